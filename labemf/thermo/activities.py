@@ -1,0 +1,22 @@
+"""What a model says about a solution."""
+
+from dataclasses import dataclass
+
+from labemf.thermo.constants import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Activities:
+    """All on the molal scale. Each value has the shape of the molalities that went in.
+
+    `ln_gamma` has ln γ± of each salt that was named (of every cation–anion pair if ions were
+    named) and ln γ of each neutral solute. A salt at zero molality gets its trace value.
+    `ln_gamma_species` has the single ions, in the model's own convention.
+    """
+
+    ln_gamma: dict[str, Array]
+    ln_gamma_species: dict[str, Array]
+    osmotic_coefficient: Array
+    water_activity: Array
+    ionic_strength: Array
+    warnings: list[str]

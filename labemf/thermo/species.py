@@ -1,0 +1,138 @@
+"""Ions, salts and neutral solutes, named as a chemist types them."""
+
+import difflib
+import math
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+
+from labemf.thermo.errors import ThermoError
+
+WATER_G_PER_MOL = 18.01528
+
+# IUPAC standard atomic weights, abridged to five figures.
+_ATOMIC_WEIGHTS = {
+    "H": 1.008, "Li": 6.94, "C": 12.011, "N": 14.007, "O": 15.999, "F": 18.998, "Na": 22.990,
+    "Mg": 24.305, "Al": 26.982, "P": 30.974, "S": 32.06, "Cl": 35.453, "K": 39.098, "Ca": 40.078,
+    "Sc": 44.956, "Cr": 51.996, "Mn": 54.938, "Fe": 55.845, "Co": 58.933, "Ni": 58.693,
+    "Cu": 63.546, "Zn": 65.38, "Br": 79.904, "Rb": 85.468, "Sr": 87.62, "Y": 88.906, "Ag": 107.87,
+    "Cd": 112.41, "I": 126.90, "Cs": 132.91, "Ba": 137.33, "La": 138.91, "Ce": 140.12,
+    "Pr": 140.91, "Nd": 144.24, "Sm": 150.36, "Eu": 151.96, "Tl": 204.38, "Pb": 207.2,
+    "Th": 232.04, "U": 238.03,
+}  # fmt: skip
+
+_IONS_BY_CHARGE = {
+    1: "H Li Na K Rb Cs NH4 Ag Tl",
+    2: "Mg Ca Sr Ba Mn Fe Co Ni Cu Zn Cd Pb UO2",
+    3: "Al Sc Y La Ce Pr Nd Sm Eu Cr",
+    4: "Th",
+    -1: "F Cl Br I OH NO3 NO2 ClO4 ClO3 BrO3 SCN H2PO4 CH3COO",
+    -2: "SO4 CrO4 HPO4 S2O3",
+}
+CHARGES = {ion: z for z, ions in _IONS_BY_CHARGE.items() for ion in ions.split()}
+NEUTRAL_FORMULAS = {"CO2": "CO2", "NH3": "NH3"}
+
+
+@dataclass(frozen=True)
+class Salt:
+    """One cation with one anion. `hydrate_water` matters for weighing alone."""
+
+    cation: str
+    anion: str
+    hydrate_water: float = 0.0
+
+    @property
+    def z_cation(self) -> int:
+        return CHARGES[self.cation]
+
+    @property
+    def z_anion(self) -> int:
+        """The anion's charge, without its sign."""
+        return -CHARGES[self.anion]
+
+    @property
+    def nu_cation(self) -> int:
+        return self.z_anion // math.gcd(self.z_cation, self.z_anion)
+
+    @property
+    def nu_anion(self) -> int:
+        return self.z_cation // math.gcd(self.z_cation, self.z_anion)
+
+    @property
+    def nu(self) -> int:
+        """Ions per formula unit."""
+        return self.nu_cation + self.nu_anion
+
+    @property
+    def ionic_strength_factor(self) -> float:
+        """Ionic strength over molality: 1 for NaCl, 3 for CaCl2."""
+        return self.nu * self.z_cation * self.z_anion / 2
+
+    @property
+    def formula(self) -> str:
+        """The anhydrous formula, which names the salt in every result."""
+        return _group(self.cation, self.nu_cation) + _group(self.anion, self.nu_anion)
+
+    @property
+    def molar_mass_g_per_mol(self) -> float:
+        """Of the anhydrous salt."""
+        return self.nu_cation * _mass(self.cation) + self.nu_anion * _mass(self.anion)
+
+    @property
+    def weighed_mass_g_per_mol(self) -> float:
+        """Of the solid on the shelf, with its water of crystallisation."""
+        return self.molar_mass_g_per_mol + self.hydrate_water * WATER_G_PER_MOL
+
+
+@lru_cache(maxsize=1024)
+def parse_salt(text: str) -> Salt:
+    """Read a formula such as `NaCl`, `Ca(NO3)2`, `NaNO₃` or `CaCl2·2H2O`."""
+    formula = unicodedata.normalize("NFKC", text).replace(" ", "")
+    water = 0.0
+    if hydrate := re.fullmatch(r"(.+?)[·•⋅∙.*x×](\d+(?:\.\d+)?)?H2O", formula):
+        formula, water = hydrate[1], float(hydrate[2] or 1)
+    if formula not in _salts():
+        raise ThermoError(f"Unknown salt {text!r}. {_hint(formula)}")
+    return replace(_salts()[formula], hydrate_water=water)
+
+
+@lru_cache(maxsize=1024)
+def dissolve(solute: str) -> tuple[str, tuple[tuple[str, int], ...]]:
+    """A solute's standard name, and the species that one formula unit gives in solution."""
+    if solute in NEUTRAL_FORMULAS or solute in CHARGES:
+        return solute, ((solute, 1),)
+    salt = parse_salt(solute)
+    return salt.formula, ((salt.cation, salt.nu_cation), (salt.anion, salt.nu_anion))
+
+
+def molar_mass_g_per_mol(solute: str) -> float:
+    """Of an anhydrous salt, an ion or a neutral solute."""
+    return sum(nu * _mass(NEUTRAL_FORMULAS.get(name, name)) for name, nu in dissolve(solute)[1])
+
+
+@cache
+def _mass(formula: str) -> float:
+    atoms = re.findall(r"([A-Z][a-z]?)(\d*)", formula)
+    return sum(_ATOMIC_WEIGHTS[element] * int(count or 1) for element, count in atoms)
+
+
+def _group(ion: str, count: int) -> str:
+    if count == 1:
+        return ion
+    return f"{ion}{count}" if ion in _ATOMIC_WEIGHTS else f"({ion}){count}"
+
+
+@cache
+def _salts() -> dict[str, Salt]:
+    salts = [Salt(c, a) for c in CHARGES for a in CHARGES if CHARGES[c] > 0 > CHARGES[a]]
+    acetates = {f"CH3COO{s.cation}": s for s in salts if (s.anion, s.z_cation) == ("CH3COO", 1)}
+    return {salt.formula: salt for salt in salts} | acetates
+
+
+def _hint(formula: str) -> str:
+    by_lower_case = {name.lower(): name for name in _salts()}
+    typed = formula.lower().replace("0", "o")
+    if near := difflib.get_close_matches(typed, by_lower_case, n=1, cutoff=0.75):
+        return f"Did you mean {by_lower_case[near[0]]}?"
+    return "Write its formula, cation first, as in NaCl, Ca(NO3)2 or CaCl2·2H2O."
