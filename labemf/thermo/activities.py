@@ -16,6 +16,7 @@ class Activities:
 
     ln_gamma: dict[str, Array]
     ln_gamma_species: dict[str, Array]
+    molality_species: dict[str, Array]
     osmotic_coefficient: Array
     water_activity: Array
     ionic_strength: Array

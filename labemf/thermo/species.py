@@ -131,8 +131,10 @@ def _salts() -> dict[str, Salt]:
 
 
 def _hint(formula: str) -> str:
-    by_lower_case = {name.lower(): name for name in _salts()}
-    typed = formula.lower().replace("0", "o")
-    if near := difflib.get_close_matches(typed, by_lower_case, n=1, cutoff=0.75):
-        return f"Did you mean {by_lower_case[near[0]]}?"
+    def blurred(name: str) -> str:
+        return name.lower().replace("0", "o").replace("i", "l")
+
+    alike = {blurred(name): name for name in _salts()}
+    if near := difflib.get_close_matches(blurred(formula), alike, n=1, cutoff=0.75):
+        return f"Did you mean {alike[near[0]]}?"
     return "Write its formula, cation first, as in NaCl, Ca(NO3)2 or CaCl2·2H2O."

@@ -65,6 +65,7 @@ class Pitzer:
                 name: species[name] if name in species else _mean(name, species) for name in names
             },
             ln_gamma_species=species,
+            molality_species=dict(zip(mixture.species, map(mixture.shaped, m), strict=True)),
             osmotic_coefficient=mixture.shaped(osmotic),
             water_activity=mixture.shaped(np.exp(-osmotic * total * WATER_G_PER_MOL / 1000)),
             ionic_strength=mixture.shaped(mixture.ionic_strength),

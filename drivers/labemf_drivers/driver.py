@@ -1,0 +1,74 @@
+"""What all drivers share."""
+
+import re
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+from pymeasure.adapters import Adapter
+from pymeasure.instruments import Instrument
+
+from labemf_drivers.errors import BadReply, NoReply, WrongInstrument
+from labemf_drivers.link import Link
+from labemf_drivers.transports import PortSettings
+
+_MOST_STALE_LINES = 20
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """One reading of a meter, with whatever else it measures."""
+
+    E_mV: float
+    temperature_C: float | None = None
+    pH: float | None = None
+
+
+class Driver(Instrument):
+    """A PyMeasure instrument. Making one sends nothing; call `set_up` before use.
+
+    `adapter` is an address or any PyMeasure adapter, `sleep` does all the pacing, and further
+    keywords replace fields of the class's `PortSettings`.
+    """
+
+    model: ClassVar[str]
+    port: ClassVar[PortSettings]
+    identity = ""
+    """What the instrument calls itself, once it is set up."""
+
+    def __init__(
+        self, adapter: str | Adapter, *, sleep: Callable[[float], None] = time.sleep, **port: Any
+    ) -> None:
+        if isinstance(adapter, str):
+            adapter = Link(adapter, replace(self.port, **port))
+        super().__init__(adapter, self.model, includeSCPI=False)
+        self.sleep = sleep
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """What `set_up` chooses, for the record."""
+        return {}
+
+    def close(self) -> None:
+        self.adapter.close()
+
+    def _identify(self, query: str, pattern: str) -> str:
+        """Ask who is there. Replies come in order, so all that precedes the answer is stale."""
+        self.adapter.flush_read_buffer()
+        reply = self.ask(query)
+        for _ in range(_MOST_STALE_LINES):
+            if found := re.search(pattern, reply):
+                return found[0].strip()
+            try:
+                reply = self.read()
+            except NoReply:
+                break
+        raise WrongInstrument(f"the answer {reply[:80]!r} to {query} is not that of a {self.model}")
+
+    def _ask_for(self, query: str, pattern: str, expected: str) -> re.Match[str]:
+        """The reply, which must fit the pattern from end to end."""
+        reply = self.ask(query)
+        if found := re.fullmatch(pattern, reply.strip()):
+            return found
+        raise BadReply(reply, expected)

@@ -1,0 +1,55 @@
+"""Whatever is not a good reading is one of these, never a number."""
+
+
+class InstrumentError(Exception):
+    """The message says what happened, and `cure` what usually helps."""
+
+    cure = "Check the instrument's display."
+
+    def __init__(self, cause: str, cure: str | None = None) -> None:
+        super().__init__(cause)
+        self.cure = cure or self.cure
+
+
+class LinkLost(InstrumentError):
+    cure = "Check the address and the cable, and that no other program has the port open."
+
+
+class NoReply(InstrumentError):
+    cure = "Check that it is switched on, and its cable, address and baud rate."
+
+
+class BadReply(InstrumentError):
+    cure = "Check the baud rate, the parity and the cable."
+
+    def __init__(self, reply: str | bytes, expected: str) -> None:
+        got = f"the reply {reply[:80]!r}" if reply.strip() else "an empty reply"
+        super().__init__(f"expected {expected}, but got {got}")
+
+
+class WrongInstrument(InstrumentError):
+    cure = "Check the driver and the address."
+
+
+class ReportedError(InstrumentError):
+    """The instrument itself reports an error."""
+
+
+class Overflow(InstrumentError):
+    cure = "Check that both electrodes are plugged in and dip into the solution."
+
+
+class ZeroCheckOn(InstrumentError):
+    cure = "Switch zero check off."
+
+
+class WrongFunction(InstrumentError):
+    cure = "Set the meter to plain volts or mV."
+
+
+class SourceOn(InstrumentError):
+    cure = "Disconnect the electrodes, and switch the voltage source off at the panel."
+
+
+class BathAlarm(InstrumentError):
+    cure = "Check the liquid level and the bath's display."

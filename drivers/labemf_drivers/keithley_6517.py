@@ -1,0 +1,110 @@
+"""Keithley 6517A and 6517B electrometers."""
+
+import re
+from typing import Any
+
+from labemf_drivers.driver import Driver, Measurement
+from labemf_drivers.errors import (
+    BadReply,
+    NoReply,
+    Overflow,
+    ReportedError,
+    SourceOn,
+    WrongFunction,
+    ZeroCheckOn,
+)
+from labemf_drivers.transports import PortSettings
+
+_READING = re.compile(
+    r"(?P<value>[+-]\d+\.\d+E[+-]?\d+)(?P<status>[A-Z])(?P<unit>[A-Z]{3,4})", re.I
+)
+_SOURCE_OFF = (":OUTP OFF", ":SOUR:VOLT 0", ":SENS:RES:MAN:VSO:OPER OFF")
+_VOLTMETER = (
+    "*RST",
+    ":INIT:CONT OFF",
+    ":ABOR",
+    ":SYST:ZCH ON",  # must be on while the function changes
+    ":SENS:FUNC 'VOLT'",
+    ":SENS:VOLT:RANG:AUTO OFF",
+    ":SENS:VOLT:RANG 2",
+    ":SENS:VOLT:NPLC 10",
+    ":SENS:VOLT:DIG 7",
+    ":SENS:VOLT:GUAR OFF",
+    ":SENS:VOLT:AVER:STAT OFF",
+    ":SENS:VOLT:MED:STAT OFF",  # on by default, and it would hide the true noise
+    ":SYST:ZCOR OFF",  # a steady offset is part of E0; zeroing anew in mid-run would shift it
+    ":FORM:DATA ASC",
+    ":FORM:ELEM READ,UNIT,STAT",
+    ":SYST:ZCH OFF",
+)
+
+
+class Keithley6517(Driver):
+    model = "Keithley 6517"
+    port = PortSettings(read_termination="\n", timeout_s=10)
+    resolution_mV = 0.001
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"commands": [*_SOURCE_OFF, *_VOLTMETER]}
+
+    def set_up(self) -> None:
+        self.source_off()
+        self.identity = self._identify("*IDN?", r"KEITHLEY.*MODEL 6517.*")
+        self.write("*CLS")
+        for command in _VOLTMETER:
+            self.write(command)
+        self.check_errors()
+        self._check_source()  # once more, now that the replies are known to be in step
+
+    def source_off(self) -> None:
+        """Switch off the ±1000 V source, which would destroy the electrodes, and read it back."""
+        self.adapter.flush_read_buffer()
+        for command in _SOURCE_OFF:
+            self.write(command)
+        self._check_source()
+
+    @property
+    def voltage(self) -> float:
+        """One new reading, in volts."""
+        try:
+            reply = self.ask(":READ?")
+        except NoReply:
+            self.check_errors()  # a refused query gets no reply, only an entry in the queue
+            raise
+        first = reply.strip().split(",")[0]
+        reading = _READING.fullmatch(first)
+        status = reading["status"].upper() if reading else ""
+        if status == "Z" or re.match(r"\+9\.910*E\+?37", first):
+            raise ZeroCheckOn("zero check is on")
+        if status == "O" or re.match(r"[+-]9\.90*E\+?37", first):
+            raise Overflow("the input is over range")
+        if not reading:
+            raise BadReply(reply, "a reading")
+        if reading["unit"].upper() != "VDC" or status != "N":
+            raise WrongFunction(f"the reading {first} is not a plain voltage")
+        return float(reading["value"])
+
+    def measure(self) -> Measurement:
+        return Measurement(E_mV=round(1000 * self.voltage, 6))
+
+    def check_errors(self) -> list[Any]:
+        """Empty the error queue, and raise if anything was in it."""
+        errors = []
+        for _ in range(11):  # the queue holds ten
+            entry = self._ask_for(":SYST:ERR?", r'([+-]?\d+), ?".*"', "an error queue entry")
+            if int(entry[1]) == 0:
+                break
+            errors.append(entry[0])
+        if errors:
+            raise ReportedError(f"it reports {'; '.join(errors)}")
+        return []
+
+    def shutdown(self) -> None:
+        """Zero check stays off: in volts it would load the electrodes with about 10 MΩ."""
+        self.source_off()
+        super().shutdown()
+
+    def _check_source(self) -> None:
+        if self._ask_for(":OUTP?", "[01]", "the source's state")[0] != "0":
+            raise SourceOn("its 1000 V source will not switch off")

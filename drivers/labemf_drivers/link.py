@@ -1,0 +1,55 @@
+"""A PyMeasure adapter that hands over whole replies or raises: never half a line."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from pymeasure.adapters import Adapter
+
+from labemf_drivers.errors import NoReply
+from labemf_drivers.transports import PortSettings, Transport, open_transport
+
+
+class Link(Adapter):
+    connection: Transport
+
+    def __init__(self, address: str, settings: PortSettings) -> None:
+        super().__init__()
+        self.address, self.settings = address, settings
+        self.connection = open_transport(address, settings)
+        self._received = b""
+
+    def has_reply(self) -> bool:
+        """Whether a reply has begun to arrive. Does not wait."""
+        self._received = self._received or self.connection.receive(0)
+        return bool(self._received)
+
+    def flush_read_buffer(self) -> None:
+        self._received = b""
+        self.connection.discard()
+
+    def _write(self, command: str, **_: Any) -> None:
+        self._write_bytes((command + self.settings.write_termination).encode("ascii"))
+
+    def _write_bytes(self, content: bytes, **_: Any) -> None:
+        self.connection.send(content)
+
+    def _read(self, **_: Any) -> str:
+        end = self.settings.read_termination.encode("ascii")
+        self._receive_until(lambda: end in self._received)
+        line, _end, self._received = self._received.partition(end)
+        return line.decode("latin-1")
+
+    def _read_bytes(self, count: int, break_on_termchar: bool = False, **_: Any) -> bytes:
+        self._receive_until(lambda: len(self._received) >= count)
+        data, self._received = self._received[:count], self._received[count:]
+        return data
+
+    def _receive_until(self, complete: Callable[[], bool]) -> None:
+        timeout_s = self.settings.timeout_s
+        deadline = time.monotonic() + timeout_s
+        while not complete():
+            if time.monotonic() >= deadline:
+                part = f", only {self._received[:40]!r}" if self._received.strip() else ""
+                raise NoReply(f"no reply within {timeout_s:g} s{part}")
+            self._received += self.connection.receive(timeout_s)

@@ -1,0 +1,144 @@
+"""Bytes to and from a port, through pyserial or PyVISA."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import pyvisa
+import serial
+from pyvisa.constants import ControlFlow, InterfaceType, Parity, StatusCode, StopBits
+
+from labemf_drivers.errors import LinkLost
+
+
+@dataclass(frozen=True)
+class PortSettings:
+    """How an instrument is wired. The serial values are ignored on GPIB and TCP."""
+
+    write_termination: str = "\r\n"
+    read_termination: str = "\r\n"
+    baud_rate: int = 9600
+    data_bits: int = 8
+    parity: str = "none"
+    stop_bits: int = 1
+    flow_control: str = "none"  # or "rts-cts", "xon-xoff"
+    timeout_s: float = 3.0
+    visa_library: str = ""
+
+
+class Transport(Protocol):
+    def send(self, data: bytes) -> None: ...
+
+    def receive(self, timeout_s: float) -> bytes:
+        """Whatever arrives first, or nothing once the time is up."""
+
+    def discard(self) -> None:
+        """Drop what has arrived unasked."""
+
+    def close(self) -> None: ...
+
+
+def open_transport(address: str, settings: PortSettings) -> Transport:
+    """A VISA resource name has `::` in it. Anything else is a serial port or a pyserial URL."""
+    with _as_link_lost("cannot open the port"):
+        return (_Visa if "::" in address else _Serial)(address, settings)
+
+
+@contextmanager
+def _as_link_lost(what: str) -> Iterator[None]:
+    # The back ends raise OSError, ValueError, termios.error, VisaIOError and plain Exception.
+    try:
+        yield
+    except Exception as error:
+        raise LinkLost(f"{what} ({' '.join(str(error).split())})") from error
+
+
+class _Serial:
+    def __init__(self, address: str, settings: PortSettings) -> None:
+        self._port = serial.serial_for_url(
+            address,
+            baudrate=settings.baud_rate,
+            bytesize=settings.data_bits,
+            parity=settings.parity[0].upper(),
+            stopbits=settings.stop_bits,
+            rtscts=settings.flow_control == "rts-cts",
+            xonxoff=settings.flow_control == "xon-xoff",
+            timeout=0,  # changing it later would configure the port anew, which can fail
+            write_timeout=settings.timeout_s,
+            exclusive=True,
+        )
+
+    def send(self, data: bytes) -> None:
+        with _as_link_lost("the link is lost"):
+            self._port.write(data)
+
+    def receive(self, timeout_s: float) -> bytes:
+        deadline, pause_s = time.monotonic() + timeout_s, 5e-5
+        with _as_link_lost("the link is lost"):
+            while not (data := self._port.read(4096)) and time.monotonic() < deadline:
+                time.sleep(pause_s)
+                pause_s = min(2 * pause_s, 0.01)
+        return data
+
+    def discard(self) -> None:
+        with _as_link_lost("the link is lost"):
+            self._port.read(1 << 16)
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._port.close()
+
+
+class _Visa:
+    def __init__(self, address: str, settings: PortSettings) -> None:
+        resource: Any = pyvisa.ResourceManager(settings.visa_library).open_resource(address)
+        is_serial = resource.interface_type == InterfaceType.asrl
+        if is_serial:
+            resource.baud_rate = settings.baud_rate
+            resource.data_bits = settings.data_bits
+            resource.parity = Parity[settings.parity]
+            resource.stop_bits = StopBits.two if settings.stop_bits == 2 else StopBits.one
+            resource.flow_control = ControlFlow[settings.flow_control.replace("-", "_")]
+        resource.read_termination = settings.read_termination[-1:]
+        self._resource = resource
+        self._is_stream = is_serial or address.upper().endswith("::SOCKET")
+        self._settings = settings
+        self._timeout_s = -1.0
+
+    def send(self, data: bytes) -> None:
+        with _as_link_lost("the link is lost"):
+            self._allow(self._settings.timeout_s)
+            self._resource.write_raw(data)
+
+    def receive(self, timeout_s: float) -> bytes:
+        # VISA drops a part of a line when time runs out, so a mere look takes a single byte.
+        whole_line = timeout_s > 0 and self._settings.read_termination
+        with _as_link_lost("the link is lost"):
+            self._allow(timeout_s)
+            try:
+                return bytes(
+                    self._resource.read_raw() if whole_line else self._resource.read_bytes(1)
+                )
+            except pyvisa.VisaIOError as error:
+                if error.error_code != StatusCode.error_timeout:
+                    raise
+        return b""
+
+    def discard(self) -> None:
+        if self._is_stream:
+            for _ in range(1 << 16):
+                if not self.receive(0):
+                    break
+        else:  # on GPIB, reading unasked is itself an error
+            with _as_link_lost("the link is lost"):
+                self._resource.clear()
+
+    def close(self) -> None:
+        with suppress(OSError, pyvisa.Error):
+            self._resource.close()
+
+    def _allow(self, timeout_s: float) -> None:
+        if timeout_s != self._timeout_s:
+            self._timeout_s, self._resource.timeout = timeout_s, 1000 * timeout_s

@@ -1,0 +1,3 @@
+from labemf.cli import main
+
+main()

@@ -1,0 +1,106 @@
+"""All that happens in a run. One stream of these feeds the journal and every screen.
+
+`time_s` is bench time since the run began. A record's class name and fields are part of the
+journal's format.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from labemf.equilibrium import Verdict
+
+
+@dataclass(frozen=True)
+class Record:
+    """An event that is synced to disk before anything else is done."""
+
+    time_s: float
+    step: int
+
+
+@dataclass(frozen=True)
+class Connected(Record):
+    """Identity and settings of each instrument, by role."""
+
+    instruments: dict[str, dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Prepared(Record):
+    """The bath is at temperature, or the burette is primed."""
+
+
+@dataclass(frozen=True)
+class Filled(Record):
+    volume_mL: float
+
+
+@dataclass(frozen=True)
+class AdditionBegun(Record):
+    """Written before any liquid moves, with the doser's counter if it has one."""
+
+    volume_mL: float
+    counter_mL: float | None
+
+
+@dataclass(frozen=True)
+class AdditionEnded(Record):
+    delivered_mL: float
+    complete: bool
+
+
+@dataclass(frozen=True)
+class Point(Record):
+    molality: dict[str, float]
+    temperature_C: float
+    E_mV: float
+    u_E_mV: float | None
+    drift_mV_per_min: float | None
+    settled: bool
+    wait_s: float
+
+
+@dataclass(frozen=True)
+class Truth(Record):
+    """What the simulator knows about the point of this step. Only a rehearsal has these."""
+
+    molality: dict[str, float]
+    ln_gamma: float
+
+
+@dataclass(frozen=True)
+class Warned(Record):
+    text: str
+
+
+@dataclass(frozen=True)
+class Stopped(Record):
+    reason: str
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One reading of the voltmeter, with the latest from the bath and the monitor."""
+
+    time_s: float
+    step: int
+    E_mV: float
+    bath_C: float | None = None
+    probe_C: float | None = None
+    monitor_mV: float | None = None
+    pH: float | None = None
+
+
+@dataclass(frozen=True)
+class Status:
+    """How the step in hand is going. This is for screens alone, and is not stored."""
+
+    time_s: float
+    step: int
+    text: str
+    time_left_s: float
+    temperature_C: float | None = None
+    verdict: Verdict | None = None
+
+
+Event = Record | Sample | Status

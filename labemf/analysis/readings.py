@@ -1,0 +1,108 @@
+"""What goes into an analysis: potentials with their compositions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from labemf import thermo
+from labemf.errors import InputError
+from labemf.files.table import Table, read_table
+from labemf.thermo import Array
+from labemf.thermo.species import dissolve
+
+
+@dataclass(frozen=True)
+class Reading:
+    molality: dict[str, float]
+    E_mV: float
+    u_E_mV: float | None = None
+    temperature_C: float = 25.0
+    gamma: float | None = None  # γ± from elsewhere, which a calibration prefers to the model's
+    settled: bool = True
+    series: str = "table"
+    curve: str = ""
+    time_s: float | None = None
+    drift_mV_per_min: float | None = None
+    wait_s: float | None = None
+
+    @property
+    def ionic_strength(self) -> float:
+        return float(thermo.ionic_strength(self.molality))
+
+
+@dataclass(frozen=True)
+class Reduced:
+    """A reading with the ln γ± of the cell's salt that follows from it, if any does."""
+
+    reading: Reading
+    ln_gamma: float | None = None
+    u_ln_gamma: float | None = None
+    residual_mV: float | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        of_reading = (
+            "series curve molality ionic_strength temperature_C E_mV u_E_mV drift_mV_per_min "
+            "settled wait_s"
+        )
+        own = ("ln_gamma", "u_ln_gamma", "residual_mV")
+        keys = {key: getattr(self.reading, key) for key in of_reading.split()}
+        return keys | {key: getattr(self, key) for key in own}
+
+
+def molalities(readings: Sequence[Reading]) -> dict[str, Array]:
+    """A column per salt."""
+    salts = dict.fromkeys(salt for reading in readings for salt in reading.molality)
+    return {s: np.array([reading.molality.get(s, 0.0) for reading in readings]) for s in salts}
+
+
+def read_readings(
+    path: Path, temperature_C: float = 25.0, salt: str | None = None
+) -> list[Reading]:
+    """From a table with the columns `m_SALT` or `I_SALT`, `E_mV` and optionally `gamma`.
+
+    `salt`, if given, must be among them; it also names a column that is headed plainly `m`.
+    """
+    table = read_table(path)
+    columns = _solute_columns(table, [h for h in table.headers if h.startswith(("m_", "I_"))])
+    if salt and not columns and "m" in table.headers:
+        columns = {salt: table.numbers("m", at_least=0)}
+    if not columns or (salt and salt not in columns):
+        name = salt or "NaCl"
+        raise InputError(
+            f"{path}: has no column of molalities of {salt or 'a salt'}. "
+            f"Name it like m_{name} or I_{name}."
+        )
+    gamma = table.numbers("gamma", at_least=1e-9) if "gamma" in table.headers else None
+    return [
+        Reading(
+            molality={name: float(column[row]) for name, column in columns.items()},
+            E_mV=float(E_mV),
+            temperature_C=temperature_C,
+            gamma=None if gamma is None else float(gamma[row]),
+        )
+        for row, E_mV in enumerate(table.numbers("E_mV"))
+    ]
+
+
+def read_compositions(path: Path) -> dict[str, Array]:
+    """Molalities from a table with a column per solute: `NaCl`, `m_NaCl` or `I_NaCl`."""
+    table = read_table(path)
+    return _solute_columns(table, [h for h in table.headers if h not in ("", "E_mV", "gamma")])
+
+
+def _solute_columns(table: Table, headers: list[str]) -> dict[str, Array]:
+    columns: dict[str, Array] = {}
+    for header in headers:
+        kind, _, typed = header.rpartition("_")
+        try:
+            name = dissolve(typed if kind in ("m", "I") else header)[0]
+            per_molality = thermo.parse_salt(name).ionic_strength_factor if kind == "I" else 1
+        except thermo.ThermoError as error:
+            raise InputError(f"{table.name}, column {header}: {error}") from error
+        if name in columns:
+            raise InputError(f"{table.name}: has two columns for {name}. Delete one.")
+        columns[name] = table.numbers(header, at_least=0) / per_molality
+    return columns

@@ -1,0 +1,103 @@
+"""The keys of a bench file."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, model_validator
+
+from labemf.bench.catalogue import DRIVERS, MANUAL, own_keys
+from labemf.errors import suggestion
+from labemf.files.toml import ONE_OR_MANY, Section, describe, parse_toml, refuse_unknown
+
+
+class _Port(Section):
+    """Each of these replaces the driver's default."""
+
+    baud_rate: int | None = Field(None, gt=0)
+    data_bits: Literal[7, 8] | None = None
+    parity: Literal["none", "even", "odd"] | None = None
+    stop_bits: Literal[1, 2] | None = None
+    flow_control: Literal["none", "rts-cts", "xon-xoff"] | None = None
+    read_termination: str | None = Field(None, pattern=r"^[\x00-\x7f]+$")
+    write_termination: str | None = Field(None, pattern=r"^[\x00-\x7f]*$")
+    timeout_s: float | None = Field(None, gt=0, le=3600)
+    visa_library: str | None = None
+
+
+class Entry(_Port):
+    """One instrument. Keys beyond these belong to its driver."""
+
+    model_config = ConfigDict(extra="allow")
+    kind: ClassVar[str] = "meter"
+    by_hand: ClassVar[bool] = False
+
+    driver: str
+    address: str = ""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_driver_and_keys(cls, table: Any) -> Any:
+        if isinstance(table, dict):
+            name, drivers = table.get("driver"), DRIVERS[cls.kind]
+            known = [*drivers, *[MANUAL] * cls.by_hand]
+            if isinstance(name, str) and name not in known:
+                raise ValueError(f"unknown driver {name!r}. {suggestion(name, known)}")
+            keys = own_keys(drivers[name]) if isinstance(name, str) and name in drivers else {}
+            refuse_unknown(table, [*cls.model_fields, *keys])
+            for key in keys.keys() & table.keys():
+                try:
+                    TypeAdapter(keys[key]).validate_python(table[key], strict=True)
+                except ValidationError as error:
+                    raise ValueError(describe(error, None, key)) from error
+        return table
+
+    @model_validator(mode="after")
+    def _has_address(self) -> Self:
+        if not self.manual and not self.address:
+            raise ValueError('\'address\' is missing. Add it, as in "COM3" or "GPIB0::27::INSTR".')
+        return self
+
+    @property
+    def manual(self) -> bool:
+        return self.driver == MANUAL
+
+    def open(self, sleep: Callable[[float], None]) -> Any:
+        port = self.model_dump(include=set(_Port.model_fields), exclude_none=True)
+        options = port | (self.model_extra or {})
+        return DRIVERS[self.kind][self.driver](self.address, sleep=sleep, **options)
+
+
+class MonitorEntry(Entry):
+    probe: bool = True  # whether its temperature comes from a probe in the cell
+
+
+class BathEntry(Entry):
+    kind = "bath"
+    by_hand = True
+
+
+class DoserEntry(Entry):
+    kind = "doser"
+    by_hand = True
+
+    stock: str | None = None  # what it always holds, named as in the plan
+
+
+class BenchFile(Section):
+    voltmeter: Entry
+    monitor: MonitorEntry | None = None
+    bath: BathEntry
+    doser: Annotated[list[DoserEntry], ONE_OR_MANY, Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _one_instrument_per_address(self) -> Self:
+        entries = (self.voltmeter, self.monitor, self.bath, *self.doser)
+        addresses = [entry.address.upper() for entry in entries if entry and entry.address]
+        if shared := [address for address in addresses if addresses.count(address) > 1]:
+            raise ValueError(f"two instruments have the address {shared[0]}. Give each its own.")
+        return self
+
+
+def parse_bench(text: str, name: str = "bench") -> BenchFile:
+    """`name` stands for the file in error messages."""
+    return parse_toml(text, BenchFile, name)

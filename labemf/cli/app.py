@@ -1,0 +1,58 @@
+"""The list of commands, and how each kind of failure ends."""
+
+import io
+import sys
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+import labemf
+from labemf.cli import runs, tables
+from labemf.errors import InputError
+
+app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"labemf {labemf.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _labemf(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Activity coefficients of salts from the EMF of a pair of ion-selective electrodes.
+
+    Try it without instruments: labemf run nacl-nano3 --sim
+    """
+
+
+def _refusing_bad_input(command: Callable[..., None]) -> Callable[..., None]:
+    @wraps(command)
+    def guarded(**arguments: Any) -> None:
+        from labemf.thermo import ThermoError
+
+        try:
+            command(**arguments)
+        except (InputError, ThermoError) as error:
+            print(error, file=sys.stderr)
+            raise typer.Exit(2) from error
+
+    return guarded
+
+
+for _command in (runs.run, runs.analyse, tables.gamma, tables.calibrate, tables.harned):
+    app.command()(_refusing_bad_input(_command))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # some consoles cannot print γ
+    app(prog_name="labemf")

@@ -1,0 +1,95 @@
+"""TOML files checked against a schema, with errors that name the place, cause and cure."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+
+from labemf.errors import InputError, suggestion
+
+_Schema = TypeVar("_Schema", bound=BaseModel)
+
+ONE_OR_MANY = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+
+
+class Section(BaseModel):
+    """A table of a TOML file."""
+
+    model_config = ConfigDict(frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _only_known_keys(cls, table: Any) -> Any:
+        if isinstance(table, dict) and cls.model_config.get("extra") != "allow":
+            refuse_unknown(table, cls.model_fields)
+        return table
+
+
+def refuse_unknown(keys: Iterable[str], known: Iterable[str]) -> None:
+    names = list(known)
+    for key in keys:
+        if key not in names:
+            raise ValueError(f"unknown key {key!r}. {suggestion(key, names)}")
+
+
+def parse_toml(text: str, schema: type[_Schema], name: str) -> _Schema:
+    try:
+        table = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{name}: is not valid TOML: {error}. "
+            'Put text in "straight quotes", and write numbers with a decimal point.'
+        ) from error
+    try:
+        return schema.model_validate(table)
+    except ValidationError as error:
+        raise InputError(describe(error, table, name)) from error
+
+
+def describe(error: ValidationError, table: Any, name: str) -> str:
+    """The first thing that is wrong, in one line."""
+    first = error.errors()[0]
+    place = [name]
+    for part in first["loc"]:  # it also holds names of types, which the file does not have
+        if isinstance(table, list) and isinstance(part, int):
+            place[-1] += f" {part + 1}"
+        elif isinstance(table, dict) and part in table:
+            place.append(str(part))
+        else:
+            continue
+        table = table[part]
+    return f"{', '.join(place)}: {_cause(first)}"
+
+
+def _cause(error: Mapping[str, Any]) -> str:
+    context = error.get("ctx", {})
+    match error["type"]:
+        case "value_error":
+            return str(context["error"])
+        case "missing":
+            return f"{error['loc'][-1]!r} is missing. Add it."
+        case "union_tag_not_found":
+            return f"{context['discriminator']} is missing. Add it."
+        case "union_tag_invalid":
+            known = context["expected_tags"].replace("'", "").split(", ")
+            return f"unknown kind {context['tag']!r}. {suggestion(context['tag'], known)}"
+        case "model_type" | "model_attributes_type":
+            return "must be a table. Write its name in [brackets], with its keys below."
+    wanted = error["msg"].replace("Input should be", "Make it").replace("List should have", "Give")
+    return f"{error['input']!r} will not do. {wanted.partition(' after validation')[0]}."
+
+
+def shipped_or_own(name: str | Path, folder: str = "") -> Path:
+    """The user's file of that name, or else the example that ships with labemf."""
+    if Path(name).is_file():
+        return Path(name)
+    package = Path(__file__).parents[1]
+    examples = next(p for p in (package / "protocols", package.parent / "protocols") if p.is_dir())
+    shipped = {path.stem: path for path in sorted((examples / folder).glob("*.toml"))}
+    if str(name) not in shipped:
+        raise InputError(
+            f"{name}: no such file, and no example of that name. {suggestion(str(name), shipped)}"
+        )
+    return shipped[str(name)]

@@ -1,0 +1,56 @@
+"""The mass balance: from volumes of stocks to molalities (Haghtalab 1990, appendix E)."""
+
+from dataclasses import dataclass
+
+from labemf import thermo
+
+
+@dataclass(frozen=True)
+class Stock:
+    """A solution on the shelf."""
+
+    molality: dict[str, float]
+    density_g_per_mL: float
+
+    @property
+    def name(self) -> str:
+        return " + ".join(f"{m:.4g} mol/kg {salt}" for salt, m in self.molality.items()) or "water"
+
+    @property
+    def solvent_kg_per_mL(self) -> float:
+        salts_g = sum(m * thermo.molar_mass_g_per_mol(salt) for salt, m in self.molality.items())
+        return self.density_g_per_mL / (1000 + salts_g)
+
+
+@dataclass(frozen=True)
+class Contents:
+    """All that has gone into the cell since it was last emptied: stocks and their mL."""
+
+    pours: tuple[tuple[Stock, float], ...] = ()
+
+    def plus(self, stock: Stock, volume_mL: float) -> "Contents":
+        return Contents((*self.pours, (stock, volume_mL)))
+
+    @property
+    def volume_mL(self) -> float:
+        """Good enough to keep the cell from overflowing; molalities do not depend on it."""
+        return sum(mL for _, mL in self.pours)
+
+    @property
+    def solvent_kg(self) -> float:
+        return sum(stock.solvent_kg_per_mL * mL for stock, mL in self.pours)
+
+    @property
+    def molality(self) -> dict[str, float]:
+        molality: dict[str, float] = {}
+        solvent_kg = self.solvent_kg
+        for stock, mL in self.pours:
+            share = stock.solvent_kg_per_mL * mL / solvent_kg
+            for salt, m in stock.molality.items():
+                molality[salt] = molality.get(salt, 0.0) + share * m
+        return molality
+
+    def mL_to_reach(self, salt: str, molality: float, stock: Stock) -> float:
+        """How much of the stock brings one salt to that molality: the lever rule."""
+        now, in_stock = self.molality.get(salt, 0.0), stock.molality.get(salt, 0.0)
+        return self.solvent_kg * (molality - now) / (in_stock - molality) / stock.solvent_kg_per_mL

@@ -1,0 +1,74 @@
+"""A plan in the making, which keeps track of what the cell would hold."""
+
+import math
+
+from labemf import thermo
+from labemf.errors import InputError
+from labemf.protocol.contents import Contents, Stock
+from labemf.protocol.schema import Protocol
+from labemf.protocol.steps import Add, Fill, Measure, Prime, Step, Thermostat
+
+SMALLEST_ADDITION_ML = 0.01
+
+
+class Draft:
+    def __init__(self, protocol: Protocol) -> None:
+        self.protocol, self.cell = protocol, protocol.cell
+        self.steps: list[Step] = [Thermostat(protocol.temperature_C)]
+        self.warnings: list[str] = []
+        self.contents = Contents()
+        self.group = 0
+        self._in_burette: Stock | None = None
+
+    def stock(self, salt: str, molality: float, key: str) -> Stock:
+        """A solution of one salt, or water at zero molality. `key` is to blame if it cannot be."""
+        solution = {salt: molality} if molality else {}
+        limit = thermo.solubility(salt)
+        if limit is None:
+            self.warnings.append(f"The solubility of {salt} is not known, and was not checked.")
+        elif molality > limit:
+            raise InputError(
+                f"{molality:.4g} mol/kg {salt} is above its solubility ({limit:g} at 25 °C). "
+                f"Lower {key}."
+            )
+        for measured in self.protocol.stock:
+            if measured.salt == salt and math.isclose(measured.molality, molality, rel_tol=1e-3):
+                return Stock(solution, measured.density_g_per_mL)
+        try:
+            self.warnings += thermo.density_warnings(solution)
+            return Stock(solution, thermo.density_g_per_mL(solution))
+        except thermo.ThermoError as error:
+            raise InputError(
+                f'{error} Add a [[stock]] with salt = "{salt}", molality = {molality:.4g} and '
+                "its measured density_g_per_mL."
+            ) from error
+
+    def fill(self, stock: Stock) -> None:
+        self.steps.append(Fill(stock, self.cell.start_volume_mL))
+        self.contents = Contents().plus(stock, self.cell.start_volume_mL)
+
+    def mL_to_reach(self, salt: str, molality: float, stock: Stock) -> float:
+        return round(self.contents.mL_to_reach(salt, molality, stock), 2)
+
+    def holds(self, volume_mL: float) -> bool:
+        return self.contents.volume_mL + volume_mL <= self.cell.max_volume_mL
+
+    def add(self, stock: Stock, volume_mL: float) -> None:
+        if stock != self._in_burette:
+            self.steps.insert(self._while_operator_is_there(), Prime(stock))
+            self._in_burette = stock
+        self.steps.append(Add(stock, volume_mL))
+        self.contents = self.contents.plus(stock, volume_mL)
+
+    def measure(self, series: str, curve: str = "", *second_salts: str) -> None:
+        molality = dict.fromkeys((self.cell.salt, *second_salts), 0.0) | self.contents.molality
+        self.steps.append(Measure(series, self.group, curve, molality, self.protocol.temperature_C))
+
+    def _while_operator_is_there(self) -> int:
+        """Where to prime: with the latest refill, unless the old stock was needed since."""
+        for index, step in reversed(list(enumerate(self.steps))):
+            if isinstance(step, Add):
+                break
+            if isinstance(step, Fill):
+                return index
+        return len(self.steps)

@@ -1,0 +1,68 @@
+"""The keys of a protocol file."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from labemf import thermo
+from labemf.files.toml import ONE_OR_MANY, Section, parse_toml
+
+Positive = Annotated[float, Field(gt=0)]
+Positives = Annotated[list[Positive], ONE_OR_MANY, Field(min_length=1, max_length=1000)]
+SaltName = Annotated[str, AfterValidator(lambda typed: thermo.parse_salt(typed).formula)]
+
+
+class Cell(Section):
+    salt: SaltName
+    start_volume_mL: Positive
+    max_volume_mL: Positive
+
+    @model_validator(mode="after")
+    def _start_fits(self) -> Self:
+        if self.start_volume_mL > self.max_volume_mL:
+            raise ValueError("start_volume_mL is more than the cell holds. Lower it.")
+        return self
+
+
+class Equilibrium(Section):
+    drift_mV_per_min: Positive = 0.01
+    max_wait_min: Positive = 60.0
+    interval_s: float = Field(2.0, ge=0.1, le=30)
+    temperature_tolerance_C: Positive = 0.1
+
+
+class Calibration(Section):
+    kind: Literal["calibration"]
+    molality: Annotated[Positives, Field(min_length=3)]
+    stock_molality: Positive | None = None
+
+
+class Titration(Section):
+    kind: Literal["titration"]
+    second_salt: SaltName
+    ionic_strength: Positives
+    points: int = Field(10, ge=1, le=1000)
+    last_fraction: float = Field(0.55, ge=0.5, lt=1)
+
+
+class MeasuredStock(Section):
+    salt: SaltName
+    molality: Positive
+    density_g_per_mL: float = Field(gt=0.5, lt=3)
+
+
+Series = Annotated[Calibration | Titration, Field(discriminator="kind")]
+
+
+class Protocol(Section):
+    title: str = ""
+    temperature_C: float = Field(25.0, ge=0, le=100)
+    cell: Cell
+    equilibrium: Equilibrium = Field(default_factory=lambda: Equilibrium.model_validate({}))
+    series: Annotated[list[Series], ONE_OR_MANY, Field(min_length=1)]
+    stock: Annotated[list[MeasuredStock], ONE_OR_MANY] = Field(default_factory=list)
+
+
+def parse_protocol(text: str, name: str = "protocol") -> Protocol:
+    """`name` stands for the file in error messages."""
+    return parse_toml(text, Protocol, name)

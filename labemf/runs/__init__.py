@@ -1,0 +1,12 @@
+"""Whole runs: the calls that the terminal, the window and scripts all make.
+
+>>> from labemf import runs
+>>> result = runs.rehearse("nacl-nano3", "my-run")  # doctest: +SKIP
+"""
+
+from labemf.bench.simulated import Simulation
+from labemf.runs.rehearsal import rehearse
+from labemf.runs.results import RunResult, analyse
+from labemf.runs.starting import run
+
+__all__ = ["RunResult", "Simulation", "analyse", "rehearse", "run"]

@@ -1,0 +1,134 @@
+"""A run's results, derived afresh from its journal."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from labemf import thermo
+from labemf.acquisition import Journal, events
+from labemf.analysis import Calibration, Harned, Reading, Reduced, Slope, calibrate, harned
+from labemf.errors import InputError
+from labemf.protocol import Measure, Plan, parse_protocol
+
+
+@dataclass(frozen=True)
+class RunResult:
+    """`truths` has the simulator's values for each point, and is empty for a real run."""
+
+    folder: Path
+    title: str
+    salt: str
+    complete: bool
+    stop_reason: str | None
+    simulated: bool
+    bench_time_s: float
+    samples: int
+    points: list[Reduced]
+    calibrations: list[Calibration]
+    harned: list[Harned]
+    truths: list[events.Truth]
+    warnings: list[str]
+
+    def truth_of(self, point: Reduced) -> events.Truth | None:
+        return next((t for t in self.truths if t.time_s == point.reading.time_s), None)
+
+    def true_alpha(self, result: Harned) -> float | None:
+        """The same straight line, through the simulator's values at the same points."""
+        truths = [t for p in result.points if p.reading.settled and (t := self.truth_of(p))]
+        if len(truths) < 3:
+            return None
+        second = [truth.molality.get(result.second_salt, 0.0) for truth in truths]
+        I2 = thermo.ionic_strength({result.second_salt: second})
+        return -float(np.polyfit(I2, [truth.ln_gamma for truth in truths], 1)[0])
+
+    def as_json(self) -> dict[str, Any]:
+        points, fits = [p.as_json() for p in self.points], [h.as_json() for h in self.harned]
+        for point, keys in zip(self.points, points, strict=True):
+            if truth := self.truth_of(point):
+                keys |= {"true_ln_gamma": truth.ln_gamma, "true_molality": truth.molality}
+        for fit, keys in zip(self.harned, fits, strict=True):
+            if (alpha := self.true_alpha(fit)) is not None:
+                keys["true_alpha"] = alpha
+        calibrations = [calibration.as_json() for calibration in self.calibrations]
+        return {
+            "status": "complete" if self.complete else "stopped",
+            "stop_reason": self.stop_reason,
+            "folder": str(self.folder),
+            "title": self.title,
+            "simulated": self.simulated,
+            "bench_time_s": self.bench_time_s,
+            "samples": self.samples,
+            "points": points,
+            "calibration": calibrations[0] if calibrations else None,
+            "calibrations": calibrations,
+            "harned": fits,
+            "warnings": self.warnings,
+        }
+
+
+def analyse(folder: str | Path) -> RunResult:
+    """The results of a run, finished or not."""
+    with Journal.open(Path(folder)) as journal:
+        header, records = journal.header, journal.records()
+        complete, samples = journal.progress().complete, journal.sample_count()
+    protocol, model = parse_protocol(header.protocol_text), thermo.model()
+    salt = protocol.cell.salt
+    warnings = [record.text for record in records if isinstance(record, events.Warned)]
+    groups = _groups(records, header.plan)
+    fits: dict[int, Calibration | Harned] = {}
+    calibrations: dict[int, Calibration] = {}
+    for group, readings in sorted(groups.items(), key=lambda g: g[1][0].series != "calibration"):
+        try:
+            if readings[0].series == "calibration":
+                fits[group] = calibrations[group] = calibrate(readings, salt, model)
+            else:
+                fits[group] = harned(readings, salt, model, _slope_for(group, calibrations))
+            warnings += fits[group].warnings
+        except InputError as error:
+            warnings.append(f"No result from the {readings[0].series}: {error}")
+    points = [
+        point
+        for group, readings in groups.items()
+        for point in (fits[group].points if group in fits else map(Reduced, readings))
+    ]
+    if unsettled := [str(n) for n, point in enumerate(points, 1) if not point.reading.settled]:
+        warnings.append(
+            f"Not settled in time, and left out of the fits: point {', '.join(unsettled)}."
+        )
+    stops = [record.reason for record in records if isinstance(record, events.Stopped)]
+    return RunResult(
+        folder=Path(folder),
+        title=protocol.title,
+        salt=salt,
+        complete=complete,
+        stop_reason=stops[-1] if stops and not complete else None,
+        simulated=header.simulated,
+        bench_time_s=records[-1].time_s if records else 0.0,
+        samples=samples,
+        points=points,
+        calibrations=list(calibrations.values()),
+        harned=[fit for fit in fits.values() if isinstance(fit, Harned)],
+        truths=[record for record in records if isinstance(record, events.Truth)],
+        warnings=list(dict.fromkeys(warnings)),
+    )
+
+
+def _groups(records: Sequence[events.Record], plan: Plan) -> dict[int, list[Reading]]:
+    groups = defaultdict(list)
+    for point in records:
+        if isinstance(point, events.Point) and isinstance(step := plan.steps[point.step], Measure):
+            measured = {key: value for key, value in vars(point).items() if key != "step"}
+            groups[step.group].append(Reading(series=step.series, curve=step.curve, **measured))
+    return groups
+
+
+def _slope_for(group: int, calibrations: dict[int, Calibration]) -> Slope | None:
+    """From the latest calibration before the titration, or else the first one after it."""
+    if not calibrations:
+        return None
+    chosen = calibrations[max((g for g in calibrations if g < group), default=min(calibrations))]
+    return Slope(chosen.slope_mV, chosen.u_slope_mV)

@@ -1,0 +1,22 @@
+"""Simulated time, which moves only when somebody waits."""
+
+import heapq
+from collections.abc import Callable
+from itertools import count
+
+
+class Clock:
+    def __init__(self) -> None:
+        self.now_s = 0.0
+        self._due: list[tuple[float, int, Callable[[], None]]] = []
+        self._order = count()
+
+    def after(self, delay_s: float, action: Callable[[], None]) -> None:
+        heapq.heappush(self._due, (self.now_s + delay_s, next(self._order), action))
+
+    def advance(self, seconds: float) -> None:
+        end_s = self.now_s + max(seconds, 0.0)
+        while self._due and self._due[0][0] <= end_s:
+            self.now_s, _, action = heapq.heappop(self._due)
+            action()
+        self.now_s = end_s

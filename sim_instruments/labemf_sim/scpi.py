@@ -1,0 +1,102 @@
+"""The SCPI grammar and error queue, as Keithley instruments have them."""
+
+import re
+from collections.abc import Callable
+from functools import cache
+
+from labemf_sim.instrument import Instrument
+
+Handler = Callable[[str], str | None]
+
+
+class ScpiError(Exception):
+    """Its text is the entry for the error queue."""
+
+
+class ScpiInstrument(Instrument):
+    """Headers are written as in a manual: `[SENSe]:VOLTage:NPLCycles`."""
+
+    command_ends = b"\n"
+    reply_ends = "\n"
+    no_error = '0,"No error"'
+
+    def __init__(self, identity: str, defaults: dict[str, str]) -> None:
+        super().__init__()
+        self._defaults = defaults
+        self.state = dict(defaults)
+        self.errors: list[str] = []
+        self.commands: dict[str, Handler] = {
+            "*IDN?": lambda _: identity,
+            "*RST": lambda _: self.state.update(self._defaults),
+            "*CLS": lambda _: self.errors.clear(),
+            "*OPC?": lambda _: "1",
+            "*WAI": lambda _: None,
+            "ABORt": lambda _: None,
+            "STATus:PRESet": lambda _: None,
+            "SYSTem:REMote": lambda _: None,
+            "SYSTem:LOCal": lambda _: None,
+            "SYSTem:ERRor?": lambda _: self.errors.pop(0) if self.errors else self.no_error,
+        }
+
+    def execute(self, command: str) -> str | None:
+        replies, path = [], ""
+        try:
+            for part in filter(None, map(str.strip, command.split(";"))):
+                header, _, argument = part.partition(" ")
+                header = (
+                    header[1:] if header[0] == ":" else header if "*" in header else path + header
+                )
+                if "*" not in header:
+                    path = header[: header.rfind(":") + 1]
+                if (reply := self._run(header, argument.strip())) is not None:
+                    replies.append(reply)
+        except ScpiError as error:  # the rest of the line is dropped
+            self.queue(str(error))
+        return ";".join(replies) if replies else None
+
+    def queue(self, error: str) -> None:
+        if len(self.errors) < 10:
+            self.errors.append(error)
+
+    def __getitem__(self, header: str) -> str:
+        """A setting, by any spelling of its header."""
+        return self.state[_lookup(header, tuple(self.state)) or header]
+
+    def __setitem__(self, header: str, value: str) -> None:
+        self.state[_lookup(header, tuple(self.state)) or header] = value
+
+    def accept(self, setting: str, value: str) -> str:
+        """The value to store for a setting. Subclasses refuse what is out of range."""
+        if self._defaults[setting] in ("OFF", "ON"):
+            if value not in ("0", "1", "OFF", "ON"):
+                raise ScpiError('-224,"Illegal parameter value"')
+            return "ON" if value in ("1", "ON") else "OFF"
+        if self._defaults[setting][0].isdigit() and not re.fullmatch(
+            r"[+-]?\d+\.?\d*(E[+-]?\d+)?", value
+        ):
+            raise ScpiError('-104,"Data type error"')
+        return value
+
+    def _run(self, header: str, argument: str) -> str | None:
+        if name := _lookup(header, tuple(self.commands)):
+            return self.commands[name](argument)
+        setting = _lookup(header.removesuffix("?"), tuple(self.state))
+        if setting is None:
+            raise ScpiError('-113,"Undefined header"')
+        if header.endswith("?"):
+            return {"OFF": "0", "ON": "1"}.get(self.state[setting], self.state[setting])
+        self.state[setting] = self.accept(setting, argument.upper())
+        return None
+
+
+@cache
+def _lookup(typed: str, headers: tuple[str, ...]) -> str | None:
+    def pattern(header: str) -> str:
+        words = []
+        for word in header.removesuffix("?").split(":"):
+            name = re.escape(word.strip("[]"))
+            either = f":(?:{name}|{re.sub('[a-z]', '', name)})"
+            words.append(f"(?:{either})?" if word[0] == "[" else either)
+        return "".join(words) + (r"\?" if header.endswith("?") else "")
+
+    return next((h for h in headers if re.fullmatch(pattern(h), f":{typed}", re.I)), None)

@@ -1,0 +1,34 @@
+import json
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+from serial.urlhandler import protocol_socket
+from typer.testing import CliRunner
+
+from labemf.cli.app import app
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _sockets_close_at_once(monkeypatch):
+    """pyserial sleeps for 0.3 s whenever it closes a socket."""
+    monkeypatch.setattr(protocol_socket, "time", SimpleNamespace(sleep=lambda _: None))
+
+
+@pytest.fixture
+def labemf(tmp_path, monkeypatch):
+    """Call the command as a user would, from an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments, status=0, typed=None):
+        result = CliRunner().invoke(app, list(map(str, arguments)), typed, catch_exceptions=False)
+        assert result.exit_code == status, result.stderr
+        if "--json" in arguments and result.stdout:
+            result.lines = [json.loads(line) for line in result.stdout.splitlines()]
+            result.json = result.lines[0]
+        return result
+
+    return call

@@ -1,0 +1,41 @@
+"""Small protocols, and a simulated bench that a test can reach into."""
+
+from contextlib import contextmanager
+from pathlib import Path
+
+from labemf.bench.simulated import SimulatedBench, Simulation
+from labemf.runs.rehearsal import true_chemistry
+from labemf.runs.starting import load_protocol, new_run
+
+DEMO = (Path(__file__).parents[1] / "protocols" / "nacl-nano3.toml").read_text(encoding="utf-8")
+SHORT = (
+    DEMO.replace("points = 10", "points = 2")
+    .replace("[0.1, 0.2, 0.4, 0.7, 1.0]", "[0.1, 0.4, 1.0]")
+    .replace("max_wait_min = 60", "max_wait_min = 60\ninterval_s = 10")
+)
+
+
+def write(folder, text=SHORT, name="protocol.toml", **changes):
+    """Save a protocol, with the first line that sets each named key rewritten."""
+    lines = text.splitlines()
+    for key, value in changes.items():
+        index = next(i for i, line in enumerate(lines) if line.startswith(f"{key} ="))
+        lines[index] = f"{key} = {value!r}"
+    (folder / name).write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return folder / name
+
+
+def simulated(protocol="nacl-nano3", **settings):
+    return SimulatedBench(true_chemistry(load_protocol(protocol)), Simulation(**settings))
+
+
+@contextmanager
+def rehearsal(folder, text=SHORT, edit_bench=str, **settings):
+    """A run that is ready to be carried out, and the simulator behind it."""
+    protocol = write(folder, text)
+    with simulated(protocol, **settings) as sim:
+        bench = edit_bench(sim.file_text)
+        with new_run(
+            load_protocol(protocol), bench, "bench", folder / "run", sim, sim, [], None
+        ) as run:
+            yield run, sim

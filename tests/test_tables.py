@@ -1,0 +1,88 @@
+"""`gamma`, `calibrate` and `harned`, on the thesis's own readings."""
+
+import pytest
+
+from published import DATA, rows
+
+
+@pytest.mark.parametrize(
+    ("salt", "limits", "E0", "slope"),
+    [
+        ("NaCl", [], 291.122, 25.202),
+        ("NaBr", [], 445.913, 25.465),
+        ("NaBr", ["--max-molality", 0.3], 447.56, 25.567),
+        ("NaBr", ["--min-molality", 0.4, "--max-molality", 5], 443.98, 26.158),
+        ("NaNO3", [], 322.678, 24.594),
+        ("CaNO3_2", ["--max-molality", 0.05], 78.435, 11.429),
+        ("CaBr2", ["--max-molality", 0.1], 189.587, 9.812),
+    ],
+)
+def test_the_thesis_calibrations(labemf, salt, limits, E0, slope):
+    result = labemf("calibrate", DATA / f"calibration_{salt}.csv", *limits, "--json").json
+    assert result["slope_mV"] == pytest.approx(slope, abs=0.001)
+    assert result["E0_mV"] == pytest.approx(E0, abs=0.01)
+
+
+def test_a_poor_calibration_keeps_all_rows_and_warns(labemf):
+    result = labemf("calibrate", DATA / "calibration_NaBr.csv", "--json").json
+    assert (result["n"], round(result["rms_mV"], 2)) == (33, 2.07)
+    assert result["warnings"]
+
+
+@pytest.mark.parametrize("row", rows("harned_expected.csv"), ids=lambda row: row["file"])
+def test_the_thesis_harned_coefficients(labemf, row):
+    given = ["--slope", row["slope_mV"], "--gamma-pure", row["gamma_pure"]]
+    result = labemf("harned", DATA / row["file"], *given, "--json").json
+    assert result["alpha"] == pytest.approx(float(row["alpha_recomputed"]), abs=1e-4)
+    assert len(result["points"]) == int(row["n"])
+
+
+def test_the_slopes_uncertainty_reaches_alpha(labemf):
+    def harned(*options):
+        return labemf("harned", DATA / "NaCl-NaNO3_I1.csv", *options, "--json").json
+
+    exact, shifted = harned("--slope", 25.69), harned("--slope", 25.20)
+    assert "far too small" in exact["warnings"][0]
+    assert exact["u_alpha"] < 0.005
+    assert harned("--slope", 25.69, "--u-slope", 0.49)["u_alpha"] == pytest.approx(
+        shifted["alpha"] - exact["alpha"], rel=0.05
+    )
+
+
+def test_swapped_leads_are_noticed_and_allowed_for(labemf, tmp_path):
+    swapped = tmp_path / "swapped.csv"
+    body = [f"{r['I_NaCl']},{r['I_NaNO3']},-{r['E_mV']}" for r in rows("NaCl-NaNO3_I1.csv")]
+    swapped.write_text("\n".join(["I_NaCl,I_NaNO3,E_mV", *reversed(body)]), encoding="utf-8")
+    result = labemf("harned", swapped, "--slope", 25.69, "--json").json
+    assert result["alpha"] == pytest.approx(0.0815, abs=1e-4)
+    assert "E falls" in " ".join(result["warnings"])
+
+
+def test_gamma_of_one_solution_and_of_a_table(labemf, tmp_path):
+    one = labemf("gamma", "NaCl=1", "MgCl2=0,5", "--json").json
+    (tmp_path / "t.csv").write_text("NaCl;I_MgCl2\n0,1;0\n1;1,5\n", encoding="utf-16")
+    assert labemf("gamma", "--table", "t.csv", "--json").lines[1]["ln_gamma"] == pytest.approx(
+        one["ln_gamma"]
+    )
+    assert one["ionic_strength"] == 2.5
+    assert "0.6555" in labemf("gamma", "NaCl=1").stdout
+
+
+@pytest.mark.parametrize(
+    ("command", "content", "says"),
+    [
+        ("calibrate", "m_NaCl,E_mV\n0.1,100\n0.2,oops\n", "line 3: E_mV = 'oops'"),
+        ("calibrate", "m_NaCl,E_mV\n0.1,100\n0,2,130\n", "line 3: has 3 values"),
+        ("calibrate", "m_NaCI,E_mV\n0.1,100\n", "Did you mean NaCl"),
+        ("calibrate", "m_NaCl,E_mV\n0.1,100\n1,200\n", "needs 3"),
+        ("calibrate", "m_NaCl,E_mV\n0,1\n0.1,100\n1,200\n", "has no NaCl"),
+        ("calibrate", "", "no data"),
+        ("harned", "I_NaCl,I_KCl,E_mV\n.9,.1,3\n.8,.2,2\n.7,.3,1\n", "no reading of pure NaCl"),
+        ("harned", "m_NaCl,m_CaCl2,E_mV\n1,0,3\n.8,.2,2\n.7,.3,1\n", "must be constant"),
+    ],
+)
+def test_a_bad_table_gets_one_message(labemf, tmp_path, command, content, says):
+    (tmp_path / "t.csv").write_text(content, encoding="utf-8")
+    (message,) = labemf(command, "t.csv", status=2).stderr.splitlines()
+    assert message.startswith("t.csv")
+    assert says in message
