@@ -7,7 +7,7 @@ journal's format.
 from dataclasses import dataclass
 from typing import Any
 
-from labemf.equilibrium import Verdict
+from labemf.equilibrium import Criterion, State, Verdict
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,9 @@ class Point(Record):
     drift_mV_per_min: float | None
     settled: bool
     wait_s: float
+    u_relaxation_mV: float | None
+    state: State
+    criterion: Criterion
 
 
 @dataclass(frozen=True)

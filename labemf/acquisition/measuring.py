@@ -4,33 +4,58 @@ from labemf.acquisition import events
 from labemf.acquisition.run import Run
 from labemf.acquisition.sampling import samples
 from labemf.bench import Prompt
-from labemf.equilibrium import DriftWatch
+from labemf.equilibrium import Criterion, DriftWatch, State
 from labemf.errors import RunStopped
 from labemf.protocol import Measure, Thermostat
 
 _BATH_EVERY_S, _BATH_STEADY_S, _BATH_AT_MOST_S = 10.0, 180.0, 4 * 3600.0
+_CURES = {
+    State.OVERFLOW: "Check that both electrodes are plugged in and dip into the solution.",
+    State.STUCK: "Check that the meter is not holding its reading, and the leads for a short.",
+    State.NO_RESPONSE: "Check the leads, the stirrer, and that the liquid really reached the cell.",
+}
 
 
 def measure(run: Run, step: Measure) -> None:
     """Sample until the cell is at equilibrium or the step's time is up."""
-    rule = run.protocol.equilibrium
-    watch = DriftWatch(rule.drift_mV_per_min)
+    watch = _watch(run, step)
     for sample in samples(run):
-        verdict = watch.add(sample.time_s, sample.E_mV)
         temperature_C = sample.bath_C if sample.probe_C is None else sample.probe_C
+        verdict = watch.add(sample.time_s, sample.E_mV, temperature_C)
         run.show(temperature_C, verdict)
-        if verdict.settled or verdict.waited_s >= 60 * rule.max_wait_min:
+        if verdict.fault:
+            raise RunStopped(f"{run.bench.voltmeter}: {verdict.state}. {_CURES[verdict.state]}")
+        if verdict.settled or verdict.waited_s >= 60 * run.protocol.equilibrium.max_wait_min:
             break
     run.record(
         events.Point,
         molality=dict.fromkeys(step.molality, 0.0) | run.progress.contents.molality,
         temperature_C=step.temperature_C if temperature_C is None else temperature_C,
-        E_mV=verdict.E_mV,
+        E_mV=sample.E_mV if verdict.E_mV is None else verdict.E_mV,
         u_E_mV=verdict.u_E_mV,
         drift_mV_per_min=verdict.drift_mV_per_min,
         settled=verdict.settled,
         wait_s=verdict.waited_s,
+        u_relaxation_mV=verdict.u_relaxation_mV,
+        state=verdict.state,
+        criterion=watch.criterion,
     )
+
+
+def _watch(run: Run, step: Measure) -> DriftWatch:
+    settings = run.protocol.equilibrium.model_dump(exclude={"max_wait_min", "interval_s"})
+    progress, salt = run.progress, run.protocol.cell.salt
+    before_mV, expected_mV = None, 0.0
+    if before := progress.last_measured:
+        before_mV = progress.points[-1].E_mV
+        expected_mV = progress.contents.ideal_mV(salt) - before.ideal_mV(salt)
+    with run.bench.voltmeter.in_use() as meter:
+        return DriftWatch(
+            Criterion(temperature_C=step.temperature_C, **settings),
+            resolution_mV=meter.resolution_mV,
+            before_mV=before_mV,
+            expected_step_mV=expected_mV,
+        )
 
 
 def thermostat(run: Run, step: Thermostat) -> None:

@@ -12,6 +12,7 @@ class Progress:
         self.step = 0
         self.contents = Contents()
         self.points: list[events.Point] = []
+        self.last_measured: Contents | None = None  # unless the run has been stopped since
         self.in_flight: events.AdditionBegun | None = None
         self.delivered_mL = 0.0  # towards the addition in hand
 
@@ -40,6 +41,9 @@ class Progress:
                 self.step += 1
             case events.Point() as point, _:
                 self.points.append(point)
+                self.last_measured = self.contents
                 self.step += 1
+            case events.Stopped(), _:
+                self.last_measured = None
             case events.Prepared(), _:
                 self.step += 1

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import labemf
-from labemf.cli import runs, tables
+from labemf.cli import runs, tables, traces
 from labemf.errors import InputError
 
 app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
@@ -47,7 +47,14 @@ def _refusing_bad_input(command: Callable[..., None]) -> Callable[..., None]:
     return guarded
 
 
-for _command in (runs.run, runs.analyse, tables.gamma, tables.calibrate, tables.harned):
+for _command in (
+    runs.run,
+    runs.analyse,
+    traces.settle,
+    tables.gamma,
+    tables.calibrate,
+    tables.harned,
+):
     app.command()(_refusing_bad_input(_command))
 
 

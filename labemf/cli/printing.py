@@ -10,6 +10,7 @@ import numpy as np
 
 if TYPE_CHECKING:
     from labemf.analysis import Calibration, Harned, Reduced
+    from labemf.equilibrium import Verdict
     from labemf.runs import RunResult
     from labemf.thermo import Activities
 
@@ -45,6 +46,19 @@ def plus_minus(value: float, u: float) -> str:
 def duration(seconds: float) -> str:
     hours, minutes = divmod(round(seconds / 60), 60)
     return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def describe(verdict: "Verdict") -> list[str]:
+    parts = [str(verdict.state)]
+    if verdict.time_left_s:
+        parts[0] += f" for about {duration(max(verdict.time_left_s, 60))}"
+    if verdict.E_mV is not None:
+        parts.append(f"{verdict.E_mV:.3f} mV")
+    if verdict.drift_mV_per_min is not None:
+        parts.append(
+            f"drift {verdict.drift_mV_per_min:+.4f} mV/min (limit {verdict.limit_mV_per_min:g})"
+        )
+    return parts
 
 
 def activities(result: "Activities", as_json: bool) -> None:
@@ -105,7 +119,10 @@ def run_result(result: "RunResult", as_json: bool) -> None:
             extra = {
                 "true γ±": [f"{math.exp(t.ln_gamma):.4f}" if t else "" for t in truths]
             } | extra
-        extra[""] = ["" if point.reading.settled else "not settled" for point in result.points]
+        extra[""] = [
+            "" if point.reading.settled else f"not settled: {point.reading.state}"
+            for point in result.points
+        ]
         if result.points:
             _points(result.points, extra)
         for one in result.calibrations:

@@ -12,7 +12,7 @@ from rich.text import Text
 
 from labemf.acquisition import events
 from labemf.bench import Prompt
-from labemf.cli.printing import duration, number
+from labemf.cli.printing import describe, duration
 from labemf.errors import RunStopped
 
 _QUIET_FOR_S = 600.0  # of bench time, between status lines in a log file
@@ -126,11 +126,7 @@ class Terminal:
             return ["Connecting to the instruments"]
         values = [f"{status.temperature_C:.2f} °C"] if status.temperature_C is not None else []
         if verdict := status.verdict:
-            drift = number(verdict.drift_mV_per_min, "+.4f") or "?"
-            values += [
-                f"{verdict.E_mV:.3f} mV",
-                f"drift {drift} mV/min (limit {verdict.limit_mV_per_min:g})",
-            ]
+            values += describe(verdict)
         times = f"{duration(status.time_s)} gone, about {duration(status.time_left_s)} left"
         return [
             line

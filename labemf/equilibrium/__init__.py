@@ -1,5 +1,12 @@
-"""Decide from timed readings alone whether a potential has settled. No I/O, no clock."""
+"""Decide from timed readings alone whether a potential has settled. No I/O, no clock.
 
-from labemf.equilibrium.watch import DriftWatch, Verdict
+>>> watch = DriftWatch(Criterion(drift_mV_per_min=0.01))
+>>> watch.add(time_s=0.0, E_mV=271.3).settled
+False
+"""
 
-__all__ = ["DriftWatch", "Verdict"]
+from labemf.equilibrium.criterion import Criterion
+from labemf.equilibrium.verdict import State, Verdict
+from labemf.equilibrium.watch import DriftWatch, replay
+
+__all__ = ["Criterion", "DriftWatch", "State", "Verdict", "replay"]

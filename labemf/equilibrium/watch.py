@@ -1,46 +1,186 @@
-"""A confidence bound on the slope of a straight line through the latest readings."""
+"""The equilibrium rule: a reading goes in, a verdict comes out."""
 
 import math
-from collections import deque
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
-_WINDOW_S = 480.0
+from labemf.equilibrium.blocks import Blocks, Window
+from labemf.equilibrium.cleaning import Cleaner
+from labemf.equilibrium.criterion import Criterion
+from labemf.equilibrium.forecast import Forecast, forecast
+from labemf.equilibrium.guards import Gaps, Temperatures
+from labemf.equilibrium.noise import averages, is_coarse
+from labemf.equilibrium.verdict import State, Verdict
 
-
-@dataclass(frozen=True)
-class Verdict:
-    settled: bool
-    limit_mV_per_min: float
-    waited_s: float
-    E_mV: float
-    u_E_mV: float | None = None
-    drift_mV_per_min: float | None = None
+_ACCEPTED_RISK = 0.025
+_MIXING_S = 50.0
+_SHORTEST_WINDOW_S, _LONGEST_WINDOW_S, _FEWEST_BLOCKS = 180.0, 3600.0, 10
+_OVERFLOW_MV, _OVERFLOWS = 1e6, 3
+_TELLING_STEP_MV = 1.0
 
 
 class DriftWatch:
-    def __init__(self, drift_mV_per_min: float) -> None:
-        self._limit = drift_mV_per_min
-        self._first_s: float | None = None
-        self._window: deque[tuple[float, float]] = deque()
+    """Make one for each wait, and give it the readings from the addition onward.
 
-    def add(self, time_s: float, E_mV: float) -> Verdict:
+    `resolution_mV` is the meter's step, which is otherwise inferred. With `before_mV` and
+    `expected_step_mV`, a potential that ignores the addition is a fault.
+    """
+
+    def __init__(
+        self,
+        criterion: Criterion | None = None,
+        *,
+        resolution_mV: float | None = None,
+        before_mV: float | None = None,
+        expected_step_mV: float = 0.0,
+    ) -> None:
+        self.criterion = criterion = criterion or Criterion()
+        self._limit = criterion.drift_mV_per_min
+        self._before_mV, self._expected_step_mV = before_mV, abs(expected_step_mV)
+        self._cleaner, self._gaps = Cleaner(resolution_mV), Gaps()
+        self._temperatures = Temperatures(criterion)
+        self._blocks = Blocks(max(_LONGEST_WINDOW_S, 60 * criterion.window_min + 60))
+        self._verdict = Verdict(State.STARTING, 0.0, self._limit)
+        self._first_s: float | None = None
+        self._overflows = 0
+        self._disturbed_s = self._judge_at_s = 0.0  # from the first reading, as are all times here
+        self._forgotten = 0.05  # the share of the wait that the window leaves out
+
+    def add(self, time_s: float, E_mV: float, temperature_C: float | None = None) -> Verdict:
+        """A reading that is not later than the one before is ignored."""
         if self._first_s is None:
             self._first_s = time_s
-        waited_s = time_s - self._first_s
-        self._window.append((time_s, E_mV))
-        while self._window[0][0] < time_s - _WINDOW_S:
-            self._window.popleft()
-        if len(self._window) < 5:
-            return Verdict(False, self._limit, waited_s, E_mV)
-        t, E = np.array(self._window).T
-        minutes = (t - t.mean()) / 60
-        drift = float(minutes @ E / (minutes @ minutes))
-        scatter = float(np.std(E - drift * minutes, ddof=2))
-        bound = abs(drift) + 3 * scatter / math.sqrt(minutes @ minutes)
-        settled = waited_s >= _WINDOW_S and bound <= self._limit
-        now_mV = float(E.mean() + drift * minutes[-1])
-        return Verdict(
-            settled, self._limit, waited_s, now_mV, math.hypot(scatter, 3 * drift), drift
+        now_s = time_s - self._first_s
+        if not abs(E_mV) < _OVERFLOW_MV:  # true of NaN too
+            self._overflows += 1
+            state = State.OVERFLOW if self._overflows >= _OVERFLOWS else State.GAP
+            return Verdict(state, now_s, self._limit)
+        if now_s > self._gaps.last_s:
+            self._overflows = 0
+            self._gaps.note(now_s)
+            if temperature_C is not None:
+                self._temperatures.note(now_s, temperature_C)
+            clean = self._cleaner.add(now_s, E_mV)
+            if clean and self._blocks.add(*clean, self._temperatures.latest_C):
+                self._judge(now_s)
+        level_mV = self._verdict.E_mV if self._verdict.settled else E_mV
+        return replace(
+            self._verdict, state=self._guarded(now_s, E_mV), waited_s=now_s, E_mV=level_mV
         )
+
+    def _guarded(self, now_s: float, E_mV: float) -> State:
+        """The latest judgement, unless something overrules it."""
+        verdict, cleaner = self._verdict, self._cleaner
+        if cleaner.stuck:
+            return State.STUCK
+        if self._gaps.recent:
+            return State.GAP
+        if self._temperatures.last_off_s == now_s:
+            return State.TEMPERATURE
+        if not verdict.settled or verdict.E_mV is None:
+            return verdict.state
+        leeway_mV = 5 * cleaner.noise_mV + cleaner.resolution_mV + 3 * (verdict.u_E_mV or 0)
+        if abs(E_mV - verdict.E_mV) > leeway_mV + self._limit and self.criterion.rule == "drift":
+            return State.RELAXING  # a spike, or the start of a step: the next readings will tell
+        if self._before_mV is not None and self._expected_step_mV > _TELLING_STEP_MV:
+            ignored = abs(verdict.E_mV - self._before_mV) < 0.1 * self._expected_step_mV
+            return State.NO_RESPONSE if ignored else State.SETTLED
+        return State.SETTLED
+
+    def _judge(self, now_s: float) -> None:
+        limit, cleaner = self._limit, self._cleaner
+        cleaner.update_noise()
+        if self._blocks.stepped(at_least_mV=3 * limit + cleaner.resolution_mV):
+            self._disturbed_s = self._judge_at_s = now_s
+            self._verdict = Verdict(State.RELAXING, now_s, limit)
+        classic = self._classic_rule_met(now_s)
+        if now_s < self._judge_at_s and not (self._verdict.settled or classic):
+            return
+        age_s = now_s - self._disturbed_s
+        window = self._window(now_s, age_s)
+        if not _is_enough(window):
+            if classic:
+                self._verdict = self._plain_average(now_s)
+            return
+        time_s, E_mV, variance = averages(window, cleaner.noise_mV, cleaner.resolution_mV)
+        minutes = (time_s - self._disturbed_s) / 60
+        ahead = forecast(minutes, E_mV / limit, variance / limit**2, age_s / 60)
+        if ahead.misfit > 2.5:  # the early readings may be of a shape that no candidate has
+            self._forgotten = min(self._forgotten + 0.1, 0.5)
+        accepted = ahead.risk <= _ACCEPTED_RISK if self.criterion.rule == "drift" else classic
+        state = State.SETTLED if accepted else self._why_not(ahead)
+        left_s = 0.0 if accepted else self._time_left_s(now_s, age_s, ahead)
+        # Fitting is the costly part, so it is done less often while the end is far off.
+        self._judge_at_s = now_s + min((math.inf if left_s is None else left_s) / 4, 60) - 1
+        self._verdict = Verdict(
+            state=state if self._temperatures.steady(window) else State.TEMPERATURE,
+            waited_s=now_s,
+            limit_mV_per_min=limit,
+            E_mV=limit * ahead.level,
+            u_E_mV=math.hypot(limit * ahead.u_level, limit * ahead.unrelaxed, self._u_rounding_mV),
+            u_relaxation_mV=limit * ahead.unrelaxed,
+            drift_mV_per_min=limit * ahead.drift,
+            drift_bound_mV_per_min=limit * (abs(ahead.drift) + 2 * ahead.u_drift),
+            window_s=now_s - float(window.time_s[0]),
+            time_left_s=left_s,
+        )
+
+    def _window(self, now_s: float, age_s: float) -> Window:
+        """What is to be fitted: if possible, only readings at the right temperature."""
+        start_s = max(
+            self._disturbed_s + max(self._forgotten * age_s, _MIXING_S), now_s - _LONGEST_WINDOW_S
+        )
+        window = self._blocks.since(max(start_s, self._temperatures.last_off_s + 1))
+        return window if _is_enough(window) else self._blocks.since(start_s)
+
+    def _classic_rule_met(self, now_s: float) -> bool:
+        rule = self.criterion
+        if rule.rule == "change" and now_s >= 60 * rule.window_min:
+            recent_mV = self._blocks.since(now_s - 60 * rule.window_min).E_mV
+            return len(recent_mV) > 1 and float(np.ptp(recent_mV)) <= rule.change_mV + 1e-9
+        return rule.rule == "fixed-wait" and now_s >= 60 * rule.wait_min
+
+    def _plain_average(self, now_s: float) -> Verdict:
+        """A classic rule can be met before there is enough to fit."""
+        latest_mV = self._blocks.since(-math.inf).E_mV[-3:]
+        u_mV = math.hypot(float(np.ptp(latest_mV)), self._cleaner.noise_mV, self._u_rounding_mV)
+        return Verdict(State.SETTLED, now_s, self._limit, float(latest_mV[-1]), u_mV)
+
+    @property
+    def _u_rounding_mV(self) -> float:
+        step_mV = self._cleaner.resolution_mV
+        return step_mV / math.sqrt(24) if is_coarse(self._cleaner.noise_mV, step_mV) else 0.0
+
+    def _why_not(self, ahead: Forecast) -> State:
+        if abs(ahead.drift) < 1 + 2 * ahead.u_drift:  # it may be within the limit, for all we know
+            if self._u_rounding_mV > self._limit:
+                return State.COARSE
+            if ahead.noise > 1:
+                return State.NOISY
+        steady = abs(ahead.drift - ahead.final_drift) < abs(ahead.final_drift) / 2
+        return State.CREEPING if steady and abs(ahead.final_drift) > 1 else State.RELAXING
+
+    def _time_left_s(self, now_s: float, age_s: float, ahead: Forecast) -> float | None:
+        if self.criterion.rule == "fixed-wait":
+            return max(60 * self.criterion.wait_min - now_s, 0.0)
+        if math.isinf(ahead.minutes_relaxing):
+            return None
+        # Being sure takes about a third longer than getting there.
+        doubt = min(1, max(0, math.log(ahead.risk / _ACCEPTED_RISK + 1e-9) / 3))
+        return max(60 * ahead.minutes_relaxing, doubt * age_s / 3)
+
+
+def _is_enough(window: Window) -> bool:
+    return len(window.time_s) >= _FEWEST_BLOCKS and window.span_s >= _SHORTEST_WINDOW_S
+
+
+def replay(readings: Iterable[tuple[float, float]], criterion: Criterion | None = None) -> Verdict:
+    """The first verdict that accepts a logged trace of (time_s, E_mV), or else the last one."""
+    watch = DriftWatch(criterion)
+    verdict = Verdict(State.STARTING, 0.0, watch.criterion.drift_mV_per_min)
+    for time_s, E_mV in readings:
+        if (verdict := watch.add(time_s, E_mV)).settled:
+            break
+    return verdict

@@ -20,7 +20,10 @@ class Table:
     lines: list[int]
     decimal_comma: bool
 
-    def numbers(self, header: str, *, at_least: float = -math.inf) -> NDArray[np.float64]:
+    def numbers(
+        self, header: str, *, at_least: float = -math.inf, gaps: bool = False
+    ) -> NDArray[np.float64]:
+        """With `gaps`, an empty cell or a NaN is a missing reading and not an error."""
         if header not in self.headers:
             raise InputError(
                 f"{self.name}: has no column {header}, only {', '.join(self.headers)}. "
@@ -33,7 +36,9 @@ class Table:
                 value = float(text.replace(",", ".") if self.decimal_comma else text)
             except ValueError:
                 value = math.nan
-            if not math.isfinite(value) or value < at_least:
+            if not (gaps and text.lower() in ("", "nan")) and not (
+                math.isfinite(value) and value >= at_least
+            ):
                 cause = "is too small" if value < at_least else "is not a number"
                 raise InputError(
                     f"{self.name}, line {line}: {header} = {row[column]!r} {cause}. "

@@ -50,6 +50,10 @@ class Contents:
                 molality[salt] = molality.get(salt, 0.0) + share * m
         return molality
 
+    def ideal_mV(self, salt: str) -> float:
+        """The cell's potential for γ± = 1 and E0 = 0: enough to know what step to expect."""
+        return thermo.nernst_slope_mV(salt) * float(thermo.ln_ion_product(salt, self.molality))
+
     def mL_to_reach(self, salt: str, molality: float, stock: Stock) -> float:
         """How much of the stock brings one salt to that molality: the lever rule."""
         now, in_stock = self.molality.get(salt, 0.0), stock.molality.get(salt, 0.0)

@@ -29,6 +29,22 @@ class Equilibrium(Section):
     max_wait_min: Positive = 60.0
     interval_s: float = Field(2.0, ge=0.1, le=30)
     temperature_tolerance_C: Positive = 0.1
+    rule: Literal["drift", "fixed-wait", "change"] = "drift"
+    wait_min: Positive = 30.0
+    change_mV: Positive = 0.1
+    window_min: float = Field(10.0, ge=1, le=1440)
+
+    @model_validator(mode="after")
+    def _fits_the_rule(self) -> Self:
+        for rule, keys in {
+            "fixed-wait": ["wait_min"],
+            "change": ["window_min", "change_mV"],
+        }.items():
+            if self.rule != rule and (given := self.model_fields_set.intersection(keys)):
+                raise ValueError(f'{min(given)} has no effect. Add rule = "{rule}", or delete it.')
+            if self.rule == rule and getattr(self, keys[0]) >= self.max_wait_min:
+                raise ValueError(f"{keys[0]} leaves no time within max_wait_min. Raise the latter.")
+        return self
 
 
 class Calibration(Section):

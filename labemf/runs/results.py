@@ -1,5 +1,6 @@
 """A run's results, derived afresh from its journal."""
 
+import dataclasses
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -121,7 +122,10 @@ def _groups(records: Sequence[events.Record], plan: Plan) -> dict[int, list[Read
     groups = defaultdict(list)
     for point in records:
         if isinstance(point, events.Point) and isinstance(step := plan.steps[point.step], Measure):
-            measured = {key: value for key, value in vars(point).items() if key != "step"}
+            measured = {
+                key: value for key, value in vars(point).items() if key not in ("step", "criterion")
+            }
+            measured["rule"] = dataclasses.asdict(point.criterion)
             groups[step.group].append(Reading(series=step.series, curve=step.curve, **measured))
     return groups
 

@@ -1,0 +1,42 @@
+"""A settling curve with the equilibrium rule's view of it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from labemf.equilibrium import Verdict
+from labemf.report.style import BLUE, GREEN, GREY, ORANGE, two_panels
+from labemf.thermo import Array
+
+
+def settling_figure(title: str, time_s: Array, E_mV: Array, verdicts: Sequence[Verdict]) -> Figure:
+    """`verdicts` run up to the decision; the readings may go on beyond it."""
+    last, minutes = verdicts[-1], (time_s - time_s[0]) / 60
+    end_min, limit = last.waited_s / 60, last.limit_mV_per_min
+    outcome = f"settled after {end_min:.1f} min" if last.settled else f"not settled ({last.state})"
+    figure, above, below = two_panels(f"{title}: {outcome}", lower_share=0.7)
+    good = np.abs(E_mV) < 1e6
+    above.plot(minutes[good], E_mV[good], ".", color=GREY, markersize=2, rasterized=True)
+    if (shown := good & (minutes >= 0.2 * end_min)).any():  # the first leap would flatten the rest
+        low, high = np.percentile(E_mV[shown], [1, 99])
+        above.set_ylim(low - 0.3 * (high - low) - 0.02, high + 0.3 * (high - low) + 0.02)
+    fits = [(v.waited_s / 60, v.drift_mV_per_min, v.drift_bound_mV_per_min) for v in verdicts]
+    t, drift, bound = np.array(fits, dtype=float).T
+    below.axhspan(-limit, limit, color=GREEN, alpha=0.15, linewidth=0, label="limit")
+    doubt = bound - np.abs(drift)
+    below.fill_between(t, drift - doubt, drift + doubt, color=BLUE, alpha=0.2, linewidth=0)
+    below.plot(t, drift, color=BLUE, label="drift ± 2u")
+    reach = max(5 * limit, 2 * (last.drift_bound_mV_per_min or 0))
+    below.set(ylim=(-reach, reach), xlabel="Time, min", ylabel="Drift, mV/min")
+    above.set_ylabel("E, mV")
+    if last.settled and last.E_mV is not None:
+        start_min = end_min - (last.window_s or 0) / 60
+        above.axvspan(
+            start_min, end_min, color=BLUE, alpha=0.07, linewidth=0, label="fitted window"
+        )
+        above.errorbar(end_min, last.E_mV, last.u_E_mV, fmt="o", color=ORANGE, label="accepted")
+        below.axvline(end_min, color=ORANGE, linewidth=1)
+        above.legend(frameon=False)
+    below.legend(frameon=False, loc="upper right", ncols=2)
+    return figure
