@@ -18,6 +18,7 @@ lint: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/python benchmarks/titration.py
 	$(BIN)/python benchmarks/equilibrium.py
+	$(BIN)/python benchmarks/models.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

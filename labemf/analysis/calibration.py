@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from labemf import thermo
-from labemf.analysis.line import Line
-from labemf.analysis.readings import Reading, Reduced, molalities
+from labemf.analysis import linearity
+from labemf.analysis.polynomial import Polynomial
+from labemf.analysis.readings import Reading, Reduced, known_ln_gamma, molalities
 from labemf.errors import InputError
 
 _HEALTHY_SHARE = (0.95, 1.02)
@@ -25,6 +26,7 @@ class Calibration:
     slope_mV: float
     u_slope_mV: float
     share_of_nernst: float
+    linear_range: tuple[float, float]
     n: int
     rms_mV: float
     points: list[Reduced]
@@ -34,7 +36,7 @@ class Calibration:
         return vars(self) | {"points": [point.as_json() for point in self.points]}
 
 
-def calibrate(readings: Sequence[Reading], salt: str, model: thermo.Pitzer) -> Calibration:
+def calibrate(readings: Sequence[Reading], salt: str, model: thermo.Model) -> Calibration:
     """Fit E = E0 + S ln a, unweighted, to all the settled readings."""
     fitted = np.array([reading.settled for reading in readings], dtype=float)
     if fitted.sum() < 3:
@@ -47,37 +49,38 @@ def calibrate(readings: Sequence[Reading], salt: str, model: thermo.Pitzer) -> C
         raise InputError(f"reading {row} has no {salt}, so its potential means nothing. Delete it.")
     if np.ptp(ln_product[fitted > 0]) < 0.01:
         raise InputError("all the readings are at one molality. A slope needs several.")
-    warnings, u_ln_gamma = [], 0.0
-    if all(reading.gamma for reading in readings):
-        ln_gamma = np.log([reading.gamma or 1 for reading in readings])
-    else:
-        known = model.activities({salt: 0.0, **molality}, temperature_C)
-        ln_gamma, warnings = known.ln_gamma[salt], list(known.warnings)
-        u_ln_gamma = model.u_ln_gamma(salt) or UNKNOWN_U_LN_GAMMA
+    ln_gamma, warnings = known_ln_gamma(readings, salt, model)
+    tabulated = all(reading.gamma for reading in readings)
+    u_ln_gamma = 0.0 if tabulated else model.u_ln_gamma(salt) or UNKNOWN_U_LN_GAMMA
     ln_activity = ln_product + nu * ln_gamma
-    line = Line.through(ln_activity, np.array([reading.E_mV for reading in readings]), fitted)
+    E_mV, kept = np.array([reading.E_mV for reading in readings]), fitted > 0
+    line = Polynomial.through(ln_activity, E_mV, fitted)
+    E0_mV, slope_mV = line.coefficients
+    own = molality.get(salt, np.exp(ln_product / nu))
+    linear_range, faults = linearity.inspect(own[kept], ln_activity[kept], E_mV[kept])
     nernst_mV = thermo.nernst_slope_mV(salt, temperature_C)
-    if abs(line.slope) < 0.01 * nernst_mV:
+    if abs(slope_mV) < 0.01 * nernst_mV:
         raise InputError("the potential does not follow the molality. Check the electrodes.")
     u_E = np.array([reading.u_E_mV or 0.0 for reading in readings])
-    per_ln_gamma_mV = nu * line.slope
+    per_ln_gamma_mV = nu * slope_mV
     covariance = line.covariance(np.diag(u_E**2 + (per_ln_gamma_mV * u_ln_gamma) ** 2))
     u_line = np.sqrt([np.array([1, x]) @ covariance @ np.array([1, x]) for x in ln_activity])
     u_point = np.hypot(np.maximum(u_E, line.scatter), u_line) / abs(per_ln_gamma_mV)
     return Calibration(
         salt=salt,
-        E0_mV=line.intercept,
+        E0_mV=E0_mV,
         u_E0_mV=math.sqrt(covariance[0, 0]),
-        slope_mV=line.slope,
+        slope_mV=slope_mV,
         u_slope_mV=math.sqrt(covariance[1, 1]),
-        share_of_nernst=abs(line.slope) / nernst_mV,
+        share_of_nernst=abs(slope_mV) / nernst_mV,
+        linear_range=linear_range,
         n=int(fitted.sum()),
         rms_mV=line.scatter,
         points=[
             Reduced(reading, float(y + off / per_ln_gamma_mV), float(u), float(off))
             for reading, y, u, off in zip(readings, ln_gamma, u_point, line.residuals, strict=True)
         ],
-        warnings=warnings + _trouble(line.slope / nernst_mV, line.scatter),
+        warnings=warnings + faults + _trouble(slope_mV / nernst_mV, line.scatter),
     )
 
 

@@ -1,7 +1,7 @@
 """What goes into an analysis: potentials with their compositions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -61,6 +61,31 @@ def molalities(readings: Sequence[Reading]) -> dict[str, Array]:
     return {s: np.array([reading.molality.get(s, 0.0) for reading in readings]) for s in salts}
 
 
+def known_ln_gamma(
+    readings: Sequence[Reading], salt: str, model: thermo.Model
+) -> tuple[Array, list[str]]:
+    """ln γ± as the readings give it or else from the model, with the model's warnings."""
+    if all(reading.gamma for reading in readings):
+        return np.log([reading.gamma or 1 for reading in readings]), []
+    temperature_C = float(np.mean([reading.temperature_C for reading in readings]))
+    known = model.activities({salt: 0.0, **molalities(readings)}, temperature_C)
+    return known.ln_gamma[salt], list(known.warnings)
+
+
+def read_dataset(
+    path: Path, temperature_C: float = 25.0, salt: str | None = None
+) -> thermo.Dataset:
+    """For a fit: a table's potentials or, if it has none, its column `gamma`."""
+    table = read_table(path)
+    molality = _molality_columns(table, salt)
+    dataset = thermo.Dataset(
+        path.stem, salt or next(iter(molality)), molality, temperature_C=temperature_C
+    )
+    if "gamma" in table.headers and "E_mV" not in table.headers:
+        return replace(dataset, ln_gamma=np.log(table.numbers("gamma", at_least=1e-9)))
+    return replace(dataset, E_mV=table.numbers("E_mV"))
+
+
 def read_readings(
     path: Path, temperature_C: float = 25.0, salt: str | None = None
 ) -> list[Reading]:
@@ -69,15 +94,7 @@ def read_readings(
     `salt`, if given, must be among them; it also names a column that is headed plainly `m`.
     """
     table = read_table(path)
-    columns = _solute_columns(table, [h for h in table.headers if h.startswith(("m_", "I_"))])
-    if salt and not columns and "m" in table.headers:
-        columns = {salt: table.numbers("m", at_least=0)}
-    if not columns or (salt and salt not in columns):
-        name = salt or "NaCl"
-        raise InputError(
-            f"{path}: has no column of molalities of {salt or 'a salt'}. "
-            f"Name it like m_{name} or I_{name}."
-        )
+    columns = _molality_columns(table, salt)
     gamma = table.numbers("gamma", at_least=1e-9) if "gamma" in table.headers else None
     return [
         Reading(
@@ -94,6 +111,19 @@ def read_compositions(path: Path) -> dict[str, Array]:
     """Molalities from a table with a column per solute: `NaCl`, `m_NaCl` or `I_NaCl`."""
     table = read_table(path)
     return _solute_columns(table, [h for h in table.headers if h not in ("", "E_mV", "gamma")])
+
+
+def _molality_columns(table: Table, salt: str | None) -> dict[str, Array]:
+    columns = _solute_columns(table, [h for h in table.headers if h.startswith(("m_", "I_"))])
+    if salt and not columns and "m" in table.headers:
+        columns = {salt: table.numbers("m", at_least=0)}
+    if not columns or (salt and salt not in columns):
+        name = salt or "NaCl"
+        raise InputError(
+            f"{table.name}: has no column of molalities of {salt or 'a salt'}. "
+            f"Name it like m_{name} or I_{name}."
+        )
+    return columns
 
 
 def _solute_columns(table: Table, headers: list[str]) -> dict[str, Array]:

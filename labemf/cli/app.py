@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import labemf
-from labemf.cli import runs, tables, traces
+from labemf.cli import fits, runs, tables, traces
 from labemf.errors import InputError
 
 app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
@@ -54,6 +54,8 @@ for _command in (
     tables.gamma,
     tables.calibrate,
     tables.harned,
+    tables.selectivity,
+    fits.fit,
 ):
     app.command()(_refusing_bad_input(_command))
 

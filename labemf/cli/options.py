@@ -1,9 +1,15 @@
 """Options that several commands share."""
 
 import math
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from labemf.errors import InputError
+
+if TYPE_CHECKING:
+    from labemf import thermo
 
 
 def finite(value: float | None) -> float | None:
@@ -19,3 +25,45 @@ SensedSalt = Annotated[
     str | None,
     typer.Option(help="The salt that the electrodes sense. Default: the first column's."),
 ]
+ParameterFile = Annotated[
+    Path | None, typer.Option("--parameters", help="A CSV file of parameters to add or override.")
+]
+SolventName = Annotated[
+    str | None, typer.Option(metavar="ALCOHOL=FRACTION", help="By mass, as in methanol=0.4.")
+]
+Aphi = Annotated[float | None, typer.Option(help="The solvent's Debye-Hückel slope.")]
+Density = Annotated[float | None, typer.Option(help="The solvent's, in g/mL.")]
+Permittivity = Annotated[float | None, typer.Option(help="The solvent's relative permittivity.")]
+
+
+def numbers_by_name(assignments: list[str], example: str) -> dict[str, float]:
+    numbers: dict[str, float] = {}
+    for assignment in assignments:
+        name, _, number = assignment.rpartition("=")
+        if name in numbers:
+            raise InputError(f"{assignment}: {name} is given twice. Give it once.")
+        try:
+            numbers[name] = float(number.replace(",", ".") if name else "")
+        except ValueError:
+            numbers[name] = math.nan
+        if not math.isfinite(numbers[name]):
+            raise InputError(f"{assignment}: needs a name and a number. Write it as in {example}.")
+    return numbers
+
+
+def chosen_model(
+    name: str,
+    parameters: Path | None = None,
+    solvent: str | None = None,
+    density: float | None = None,
+    permittivity: float | None = None,
+    aphi: float | None = None,
+) -> "thermo.Model":
+    from labemf import thermo
+    from labemf.files.parameters import read_parameters
+
+    alcohol, fraction = (
+        numbers_by_name([solvent], "methanol=0.4").popitem() if solvent else (None, 0)
+    )
+    model = thermo.model(name, thermo.Solvent(alcohol, fraction, density, permittivity, aphi))
+    return model.with_parameters(read_parameters(parameters, model)) if parameters else model

@@ -68,7 +68,11 @@ def activities(result: "Activities", as_json: bool) -> None:
         "ionic_strength": result.ionic_strength,
     }
     ln_gammas = zip(*(np.atleast_1d(v).tolist() for v in result.ln_gamma.values()), strict=True)
-    others = zip(*(np.atleast_1d(v).tolist() for v in columns.values()), strict=True)
+    n = np.size(result.ionic_strength)
+    others = zip(
+        *([None] * n if v is None else np.atleast_1d(v).tolist() for v in columns.values()),
+        strict=True,
+    )
     rows = zip(ln_gammas, others, strict=True)
     if as_json:
         for ln_gamma, rest in rows:
@@ -79,7 +83,7 @@ def activities(result: "Activities", as_json: bool) -> None:
         table(
             [*names, "φ", "water activity", "I, mol/kg"],
             (
-                [f"{x:.5f}" for x in (*(y for ln in lns for y in (ln, np.exp(ln))), *rest)]
+                [number(x, ".5f") for x in (*(y for ln in lns for y in (ln, np.exp(ln))), *rest)]
                 for lns, rest in rows
             ),
         )
@@ -157,6 +161,7 @@ def _calibration_summary(result: "Calibration") -> None:
     print(f"  E0     {plus_minus(result.E0_mV, result.u_E0_mV)} mV")
     share = f"{100 * result.share_of_nernst:.1f} % of Nernst"
     print(f"  slope  {plus_minus(result.slope_mV, result.u_slope_mV)} mV ({share})")
+    print("  linear from {:.4g} to {:.4g} mol/kg".format(*result.linear_range))
 
 
 def _harned_summary(result: "Harned", true_alpha: float | None = None) -> None:
@@ -165,3 +170,12 @@ def _harned_summary(result: "Harned", true_alpha: float | None = None) -> None:
     true = "" if true_alpha is None else f" (true value {true_alpha:.4f})"
     print(f"  α             {plus_minus(result.alpha, result.u_alpha)} kg/mol{true}")
     print(f"  trace ln γ±  {plus_minus(result.ln_gamma_trace, result.u_ln_gamma_trace)}")
+    print(f"  α, base 10    {plus_minus(result.alpha_log10, result.u_alpha_log10)}, against y")
+    if curve := result.quadratic:
+        verdict = f"needed, with α = {curve.alpha:.4f}" if curve.needed else "not needed"
+        print(f"  β             {plus_minus(curve.beta, curve.u_beta)} ({verdict})")
+    if result.alpha_second_salt is not None:
+        print(f"  {result.second_salt} by Gibbs-Duhem: α = {result.alpha_second_salt:.3f}")
+    if (alpha := result.alpha_second_salt_maxwell) is not None:
+        beta = result.beta_second_salt_maxwell
+        print(f"  {result.second_salt} by Maxwell: α = {alpha:.3f}, β = {beta:.4f}")

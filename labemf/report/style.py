@@ -22,6 +22,8 @@ def two_panels(title: str, lower_share: float = 0.5) -> tuple[Figure, Axes, Axes
 
 
 def save(figure: Figure, path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{path}: is not the name of a picture. End it in .png, .svg or .pdf.")
     try:
         figure.savefig(path, dpi=130)
     except OSError as error:

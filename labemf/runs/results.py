@@ -11,7 +11,17 @@ import numpy as np
 
 from labemf import thermo
 from labemf.acquisition import Journal, events
-from labemf.analysis import Calibration, Harned, Reading, Reduced, Slope, calibrate, harned
+from labemf.analysis import (
+    Calibration,
+    Harned,
+    Reading,
+    Reduced,
+    Slope,
+    calibrate,
+    harned,
+    with_maxwell,
+)
+from labemf.analysis.readings import molalities
 from labemf.errors import InputError
 from labemf.protocol import Measure, Plan, parse_protocol
 
@@ -45,6 +55,20 @@ class RunResult:
         second = [truth.molality.get(result.second_salt, 0.0) for truth in truths]
         I2 = thermo.ionic_strength({result.second_salt: second})
         return -float(np.polyfit(I2, [truth.ln_gamma for truth in truths], 1)[0])
+
+    def dataset(self) -> thermo.Dataset:
+        """The settled points, for a fit."""
+        readings = [p.reading for p in self.points if p.reading.settled and p.ln_gamma is not None]
+        if not readings:
+            raise InputError(f"{self.folder}: has no settled points to fit. Resume the run.")
+        return thermo.Dataset(
+            name=self.folder.resolve().name,
+            salt=self.salt,
+            molality=molalities(readings),
+            E_mV=np.array([reading.E_mV for reading in readings]),
+            temperature_C=float(np.mean([reading.temperature_C for reading in readings])),
+            slope_mV=self.calibrations[0].slope_mV if self.calibrations else None,
+        )
 
     def as_json(self) -> dict[str, Any]:
         points, fits = [p.as_json() for p in self.points], [h.as_json() for h in self.harned]
@@ -112,7 +136,7 @@ def analyse(folder: str | Path) -> RunResult:
         samples=samples,
         points=points,
         calibrations=list(calibrations.values()),
-        harned=[fit for fit in fits.values() if isinstance(fit, Harned)],
+        harned=with_maxwell([fit for fit in fits.values() if isinstance(fit, Harned)], model),
         truths=[record for record in records if isinstance(record, events.Truth)],
         warnings=list(dict.fromkeys(warnings)),
     )

@@ -9,28 +9,50 @@ from labemf.thermo.activities import Activities
 from labemf.thermo.cell import ln_ion_product, nernst_slope_mV
 from labemf.thermo.constants import Array
 from labemf.thermo.errors import ThermoError
+from labemf.thermo.fitting import Dataset, Estimate, Fit, fit, pitzer_kim_line
 from labemf.thermo.mixture import ionic_strength
-from labemf.thermo.models import model
+from labemf.thermo.models import MODELS, model
+from labemf.thermo.models.base import Model
 from labemf.thermo.models.pitzer import Pitzer
 from labemf.thermo.parameters import Parameter, Parameters
 from labemf.thermo.solutions import density_g_per_mL, density_warnings, solubility
+from labemf.thermo.solvents import Solvent, aphi_from
 from labemf.thermo.species import Salt, molar_mass_g_per_mol, parse_salt
+from labemf.thermo.transfer import (
+    born_gibbs_kJ_per_mol,
+    darken_gibbs_J_per_mol,
+    hydration_number,
+    transfer_gibbs_kJ_per_mol,
+)
 
 __all__ = [
+    "MODELS",
     "Activities",
     "Array",
+    "Dataset",
+    "Estimate",
+    "Fit",
+    "Model",
     "Parameter",
     "Parameters",
     "Pitzer",
     "Salt",
+    "Solvent",
     "ThermoError",
+    "aphi_from",
+    "born_gibbs_kJ_per_mol",
+    "darken_gibbs_J_per_mol",
     "density_g_per_mL",
     "density_warnings",
+    "fit",
+    "hydration_number",
     "ionic_strength",
     "ln_ion_product",
     "model",
     "molar_mass_g_per_mol",
     "nernst_slope_mV",
     "parse_salt",
+    "pitzer_kim_line",
     "solubility",
+    "transfer_gibbs_kJ_per_mol",
 ]

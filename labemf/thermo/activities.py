@@ -11,13 +11,16 @@ class Activities:
 
     `ln_gamma` has ln γ± of each salt that was named (of every cation–anion pair if ions were
     named) and ln γ of each neutral solute. A salt at zero molality gets its trace value.
-    `ln_gamma_species` has the single ions, in the model's own convention.
+    `ln_gamma_species` has the single ions, in the model's own convention. `excess_gibbs` is over
+    RT, per kg of solvent; it, φ and the water activity are None for a model that has no Gibbs
+    function. In a mixed solvent, `water_activity` is that of the solvent as a whole.
     """
 
     ln_gamma: dict[str, Array]
     ln_gamma_species: dict[str, Array]
     molality_species: dict[str, Array]
-    osmotic_coefficient: Array
-    water_activity: Array
+    excess_gibbs: Array | None
+    osmotic_coefficient: Array | None
+    water_activity: Array | None
     ionic_strength: Array
     warnings: list[str]

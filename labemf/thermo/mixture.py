@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from labemf.thermo.constants import Array
 from labemf.thermo.errors import ThermoError
-from labemf.thermo.species import CHARGES, dissolve
+from labemf.thermo.species import CHARGES, Salt, dissolve
 
 Molality = Mapping[str, ArrayLike]
 """mol/kg of solvent, by salt, ion or neutral solute. Arrays broadcast against each other."""
@@ -55,6 +55,16 @@ class Mixture:
         row: Array = self.molality[self.species.index(name)]
         return row
 
+    def split(self, columns: int) -> list["Mixture"]:
+        """Into parts of at most that many compositions."""
+        if len(self.ionic_strength) <= columns:
+            return [self]
+        cuts = (slice(i, i + columns) for i in range(0, len(self.ionic_strength), columns))
+        return [
+            replace(self, molality=self.molality[:, cut], ionic_strength=self.ionic_strength[cut])
+            for cut in cuts
+        ]
+
     def shaped(self, values: Array) -> Array:
         """Give a row of results the shape of the input: numbers in, numbers out."""
         shaped: Array = values.reshape(self.shape) if self.shape else values[0]
@@ -65,6 +75,17 @@ def ionic_strength(molality: Molality) -> Array:
     """½ Σ m z², in mol/kg."""
     mixture = Mixture.of(molality)
     return mixture.shaped(mixture.ionic_strength)
+
+
+@lru_cache(maxsize=256)
+def pairs(species: tuple[str, ...]) -> tuple[Salt, ...]:
+    """Every cation with every anion."""
+    return tuple(
+        Salt(cation, anion)
+        for cation in species
+        for anion in species
+        if CHARGES.get(cation, 0) > 0 > CHARGES.get(anion, 0)
+    )
 
 
 @lru_cache(maxsize=256)

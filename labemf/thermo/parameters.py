@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 from labemf.thermo.constants import ZERO_C
 from labemf.thermo.datafiles import rows
+from labemf.thermo.errors import ThermoError
+from labemf.thermo.solvents import WATER, Solvent
 from labemf.thermo.species import dissolve
 
 _REFERENCE_K = 25 + ZERO_C
@@ -45,6 +47,13 @@ class Parameter:
             temperature_max_molality=optional("temperature_max_molality"),
         )
 
+    @classmethod
+    def from_key(cls, typed: str, value: float, source: str) -> "Parameter":
+        name, bracket, species = typed.replace(" ", "").partition("(")
+        if not bracket or not species.endswith(")"):
+            raise ThermoError(f"{typed!r} is not a parameter. Write it as in beta0(NaCl).")
+        return cls(parameter_key(name, *species[:-1].split(",")), value, source)
+
     def at(self, temperature_C: float) -> float:
         if not self.temperature_terms:
             return self.value
@@ -59,6 +68,11 @@ class Parameters(Mapping[str, Parameter]):
     def __init__(self, parameters: Iterable[Parameter]) -> None:
         self._by_key = {parameter.key: parameter for parameter in parameters}
 
+    __hash__ = object.__hash__  # models cache what they derive from a set
+
+    def __eq__(self, other: object) -> bool:
+        return self is other
+
     def __getitem__(self, key: str) -> Parameter:
         return self._by_key[key]
 
@@ -72,7 +86,12 @@ class Parameters(Mapping[str, Parameter]):
         return self._by_key.get(parameter_key(name, *species))
 
 
-@cache
-def published(model: str) -> Parameters:
-    """The parameters that ship with labemf."""
-    return Parameters(Parameter.from_row(row) for row in rows(model))
+@lru_cache(maxsize=64)
+def published(model: str, solvent: Solvent = WATER) -> Parameters:
+    """The parameters that ship with labemf. A row is for water unless it names an alcohol."""
+    return Parameters(
+        Parameter.from_row(row)
+        for row in rows(model)
+        if math.isclose(float(row.get("mass_fraction") or 0), solvent.mass_fraction, abs_tol=1e-3)
+        and (not solvent.mass_fraction or row["alcohol"] == solvent.alcohol)
+    )

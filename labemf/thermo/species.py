@@ -31,7 +31,16 @@ _IONS_BY_CHARGE = {
     -2: "SO4 CrO4 HPO4 S2O3",
 }
 CHARGES = {ion: z for z, ions in _IONS_BY_CHARGE.items() for ion in ions.split()}
-NEUTRAL_FORMULAS = {"CO2": "CO2", "NH3": "NH3"}
+NEUTRAL_FORMULAS = {
+    "CO2": "CO2",
+    "NH3": "NH3",
+    "urea": "CH4N2O",
+    "glycine": "C2H5NO2",
+    "alanine": "C3H7NO2",
+    "serine": "C3H7NO3",
+    "proline": "C5H9NO2",
+    "valine": "C5H11NO2",
+}
 
 
 @dataclass(frozen=True)

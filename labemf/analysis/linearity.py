@@ -1,0 +1,60 @@
+"""Where a calibration is straight, and where it has steps and outliers."""
+
+import numpy as np
+
+from labemf.thermo import Array
+
+_STRAIGHT, _FLAT = 0.85, 0.25  # shares of the steepest stretch's slope
+_SMALLEST_FAULT_MV = 1.0
+
+
+def inspect(
+    molality: Array, ln_activity: Array, E_mV: Array
+) -> tuple[tuple[float, float], list[str]]:
+    """The linear range of molality, and a warning for each thing that is wrong."""
+    order = np.argsort(molality, kind="stable")
+    m, x, E = molality[order], ln_activity[order], E_mV[order]
+    low, high, warnings = 0, len(m), []
+    stretches = [
+        (i, j)
+        for i in range(len(m))
+        if (j := max(i + 3, int(m.searchsorted(2 * m[i])) + 1)) <= len(m)
+    ]
+    if len(stretches) >= 3:
+        slopes = np.array([np.polyfit(x[i:j], E[i:j], 1)[0] for i, j in stretches])
+        shares = slopes / np.percentile(np.abs(slopes), 90) * np.sign(slopes.sum())
+        straight = np.flatnonzero(shares >= _STRAIGHT)
+        if len(straight) and (straight[0] or straight[-1] < len(shares) - 1):
+            low = stretches[straight[0]][0]
+            high = len(m) if straight[-1] == len(shares) - 1 else stretches[straight[-1]][1]
+            flat = [m[i] for k, (i, _) in enumerate(stretches) if (shares[k:] < _FLAT).all()]
+            warnings.append(
+                f"The response is linear only from {m[low]:g} to {m[high - 1]:g} mol/kg"
+                + (f", and flat above {flat[0]:g} mol/kg" if flat else "")
+                + ". Fit that range with --min-molality and --max-molality."
+            )
+    if high - low >= 6:
+        warnings += _steps_and_outliers(m[low:high], x[low:high], E[low:high])
+    return (float(m[low]), float(m[high - 1])), warnings
+
+
+def _steps_and_outliers(m: Array, x: Array, E: Array) -> list[str]:
+    apart = np.abs(np.diff(x)) > 1e-9
+    slope = np.median(np.diff(E)[apart] / np.diff(x)[apart]) if apart.any() else 0.0
+    off = E - slope * x
+    jumps = np.diff(off)
+    least = max(_SMALLEST_FAULT_MV, 6 * float(np.median(np.abs(jumps))))
+    warnings = []
+    for k in np.flatnonzero(np.abs(jumps) > least):
+        if k + 1 < len(jumps) and jumps[k + 1] / jumps[k] < -0.5:  # it comes straight back
+            size = (jumps[k] - jumps[k + 1]) / 2
+            warnings.append(f"The reading at {m[k + 1]:g} mol/kg is an outlier, by {size:+.1f} mV.")
+        elif k in (0, len(jumps) - 1):
+            warnings.append(
+                f"The reading at {m[k + bool(k)]:g} mol/kg is {abs(jumps[k]):.1f} mV out of line."
+            )
+        elif jumps[k - 1] / jumps[k] > -0.5:
+            warnings.append(
+                f"There is a step of {jumps[k]:+.1f} mV between {m[k]:g} and {m[k + 1]:g} mol/kg."
+            )
+    return warnings

@@ -1,0 +1,100 @@
+"""Interfering ions: their selectivity coefficients, and the Nikolsky–Eisenman correction."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from labemf import thermo
+from labemf.analysis.calibration import Calibration
+from labemf.analysis.readings import Reading, known_ln_gamma, molalities
+from labemf.errors import InputError
+from labemf.thermo import Array
+from labemf.thermo.species import CHARGES
+
+
+@dataclass(frozen=True)
+class Selectivity:
+    """K by separate solutions: the geometric mean over the readings, with its uncertainty.
+
+    `K` compares each reading with the calibration line at equal activity. `K_equal_potential`
+    compares it with the calibration's own points, where they reach that potential.
+    """
+
+    ion: str
+    interfering_ion: str
+    K: float
+    u_K: float | None
+    K_equal_potential: float | None
+    n: int
+    warnings: list[str]
+
+
+def selectivity(
+    calibration: Calibration, readings: Sequence[Reading], model: thermo.Model
+) -> Selectivity:
+    """From readings in another pure salt that shares one ion. Each ion's γ is taken as γ±."""
+    readings = [reading for reading in readings if reading.settled]
+    present = {salt: m for salt, m in molalities(readings).items() if m.any()}
+    if len(present) != 1 or not all(m.all() for m in present.values()):
+        raise InputError("selectivity needs settled readings in one pure salt. Give those alone.")
+    ((name, m),) = present.items()
+    own, other = thermo.parse_salt(calibration.salt), thermo.parse_salt(name)
+    ions = [((s.cation, s.nu_cation), (s.anion, s.nu_anion)) for s in (own, other)]
+    if own.cation == other.cation:
+        ions = [(pair[1], pair[0]) for pair in ions]
+    ((ion, nu), (common, nu_common)), ((rival, rival_count), (shared, shared_count)) = ions
+    if common != shared or ion == rival:
+        raise InputError(f"{name} must share exactly one ion with {own.formula}. Use another salt.")
+    ln_gamma, warnings = known_ln_gamma(readings, name, model)
+    ln_rival, ln_common = (np.log(count * m) + ln_gamma for count in (rival_count, shared_count))
+
+    def ln_K_from(ln_sensed: Array) -> Array:
+        ln_K: Array = (ln_sensed - nu_common * ln_common) / nu - CHARGES[ion] / CHARGES[
+            rival
+        ] * ln_rival
+        return ln_K
+
+    def on_line(E_mV: Array) -> Array:
+        return (E_mV - calibration.E0_mV) / calibration.slope_mV
+
+    E_mV = np.array([reading.E_mV for reading in readings])
+    curve = np.array(
+        sorted(
+            (p.reading.E_mV, p.residual_mV or 0) for p in calibration.points if p.reading.settled
+        )
+    )
+    ln_K = ln_K_from(on_line(E_mV))
+    matched = ln_K_from(
+        on_line(E_mV - np.interp(E_mV, curve[:, 0], curve[:, 1], left=np.nan, right=np.nan))
+    )
+    return Selectivity(
+        ion=ion,
+        interfering_ion=rival,
+        K=(K := float(np.exp(ln_K.mean()))),
+        u_K=K * float(ln_K.std(ddof=1) / np.sqrt(len(ln_K))) if len(ln_K) > 1 else None,
+        K_equal_potential=float(np.exp(np.nanmean(matched)))
+        if np.isfinite(matched).any()
+        else None,
+        n=len(ln_K),
+        warnings=warnings,
+    )
+
+
+def ln_interference(
+    salt: str, solution: thermo.Activities, coefficients: Mapping[str, float]
+) -> Array:
+    """How much the interfering ions add to the ln a that the electrodes sense."""
+    if not solution.ln_gamma_species:
+        raise InputError("this model has no single ions to correct with. Use pitzer.")
+    activity = {
+        i: m * np.exp(solution.ln_gamma_species[i]) for i, m in solution.molality_species.items()
+    }
+    sensed, total = thermo.parse_salt(salt), np.zeros_like(solution.ionic_strength)
+    for ion, nu in ((sensed.cation, sensed.nu_cation), (sensed.anion, sensed.nu_anion)):
+        rivals = (
+            j for j in coefficients if j in activity and j != ion and CHARGES[j] * CHARGES[ion] > 0
+        )
+        added = sum(coefficients[j] * activity[j] ** (CHARGES[ion] / CHARGES[j]) for j in rivals)
+        total = total + nu * np.log1p(added / activity[ion])
+    return total

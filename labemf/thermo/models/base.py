@@ -1,0 +1,145 @@
+"""What every activity model offers, and all that follows from its excess Gibbs energy."""
+
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from labemf.thermo.activities import Activities
+from labemf.thermo.constants import GAS_CONSTANT, ZERO_C, Array
+from labemf.thermo.errors import ThermoError
+from labemf.thermo.mixture import Mixture, Molality, pairs
+from labemf.thermo.parameters import Parameter, Parameters, published
+from labemf.thermo.solvents import WATER, Solvent
+from labemf.thermo.species import CHARGES, Salt, parse_salt
+from labemf.thermo.water import APHI_25C
+
+_COLUMNS_AT_ONCE = 2048  # so that the work stays in the processor's cache
+
+
+@dataclass(frozen=True, eq=False)
+class Excess:
+    """ln γ by species and composition, and G_excess/RT per kg of solvent, on the molal scale."""
+
+    ln_gamma: Array
+    gibbs: Array
+
+
+class Model(ABC):
+    """A model never changes: the `with_` methods return a new one."""
+
+    name: str
+    names: tuple[str, ...] = ()
+    """Of every parameter that the model reads."""
+    starts: Mapping[str, float] = {}
+    """The parameters of a single salt that are usually fitted, with a value to start from."""
+
+    def __init__(self, parameters: Parameters | None = None, solvent: Solvent = WATER) -> None:
+        self.solvent = solvent
+        self.parameters = self._published() if parameters is None else parameters
+
+    def _published(self) -> Parameters:
+        return published(self.name, self.solvent)
+
+    @abstractmethod
+    def excess(self, mixture: Mixture, temperature_C: float) -> Excess:
+        """Raises ThermoError if a parameter is missing that cannot be taken as zero."""
+
+    @abstractmethod
+    def warnings(self, mixture: Mixture, temperature_C: float) -> list[str]:
+        """Name each range that is left, and each parameter that is taken as zero."""
+
+    def activities(self, molality: Molality, temperature_C: float = 25.0) -> Activities:
+        if not -20 <= temperature_C <= 100:
+            raise ThermoError(f"{temperature_C:g} °C is out of reach. Give 0 to 50 °C.")
+        mixture = Mixture.of(molality)
+        parts = [self.excess(part, temperature_C) for part in mixture.split(_COLUMNS_AT_ONCE)]
+        ln_gamma = np.concatenate([part.ln_gamma for part in parts], axis=1)
+        m, shaped = mixture.molality, mixture.shaped
+        gibbs, total = np.concatenate([part.gibbs for part in parts]), m.sum(axis=0)
+        osmotic = 1 + (np.einsum("in,in->n", m, ln_gamma) - gibbs) / np.maximum(total, 1e-100)
+        ln_solvent = osmotic * total * (-self.solvent.molar_mass_g_per_mol / 1000)
+        species = dict(zip(mixture.species, map(shaped, ln_gamma), strict=True))
+        names = list(mixture.solutes)
+        if not CHARGES.keys().isdisjoint(names):
+            names = [salt.formula for salt in pairs(mixture.species)]
+            names += [name for name in mixture.species if name not in CHARGES]
+        return Activities(
+            ln_gamma={n: species[n] if n in species else _mean(n, species) for n in names},
+            ln_gamma_species=species,
+            molality_species=dict(zip(mixture.species, map(shaped, m), strict=True)),
+            excess_gibbs=shaped(gibbs),
+            osmotic_coefficient=shaped(osmotic),
+            water_activity=shaped(np.exp(ln_solvent)),
+            ionic_strength=shaped(mixture.ionic_strength),
+            warnings=self.warnings(mixture, temperature_C) + self.solvent.warnings(temperature_C),
+        )
+
+    def excess_gibbs_J_per_kg(self, molality: Molality, temperature_C: float = 25.0) -> Array:
+        """Per kg of solvent."""
+        gibbs = self.activities(molality, temperature_C).excess_gibbs
+        if gibbs is None:
+            raise ThermoError(f"The {self.name} model has no Gibbs function. Choose another.")
+        return GAS_CONSTANT * (temperature_C + ZERO_C) * gibbs
+
+    def mixing_gibbs_J_per_kg(self, molality: Molality, temperature_C: float = 25.0) -> Array:
+        """The excess Gibbs energy of mixing single salts that all have the same ionic strength."""
+        mixed = self.excess_gibbs_J_per_kg(molality, temperature_C)
+        strength = np.maximum(self.activities(molality, temperature_C).ionic_strength, 1e-100)
+        for salt, m in molality.items():
+            pure = strength / parse_salt(salt).ionic_strength_factor
+            mixed = mixed - np.asarray(m) / pure * self.excess_gibbs_J_per_kg(
+                {salt: pure}, temperature_C
+            )
+        return mixed
+
+    def relative_enthalpy_J_per_kg(self, molality: Molality, temperature_C: float = 25.0) -> Array:
+        """L = −T² ∂(G/T)/∂T, per kg of solvent. The parameters must vary with temperature."""
+        step = 0.05
+        below, above = (
+            self.excess_gibbs_J_per_kg(molality, t) / (t + ZERO_C)
+            for t in (temperature_C - step, temperature_C + step)
+        )
+        return -((temperature_C + ZERO_C) ** 2) * (above - below) / (2 * step)
+
+    def scaled(self, slope: float, temperature_C: float) -> float:
+        """A Debye–Hückel slope that was published for water at 25 °C, in this solvent."""
+        return slope * self.solvent.aphi_at(temperature_C) / APHI_25C
+
+    def u_ln_gamma(self, salt: str) -> float | None:
+        """How well the salt's parameters fit evaluated measurements (RMS), if that is known."""
+        found = (self.parameters.find(name, salt) for name in self.starts)
+        return next((p.rms_ln_gamma for p in found if p and p.rms_ln_gamma), None)
+
+    def with_parameters(self, added: Iterable[Parameter]) -> Self:
+        """These take the place of any with the same key."""
+        changed = copy.copy(self)
+        changed.parameters = Parameters([*self.parameters.values(), *added])
+        return changed
+
+    def with_values(self, values: Mapping[str, float], temperature_C: float = 25.0) -> Self:
+        """Set parameters, by keys such as `beta0(NaCl)`, to these values at that temperature."""
+        added = []
+        for typed, value in values.items():
+            new = Parameter.from_key(typed, value, source="given")
+            if old := self.parameters.get(new.key):
+                at_25C = value - old.at(temperature_C) + old.value
+                new = replace(old, value=at_25C, source=new.source, rms_ln_gamma=None)
+            added.append(new)
+        return self.with_parameters(added)
+
+
+def missing(model: str, salt: Salt, solvent: Solvent) -> ThermoError:
+    return ThermoError(
+        f"The {model} model has no parameters for {salt.formula} in {solvent}. "
+        "Fit them with labemf fit, or give them with --parameters."
+    )
+
+
+def _mean(name: str, ln_gamma: dict[str, Array]) -> Array:
+    salt = parse_salt(name)
+    cation, anion = ln_gamma[salt.cation], ln_gamma[salt.anion]
+    return (salt.nu_cation * cation + salt.nu_anion * anion) / salt.nu

@@ -1,0 +1,61 @@
+"""The parameter-free mixing rule of Haghtalab 1990 (eq. 8.48), over any model of single salts."""
+
+from collections.abc import Iterable
+from typing import Self
+
+import numpy as np
+
+from labemf.thermo.activities import Activities
+from labemf.thermo.errors import ThermoError
+from labemf.thermo.mixture import Mixture, Molality, pairs
+from labemf.thermo.models.base import Excess, Model
+from labemf.thermo.parameters import Parameter
+from labemf.thermo.species import parse_salt
+
+
+class MixingRule(Model):
+    """It has no Gibbs function, so it gives γ± alone."""
+
+    def __init__(self, single: Model) -> None:
+        super().__init__(single.parameters, single.solvent)
+        self.single, self.name = single, f"mixing-rule:{single.name}"
+        self.names, self.starts = tuple(single.starts), single.starts
+
+    def activities(self, molality: Molality, temperature_C: float = 25.0) -> Activities:
+        mixture = Mixture.of(molality)
+        strength, alone = mixture.ionic_strength, self._alone(mixture, temperature_C)
+        shares = mixture.charges[:, None] ** 2 * mixture.molality / np.maximum(2 * strength, 1e-100)
+        share, ln_gamma = dict(zip(mixture.species, shares, strict=True)), {}
+        for name in mixture.solutes:
+            salt, own = parse_salt(name), alone[name].ln_gamma[name]
+            mixed = own
+            for other in pairs(mixture.species):
+                if (other.cation == salt.cation) != (other.anion == salt.anion):
+                    swapped = other.anion if other.cation == salt.cation else other.cation
+                    theirs = alone[other.formula].ln_gamma[other.formula]
+                    gap = (
+                        other.z_cation * other.z_anion * own - salt.z_cation * salt.z_anion * theirs
+                    )
+                    mixed = mixed - share[swapped] * gap
+            ln_gamma[name] = mixture.shaped(mixed)
+        warnings = self.warnings(mixture, temperature_C)
+        return Activities(ln_gamma, {}, {}, None, None, None, mixture.shaped(strength), warnings)
+
+    def excess(self, mixture: Mixture, temperature_C: float) -> Excess:
+        raise ThermoError("The mixing rule has no Gibbs function. Choose another model.")
+
+    def warnings(self, mixture: Mixture, temperature_C: float) -> list[str]:
+        alone = self._alone(mixture, temperature_C).values()
+        return list(dict.fromkeys(warning for salt in alone for warning in salt.warnings))
+
+    def with_parameters(self, added: Iterable[Parameter]) -> Self:
+        return type(self)(self.single.with_parameters(added))
+
+    def _alone(self, mixture: Mixture, temperature_C: float) -> dict[str, Activities]:
+        """Each cation–anion pair by itself, at the mixture's ionic strength."""
+        return {
+            s.formula: self.single.activities(
+                {s.formula: mixture.ionic_strength / s.ionic_strength_factor}, temperature_C
+            )
+            for s in pairs(mixture.species)
+        }

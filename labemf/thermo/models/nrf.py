@@ -1,0 +1,79 @@
+"""Haghtalab and Vera's NRTL-NRF, in the form of Haghtalab 1990 (eqs 4.62 and 4.67 to 4.69)."""
+
+import math
+from typing import Any
+
+from labemf.thermo.constants import Array
+from labemf.thermo.datafiles import rows
+from labemf.thermo.mixture import Mixture, pairs
+from labemf.thermo.models.base import Excess
+from labemf.thermo.models.debye_huckel import screened
+from labemf.thermo.models.single_salt import SingleSaltModel, Values, from_mole_fractions, mean_of
+from labemf.thermo.parameters import published
+from labemf.thermo.species import Salt
+
+_COORDINATION = 8
+
+
+class Nrf(SingleSaltModel):
+    name = "nrf"
+    names = ("lambda_E", "lambda_W", "B")
+    starts = {"lambda_E": -8.5, "lambda_W": 10.0}
+    optional = {"B": 1.2}
+
+    def pure(self, salt: Salt, m: Array, p: Values, temperature_C: float) -> Array:
+        return mean_of(salt, self._ions(salt, m, p, temperature_C))
+
+    def excess(self, mixture: Mixture, temperature_C: float) -> Excess:
+        """For one salt, the model has single-ion values of its own."""
+        excess = super().excess(mixture, temperature_C)
+        if len(mixture.species) == 2:
+            for salt in pairs(mixture.species):
+                m = mixture.ionic_strength / salt.ionic_strength_factor
+                ions = self._ions(salt, m, self.values(salt, temperature_C), temperature_C)
+                excess.ln_gamma[[mixture.species.index(i) for i in (salt.cation, salt.anion)]] = (
+                    ions
+                )
+        return excess
+
+    def values(self, salt: Salt, temperature_C: float) -> Values:
+        row = self._fitted_at(salt, temperature_C)
+        hot = {name: float(row[name]) for name in self.starts} if row else {}
+        return {**super().values(salt, temperature_C), **hot}
+
+    def salt_warnings(self, salt: Salt, ionic_strength: float, temperature_C: float) -> list[str]:
+        if row := self._fitted_at(salt, temperature_C):
+            return [
+                f"The parameters of {salt.formula} at {row['temperature_C']} °C (up to "
+                f"{row['max_molality']} mol/kg) were not checked against evaluated measurements."
+            ]
+        return super().salt_warnings(salt, ionic_strength, temperature_C)
+
+    def _fitted_at(self, salt: Salt, temperature_C: float) -> dict[str, str] | None:
+        """The thesis's own fit at that temperature, unless the user has set the parameters."""
+        ours = (
+            self.parameters.find(n, salt.formula) is published(self.name).find(n, salt.formula)
+            for n in self.starts
+        )
+        there = (
+            r
+            for r in rows("nrf_temperatures")
+            if abs(float(r["temperature_C"]) - temperature_C) < 0.5
+        )
+        return (
+            next((row for row in there if row["salt"] == salt.formula), None) if all(ours) else None
+        )
+
+    def _ions(self, salt: Salt, m: Array, p: Values, temperature_C: float) -> tuple[Array, Array]:
+        zc, za, lambda_E, lambda_W = salt.z_cation, salt.z_anion, p["lambda_E"], p["lambda_W"]
+        beta_E, beta_W = (math.exp(-value / _COORDINATION) for value in (lambda_E, lambda_W))
+
+        def gibbs(c: Any, a: Any, w: Any) -> Any:
+            ions = a * c * lambda_E * (zc + za) * (beta_E / (w + zc * c * beta_E) - 1)
+            charge = zc * c + za * a
+            water = w * w * (c + a - charge * beta_W) / (w + charge * beta_W)
+            return ions - lambda_W * (water + charge * beta_W - c - a)
+
+        cation, anion = from_mole_fractions(gibbs, salt, m, self.solvent.molar_mass_g_per_mol)
+        long_range = screened(salt, m, self.scaled(1.1762, temperature_C), p["B"])
+        return cation + long_range * zc / za, anion + long_range * za / zc

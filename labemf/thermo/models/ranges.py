@@ -1,0 +1,42 @@
+"""The warnings that every model gives about the parameters of one salt."""
+
+import math
+from dataclasses import dataclass
+
+from labemf.thermo.parameters import Parameter
+from labemf.thermo.species import Salt
+
+_POOR_FIT = 0.015  # RMS in ln γ±, about 0.8 mV in a cell
+
+
+@dataclass(frozen=True)
+class Validity:
+    """`main` is the parameter that carries the salt's range and its measured error."""
+
+    salt: str
+    max_molality: float
+    max_ionic_strength: float
+    remarks: list[str]
+
+    @classmethod
+    def of(cls, salt: Salt, main: Parameter, temperature_C: float) -> "Validity":
+        name, limit, remarks = salt.formula, main.max_molality or math.inf, []
+        if abs(temperature_C - 25) > 0.5:
+            limit = min(limit, main.temperature_max_molality or math.inf)
+            if not main.temperature_terms:
+                remarks.append(f"The 25 °C parameters of {name} are used at {temperature_C:g} °C.")
+        if (main.rms_ln_gamma or 0) > _POOR_FIT:
+            remarks.append(
+                f"The parameters of {name} miss evaluated measurements by "
+                f"{main.rms_ln_gamma:.3f} in ln γ± (RMS)."
+            )
+        return cls(name, limit, 1.001 * limit * salt.ionic_strength_factor, remarks)
+
+    def warnings(self, ionic_strength: float) -> list[str]:
+        if ionic_strength <= self.max_ionic_strength:
+            return self.remarks
+        return [
+            f"I = {ionic_strength:.3g} mol/kg is beyond the range of the parameters of "
+            f"{self.salt} (up to {self.max_molality:.3g} mol/kg of that salt).",
+            *self.remarks,
+        ]
