@@ -42,8 +42,9 @@ class Mixture:
             )
         m = stoichiometry @ weighed
         ionic_strength = (charges * charges / 2) @ m
-        if not CHARGES.keys().isdisjoint(solutes) and np.any(
-            np.abs(charges @ m) > 1e-3 * ionic_strength
+        if (
+            not CHARGES.keys().isdisjoint(solutes)
+            and (np.abs(charges @ m) > 1e-3 * ionic_strength).any()
         ):
             raise ThermoError("The ions' charges do not add up to zero. Check their molalities.")
         return cls(solutes, species, charges, m, ionic_strength, columns[0].shape)
@@ -64,6 +65,9 @@ class Mixture:
             replace(self, molality=self.molality[:, cut], ionic_strength=self.ionic_strength[cut])
             for cut in cuts
         ]
+
+    def by_name(self, names: tuple[str, ...], rows: Array) -> dict[str, Array]:
+        return dict(zip(names, rows.reshape(len(names), *self.shape), strict=True))
 
     def shaped(self, values: Array) -> Array:
         """Give a row of results the shape of the input: numbers in, numbers out."""

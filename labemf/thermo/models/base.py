@@ -4,6 +4,7 @@ import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -14,7 +15,7 @@ from labemf.thermo.errors import ThermoError
 from labemf.thermo.mixture import Mixture, Molality, pairs
 from labemf.thermo.parameters import Parameter, Parameters, published
 from labemf.thermo.solvents import WATER, Solvent
-from labemf.thermo.species import CHARGES, Salt, parse_salt
+from labemf.thermo.species import CHARGES, Salt, dissolve, parse_salt
 from labemf.thermo.water import APHI_25C
 
 _COLUMNS_AT_ONCE = 2048  # so that the work stays in the processor's cache
@@ -60,17 +61,13 @@ class Model(ABC):
         ln_gamma = np.concatenate([part.ln_gamma for part in parts], axis=1)
         m, shaped = mixture.molality, mixture.shaped
         gibbs, total = np.concatenate([part.gibbs for part in parts]), m.sum(axis=0)
-        osmotic = 1 + (np.einsum("in,in->n", m, ln_gamma) - gibbs) / np.maximum(total, 1e-100)
+        osmotic = 1 + ((m * ln_gamma).sum(axis=0) - gibbs) / np.maximum(total, 1e-100)
         ln_solvent = osmotic * total * (-self.solvent.molar_mass_g_per_mol / 1000)
-        species = dict(zip(mixture.species, map(shaped, ln_gamma), strict=True))
-        names = list(mixture.solutes)
-        if not CHARGES.keys().isdisjoint(names):
-            names = [salt.formula for salt in pairs(mixture.species)]
-            names += [name for name in mixture.species if name not in CHARGES]
+        names, averaging = _named_results(mixture.solutes, mixture.species)
         return Activities(
-            ln_gamma={n: species[n] if n in species else _mean(n, species) for n in names},
-            ln_gamma_species=species,
-            molality_species=dict(zip(mixture.species, map(shaped, m), strict=True)),
+            ln_gamma=mixture.by_name(names, averaging @ ln_gamma),
+            ln_gamma_species=mixture.by_name(mixture.species, ln_gamma),
+            molality_species=mixture.by_name(mixture.species, m),
             excess_gibbs=shaped(gibbs),
             osmotic_coefficient=shaped(osmotic),
             water_activity=shaped(np.exp(ln_solvent)),
@@ -139,7 +136,14 @@ def missing(model: str, salt: Salt, solvent: Solvent) -> ThermoError:
     )
 
 
-def _mean(name: str, ln_gamma: dict[str, Array]) -> Array:
-    salt = parse_salt(name)
-    cation, anion = ln_gamma[salt.cation], ln_gamma[salt.anion]
-    return (salt.nu_cation * cation + salt.nu_anion * anion) / salt.nu
+@lru_cache(maxsize=256)
+def _named_results(
+    solutes: tuple[str, ...], species: tuple[str, ...]
+) -> tuple[tuple[str, ...], Array]:
+    """The salts and neutral solutes to report, and the matrix that averages their species."""
+    if not CHARGES.keys().isdisjoint(solutes):
+        neutrals = (name for name in species if name not in CHARGES)
+        solutes = (*(salt.formula for salt in pairs(species)), *neutrals)
+    counts = np.array([[dict(dissolve(s)[1]).get(one, 0) for one in species] for s in solutes])
+    counts = counts.reshape(len(solutes), len(species))
+    return solutes, counts / counts.sum(axis=1, keepdims=True)

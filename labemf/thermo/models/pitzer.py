@@ -59,7 +59,11 @@ class Pitzer(Model):
 
     def excess(self, mixture: Mixture, temperature_C: float) -> Excess:
         terms = self._terms(mixture, temperature_C)
-        return Excess(*_excess(terms, mixture.charges, mixture.molality, mixture.ionic_strength))
+        m, strength = mixture.molality, mixture.ionic_strength
+        if len(strength) == 1:  # numpy is several times quicker on numbers than on tiny arrays
+            ln_gamma, gibbs = _excess(terms, mixture.charges, m[:, 0], strength[0])
+            return Excess(ln_gamma[:, None], np.array([gibbs]))
+        return Excess(*_excess(terms, mixture.charges, m, strength))
 
     def warnings(self, mixture: Mixture, temperature_C: float) -> list[str]:
         terms, reached = (
@@ -165,10 +169,10 @@ def _lay_out(
 def _excess(terms: _Terms, z: Array, m: Array, ionic_strength: Array) -> tuple[Array, Array]:
     """ln γ of each species, which is ∂G/∂m, and G."""
     n, k = len(z), len(terms.shapes)
-    strength = np.maximum(ionic_strength, 1e-200)
+    strength = ionic_strength + 1e-200
     root = np.sqrt(strength)
-    products = (terms.matrices @ m).reshape(2 + k + n, n, -1)
-    forms = np.einsum("kin,in->kn", products, m) / 2
+    products = (terms.matrices @ m).reshape(2 + k + n, *m.shape)
+    forms = np.einsum("ki...,i...->k...", products, m) / 2
     Z, log = np.abs(z) @ m, np.log1p(B * root) * (2 / B)
     ln_gamma = products[0] + Z * products[1] + forms[2 + k :]
     gibbs = forms[0] + Z * forms[1] + (forms[2 + k :] * m).sum(axis=0) / 3
@@ -179,13 +183,13 @@ def _excess(terms: _Terms, z: Array, m: Array, ionic_strength: Array) -> tuple[A
         ln_gamma += h * linear
         gibbs += h * form
         by_strength += slope * form / strength
-    ln_gamma += (z * z / 2)[:, None] * by_strength + np.abs(z)[:, None] * forms[1]
+    ln_gamma += np.multiply.outer(z * z, by_strength / 2) + np.multiply.outer(np.abs(z), forms[1])
     return ln_gamma, gibbs
 
 
 def _g(alpha: float, root_I: Array) -> tuple[Array, Array]:
     """g(x) = 2[1 − (1 + x)e^−x]/x² at x = α√I, and I dg/dI."""
-    x = np.maximum(alpha * root_I, 1e-8)
+    x = alpha * root_I + 1e-12
     decay = np.expm1(-x)
     g = -2 * (decay + x * (decay + 1)) / (x * x)
     return g, decay + 1 - g
