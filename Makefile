@@ -19,6 +19,7 @@ bench: .venv/installed-dev
 	$(BIN)/python benchmarks/titration.py
 	$(BIN)/python benchmarks/equilibrium.py
 	$(BIN)/python benchmarks/models.py
+	PYTHONPATH=tests $(BIN)/python benchmarks/endurance.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

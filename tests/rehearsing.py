@@ -26,7 +26,8 @@ def write(folder, text=SHORT, name="protocol.toml", **changes):
 
 
 def simulated(protocol="nacl-nano3", **settings):
-    return SimulatedBench(true_chemistry(load_protocol(protocol)), Simulation(**settings))
+    planned = load_protocol(protocol)
+    return SimulatedBench(true_chemistry(planned.protocol, planned.plan), Simulation(**settings))
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from pymeasure.adapters import Adapter
 from pymeasure.instruments import Instrument
 
 from labemf_drivers.errors import BadReply, NoReply, WrongInstrument
-from labemf_drivers.link import Link
+from labemf_drivers.link import Link, Tap
 from labemf_drivers.transports import PortSettings
 
 _MOST_STALE_LINES = 20
@@ -23,25 +23,32 @@ class Measurement:
     E_mV: float
     temperature_C: float | None = None
     pH: float | None = None
+    channels_mV: dict[int, float] | None = None  # with a scanner
 
 
 class Driver(Instrument):
     """A PyMeasure instrument. Making one sends nothing; call `set_up` before use.
 
-    `adapter` is an address or any PyMeasure adapter, `sleep` does all the pacing, and further
-    keywords replace fields of the class's `PortSettings`.
+    `adapter` is an address or any PyMeasure adapter, `sleep` does all the pacing, `tap` is told
+    the traffic, and further keywords replace fields of the class's `PortSettings`.
     """
 
+    role: ClassVar[str]  # "meter", "bath", "doser" or "balance"
     model: ClassVar[str]
     port: ClassVar[PortSettings]
     identity = ""
     """What the instrument calls itself, once it is set up."""
 
     def __init__(
-        self, adapter: str | Adapter, *, sleep: Callable[[float], None] = time.sleep, **port: Any
+        self,
+        adapter: str | Adapter,
+        *,
+        sleep: Callable[[float], None] = time.sleep,
+        tap: Tap | None = None,
+        **port: Any,
     ) -> None:
         if isinstance(adapter, str):
-            adapter = Link(adapter, replace(self.port, **port))
+            adapter = Link(adapter, replace(self.port, **port), tap)
         super().__init__(adapter, self.model, includeSCPI=False)
         self.sleep = sleep
 
@@ -49,6 +56,10 @@ class Driver(Instrument):
     def settings(self) -> dict[str, Any]:
         """What `set_up` chooses, for the record."""
         return {}
+
+    def set_up(self) -> None:
+        """Get in step with the instrument, learn its `identity`, and choose its settings."""
+        raise NotImplementedError
 
     def close(self) -> None:
         self.adapter.close()

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from labemf_drivers.driver import Driver
+from labemf_drivers.bath import Bath
 from labemf_drivers.errors import BathAlarm, NoReply, ReportedError
 from labemf_drivers.transports import PortSettings
 
@@ -10,7 +10,7 @@ _AFTER_COMMAND_S, _AFTER_REPLY_S = 0.25, 0.01
 _VERSION = r"(?i)(JULABO|V ?\d|VERSION).*"
 
 
-class Julabo(Driver):
+class Julabo(Bath):
     model = "Julabo bath"
     port = PortSettings(
         write_termination="\r", baud_rate=4800, data_bits=7, parity="even", flow_control="rts-cts"
@@ -29,24 +29,19 @@ class Julabo(Driver):
             self.write(command)
             self.sleep(_AFTER_COMMAND_S)
             self._status()
-        setpoint_C = self._number("in_sp_00")
-        if abs(setpoint_C - temperature_C) > 0.051:
-            raise ReportedError(f"it holds {setpoint_C:g} °C when asked for {temperature_C:g} °C")
+        self._confirm(self._number("in_sp_00"), temperature_C)
 
     @property
     def temperature(self) -> float:
         """In °C. Raises if the bath has an alarm or has stopped."""
         if "START" not in self._status():
-            raise BathAlarm("it has stopped", "Check its power supply and its display.")
+            raise ReportedError("it has stopped")
         return self._number("in_pv_00")
 
     def read(self, **options: Any) -> str:
         reply = super().read(**options)
         self.sleep(_AFTER_REPLY_S)
         return reply.replace("\x11", "").replace("\x13", "")  # XON and XOFF
-
-    def _number(self, query: str) -> float:
-        return float(self._ask_for(query, r"[+-]?\d+\.\d+", "a temperature")[0])
 
     def _status(self) -> str:
         # The codes differ between models, so only their sign and the text count.

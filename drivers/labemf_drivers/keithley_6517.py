@@ -3,20 +3,18 @@
 import re
 from typing import Any
 
-from labemf_drivers.driver import Driver, Measurement
 from labemf_drivers.errors import (
     BadReply,
-    NoReply,
     Overflow,
-    ReportedError,
     SourceOn,
     WrongFunction,
     ZeroCheckOn,
 )
+from labemf_drivers.keithley import Channels, Keithley
 from labemf_drivers.transports import PortSettings
 
 _READING = re.compile(
-    r"(?P<value>[+-]\d+\.\d+E[+-]?\d+)(?P<status>[A-Z])(?P<unit>[A-Z]{3,4})", re.I
+    r"(?P<value>[+-]\d+\.\d+E[+-]?\d\d)(?P<status>[A-Z])(?P<unit>[A-Z]{3,4})", re.I
 )
 _SOURCE_OFF = (":OUTP OFF", ":SOUR:VOLT 0", ":SENS:RES:MAN:VSO:OPER OFF")
 _VOLTMETER = (
@@ -39,22 +37,21 @@ _VOLTMETER = (
 )
 
 
-class Keithley6517(Driver):
-    model = "Keithley 6517"
+class Keithley6517(Keithley):
+    model, identifies_as = "Keithley 6517", "6517"
     port = PortSettings(read_termination="\n", timeout_s=10)
-    resolution_mV = 0.001
+    voltmeter = _VOLTMETER
 
-    @property
-    def settings(self) -> dict[str, Any]:
-        return {"commands": [*_SOURCE_OFF, *_VOLTMETER]}
+    def __init__(self, adapter: Any, *, channels: Channels = None, **options: Any) -> None:
+        super().__init__(adapter, **options)
+        self.channels = channels
 
     def set_up(self) -> None:
         self.source_off()
-        self.identity = self._identify("*IDN?", r"KEITHLEY.*MODEL 6517.*")
-        self.write("*CLS")
-        for command in _VOLTMETER:
-            self.write(command)
-        self.check_errors()
+        super().set_up()
+        if self.channels:
+            self.write(":ROUT:SCAN:SMET VOLT")  # current switching would short the other cells
+            self.check_errors()
         self._check_source()  # once more, now that the replies are known to be in step
 
     def source_off(self) -> None:
@@ -64,14 +61,7 @@ class Keithley6517(Driver):
             self.write(command)
         self._check_source()
 
-    @property
-    def voltage(self) -> float:
-        """One new reading, in volts."""
-        try:
-            reply = self.ask(":READ?")
-        except NoReply:
-            self.check_errors()  # a refused query gets no reply, only an entry in the queue
-            raise
+    def _parse(self, reply: str) -> float:
         first = reply.strip().split(",")[0]
         reading = _READING.fullmatch(first)
         status = reading["status"].upper() if reading else ""
@@ -84,21 +74,6 @@ class Keithley6517(Driver):
         if reading["unit"].upper() != "VDC" or status != "N":
             raise WrongFunction(f"the reading {first} is not a plain voltage")
         return float(reading["value"])
-
-    def measure(self) -> Measurement:
-        return Measurement(E_mV=round(1000 * self.voltage, 6))
-
-    def check_errors(self) -> list[Any]:
-        """Empty the error queue, and raise if anything was in it."""
-        errors = []
-        for _ in range(11):  # the queue holds ten
-            entry = self._ask_for(":SYST:ERR?", r'([+-]?\d+), ?".*"', "an error queue entry")
-            if int(entry[1]) == 0:
-                break
-            errors.append(entry[0])
-        if errors:
-            raise ReportedError(f"it reports {'; '.join(errors)}")
-        return []
 
     def shutdown(self) -> None:
         """Zero check stays off: in volts it would load the electrodes with about 10 MΩ."""

@@ -9,15 +9,19 @@ from pymeasure.adapters import Adapter
 from labemf_drivers.errors import NoReply
 from labemf_drivers.transports import PortSettings, Transport, open_transport
 
+Tap = Callable[[str, bytes], None]
+"""Is told ">" and each command, "<" and each reply, or "!" and what came before a timeout."""
+
 
 class Link(Adapter):
     connection: Transport
 
-    def __init__(self, address: str, settings: PortSettings) -> None:
+    def __init__(self, address: str, settings: PortSettings, tap: Tap | None = None) -> None:
         super().__init__()
         self.address, self.settings = address, settings
         self.connection = open_transport(address, settings)
         self._received = b""
+        self._tap = tap or (lambda _way, _data: None)
 
     def has_reply(self) -> bool:
         """Whether a reply has begun to arrive. Does not wait."""
@@ -29,20 +33,24 @@ class Link(Adapter):
         self.connection.discard()
 
     def _write(self, command: str, **_: Any) -> None:
-        self._write_bytes((command + self.settings.write_termination).encode("ascii"))
+        self._tap(">", command.encode("ascii"))
+        self.connection.send((command + self.settings.write_termination).encode("ascii"))
 
     def _write_bytes(self, content: bytes, **_: Any) -> None:
+        self._tap(">", content)
         self.connection.send(content)
 
     def _read(self, **_: Any) -> str:
         end = self.settings.read_termination.encode("ascii")
         self._receive_until(lambda: end in self._received)
         line, _end, self._received = self._received.partition(end)
+        self._tap("<", line)
         return line.decode("latin-1")
 
     def _read_bytes(self, count: int, break_on_termchar: bool = False, **_: Any) -> bytes:
         self._receive_until(lambda: len(self._received) >= count)
         data, self._received = self._received[:count], self._received[count:]
+        self._tap("<", data)
         return data
 
     def _receive_until(self, complete: Callable[[], bool]) -> None:
@@ -50,6 +58,7 @@ class Link(Adapter):
         deadline = time.monotonic() + timeout_s
         while not complete():
             if time.monotonic() >= deadline:
+                self._tap("!", self._received)
                 part = f", only {self._received[:40]!r}" if self._received.strip() else ""
                 raise NoReply(f"no reply within {timeout_s:g} s{part}")
             self._received += self.connection.receive(timeout_s)

@@ -1,4 +1,4 @@
-"""Thermo Orion Star A meters (A211, A214, A215, A221), in pH, ISE or mV mode."""
+"""Thermo Orion Star A (A211, A214, A215, A221) and Versa Star meters, in pH, ISE or mV mode."""
 
 import re
 from itertools import pairwise
@@ -14,7 +14,7 @@ _NUMBER = re.compile(r"[+-]?\d+\.\d+")
 class OrionStar(Driver):
     """`channel` is needed only where the meter reports a potential on more than one."""
 
-    model = "Orion Star A"
+    role, model = "meter", "Orion Star A"
     port = PortSettings(write_termination="\r", read_termination="\r>", timeout_s=10)
     resolution_mV = 0.1
 
@@ -33,18 +33,7 @@ class OrionStar(Driver):
         return self.measure().E_mV / 1000
 
     def measure(self) -> Measurement:
-        # The positions of the fields change with the mode, but a value always precedes its unit.
-        pairs = list(pairwise(self._fields()))
-
-        def before(unit: str) -> float | None:
-            values = (v for v, after in pairs if after == unit and _NUMBER.fullmatch(v))
-            return next(map(float, values), None)
-
-        if (E_mV := before("mV")) is not None:
-            return Measurement(E_mV, temperature_C=before("C"), pH=before("pH"))
-        if shown := [value for value, unit in pairs if unit == "mV"]:
-            raise Overflow(f"it shows {shown[-1]!r} in place of a potential")
-        raise WrongFunction("its reading has no plain mV value")
+        return measurement_in(self._fields())
 
     def _fields(self) -> list[str]:
         reply = self.ask("GETMEAS")
@@ -62,3 +51,24 @@ class OrionStar(Driver):
                 f"it reports {len(lines)} matching channels", "Set `channel` to the one to read."
             )
         return lines[0]
+
+
+class OrionVersaStar(OrionStar):
+    """Over USB it needs baud_rate = 115200."""
+
+    model = "Orion Versa Star"
+
+
+def measurement_in(fields: list[str]) -> Measurement:
+    # The positions of the fields change with the mode, but a value always precedes its unit.
+    pairs = list(pairwise(fields))
+
+    def before(unit: str) -> float | None:
+        values = (v for v, after in pairs if after == unit and _NUMBER.fullmatch(v))
+        return next(map(float, values), None)
+
+    if (E_mV := before("mV")) is not None:
+        return Measurement(E_mV, temperature_C=before("C"), pH=before("pH"))
+    if shown := [value for value, unit in pairs if unit == "mV"]:
+        raise Overflow(f"it shows {shown[-1]!r} in place of a potential")
+    raise WrongFunction("its reading has no plain mV value")

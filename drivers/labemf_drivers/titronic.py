@@ -1,38 +1,26 @@
 """SI Analytics (Schott) TITRONIC piston burettes."""
 
-import re
 from typing import Any
 
-from labemf_drivers.driver import Driver
+from labemf_drivers.doser import Doser
 from labemf_drivers.errors import BadReply, ReportedError
 from labemf_drivers.link import Link
 from labemf_drivers.transports import PortSettings
 
 
-class Titronic(Driver):
-    """`start` an addition, poll `finished`, and read what was delivered off `counter_mL`."""
+class Titronic(Doser):
+    """`unit` is its address on the chain."""
 
-    model = "TITRONIC burette"
-    port = PortSettings(baud_rate=4800)
-    step_mL = 0.01  # the coarsest counter among the models
+    model, port = "TITRONIC burette", PortSettings(baud_rate=4800)
+    most_mL = 999.0
 
-    def __init__(
-        self, adapter: Any, *, unit: int = 1, rate_mL_per_min: int = 20, **options: Any
-    ) -> None:
+    def __init__(self, adapter: Any, *, unit: int = 1, **options: Any) -> None:
         super().__init__(adapter, **options)
-        self.unit, self.rate_mL_per_min = unit, rate_mL_per_min
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        return {"unit": self.unit, "rate_mL_per_min": self.rate_mL_per_min}
+        self.unit = unit
 
     def set_up(self) -> None:
         self.identity = self._identify("RH", r"Ident.*")
-        status = self._ask_for("RS", rf"(?i){self.unit:02}(STATUS|ERROR):.*", "a status")[0]
-        if "ERROR" in status.upper():
-            raise ReportedError(f"it reports {status[2:]}", "Seat the interchangeable unit.")
-        if re.search("(?i)dosing|filling", status):
-            self.stop()
+        self._wait_until(self._idle)
         # A whole number, because the models disagree on the decimal sign of a rate.
         self._ask_for(f"GDM{self.rate_mL_per_min:d}", f"{self.unit:02}Y", "a confirmation")
 
@@ -45,8 +33,6 @@ class Titronic(Driver):
         return float(self._ask_for("BV", rf"{self.unit:02}(?:V=)? *(\d+\.\d{{2,}})", "a volume")[1])
 
     def start(self, volume_mL: float) -> None:
-        if not self.step_mL <= volume_mL < 1000:
-            raise ValueError(f"A TITRONIC cannot add {volume_mL:g} mL.")
         self.write(f"DA{volume_mL:.2f}")
 
     def finished(self) -> bool:
@@ -62,6 +48,8 @@ class Titronic(Driver):
         # The manuals do not say whether the broken-off addition is confirmed too: skip any Y.
         self._identify("RH", r"Ident.*")
 
-    def shutdown(self) -> None:
-        self.stop()
-        super().shutdown()
+    def _idle(self) -> bool:
+        status = self._identify("RS", r"(?i)STATUS:.*|ERROR:.*")  # an addition's Y may come first
+        if "ERROR" in status.upper():
+            raise ReportedError(f"it reports {status}", "Seat the interchangeable unit.")
+        return "READY" in status.upper()

@@ -52,7 +52,10 @@ def _as_link_lost(what: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        raise LinkLost(f"{what} ({' '.join(str(error).split())})") from error
+        cause = " ".join(str(error).split())
+        no_back_end = "install" in cause.lower() or "library" in cause.lower()
+        cure = "Install a VISA back end for it, such as NI-VISA." if no_back_end else None
+        raise LinkLost(f"{what} ({cause})", cure) from error
 
 
 class _Serial:

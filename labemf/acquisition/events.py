@@ -23,6 +23,7 @@ class Connected(Record):
     """Identity and settings of each instrument, by role."""
 
     instruments: dict[str, dict[str, Any]]
+    bench_text: str
 
 
 @dataclass(frozen=True)
@@ -37,16 +38,23 @@ class Filled(Record):
 
 @dataclass(frozen=True)
 class AdditionBegun(Record):
-    """Written before any liquid moves, with the doser's counter if it has one."""
+    """Written before any liquid moves, with the doser's counter and the balance's reading."""
 
     volume_mL: float
     counter_mL: float | None
+    balance_g: float | None
 
 
 @dataclass(frozen=True)
 class AdditionEnded(Record):
     delivered_mL: float
     complete: bool
+    by: str  # whose word it is: "balance", "counter" or "operator"
+
+
+@dataclass(frozen=True)
+class Refilled(Record):
+    """The doser's reservoir is full of this step's stock."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +69,8 @@ class Point(Record):
     u_relaxation_mV: float | None
     state: State
     criterion: Criterion
+    by: str = "rule"  # or "operator", who read the meter
+    channels_mV: dict[int, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -74,6 +84,22 @@ class Truth(Record):
 @dataclass(frozen=True)
 class Warned(Record):
     text: str
+
+
+@dataclass(frozen=True)
+class Fault(Record):
+    """An instrument failed, and was or will be tried again."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Corrected(Record):
+    """Of the value that was typed at `step`."""
+
+    old: float
+    new: float
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -92,6 +118,7 @@ class Sample:
     probe_C: float | None = None
     monitor_mV: float | None = None
     pH: float | None = None
+    channels_mV: dict[int, float] | None = None
 
 
 @dataclass(frozen=True)

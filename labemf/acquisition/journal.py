@@ -1,21 +1,26 @@
 """The journal: one SQLite file in the run's folder, and the only record of the run."""
 
 import dataclasses
+import json
 import math
 import sqlite3
 import time
+from collections import deque
 from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
+import filelock
 from pydantic import TypeAdapter
 
 from labemf.acquisition import events
+from labemf.acquisition.corrections import corrected
 from labemf.acquisition.drives import on_network_drive
 from labemf.acquisition.progress import Progress
-from labemf.errors import InputError
+from labemf.errors import InputError, RunStopped
 from labemf.protocol import Plan
 
 FILE_NAME = "journal.sqlite"
@@ -44,12 +49,15 @@ class Header:
     plan: Plan
     versions: dict[str, str]
     simulated: bool
+    simulation: dict[str, Any] | None = None  # its settings, if it lived in the run's own process
 
 
 def check_folder(folder: Path) -> list[str]:
     """Refuse a folder that cannot take a new run. Returns warnings."""
     if (folder / FILE_NAME).exists():
-        raise InputError(f"{folder}: already holds a run. Choose another folder with --out.")
+        raise InputError(
+            f"{folder}: already holds a run. Go on with labemf resume, or choose another --out."
+        )
     if on_network_drive(folder):
         return [
             f"{folder} is on a network drive, where a lost connection can damage the journal. "
@@ -59,59 +67,88 @@ def check_folder(folder: Path) -> list[str]:
 
 
 class Journal:
-    def __init__(self, folder: Path, database: sqlite3.Connection, header: Header) -> None:
-        self.folder, self.header, self._database = folder, header, database
+    """Only one program at a time can have it open to write."""
+
+    def __init__(
+        self, folder: Path, database: sqlite3.Connection, header: Header, held: ExitStack
+    ) -> None:
+        self.folder, self.header, self._database, self._held = folder, header, database, held
         self._synced_at = -math.inf
+        self._unsaved: deque[events.Record | events.Sample] = deque()
 
     @classmethod
     def create(cls, folder: Path, header: Header) -> Self:
+        """It gets its name once it is whole, so that a crash leaves a journal or nothing."""
+        unfinished = folder / f"{FILE_NAME}.{header.id}"
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            (folder / FILE_NAME).touch(exist_ok=False)
-        except OSError as error:
+            with _claim(folder):
+                check_folder(folder)
+                with closing(sqlite3.connect(unfinished)) as database:
+                    database.executescript(_SCHEMA)
+                    database.execute("INSERT INTO header VALUES (?)", [_to_json(header)])
+                    database.commit()
+                unfinished.rename(folder / FILE_NAME)
+        except (OSError, sqlite3.Error) as error:
             raise InputError(
-                f"{folder}: cannot hold a new run ({error.strerror}). Choose another with --out."
+                f"{folder}: cannot hold a new run ({error}). Choose another with --out."
             ) from error
-        database = sqlite3.connect(folder / FILE_NAME, isolation_level=None)
-        database.execute(
-            f"PRAGMA journal_mode = {'TRUNCATE' if on_network_drive(folder) else 'WAL'}"
-        )
-        database.executescript(_SCHEMA)
-        database.execute("INSERT INTO header VALUES (?)", [_to_json(header)])
-        database.execute("COMMIT")
-        return cls(folder, database, header)
+        return cls.open(folder, to_write=True)
 
     @classmethod
-    def open(cls, folder: Path) -> Self:
+    def open(cls, folder: Path, to_write: bool = False) -> Self:
         if not (folder / FILE_NAME).is_file():
             raise InputError(f"{folder}: holds no {FILE_NAME}. Give the folder of a run.")
-        database = sqlite3.connect(folder / FILE_NAME, isolation_level=None)
-        try:
-            if database.execute("PRAGMA user_version").fetchone()[0] > FORMAT_VERSION:
-                raise InputError(f"{folder}: was written by a newer labemf. Upgrade labemf.")
-            (data,) = database.execute("SELECT data FROM header").fetchone()
-        except sqlite3.DatabaseError as error:
-            database.close()
-            raise InputError(
-                f"{folder / FILE_NAME}: cannot be read as a journal ({error}). Restore a copy."
-            ) from error
-        return cls(folder, database, _adapter(Header).validate_json(data))
+        with ExitStack() as stack:
+            if to_write:
+                stack.enter_context(_claim(folder))
+            try:
+                database = sqlite3.connect(folder / FILE_NAME, isolation_level=None)
+                stack.callback(database.close)
+                if database.execute("PRAGMA user_version").fetchone()[0] > FORMAT_VERSION:
+                    raise InputError(f"{folder}: was written by a newer labemf. Upgrade labemf.")
+                (data,) = database.execute("SELECT data FROM header").fetchone()
+                if to_write:
+                    mode = "TRUNCATE" if on_network_drive(folder) else "WAL"
+                    database.executescript(
+                        f"PRAGMA journal_mode = {mode}; PRAGMA busy_timeout = 20"
+                    )
+            except sqlite3.DatabaseError as error:
+                raise InputError(
+                    f"{folder / FILE_NAME}: cannot be read as a journal ({error}). Restore a copy."
+                ) from error
+            return cls(folder, database, _adapter(Header).validate_json(data), stack.pop_all())
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._database.close()
+        self._held.close()
 
-    def write(self, event: events.Record | events.Sample) -> None:
+    def write(self, *new: events.Record | events.Sample) -> bool:
+        """Returns False while another program holds the file. Nothing is lost: call it again."""
+        self._unsaved.extend(new)
+        try:
+            while self._unsaved:
+                self._insert(self._unsaved[0])
+                self._unsaved.popleft()
+        except sqlite3.Error as error:
+            if error.sqlite_errorname.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+                return False
+            raise RunStopped(
+                f"{self.folder}: the journal cannot be written ({error}). Free some space."
+            ) from error
+        return True
+
+    def _insert(self, event: events.Record | events.Sample) -> None:
         """Every write outlives a killed program; a synced one outlives a power cut too."""
         sync = (
             isinstance(event, events.Record) or time.monotonic() - self._synced_at > _SYNC_EVERY_S
         )
-        if sync:
-            self._database.execute("PRAGMA synchronous = FULL")
+        self._database.execute(f"PRAGMA synchronous = {'FULL' if sync else 'NORMAL'}")
         if isinstance(event, events.Sample):
-            values = [getattr(event, column) for column in _SAMPLE_COLUMNS]
+            values = [getattr(event, column) for column in _SAMPLE_COLUMNS[:-1]]
+            values.append(event.channels_mV and json.dumps(event.channels_mV))
             self._database.execute(
                 f"INSERT INTO samples VALUES ({','.join('?' * len(values))})", values
             )
@@ -119,15 +156,22 @@ class Journal:
             row = (datetime.now(UTC).isoformat(), type(event).__name__, _to_json(event))
             self._database.execute("INSERT INTO records VALUES (NULL, ?, ?, ?)", row)
         if sync:
-            self._database.execute("PRAGMA synchronous = NORMAL")
             self._synced_at = time.monotonic()
+
+    def last_time_s(self) -> float:
+        sample = self._database.execute("SELECT time_s FROM samples ORDER BY rowid DESC LIMIT 1")
+        record = self._database.execute(
+            "SELECT json_extract(data, '$.time_s') FROM records ORDER BY id DESC LIMIT 1"
+        )
+        return max((float(row[0]) for row in (*sample, *record)), default=0.0)
 
     def records(self) -> list[events.Record]:
         rows = self._database.execute("SELECT kind, data FROM records ORDER BY id")
         return [_adapter(_RECORDS[kind]).validate_json(data) for kind, data in rows]
 
     def samples(self) -> Iterator[events.Sample]:
-        for row in self._database.execute("SELECT * FROM samples ORDER BY rowid"):
+        for *row, channels in self._database.execute("SELECT * FROM samples ORDER BY rowid"):
+            row.append(channels and {int(n): E_mV for n, E_mV in json.loads(channels).items()})
             yield events.Sample(*row)
 
     def sample_count(self) -> int:
@@ -135,9 +179,24 @@ class Journal:
 
     def progress(self) -> Progress:
         progress = Progress(self.header.plan)
-        for record in self.records():
+        for record in corrected(self.records()):
             progress.apply(record)
         return progress
+
+
+@contextmanager
+def _claim(folder: Path) -> Iterator[None]:
+    lock = filelock.FileLock(folder / "journal.lock", timeout=0)
+    try:
+        lock.acquire()
+    except filelock.Timeout:
+        raise InputError(
+            f"{folder}: another labemf is driving this run. Stop that first."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 @cache

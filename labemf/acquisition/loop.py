@@ -1,16 +1,22 @@
 """The loop over a plan's steps."""
 
+from contextlib import suppress
+
 from labemf.acquisition import events
-from labemf.acquisition.liquids import add, fill, prime
+from labemf.acquisition.additions import add
+from labemf.acquisition.liquids import fill, prime
 from labemf.acquisition.measuring import measure, thermostat
 from labemf.acquisition.run import Run
+from labemf.bench import BenchFault
 from labemf.errors import RunStopped
 from labemf.protocol import Add, Fill, Measure, Prime, Thermostat
 
 
-def carry_out(run: Run) -> None:
-    """Do the steps that are left. However that ends, the instruments are left safe."""
+def carry_out(run: Run) -> str | None:
+    """Do the steps that are left, and leave the instruments safe. Returns why it stopped, if so."""
+    reason = None
     try:
+        _connect(run)
         while not run.progress.complete:
             run.wait(0)
             run.show()
@@ -25,8 +31,30 @@ def carry_out(run: Run) -> None:
                     add(run, step)
                 case Measure():
                     measure(run, step)
-    except (RunStopped, KeyboardInterrupt) as reason:
-        run.record(events.Stopped, reason=str(reason) or "Stopped by the operator.")
+    except (RunStopped, KeyboardInterrupt) as stop:
+        reason = str(stop) or "Stopped by the operator."
     finally:
-        for failure in run.bench.make_safe():
+        failures = run.bench.make_safe()
+    with suppress(RunStopped):  # the disk may be full
+        for failure in failures:
             run.record(events.Warned, text=failure)
+        if reason:
+            run.record(events.Stopped, reason=reason)
+    run.bench.notify(reason or f"The run in {run.journal.folder} is complete.")
+    return reason
+
+
+def _connect(run: Run) -> None:
+    """Check that the instruments are the ones that the run began with, and set them up."""
+    bench, instruments = run.bench, {}
+    if bench.bath and (bath_C := run.progress.bath_C) is not None:
+        bench.bath.restore = lambda bath: bath.hold(bath_C)
+    for station in bench.stations:
+        station.identity = run.progress.identities.get(station.role, station.identity)
+        try:
+            instruments[station.role] = station.snapshot()
+        except BenchFault as fault:
+            if station is not bench.monitor:
+                raise
+            run.record(events.Fault, text=f"{fault} The run goes on without it.")
+    run.record(events.Connected, instruments=instruments, bench_text=run.bench_text)

@@ -1,6 +1,7 @@
 """The steps that wait: for the bath, and for the cell's equilibrium."""
 
 from labemf.acquisition import events
+from labemf.acquisition.recovery import patiently
 from labemf.acquisition.run import Run
 from labemf.acquisition.sampling import samples
 from labemf.bench import Prompt
@@ -9,6 +10,7 @@ from labemf.errors import RunStopped
 from labemf.protocol import Measure, Thermostat
 
 _BATH_EVERY_S, _BATH_STEADY_S, _BATH_AT_MOST_S = 10.0, 180.0, 4 * 3600.0
+_U_BY_EYE_MV = 0.05
 _CURES = {
     State.OVERFLOW: "Check that both electrodes are plugged in and dip into the solution.",
     State.STUCK: "Check that the meter is not holding its reading, and the leads for a short.",
@@ -18,19 +20,28 @@ _CURES = {
 
 def measure(run: Run, step: Measure) -> None:
     """Sample until the cell is at equilibrium or the step's time is up."""
-    watch = _watch(run, step)
-    for sample in samples(run):
+    if not (voltmeter := run.bench.voltmeter):
+        _read_by_eye(run, step)
+        return
+    before_mV, expected_mV = _expectation(run)
+    watch = DriftWatch(
+        _criterion(run, step),
+        resolution_mV=patiently(run, voltmeter, lambda meter: meter.resolution_mV),
+        before_mV=before_mV,
+        expected_step_mV=expected_mV,
+    )
+    for sample in samples(run, voltmeter):
         temperature_C = sample.bath_C if sample.probe_C is None else sample.probe_C
         verdict = watch.add(sample.time_s, sample.E_mV, temperature_C)
         run.show(temperature_C, verdict)
         if verdict.fault:
-            raise RunStopped(f"{run.bench.voltmeter}: {verdict.state}. {_CURES[verdict.state]}")
+            raise RunStopped(f"{voltmeter}: {verdict.state}. {_CURES[verdict.state]}")
         if verdict.settled or verdict.waited_s >= 60 * run.protocol.equilibrium.max_wait_min:
             break
     run.record(
         events.Point,
         molality=dict.fromkeys(step.molality, 0.0) | run.progress.contents.molality,
-        temperature_C=step.temperature_C if temperature_C is None else temperature_C,
+        temperature_C=_cell_C(run, step, temperature_C),
         E_mV=sample.E_mV if verdict.E_mV is None else verdict.E_mV,
         u_E_mV=verdict.u_E_mV,
         drift_mV_per_min=verdict.drift_mV_per_min,
@@ -39,23 +50,52 @@ def measure(run: Run, step: Measure) -> None:
         u_relaxation_mV=verdict.u_relaxation_mV,
         state=verdict.state,
         criterion=watch.criterion,
+        channels_mV=sample.channels_mV,
     )
 
 
-def _watch(run: Run, step: Measure) -> DriftWatch:
+def _read_by_eye(run: Run, step: Measure) -> None:
+    criterion, began_s = _criterion(run, step), run.time_s
+    before_mV, expected_mV = _expectation(run)
+    text = f"Read the meter once it drifts by at most {criterion.drift_mV_per_min:g} mV/min."
+    expected = None if before_mV is None else round(before_mV + expected_mV)
+    E_mV = run.bench.ask(Prompt("read", text, expected, "mV", must_type=True))
+    run.record(
+        events.Point,
+        molality=dict.fromkeys(step.molality, 0.0) | run.progress.contents.molality,
+        temperature_C=_cell_C(run, step, None),
+        E_mV=E_mV,
+        u_E_mV=_U_BY_EYE_MV,
+        drift_mV_per_min=None,
+        settled=True,
+        wait_s=run.time_s - began_s,
+        u_relaxation_mV=None,
+        state=State.SETTLED,
+        criterion=criterion,
+        by="operator",
+    )
+
+
+def _criterion(run: Run, step: Measure) -> Criterion:
     settings = run.protocol.equilibrium.model_dump(exclude={"max_wait_min", "interval_s"})
+    return Criterion(temperature_C=step.temperature_C, **settings)
+
+
+def _expectation(run: Run) -> tuple[float | None, float]:
+    """The last point's potential, and roughly how far it should have moved since."""
     progress, salt = run.progress, run.protocol.cell.salt
-    before_mV, expected_mV = None, 0.0
-    if before := progress.last_measured:
-        before_mV = progress.points[-1].E_mV
-        expected_mV = progress.contents.ideal_mV(salt) - before.ideal_mV(salt)
-    with run.bench.voltmeter.in_use() as meter:
-        return DriftWatch(
-            Criterion(temperature_C=step.temperature_C, **settings),
-            resolution_mV=meter.resolution_mV,
-            before_mV=before_mV,
-            expected_step_mV=expected_mV,
+    if not (before := progress.last_measured):
+        return None, 0.0
+    return progress.points[-1].E_mV, progress.contents.ideal_mV(salt) - before.ideal_mV(salt)
+
+
+def _cell_C(run: Run, step: Measure, measured_C: float | None) -> float:
+    if run.bench.file.monitor and not run.bench.monitor:
+        text = "Read the thermometer in the cell."
+        measured_C = run.bench.ask(
+            Prompt("thermometer", text, step.temperature_C, "°C", must_type=True)
         )
+    return step.temperature_C if measured_C is None else measured_C
 
 
 def thermostat(run: Run, step: Thermostat) -> None:
@@ -65,19 +105,19 @@ def thermostat(run: Run, step: Thermostat) -> None:
         text = (
             f"Set the bath to {aim_C:g} °C and wait until it is within {tolerance_C:g} °C of that."
         )
-        run.bench.operator.ask(Prompt("thermostat", text, aim_C, "°C"))
+        run.bench.ask(Prompt("thermostat", text, aim_C, "°C", confirm_only=True))
     else:
-        with run.bench.bath.in_use() as bath:
-            bath.hold(aim_C)
-            began_s = last_off_s = run.time_s
-            while run.time_s - last_off_s < _BATH_STEADY_S:
-                run.wait(_BATH_EVERY_S)
-                run.show(now_C := bath.temperature)
-                if abs(now_C - aim_C) > tolerance_C + 1e-9:
-                    last_off_s = run.time_s
-                if last_off_s - began_s > _BATH_AT_MOST_S:
-                    raise RunStopped(
-                        f"The bath is at {now_C:g} °C after {_BATH_AT_MOST_S / 3600:g} h, not at "
-                        f"{aim_C:g} °C. Check its heating and cooling."
-                    )
+        run.bench.bath.restore = lambda bath: bath.hold(aim_C)
+        patiently(run, run.bench.bath, run.bench.bath.restore)
+        began_s = last_off_s = run.time_s
+        while run.time_s - last_off_s < _BATH_STEADY_S:
+            run.wait(_BATH_EVERY_S)
+            run.show(now_C := patiently(run, run.bench.bath, lambda bath: bath.temperature))
+            if abs(now_C - aim_C) > tolerance_C + 1e-9:
+                last_off_s = run.time_s
+            if last_off_s - began_s > _BATH_AT_MOST_S:
+                raise RunStopped(
+                    f"The bath is at {now_C:g} °C after {_BATH_AT_MOST_S / 3600:g} h, not at "
+                    f"{aim_C:g} °C. Check its heating and cooling."
+                )
     run.record(events.Prepared)

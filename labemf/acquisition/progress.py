@@ -1,7 +1,9 @@
 """Where a run stands. It follows from the journal's records, and from nothing else."""
 
+from dataclasses import replace
+
 from labemf.acquisition import events
-from labemf.protocol import Add, Contents, Fill, Plan
+from labemf.protocol import Add, Contents, Fill, Plan, Prime, Thermostat
 
 _TYPICAL_POINT_S = 1200.0
 
@@ -15,10 +17,21 @@ class Progress:
         self.last_measured: Contents | None = None  # unless the run has been stopped since
         self.in_flight: events.AdditionBegun | None = None
         self.delivered_mL = 0.0  # towards the addition in hand
+        self.idle_tries = 0  # additions in a row that delivered nothing
+        self.drawn_mL: dict[str, float] = {}  # of each stock, since its reservoir was filled
+        self.faults = 0
+        self.just_resumed = False
+        self.identities: dict[str, str] = {}
 
     @property
     def complete(self) -> bool:
         return self.step == len(self.plan.steps)
+
+    @property
+    def bath_C(self) -> float | None:
+        """The temperature that the steps so far have set."""
+        done = reversed(self.plan.steps[: self.step])
+        return next((step.temperature_C for step in done if isinstance(step, Thermostat)), None)
 
     def time_left_s(self, time_s: float) -> float:
         """Each point to come is expected to take as long as those so far."""
@@ -35,12 +48,25 @@ class Progress:
                 self.in_flight = None
                 self.contents = self.contents.plus(stock, delivered_mL)
                 self.delivered_mL = 0.0 if complete else self.delivered_mL + delivered_mL
+                self.drawn_mL[stock.name] = self.drawn_mL.get(stock.name, 0) + delivered_mL
+                self.idle_tries = 0 if delivered_mL else self.idle_tries + 1
+                self.just_resumed = False
                 self.step += complete
+            case events.Refilled(), Add(stock) | Prime(stock):
+                self.drawn_mL[stock.name] = 0.0
+            case events.Fault(), _:
+                self.faults += 1
+            case events.Connected(instruments=instruments), _:
+                self.just_resumed, self.idle_tries = bool(self.step), 0
+                self.identities |= {role: one["identity"] for role, one in instruments.items()}
             case events.Filled(volume_mL=volume_mL), Fill(stock):
                 self.contents = Contents().plus(stock, volume_mL)
                 self.step += 1
             case events.Point() as point, _:
-                self.points.append(point)
+                # Worked out again, since a volume may have been corrected.
+                molality = dict.fromkeys(point.molality, 0.0) | self.contents.molality
+                self.points.append(replace(point, molality=molality))
+                self.just_resumed = False
                 self.last_measured = self.contents
                 self.step += 1
             case events.Stopped(), _:

@@ -11,6 +11,8 @@ from labemf.equilibrium import Verdict
 from labemf.errors import RunStopped
 from labemf.protocol import Protocol
 
+_JOURNAL_PATIENCE_S = 600.0
+
 Listener = Callable[[events.Event], None]
 
 
@@ -29,7 +31,11 @@ class Run:
         self.listeners = list(listeners)
         self.stop = stop or threading.Event()
         self.progress = journal.progress()
-        self._zero_s = bench.clock.now_s()
+        self.bench_text = journal.header.bench_text
+        self.monitor_due_s = 0.0
+        self._journal_held = False
+        self._zero_s = bench.clock.now_s() - journal.last_time_s()
+        bench.traffic.folder = journal.folder
 
     @property
     def time_s(self) -> float:
@@ -41,11 +47,26 @@ class Run:
     def emit(self, event: events.Event) -> None:
         """To the journal first: nothing is shown that is not saved."""
         if not isinstance(event, events.Status):
-            self.journal.write(event)
+            self._save(event)
         if isinstance(event, events.Record):
             self.progress.apply(event)
         for listener in self.listeners:
             listener(event)
+
+    def _save(self, event: events.Record | events.Sample) -> None:
+        """While another program holds the journal, sampling goes on, but nothing else does."""
+        saved, was_held = self.journal.write(event), self._journal_held
+        self._journal_held = not saved
+        if not saved and not was_held:
+            text = "Another program holds the journal. Readings are kept until it lets go."
+            self.journal.write(warning := events.Warned(event.time_s, event.step, text))
+            for listener in self.listeners:
+                listener(warning)
+        while not saved and isinstance(event, events.Record):
+            if self.time_s > event.time_s + _JOURNAL_PATIENCE_S:
+                raise RunStopped("Another program holds the journal. Close it.")
+            self.bench.clock.sleep(1)
+            saved = self.journal.write()
 
     def show(self, temperature_C: float | None = None, verdict: Verdict | None = None) -> None:
         now_s, step = self.time_s, self.progress.step

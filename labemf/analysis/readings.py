@@ -30,6 +30,7 @@ class Reading:
     u_relaxation_mV: float | None = None  # the part of u_E_mV that is unfinished relaxation
     state: str | None = None  # the equilibrium rule's last word
     rule: dict[str, Any] | None = None  # and its settings
+    channels_mV: dict[int, float] | None = None  # the last reading of each scanner channel
 
     @property
     def ionic_strength(self) -> float:
@@ -48,7 +49,7 @@ class Reduced:
     def as_json(self) -> dict[str, Any]:
         of_reading = (
             "series curve molality ionic_strength temperature_C E_mV u_E_mV drift_mV_per_min "
-            "settled wait_s state rule"
+            "settled wait_s state rule channels_mV"
         )
         own = ("ln_gamma", "u_ln_gamma", "residual_mV")
         keys = {key: getattr(self.reading, key) for key in of_reading.split()}

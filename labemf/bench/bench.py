@@ -1,31 +1,45 @@
 """A bench with its instruments connected."""
 
+import hashlib
+import subprocess
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
-from labemf.bench.roles import Bath, Clock, Doser, Meter, Operator
-from labemf.bench.schema import BenchFile
+import filelock
+
+from labemf.bench.remote import RemoteSimulation
+from labemf.bench.roles import Balance, Bath, Clock, Doser, Meter, Operator, Prompt
+from labemf.bench.schema import BenchFile, Entry
 from labemf.bench.station import BenchFault, Station
+from labemf.bench.traffic import Traffic
 from labemf.errors import InputError
 
 
 class Bench:
-    """A role that is None is played by the operator or, for the monitor, by nobody."""
+    """A role that is None is played by the operator or, if the file lacks it, by nobody."""
 
     def __init__(self, file: BenchFile, clock: Clock, operator: Operator) -> None:
-        self.file, self.clock, self.operator = file, clock, operator
-        self.voltmeter = Station[Meter]("voltmeter", file.voltmeter, clock)
-        self.monitor = Station[Meter]("monitor", file.monitor, clock) if file.monitor else None
-        self.bath = None if file.bath.manual else Station[Bath]("bath", file.bath, clock)
-        self.dosers = [
-            None if entry.manual else Station[Doser](f"doser {n}".removesuffix(" 1"), entry, clock)
-            for n, entry in enumerate(file.doser, start=1)
+        self.file, self.clock, self._operator, self.traffic = file, clock, operator, Traffic()
+
+        def station(role: str, entry: Entry | None) -> Station[Any] | None:
+            return Station(role, entry, clock, self.traffic) if entry and not entry.manual else None
+
+        self.voltmeter: Station[Meter] | None = station("voltmeter", file.voltmeter)
+        self.monitor: Station[Meter] | None = station("monitor", file.monitor)
+        self.bath: Station[Bath] | None = station("bath", file.bath)
+        self.balance: Station[Balance] | None = station("balance", file.balance)
+        self.dosers: list[Station[Doser] | None] = [
+            station(f"doser {n}".removesuffix(" 1"), entry) for n, entry in enumerate(file.doser, 1)
         ]
 
     @property
     def stations(self) -> list[Station[Any]]:
-        return [s for s in (self.voltmeter, self.monitor, self.bath, *self.dosers) if s]
+        return [
+            s for s in (self.voltmeter, self.monitor, self.bath, self.balance, *self.dosers) if s
+        ]
 
     def doser_for(self, stock: str) -> int:
         """The index of the doser that always holds the stock, or else of one that holds any."""
@@ -36,6 +50,17 @@ class Bench:
                 "or one without a stock."
             )
         return holding.index(stock if stock in holding else None)
+
+    def ask(self, prompt: Prompt) -> float | None:
+        self.notify(prompt.text)
+        return self._operator.ask(prompt)
+
+    def notify(self, text: str) -> None:
+        """Start the bench file's command, with the text as one more argument and no shell."""
+        if self.file.notify:
+            quiet = subprocess.DEVNULL
+            with suppress(OSError):
+                subprocess.Popen([*self.file.notify.command, text], stdin=quiet, stdout=quiet)
 
     def make_safe(self) -> list[str]:
         """Stop the dosers, then see to the rest. Returns what could not be done."""
@@ -50,10 +75,21 @@ class Bench:
 
 @contextmanager
 def open_bench(file: BenchFile, clock: Clock, operator: Operator) -> Iterator[Bench]:
-    """Each instrument is connected when it is first used, and all are released at the end."""
-    bench = Bench(file, clock, operator)
-    try:
-        yield bench
-    finally:
+    """Claim the instruments. Each is connected when first used, and all are released at the end."""
+    with ExitStack() as stack:
+        for entry in file.instruments:
+            name = hashlib.sha256(entry.address.upper().encode()).hexdigest()[:16]
+            path = Path(tempfile.gettempdir(), f"labemf-{name}.lock")
+            try:
+                stack.enter_context(filelock.FileLock(path, timeout=0, mode=0o666))
+            except filelock.Timeout:
+                raise InputError(
+                    f"{entry.address}: another labemf is using it. Stop that first."
+                ) from None
+        if file.simulation:
+            clock = operator = stack.enter_context(closing(RemoteSimulation(file.simulation.port)))
+        bench = Bench(file, clock, operator)
+        stack.callback(bench.traffic.save)
         for station in bench.stations:
-            station.disconnect()
+            stack.callback(station.disconnect)
+        yield bench

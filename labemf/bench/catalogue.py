@@ -1,23 +1,51 @@
 """The drivers that a bench file can name, and the keys that each one takes."""
 
 import inspect
-from collections.abc import Callable
+from functools import cache
+from importlib.metadata import entry_points
 from typing import Any
 
 import labemf_drivers as drivers
 
 MANUAL = "manual"
 
-DRIVERS: dict[str, dict[str, Callable[..., Any]]] = {
-    "meter": {"keithley-6517": drivers.Keithley6517, "orion-star": drivers.OrionStar},
-    "bath": {"julabo": drivers.Julabo},
-    "doser": {"titronic": drivers.Titronic},
+_BUILT_IN: dict[str, type[drivers.Driver]] = {
+    "keithley-6517": drivers.Keithley6517,
+    "keithley-6514": drivers.Keithley6514,
+    "keithley-617": drivers.Keithley617,
+    "keithley-2000": drivers.Keithley2000,
+    "keithley-2700": drivers.Keithley2000,
+    "orion-star": drivers.OrionStar,
+    "orion-versa-star": drivers.OrionVersaStar,
+    "orion-5-star": drivers.Orion5Star,
+    "line-meter": drivers.LineMeter,
+    "pymeasure": drivers.PyMeasureMeter,
+    "julabo": drivers.Julabo,
+    "lauda": drivers.Lauda,
+    "huber": drivers.Huber,
+    "neslab-rte": drivers.NeslabRte,
+    "polyscience": drivers.PolyScience,
+    "titronic": drivers.Titronic,
+    "ne-1000": drivers.NE1000,
+    "dosimat-765": drivers.Dosimat765,
+    "mt-sics": drivers.MtSics,
+    "sbi": drivers.Sbi,
 }
 
 
-def own_keys(driver: Callable[..., Any]) -> dict[str, Any]:
+@cache
+def drivers_for(role: str) -> dict[str, type[drivers.Driver]]:
+    """Ours, and those that other packages offer under the entry point `labemf.drivers`."""
+    offered = {point.name: point.load() for point in entry_points(group="labemf.drivers")}
+    return {name: driver for name, driver in (offered | _BUILT_IN).items() if driver.role == role}
+
+
+def own_keys(driver: type[drivers.Driver]) -> dict[str, Any]:
     """A driver's keyword-only arguments are its keys in the bench file. By name, their types."""
-    arguments = inspect.signature(driver, eval_str=True).parameters.values()
+    below_driver = driver.__mro__[: driver.__mro__.index(drivers.Driver)]
     return {
-        a.name: a.annotation for a in arguments if a.kind is a.KEYWORD_ONLY and a.name != "sleep"
+        argument.name: argument.annotation
+        for kind in below_driver
+        for argument in inspect.signature(kind, eval_str=True).parameters.values()
+        if argument.kind is argument.KEYWORD_ONLY and argument.name not in ("sleep", "tap")
     }

@@ -1,5 +1,6 @@
 """What the loop needs from a bench. Anything with these members can play the role."""
 
+import math
 import time
 from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
@@ -30,27 +31,50 @@ class Bath(Device, Protocol):
 
 
 class Doser(Device, Protocol):
-    step_mL: float
+    most_mL: float
 
     @property
     def counter_mL(self) -> float: ...
+    def prepare(self, volume_mL: float) -> None: ...
     def start(self, volume_mL: float) -> None: ...
     def finished(self) -> bool: ...
     def stop(self) -> None: ...
+
+
+class Balance(Device, Protocol):
+    @property
+    def weight_g(self) -> float: ...
+
+
+Job = Literal["thermostat", "prime", "fill", "add", "recall", "read", "thermometer", "weigh"]
 
 
 @dataclass(frozen=True)
 class Prompt:
     """A job for a person. `text` says it all; the other fields say it to a simulated one."""
 
-    job: Literal["thermostat", "prime", "fill", "add"]
+    job: Job
     text: str
     amount: float | None = None
     unit: str = ""
     must_type: bool = False  # whether the answer has to be a number, rather than a plain yes
     molality: dict[str, float] = field(default_factory=dict)
     density_g_per_mL: float = 1.0
-    doser: int = 0
+    in_cell_mL: float = 0.0
+    confirm_only: bool = False  # the amount is an instruction, and no number is wanted back
+
+    def is_possible(self, value: float) -> bool:
+        if self.job in ("fill", "add"):
+            return 0 < value < math.inf
+        low, high = {"recall": (0, 1e4), "read": (-2000, 2000), "thermometer": (-20, 120)}.get(
+            self.job, (-1e5, 1e5)
+        )
+        return low <= value <= high
+
+    def is_plausible(self, value: float) -> bool:
+        if self.amount is None or (self.job == "recall" and value <= self.amount):
+            return True
+        return abs(value - self.amount) <= {"mV": 15, "°C": 1}.get(self.unit, 0.2 * self.amount)
 
 
 class Operator(Protocol):

@@ -1,11 +1,12 @@
 """The keys of a bench file."""
 
+import shutil
 from collections.abc import Callable
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, model_validator
 
-from labemf.bench.catalogue import DRIVERS, MANUAL, own_keys
+from labemf.bench.catalogue import MANUAL, drivers_for, own_keys
 from labemf.errors import suggestion
 from labemf.files.toml import ONE_OR_MANY, Section, describe, parse_toml, refuse_unknown
 
@@ -29,7 +30,6 @@ class Entry(_Port):
 
     model_config = ConfigDict(extra="allow")
     kind: ClassVar[str] = "meter"
-    by_hand: ClassVar[bool] = False
 
     driver: str
     address: str = ""
@@ -38,8 +38,8 @@ class Entry(_Port):
     @classmethod
     def _known_driver_and_keys(cls, table: Any) -> Any:
         if isinstance(table, dict):
-            name, drivers = table.get("driver"), DRIVERS[cls.kind]
-            known = [*drivers, *[MANUAL] * cls.by_hand]
+            name, drivers = table.get("driver"), drivers_for(cls.kind)
+            known = [*drivers, MANUAL]
             if isinstance(name, str) and name not in known:
                 raise ValueError(f"unknown driver {name!r}. {suggestion(name, known)}")
             keys = own_keys(drivers[name]) if isinstance(name, str) and name in drivers else {}
@@ -61,10 +61,10 @@ class Entry(_Port):
     def manual(self) -> bool:
         return self.driver == MANUAL
 
-    def open(self, sleep: Callable[[float], None]) -> Any:
+    def open(self, sleep: Callable[[float], None], tap: Callable[[str, bytes], None]) -> Any:
         port = self.model_dump(include=set(_Port.model_fields), exclude_none=True)
         options = port | (self.model_extra or {})
-        return DRIVERS[self.kind][self.driver](self.address, sleep=sleep, **options)
+        return drivers_for(self.kind)[self.driver](self.address, sleep=sleep, tap=tap, **options)
 
 
 class MonitorEntry(Entry):
@@ -73,14 +73,34 @@ class MonitorEntry(Entry):
 
 class BathEntry(Entry):
     kind = "bath"
-    by_hand = True
 
 
 class DoserEntry(Entry):
     kind = "doser"
-    by_hand = True
 
     stock: str | None = None  # what it always holds, named as in the plan
+    reservoir_mL: float | None = Field(None, gt=0)
+    amounts_in: Literal["mL", "g"] = "mL"  # what the operator types, if it is manual
+
+
+class BalanceEntry(Entry):
+    kind = "balance"
+
+
+class Notify(Section):
+    command: list[str] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _exists(self) -> Self:
+        if not shutil.which(self.command[0]):
+            raise ValueError(f"there is no program {self.command[0]!r}. Give its full path.")
+        return self
+
+
+class Served(Section):
+    """Where `labemf sim` serves the clock and the operator, on this computer."""
+
+    port: int = Field(gt=0, lt=65536)
 
 
 class BenchFile(Section):
@@ -88,11 +108,18 @@ class BenchFile(Section):
     monitor: MonitorEntry | None = None
     bath: BathEntry
     doser: Annotated[list[DoserEntry], ONE_OR_MANY, Field(min_length=1)]
+    balance: BalanceEntry | None = None
+    notify: Notify | None = None
+    simulation: Served | None = None
+
+    @property
+    def instruments(self) -> list[Entry]:
+        entries = (self.voltmeter, self.monitor, self.bath, self.balance, *self.doser)
+        return [entry for entry in entries if entry and not entry.manual]
 
     @model_validator(mode="after")
     def _one_instrument_per_address(self) -> Self:
-        entries = (self.voltmeter, self.monitor, self.bath, *self.doser)
-        addresses = [entry.address.upper() for entry in entries if entry and entry.address]
+        addresses = [entry.address.upper() for entry in self.instruments]
         if shared := [address for address in addresses if addresses.count(address) > 1]:
             raise ValueError(f"two instruments have the address {shared[0]}. Give each its own.")
         return self

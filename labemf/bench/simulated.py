@@ -1,13 +1,15 @@
 """A whole bench made of simulators. No other module imports them."""
 
 import dataclasses
+import json
 import math
 from collections.abc import Callable, Mapping
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from pydantic import TypeAdapter, ValidationError
 
 import labemf_sim as sim
+from labemf.bench.catalogue import MANUAL, drivers_for
 from labemf.bench.roles import Prompt
 from labemf.errors import InputError
 from labemf.files.toml import describe, refuse_unknown
@@ -15,17 +17,38 @@ from labemf_sim import Chemistry
 
 __all__ = ["Chemistry", "SimulatedBench", "Simulation"]
 
-_OPERATOR_TAKES_S = {"thermostat": 2400.0, "prime": 120.0, "fill": 120.0, "add": 20.0}
+_KINDS = {
+    "voltmeter": "meter",
+    "monitor": "meter",
+    "bath": "bath",
+    "doser": "doser",
+    "balance": "balance",
+}
+_BY_VISA = ("keithley", "julabo")
+_OWN_KEYS = {"ne-1000": "diameter_mm = 38\n", "line-meter": 'query = "?"\nresolution_mV = 0.01\n'}
 
 
 @dataclasses.dataclass(frozen=True)
 class Simulation(sim.CellSettings):
-    """The cell's settings, and which instruments stand around it."""
+    """The cell's settings, which instruments stand around it, and their chance of each fault."""
 
     seed: int = 0
-    voltmeter: Literal["keithley-6517", "orion-star"] = "keithley-6517"
-    bath: Literal["julabo", "manual"] = "julabo"
-    doser: Literal["titronic", "manual"] = "titronic"
+    voltmeter: str = "keithley-6517"
+    monitor: str = "orion-star"
+    bath: str = "julabo"
+    doser: str = "titronic"
+    balance: str = "none"
+    faults: dict[str, float] = dataclasses.field(default_factory=dict)
+    timeout_s: float = 2.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        refuse_unknown(self.faults, sim.FAULT_KINDS)
+        for role, kind in _KINDS.items():
+            known = [*(name for name in drivers_for(kind) if name in sim.MAKERS), MANUAL]
+            refuse_unknown(
+                [getattr(self, role)], known + ["none"] * (role in ("monitor", "balance"))
+            )
 
     @classmethod
     def of(cls, settings: Mapping[str, Any], place: str) -> "Simulation":
@@ -39,46 +62,35 @@ class Simulation(sim.CellSettings):
 
 
 class SimulatedBench:
-    """Serves the instruments that `file_text` describes, and is their clock and operator."""
+    """Serves the instruments that `file_text` describes, and is their clock and operator.
+
+    `ledger` has the true volume of each addition by the doser, and `on_addition` is told it.
+    """
 
     longest_nap_s = math.inf
 
     def __init__(self, chemistry: Chemistry, simulation: Simulation) -> None:
-        self._clock = clock = sim.Clock()
-        self.cell = cell = sim.Cell(chemistry, clock, simulation, simulation.seed)
         self.ledger: list[float] = []
-        """The true volume of each addition by the doser."""
-        self._in_burette: sim.Liquid | None = None
-
-        def orion() -> sim.Instrument:
-            return sim.OrionStar(cell.potential_mV, lambda: cell.thermostat.cell_C, clock)
-
-        makers: dict[str, Callable[[], sim.Instrument]] = {
-            "keithley-6517": lambda: sim.Keithley6517(cell.potential_mV, clock),
-            "orion-star": orion,
-            "julabo": lambda: sim.Julabo(cell.thermostat),
-            "titronic": lambda: sim.Titronic(sim.Piston(self._deliver, clock)),
-        }
-        drivers = {
-            "voltmeter": simulation.voltmeter,
-            "monitor": "orion-star",
-            "bath": simulation.bath,
-            "doser": simulation.doser,
-        }
-        self._server = sim.Server()
-        self.instruments = {
-            role: makers[name]() for role, name in drivers.items() if name in makers
-        }
+        self.on_addition: Callable[[float], None] = self.ledger.append
+        self._rig = sim.Rig(chemistry, simulation, simulation.seed, lambda mL: self.on_addition(mL))
+        self.cell, self._server = self._rig.cell, sim.Server()
+        self.instruments: dict[str, sim.Instrument] = {}
+        self.faults: dict[str, sim.Faults] = {}
         self.file_text = ""
-        for role, name in drivers.items():
-            self.file_text += f'[{role}]\ndriver = "{name}"\n'
-            if role in self.instruments:
+        for role in _KINDS:
+            if (name := getattr(simulation, role)) != "none":
+                self.file_text += f'[{role}]\ndriver = "{name}"\n'
+            if name in sim.MAKERS:
+                self.instruments[role], self.faults[role] = self._rig.make(name, simulation.faults)
                 port = self._server.plug_in(self.instruments[role])
-                by_visa = name in ("keithley-6517", "julabo")
+                by_visa = name.startswith(_BY_VISA)
                 address = (
                     f"TCPIP::127.0.0.1::{port}::SOCKET" if by_visa else f"socket://127.0.0.1:{port}"
                 )
-                self.file_text += f'address = "{address}"\nvisa_library = "@py"\n\n'
+                self.file_text += f'address = "{address}"\ntimeout_s = {simulation.timeout_s}\n'
+                self.file_text += (
+                    'visa_library = "@py"\n' * by_visa + _OWN_KEYS.get(name, "") + "\n"
+                )
 
     def __enter__(self) -> Self:
         return self
@@ -86,25 +98,37 @@ class SimulatedBench:
     def __exit__(self, *_: object) -> None:
         self._server.close()
 
+    def serve_clock_and_operator(self) -> str:
+        """Returns a bench file with which another process can use this bench."""
+        return f"{self.file_text}\n[simulation]\nport = {self._server.plug_in(_Desk(self))}\n"
+
     def now_s(self) -> float:
-        return self._clock.now_s
+        return self._rig.clock.now_s
 
     def sleep(self, seconds: float) -> None:
         with self._server.paused():
-            self._clock.advance(seconds)
+            self._rig.clock.advance(seconds)
 
     def ask(self, prompt: Prompt) -> float | None:
         liquid = sim.Liquid(prompt.molality, prompt.density_g_per_mL)
         with self._server.paused():
-            if prompt.job == "thermostat":
-                self.cell.thermostat.aim_at(prompt.amount)
-            self._clock.advance(_OPERATOR_TAKES_S[prompt.job])
-            if prompt.job == "prime":
-                self._in_burette = liquid
-            elif prompt.job in ("fill", "add") and prompt.amount:
-                self.cell.add(liquid, prompt.amount, refill=prompt.job == "fill")
-        return prompt.amount
+            return self._rig.do(prompt.job, prompt.amount, prompt.unit, liquid, prompt.in_cell_mL)
 
-    def _deliver(self, volume_mL: float) -> None:
-        if self._in_burette:  # a burette that was never primed pushes air
-            self.ledger.append(self.cell.add(self._in_burette, volume_mL))
+
+class _Desk(sim.Instrument):
+    """The other end of `RemoteSimulation`."""
+
+    command_ends = b"\n"
+
+    def __init__(self, bench: SimulatedBench) -> None:
+        super().__init__()
+        self._bench = bench
+
+    def execute(self, command: str) -> str | None:
+        try:
+            request = json.loads(command)
+            answer = self._bench.ask(Prompt(**request["ask"])) if "ask" in request else None
+            self._bench.sleep(request.get("sleep", 0))
+        except (ValueError, TypeError, AttributeError):
+            return None
+        return json.dumps({"now_s": self._bench.now_s(), "answer": answer})

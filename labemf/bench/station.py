@@ -1,13 +1,15 @@
 """An instrument in its role, so that every fault can say where it happened."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from labemf.bench.roles import Clock, Device
 from labemf.bench.schema import Entry
+from labemf.bench.traffic import Traffic
 from labemf.errors import RunStopped
-from labemf_drivers import InstrumentError
+from labemf_drivers import BadReply, BathAlarm, InstrumentError, SourceOn, WrongInstrument
 
 _Role = TypeVar("_Role", bound=Device)
 
@@ -15,10 +17,21 @@ _Role = TypeVar("_Role", bound=Device)
 class BenchFault(RunStopped):
     """An instrument has failed."""
 
+    @property
+    def lasting(self) -> bool:
+        """Whether it needs a person, so that trying again is pointless or unsafe."""
+        return isinstance(self.__cause__, BathAlarm | SourceOn)
+
 
 class Station(Generic[_Role]):
-    def __init__(self, role: str, entry: Entry, clock: Clock) -> None:
-        self.role, self.entry, self._clock = role, entry, clock
+    """After a fault its next use connects and sets up afresh, which gets the replies in step."""
+
+    def __init__(self, role: str, entry: Entry, clock: Clock, traffic: Traffic) -> None:
+        self.role, self.entry, self._clock, self._traffic = role, entry, clock, traffic
+        self.identity: str | None = None
+        """Once known, no other instrument is accepted in its place."""
+        self.restore: Callable[[_Role], None] = lambda _device: None
+        """What else to do after each set-up."""
         self._device: _Role | None = None
 
     def __str__(self) -> str:
@@ -26,32 +39,57 @@ class Station(Generic[_Role]):
 
     @contextmanager
     def in_use(self) -> Iterator[_Role]:
-        """The instrument, connected and set up if it was not yet."""
         try:
             yield self._device or self._connect()
         except InstrumentError as error:
+            self.disconnect()
             raise BenchFault(f"{self}: {error}. {error.cure}") from error
 
     def snapshot(self) -> dict[str, Any]:
-        with self.in_use() as device:
+        try:
+            with self.in_use() as device:
+                return {"driver": self.entry.driver, "identity": device.identity} | device.settings
+        except BenchFault as fault:
+            if not isinstance(fault.__cause__, BadReply):
+                raise
+        with self.in_use() as device:  # it may have been a reply left over from another program
             return {"driver": self.entry.driver, "identity": device.identity} | device.settings
 
     def make_safe(self) -> None:
+        """If the link is in doubt, over a new one, without the wait of a set-up."""
         if self._device:
-            with self.in_use() as device:
+            with suppress(BenchFault), self.in_use() as device:
                 device.shutdown()
+                return
+        if self.identity is not None:
+            try:
+                self._device = self._open()
+                self._device.shutdown()
+            except InstrumentError as error:
+                raise BenchFault(f"{self}: {error}. {error.cure}") from error
 
     def disconnect(self) -> None:
         if self._device:
             self._device.close()
         self._device = None
 
+    def _open(self) -> _Role:
+        device: _Role = self.entry.open(self._clock.sleep, partial(self._traffic.note, self.role))
+        return device
+
     def _connect(self) -> _Role:
-        device: _Role = self.entry.open(self._clock.sleep)
-        try:
+        self._device = device = self._open()
+        device.set_up()
+        if self.identity is None:  # asked twice, since a garbled one would lock the true one out
+            first = device.identity
             device.set_up()
-        except BaseException:
-            device.close()
-            raise
-        self._device = device
+            if device.identity != first:
+                raise BadReply(device.identity, f"the same identity as before, {first!r}")
+            self.identity = first
+        if device.identity != self.identity:
+            raise WrongInstrument(
+                f"it is {device.identity!r}, but the run began with {self.identity!r}",
+                "Connect that one again.",
+            )
+        self.restore(device)
         return device

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import labemf
-from labemf.cli import fits, runs, tables, traces
+from labemf.cli import benches, fits, runs, tables, traces
 from labemf.errors import InputError
 
 app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
@@ -49,7 +49,11 @@ def _refusing_bad_input(command: Callable[..., None]) -> Callable[..., None]:
 
 for _command in (
     runs.run,
+    runs.resume,
     runs.analyse,
+    runs.correct,
+    benches.doctor,
+    benches.sim,
     traces.settle,
     tables.gamma,
     tables.calibrate,

@@ -138,6 +138,7 @@ def run_result(result: "RunResult", as_json: bool) -> None:
     warn(result.warnings)
     if not result.complete:
         print(result.stop_reason or "This run has not finished.", file=sys.stderr)
+        print(f'To go on: labemf resume "{result.folder}"', file=sys.stderr)
 
 
 def _points(points: Sequence["Reduced"], extra: dict[str, list[str]]) -> None:

@@ -2,26 +2,31 @@
 
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from labemf.cli.options import Json
+from labemf.cli.options import Json, finite
 from labemf.errors import InputError
+
+if TYPE_CHECKING:
+    from labemf.runs import RunResult, Simulation
 
 ProtocolName = Annotated[str, typer.Argument(help="A TOML file, or an example such as nacl-nano3.")]
 Folder = Annotated[Path, typer.Argument(help="The folder of a run.")]
+Seed = Annotated[int | None, typer.Option(help="Which simulated cell. Default: 0.")]
+SimSet = Annotated[
+    list[str] | None,
+    typer.Option(metavar="KEY=VALUE", help="Change the simulation, as in noise_mV=0.05."),
+]
 
 
 def run(
     protocol: ProtocolName,
     bench: Annotated[str | None, typer.Option(help="The file that describes your bench.")] = None,
     sim: Annotated[bool, typer.Option("--sim", help="Rehearse on a simulated bench.")] = False,
-    seed: Annotated[int | None, typer.Option(help="Which simulated cell. Default: 0.")] = None,
-    sim_set: Annotated[
-        list[str] | None,
-        typer.Option(metavar="KEY=VALUE", help="Change the simulation, as in noise_mV=0.05."),
-    ] = None,
+    seed: Seed = None,
+    sim_set: SimSet = None,
     out: Annotated[Path | None, typer.Option(help="Default: a new folder under runs/.")] = None,
     json: Json = False,
 ) -> None:
@@ -31,7 +36,6 @@ def run(
     if bench and (sim_set or seed is not None):
         raise InputError("labemf run: --seed and --sim-set go with --sim. Leave them out.")
     from labemf import runs
-    from labemf.cli import printing
     from labemf.cli.terminal import Terminal
 
     folder = out or _new_folder(Path(protocol).stem)
@@ -40,9 +44,44 @@ def run(
         if bench:
             result = runs.run(protocol, bench, folder, operator=terminal, **following)
         else:
-            simulation = runs.Simulation.of({"seed": seed or 0} | _settings(sim_set), "--sim-set")
-            result = runs.rehearse(protocol, folder, simulation, **following)
-    printing.run_result(result, json)
+            result = runs.rehearse(protocol, folder, simulation_from(seed, sim_set), **following)
+    _conclude(result, json)
+
+
+def resume(
+    folder: Folder,
+    bench: Annotated[
+        Path | None, typer.Option(help="A new bench file, if an address changed.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Go on with a run after Ctrl-C, a fault, a crash or a power cut."""
+    from labemf import runs
+    from labemf.cli.terminal import Terminal
+
+    with Terminal() as terminal:
+        result = runs.resume(
+            folder, operator=terminal, bench=bench, listeners=[terminal.show], stop=terminal.stop
+        )
+    _conclude(result, json)
+
+
+def correct(
+    folder: Folder,
+    step: Annotated[int, typer.Option(help="Its number, as the run showed it.")],
+    value: Annotated[float, typer.Option(help="In mL, or mV for a reading.", callback=finite)],
+    reason: Annotated[str, typer.Option(help="Kept in the journal, with the old value.")],
+) -> None:
+    """Put right a value that was typed during a run."""
+    from labemf import runs
+
+    print(f"Step {step}: {runs.correct(folder, step, value, reason):g} is now {value:g}.")
+
+
+def _conclude(result: "RunResult", as_json: bool) -> None:
+    from labemf.cli import printing
+
+    printing.run_result(result, as_json)
     if not result.complete:
         raise typer.Exit(3)
 
@@ -63,13 +102,15 @@ def _new_folder(name: str) -> Path:
     return folder
 
 
-def _settings(assignments: list[str] | None) -> dict[str, Any]:
+def simulation_from(seed: int | None, assignments: list[str] | None) -> "Simulation":
     import tomllib
 
-    settings = {}
+    from labemf.runs import Simulation
+
+    settings: dict[str, Any] = {"seed": seed or 0}
     for key, _, value in (assignment.partition("=") for assignment in assignments or []):
         try:
             settings[key.strip()] = tomllib.loads(f"value = {value}")["value"]
         except tomllib.TOMLDecodeError:
             settings[key.strip()] = value.strip()
-    return settings
+    return Simulation.of(settings, "--sim-set")

@@ -59,37 +59,39 @@ class Terminal:
                 verdict = "settled" if event.settled else "NOT settled"
                 outcome = f"{verdict} after {duration(event.wait_s)}"
                 self._say(f"Point {self._points}: {event.E_mV:.3f} mV, {outcome}")
-            case events.Warned():
+            case events.Warned() | events.Fault():
                 self._say(f"Warning: {event.text}")
 
     def ask(self, prompt: Prompt) -> float | None:
         self._show_live(False)
-        self._say(f"\n{prompt.text}")
+        self._say(f"\nStep {self._status.step + 1 if self._status else 1}: {prompt.text}")
         self._console.bell()
         try:
-            if prompt.amount is None:
+            if prompt.confirm_only or not prompt.unit:
                 self._input("Press Enter when that is done.")
                 return None
-            return self._amount(prompt, prompt.amount)
+            return self._amount(prompt)
         finally:
             self._show_live(True)
 
-    def _amount(self, prompt: Prompt, expected: float) -> float:
+    def _amount(self, prompt: Prompt) -> float | None:
         question = f"Press Enter when that is done, or type the real value in {prompt.unit}:"
         if prompt.must_type:
             question = f"Then type the real value in {prompt.unit}:"
         while True:
-            typed = self._input(question).removesuffix(prompt.unit).replace(",", ".")
+            typed = (
+                self._input(question).removesuffix(prompt.unit).replace(",", ".").replace("−", "-")
+            )
             if not typed and not prompt.must_type:
-                return expected
+                return prompt.amount
             try:
                 value = float(typed)
             except ValueError:
                 value = math.nan
-            if not (0 < value < math.inf or value == expected):
-                self._say(f"That is not a number above zero. About {expected:g} is expected.")
-            elif math.isclose(value, expected, rel_tol=0.2) or self._input(
-                f"{value:g} {prompt.unit} is far from {expected:g}. Is it right? [y/N]"
+            if not prompt.is_possible(value):
+                self._say(f"That is not a possible value in {prompt.unit}.")
+            elif prompt.is_plausible(value) or self._input(
+                f"{value:g} {prompt.unit} is far from {prompt.amount:g}. Is it right? [y/N]"
             ).lower() in ("y", "yes"):
                 return value
 

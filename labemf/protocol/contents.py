@@ -17,6 +17,11 @@ class Stock:
         return " + ".join(f"{m:.4g} mol/kg {salt}" for salt, m in self.molality.items()) or "water"
 
     @property
+    def weighs_g_per_mL(self) -> float:
+        """What a balance shows: air of 0.0012 g/mL buoys up the liquid and the steel weights."""
+        return (self.density_g_per_mL - 0.0012) / (1 - 0.0012 / 8.0)
+
+    @property
     def solvent_kg_per_mL(self) -> float:
         salts_g = sum(m * thermo.molar_mass_g_per_mol(salt) for salt, m in self.molality.items())
         return self.density_g_per_mL / (1000 + salts_g)

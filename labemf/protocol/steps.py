@@ -1,6 +1,7 @@
 """A plan: what is to be done, in order, with no word on which instrument does it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from labemf.protocol.contents import Stock
@@ -68,7 +69,7 @@ class Plan:
     steps: list[Step]
     warnings: list[str]
 
-    @property
+    @cached_property
     def points(self) -> int:
         return sum(isinstance(step, Measure) for step in self.steps)
 

@@ -7,6 +7,7 @@
 from labemf.bench.simulated import Simulation
 from labemf.runs.rehearsal import rehearse
 from labemf.runs.results import RunResult, analyse
+from labemf.runs.resuming import correct, resume
 from labemf.runs.starting import run
 
-__all__ = ["RunResult", "Simulation", "analyse", "rehearse", "run"]
+__all__ = ["RunResult", "Simulation", "analyse", "correct", "rehearse", "resume", "run"]

@@ -3,15 +3,17 @@
 import math
 import threading
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
 
 from labemf import thermo
-from labemf.acquisition import Listener, carry_out, events
+from labemf.acquisition import Journal, Listener, Run, events
+from labemf.bench import Prompt
 from labemf.bench.simulated import Chemistry, SimulatedBench, Simulation
 from labemf.errors import InputError
-from labemf.protocol import Measure
-from labemf.runs.results import RunResult, analyse
-from labemf.runs.starting import Planned, load_protocol, new_run
+from labemf.protocol import Measure, Plan, Prime, Protocol, parse_protocol
+from labemf.runs.results import RunResult
+from labemf.runs.starting import finish, load_protocol, new_run
 from labemf.thermo.species import CHARGES
 
 
@@ -24,10 +26,9 @@ def rehearse(
     stop: threading.Event | None = None,
 ) -> RunResult:
     """Run a protocol through the real drivers on simulated instruments, in jumping time."""
-    planned, model = load_protocol(protocol), thermo.model()
-    salt = planned.protocol.cell.salt
+    planned, simulation = load_protocol(protocol), simulation or Simulation()
     with (
-        SimulatedBench(true_chemistry(planned), simulation or Simulation()) as bench,
+        SimulatedBench(true_chemistry(planned.protocol, planned.plan), simulation) as bench,
         new_run(
             planned,
             bench.file_text,
@@ -37,26 +38,46 @@ def rehearse(
             bench,
             listeners,
             stop,
-            True,
+            asdict(simulation),
         ) as run,
     ):
-
-        def note_truth(event: events.Event) -> None:
-            if isinstance(event, events.Point):
-                molality = {salt: 0.0} | bench.cell.molality
-                true = model.activities(molality, bench.cell.thermostat.cell_C).ln_gamma[salt]
-                run.emit(events.Truth(event.time_s, event.step, molality, float(true)))
-
-        run.listeners.append(note_truth)
-        carry_out(run)
-    return analyse(folder)
+        note_truths(run, bench)
+        return finish(run)
 
 
-def true_chemistry(planned: Planned) -> Chemistry:
+def note_truths(run: Run, bench: SimulatedBench) -> None:
+    model, salt = thermo.model(), run.protocol.cell.salt
+
+    def note(event: events.Event) -> None:
+        if isinstance(event, events.Point):
+            molality = {salt: 0.0} | bench.cell.molality
+            true = model.activities(molality, bench.cell.thermostat.cell_C).ln_gamma[salt]
+            run.emit(events.Truth(event.time_s, event.step, molality, float(true)))
+
+    run.listeners.append(note)
+
+
+def rebuilt_bench(journal: Journal) -> SimulatedBench:
+    """A rehearsal's simulator ended with its process: the same cell, filled as the journal says."""
+    header, progress = journal.header, journal.progress()
+    chemistry = true_chemistry(parse_protocol(header.protocol_text), header.plan)
+    bench = SimulatedBench(chemistry, Simulation.of(header.simulation or {}, str(journal.folder)))
+    if progress.bath_C is not None:
+        bench.ask(Prompt("thermostat", "", progress.bath_C))
+    for step in header.plan.steps[: progress.step]:
+        if isinstance(step, Prime):
+            bench.ask(Prompt("prime", "", **vars(step.stock)))
+    for index, (stock, volume_mL) in enumerate(progress.contents.pours):
+        bench.ask(Prompt("add" if index else "fill", "", volume_mL, **vars(stock)))
+    bench.sleep(journal.last_time_s() - bench.now_s())
+    return bench
+
+
+def true_chemistry(protocol: Protocol, plan: Plan) -> Chemistry:
     """The simulated world follows the Pitzer model."""
-    model, salt = thermo.model(), thermo.parse_salt(planned.protocol.cell.salt)
+    model, salt = thermo.model(), thermo.parse_salt(protocol.cell.salt)
     try:
-        for salts in {tuple(s.molality) for s in planned.plan.steps if isinstance(s, Measure)}:
+        for salts in {tuple(s.molality) for s in plan.steps if isinstance(s, Measure)}:
             model.activities(dict.fromkeys(salts, 0.0))
     except thermo.ThermoError as error:
         raise InputError(f"This protocol cannot be simulated. {error}") from error

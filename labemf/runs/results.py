@@ -99,11 +99,19 @@ def analyse(folder: str | Path) -> RunResult:
     """The results of a run, finished or not."""
     with Journal.open(Path(folder)) as journal:
         header, records = journal.header, journal.records()
-        complete, samples = journal.progress().complete, journal.sample_count()
+        progress, samples = journal.progress(), journal.sample_count()
+        complete, bench_time_s = progress.complete, journal.last_time_s()
     protocol, model = parse_protocol(header.protocol_text), thermo.model()
     salt = protocol.cell.salt
     warnings = [record.text for record in records if isinstance(record, events.Warned)]
-    groups = _groups(records, header.plan)
+    if faults := [record.text for record in records if isinstance(record, events.Fault)]:
+        warnings.append(f"Faults of instruments: {len(faults)}. The last: {faults[-1]}")
+    warnings += [
+        f"Step {r.step + 1} was corrected from {r.old:g} to {r.new:g}: {r.reason}"
+        for r in records
+        if isinstance(r, events.Corrected)
+    ]
+    groups = _groups(progress.points, header.plan)
     fits: dict[int, Calibration | Harned] = {}
     calibrations: dict[int, Calibration] = {}
     for group, readings in sorted(groups.items(), key=lambda g: g[1][0].series != "calibration"):
@@ -132,7 +140,7 @@ def analyse(folder: str | Path) -> RunResult:
         complete=complete,
         stop_reason=stops[-1] if stops and not complete else None,
         simulated=header.simulated,
-        bench_time_s=records[-1].time_s if records else 0.0,
+        bench_time_s=bench_time_s,
         samples=samples,
         points=points,
         calibrations=list(calibrations.values()),
@@ -147,7 +155,9 @@ def _groups(records: Sequence[events.Record], plan: Plan) -> dict[int, list[Read
     for point in records:
         if isinstance(point, events.Point) and isinstance(step := plan.steps[point.step], Measure):
             measured = {
-                key: value for key, value in vars(point).items() if key not in ("step", "criterion")
+                key: value
+                for key, value in vars(point).items()
+                if key not in ("step", "criterion", "by")
             }
             measured["rule"] = dataclasses.asdict(point.criterion)
             groups[step.group].append(Reading(series=step.series, curve=step.curve, **measured))

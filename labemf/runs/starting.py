@@ -4,11 +4,12 @@ import platform
 import threading
 import uuid
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import labemf
 from labemf.acquisition import Header, Journal, Listener, Run, carry_out, check_folder, events
@@ -48,8 +49,21 @@ def run(
     with new_run(
         planned, bench_text, str(bench), Path(folder), RealClock(), operator, listeners, stop
     ) as started:
-        carry_out(started)
-    return analyse(folder)
+        return finish(started)
+
+
+def finish(run: Run) -> RunResult:
+    """Carry out what is left, with the computer kept awake if the bench is real."""
+    with ExitStack() as stack:
+        if not run.journal.header.simulated:
+            import wakepy
+
+            if not stack.enter_context(wakepy.keep.running(on_fail="pass")).active:
+                run.record(
+                    events.Warned, text="The computer cannot be kept awake. Switch off sleep."
+                )
+        reason = carry_out(run)
+    return replace(analyse(run.journal.folder), stop_reason=reason)
 
 
 @contextmanager
@@ -62,14 +76,15 @@ def new_run(
     operator: Operator,
     listeners: Sequence[Listener],
     stop: threading.Event | None,
-    simulated: bool = False,
+    simulation: dict[str, Any] | None = None,
 ) -> Iterator[Run]:
     warnings = check_folder(folder) + planned.plan.warnings
     with open_bench(parse_bench(bench_text, bench_name), clock, operator) as bench:
         try:
             for titrant in planned.plan.titrants:
                 bench.doser_for(titrant)
-            instruments = {station.role: station.snapshot() for station in bench.stations}
+            for station in bench.stations:
+                station.snapshot()
         except (InputError, BenchFault) as error:
             raise InputError(f"{bench_name}, {error}") from error
         header = Header(
@@ -80,11 +95,11 @@ def new_run(
             plan=planned.plan,
             versions={"labemf": labemf.__version__, "python": platform.python_version()}
             | {name: version(name) for name in ("numpy", "pymeasure", "pyvisa", "pyserial")},
-            simulated=simulated,
+            simulated=bool(simulation or bench.file.simulation),
+            simulation=simulation,
         )
         with Journal.create(folder, header) as journal:
             started = Run(planned.protocol, bench, journal, listeners, stop)
-            started.record(events.Connected, instruments=instruments)
             for warning in warnings:
                 started.record(events.Warned, text=warning)
             yield started

@@ -35,7 +35,11 @@ class Cell:
     ) -> None:
         self._chemistry, self._settings = chemistry, settings
         self.thermostat = Thermostat(clock, settings)
-        self.pair = ElectrodePair(chemistry.ions, chemistry.charges, clock, settings, f"{seed}")
+        self.pairs = [
+            ElectrodePair(chemistry.ions, chemistry.charges, clock, settings, f"{seed}{mark}")
+            for mark in ("", "b", "c")
+        ]
+        """Independent pairs of electrodes, for a scanner's channels."""
         self._dosing = Random(f"{seed} dosing")
         self._solvent_g = 0.0
         self._moles: dict[str, float] = {}
@@ -47,7 +51,7 @@ class Cell:
 
     def add(self, liquid: Liquid, volume_mL: float, *, refill: bool = False) -> float:
         """Add liquid, after emptying and rinsing if `refill`. Returns the true volume."""
-        before_mV = self._equilibrium_mV()
+        before_mV = [self._equilibrium_mV(pair) for pair in self.pairs]
         if refill:
             self._solvent_g, self._moles = 0.0, {}
         volume_mL *= self._dosing.gauss(1, self._settings.dosing_error)
@@ -58,18 +62,19 @@ class Cell:
         for salt, m in liquid.molality.items():
             self._moles[salt] = self._moles.get(salt, 0.0) + m * solvent_g / 1000
         self._activities = None
-        self.pair.step(self._equilibrium_mV() - before_mV)
+        for pair, was_mV in zip(self.pairs, before_mV, strict=True):
+            pair.step(self._equilibrium_mV(pair) - was_mV)
         self.thermostat.pour_in(solvent_g / self._solvent_g)
         return volume_mL
 
-    def potential_mV(self) -> float:
-        return self._equilibrium_mV() + self.pair.deviation_mV()
+    def potential_mV(self, channel: int = 0) -> float:
+        return self._equilibrium_mV(self.pairs[channel]) + self.pairs[channel].deviation_mV()
 
-    def _equilibrium_mV(self) -> float:
+    def _equilibrium_mV(self, pair: ElectrodePair) -> float:
         temperature_C = self.thermostat.cell_C
         rounded_C = round(temperature_C, 2)  # γ changes by less than 1e-4 within this
         if not self._moles:
             self._activities = rounded_C, dict.fromkeys(self._chemistry.ions, _STORAGE_ACTIVITY)
         elif self._activities is None or self._activities[0] != rounded_C:
             self._activities = rounded_C, self._chemistry.activities(self.molality, rounded_C)
-        return self.pair.equilibrium_mV(self._activities[1], temperature_C)
+        return pair.equilibrium_mV(self._activities[1], temperature_C)

@@ -9,7 +9,9 @@ class Instrument(ABC):
     reply_ends = "\r\n"
 
     def __init__(self) -> None:
-        self.transmit: Callable[[bytes], None] = lambda _data: None  # until a cable is plugged in
+        self.send: Callable[[bytes], None] = lambda _data: None  # until a cable is plugged in
+        self.hang_up: Callable[[], None] = lambda: None
+        self.transmit: Callable[[bytes], None] = lambda data: self.send(data)  # faults go here
         self._typed = b""
 
     def receive(self, data: bytes) -> None:
@@ -17,6 +19,9 @@ class Instrument(ABC):
         for line in lines:
             if (reply := self.execute(line.decode("latin-1").strip())) is not None:
                 self.reply(reply)
+
+    def power_on(self) -> None:  # noqa: B027
+        """Go to the state that follows a power cut."""
 
     def reply(self, text: str) -> None:
         self.transmit((text + self.reply_ends).encode("latin-1"))

@@ -1,16 +1,13 @@
 """A Julabo circulator."""
 
-from labemf_sim.instrument import Instrument
+from labemf_sim.baths import Bath
 from labemf_sim.thermostat import Thermostat
 
 
-class Julabo(Instrument):
+class Julabo(Bath):
     def __init__(self, thermostat: Thermostat) -> None:
-        super().__init__()
-        self._thermostat = thermostat
+        super().__init__(thermostat)
         self.remote = True
-        self.alarm: str | None = None  # such as "-01 LOW LEVEL ALARM"
-        self._running, self._setpoint_C = False, 20.0
         self._refusal: str | None = None
 
     def execute(self, command: str) -> str | None:
@@ -21,17 +18,17 @@ class Julabo(Instrument):
                 refusal, self._refusal = self._refusal, None
                 mode = "REMOTE" if self.remote else "MANUAL"
                 state = (
-                    f"0{2 * self.remote + self._running} {mode} {('STOP', 'START')[self._running]}"
+                    f"0{2 * self.remote + self.running} {mode} {('STOP', 'START')[self.running]}"
                 )
-                return self.alarm or refusal or state
+                return "-01 LOW LEVEL ALARM" if self.alarm else refusal or state
             case ["in_pv_00"]:
-                return f"\x11{self._thermostat.bath_C:.2f}"  # an XON strays into some replies
+                return f"\x11{self.thermostat.bath_C:.2f}"  # an XON strays into some replies
             case ["in_pv_02"]:
-                return f"{self._thermostat.cell_C:.2f}"
+                return f"{self.thermostat.cell_C:.2f}"
             case ["in_sp_00"]:
-                return f"{self._setpoint_C:.2f}"
+                return f"{self.setpoint_C:.2f}"
             case ["in_mode_05"]:
-                return f"{self._running:d}"
+                return f"{self.running:d}"
             case ["out_sp_00" | "out_mode_05", _] if not self.remote:
                 self._refusal = "-09 COMMAND NOT ALLOWED IN CURRENT OPERATING MODE"
             case ["out_sp_00", value] if value.removeprefix("-").replace(".", "", 1).isdecimal():
@@ -40,10 +37,10 @@ class Julabo(Instrument):
                 elif float(value) > 100:
                     self._refusal = "-11 VALUE TOO LARGE"
                 else:
-                    self._setpoint_C = float(value)
+                    self.setpoint_C = float(value)
             case ["out_mode_05", "0" | "1" as value]:
-                self._running = value == "1"
+                self.running = value == "1"
             case _:
                 self._refusal = "-08 INVALID COMMAND"
-        self._thermostat.aim_at(self._setpoint_C if self._running else None)
+        self.change(self.running, self.setpoint_C)
         return None

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from labemf_sim.clock import Clock
-from labemf_sim.scpi import ScpiError, ScpiInstrument
+from labemf_sim.scpi import Scanner, ScpiError, ScpiInstrument
 
 _VOLT = "[SENSe]:VOLTage:[DC]"
 _VOLT_DEFAULTS = {
@@ -34,17 +34,20 @@ _UNITS = {"VOLT": "VDC", "CURR": "ADC", "RES": "OHM", "CHAR": "COUL"}
 class Keithley6517(ScpiInstrument):
     no_error = '0,"No Error"'
 
-    def __init__(self, input_mV: Callable[[], float], clock: Clock) -> None:
+    def __init__(self, input_mV: Callable[[int], float], clock: Clock) -> None:
         super().__init__("KEITHLEY INSTRUMENTS INC.,MODEL 6517B,0000000,A13/700X", _DEFAULTS)
-        self._input_mV, self._clock = input_mV, clock
+        self._input_mV, self._clock = Scanner(self, input_mV, first=1).input_mV, clock
         self._count = 0
         self._last: str | None = None
         self.commands |= {
-            "*OPT?": lambda _: "0",
             "READ?": self._read,
             "FETCh?": self._fetch,
             "MEASure:VOLTage:[DC]?": self._configure_and_read,
         }
+
+    def power_on(self) -> None:
+        super().power_on()
+        self["SYST:ZCH"] = "ON"
 
     def accept(self, setting: str, value: str) -> str:
         value = super().accept(setting, value)

@@ -1,4 +1,4 @@
-"""A Thermo Orion Star A215 meter with a temperature probe."""
+"""A Thermo Orion Star A215 meter, or a Versa Star in ISE mode, with a temperature probe."""
 
 from collections.abc import Callable
 from datetime import datetime, timedelta
@@ -13,11 +13,15 @@ class OrionStar(Instrument):
     reply_ends = "\r> "
 
     def __init__(
-        self, input_mV: Callable[[], float], probe_C: Callable[[], float], clock: Clock
+        self,
+        input_mV: Callable[[], float],
+        probe_C: Callable[[], float],
+        clock: Clock,
+        versa: bool = False,
     ) -> None:
         super().__init__()
         self._input_mV, self._probe_C, self._clock = input_mV, probe_C, clock
-        self.mode = "mV"
+        self.mode = "ISE" if versa else "mV"
         self._count = 0
 
     def execute(self, command: str) -> str:
@@ -39,6 +43,8 @@ class OrionStar(Instrument):
         probe = f"{self._probe_C():.1f},C"
         if self.mode == "pH":
             values = f"pH,{7 - E_mV / 59.16:.2f},pH,{shown}, mV,{probe},100.0,%"
+        elif self.mode == "ISE":
+            values = f"ISE, Na+, 2.7, ppm, {shown}, mV, {probe}, 59.1, mV/dec"
         else:
             values = f"mV,{shown},mV,{probe}"
         head = f"A215 pH,X00000,3.04,ABCDE,{when:%m/%d/%y %H:%M:%S},---,CH-1"

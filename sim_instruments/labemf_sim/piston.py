@@ -44,6 +44,10 @@ class Piston:
     def stop(self) -> None:
         self._end(self._progress_mL())
 
+    def lose_power(self) -> None:
+        self.stop()
+        self.reset_counter()
+
     def _end(self, volume_mL: float) -> None:
         self._goal_mL = 0.0
         self._total_mL += volume_mL

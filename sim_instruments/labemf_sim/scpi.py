@@ -54,6 +54,10 @@ class ScpiInstrument(Instrument):
             self.queue(str(error))
         return ";".join(replies) if replies else None
 
+    def power_on(self) -> None:
+        self.state = dict(self._defaults)
+        self.errors.clear()
+
     def queue(self, error: str) -> None:
         if len(self.errors) < 10:
             self.errors.append(error)
@@ -87,6 +91,23 @@ class ScpiInstrument(Instrument):
             return {"OFF": "0", "ON": "1"}.get(self.state[setting], self.state[setting])
         self.state[setting] = self.accept(setting, argument.upper())
         return None
+
+
+class Scanner:
+    """A scanner card of three channels. With none closed, the meter reads the first pair."""
+
+    def __init__(self, meter: ScpiInstrument, input_mV: Callable[[int], float], first: int) -> None:
+        self._input_mV, self._first, self._closed = input_mV, first, 0
+        meter.commands |= {"ROUTe:CLOSe": self._close, "ROUTe:SCAN:SMEThod": lambda _: None}
+
+    def input_mV(self) -> float:
+        return self._input_mV(self._closed)
+
+    def _close(self, channels: str) -> None:
+        one = re.fullmatch(r"\(@(\d+)\)", channels)
+        if not one or not 0 <= int(one[1]) - self._first < 3:
+            raise ScpiError('-222,"Parameter data out of range"')
+        self._closed = int(one[1]) - self._first
 
 
 @cache

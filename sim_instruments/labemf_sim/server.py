@@ -72,13 +72,19 @@ class Server:
             with suppress(OSError):  # as on a serial line, nobody need be listening
                 client.sendall(data)
 
-        instrument.transmit = transmit
+        def hang_up() -> None:
+            with suppress(OSError):
+                client.shutdown(socket.SHUT_RDWR)
+
+        instrument.send, instrument.hang_up = transmit, hang_up
         self._selector.register(
             client, selectors.EVENT_READ, partial(self._pass_on, client, instrument)
         )
         self._wake.send(b".")
 
     def _pass_on(self, client: socket.socket, instrument: Instrument) -> None:
+        if client.fileno() < 0:  # closed since it was selected
+            return
         try:
             data = client.recv(65536)
         except ConnectionError:

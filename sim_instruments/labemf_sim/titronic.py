@@ -13,6 +13,9 @@ class Titronic(Instrument):
         super().__init__()
         self.piston = piston
 
+    def power_on(self) -> None:
+        self.piston.lose_power()
+
     def execute(self, command: str) -> str | None:
         parts = re.fullmatch(r"01([A-Z]+)(\d+(?:[.,]\d+)?)?", command)
         if not parts:

@@ -33,7 +33,7 @@ def test_commands_are_paced_and_read_back():
     ("status", "error", "says"),
     [
         ("-01 LOW LEVEL ALARM", BathAlarm, "LOW LEVEL"),
-        ("02 REMOTE STOP", BathAlarm, "stopped"),
+        ("02 REMOTE STOP", ReportedError, "stopped"),
         ("01 MANUAL START", ReportedError, "remote mode"),
         ("-14 INVALID COMMAND", ReportedError, "INVALID"),
         ("", BadReply, "empty"),

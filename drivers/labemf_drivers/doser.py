@@ -1,0 +1,47 @@
+"""What the dosers share."""
+
+from collections.abc import Callable
+from typing import Any
+
+from labemf_drivers.driver import Driver
+from labemf_drivers.errors import ReportedError
+
+_LONGEST_ADDITION_S, _POLL_S = 3600, 5
+
+
+class Doser(Driver):
+    """`prepare` and `start` an addition, poll `finished`, and read it off `counter_mL`.
+
+    Only `start` moves liquid. `set_up` lets an addition that is under way come to its end.
+    """
+
+    role = "doser"
+    step_mL = 0.01
+    most_mL = 99.0  # in one go
+
+    def __init__(self, adapter: Any, *, rate_mL_per_min: int = 20, **options: Any) -> None:
+        super().__init__(adapter, **options)
+        self.rate_mL_per_min = rate_mL_per_min
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"rate_mL_per_min": self.rate_mL_per_min}
+
+    def prepare(self, volume_mL: float) -> None:
+        if not self.step_mL <= round(volume_mL, 2) <= self.most_mL:
+            raise ValueError(f"A {self.model} cannot add {volume_mL:g} mL in one go.")
+
+    def stop(self) -> None:
+        raise NotImplementedError
+
+    def shutdown(self) -> None:
+        self.stop()
+        super().shutdown()
+
+    def _wait_until(self, idle: Callable[[], bool]) -> None:
+        for _ in range(_LONGEST_ADDITION_S // _POLL_S):
+            if idle():
+                return
+            self.sleep(_POLL_S)
+        self.stop()
+        raise ReportedError("it was still dosing after an hour, and has been stopped")

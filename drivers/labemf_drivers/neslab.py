@@ -1,0 +1,52 @@
+"""Neslab RTE baths, which speak in binary frames."""
+
+from labemf_drivers.bath import Bath
+from labemf_drivers.errors import BadReply, ReportedError
+from labemf_drivers.transports import PortSettings
+
+_INTERNAL, _READ_SETPOINT, _SET_SETPOINT, _SWITCHES, _ERROR = 0x20, 0x70, 0xF0, 0x81, 0x0F
+_ON, _KEEP = 1, 2
+_PER_DEGREE = {0x10: 10, 0x11: 10, 0x20: 100, 0x21: 100}
+
+
+class NeslabRte(Bath):
+    """The bits of its status are not on record, so an alarm shows only as a stopped bath."""
+
+    model, port = "Neslab RTE bath", PortSettings(read_termination="", baud_rate=19200)
+
+    def set_up(self) -> None:
+        self.adapter.flush_read_buffer()
+        self._temperature(_READ_SETPOINT)
+        self.identity = self.model
+
+    def hold(self, temperature_C: float) -> None:
+        self._exchange(
+            _SWITCHES, bytes([_ON, *[_KEEP] * 4, _ON, _KEEP, _ON])
+        )  # run, 0.01 °C, serial
+        _, per_degree = self._temperature(_READ_SETPOINT)  # a set command names no precision
+        self._exchange(_SET_SETPOINT, round(per_degree * temperature_C).to_bytes(2, signed=True))
+        self._confirm(self._temperature(_READ_SETPOINT)[0], temperature_C)
+
+    @property
+    def temperature(self) -> float:
+        if self._exchange(_SWITCHES, bytes([_KEEP] * 8))[:1] != bytes([_ON]):
+            raise ReportedError("it has stopped")
+        return self._temperature(_INTERNAL)[0]
+
+    def _temperature(self, command: int) -> tuple[float, int]:
+        data = self._exchange(command)
+        if len(data) != 3 or data[0] not in _PER_DEGREE:
+            raise BadReply(data, "a temperature")
+        return int.from_bytes(data[1:], signed=True) / _PER_DEGREE[data[0]], _PER_DEGREE[data[0]]
+
+    def _exchange(self, command: int, data: bytes = b"") -> bytes:
+        body = bytes([0, 1, command, len(data), *data])
+        self.write_bytes(bytes([0xCA, *body, ~sum(body) & 0xFF]))
+        reply = self.read_bytes(5)
+        if reply[:3] == b"\xca\x00\x01":
+            reply += self.read_bytes(reply[4] + 1)
+        if len(reply) < 6 or sum(reply[1:]) & 0xFF != 0xFF or reply[3] not in (command, _ERROR):
+            raise BadReply(reply, "a frame with a right checksum")
+        if reply[3] == _ERROR:
+            raise ReportedError(f"it refuses command {command:02X} ({reply[5:-1].hex()})")
+        return reply[5:-1]

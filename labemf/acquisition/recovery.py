@@ -1,0 +1,41 @@
+"""Trying an instrument again. Only for what is harmless to repeat: never for an addition."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from labemf.acquisition import events
+from labemf.acquisition.run import Run
+from labemf.bench import BenchFault
+from labemf.bench.roles import Device
+from labemf.bench.station import Station
+
+_Role = TypeVar("_Role", bound=Device)
+_Answer = TypeVar("_Answer")
+_PAUSES_S = (1, 2, 4, 8, 15, 30, 60, 60, 60, 60)
+
+
+def patiently(run: Run, station: Station[_Role], action: Callable[[_Role], _Answer]) -> _Answer:
+    """After each fault the station connects and sets up afresh. Gives up after five minutes."""
+    for pause_s in _PAUSES_S:
+        try:
+            with station.in_use() as device:
+                return action(device)
+        except BenchFault as fault:
+            if fault.lasting:
+                raise
+            run.record(events.Fault, text=str(fault))
+        run.wait(pause_s)
+    with station.in_use() as device:
+        return action(device)
+
+
+def twice(
+    run: Run, station: Station[_Role], read: Callable[[_Role], float], within: float
+) -> float:
+    """A number that matters too much to rest on one reply, in which a digit may be garbled."""
+    last = patiently(run, station, read)
+    for _ in range(10):
+        last, before = patiently(run, station, read), last
+        if abs(last - before) <= within:
+            return last
+    raise BenchFault(f"{station}: its readings keep changing. Check its display and its cable.")

@@ -1,0 +1,66 @@
+"""Finding out what is connected, and whether it works."""
+
+import statistics
+import warnings
+from itertools import pairwise
+from typing import Any
+
+import pyvisa
+from pyvisa.constants import InterfaceType
+from serial.tools.list_ports import comports
+
+from labemf.bench.bench import Bench
+from labemf.bench.station import BenchFault
+
+_READINGS, _NOISY_MV = 10, 0.1
+
+
+def ports() -> list[str]:
+    """Serial ports and VISA resources. Nothing is sent to them: a stray G starts a Dosimat."""
+    found = [f"{port.device} ({port.description})" for port in comports()]
+    with warnings.catch_warnings(action="ignore"):
+        visa = pyvisa.ResourceManager()
+        if "pyvisa_py" not in type(visa.visalib).__module__:
+            return found + list(visa.list_resources("(GPIB|USB|ASRL)?*INSTR"))
+        from pyvisa_py.sessions import Session
+
+        # Asked as a whole, this back end would also call out over the network.
+        local = (InterfaceType.gpib, InterfaceType.usb, InterfaceType.asrl)
+        for (interface, _), kind in Session.iter_valid_session_classes():
+            found += kind.list_resources() if interface in local else []
+    return found
+
+
+def examine(bench: Bench) -> list[dict[str, Any]]:
+    """Set up each instrument and read it. Nothing is added, and no temperature is changed."""
+    reports = []
+    for station in bench.stations:
+        report: dict[str, Any] = {"role": station.role, "driver": station.entry.driver}
+        try:
+            report |= station.snapshot()
+            with station.in_use() as device:
+                report |= {"ok": True} | _readings(station.entry.kind, device, bench)
+        except BenchFault as fault:
+            report |= {"ok": False, "problem": str(fault)}
+        reports.append(report)
+    file = bench.file
+    entries = [(role, getattr(file, role)) for role in ("voltmeter", "monitor", "bath", "balance")]
+    entries += [("doser", entry) for entry in file.doser]
+    reports += [{"role": r, "driver": "manual", "ok": True} for r, e in entries if e and e.manual]
+    return reports
+
+
+def _readings(kind: str, device: Any, bench: Bench) -> dict[str, Any]:
+    if kind == "meter":
+        values = []
+        for _ in range(_READINGS):
+            values.append(device.measure().E_mV)
+            bench.clock.sleep(0.3)
+        noise_mV = statistics.stdev(b - a for a, b in pairwise(values)) / 2**0.5
+        noisy = "It is noisy. Check the shielding, the earthing and the stirrer."
+        return {"E_mV": values[-1], "noise_mV": noise_mV} | (
+            {"problem": noisy} if noise_mV > _NOISY_MV else {}
+        )
+    if kind == "doser":
+        return {"counter_mL": device.counter_mL}
+    return {"weight_g": device.weight_g} if kind == "balance" else {}

@@ -1,0 +1,46 @@
+"""The clock and the operator of a bench that `labemf sim` serves."""
+
+import dataclasses
+import json
+import math
+import socket
+from typing import Any
+
+from labemf.bench.roles import Prompt
+from labemf.errors import InputError, RunStopped
+
+
+class RemoteSimulation:
+    longest_nap_s = math.inf
+
+    def __init__(self, port: int) -> None:
+        try:
+            self._socket = socket.create_connection(("127.0.0.1", port), timeout=30)
+        except OSError as error:
+            raise InputError(
+                f"No simulated bench answers on port {port}. Start labemf sim."
+            ) from error
+        self._replies = self._socket.makefile(encoding="utf-8")
+        self.sleep(0)
+
+    def close(self) -> None:
+        self._replies.close()
+        self._socket.close()
+
+    def now_s(self) -> float:
+        return self._now_s
+
+    def sleep(self, seconds: float) -> None:
+        self._request({"sleep": seconds})
+
+    def ask(self, prompt: Prompt) -> float | None:
+        return self._request({"ask": dataclasses.asdict(prompt)})
+
+    def _request(self, request: dict[str, Any]) -> float | None:
+        try:
+            self._socket.sendall(json.dumps(request).encode() + b"\n")
+            reply = json.loads(self._replies.readline())
+        except (OSError, ValueError) as error:
+            raise RunStopped("The simulated bench has gone, and its cell with it.") from error
+        self._now_s = float(reply["now_s"])
+        return None if reply["answer"] is None else float(reply["answer"])

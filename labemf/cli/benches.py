@@ -1,0 +1,102 @@
+"""The commands that serve and check benches."""
+
+import json as json_module
+import signal
+import sys
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from labemf.cli.options import Json
+from labemf.cli.runs import ProtocolName, Seed, SimSet, simulation_from
+from labemf.errors import InputError
+
+
+def sim(
+    protocol: ProtocolName,
+    write_bench: Annotated[
+        Path, typer.Option(help="Where to write the bench file that reaches it.")
+    ],
+    seed: Seed = None,
+    sim_set: SimSet = None,
+    ledger: Annotated[Path | None, typer.Option(help="Gets a JSON line per addition.")] = None,
+) -> None:
+    """Serve a simulated bench, with its clock and operator, until Ctrl-C."""
+    from labemf.bench.simulated import SimulatedBench
+    from labemf.runs.rehearsal import true_chemistry
+    from labemf.runs.starting import load_protocol
+
+    def note(volume_mL: float) -> None:
+        if ledger:
+            with ledger.open("a", encoding="utf-8") as file:
+                print(
+                    json_module.dumps({"volume_mL": volume_mL, "time_s": bench.now_s()}), file=file
+                )
+
+    planned = load_protocol(protocol)
+    with SimulatedBench(
+        true_chemistry(planned.protocol, planned.plan), simulation_from(seed, sim_set)
+    ) as bench:
+        bench.on_addition = note
+        try:
+            if (
+                write_bench.exists()
+                and write_bench.stat().st_size
+                and b"[simulation]" not in write_bench.read_bytes()
+            ):
+                raise InputError(
+                    f"{write_bench}: is not a simulated bench's file. Choose another name."
+                )
+            if ledger:
+                ledger.touch()
+            unfinished = write_bench.with_name(f"{write_bench.name}.part")
+            unfinished.write_text(bench.serve_clock_and_operator(), encoding="utf-8")
+            unfinished.replace(write_bench)
+        except OSError as error:
+            raise InputError(
+                f"{error.filename}: cannot be written ({error.strerror}). Choose another."
+            ) from error
+        print(f"Serving. Try: labemf run {protocol} --bench {write_bench}", file=sys.stderr)
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            while True:
+                time.sleep(3600)
+        except KeyboardInterrupt:
+            pass
+
+
+def doctor(
+    bench: Annotated[
+        Path | None, typer.Option(help="Check this bench file's instruments too.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """List the ports, without sending them anything, and check a bench."""
+    from labemf.bench import RealClock, open_bench, parse_bench
+    from labemf.bench.doctor import examine, ports
+    from labemf.cli import printing
+    from labemf.cli.terminal import Terminal
+    from labemf.files.text import read_text
+
+    found, reports = ports(), []
+    if bench:
+        with open_bench(
+            parse_bench(read_text(bench), str(bench)), RealClock(), Terminal()
+        ) as connected:
+            reports = examine(connected)
+    problems = [report["problem"] for report in reports if "problem" in report]
+    if json:
+        printing.emit({"ports": found, "instruments": reports, "warnings": problems})
+    else:
+        print("Ports:", *(found or ["none found"]), sep="\n  ")
+        for report in reports:
+            print(f"{report['role']}: {'ok' if report['ok'] else 'FAILED'}")
+            for key, value in report.items():
+                if key not in ("role", "ok", "problem") and value is not None:
+                    print(f"  {key}: {f'{value:.6g}' if isinstance(value, float) else value}")
+    for problem in problems:
+        print(problem, file=sys.stderr)
+    if not all(report["ok"] for report in reports):
+        raise typer.Exit(2)

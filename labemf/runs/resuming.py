@@ -1,0 +1,70 @@
+"""Going on with a run that stopped, and correcting what was typed into one."""
+
+import threading
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+from labemf.acquisition import Journal, Listener, Run, events
+from labemf.acquisition.corrections import corrected, typed_values
+from labemf.bench import Clock, Operator, RealClock, open_bench, parse_bench
+from labemf.errors import InputError
+from labemf.files.text import read_text
+from labemf.protocol import parse_protocol
+from labemf.runs.rehearsal import note_truths, rebuilt_bench
+from labemf.runs.results import RunResult, analyse
+from labemf.runs.starting import finish
+
+
+def resume(
+    folder: str | Path,
+    *,
+    operator: Operator,
+    bench: str | Path | None = None,
+    listeners: Sequence[Listener] = (),
+    stop: threading.Event | None = None,
+) -> RunResult:
+    """`bench` replaces the run's bench file, for when an address has changed."""
+    with ExitStack() as stack:
+        journal = stack.enter_context(Journal.open(Path(folder), to_write=True))
+        if journal.progress().complete:
+            return analyse(folder)
+        connections = [r for r in journal.records() if isinstance(r, events.Connected)]
+        text = connections[-1].bench_text if connections else journal.header.bench_text
+        text = read_text(Path(bench)) if bench else text
+        protocol, simulated = parse_protocol(journal.header.protocol_text), None
+        clock: Clock = RealClock()
+        if journal.header.simulation is not None:
+            clock = operator = simulated = stack.enter_context(rebuilt_bench(journal))
+            text = simulated.file_text
+        file = parse_bench(text, str(bench or "the run's bench file"))
+        if not simulated and bool(file.simulation) != journal.header.simulated:
+            raise InputError(
+                f"{bench}: a run cannot move between a simulated bench and a real one."
+            )
+        connected = stack.enter_context(open_bench(file, clock, operator))
+        for titrant in journal.header.plan.titrants:
+            connected.doser_for(titrant)
+        run = Run(protocol, connected, journal, listeners, stop)
+        run.bench_text = text
+        if simulated:
+            note_truths(run, simulated)
+        return finish(run)
+
+
+def correct(folder: str | Path, step: int, value: float, reason: str) -> float:
+    """Replace the volume in mL or the potential in mV typed at a step. Returns the old value."""
+    with Journal.open(Path(folder), to_write=True) as journal:
+        records = journal.records()
+        typed = typed_values(corrected(records))
+        if step - 1 not in typed:
+            choice = ", ".join(f"{index + 1} ({old:g})" for index, old in typed.items()) or "none"
+            raise InputError(
+                f"{folder}: nothing was typed at step {step}. Steps to choose: {choice}."
+            )
+        if value <= 0 and journal.header.plan.steps[step - 1].do != "measure":
+            raise InputError(f"{folder}, step {step}: a volume must be above zero.")
+        journal.write(
+            events.Corrected(records[-1].time_s, step - 1, typed[step - 1], value, reason)
+        )
+    return typed[step - 1]

@@ -1,0 +1,106 @@
+"""LAUDA, Huber, Neslab and PolyScience baths."""
+
+import re
+
+from labemf_sim.instrument import Instrument
+from labemf_sim.thermostat import Thermostat
+
+
+class Bath(Instrument):
+    def __init__(self, thermostat: Thermostat) -> None:
+        super().__init__()
+        self.thermostat, self.alarm = thermostat, False
+        self.running, self.setpoint_C = False, 20.0
+
+    def power_on(self) -> None:
+        self.change(False, 20.0)
+
+    def change(self, running: bool, setpoint_C: float) -> None:
+        self.running, self.setpoint_C = running, setpoint_C
+        self.thermostat.aim_at(setpoint_C if running else None)
+
+
+class Lauda(Bath):
+    def execute(self, command: str) -> str:
+        command = command.replace(" ", "_")
+        if command.startswith("OUT_SP_00_"):
+            if not re.fullmatch(r"-?\d+(\.\d{1,2})?", value := command[10:]):
+                return "ERR_5"
+            if float(value) > 100:
+                return "ERR_6"
+            self.change(self.running, float(value))
+            return "OK"
+        if command in ("START", "STOP"):
+            self.change(command == "START", self.setpoint_C)
+            return "OK"
+        return {
+            "TYPE": "ECO",
+            "STATUS": "-1" if self.alarm else "0",
+            "STAT": f"0{self.alarm:d}00000",
+            "IN_PV_00": f"{self.thermostat.bath_C:06.2f}",
+            "IN_SP_00": f"{self.setpoint_C:06.2f}",
+        }.get(command, "ERR_3")
+
+
+class Huber(Bath):
+    def execute(self, command: str) -> str | None:
+        if not (parts := re.fullmatch(r"\{M([0-9A-F]{2})([0-9A-F]{4}|\*{4})", command)):
+            return None
+        address, value = parts.groups()
+        if value != "****":
+            number = (int(value, 16) + 0x8000) % 0x10000 - 0x8000
+            running = bool(number) if address == "14" else self.running
+            self.change(running, min(number / 100, 100) if address == "00" else self.setpoint_C)
+        temperatures = {"00": self.setpoint_C, "01": self.thermostat.bath_C}
+        values = {key: round(100 * t) for key, t in temperatures.items()}
+        values |= {"05": -self.alarm, "14": self.running}
+        return f"{{S{address}{values.get(address, 0x7FFF) % 0x10000:04X}"
+
+
+class NeslabRte(Bath):
+    fine = False
+
+    def execute(self, command: str) -> None:
+        """It has frames, not lines."""
+
+    def receive(self, data: bytes) -> None:
+        self._typed += data
+        while len(self._typed) > 5 and len(self._typed) > 5 + self._typed[4]:
+            end = 6 + self._typed[4]
+            frame, self._typed = self._typed[:end], self._typed[end:]
+            command, answer = self._answer(frame)
+            body = bytes([0, 1, command, len(answer)]) + answer
+            self.transmit(b"\xca" + body + bytes([sum(body) % 256 ^ 255]))
+
+    def _answer(self, frame: bytes) -> tuple[int, bytes]:
+        command, data, scale = frame[3], frame[5:-1], 100 if self.fine else 10
+        if frame[-1] != sum(frame[1:-1]) % 256 ^ 255:
+            return 0x0F, bytes([3, command])
+        if command == 0x81 and len(data) == 8:
+            self.change(self.running if data[0] == 2 else bool(data[0]), self.setpoint_C)
+            self.fine = self.fine if data[5] == 2 else bool(data[5])
+            return command, bytes([self.running and not self.alarm, 0, 0, 0, 0, self.fine, 0, 1])
+        if command == 0xF0:
+            self.change(self.running, int.from_bytes(data, signed=True) / scale)
+        elif command not in (0x20, 0x70):
+            return 0x0F, bytes([1, command])
+        value = round(scale * (self.thermostat.bath_C if command == 0x20 else self.setpoint_C))
+        return command, bytes([0x21 if self.fine else 0x11]) + value.to_bytes(2, signed=True)
+
+
+class PolyScience(Bath):
+    reply_ends = "\r"
+
+    def execute(self, command: str) -> str:
+        if re.fullmatch(r"SS\d\d?\.\d+", command):
+            self.change(self.running, float(command[2:]))
+        elif command in ("SO0", "SO1"):
+            self.change(command == "SO1", self.setpoint_C)
+        elif command != "SE0":
+            readings = {
+                "RT": f"{self.thermostat.bath_C:.2f}",
+                "RS": f"{self.setpoint_C:.2f}",
+                "RU": "C",
+            }
+            return readings.get(command, "?")
+        return "!"

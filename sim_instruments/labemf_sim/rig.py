@@ -1,0 +1,114 @@
+"""A cell with instruments around it, and a person who does as asked."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from labemf_sim import balances, baths, keithley_others, pumps, text_meters
+from labemf_sim.cell import Cell, Chemistry, Liquid
+from labemf_sim.clock import Clock
+from labemf_sim.faults import Faults
+from labemf_sim.instrument import Instrument
+from labemf_sim.julabo import Julabo
+from labemf_sim.keithley_6517 import Keithley6517
+from labemf_sim.orion_star import OrionStar
+from labemf_sim.piston import Piston
+from labemf_sim.settings import CellSettings
+from labemf_sim.titronic import Titronic
+
+_AIR, _WEIGHTS = 0.0012, 8.0  # g/mL
+_JOB_S = {"thermostat": 2400.0, "prime": 120.0, "fill": 120.0, "add": 20.0, "read": 2700.0}
+
+
+class Rig:
+    """`on_addition` is told the true volume of each addition by the doser."""
+
+    def __init__(
+        self,
+        chemistry: Chemistry,
+        settings: CellSettings,
+        seed: int,
+        on_addition: Callable[[float], None],
+    ) -> None:
+        self.clock, self._seed, self._on_addition = Clock(), seed, on_addition
+        self.cell = Cell(chemistry, self.clock, settings, seed)
+        self.piston = Piston(self._dose, self.clock)
+        self.on_balance_g = 5000.0  # the titrant's bottle
+        self._in_burette: Liquid | None = None
+        self._in_cell_mL, self._open_until_s = 0.0, -math.inf
+
+    def make(self, name: str, rates: Mapping[str, float]) -> tuple[Instrument, Faults]:
+        instrument = MAKERS[name](self)
+        troubles = {"overflow": self._open_input}
+        if isinstance(instrument, baths.Bath):
+            troubles = {"alarm": partial(self._raise_alarm, instrument)}
+        return instrument, Faults(instrument, rates, f"{self._seed} {name}", troubles)
+
+    def input_mV(self, channel: int = 0) -> float:
+        return 1e9 if self.clock.now_s < self._open_until_s else self.cell.potential_mV(channel)
+
+    def probe_C(self) -> float:
+        return self.cell.thermostat.cell_C
+
+    def do(
+        self, job: str, amount: float | None, unit: str, liquid: Liquid, in_cell_mL: float
+    ) -> float | None:
+        """The operator's part. `in_cell_mL` is what the asker believes the cell to hold."""
+        if job == "thermostat":
+            self.cell.thermostat.aim_at(amount)
+        self.clock.advance(_JOB_S.get(job, 10.0))
+        per_mL = _apparent_g_per_mL(liquid) if unit == "g" else 1.0
+        if job == "prime":
+            self._in_burette = liquid
+        elif job in ("fill", "add") and amount:
+            self._pour(liquid, amount / per_mL, refill=job == "fill")
+        answers: dict[str, Callable[[], float]] = {
+            "recall": lambda: round((self._in_cell_mL - in_cell_mL) * per_mL, 6),
+            "read": lambda: round(self.cell.potential_mV(), 1),
+            "thermometer": lambda: round(self.probe_C(), 1),
+            "weigh": lambda: round(self.on_balance_g, 3),
+        }
+        return answers[job]() if job in answers else amount
+
+    def _dose(self, volume_mL: float) -> None:
+        if self._in_burette:  # a burette that was never primed pushes air
+            self._on_addition(self._pour(self._in_burette, volume_mL))
+
+    def _pour(self, liquid: Liquid, volume_mL: float, refill: bool = False) -> float:
+        self._in_cell_mL = volume_mL + (0 if refill else self._in_cell_mL)
+        true_mL = self.cell.add(liquid, volume_mL, refill=refill)
+        self.on_balance_g -= 0 if refill else true_mL * _apparent_g_per_mL(liquid)
+        return true_mL
+
+    def _open_input(self) -> None:
+        self._open_until_s = self.clock.now_s + 20
+
+    def _raise_alarm(self, bath: baths.Bath) -> None:
+        bath.alarm = True
+        self.clock.after(60, lambda: setattr(bath, "alarm", False))
+
+
+def _apparent_g_per_mL(liquid: Liquid) -> float:
+    return (liquid.density_g_per_mL - _AIR) / (1 - _AIR / _WEIGHTS)
+
+
+MAKERS: dict[str, Callable[[Rig], Instrument]] = {
+    "keithley-6517": lambda rig: Keithley6517(rig.input_mV, rig.clock),
+    "keithley-6514": lambda rig: keithley_others.Keithley6514(rig.input_mV, rig.clock),
+    "keithley-617": lambda rig: keithley_others.Keithley617(rig.input_mV),
+    "keithley-2000": lambda rig: keithley_others.Keithley2700(rig.input_mV),
+    "orion-star": lambda rig: OrionStar(rig.input_mV, rig.probe_C, rig.clock),
+    "orion-versa-star": lambda rig: OrionStar(rig.input_mV, rig.probe_C, rig.clock, versa=True),
+    "orion-5-star": lambda rig: text_meters.Orion5Star(rig.input_mV, rig.probe_C),
+    "line-meter": lambda rig: text_meters.LineMeter(rig.input_mV),
+    "julabo": lambda rig: Julabo(rig.cell.thermostat),
+    "lauda": lambda rig: baths.Lauda(rig.cell.thermostat),
+    "huber": lambda rig: baths.Huber(rig.cell.thermostat),
+    "neslab-rte": lambda rig: baths.NeslabRte(rig.cell.thermostat),
+    "polyscience": lambda rig: baths.PolyScience(rig.cell.thermostat),
+    "titronic": lambda rig: Titronic(rig.piston),
+    "ne-1000": lambda rig: pumps.NE1000(rig.piston),
+    "dosimat-765": lambda rig: pumps.Dosimat765(rig.piston),
+    "mt-sics": lambda rig: balances.MtSics(lambda: rig.on_balance_g),
+    "sbi": lambda rig: balances.Sbi(lambda: rig.on_balance_g),
+}
