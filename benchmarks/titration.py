@@ -27,6 +27,7 @@ def campaign(salt, second, strength, seeds, folder):
     points, speeds, seconds = [], [], []
     for seed in range(seeds):
         options = ["--sim", "--seed", seed, "--out", folder / f"{salt}-{seed}", "--json"]
+        options += ["--library", folder / "library.sqlite"]
         output, wall_s = timed("-m", "labemf", "run", protocol, *options)
         result = json.loads(output)
         points += result["points"]

@@ -22,6 +22,7 @@ def _sockets_close_at_once(monkeypatch):
 def labemf(tmp_path, monkeypatch):
     """Call the command as a user would, from an empty folder."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("LABEMF_LIBRARY", str(tmp_path / "library.sqlite"))
 
     def call(*arguments, status=0, typed=None):
         result = CliRunner().invoke(app, list(map(str, arguments)), typed, catch_exceptions=False)

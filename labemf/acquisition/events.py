@@ -103,6 +103,13 @@ class Corrected(Record):
 
 
 @dataclass(frozen=True)
+class Excluded(Record):
+    """The point of `step` is left out of fits, or without a reason is taken in again."""
+
+    reason: str | None
+
+
+@dataclass(frozen=True)
 class Stopped(Record):
     reason: str
 

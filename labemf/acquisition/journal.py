@@ -22,6 +22,7 @@ from labemf.acquisition.drives import on_network_drive
 from labemf.acquisition.progress import Progress
 from labemf.errors import InputError, RunStopped
 from labemf.protocol import Plan
+from labemf.thermo import Parameter
 
 FILE_NAME = "journal.sqlite"
 FORMAT_VERSION = 1
@@ -49,6 +50,7 @@ class Header:
     plan: Plan
     versions: dict[str, str]
     simulated: bool
+    parameters: list[Parameter]  # the user's, on top of the Pitzer model's
     simulation: dict[str, Any] | None = None  # its settings, if it lived in the run's own process
 
 

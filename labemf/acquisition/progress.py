@@ -20,6 +20,8 @@ class Progress:
         self.idle_tries = 0  # additions in a row that delivered nothing
         self.drawn_mL: dict[str, float] = {}  # of each stock, since its reservoir was filled
         self.faults = 0
+        self.measured: dict[int, tuple[Contents, float]] = {}  # by step, with seconds since filling
+        self._filled_s = 0.0
         self.just_resumed = False
         self.identities: dict[str, str] = {}
 
@@ -61,6 +63,7 @@ class Progress:
                 self.identities |= {role: one["identity"] for role, one in instruments.items()}
             case events.Filled(volume_mL=volume_mL), Fill(stock):
                 self.contents = Contents().plus(stock, volume_mL)
+                self._filled_s = record.time_s
                 self.step += 1
             case events.Point() as point, _:
                 # Worked out again, since a volume may have been corrected.
@@ -68,6 +71,7 @@ class Progress:
                 self.points.append(replace(point, molality=molality))
                 self.just_resumed = False
                 self.last_measured = self.contents
+                self.measured[point.step] = self.contents, point.time_s - self._filled_s
                 self.step += 1
             case events.Stopped(), _:
                 self.last_measured = None

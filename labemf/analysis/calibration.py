@@ -38,7 +38,7 @@ class Calibration:
 
 def calibrate(readings: Sequence[Reading], salt: str, model: thermo.Model) -> Calibration:
     """Fit E = E0 + S ln a, unweighted, to all the settled readings."""
-    fitted = np.array([reading.settled for reading in readings], dtype=float)
+    fitted = np.array([reading.used for reading in readings], dtype=float)
     if fitted.sum() < 3:
         raise InputError(f"a calibration needs 3 settled readings, not {fitted.sum():g}. Add more.")
     molality, nu = molalities(readings), thermo.parse_salt(salt).nu

@@ -43,6 +43,7 @@ class Harned:
     temperature_C: float
     alpha: float
     u_alpha: float
+    budget: dict[str, float]  # each source's part of u_alpha; they add in squares
     alpha_log10: float
     u_alpha_log10: float
     ln_gamma_trace: float
@@ -71,17 +72,23 @@ def harned(
     slope: Slope | None = None,
     gamma_pure: float | None = None,
     selectivity: Mapping[str, float] | None = None,
+    correct_drift: bool = False,
 ) -> Harned:
     """Fit the settled points. `selectivity` has K by interfering ion, to correct for."""
-    mixtures = reduce_mixtures(readings, salt, model, slope, gamma_pure, selectivity or {})
+    mixtures = reduce_mixtures(
+        readings, salt, model, slope, gamma_pure, selectivity or {}, correct_drift
+    )
     points, I2, strength = mixtures.points, mixtures.I2, mixtures.ionic_strength
-    fitted = np.array([point.settled for point in points], dtype=float)
+    fitted = np.array([point.used for point in points], dtype=float)
     if (compositions := len(set(I2[fitted > 0]))) < 2:
         raise InputError("all the settled readings are of one composition. Add mixtures.")
     line = Polynomial.through(I2, mixtures.ln_gamma, fitted)
     mV_per_ln_gamma = thermo.parse_salt(salt).nu * mixtures.slope.mV
     u_each = [
-        p.u_E_mV / mV_per_ln_gamma if p.u_E_mV else line.scatter / math.sqrt(2) for p in points
+        math.sqrt(max(p.u_E_mV**2 - (p.u_relaxation_mV or 0) ** 2, 0)) / mV_per_ln_gamma
+        if p.u_E_mV
+        else line.scatter / math.sqrt(2)
+        for p in points
     ]
     single = mixtures.against_reference * u_each
     shared = np.column_stack(list(mixtures.shared_errors.values()))
@@ -121,6 +128,8 @@ def harned(
         temperature_C=mixtures.temperature_C,
         alpha=alpha,
         u_alpha=u_alpha,
+        budget={"reading": math.sqrt(line.covariance(single @ single.T)[1, 1])}
+        | {name: abs(float(line.weights[1] @ e)) for name, e in mixtures.shared_errors.items()},
         alpha_log10=alpha * to_log10,
         u_alpha_log10=u_alpha * to_log10,
         ln_gamma_trace=float(at_trace @ line.coefficients),

@@ -12,6 +12,7 @@ from labemf.analysis.readings import Reading, molalities
 from labemf.analysis.selectivity import ln_interference
 from labemf.errors import InputError
 from labemf.thermo import Array
+from labemf.thermo.constants import ZERO_C
 
 _U_NERNST = 0.012  # good electrodes have 98 to 100 % of the theoretical slope
 _CONSTANT_WITHIN = 0.02
@@ -48,12 +49,13 @@ def reduce_mixtures(
     slope: Slope | None,
     gamma_pure: float | None,
     selectivity: Mapping[str, float],
+    correct_drift: bool,
 ) -> Mixtures:
     """Refer each half-curve to its own reading of the pure salt. Skips readings without it."""
     second_salt = _second_salt(readings, salt)
     usable = np.isfinite(thermo.ln_ion_product(salt, molalities(readings)))
     points = [reading for reading, ok in zip(readings, usable, strict=True) if ok]
-    if (settled := sum(point.settled for point in points)) < 3:
+    if (settled := sum(point.used for point in points)) < 3:
         raise InputError(f"Harned's rule needs 3 settled readings, not {settled}. Add more.")
     molality, sensed = molalities(points), thermo.parse_salt(salt)
     I2 = thermo.ionic_strength({second_salt: molality[second_salt]})
@@ -66,6 +68,12 @@ def reduce_mixtures(
         ln_product = ln_product + ln_interference(salt, solution, selectivity)
     against_reference = np.eye(len(points)) - references
     rise_mV = against_reference @ np.array([point.E_mV for point in points])
+    drift_mV = against_reference @ _baseline_mV(points, I2 == 0)
+    if correct_drift:
+        rise_mV = rise_mV - drift_mV
+        warnings.append(
+            f"Corrected for a steady drift of E0, by up to {np.abs(drift_mV).max():.3f} mV."
+        )
     ln_ratio = against_reference @ ln_product
     slope = _checked(
         slope, thermo.nernst_slope_mV(salt, temperature_C), rise_mV @ ln_ratio, warnings
@@ -82,6 +90,8 @@ def reduce_mixtures(
         )
         warnings += pure.warnings
     per_mV = 1 / (sensed.nu * slope.mV)
+    unrelaxed_mV = [math.copysign(p.u_relaxation_mV or 0, p.drift_mV_per_min or 0) for p in points]
+    off_K = np.array([point.temperature_C for point in points]) - temperature_C
     return Mixtures(
         points=points,
         second_salt=second_salt,
@@ -93,11 +103,35 @@ def reduce_mixtures(
         against_reference=against_reference,
         shared_errors={
             "slope": rise_mV * per_mV * slope.u_mV / slope.mV,
-            "E0 drift": against_reference @ _baseline_mV(points, I2 == 0) * per_mV,
+            # A correction is taken as half right: E0 need not have drifted steadily.
+            "E0 drift": drift_mV * per_mV / (1 + correct_drift),
+            "residual relaxation": against_reference @ unrelaxed_mV * per_mV,
+            "temperature": against_reference
+            @ (off_K * ln_product)
+            / sensed.nu
+            / (temperature_C + ZERO_C),
+            **{
+                source: against_reference @ shift / sensed.nu
+                for source, shift in _shifts(points, salt).items()
+            },
             "reference γ±": np.full(len(points), u_pure),
         },
         warnings=warnings,
     )
+
+
+def _shifts(points: Sequence[Reading], salt: str) -> dict[str, Array]:
+    """By source of error in the molalities, how far it moves each point's ln(m₊^ν₊ m₋^ν₋)."""
+    return {
+        source: np.array(
+            [
+                thermo.ln_ion_product(salt, p.shifted[source])
+                - thermo.ln_ion_product(salt, p.molality)
+                for p in points
+            ]
+        )
+        for source in points[0].shifted
+    }
 
 
 def _second_salt(readings: Sequence[Reading], salt: str) -> str:
@@ -114,7 +148,7 @@ def _references(points: Sequence[Reading], pure: Array, salt: str) -> tuple[Arra
     """A matrix whose row i averages the pure-salt readings that point i is referred to."""
     if not pure.any():
         raise InputError(f"there is no reading of pure {salt} to refer the mixtures to. Add one.")
-    good = pure * np.array([point.settled for point in points])
+    good = pure * np.array([point.used for point in points])
     warnings = []
     if not good.any():
         good = pure
@@ -162,9 +196,7 @@ def _checked(slope: Slope | None, nernst_mV: float, sign: float, warnings: list[
 def _baseline_mV(points: Sequence[Reading], pure: Array) -> Array:
     """How far E0 had moved at each point, going by the repeated readings of the pure salt."""
     timed = [
-        (p.time_s, p.E_mV)
-        for p, ok in zip(points, pure, strict=True)
-        if ok and p.time_s and p.settled
+        (p.time_s, p.E_mV) for p, ok in zip(points, pure, strict=True) if ok and p.time_s and p.used
     ]
     if len(timed) < 2:
         return np.zeros(len(points))

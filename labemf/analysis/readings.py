@@ -1,7 +1,7 @@
 """What goes into an analysis: potentials with their compositions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +31,21 @@ class Reading:
     state: str | None = None  # the equilibrium rule's last word
     rule: dict[str, Any] | None = None  # and its settings
     channels_mV: dict[int, float] | None = None  # the last reading of each scanner channel
+    excluded: str | None = None  # the reason
+    shifted: dict[str, dict[str, float]] = field(default_factory=dict)
+    """By source of error, the molalities if it were off by one standard uncertainty."""
+
+    @property
+    def used(self) -> bool:
+        """Whether it enters fits."""
+        return self.settled and self.excluded is None
+
+    @property
+    def remark(self) -> str:
+        """Why it is left out of fits, if it is."""
+        if self.excluded is not None:
+            return f"excluded: {self.excluded}"
+        return "" if self.settled else f"not settled: {self.state}"
 
     @property
     def ionic_strength(self) -> float:
@@ -49,7 +64,7 @@ class Reduced:
     def as_json(self) -> dict[str, Any]:
         of_reading = (
             "series curve molality ionic_strength temperature_C E_mV u_E_mV drift_mV_per_min "
-            "settled wait_s state rule channels_mV"
+            "settled wait_s state rule channels_mV excluded"
         )
         own = ("ln_gamma", "u_ln_gamma", "residual_mV")
         keys = {key: getattr(self.reading, key) for key in of_reading.split()}

@@ -34,7 +34,7 @@ def selectivity(
     calibration: Calibration, readings: Sequence[Reading], model: thermo.Model
 ) -> Selectivity:
     """From readings in another pure salt that shares one ion. Each ion's γ is taken as γ±."""
-    readings = [reading for reading in readings if reading.settled]
+    readings = [reading for reading in readings if reading.used]
     present = {salt: m for salt, m in molalities(readings).items() if m.any()}
     if len(present) != 1 or not all(m.all() for m in present.values()):
         raise InputError("selectivity needs settled readings in one pure salt. Give those alone.")
@@ -60,9 +60,7 @@ def selectivity(
 
     E_mV = np.array([reading.E_mV for reading in readings])
     curve = np.array(
-        sorted(
-            (p.reading.E_mV, p.residual_mV or 0) for p in calibration.points if p.reading.settled
-        )
+        sorted((p.reading.E_mV, p.residual_mV or 0) for p in calibration.points if p.reading.used)
     )
     ln_K = ln_K_from(on_line(E_mV))
     matched = ln_K_from(

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import labemf
-from labemf.cli import benches, fits, runs, tables, traces
+from labemf.cli import benches, fits, libraries, outputs, plans, runs, tables, traces
 from labemf.errors import InputError
 
 app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
@@ -48,10 +48,14 @@ def _refusing_bad_input(command: Callable[..., None]) -> Callable[..., None]:
 
 
 for _command in (
+    plans.plan,
     runs.run,
     runs.resume,
     runs.analyse,
     runs.correct,
+    runs.exclude,
+    outputs.report,
+    outputs.export,
     benches.doctor,
     benches.sim,
     traces.settle,
@@ -62,6 +66,14 @@ for _command in (
     fits.fit,
 ):
     app.command()(_refusing_bad_input(_command))
+
+_library = typer.Typer(
+    rich_markup_mode=None, no_args_is_help=True, help="The shared store of points."
+)
+app.add_typer(_library, name="library")
+_library.command("list")(_refusing_bad_input(libraries.list_runs))
+for _subcommand in (libraries.show, libraries.add, libraries.sync, libraries.export, libraries.fit):
+    _library.command()(_refusing_bad_input(_subcommand))
 
 
 def main() -> None:

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import math
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -26,7 +27,14 @@ SensedSalt = Annotated[
     typer.Option(help="The salt that the electrodes sense. Default: the first column's."),
 ]
 ParameterFile = Annotated[
-    Path | None, typer.Option("--parameters", help="A CSV file of parameters to add or override.")
+    str | None,
+    typer.Option("--parameters", help="To add or override: a CSV file, or library:NAME."),
+]
+LibraryUrl = Annotated[
+    str | None,
+    typer.Option(
+        envvar="LABEMF_LIBRARY", help="A file or a PostgreSQL URL. Default: in your data folder."
+    ),
 ]
 SolventName = Annotated[
     str | None, typer.Option(metavar="ALCOHOL=FRACTION", help="By mass, as in methanol=0.4.")
@@ -53,17 +61,32 @@ def numbers_by_name(assignments: list[str], example: str) -> dict[str, float]:
 
 def chosen_model(
     name: str,
-    parameters: Path | None = None,
+    parameters: str | None = None,
     solvent: str | None = None,
     density: float | None = None,
     permittivity: float | None = None,
     aphi: float | None = None,
+    library: str | None = None,
 ) -> "thermo.Model":
     from labemf import thermo
-    from labemf.files.parameters import read_parameters
 
     alcohol, fraction = (
         numbers_by_name([solvent], "methanol=0.4").popitem() if solvent else (None, 0)
     )
     model = thermo.model(name, thermo.Solvent(alcohol, fraction, density, permittivity, aphi))
-    return model.with_parameters(read_parameters(parameters, model)) if parameters else model
+    return model.with_parameters(own_parameters(parameters, model, library))
+
+
+def own_parameters(
+    source: str | None, model: "thermo.Model", library: str | None
+) -> list["thermo.Parameter"]:
+    if source and source.startswith("library:"):
+        from labemf.library import Library
+
+        store = Library(library or os.environ.get("LABEMF_LIBRARY"))
+        return store.parameters(source.removeprefix("library:"), model.name)
+    if source:
+        from labemf.files.parameters import read_parameters
+
+        return read_parameters(Path(source), model)
+    return []

@@ -123,16 +123,16 @@ def run_result(result: "RunResult", as_json: bool) -> None:
             extra = {
                 "true γ±": [f"{math.exp(t.ln_gamma):.4f}" if t else "" for t in truths]
             } | extra
-        extra[""] = [
-            "" if point.reading.settled else f"not settled: {point.reading.state}"
-            for point in result.points
-        ]
+        extra[""] = [point.reading.remark for point in result.points]
         if result.points:
             _points(result.points, extra)
         for one in result.calibrations:
             _calibration_summary(one)
         for fit in result.harned:
             _harned_summary(fit, result.true_alpha(fit))
+        print("\nChecks")
+        for check in result.checks:
+            print(f"  {check.verdict:8}  {check.name}: {check.detail}")
         took = f"{duration(result.bench_time_s)} at the bench, {result.samples} samples"
         print(f"\n{took}. The journal is in {result.folder}")
     warn(result.warnings)

@@ -1,12 +1,14 @@
 """The commands that make and read runs."""
 
+from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from labemf.cli.options import Json, finite
+from labemf.cli.options import Json, LibraryUrl, ParameterFile, finite, own_parameters
 from labemf.errors import InputError
 
 if TYPE_CHECKING:
@@ -14,6 +16,9 @@ if TYPE_CHECKING:
 
 ProtocolName = Annotated[str, typer.Argument(help="A TOML file, or an example such as nacl-nano3.")]
 Folder = Annotated[Path, typer.Argument(help="The folder of a run.")]
+CorrectDrift = Annotated[
+    bool, typer.Option("--correct-drift", help="Take off the drift between the pure-salt readings.")
+]
 Seed = Annotated[int | None, typer.Option(help="Which simulated cell. Default: 0.")]
 SimSet = Annotated[
     list[str] | None,
@@ -28,6 +33,8 @@ def run(
     seed: Seed = None,
     sim_set: SimSet = None,
     out: Annotated[Path | None, typer.Option(help="Default: a new folder under runs/.")] = None,
+    parameters: ParameterFile = None,
+    library: LibraryUrl = None,
     json: Json = False,
 ) -> None:
     """Run a protocol on a real or a simulated bench."""
@@ -35,17 +42,18 @@ def run(
         raise InputError("labemf run: say where to run. Give either --bench FILE or --sim.")
     if bench and (sim_set or seed is not None):
         raise InputError("labemf run: --seed and --sim-set go with --sim. Leave them out.")
-    from labemf import runs
-    from labemf.cli.terminal import Terminal
+    from labemf import runs, thermo
 
     folder = out or _new_folder(Path(protocol).stem)
-    with Terminal() as terminal:
-        following: dict[str, Any] = {"listeners": [terminal.show], "stop": terminal.stop}
-        if bench:
-            result = runs.run(protocol, bench, folder, operator=terminal, **following)
-        else:
-            result = runs.rehearse(protocol, folder, simulation_from(seed, sim_set), **following)
-    _conclude(result, json)
+    own = own_parameters(parameters, thermo.model(), library)
+    if bench:
+        start = partial(runs.run, protocol, bench, folder, parameters=own)
+        _drive(folder, library, json, start)
+    else:
+        rehearse = partial(
+            runs.rehearse, protocol, folder, simulation_from(seed, sim_set), parameters=own
+        )
+        _drive(folder, library, json, lambda operator, **following: rehearse(**following))
 
 
 def resume(
@@ -53,17 +61,13 @@ def resume(
     bench: Annotated[
         Path | None, typer.Option(help="A new bench file, if an address changed.")
     ] = None,
+    library: LibraryUrl = None,
     json: Json = False,
 ) -> None:
     """Go on with a run after Ctrl-C, a fault, a crash or a power cut."""
     from labemf import runs
-    from labemf.cli.terminal import Terminal
 
-    with Terminal() as terminal:
-        result = runs.resume(
-            folder, operator=terminal, bench=bench, listeners=[terminal.show], stop=terminal.stop
-        )
-    _conclude(result, json)
+    _drive(folder, library, json, partial(runs.resume, folder, bench=bench))
 
 
 def correct(
@@ -78,20 +82,47 @@ def correct(
     print(f"Step {step}: {runs.correct(folder, step, value, reason):g} is now {value:g}.")
 
 
-def _conclude(result: "RunResult", as_json: bool) -> None:
+def _drive(
+    folder: Path, library: str | None, as_json: bool, start: Callable[..., "RunResult"]
+) -> None:
+    """Carry out a run at the terminal, streaming its points into the library."""
+    from labemf import runs
     from labemf.cli import printing
+    from labemf.cli.terminal import Terminal
+    from labemf.library import Library
 
+    with Terminal() as terminal, runs.Streamer(folder, Library(library), terminal.say) as streamer:
+        result = start(operator=terminal, listeners=[terminal.show, streamer], stop=terminal.stop)
+    if streamer.trouble:
+        result.warnings.append(streamer.trouble)
     printing.run_result(result, as_json)
     if not result.complete:
         raise typer.Exit(3)
 
 
-def analyse(folder: Folder, json: Json = False) -> None:
+def exclude(
+    folder: Folder,
+    point: Annotated[int, typer.Option(help="Its number in the table of results.")],
+    reason: Annotated[
+        str, typer.Option(help="Kept in the journal, and shown with the results.")
+    ] = "",
+    undo: Annotated[bool, typer.Option("--undo", help="Take it in again.")] = False,
+) -> None:
+    """Leave a point out of the fits. Its readings stay in the journal."""
+    from labemf import runs
+
+    if undo == bool(reason.strip()):
+        raise InputError("labemf exclude: give either --reason TEXT or --undo.")
+    runs.exclude(folder, point, None if undo else reason)
+    print(f"Point {point} is {'included' if undo else 'excluded'}.")
+
+
+def analyse(folder: Folder, correct_drift: CorrectDrift = False, json: Json = False) -> None:
     """Work out a run's results again from its journal."""
     from labemf import runs
     from labemf.cli import printing
 
-    printing.run_result(runs.analyse(folder), json)
+    printing.run_result(runs.analyse(folder, correct_drift=correct_drift), json)
 
 
 def _new_folder(name: str) -> Path:

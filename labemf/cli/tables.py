@@ -11,6 +11,7 @@ from labemf.cli.options import (
     Aphi,
     Density,
     Json,
+    LibraryUrl,
     Model,
     ParameterFile,
     Permittivity,
@@ -42,6 +43,7 @@ def gamma(
     density: Density = None,
     permittivity: Permittivity = None,
     aphi: Aphi = None,
+    library: LibraryUrl = None,
     json: Json = False,
 ) -> None:
     """Activity coefficients, osmotic coefficient and water activity from a model."""
@@ -51,7 +53,7 @@ def gamma(
     if bool(solutes) == bool(table):
         raise InputError("labemf gamma: give either salts, as in NaCl=1.0, or --table FILE.")
     molality = read_compositions(table) if table else numbers_by_name(solutes or [], "NaCl=1.0")
-    chosen = chosen_model(model, parameters, solvent, density, permittivity, aphi)
+    chosen = chosen_model(model, parameters, solvent, density, permittivity, aphi, library)
     printing.activities(chosen.activities(molality, temperature), json)
 
 

@@ -53,18 +53,18 @@ class Terminal:
                 self._status = event
                 if not self._live.is_started and event.time_s - self._logged_s >= _QUIET_FOR_S:
                     self._logged_s = event.time_s
-                    self._say("  " + " | ".join(self._status_lines()))
+                    self.say("  " + " | ".join(self._status_lines()))
             case events.Point():
                 self._points += 1
                 verdict = "settled" if event.settled else "NOT settled"
                 outcome = f"{verdict} after {duration(event.wait_s)}"
-                self._say(f"Point {self._points}: {event.E_mV:.3f} mV, {outcome}")
+                self.say(f"Point {self._points}: {event.E_mV:.3f} mV, {outcome}")
             case events.Warned() | events.Fault():
-                self._say(f"Warning: {event.text}")
+                self.say(f"Warning: {event.text}")
 
     def ask(self, prompt: Prompt) -> float | None:
         self._show_live(False)
-        self._say(f"\nStep {self._status.step + 1 if self._status else 1}: {prompt.text}")
+        self.say(f"\nStep {self._status.step + 1 if self._status else 1}: {prompt.text}")
         self._console.bell()
         try:
             if prompt.confirm_only or not prompt.unit:
@@ -89,7 +89,7 @@ class Terminal:
             except ValueError:
                 value = math.nan
             if not prompt.is_possible(value):
-                self._say(f"That is not a possible value in {prompt.unit}.")
+                self.say(f"That is not a possible value in {prompt.unit}.")
             elif prompt.is_plausible(value) or self._input(
                 f"{value:g} {prompt.unit} is far from {prompt.amount:g}. Is it right? [y/N]"
             ).lower() in ("y", "yes"):
@@ -105,7 +105,7 @@ class Terminal:
         finally:
             self._asking = False
         if not line:
-            self._say("")
+            self.say("")
             raise RunStopped("The operator is needed, but there is no terminal to ask at.")
         return line.strip()
 
@@ -120,7 +120,7 @@ class Terminal:
         if self._console.is_terminal:
             self._live.start() if on else self._live.stop()
 
-    def _say(self, text: str) -> None:
+    def say(self, text: str) -> None:
         self._console.print(text, soft_wrap=True)
 
     def _status_lines(self) -> list[str]:

@@ -1,6 +1,6 @@
 """The mass balance: from volumes of stocks to molalities (Haghtalab 1990, appendix E)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from labemf import thermo
 
@@ -11,6 +11,7 @@ class Stock:
 
     molality: dict[str, float]
     density_g_per_mL: float
+    u_relative: float = 0.0  # of its molality
 
     @property
     def name(self) -> str:
@@ -54,6 +55,29 @@ class Contents:
             for salt, m in stock.molality.items():
                 molality[salt] = molality.get(salt, 0.0) + share * m
         return molality
+
+    def shifted(self, u_volume: float, evaporated_g: float) -> dict[str, dict[str, float]]:
+        """By source of error, the molalities if it were off by one standard uncertainty."""
+        fill, *added = self.pours
+        # The ratio of titrant to filling has the error of both.
+        volumes = Contents((fill, *((s, mL * (1 + 2**0.5 * u_volume)) for s, mL in added)))
+        assayed = Contents(
+            tuple(
+                (
+                    replace(
+                        s, molality={salt: m * (1 + s.u_relative) for salt, m in s.molality.items()}
+                    ),
+                    mL,
+                )
+                for s, mL in self.pours
+            )
+        )
+        concentrated = 1 + evaporated_g / (1000 * self.solvent_kg)
+        return {
+            "additions": volumes.molality,
+            "stocks": assayed.molality,
+            "evaporation": {salt: m * concentrated for salt, m in self.molality.items()},
+        }
 
     def ideal_mV(self, salt: str) -> float:
         """The cell's potential for γ± = 1 and E0 = 0: enough to know what step to expect."""

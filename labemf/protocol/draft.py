@@ -5,6 +5,7 @@ import math
 from labemf import thermo
 from labemf.errors import InputError
 from labemf.protocol.contents import Contents, Stock
+from labemf.protocol.safety import check_solution
 from labemf.protocol.schema import Protocol
 from labemf.protocol.steps import Add, Fill, Measure, Prime, Step, Thermostat
 
@@ -18,6 +19,7 @@ class Draft:
         self.warnings: list[str] = []
         self.contents = Contents()
         self.group = 0
+        self.unused_stocks = set(protocol.stock)
         self._in_burette: Stock | None = None
 
     def stock(self, salt: str, molality: float, key: str) -> Stock:
@@ -31,12 +33,19 @@ class Draft:
                 f"{molality:.4g} mol/kg {salt} is above its solubility ({limit:g} at 25 °C). "
                 f"Lower {key}."
             )
+        u_relative = 0.0
         for measured in self.protocol.stock:
             if measured.salt == salt and math.isclose(measured.molality, molality, rel_tol=1e-3):
-                return Stock(solution, measured.density_g_per_mL)
+                self.unused_stocks.discard(measured)
+                solution, u_relative = (
+                    {salt: measured.real_molality or molality},
+                    measured.u_molality / molality,
+                )
+                if measured.density_g_per_mL:
+                    return Stock(solution, measured.density_g_per_mL, u_relative)
         try:
             self.warnings += thermo.density_warnings(solution)
-            return Stock(solution, thermo.density_g_per_mL(solution))
+            return Stock(solution, thermo.density_g_per_mL(solution), u_relative)
         except thermo.ThermoError as error:
             raise InputError(
                 f'{error} Add a [[stock]] with salt = "{salt}", molality = {molality:.4g} and '
@@ -62,6 +71,7 @@ class Draft:
 
     def measure(self, series: str, curve: str = "", *second_salts: str) -> None:
         molality = dict.fromkeys((self.cell.salt, *second_salts), 0.0) | self.contents.molality
+        check_solution(self.cell, molality)
         self.steps.append(Measure(series, self.group, curve, molality, self.protocol.temperature_C))
 
     def _while_operator_is_there(self) -> int:

@@ -12,7 +12,9 @@ from labemf.protocol.schema import Calibration, Protocol, Titration
 from labemf.protocol.steps import Plan
 
 
-def make_plan(protocol: Protocol, name: str = "protocol") -> Plan:
+def make_plan(
+    protocol: Protocol, name: str = "protocol", model: thermo.Model | None = None
+) -> Plan:
     """Refuses what cannot be done. `name` stands for the file in error messages."""
     draft = Draft(protocol)
     for number, series in enumerate(protocol.series, start=1):
@@ -23,9 +25,14 @@ def make_plan(protocol: Protocol, name: str = "protocol") -> Plan:
                 for ionic_strength in series.ionic_strength:
                     _titrate(draft, series, ionic_strength)
             # The results will need γ± of the pure salt: find out now if there is none.
-            thermo.model().activities({protocol.cell.salt: 0.0})
+            (model or thermo.model()).activities({protocol.cell.salt: 0.0})
         except (InputError, thermo.ThermoError) as error:
             raise InputError(f"{name}, series {number}: {error}") from error
+    for stock in draft.unused_stocks:
+        raise InputError(
+            f"{name}, stock: no step uses {stock.molality:g} mol/kg {stock.salt}. Delete it, or "
+            "give the molality that labemf plan lists."
+        )
     return Plan(draft.steps, list(dict.fromkeys(draft.warnings)))
 
 

@@ -1,21 +1,34 @@
 """The keys of a protocol file."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from labemf import thermo
-from labemf.files.toml import ONE_OR_MANY, Section, parse_toml
+from labemf.files.toml import ONE_OR_MANY, Section, parse_toml, refuse_unknown
+from labemf.thermo.species import CHARGES
+
+
+def _known_ion(typed: str) -> str:
+    refuse_unknown([typed], CHARGES)
+    return typed
+
 
 Positive = Annotated[float, Field(gt=0)]
 Positives = Annotated[list[Positive], ONE_OR_MANY, Field(min_length=1, max_length=1000)]
 SaltName = Annotated[str, AfterValidator(lambda typed: thermo.parse_salt(typed).formula)]
+Solid = Annotated[str, AfterValidator(lambda typed: thermo.parse_salt(typed) and typed)]
+Ion = Annotated[str, AfterValidator(_known_ion)]
 
 
 class Cell(Section):
     salt: SaltName
     start_volume_mL: Positive
     max_volume_mL: Positive
+    anion_electrode: Literal["AgCl", "other"] | None = None
+    selectivity: dict[Ion, Annotated[float, Field(ge=0)]] = Field(default_factory=dict)
+    u_volume: float = Field(0.0005, ge=0, le=0.1)  # relative
+    evaporation_g_per_h: float = Field(0.0, ge=0)
 
     @model_validator(mode="after")
     def _start_fits(self) -> Self:
@@ -64,7 +77,15 @@ class Titration(Section):
 class MeasuredStock(Section):
     salt: SaltName
     molality: Positive
-    density_g_per_mL: float = Field(gt=0.5, lt=3)
+    density_g_per_mL: float | None = Field(None, gt=0.5, lt=3)
+    real_molality: Positive | None = None
+    u_molality: float = Field(0.0, ge=0)
+
+    @model_validator(mode="after")
+    def _close_to_nominal(self) -> Self:
+        if abs((self.real_molality or self.molality) / self.molality - 1) > 0.015:
+            raise ValueError("real_molality is over 1.5 % from molality. Adjust the stock.")
+        return self
 
 
 Series = Annotated[Calibration | Titration, Field(discriminator="kind")]
@@ -72,11 +93,25 @@ Series = Annotated[Calibration | Titration, Field(discriminator="kind")]
 
 class Protocol(Section):
     title: str = ""
-    temperature_C: float = Field(25.0, ge=0, le=100)
+    temperature_C: float = Field(25.0, ge=0, lt=100)
     cell: Cell
     equilibrium: Equilibrium = Field(default_factory=lambda: Equilibrium.model_validate({}))
     series: Annotated[list[Series], ONE_OR_MANY, Field(min_length=1)]
     stock: Annotated[list[MeasuredStock], ONE_OR_MANY] = Field(default_factory=list)
+    shelf: list[Solid] = Field(default_factory=list)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _hydrates_are_on_the_shelf(cls, table: Any) -> Any:
+        """A salt that is typed with its water anywhere is weighed as that."""
+        if not isinstance(table, dict) or not isinstance(shelf := table.get("shelf", []), list):
+            return table
+        series = table.get("series")
+        sections = [table.get("cell"), *(series if isinstance(series, list) else [series])]
+        typed = [
+            s.get(key) for s in sections if isinstance(s, dict) for key in ("salt", "second_salt")
+        ]
+        return table | {"shelf": [*(t for t in typed if isinstance(t, str) and "H2O" in t), *shelf]}
 
 
 def parse_protocol(text: str, name: str = "protocol") -> Protocol:

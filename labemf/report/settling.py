@@ -40,3 +40,22 @@ def settling_figure(title: str, time_s: Array, E_mV: Array, verdicts: Sequence[V
         above.legend(frameon=False)
     below.legend(frameon=False, loc="upper right", ncols=2)
     return figure
+
+
+def settling_curves(curves: Sequence[tuple[Array, Array]]) -> Figure:
+    """A small panel for each point: minutes, and mV from the value that was recorded."""
+    columns, rows = 6, max(1, -(-len(curves) // 6))
+    figure = Figure(figsize=(10, 1.25 * rows + 0.4))
+    height = figure.get_figheight()
+    figure.subplots_adjust(0.08, 0.5 / height, 0.99, 1 - 0.1 / height, wspace=0.1, hspace=0.4)
+    for number, (minutes, off_mV) in enumerate(curves, 1):
+        axes = figure.add_subplot(rows, columns, number, ylim=(-0.5, 0.5))
+        stride = len(minutes) // 300 + 1
+        axes.axhline(0, color=GREY, linewidth=0.6)
+        axes.plot(minutes[::stride], off_mV[::stride], color=BLUE, linewidth=0.7)
+        axes.text(0.97, 0.8, str(number), transform=axes.transAxes, ha="right", fontsize=8)
+        axes.tick_params(labelsize=7, labelleft=number % columns == 1)
+        axes.spines[["top", "right"]].set_visible(False)
+    figure.supxlabel("Time, min", fontsize=9)
+    figure.supylabel("E − recorded E, mV", fontsize=9)
+    return figure

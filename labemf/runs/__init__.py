@@ -5,9 +5,25 @@
 """
 
 from labemf.bench.simulated import Simulation
+from labemf.runs.publishing import export, frames, report
 from labemf.runs.rehearsal import rehearse
 from labemf.runs.results import RunResult, analyse
-from labemf.runs.resuming import correct, resume
+from labemf.runs.resuming import correct, exclude, resume
+from labemf.runs.sharing import Streamer, sync
 from labemf.runs.starting import run
 
-__all__ = ["RunResult", "Simulation", "analyse", "correct", "rehearse", "resume", "run"]
+__all__ = [
+    "RunResult",
+    "Simulation",
+    "Streamer",
+    "analyse",
+    "correct",
+    "exclude",
+    "export",
+    "frames",
+    "rehearse",
+    "report",
+    "resume",
+    "run",
+    "sync",
+]

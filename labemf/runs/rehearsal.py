@@ -5,13 +5,14 @@ import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from labemf import thermo
 from labemf.acquisition import Journal, Listener, Run, events
 from labemf.bench import Prompt
 from labemf.bench.simulated import Chemistry, SimulatedBench, Simulation
 from labemf.errors import InputError
-from labemf.protocol import Measure, Plan, Prime, Protocol, parse_protocol
+from labemf.protocol import Measure, Plan, Prime, Protocol, Stock, parse_protocol
 from labemf.runs.results import RunResult
 from labemf.runs.starting import finish, load_protocol, new_run
 from labemf.thermo.species import CHARGES
@@ -22,11 +23,12 @@ def rehearse(
     folder: str | Path,
     simulation: Simulation | None = None,
     *,
+    parameters: Sequence[thermo.Parameter] = (),
     listeners: Sequence[Listener] = (),
     stop: threading.Event | None = None,
 ) -> RunResult:
     """Run a protocol through the real drivers on simulated instruments, in jumping time."""
-    planned, simulation = load_protocol(protocol), simulation or Simulation()
+    planned, simulation = load_protocol(protocol, parameters), simulation or Simulation()
     with (
         SimulatedBench(true_chemistry(planned.protocol, planned.plan), simulation) as bench,
         new_run(
@@ -66,9 +68,9 @@ def rebuilt_bench(journal: Journal) -> SimulatedBench:
         bench.ask(Prompt("thermostat", "", progress.bath_C))
     for step in header.plan.steps[: progress.step]:
         if isinstance(step, Prime):
-            bench.ask(Prompt("prime", "", **vars(step.stock)))
+            bench.ask(Prompt("prime", "", **_liquid(step.stock)))
     for index, (stock, volume_mL) in enumerate(progress.contents.pours):
-        bench.ask(Prompt("add" if index else "fill", "", volume_mL, **vars(stock)))
+        bench.ask(Prompt("add" if index else "fill", "", volume_mL, **_liquid(stock)))
     bench.sleep(journal.last_time_s() - bench.now_s())
     return bench
 
@@ -90,3 +92,7 @@ def true_chemistry(protocol: Protocol, plan: Plan) -> Chemistry:
         }
 
     return Chemistry((salt.cation, salt.anion), CHARGES, thermo.molar_mass_g_per_mol, activities)
+
+
+def _liquid(stock: Stock) -> dict[str, Any]:
+    return {"molality": stock.molality, "density_g_per_mL": stock.density_g_per_mL}

@@ -1,6 +1,7 @@
 """A run's results, derived afresh from its journal."""
 
 import dataclasses
+import tomllib
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from labemf import thermo
-from labemf.acquisition import Journal, events
+from labemf.acquisition import Journal, Progress, events
 from labemf.analysis import (
     Calibration,
     Harned,
@@ -18,18 +19,24 @@ from labemf.analysis import (
     Reduced,
     Slope,
     calibrate,
+    checks,
     harned,
     with_maxwell,
 )
+from labemf.analysis.checks import Check
 from labemf.analysis.readings import molalities
 from labemf.errors import InputError
-from labemf.protocol import Measure, Plan, parse_protocol
+from labemf.protocol import Measure, parse_protocol
+from labemf.protocol.schema import Cell
 
 
 @dataclass(frozen=True)
 class RunResult:
     """`truths` has the simulator's values for each point, and is empty for a real run."""
 
+    id: str
+    provenance: dict[str, Any]
+    model: thermo.Model
     folder: Path
     title: str
     salt: str
@@ -41,6 +48,7 @@ class RunResult:
     points: list[Reduced]
     calibrations: list[Calibration]
     harned: list[Harned]
+    checks: list[Check]
     truths: list[events.Truth]
     warnings: list[str]
 
@@ -49,7 +57,7 @@ class RunResult:
 
     def true_alpha(self, result: Harned) -> float | None:
         """The same straight line, through the simulator's values at the same points."""
-        truths = [t for p in result.points if p.reading.settled and (t := self.truth_of(p))]
+        truths = [t for p in result.points if p.reading.used and (t := self.truth_of(p))]
         if len(truths) < 3:
             return None
         second = [truth.molality.get(result.second_salt, 0.0) for truth in truths]
@@ -58,7 +66,7 @@ class RunResult:
 
     def dataset(self) -> thermo.Dataset:
         """The settled points, for a fit."""
-        readings = [p.reading for p in self.points if p.reading.settled and p.ln_gamma is not None]
+        readings = [p.reading for p in self.points if p.reading.used and p.ln_gamma is not None]
         if not readings:
             raise InputError(f"{self.folder}: has no settled points to fit. Resume the run.")
         return thermo.Dataset(
@@ -83,7 +91,10 @@ class RunResult:
             "status": "complete" if self.complete else "stopped",
             "stop_reason": self.stop_reason,
             "folder": str(self.folder),
+            "id": self.id,
             "title": self.title,
+            "salt": self.salt,
+            "provenance": self.provenance,
             "simulated": self.simulated,
             "bench_time_s": self.bench_time_s,
             "samples": self.samples,
@@ -91,17 +102,21 @@ class RunResult:
             "calibration": calibrations[0] if calibrations else None,
             "calibrations": calibrations,
             "harned": fits,
+            "checks": [vars(check) for check in self.checks],
             "warnings": self.warnings,
         }
 
 
-def analyse(folder: str | Path) -> RunResult:
+def analyse(folder: str | Path, *, correct_drift: bool = False) -> RunResult:
     """The results of a run, finished or not."""
     with Journal.open(Path(folder)) as journal:
         header, records = journal.header, journal.records()
         progress, samples = journal.progress(), journal.sample_count()
         complete, bench_time_s = progress.complete, journal.last_time_s()
-    protocol, model = parse_protocol(header.protocol_text), thermo.model()
+    protocol, model = (
+        parse_protocol(header.protocol_text),
+        thermo.model().with_parameters(header.parameters),
+    )
     salt = protocol.cell.salt
     warnings = [record.text for record in records if isinstance(record, events.Warned)]
     if faults := [record.text for record in records if isinstance(record, events.Fault)]:
@@ -111,7 +126,7 @@ def analyse(folder: str | Path) -> RunResult:
         for r in records
         if isinstance(r, events.Corrected)
     ]
-    groups = _groups(progress.points, header.plan)
+    groups = _groups(progress, records, protocol.cell)
     fits: dict[int, Calibration | Harned] = {}
     calibrations: dict[int, Calibration] = {}
     for group, readings in sorted(groups.items(), key=lambda g: g[1][0].series != "calibration"):
@@ -119,7 +134,15 @@ def analyse(folder: str | Path) -> RunResult:
             if readings[0].series == "calibration":
                 fits[group] = calibrations[group] = calibrate(readings, salt, model)
             else:
-                fits[group] = harned(readings, salt, model, _slope_for(group, calibrations))
+                fits[group] = harned(
+                    readings,
+                    salt,
+                    model,
+                    _slope_for(group, calibrations),
+                    None,
+                    protocol.cell.selectivity,
+                    correct_drift,
+                )
             warnings += fits[group].warnings
         except InputError as error:
             warnings.append(f"No result from the {readings[0].series}: {error}")
@@ -128,12 +151,37 @@ def analyse(folder: str | Path) -> RunResult:
         for group, readings in groups.items()
         for point in (fits[group].points if group in fits else map(Reduced, readings))
     ]
-    if unsettled := [str(n) for n, point in enumerate(points, 1) if not point.reading.settled]:
-        warnings.append(
-            f"Not settled in time, and left out of the fits: point {', '.join(unsettled)}."
-        )
+    titrations = with_maxwell([fit for fit in fits.values() if isinstance(fit, Harned)], model)
+    bench = tomllib.loads(header.bench_text)
+    thermometer = bench["bath"]["driver"] != "manual" or (
+        "monitor" in bench and bench["monitor"].get("probe", True)
+    )
+    tolerance_C = protocol.equilibrium.temperature_tolerance_C
+    made = [
+        *(check for one in calibrations.values() for check in checks.of_calibration(one)),
+        *(check for one in titrations for check in checks.of_titration(one)),
+        *checks.of_points(
+            [p.reading for p in points], protocol.temperature_C, tolerance_C, thermometer
+        ),
+    ]
+    warnings += [f"Check of {c.name} failed. {c.detail}" for c in made if c.verdict == "failed"]
+    warnings += [
+        f"Point {n} is excluded: {p.reading.excluded}"
+        for n, p in enumerate(points, 1)
+        if p.reading.excluded
+    ]
     stops = [record.reason for record in records if isinstance(record, events.Stopped)]
     return RunResult(
+        id=header.id,
+        provenance={
+            "started_utc": header.started_utc,
+            "protocol": header.protocol_text,
+            "instruments": next(
+                (r.instruments for r in records if isinstance(r, events.Connected)), {}
+            ),
+            "versions": header.versions,
+        },
+        model=model,
         folder=Path(folder),
         title=protocol.title,
         salt=salt,
@@ -144,23 +192,34 @@ def analyse(folder: str | Path) -> RunResult:
         samples=samples,
         points=points,
         calibrations=list(calibrations.values()),
-        harned=with_maxwell([fit for fit in fits.values() if isinstance(fit, Harned)], model),
+        harned=titrations,
+        checks=made,
         truths=[record for record in records if isinstance(record, events.Truth)],
         warnings=list(dict.fromkeys(warnings)),
     )
 
 
-def _groups(records: Sequence[events.Record], plan: Plan) -> dict[int, list[Reading]]:
+def _groups(
+    progress: Progress, records: Sequence[events.Record], cell: Cell
+) -> dict[int, list[Reading]]:
+    excluded = {r.step: r.reason for r in records if isinstance(r, events.Excluded)}
     groups = defaultdict(list)
-    for point in records:
-        if isinstance(point, events.Point) and isinstance(step := plan.steps[point.step], Measure):
-            measured = {
-                key: value
-                for key, value in vars(point).items()
-                if key not in ("step", "criterion", "by")
-            }
-            measured["rule"] = dataclasses.asdict(point.criterion)
-            groups[step.group].append(Reading(series=step.series, curve=step.curve, **measured))
+    for point in progress.points:
+        if isinstance(step := progress.plan.steps[point.step], Measure):
+            contents, open_s = progress.measured[point.step]
+            fields = {k: v for k, v in vars(point).items() if k not in ("step", "criterion", "by")}
+            groups[step.group].append(
+                Reading(
+                    series=step.series,
+                    curve=step.curve,
+                    rule=dataclasses.asdict(point.criterion),
+                    excluded=excluded.get(point.step),
+                    shifted=contents.shifted(
+                        cell.u_volume, cell.evaporation_g_per_h * open_s / 3600
+                    ),
+                    **fields,
+                )
+            )
     return groups
 
 

@@ -1,4 +1,4 @@
-"""Going on with a run that stopped, and correcting what was typed into one."""
+"""Going on with a run that stopped, and amending its journal afterwards."""
 
 import threading
 from collections.abc import Sequence
@@ -68,3 +68,12 @@ def correct(folder: str | Path, step: int, value: float, reason: str) -> float:
             events.Corrected(records[-1].time_s, step - 1, typed[step - 1], value, reason)
         )
     return typed[step - 1]
+
+
+def exclude(folder: str | Path, point: int, reason: str | None) -> None:
+    """Leave a point, counted from 1, out of the fits; or without a reason, take it in again."""
+    with Journal.open(Path(folder), to_write=True) as journal:
+        points = journal.progress().points
+        if not 1 <= point <= len(points):
+            raise InputError(f"{folder}: has no point {point}. Give 1 to {len(points)}.")
+        journal.write(events.Excluded(journal.last_time_s(), points[point - 1].step, reason))

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import labemf
+from labemf import thermo
 from labemf.acquisition import Header, Journal, Listener, Run, carry_out, check_folder, events
 from labemf.bench import BenchFault, Clock, Operator, RealClock, open_bench, parse_bench
 from labemf.errors import InputError
@@ -26,13 +27,19 @@ class Planned:
     text: str
     protocol: Protocol
     plan: Plan
+    parameters: list[thermo.Parameter]
 
 
-def load_protocol(name: str | Path) -> Planned:
+def load_protocol(name: str | Path, parameters: Sequence[thermo.Parameter] = ()) -> Planned:
     """From a file, or by the name of an example."""
     text = read_text(shipped_or_own(name))
     protocol = parse_protocol(text, str(name))
-    return Planned(text, protocol, make_plan(protocol, str(name)))
+    return Planned(
+        text,
+        protocol,
+        make_plan(protocol, str(name), thermo.model().with_parameters(parameters)),
+        list(parameters),
+    )
 
 
 def run(
@@ -41,11 +48,15 @@ def run(
     folder: str | Path,
     *,
     operator: Operator,
+    parameters: Sequence[thermo.Parameter] = (),
     listeners: Sequence[Listener] = (),
     stop: threading.Event | None = None,
 ) -> RunResult:
     """Run a protocol on the bench that a file describes, until it is complete or stops."""
-    planned, bench_text = load_protocol(protocol), read_text(shipped_or_own(bench, "benches"))
+    planned, bench_text = (
+        load_protocol(protocol, parameters),
+        read_text(shipped_or_own(bench, "benches")),
+    )
     with new_run(
         planned, bench_text, str(bench), Path(folder), RealClock(), operator, listeners, stop
     ) as started:
@@ -96,6 +107,7 @@ def new_run(
             versions={"labemf": labemf.__version__, "python": platform.python_version()}
             | {name: version(name) for name in ("numpy", "pymeasure", "pyvisa", "pyserial")},
             simulated=bool(simulation or bench.file.simulation),
+            parameters=planned.parameters,
             simulation=simulation,
         )
         with Journal.create(folder, header) as journal:

@@ -63,7 +63,7 @@ class Cell:
             self._moles[salt] = self._moles.get(salt, 0.0) + m * solvent_g / 1000
         self._activities = None
         for pair, was_mV in zip(self.pairs, before_mV, strict=True):
-            pair.step(self._equilibrium_mV(pair) - was_mV)
+            pair.step(self._equilibrium_mV(pair) - was_mV, rinsed=refill)
         self.thermostat.pour_in(solvent_g / self._solvent_g)
         return volume_mL
 

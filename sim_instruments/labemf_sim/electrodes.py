@@ -28,7 +28,7 @@ class ElectrodePair:
         self._stepped_s, self._read_s = -math.inf, 0.0
         self._slow_share, self._tau_s = 0.0, (1.0, 1.0)
         self._lag_mV = [0.0, 0.0]  # what the fast and the slow part had yet to go at the last step
-        self._wander_mV = 0.0
+        self._wander_mV = self._missed_mV = 0.0
 
     def equilibrium_mV(self, activities: Mapping[str, float], temperature_C: float) -> float:
         """Nikolsky–Eisenman for each electrode."""
@@ -43,9 +43,10 @@ class ElectrodePair:
         slope_mV = self.share_of_nernst * _K_OVER_E_mV * (temperature_C + 273.15)
         return self.E0_mV + slope_mV * response
 
-    def step(self, change_mV: float) -> None:
+    def step(self, change_mV: float, rinsed: bool) -> None:
         """The equilibrium potential has just moved, and the electrodes start to follow."""
         fast, slow = self._lags_mV()
+        self._missed_mV = 0.0 if rinsed else self._missed_mV + self._settings.memory * change_mV
         if self._clock.now_s - self._stepped_s > _ONE_DISTURBANCE_S:
             cell = self._settings
             self._slow_share = self._draw(cell.slow_share)
@@ -61,7 +62,10 @@ class ElectrodePair:
         fresh_mV = self._noise.gauss(0, cell.correlated_noise_mV * math.sqrt(1 - kept**2))
         self._read_s, self._wander_mV = now_s, kept * self._wander_mV + fresh_mV
         noise_mV = self._wander_mV + self._noise.gauss(0, cell.noise_mV)
-        return self.drift_mV_per_h * now_s / 3600 - sum(self._lags_mV()) + noise_mV
+        baseline_mV = self.drift_mV_per_h * now_s / 3600 + cell.E0_jump_mV * (
+            now_s > 3600 * cell.E0_jump_at_h
+        )
+        return baseline_mV - self._missed_mV - sum(self._lags_mV()) + noise_mV
 
     def _lags_mV(self) -> list[float]:
         age_s = self._clock.now_s - self._stepped_s

@@ -17,6 +17,9 @@ class CellSettings:
     correlated_noise_mV: float = 0.004
     correlation_s: float = 30.0
     drift_mV_per_h: float = 0.01  # its sign is drawn
+    memory: float = 0.0  # the share of each addition's step that is missed until the next refill
+    E0_jump_mV: float = 0.0
+    E0_jump_at_h: float = 1.0
     dosing_error: float = 0.0005  # relative standard deviation of each volume
     selectivity: dict[str, float] = field(default_factory=dict)  # K of each interfering ion
     detection_limit: float = 1e-6  # the activity at which an electrode's response levels off

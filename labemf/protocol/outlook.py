@@ -1,0 +1,62 @@
+"""What a plan will take: time, the operator's presence, and stocks."""
+
+import math
+from dataclasses import dataclass
+
+from labemf import thermo
+from labemf.protocol.contents import Stock
+from labemf.protocol.schema import Equilibrium, Protocol
+from labemf.protocol.steps import Add, Fill, Measure, Plan, Prime, Step
+
+_PRIMING_ML, _SPARE = 50.0, 1.1
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """`weigh_g` is by solid as it stands on the shelf; a hydrate's water counts as solvent."""
+
+    name: str
+    molality: dict[str, float]
+    volume_mL: float
+    weigh_g: dict[str, float]
+    solvent_g: float
+
+
+def expected_s(step: Step, equilibrium: Equilibrium) -> float:
+    """For good electrodes and a motor burette at 20 mL/min."""
+    match step:
+        case Measure():
+            minutes = equilibrium.wait_min if equilibrium.rule == "fixed-wait" else 15
+            return 60 * min(minutes, equilibrium.max_wait_min)
+        case Add():
+            return 3 * step.volume_mL
+        case Fill() | Prime():
+            return 180.0
+    return 1800.0
+
+
+def recipes(protocol: Protocol, plan: Plan) -> list[Recipe]:
+    """Enough of each stock for the run and for priming, with a tenth to spare."""
+    needed: dict[str, tuple[Stock, float]] = {}
+    for step in plan.steps:
+        if isinstance(step, Fill | Add | Prime):
+            volume_mL = _PRIMING_ML if isinstance(step, Prime) else step.volume_mL
+            needed[step.stock.name] = (
+                step.stock,
+                needed.get(step.stock.name, (None, 0.0))[1] + volume_mL,
+            )
+    shelf = {thermo.parse_salt(solid).formula: solid for solid in protocol.shelf}
+    made = []
+    for name, (stock, needed_mL) in needed.items():
+        volume_mL = 10.0 * math.ceil(_SPARE * needed_mL / 10)
+        solids = {shelf.get(salt, salt): m for salt, m in stock.molality.items()}
+        weigh_g = {
+            solid: m
+            * volume_mL
+            * stock.solvent_kg_per_mL
+            * thermo.parse_salt(solid).weighed_mass_g_per_mol
+            for solid, m in solids.items()
+        }
+        solvent_g = volume_mL * stock.density_g_per_mL - sum(weigh_g.values())
+        made.append(Recipe(name, stock.molality, volume_mL, weigh_g, solvent_g))
+    return made

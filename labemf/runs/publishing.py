@@ -1,0 +1,95 @@
+"""A run as a report, as an export, and as pandas frames."""
+
+from collections import defaultdict
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from labemf import thermo
+from labemf.acquisition import Journal
+from labemf.errors import InputError, suggestion
+from labemf.files.text import write_bytes
+from labemf.report import exports
+from labemf.runs.results import RunResult, analyse
+from labemf.thermo.fitting import usual_parameters
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMATS = {
+    "csv": "points.csv",
+    "xlsx": "results.xlsx",
+    "phreeqc": "pitzer.phr",
+    "thermoml": "thermoml.xml",
+}
+
+
+def report(folder: str | Path, *, correct_drift: bool = False) -> Path:
+    """Write report.html into the run's folder, and its figures into figures/."""
+    from labemf.report.page import page
+    from labemf.report.settling import settling_curves
+
+    result, fits = analyse(folder, correct_drift=correct_drift), []
+    for name in thermo.MODELS:
+        with suppress(thermo.ThermoError, InputError):  # not every model knows every salt
+            fits.append(_fitted(result, result.model if name == "pitzer" else thermo.model(name)))
+    by_step = defaultdict(list)
+    with Journal.open(Path(folder)) as journal:
+        for sample in journal.samples():
+            by_step[sample.step].append((sample.time_s, sample.E_mV))
+        curves = []
+        for point in journal.progress().points:
+            time_s, E_mV = np.array(by_step[point.step] or [(0, point.E_mV)]).T
+            curves.append(((time_s - time_s[0]) / 60, E_mV - point.E_mV))
+    figures = Path(folder, "figures")
+    with suppress(OSError):  # saving the first figure then says what is wrong
+        figures.mkdir(exist_ok=True)
+    html = page(
+        result.as_json(), sorted(fits, key=lambda fit: fit.rms_mV), settling_curves(curves), figures
+    )
+    return write_bytes(Path(folder, "report.html"), html.encode("utf-8"))
+
+
+def export(folder: str | Path, form: str, out: Path | None = None) -> Path:
+    """`form` is csv, xlsx, phreeqc or thermoml. By default the file goes into the run's folder."""
+    if form not in FORMATS:
+        raise InputError(f"--format: {form!r} is not known. {suggestion(form, FORMATS)}")
+    if out and out.name.startswith("journal.sqlite"):
+        raise InputError(f"{out}: is a run's journal. Choose another name.")
+    result = analyse(folder)
+    keys = result.as_json()
+    if not result.points:
+        raise InputError(f"{folder}: has no points to export. Resume the run.")
+    if form == "phreeqc":
+        fit, dataset = _fitted(result, result.model), result.dataset()
+        notes = [result.title, *["Simulated, not measured."] * result.simulated, *fit.warnings]
+        notes.append(
+            f"Fitted to this run: {', '.join(p.key for p in fit.fitted)}. "
+            "The rest are published values."
+        )
+        content = exports.as_phreeqc(
+            fit.model, list(dataset.molality), dataset.temperature_C, notes
+        )
+    elif form == "csv":
+        content = exports.as_csv(
+            [point | {"simulated": result.simulated} for point in keys["points"]]
+        )
+    else:
+        content = exports.as_xlsx(keys) if form == "xlsx" else exports.as_thermoml(keys)
+    return write_bytes(out or Path(folder, FORMATS[form]), content)
+
+
+def frames(folder: str | Path) -> "tuple[pd.DataFrame, pd.DataFrame]":
+    """A run's points and its samples."""
+    import pandas as pd
+
+    with Journal.open(Path(folder)) as journal:
+        samples = pd.DataFrame(map(vars, journal.samples()))
+    return pd.DataFrame(exports.flat(analyse(folder).as_json()["points"])), samples
+
+
+def _fitted(result: RunResult, model: thermo.Model) -> thermo.Fit:
+    datasets = [result.dataset()]
+    return thermo.fit(model, datasets, [*usual_parameters(model, datasets), "slope"])

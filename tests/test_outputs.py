@@ -1,0 +1,73 @@
+"""Reports and exports, read by other people's programs."""
+
+import math
+from pathlib import Path
+
+import openpyxl
+import pytest
+from lxml import etree, html
+from phreeqc import Phreeqc
+
+from labemf import runs
+from rehearsing import write
+
+SCHEMA = Path(__file__).parents[2] / "shared" / "reference" / "ThermoML.xsd"
+TITLE, REASON = "<script>alert(1)</script> & ; END", "=1+1"
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    parent = tmp_path_factory.mktemp("outputs")
+    runs.rehearse(write(parent, title=TITLE, ionic_strength=[1, 3]), parent / "run")
+    runs.exclude(parent / "run", 5, REASON)
+    return parent / "run"
+
+
+def test_the_report_stands_alone_and_keeps_text_as_text(labemf, folder):
+    page = html.parse(labemf("report", folder, "--json").json["file"])
+    assert page.findtext(".//h1") == TITLE
+    assert not page.findall(".//script")
+    assert [image.get("src")[:5] for image in page.iter("img")] == ["data:"] * 4
+    assert (folder / "figures" / "harned-2.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_spreadsheets_get_no_formulas(labemf, folder):
+    labemf("export", folder, "--format", "xlsx", "--out", "r.xlsx")
+    cells = [cell for row in openpyxl.load_workbook("r.xlsx")["Points"] for cell in row]
+    assert [cell.data_type for cell in cells if cell.value == REASON] == ["s"]
+    assert f",'{REASON}" in runs.export(folder, "csv").read_text(encoding="utf-8")
+    assert (
+        "journal" in labemf("export", folder, "--out", folder / "journal.sqlite", status=2).stderr
+    )
+
+
+def test_phreeqc_gives_our_gamma_from_our_block(folder):
+    block, point = (
+        runs.export(folder, "phreeqc").read_text(encoding="utf-8"),
+        runs.analyse(folder).points[11],
+    )
+    chloride, nitrate = point.reading.molality.values()
+    phreeqc = Phreeqc()
+    phreeqc.LoadBuiltInDatabase("pitzer.dat")
+    solution = f"SOLUTION\nunits mol/kgw\nNa {chloride + nitrate}\nCl {chloride}\nN {nitrate}\n"
+    ask = (
+        "SELECTED_OUTPUT\n-reset false\nUSER_PUNCH\n-headings g\n10 "
+        'PUNCH (LG("Na+") + LG("Cl-")) / 2\nEND'
+    )
+    assert phreeqc.RunString(block + solution + ask) == 0, phreeqc.GetErrorString()
+    assert math.log(10) * phreeqc.GetSelectedOutput()["g"][0] == pytest.approx(
+        point.ln_gamma, abs=0.002
+    )
+
+
+@pytest.mark.skipif(not SCHEMA.exists(), reason="the schema may not be redistributed")
+def test_the_thermoml_is_valid(folder):
+    document = etree.parse(runs.export(folder, "thermoml"))
+    etree.XMLSchema(etree.parse(SCHEMA)).assertValid(document)
+    assert len(document.findall(".//{*}NumValues")) == 14
+
+
+def test_a_run_opens_as_frames(folder):
+    points, samples = runs.frames(folder)
+    assert points["m_NaNO3"].max() == pytest.approx(2.175, abs=0.001)
+    assert len(samples) == runs.analyse(folder).samples
