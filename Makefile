@@ -20,6 +20,7 @@ bench: .venv/installed-dev
 	$(BIN)/python benchmarks/equilibrium.py
 	$(BIN)/python benchmarks/models.py
 	PYTHONPATH=tests $(BIN)/python benchmarks/endurance.py
+	PYTHONPATH=tests $(BIN)/python benchmarks/honesty.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -3,8 +3,8 @@
 from contextlib import contextmanager
 from pathlib import Path
 
-from labemf.bench.simulated import SimulatedBench, Simulation
-from labemf.runs.rehearsal import true_chemistry
+from labemf.bench.simulated import Simulation
+from labemf.runs.rehearsal import simulated_bench
 from labemf.runs.starting import load_protocol, new_run
 
 DEMO = (Path(__file__).parents[1] / "protocols" / "nacl-nano3.toml").read_text(encoding="utf-8")
@@ -27,7 +27,7 @@ def write(folder, text=SHORT, name="protocol.toml", **changes):
 
 def simulated(protocol="nacl-nano3", **settings):
     planned = load_protocol(protocol)
-    return SimulatedBench(true_chemistry(planned.protocol, planned.plan), Simulation(**settings))
+    return simulated_bench(planned.protocol, planned.plan, Simulation(**settings))
 
 
 @contextmanager

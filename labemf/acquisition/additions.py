@@ -8,6 +8,7 @@ from labemf.acquisition.recovery import patiently, twice
 from labemf.acquisition.run import Run
 from labemf.bench import BenchFault
 from labemf.bench.roles import Doser
+from labemf.bench.schema import DoserEntry
 from labemf.bench.station import Station
 from labemf.errors import RunStopped
 from labemf.protocol import Add
@@ -15,12 +16,15 @@ from labemf.protocol import Add
 _POLL_S, _STEP_ML = 1.0, 0.01
 _SLOWEST_ML_PER_MIN, _LONGEST_REFILLS_S = 0.5, 300.0
 _MOST_IDLE_TRIES = 5
+_BY_HAND = DoserEntry.model_validate({"driver": "manual", "amounts_in": "g"})
 
 
 def add(run: Run, step: Add) -> None:
     """One go. If it falls short, the step is not over, and the loop comes back for the rest."""
-    progress, index = run.progress, run.bench.doser_for(step.stock.name)
-    station, entry = run.bench.dosers[index], run.bench.file.doser[index]
+    progress, station, entry = run.progress, None, _BY_HAND
+    if not step.stock.is_solid:
+        index = run.bench.doser_for(step.stock.name)
+        station, entry = run.bench.dosers[index], run.bench.file.doser[index]
     if progress.in_flight:
         _settle(run, step, station)
         return
@@ -44,7 +48,12 @@ def add(run: Run, step: Add) -> None:
     if station:
         _dose(run, step, station, volume_mL)
     else:
-        _by_hand(run, step, volume_mL, "g" if run.bench.file.balance else entry.amounts_in)
+        _by_hand(
+            run,
+            step,
+            volume_mL,
+            "g" if run.bench.file.balance or run.protocol.cell.by_weight else entry.amounts_in,
+        )
 
 
 def _dose(run: Run, step: Add, station: Station[Doser], volume_mL: float) -> None:

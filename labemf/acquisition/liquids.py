@@ -42,4 +42,5 @@ def weight_g(run: Run) -> float | None:
 
 def ask(run: Run, stock: Stock, job: Job, text: str, **details: Any) -> float | None:
     details |= {"molality": stock.molality, "density_g_per_mL": stock.density_g_per_mL}
+    details["solvent"] = vars(stock.solvent)
     return run.bench.ask(Prompt(job, text, in_cell_mL=run.progress.contents.volume_mL, **details))

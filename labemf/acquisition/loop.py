@@ -5,11 +5,11 @@ from contextlib import suppress
 from labemf.acquisition import events
 from labemf.acquisition.additions import add
 from labemf.acquisition.liquids import fill, prime
-from labemf.acquisition.measuring import measure, thermostat
+from labemf.acquisition.measuring import measure, soak, thermostat
 from labemf.acquisition.run import Run
 from labemf.bench import BenchFault
 from labemf.errors import RunStopped
-from labemf.protocol import Add, Fill, Measure, Prime, Thermostat
+from labemf.protocol import Add, Fill, Measure, Prime, Soak, Thermostat
 
 
 def carry_out(run: Run) -> str | None:
@@ -27,6 +27,8 @@ def carry_out(run: Run) -> str | None:
                     prime(run, step)
                 case Fill():
                     fill(run, step)
+                case Soak():
+                    soak(run, step)
                 case Add():
                     add(run, step)
                 case Measure():

@@ -1,5 +1,8 @@
 """The steps that wait: for the bath, and for the cell's equilibrium."""
 
+import math
+from dataclasses import replace
+
 from labemf.acquisition import events
 from labemf.acquisition.recovery import patiently
 from labemf.acquisition.run import Run
@@ -7,7 +10,7 @@ from labemf.acquisition.sampling import samples
 from labemf.bench import Prompt
 from labemf.equilibrium import Criterion, DriftWatch, State
 from labemf.errors import RunStopped
-from labemf.protocol import Measure, Thermostat
+from labemf.protocol import Measure, Soak, Thermostat
 
 _BATH_EVERY_S, _BATH_STEADY_S, _BATH_AT_MOST_S = 10.0, 180.0, 4 * 3600.0
 _U_BY_EYE_MV = 0.05
@@ -30,9 +33,22 @@ def measure(run: Run, step: Measure) -> None:
         before_mV=before_mV,
         expected_step_mV=expected_mV,
     )
+    others = {
+        n: DriftWatch(watch.criterion)
+        for n, kind in enumerate(run.protocol.cell.channels, 1)
+        if kind == "pair"
+    }
     for sample in samples(run, voltmeter):
         temperature_C = sample.bath_C if sample.probe_C is None else sample.probe_C
         verdict = watch.add(sample.time_s, sample.E_mV, temperature_C)
+        channels_mV = dict(sample.channels_mV or {})
+        for n, other in others.items():  # the point waits for its slowest pair
+            its = other.add(
+                sample.time_s, channels_mV[channel := list(channels_mV)[n]], temperature_C
+            )
+            channels_mV[channel] = channels_mV[channel] if its.E_mV is None else its.E_mV
+            if its.fault or (verdict.settled and not its.settled):
+                verdict = replace(verdict, state=its.state)
         run.show(temperature_C, verdict)
         if verdict.fault:
             raise RunStopped(f"{voltmeter}: {verdict.state}. {_CURES[verdict.state]}")
@@ -50,7 +66,7 @@ def measure(run: Run, step: Measure) -> None:
         u_relaxation_mV=verdict.u_relaxation_mV,
         state=verdict.state,
         criterion=watch.criterion,
-        channels_mV=sample.channels_mV,
+        channels_mV=channels_mV or None,
     )
 
 
@@ -86,7 +102,10 @@ def _expectation(run: Run) -> tuple[float | None, float]:
     progress, salt = run.progress, run.protocol.cell.salt
     if not (before := progress.last_measured):
         return None, 0.0
-    return progress.points[-1].E_mV, progress.contents.ideal_mV(salt) - before.ideal_mV(salt)
+    expected_mV = progress.contents.ideal_mV(salt) - before.ideal_mV(salt)
+    if not math.isfinite(expected_mV) or before.solvent != progress.contents.solvent:
+        return None, 0.0
+    return progress.points[-1].E_mV, expected_mV
 
 
 def _cell_C(run: Run, step: Measure, measured_C: float | None) -> float:
@@ -96,6 +115,14 @@ def _cell_C(run: Run, step: Measure, measured_C: float | None) -> float:
             Prompt("thermometer", text, step.temperature_C, "°C", must_type=True)
         )
     return step.temperature_C if measured_C is None else measured_C
+
+
+def soak(run: Run, step: Soak) -> None:
+    until_s = run.time_s + 60 * step.minutes
+    while run.time_s < until_s:
+        run.show()
+        run.wait(_BATH_EVERY_S)
+    run.record(events.Prepared)
 
 
 def thermostat(run: Run, step: Thermostat) -> None:

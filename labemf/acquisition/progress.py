@@ -76,4 +76,6 @@ class Progress:
             case events.Stopped(), _:
                 self.last_measured = None
             case events.Prepared(), _:
+                if isinstance(step, Thermostat):
+                    self.last_measured = None
                 self.step += 1

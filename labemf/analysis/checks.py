@@ -12,7 +12,7 @@ from labemf.analysis.harned import Harned
 from labemf.analysis.readings import Reading
 
 _LEAST_SHARE, _MOST_SHARE = 0.97, 1.02
-_OVERLAP_MV, _E0_MV = 0.2, 0.5
+_OVERLAP_MV, _E0_MV, _CLOSURE_MV = 0.2, 0.5, 0.5
 
 
 @dataclass(frozen=True)
@@ -51,12 +51,10 @@ def of_titration(result: Harned) -> list[Check]:
     return [_overlap(result, f"overlap{where}"), _E0(result, f"E0{where}")]
 
 
-def of_points(
-    readings: Sequence[Reading], aim_C: float, tolerance_C: float, measured: bool
-) -> list[Check]:
+def of_points(readings: Sequence[Reading], tolerance_C: float, measured: bool) -> list[Check]:
     """`measured` says whether anything read the temperature."""
     unsettled = [str(n) for n, reading in enumerate(readings, 1) if not reading.settled]
-    off_C = max((abs(reading.temperature_C - aim_C) for reading in readings), default=0.0)
+    off_C = max((abs(reading.temperature_C - reading.aim_C) for reading in readings), default=0.0)
     return [
         Check.of(
             "temperature",
@@ -73,6 +71,44 @@ def of_points(
             f"Not settled in time, and left out of the fits: point {', '.join(unsettled)}.",
         ),
     ]
+
+
+def of_closure(readings: Sequence[Reading], channels: Sequence[str]) -> list[Check]:
+    """Each electrode against one reference: their difference must be the pair's potential."""
+    checks = []
+    for cation, kind in enumerate(channels, 1):
+        if (
+            kind.startswith("cation")
+            and (partner := kind.replace("cation", "anion", 1)) in channels
+            and readings
+        ):
+            anion = channels.index(partner) + 1
+            worst = max(
+                (
+                    abs(r.on_channel(cation) - r.on_channel(anion) - r.E_mV)
+                    for r in readings
+                    if r.used
+                ),
+                default=0,
+            )
+            name = f"closure with {kind.partition(' vs ')[2]}"
+            checks.append(
+                Check.of(
+                    name, worst <= _CLOSURE_MV, f"Within {worst:.2f} mV.", "Check that reference."
+                )
+            )
+    return checks
+
+
+def of_acidity(readings: Sequence[Reading], salt: str, pH: float | None) -> Check:
+    """A glass electrode senses H⁺ too, unless pH − pNa is over 3.5 (Uspenskaya et al. 2011)."""
+    present = [m for reading in readings if (m := reading.molality.get(salt))]
+    if pH is None or not present:
+        return Check("pH", "not made", "Give the solution's pH in [cell].")
+    margin = pH + math.log10(min(present))
+    return Check.of(
+        "pH", margin > 3.5, f"pH − pM is {margin:.1f}.", "The electrode senses H⁺ as well."
+    )
 
 
 def _overlap(result: Harned, name: str) -> Check:

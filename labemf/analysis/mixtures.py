@@ -13,6 +13,7 @@ from labemf.analysis.selectivity import ln_interference
 from labemf.errors import InputError
 from labemf.thermo import Array
 from labemf.thermo.constants import ZERO_C
+from labemf.thermo.species import NEUTRAL_FORMULAS
 
 _U_NERNST = 0.012  # good electrodes have 98 to 100 % of the theoretical slope
 _CONSTANT_WITHIN = 0.02
@@ -81,8 +82,9 @@ def reduce_mixtures(
     if gamma_pure:
         ln_gamma_pure, u_pure = math.log(gamma_pure), 0.0
     else:
+        neutrals = {name: m.mean() for name, m in molality.items() if name in NEUTRAL_FORMULAS}
         pure = model.activities(
-            {salt: ionic_strength / sensed.ionic_strength_factor}, temperature_C
+            {salt: ionic_strength / sensed.ionic_strength_factor, **neutrals}, temperature_C
         )
         ln_gamma_pure, u_pure = (
             float(pure.ln_gamma[salt]),
@@ -135,7 +137,7 @@ def _shifts(points: Sequence[Reading], salt: str) -> dict[str, Array]:
 
 
 def _second_salt(readings: Sequence[Reading], salt: str) -> str:
-    salts = list(molalities(readings))
+    salts = [name for name in molalities(readings) if name not in NEUTRAL_FORMULAS]
     if len(salts) != 2 or salt not in salts:
         raise InputError(
             f"Harned's rule needs {salt} and one second salt, but here are: {', '.join(salts)}. "

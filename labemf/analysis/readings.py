@@ -31,6 +31,8 @@ class Reading:
     state: str | None = None  # the equilibrium rule's last word
     rule: dict[str, Any] | None = None  # and its settings
     channels_mV: dict[int, float] | None = None  # the last reading of each scanner channel
+    aim_C: float = 25.0
+    solvent: thermo.Solvent = field(default_factory=thermo.Solvent)
     excluded: str | None = None  # the reason
     shifted: dict[str, dict[str, float]] = field(default_factory=dict)
     """By source of error, the molalities if it were off by one standard uncertainty."""
@@ -39,6 +41,10 @@ class Reading:
     def used(self) -> bool:
         """Whether it enters fits."""
         return self.settled and self.excluded is None
+
+    def on_channel(self, index: int) -> float:
+        """The potential on one of the scanner's channels, of which the cell's own pair is 0."""
+        return list((self.channels_mV or {}).values())[index] if index else self.E_mV
 
     @property
     def remark(self) -> str:
@@ -68,6 +74,7 @@ class Reduced:
         )
         own = ("ln_gamma", "u_ln_gamma", "residual_mV")
         keys = {key: getattr(self.reading, key) for key in of_reading.split()}
+        keys["solvent"] = str(self.reading.solvent)
         return keys | {key: getattr(self, key) for key in own}
 
 

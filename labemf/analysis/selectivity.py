@@ -10,7 +10,7 @@ from labemf.analysis.calibration import Calibration
 from labemf.analysis.readings import Reading, known_ln_gamma, molalities
 from labemf.errors import InputError
 from labemf.thermo import Array
-from labemf.thermo.species import CHARGES
+from labemf.thermo.species import CHARGES, NEUTRAL_FORMULAS
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,11 @@ def selectivity(
 ) -> Selectivity:
     """From readings in another pure salt that shares one ion. Each ion's γ is taken as γ±."""
     readings = [reading for reading in readings if reading.used]
-    present = {salt: m for salt, m in molalities(readings).items() if m.any()}
+    present = {
+        salt: m
+        for salt, m in molalities(readings).items()
+        if m.any() and salt not in NEUTRAL_FORMULAS
+    }
     if len(present) != 1 or not all(m.all() for m in present.values()):
         raise InputError("selectivity needs settled readings in one pure salt. Give those alone.")
     ((name, m),) = present.items()

@@ -60,6 +60,7 @@ class Prompt:
     must_type: bool = False  # whether the answer has to be a number, rather than a plain yes
     molality: dict[str, float] = field(default_factory=dict)
     density_g_per_mL: float = 1.0
+    solvent: dict[str, Any] = field(default_factory=dict)
     in_cell_mL: float = 0.0
     confirm_only: bool = False  # the amount is an instruction, and no number is wanted back
 

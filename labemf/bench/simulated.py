@@ -24,6 +24,7 @@ _KINDS = {
     "doser": "doser",
     "balance": "balance",
 }
+_FIRST_CHANNEL = {"keithley-6517": 1, "keithley-2000": 101}
 _BY_VISA = ("keithley", "julabo")
 _OWN_KEYS = {"ne-1000": "diameter_mm = 38\n", "line-meter": 'query = "?"\nresolution_mV = 0.01\n'}
 
@@ -65,11 +66,12 @@ class SimulatedBench:
     """Serves the instruments that `file_text` describes, and is their clock and operator.
 
     `ledger` has the true volume of each addition by the doser, and `on_addition` is told it.
+    `scanned` is the number of further channels that the voltmeter reads.
     """
 
     longest_nap_s = math.inf
 
-    def __init__(self, chemistry: Chemistry, simulation: Simulation) -> None:
+    def __init__(self, chemistry: Chemistry, simulation: Simulation, scanned: int = 0) -> None:
         self.ledger: list[float] = []
         self.on_addition: Callable[[float], None] = self.ledger.append
         self._rig = sim.Rig(chemistry, simulation, simulation.seed, lambda mL: self.on_addition(mL))
@@ -87,6 +89,10 @@ class SimulatedBench:
                 address = (
                     f"TCPIP::127.0.0.1::{port}::SOCKET" if by_visa else f"socket://127.0.0.1:{port}"
                 )
+                if role == "voltmeter" and scanned and name in _FIRST_CHANNEL:
+                    self.file_text += (
+                        f"channels = {[_FIRST_CHANNEL[name] + n for n in range(scanned + 1)]}\n"
+                    )
                 self.file_text += f'address = "{address}"\ntimeout_s = {simulation.timeout_s}\n'
                 self.file_text += (
                     'visa_library = "@py"\n' * by_visa + _OWN_KEYS.get(name, "") + "\n"
@@ -110,7 +116,7 @@ class SimulatedBench:
             self._rig.clock.advance(seconds)
 
     def ask(self, prompt: Prompt) -> float | None:
-        liquid = sim.Liquid(prompt.molality, prompt.density_g_per_mL)
+        liquid = sim.Liquid(prompt.molality, prompt.density_g_per_mL, prompt.solvent)
         with self._server.paused():
             return self._rig.do(prompt.job, prompt.amount, prompt.unit, liquid, prompt.in_cell_mL)
 

@@ -24,8 +24,7 @@ def sim(
     ledger: Annotated[Path | None, typer.Option(help="Gets a JSON line per addition.")] = None,
 ) -> None:
     """Serve a simulated bench, with its clock and operator, until Ctrl-C."""
-    from labemf.bench.simulated import SimulatedBench
-    from labemf.runs.rehearsal import true_chemistry
+    from labemf.runs.rehearsal import simulated_bench
     from labemf.runs.starting import load_protocol
 
     def note(volume_mL: float) -> None:
@@ -36,9 +35,7 @@ def sim(
                 )
 
     planned = load_protocol(protocol)
-    with SimulatedBench(
-        true_chemistry(planned.protocol, planned.plan), simulation_from(seed, sim_set)
-    ) as bench:
+    with simulated_bench(planned.protocol, planned.plan, simulation_from(seed, sim_set)) as bench:
         bench.on_addition = note
         try:
             if (

@@ -146,10 +146,11 @@ def _datasets(
         if path.is_dir():
             from labemf import runs
 
-            dataset = runs.analyse(path).dataset()
+            found = runs.analyse(path).datasets()
         else:
-            dataset = read_dataset(path, temperature_C, salt)
-        taken = any(dataset.name == other.name for other in datasets)
-        name = f"{dataset.name} {len(datasets) + 1}" if taken else dataset.name
-        datasets.append(replace(dataset, name=name, slope_mV=slope_mV or dataset.slope_mV))
+            found = [read_dataset(path, temperature_C, salt)]
+        for dataset in found:
+            taken = any(dataset.name == other.name for other in datasets)
+            name = f"{dataset.name} {len(datasets) + 1}" if taken else dataset.name
+            datasets.append(replace(dataset, name=name, slope_mV=slope_mV or dataset.slope_mV))
     return datasets

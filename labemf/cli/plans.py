@@ -16,7 +16,7 @@ def plan(
     """Check a protocol, and show its steps, its duration and the recipes of its stocks."""
     from labemf import thermo
     from labemf.cli import printing
-    from labemf.protocol import Fill, Prime, outlook
+    from labemf.protocol import Add, Fill, Prime, outlook
     from labemf.runs.starting import load_protocol
 
     planned = load_protocol(protocol, own_parameters(parameters, thermo.model(), library))
@@ -25,7 +25,11 @@ def plan(
         (outlook.expected_s(s, planned.protocol.equilibrium) for s in steps), initial=0.0
     )
     rows = [
-        (at_s, isinstance(step, Fill | Prime), str(step))
+        (
+            at_s,
+            isinstance(step, Fill | Prime) or (isinstance(step, Add) and step.stock.is_solid),
+            str(step),
+        )
         for at_s, step in zip(starts_s, steps, strict=True)
     ]
     if json:
@@ -50,6 +54,6 @@ def plan(
             solids = "".join(f"{grams:.3f} g {solid} + " for solid, grams in recipe.weigh_g.items())
             print(
                 f"{recipe.volume_mL:6.0f} mL of {recipe.name}: "
-                f"{solids}{recipe.solvent_g:.2f} g water"
+                f"{solids}{recipe.solvent_g:.2f} g solvent"
             )
     printing.warn(planned.plan.warnings)

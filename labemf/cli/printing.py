@@ -130,6 +130,15 @@ def run_result(result: "RunResult", as_json: bool) -> None:
             _calibration_summary(one)
         for fit in result.harned:
             _harned_summary(fit, result.true_alpha(fit))
+        for K in result.selectivities:
+            print(f"\nK({K.ion}, {K.interfering_ion}) = {K.K:.3g}, from {K.n} readings")
+        for condition in result.fits:
+            print(f"\nFit at {condition.dataset.name}, pair {condition.pair + 1}")
+            for name, estimate in condition.fit.parameters.items() if condition.fit else ():
+                value = plus_minus(estimate.value, estimate.u) if estimate.u else "not determined"
+                print(f"  {name:8}{value}")
+            if condition.transfer_kJ_per_mol is not None:
+                print(f"  transfer from water: {condition.transfer_kJ_per_mol:.3f} kJ/mol")
         print("\nChecks")
         for check in result.checks:
             print(f"  {check.verdict:8}  {check.name}: {check.detail}")
@@ -167,7 +176,10 @@ def _calibration_summary(result: "Calibration") -> None:
 
 def _harned_summary(result: "Harned", true_alpha: float | None = None) -> None:
     salts = f"{result.salt} with {result.second_salt}"
-    print(f"\nHarned's rule for {salts} at I = {result.ionic_strength:.4g}: {result.n} points")
+    print(
+        f"\nHarned's rule for {salts} at I = {result.ionic_strength:.4g}, "
+        f"{result.temperature_C:.1f} °C: {result.n} points"
+    )
     true = "" if true_alpha is None else f" (true value {true_alpha:.4f})"
     print(f"  α             {plus_minus(result.alpha, result.u_alpha)} kg/mol{true}")
     print(f"  trace ln γ±  {plus_minus(result.ln_gamma_trace, result.u_ln_gamma_trace)}")

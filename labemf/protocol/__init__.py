@@ -3,7 +3,7 @@
 from labemf.protocol.contents import Contents, Stock
 from labemf.protocol.planner import make_plan
 from labemf.protocol.schema import Equilibrium, Protocol, parse_protocol
-from labemf.protocol.steps import Add, Fill, Measure, Plan, Prime, Step, Thermostat
+from labemf.protocol.steps import Add, Fill, Measure, Plan, Prime, Soak, Step, Thermostat
 
 __all__ = [
     "Add",
@@ -14,6 +14,7 @@ __all__ = [
     "Plan",
     "Prime",
     "Protocol",
+    "Soak",
     "Step",
     "Stock",
     "Thermostat",

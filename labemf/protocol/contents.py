@@ -1,8 +1,10 @@
 """The mass balance: from volumes of stocks to molalities (Haghtalab 1990, appendix E)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from labemf import thermo
+
+_SOLID = 1e9  # mol/kg
 
 
 @dataclass(frozen=True)
@@ -12,10 +14,24 @@ class Stock:
     molality: dict[str, float]
     density_g_per_mL: float
     u_relative: float = 0.0  # of its molality
+    solvent: thermo.Solvent = field(default_factory=thermo.Solvent)
+
+    @classmethod
+    def solid(cls, salt: str) -> "Stock":
+        """In the mass balance, a solution with next to no solvent. Its density hardly matters."""
+        return cls({salt: _SOLID}, 2.0)
+
+    @property
+    def is_solid(self) -> bool:
+        return _SOLID in self.molality.values()
 
     @property
     def name(self) -> str:
-        return " + ".join(f"{m:.4g} mol/kg {salt}" for salt, m in self.molality.items()) or "water"
+        if self.is_solid:
+            return f"solid {next(iter(self.molality))}"
+        return " + ".join(f"{m:.4g} mol/kg {salt}" for salt, m in self.molality.items()) or str(
+            self.solvent
+        )
 
     @property
     def weighs_g_per_mL(self) -> float:
@@ -41,6 +57,10 @@ class Contents:
     def volume_mL(self) -> float:
         """Good enough to keep the cell from overflowing; molalities do not depend on it."""
         return sum(mL for _, mL in self.pours)
+
+    @property
+    def solvent(self) -> thermo.Solvent:
+        return self.pours[0][0].solvent
 
     @property
     def solvent_kg(self) -> float:

@@ -7,7 +7,7 @@ from labemf.errors import InputError
 from labemf.protocol.contents import Contents, Stock
 from labemf.protocol.safety import check_solution
 from labemf.protocol.schema import Protocol
-from labemf.protocol.steps import Add, Fill, Measure, Prime, Step, Thermostat
+from labemf.protocol.steps import Add, Fill, Measure, Prime, Soak, Step, Thermostat
 
 SMALLEST_ADDITION_ML = 0.01
 
@@ -15,14 +15,31 @@ SMALLEST_ADDITION_ML = 0.01
 class Draft:
     def __init__(self, protocol: Protocol) -> None:
         self.protocol, self.cell = protocol, protocol.cell
-        self.steps: list[Step] = [Thermostat(protocol.temperature_C)]
+        self.steps: list[Step] = []
+        self.temperature_C, self.with_neutral = 25.0, True
         self.warnings: list[str] = []
         self.contents = Contents()
         self.group = 0
         self.unused_stocks = set(protocol.stock)
         self._in_burette: Stock | None = None
 
+    def thermostat(self, temperature_C: float) -> None:
+        self.temperature_C = temperature_C
+        self.steps.append(Thermostat(temperature_C))
+
     def stock(self, salt: str, molality: float, key: str) -> Stock:
+        """With the protocol's neutral solute in it, unless the series goes without."""
+        plain, neutral = self._plain_stock(salt, molality, key), self.protocol.neutral
+        if not (neutral and self.with_neutral):
+            return plain
+        mL_per_kg = 1 / plain.solvent_kg_per_mL
+        grams = mL_per_kg * plain.density_g_per_mL + neutral.molality * thermo.molar_mass_g_per_mol(
+            neutral.name
+        )
+        density = grams / (mL_per_kg + neutral.molality * neutral.volume_mL_per_mol)
+        return Stock(plain.molality | {neutral.name: neutral.molality}, density, plain.u_relative)
+
+    def _plain_stock(self, salt: str, molality: float, key: str) -> Stock:
         """A solution of one salt, or water at zero molality. `key` is to blame if it cannot be."""
         solution = {salt: molality} if molality else {}
         limit = thermo.solubility(salt)
@@ -54,6 +71,8 @@ class Draft:
 
     def fill(self, stock: Stock) -> None:
         self.steps.append(Fill(stock, self.cell.start_volume_mL))
+        if self.cell.conditioning_min and not self.contents.pours:
+            self.steps.append(Soak(self.cell.conditioning_min))
         self.contents = Contents().plus(stock, self.cell.start_volume_mL)
 
     def mL_to_reach(self, salt: str, molality: float, stock: Stock) -> float:
@@ -63,7 +82,7 @@ class Draft:
         return self.contents.volume_mL + volume_mL <= self.cell.max_volume_mL
 
     def add(self, stock: Stock, volume_mL: float) -> None:
-        if stock != self._in_burette:
+        if stock != self._in_burette and not stock.is_solid:
             self.steps.insert(self._while_operator_is_there(), Prime(stock))
             self._in_burette = stock
         self.steps.append(Add(stock, volume_mL))
@@ -72,7 +91,7 @@ class Draft:
     def measure(self, series: str, curve: str = "", *second_salts: str) -> None:
         molality = dict.fromkeys((self.cell.salt, *second_salts), 0.0) | self.contents.molality
         check_solution(self.cell, molality)
-        self.steps.append(Measure(series, self.group, curve, molality, self.protocol.temperature_C))
+        self.steps.append(Measure(series, self.group, curve, molality, self.temperature_C))
 
     def _while_operator_is_there(self) -> int:
         """Where to prime: with the latest refill, unless the old stock was needed since."""

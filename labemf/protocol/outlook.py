@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from labemf import thermo
 from labemf.protocol.contents import Stock
 from labemf.protocol.schema import Equilibrium, Protocol
-from labemf.protocol.steps import Add, Fill, Measure, Plan, Prime, Step
+from labemf.protocol.steps import Add, Fill, Measure, Plan, Prime, Soak, Step
 
 _PRIMING_ML, _SPARE = 50.0, 1.1
 
@@ -28,6 +28,8 @@ def expected_s(step: Step, equilibrium: Equilibrium) -> float:
         case Measure():
             minutes = equilibrium.wait_min if equilibrium.rule == "fixed-wait" else 15
             return 60 * min(minutes, equilibrium.max_wait_min)
+        case Soak():
+            return 60 * step.minutes
         case Add():
             return 3 * step.volume_mL
         case Fill() | Prime():
@@ -51,12 +53,17 @@ def recipes(protocol: Protocol, plan: Plan) -> list[Recipe]:
         volume_mL = 10.0 * math.ceil(_SPARE * needed_mL / 10)
         solids = {shelf.get(salt, salt): m for salt, m in stock.molality.items()}
         weigh_g = {
-            solid: m
-            * volume_mL
-            * stock.solvent_kg_per_mL
-            * thermo.parse_salt(solid).weighed_mass_g_per_mol
+            solid: m * volume_mL * stock.solvent_kg_per_mL * _g_per_mol(solid)
             for solid, m in solids.items()
         }
-        solvent_g = volume_mL * stock.density_g_per_mL - sum(weigh_g.values())
+        solvent_g = round(volume_mL * stock.density_g_per_mL - sum(weigh_g.values()), 4)
         made.append(Recipe(name, stock.molality, volume_mL, weigh_g, solvent_g))
     return made
+
+
+def _g_per_mol(solid: str) -> float:
+    return (
+        thermo.parse_salt(solid).weighed_mass_g_per_mol
+        if "H2O" in solid
+        else thermo.molar_mass_g_per_mol(solid)
+    )

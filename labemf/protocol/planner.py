@@ -1,14 +1,15 @@
 """How each kind of series becomes fills, additions and measurements."""
 
 import math
+from itertools import pairwise, product
 
 import numpy as np
 
 from labemf import thermo
-from labemf.errors import InputError
+from labemf.errors import InputError, suggestion
 from labemf.protocol.contents import Stock
 from labemf.protocol.draft import SMALLEST_ADDITION_ML, Draft
-from labemf.protocol.schema import Calibration, Protocol, Titration
+from labemf.protocol.schema import Calibration, Log, Protocol, Selectivity, Titration, WeighedSolid
 from labemf.protocol.steps import Plan
 
 
@@ -17,17 +18,36 @@ def make_plan(
 ) -> Plan:
     """Refuses what cannot be done. `name` stands for the file in error messages."""
     draft = Draft(protocol)
-    for number, series in enumerate(protocol.series, start=1):
+    for temperature_C, (number, series) in product(
+        protocol.temperature_C, enumerate(protocol.series, 1)
+    ):
+        if number == 1:
+            draft.thermostat(temperature_C)
+        draft.with_neutral = getattr(series, "with_neutral", False)
         try:
-            if isinstance(series, Calibration):
-                _calibrate(draft, series)
-            else:
-                for ionic_strength in series.ionic_strength:
-                    _titrate(draft, series, ionic_strength)
+            match series:
+                case Calibration():
+                    _one_salt(draft, series, protocol.cell.salt)
+                case Selectivity():
+                    _one_salt(draft, series, series.salt)
+                case Titration():
+                    for ionic_strength in series.ionic_strength:
+                        _titrate(draft, series, ionic_strength)
+                case WeighedSolid():
+                    _dissolve(draft, series)
+                case Log():
+                    draft.group += 1
+                    draft.fill(draft.stock(protocol.cell.salt, series.molality, "molality"))
+                    draft.measure(series.kind)
             # The results will need γ± of the pure salt: find out now if there is none.
             (model or thermo.model()).activities({protocol.cell.salt: 0.0})
         except (InputError, thermo.ThermoError) as error:
             raise InputError(f"{name}, series {number}: {error}") from error
+    for parameter in protocol.fit:
+        if parameter.partition("(")[0] not in (known := ("E0", "slope", *thermo.Pitzer.names)):
+            raise InputError(
+                f"{name}, fit: {parameter!r} is not known. {suggestion(parameter, known)}"
+            )
     for stock in draft.unused_stocks:
         raise InputError(
             f"{name}, stock: no step uses {stock.molality:g} mol/kg {stock.salt}. Delete it, or "
@@ -36,9 +56,9 @@ def make_plan(
     return Plan(draft.steps, list(dict.fromkeys(draft.warnings)))
 
 
-def _calibrate(draft: Draft, series: Calibration) -> None:
+def _one_salt(draft: Draft, series: Calibration | Selectivity, salt: str) -> None:
     """Up by adding a concentrated stock, down by adding water, and afresh where neither fits."""
-    salt, highest = draft.cell.salt, max(series.molality)
+    highest = max(series.molality)
     nearly_saturated = math.floor(95 * (thermo.solubility(salt) or 100)) / 100
     concentrated = series.stock_molality or min(2 * highest, nearly_saturated)
     if series.stock_molality and concentrated <= min(series.molality):
@@ -83,7 +103,7 @@ def _titrate(draft: Draft, series: Titration, ionic_strength: float) -> None:
 
 
 def _half_curve(draft: Draft, series: Titration, titrant: Stock, curve: str) -> None:
-    ((salt, molality),) = titrant.molality.items()
+    salt, molality = next(iter(titrant.molality.items()))
     in_all_mL = draft.mL_to_reach(salt, series.last_fraction * molality, titrant)
     if not draft.holds(in_all_mL + SMALLEST_ADDITION_ML):
         cell = draft.cell
@@ -99,3 +119,47 @@ def _half_curve(draft: Draft, series: Titration, titrant: Stock, curve: str) -> 
             raise InputError("the additions would be smaller than 0.01 mL. Lower points.")
         draft.add(titrant, volume_mL)
         draft.measure(series.kind, curve, series.second_salt)
+
+
+def _dissolve(draft: Draft, series: WeighedSolid) -> None:
+    """Weighed portions of the anhydrous salt go into one filling of solvent."""
+    salt, given, solvent = draft.cell.salt, series.solvent, thermo.Solvent()
+    if not draft.protocol.fit:
+        raise InputError(
+            'E0 must be fitted with the model. Add fit = ["beta0", "beta1"] at the top.'
+        )
+    if any(thermo.parse_salt(solid).formula == salt for solid in draft.protocol.shelf):
+        raise InputError(f"a hydrate's water would change the solvent. Use anhydrous {salt}.")
+    if given is None:
+        draft.stock(salt, max(series.molality), "molality")
+    else:
+        solvent = thermo.Solvent(
+            given.alcohol, given.mass_fraction, given.density_g_per_mL, given.permittivity
+        )
+        if not 15 <= draft.temperature_C <= 45 and not (
+            given.permittivity and draft.temperature_C < 60
+        ):
+            raise InputError(
+                f"{solvent} cannot be taken to {draft.temperature_C:g} °C. Keep to 15 to 45 °C or, "
+                "with its measured permittivity, below 60 °C, where the alcohol would boil off."
+            )
+        if given.solubility is None:
+            draft.warnings.append(f"The check of {salt}'s solubility in {solvent} was not made.")
+        elif max(series.molality) > given.solubility:
+            raise InputError(
+                f"{max(series.molality):g} mol/kg {salt} is above its solubility. Lower molality."
+            )
+        if given.density_g_per_mL is None:
+            draft.warnings.append(
+                f"The density of {solvent} is estimated, so molalities may be 3 % off. Give it."
+            )
+    draft.group += 1
+    draft.fill(Stock({}, solvent.density_at(25), solvent=solvent))
+    for before, molality in pairwise([0.0, *series.molality]):
+        volume_mL = draft.mL_to_reach(salt, molality, Stock.solid(salt))
+        if molality <= before or volume_mL < SMALLEST_ADDITION_ML or not draft.holds(volume_mL):
+            raise InputError(
+                f"{molality:g} mol/kg cannot be reached by adding solid. Let molality rise."
+            )
+        draft.add(Stock.solid(salt), volume_mL)
+        draft.measure(series.kind)

@@ -6,11 +6,16 @@ from pydantic import AfterValidator, Field, model_validator
 
 from labemf import thermo
 from labemf.files.toml import ONE_OR_MANY, Section, parse_toml, refuse_unknown
-from labemf.thermo.species import CHARGES
+from labemf.thermo.species import CHARGES, NEUTRAL_FORMULAS
 
 
 def _known_ion(typed: str) -> str:
     refuse_unknown([typed], CHARGES)
+    return typed
+
+
+def _known_neutral(typed: str) -> str:
+    refuse_unknown([typed], NEUTRAL_FORMULAS)
     return typed
 
 
@@ -29,6 +34,12 @@ class Cell(Section):
     selectivity: dict[Ion, Annotated[float, Field(ge=0)]] = Field(default_factory=dict)
     u_volume: float = Field(0.0005, ge=0, le=0.1)  # relative
     evaporation_g_per_h: float = Field(0.0, ge=0)
+    conditioning_min: float = Field(0.0, ge=0)
+    by_weight: bool = False
+    channels: list[Annotated[str, Field(pattern=r"^(pair|(cation|anion) vs .+)$")]] = Field(
+        default_factory=list, max_length=9
+    )
+    pH: float | None = Field(None, ge=0, le=14)
 
     @model_validator(mode="after")
     def _start_fits(self) -> Self:
@@ -64,6 +75,42 @@ class Calibration(Section):
     kind: Literal["calibration"]
     molality: Annotated[Positives, Field(min_length=3)]
     stock_molality: Positive | None = None
+    with_neutral: bool = True
+
+
+class Selectivity(Section):
+    kind: Literal["selectivity"]
+    salt: SaltName
+    molality: Positives
+    stock_molality: Positive | None = None
+    with_neutral: bool = True
+
+
+class Log(Section):
+    kind: Literal["log"]
+    molality: Positive
+    with_neutral: bool = True
+
+
+class MixedSolvent(Section):
+    alcohol: str
+    mass_fraction: float = Field(gt=0, le=1)
+    density_g_per_mL: Positive | None = None
+    permittivity: Positive | None = None
+    solubility: Positive | None = None
+
+
+class WeighedSolid(Section):
+    kind: Literal["solid"]
+    molality: Positives
+    solvent: MixedSolvent | None = None
+
+
+class Neutral(Section):
+    name: Annotated[str, AfterValidator(_known_neutral)]
+    molality: Positive
+    volume_mL_per_mol: Positive
+    synthetic_lambda: float = 0.0
 
 
 class Titration(Section):
@@ -72,6 +119,7 @@ class Titration(Section):
     ionic_strength: Positives
     points: int = Field(10, ge=1, le=1000)
     last_fraction: float = Field(0.55, ge=0.5, lt=1)
+    with_neutral: bool = True
 
 
 class MeasuredStock(Section):
@@ -88,12 +136,18 @@ class MeasuredStock(Section):
         return self
 
 
-Series = Annotated[Calibration | Titration, Field(discriminator="kind")]
+Series = Annotated[
+    Calibration | Titration | Selectivity | WeighedSolid | Log, Field(discriminator="kind")
+]
 
 
 class Protocol(Section):
     title: str = ""
-    temperature_C: float = Field(25.0, ge=0, lt=100)
+    temperature_C: Annotated[list[Annotated[float, Field(ge=0, lt=100)]], ONE_OR_MANY] = Field(
+        default_factory=lambda: [25.0], min_length=1
+    )
+    fit: list[str] = Field(default_factory=list)
+    neutral: Neutral | None = None
     cell: Cell
     equilibrium: Equilibrium = Field(default_factory=lambda: Equilibrium.model_validate({}))
     series: Annotated[list[Series], ONE_OR_MANY, Field(min_length=1)]

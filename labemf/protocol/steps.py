@@ -42,7 +42,18 @@ class Add:
     do: Literal["add"] = "add"
 
     def __str__(self) -> str:
+        if self.stock.is_solid:
+            return f"Add {self.volume_mL * self.stock.weighs_g_per_mL:.2f} g of {self.stock.name}"
         return f"Add {self.volume_mL:g} mL of {self.stock.name}"
+
+
+@dataclass(frozen=True)
+class Soak:
+    minutes: float
+    do: Literal["soak"] = "soak"
+
+    def __str__(self) -> str:
+        return f"Condition the electrodes for {self.minutes:g} min"
 
 
 @dataclass(frozen=True)
@@ -61,7 +72,7 @@ class Measure:
         return f"Measure {solution} ({self.series})"
 
 
-Step = Thermostat | Prime | Fill | Add | Measure
+Step = Thermostat | Prime | Fill | Soak | Add | Measure
 
 
 @dataclass(frozen=True)
@@ -76,4 +87,10 @@ class Plan:
     @property
     def titrants(self) -> list[str]:
         """The names of the stocks that a doser must deliver."""
-        return list(dict.fromkeys(step.stock.name for step in self.steps if isinstance(step, Add)))
+        return list(
+            dict.fromkeys(
+                step.stock.name
+                for step in self.steps
+                if isinstance(step, Add) and not step.stock.is_solid
+            )
+        )

@@ -10,6 +10,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from labemf import thermo
+from labemf.errors import InputError
 from labemf.thermo.constants import ZERO_C
 from labemf.thermo.mixture import Mixture, pairs
 from labemf.thermo.species import CHARGES
@@ -132,6 +133,10 @@ def as_thermoml(result: Mapping[str, Any]) -> bytes:
         for p in result["points"]
         if p["settled"] and not p["excluded"] and p["ln_gamma"] is not None
     ]
+    if any(point["solvent"] != "water" for point in points):
+        raise InputError(
+            "ThermoML is written for aqueous runs only. Export this one as csv or xlsx."
+        )
     compounds = [
         *dict.fromkeys([result["salt"], *(s for p in points for s in p["molality"])]),
         "H2O",

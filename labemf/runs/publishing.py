@@ -14,6 +14,7 @@ from labemf.files.text import write_bytes
 from labemf.report import exports
 from labemf.runs.results import RunResult, analyse
 from labemf.thermo.fitting import usual_parameters
+from labemf.thermo.species import NEUTRAL_FORMULAS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,7 +64,7 @@ def export(folder: str | Path, form: str, out: Path | None = None) -> Path:
     if not result.points:
         raise InputError(f"{folder}: has no points to export. Resume the run.")
     if form == "phreeqc":
-        fit, dataset = _fitted(result, result.model), result.dataset()
+        fit, dataset = _fitted(result, result.model), _nearest_25C(result)
         notes = [result.title, *["Simulated, not measured."] * result.simulated, *fit.warnings]
         notes.append(
             f"Fitted to this run: {', '.join(p.key for p in fit.fitted)}. "
@@ -91,5 +92,12 @@ def frames(folder: str | Path) -> "tuple[pd.DataFrame, pd.DataFrame]":
 
 
 def _fitted(result: RunResult, model: thermo.Model) -> thermo.Fit:
-    datasets = [result.dataset()]
-    return thermo.fit(model, datasets, [*usual_parameters(model, datasets), "slope"])
+    datasets = [_nearest_25C(result)]
+    neutral = not NEUTRAL_FORMULAS.keys().isdisjoint(datasets[0].molality)
+    return thermo.fit(
+        model, datasets, [*usual_parameters(model, datasets), "slope", *["lambda"] * neutral]
+    )
+
+
+def _nearest_25C(result: RunResult) -> thermo.Dataset:
+    return min(result.datasets(), key=lambda dataset: abs(dataset.temperature_C - 25))

@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +13,10 @@ from labemf.bench import Prompt
 from labemf.bench.simulated import Chemistry, SimulatedBench, Simulation
 from labemf.errors import InputError
 from labemf.protocol import Measure, Plan, Prime, Protocol, Stock, parse_protocol
+from labemf.runs.conditions import in_solvent
 from labemf.runs.results import RunResult
 from labemf.runs.starting import finish, load_protocol, new_run
+from labemf.thermo.constants import GAS_CONSTANT, ZERO_C
 from labemf.thermo.species import CHARGES
 
 
@@ -30,7 +32,7 @@ def rehearse(
     """Run a protocol through the real drivers on simulated instruments, in jumping time."""
     planned, simulation = load_protocol(protocol, parameters), simulation or Simulation()
     with (
-        SimulatedBench(true_chemistry(planned.protocol, planned.plan), simulation) as bench,
+        simulated_bench(planned.protocol, planned.plan, simulation) as bench,
         new_run(
             planned,
             bench.file_text,
@@ -48,12 +50,16 @@ def rehearse(
 
 
 def note_truths(run: Run, bench: SimulatedBench) -> None:
-    model, salt = thermo.model(), run.protocol.cell.salt
+    model, salt = _true_model(run.protocol), run.protocol.cell.salt
 
     def note(event: events.Event) -> None:
         if isinstance(event, events.Point):
             molality = {salt: 0.0} | bench.cell.molality
-            true = model.activities(molality, bench.cell.thermostat.cell_C).ln_gamma[salt]
+            true = (
+                in_solvent(model, thermo.Solvent(**bench.cell.solvent))
+                .activities(molality, bench.cell.thermostat.cell_C)
+                .ln_gamma[salt]
+            )
             run.emit(events.Truth(event.time_s, event.step, molality, float(true)))
 
     run.listeners.append(note)
@@ -62,8 +68,8 @@ def note_truths(run: Run, bench: SimulatedBench) -> None:
 def rebuilt_bench(journal: Journal) -> SimulatedBench:
     """A rehearsal's simulator ended with its process: the same cell, filled as the journal says."""
     header, progress = journal.header, journal.progress()
-    chemistry = true_chemistry(parse_protocol(header.protocol_text), header.plan)
-    bench = SimulatedBench(chemistry, Simulation.of(header.simulation or {}, str(journal.folder)))
+    simulation = Simulation.of(header.simulation or {}, str(journal.folder))
+    bench = simulated_bench(parse_protocol(header.protocol_text), header.plan, simulation)
     if progress.bath_C is not None:
         bench.ask(Prompt("thermostat", "", progress.bath_C))
     for step in header.plan.steps[: progress.step]:
@@ -75,24 +81,55 @@ def rebuilt_bench(journal: Journal) -> SimulatedBench:
     return bench
 
 
-def true_chemistry(protocol: Protocol, plan: Plan) -> Chemistry:
-    """The simulated world follows the Pitzer model."""
-    model, salt = thermo.model(), thermo.parse_salt(protocol.cell.salt)
+def simulated_bench(protocol: Protocol, plan: Plan, simulation: Simulation) -> SimulatedBench:
+    """With the scanner, the balance and the interfering ions that the protocol speaks of."""
+    cell = protocol.cell
+    if cell.by_weight and simulation.balance == "none":
+        simulation = replace(simulation, balance="mt-sics")
+    simulation = replace(simulation, selectivity=simulation.selectivity or cell.selectivity)
+    return SimulatedBench(_true_chemistry(protocol, plan), simulation, len(cell.channels))
+
+
+def _true_model(protocol: Protocol) -> thermo.Model:
+    neutral, cation = protocol.neutral, thermo.parse_salt(protocol.cell.salt).cation
+    return thermo.model().with_values(
+        {f"lambda({neutral.name},{cation})": neutral.synthetic_lambda} if neutral else {}
+    )
+
+
+def _true_chemistry(protocol: Protocol, plan: Plan) -> Chemistry:
+    """Pitzer's model. A mixed solvent is synthetic: water's parameters, and Born's transfer."""
+    model, salt = _true_model(protocol), thermo.parse_salt(protocol.cell.salt)
     try:
         for salts in {tuple(s.molality) for s in plan.steps if isinstance(s, Measure)}:
             model.activities(dict.fromkeys(salts, 0.0))
     except thermo.ThermoError as error:
         raise InputError(f"This protocol cannot be simulated. {error}") from error
 
-    def activities(molality: Mapping[str, float], temperature_C: float) -> dict[str, float]:
-        result = model.activities(molality, temperature_C)
+    def activities(
+        molality: Mapping[str, float], temperature_C: float, given: Mapping[str, Any]
+    ) -> dict[str, float]:
+        solvent = thermo.Solvent(**given)
+        result = in_solvent(model, solvent).activities(molality, temperature_C)
+        born = thermo.born_gibbs_kJ_per_mol(salt.formula, solvent, (0.1, 0.18), temperature_C)
+        transfer = 1000 * born / (salt.nu * GAS_CONSTANT * (temperature_C + ZERO_C))
         return {
-            ion: float(result.molality_species[ion]) * math.exp(ln_gamma)
+            ion: float(result.molality_species[ion]) * math.exp(ln_gamma + transfer)
             for ion, ln_gamma in result.ln_gamma_species.items()
         }
 
-    return Chemistry((salt.cation, salt.anion), CHARGES, thermo.molar_mass_g_per_mol, activities)
+    return Chemistry(
+        (salt.cation, salt.anion),
+        CHARGES,
+        thermo.molar_mass_g_per_mol,
+        activities,
+        protocol.cell.channels or ("pair", "pair"),
+    )
 
 
 def _liquid(stock: Stock) -> dict[str, Any]:
-    return {"molality": stock.molality, "density_g_per_mL": stock.density_g_per_mL}
+    return {
+        "molality": stock.molality,
+        "density_g_per_mL": stock.density_g_per_mL,
+        "solvent": vars(stock.solvent),
+    }

@@ -4,7 +4,7 @@ import dataclasses
 import tomllib
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,17 +17,15 @@ from labemf.analysis import (
     Harned,
     Reading,
     Reduced,
-    Slope,
-    calibrate,
+    Selectivity,
     checks,
-    harned,
-    with_maxwell,
 )
 from labemf.analysis.checks import Check
-from labemf.analysis.readings import molalities
 from labemf.errors import InputError
 from labemf.protocol import Measure, parse_protocol
 from labemf.protocol.schema import Cell
+from labemf.runs.conditions import Condition, conditions
+from labemf.runs.reduction import reduce_groups
 
 
 @dataclass(frozen=True)
@@ -48,6 +46,8 @@ class RunResult:
     points: list[Reduced]
     calibrations: list[Calibration]
     harned: list[Harned]
+    selectivities: list[Selectivity]
+    fits: list[Condition]
     checks: list[Check]
     truths: list[events.Truth]
     warnings: list[str]
@@ -64,18 +64,24 @@ class RunResult:
         I2 = thermo.ionic_strength({result.second_salt: second})
         return -float(np.polyfit(I2, [truth.ln_gamma for truth in truths], 1)[0])
 
-    def dataset(self) -> thermo.Dataset:
-        """The settled points, for a fit."""
-        readings = [p.reading for p in self.points if p.reading.used and p.ln_gamma is not None]
-        if not readings:
-            raise InputError(f"{self.folder}: has no settled points to fit. Resume the run.")
-        return thermo.Dataset(
-            name=self.folder.resolve().name,
-            salt=self.salt,
-            molality=molalities(readings),
-            E_mV=np.array([reading.E_mV for reading in readings]),
-            temperature_C=float(np.mean([reading.temperature_C for reading in readings])),
-            slope_mV=self.calibrations[0].slope_mV if self.calibrations else None,
+    def datasets(self) -> list[thermo.Dataset]:
+        """The settled points in water, for a fit: a set for each temperature."""
+        found = conditions([point.reading for point in self.points], self.salt, ())
+        if not (in_water := [one for one in found if not one.solvent.mass_fraction]):
+            raise InputError(f"{self.folder}: has no settled points in water to fit.")
+        name = self.folder.resolve().name
+        return [
+            replace(
+                one.dataset,
+                name=name if len(in_water) == 1 else f"{name} {one.temperature_C:g} °C",
+                slope_mV=self.slope_at(one.temperature_C),
+            )
+            for one in in_water
+        ]
+
+    def slope_at(self, aim_C: float) -> float | None:
+        return next(
+            (c.slope_mV for c in self.calibrations if c.points[0].reading.aim_C == aim_C), None
         )
 
     def as_json(self) -> dict[str, Any]:
@@ -102,6 +108,8 @@ class RunResult:
             "calibration": calibrations[0] if calibrations else None,
             "calibrations": calibrations,
             "harned": fits,
+            "selectivities": [vars(one) for one in self.selectivities],
+            "fits": [one.as_json() for one in self.fits],
             "checks": [vars(check) for check in self.checks],
             "warnings": self.warnings,
         }
@@ -127,42 +135,23 @@ def analyse(folder: str | Path, *, correct_drift: bool = False) -> RunResult:
         if isinstance(r, events.Corrected)
     ]
     groups = _groups(progress, records, protocol.cell)
-    fits: dict[int, Calibration | Harned] = {}
-    calibrations: dict[int, Calibration] = {}
-    for group, readings in sorted(groups.items(), key=lambda g: g[1][0].series != "calibration"):
-        try:
-            if readings[0].series == "calibration":
-                fits[group] = calibrations[group] = calibrate(readings, salt, model)
-            else:
-                fits[group] = harned(
-                    readings,
-                    salt,
-                    model,
-                    _slope_for(group, calibrations),
-                    None,
-                    protocol.cell.selectivity,
-                    correct_drift,
-                )
-            warnings += fits[group].warnings
-        except InputError as error:
-            warnings.append(f"No result from the {readings[0].series}: {error}")
-    points = [
-        point
-        for group, readings in groups.items()
-        for point in (fits[group].points if group in fits else map(Reduced, readings))
-    ]
-    titrations = with_maxwell([fit for fit in fits.values() if isinstance(fit, Harned)], model)
+    readings = [reading for group in groups.values() for reading in group]
+    reduction = reduce_groups(groups, protocol, model, correct_drift)
+    warnings += reduction.warnings
+    points = [reduction.points.get(id(reading), Reduced(reading)) for reading in readings]
+    calibrations, titrations = reduction.calibrations, reduction.harned
     bench = tomllib.loads(header.bench_text)
     thermometer = bench["bath"]["driver"] != "manual" or (
         "monitor" in bench and bench["monitor"].get("probe", True)
     )
     tolerance_C = protocol.equilibrium.temperature_tolerance_C
     made = [
-        *(check for one in calibrations.values() for check in checks.of_calibration(one)),
+        *(check for one in calibrations for check in checks.of_calibration(one)),
         *(check for one in titrations for check in checks.of_titration(one)),
-        *checks.of_points(
-            [p.reading for p in points], protocol.temperature_C, tolerance_C, thermometer
-        ),
+        *checks.of_closure(readings, protocol.cell.channels),
+        *[checks.of_acidity(readings, salt, protocol.cell.pH)]
+        * (protocol.cell.pH is not None or any(r.series == "solid" for r in readings)),
+        *checks.of_points(readings, tolerance_C, thermometer),
     ]
     warnings += [f"Check of {c.name} failed. {c.detail}" for c in made if c.verdict == "failed"]
     warnings += [
@@ -170,6 +159,8 @@ def analyse(folder: str | Path, *, correct_drift: bool = False) -> RunResult:
         for n, p in enumerate(points, 1)
         if p.reading.excluded
     ]
+    if header.simulated and (protocol.neutral or any(r.solvent.mass_fraction for r in readings)):
+        warnings.append("The simulator's neutral solutes and mixed solvents are synthetic.")
     stops = [record.reason for record in records if isinstance(record, events.Stopped)]
     return RunResult(
         id=header.id,
@@ -191,8 +182,10 @@ def analyse(folder: str | Path, *, correct_drift: bool = False) -> RunResult:
         bench_time_s=bench_time_s,
         samples=samples,
         points=points,
-        calibrations=list(calibrations.values()),
+        calibrations=calibrations,
         harned=titrations,
+        selectivities=reduction.selectivities,
+        fits=reduction.fits,
         checks=made,
         truths=[record for record in records if isinstance(record, events.Truth)],
         warnings=list(dict.fromkeys(warnings)),
@@ -212,6 +205,8 @@ def _groups(
                 Reading(
                     series=step.series,
                     curve=step.curve,
+                    aim_C=step.temperature_C,
+                    solvent=contents.solvent,
                     rule=dataclasses.asdict(point.criterion),
                     excluded=excluded.get(point.step),
                     shifted=contents.shifted(
@@ -221,11 +216,3 @@ def _groups(
                 )
             )
     return groups
-
-
-def _slope_for(group: int, calibrations: dict[int, Calibration]) -> Slope | None:
-    """From the latest calibration before the titration, or else the first one after it."""
-    if not calibrations:
-        return None
-    chosen = calibrations[max((g for g in calibrations if g < group), default=min(calibrations))]
-    return Slope(chosen.slope_mV, chosen.u_slope_mV)

@@ -13,7 +13,7 @@ from labemf.files.text import read_text
 from labemf.protocol import parse_protocol
 from labemf.runs.rehearsal import note_truths, rebuilt_bench
 from labemf.runs.results import RunResult, analyse
-from labemf.runs.starting import finish
+from labemf.runs.starting import check_roles, finish
 
 
 def resume(
@@ -43,8 +43,7 @@ def resume(
                 f"{bench}: a run cannot move between a simulated bench and a real one."
             )
         connected = stack.enter_context(open_bench(file, clock, operator))
-        for titrant in journal.header.plan.titrants:
-            connected.doser_for(titrant)
+        check_roles(protocol, journal.header.plan, connected)
         run = Run(protocol, connected, journal, listeners, stop)
         run.bench_text = text
         if simulated:

@@ -12,6 +12,7 @@ from labemf.acquisition import events
 from labemf.errors import InputError
 from labemf.library import Library
 from labemf.library.fits import fit_points
+from labemf.runs.conditions import in_solvent
 from labemf.runs.results import RunResult, analyse
 
 _RETRY_S, _LAST_WAIT_S = 30.0, 8.0
@@ -23,7 +24,8 @@ def sync(folder: str | Path, library: Library) -> RunResult:
     keys = result.as_json()
     run = {key: keys[key] for key in ("id", "title", "salt", "simulated", "provenance")}
     run["slope_mV"] = result.calibrations[0].slope_mV if result.calibrations else None
-    library.store(run, keys["points"])
+    slopes = ({"slope_mV": result.slope_at(point.reading.aim_C)} for point in result.points)
+    library.store(run, [point | slope for point, slope in zip(keys["points"], slopes, strict=True)])
     return result
 
 
@@ -102,10 +104,14 @@ class Streamer:
 
     def _compare(self, result: RunResult) -> None:
         newest, number = result.points[-1].reading, len(result.points)
-        points = self._library.points(list(newest.molality), "water", newest.temperature_C)
+        points = self._library.points(
+            list(newest.molality), str(newest.solvent), newest.temperature_C
+        )
         with suppress(InputError, thermo.ThermoError):  # there may be too few points as yet
             fit, used = fit_points(
-                points, result.model, rehearsal=result.id if result.simulated else None
+                points,
+                in_solvent(result.model, newest.solvent),
+                rehearsal=result.id if result.simulated else None,
             )
             for point, off_mV in zip(
                 used, (off for each in fit.residuals_mV for off in each), strict=True

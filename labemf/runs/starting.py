@@ -14,7 +14,7 @@ from typing import Any
 import labemf
 from labemf import thermo
 from labemf.acquisition import Header, Journal, Listener, Run, carry_out, check_folder, events
-from labemf.bench import BenchFault, Clock, Operator, RealClock, open_bench, parse_bench
+from labemf.bench import Bench, BenchFault, Clock, Operator, RealClock, open_bench, parse_bench
 from labemf.errors import InputError
 from labemf.files.text import read_text
 from labemf.files.toml import shipped_or_own
@@ -63,6 +63,21 @@ def run(
         return finish(started)
 
 
+def check_roles(protocol: Protocol, plan: Plan, bench: Bench) -> None:
+    """Refuse a bench that lacks what the protocol needs."""
+    dosers = [bench.dosers[bench.doser_for(titrant)] for titrant in plan.titrants]
+    if protocol.cell.by_weight and any(dosers) and not bench.file.balance:
+        raise InputError("the protocol adds by weight. Add a [balance], or make the doser manual.")
+    needed, channels = (
+        len(protocol.cell.channels),
+        (bench.file.voltmeter.model_extra or {}).get("channels") or [0],
+    )
+    if len(channels) <= needed:
+        raise InputError(
+            f"voltmeter: the protocol reads {needed + 1} channels. List them in `channels`."
+        )
+
+
 def finish(run: Run) -> RunResult:
     """Carry out what is left, with the computer kept awake if the bench is real."""
     with ExitStack() as stack:
@@ -92,8 +107,7 @@ def new_run(
     warnings = check_folder(folder) + planned.plan.warnings
     with open_bench(parse_bench(bench_text, bench_name), clock, operator) as bench:
         try:
-            for titrant in planned.plan.titrants:
-                bench.doser_for(titrant)
+            check_roles(planned.protocol, planned.plan, bench)
             for station in bench.stations:
                 station.snapshot()
         except (InputError, BenchFault) as error:

@@ -30,6 +30,7 @@ class Dataset:
     ln_gamma: Array | None = None
     temperature_C: float = 25.0
     slope_mV: float | None = None  # None: Nernst's
+    u_E_mV: float = 0.0  # of a typical reading; it counts where the scatter is smaller
 
 
 @dataclass(frozen=True)
@@ -131,7 +132,7 @@ def fit(
     in_ln_gamma = np.concatenate([miss / scale for miss, scale in zip(misses, scales, strict=True)])
     rms_ln_gamma = math.sqrt(in_ln_gamma @ in_ln_gamma / (n - len(x)))
     estimates, covariance, doubts = _estimates(
-        dict(zip(start, x, strict=True)), jacobian, rms_mV, n
+        dict(zip(start, x, strict=True)), jacobian, max(rms_mV, *(d.u_E_mV for d in datasets)), n
     )
     reached = max(float(np.max(ionic_strength(d.molality))) for d in datasets)
     source = f"fitted to {', '.join(d.name for d in datasets)}"

@@ -1,8 +1,9 @@
 """The beaker: what is really in it, and what the electrodes make of that."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from random import Random
+from typing import Any
 
 from labemf_sim.clock import Clock
 from labemf_sim.electrodes import ElectrodePair
@@ -19,14 +20,17 @@ class Chemistry:
     ions: tuple[str, str]  # the cation and the anion that the electrodes sense
     charges: Mapping[str, int]
     molar_mass_g_per_mol: Callable[[str], float]
-    activities: Callable[[Mapping[str, float], float], Mapping[str, float]]
-    """Molality by salt and °C → activity by ion."""
+    activities: Callable[[Mapping[str, float], float, Mapping[str, Any]], Mapping[str, float]]
+    """Molality by salt, °C and the solvent → activity by ion."""
+    channels: Sequence[str] = ("pair", "pair")
+    """What the scanner's further channels see: "pair", "cation vs NAME" or "anion vs NAME"."""
 
 
 @dataclass(frozen=True)
 class Liquid:
     molality: Mapping[str, float]
     density_g_per_mL: float
+    solvent: Mapping[str, Any] = field(default_factory=dict)
 
 
 class Cell:
@@ -37,13 +41,18 @@ class Cell:
         self.thermostat = Thermostat(clock, settings)
         self.pairs = [
             ElectrodePair(chemistry.ions, chemistry.charges, clock, settings, f"{seed}{mark}")
-            for mark in ("", "b", "c")
+            for mark in ("", *range(len(chemistry.channels)))
         ]
         """Independent pairs of electrodes, for a scanner's channels."""
         self._dosing = Random(f"{seed} dosing")
         self._solvent_g = 0.0
+        self._solvent: Mapping[str, Any] = {}
         self._moles: dict[str, float] = {}
         self._activities: tuple[float, Mapping[str, float]] | None = None
+
+    @property
+    def solvent(self) -> Mapping[str, Any]:
+        return self._solvent
 
     @property
     def molality(self) -> dict[str, float]:
@@ -53,7 +62,7 @@ class Cell:
         """Add liquid, after emptying and rinsing if `refill`. Returns the true volume."""
         before_mV = [self._equilibrium_mV(pair) for pair in self.pairs]
         if refill:
-            self._solvent_g, self._moles = 0.0, {}
+            self._solvent_g, self._moles, self._solvent = 0.0, {}, liquid.solvent
         volume_mL *= self._dosing.gauss(1, self._settings.dosing_error)
         molar_mass = self._chemistry.molar_mass_g_per_mol
         salt_g_per_kg = sum(m * molar_mass(salt) for salt, m in liquid.molality.items())
@@ -68,6 +77,12 @@ class Cell:
         return volume_mL
 
     def potential_mV(self, channel: int = 0) -> float:
+        electrode, _, reference = ("pair", *self._chemistry.channels)[channel].partition(" vs ")
+        if reference:  # synthetic: the pair's potential split evenly, about a fixed junction
+            half_mV = self.potential_mV() / 2
+            return Random(reference).uniform(0, 50) + (
+                half_mV if electrode == "cation" else -half_mV
+            )
         return self._equilibrium_mV(self.pairs[channel]) + self.pairs[channel].deviation_mV()
 
     def _equilibrium_mV(self, pair: ElectrodePair) -> float:
@@ -76,5 +91,8 @@ class Cell:
         if not self._moles:
             self._activities = rounded_C, dict.fromkeys(self._chemistry.ions, _STORAGE_ACTIVITY)
         elif self._activities is None or self._activities[0] != rounded_C:
-            self._activities = rounded_C, self._chemistry.activities(self.molality, rounded_C)
+            self._activities = (
+                rounded_C,
+                self._chemistry.activities(self.molality, rounded_C, self._solvent),
+            )
         return pair.equilibrium_mV(self._activities[1], temperature_C)

@@ -45,7 +45,8 @@ class Rig:
         return instrument, Faults(instrument, rates, f"{self._seed} {name}", troubles)
 
     def input_mV(self, channel: int = 0) -> float:
-        return 1e9 if self.clock.now_s < self._open_until_s else self.cell.potential_mV(channel)
+        is_open = self.clock.now_s < self._open_until_s or channel >= len(self.cell.pairs)
+        return 1e9 if is_open else self.cell.potential_mV(channel)
 
     def probe_C(self) -> float:
         return self.cell.thermostat.cell_C

@@ -94,7 +94,7 @@ class ScpiInstrument(Instrument):
 
 
 class Scanner:
-    """A scanner card of three channels. With none closed, the meter reads the first pair."""
+    """A scanner card of ten channels. With none closed, the meter reads the first pair."""
 
     def __init__(self, meter: ScpiInstrument, input_mV: Callable[[int], float], first: int) -> None:
         self._input_mV, self._first, self._closed = input_mV, first, 0
@@ -105,7 +105,7 @@ class Scanner:
 
     def _close(self, channels: str) -> None:
         one = re.fullmatch(r"\(@(\d+)\)", channels)
-        if not one or not 0 <= int(one[1]) - self._first < 3:
+        if not one or not 0 <= int(one[1]) - self._first < 10:
             raise ScpiError('-222,"Parameter data out of range"')
         self._closed = int(one[1]) - self._first
 

@@ -9,7 +9,7 @@ IDEAL = Chemistry(
     ("Na", "Cl"),
     {"Na": 1, "K": 1, "Cl": -1},
     {"NaCl": 58.443, "KCl": 74.551}.get,
-    lambda m, _: {"Na": m.get("NaCl", 0), "K": m.get("KCl", 0), "Cl": sum(m.values())},
+    lambda m, *_: {"Na": m.get("NaCl", 0), "K": m.get("KCl", 0), "Cl": sum(m.values())},
 )
 QUIET = {"noise_mV": 0, "correlated_noise_mV": 0, "drift_mV_per_h": 0, "dosing_error": 0}
 EXACT = QUIET | {"room_temperature_C": 25, "share_of_nernst": 1, "E0_mV": 0}

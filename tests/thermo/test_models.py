@@ -32,7 +32,7 @@ def system(name):
     [
         ("nrf", "NaCl", M, [0.771, 0.670, 0.649, 0.671, 0.795, 0.973]),
         ("nrf", "CaCl2", M, [0.539, 0.452, 0.489, 0.773, 2.909, 11.42]),
-        ("pitzer-simonson", "NaCl", M, [0.777, 0.678, 0.654, 0.666, 0.775, 0.952]),
+        ("pitzer-simonson", "NaCl", [*M, 3], [0.777, 0.678, 0.654, 0.666, 0.775, 0.952, 0.711]),
     ],
 )
 def test_check_values(name, salt, m, gamma):
@@ -70,13 +70,17 @@ def test_nrf_at_another_temperature_agrees_with_pitzer():
     assert "at 50 °C" in nrf.warnings[0]
 
 
-def test_the_mixing_rule_on_the_thesis_binaries():  # table 8.7 at I = 3, with eqs 8.41 and 8.44
-    binaries = {
-        "NaBr": (3, -0.203),
-        "Ca(NO3)2": (1, -1.085),
-        "NaNO3": (3, -0.828),
-        "CaBr2": (1, -0.518),
-    }
+@pytest.mark.parametrize(
+    ("strength", "pure", "traces"),  # Haghtalab 1990, table 8.7, with eqs 8.41 and 8.44
+    [
+        (3, (-0.203, -1.085, -0.828, -0.518), (-0.486, -0.804)),
+        (4.5, (0.005, -1.085, -0.926, -0.228), (-0.464, -0.612)),
+        (6, (0.232, -1.058, -0.989, 0.112), (-0.410, -0.348)),
+    ],
+)
+def test_the_mixing_rule_on_the_thesis_binaries(strength, pure, traces):
+    salts = {"NaBr": strength, "Ca(NO3)2": strength / 3, "NaNO3": strength, "CaBr2": strength / 3}
+    binaries = {salt: (m, y) for (salt, m), y in zip(salts.items(), pure, strict=True)}
     rule = thermo.model("mixing-rule:guggenheim")
     for salt, (m, ln_gamma) in binaries.items():
         at_0, at_1 = (
@@ -84,9 +88,9 @@ def test_the_mixing_rule_on_the_thesis_binaries():  # table 8.7 at I = 3, with e
             for b in (0, 1)
         )
         rule = rule.with_values({f"beta({salt})": (ln_gamma - at_0) / (at_1 - at_0)})
-    result = rule.activities({"NaBr": [0, 3], "Ca(NO3)2": [1, 0]})
-    assert result.ln_gamma["NaBr"] == pytest.approx([-0.486, -0.203], abs=6e-4)
-    assert result.ln_gamma["Ca(NO3)2"] == pytest.approx([-1.085, -0.804], abs=6e-4)
+    result = rule.activities({"NaBr": [0, strength], "Ca(NO3)2": [strength / 3, 0]})
+    assert result.ln_gamma["NaBr"] == pytest.approx([traces[0], pure[0]], abs=6e-4)
+    assert result.ln_gamma["Ca(NO3)2"] == pytest.approx([pure[1], traces[1]], abs=6e-4)
     assert result.osmotic_coefficient is None
 
 

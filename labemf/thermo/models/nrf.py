@@ -38,7 +38,7 @@ class Nrf(SingleSaltModel):
 
     def values(self, salt: Salt, temperature_C: float) -> Values:
         row = self._fitted_at(salt, temperature_C)
-        hot = {name: float(row[name]) for name in self.starts} if row else {}
+        hot = {name: float(row[name]) for name in self._untouched(salt)} if row else {}
         return {**super().values(salt, temperature_C), **hot}
 
     def salt_warnings(self, salt: Salt, ionic_strength: float, temperature_C: float) -> list[str]:
@@ -51,18 +51,24 @@ class Nrf(SingleSaltModel):
 
     def _fitted_at(self, salt: Salt, temperature_C: float) -> dict[str, str] | None:
         """The thesis's own fit at that temperature, unless the user has set the parameters."""
-        ours = (
-            self.parameters.find(n, salt.formula) is published(self.name).find(n, salt.formula)
-            for n in self.starts
-        )
         there = (
             r
             for r in rows("nrf_temperatures")
             if abs(float(r["temperature_C"]) - temperature_C) < 0.5
         )
         return (
-            next((row for row in there if row["salt"] == salt.formula), None) if all(ours) else None
+            next((r for r in there if r["salt"] == salt.formula), None)
+            if self._untouched(salt)
+            else None
         )
+
+    def _untouched(self, salt: Salt) -> list[str]:
+        shipped = published(self.name)
+        return [
+            n
+            for n in self.starts
+            if self.parameters.find(n, salt.formula) is shipped.find(n, salt.formula)
+        ]
 
     def _ions(self, salt: Salt, m: Array, p: Values, temperature_C: float) -> tuple[Array, Array]:
         zc, za, lambda_E, lambda_W = salt.z_cation, salt.z_anion, p["lambda_E"], p["lambda_W"]
