@@ -42,12 +42,13 @@ def test_the_bench_is_told_where_a_point_lies(tmp_path):
     with runs.Streamer(
         tmp_path / "run",
         Library(str(tmp_path / "l")),
-        lambda text: (told.append(text), heard.set()),
+        lambda text: told.append(text) or ("lies" in text and heard.set()),
     ) as streamer:
         runs.rehearse(write(tmp_path), tmp_path / "run")
         streamer(events.Connected(0, 0, {}, ""))
         assert heard.wait(60)
-    assert "Point 9 lies" in told[0]
+    assert told[0].startswith("Check of slope passed")
+    assert "Point 9 lies" in told[-1]
 
 
 def test_published_tables_become_a_versioned_parameter_set(labemf, tmp_path):

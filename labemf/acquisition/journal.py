@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, Self
 
 import filelock
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, ValidationError
 
 from labemf.acquisition import events
 from labemf.acquisition.corrections import corrected
@@ -76,6 +76,7 @@ class Journal:
     ) -> None:
         self.folder, self.header, self._database, self._held = folder, header, database, held
         self._synced_at = -math.inf
+        self._read: list[events.Record] = []
         self._unsaved: deque[events.Record | events.Sample] = deque()
 
     @classmethod
@@ -110,16 +111,18 @@ class Journal:
                 if database.execute("PRAGMA user_version").fetchone()[0] > FORMAT_VERSION:
                     raise InputError(f"{folder}: was written by a newer labemf. Upgrade labemf.")
                 (data,) = database.execute("SELECT data FROM header").fetchone()
+                header = _adapter(Header).validate_json(data)
                 if to_write:
                     mode = "TRUNCATE" if on_network_drive(folder) else "WAL"
                     database.executescript(
                         f"PRAGMA journal_mode = {mode}; PRAGMA busy_timeout = 20"
                     )
-            except sqlite3.DatabaseError as error:
+            except (sqlite3.DatabaseError, ValidationError) as error:
+                cause = str(error).partition("\n")[0]
                 raise InputError(
-                    f"{folder / FILE_NAME}: cannot be read as a journal ({error}). Restore a copy."
+                    f"{folder / FILE_NAME}: cannot be read as a journal ({cause}). Restore a copy."
                 ) from error
-            return cls(folder, database, _adapter(Header).validate_json(data), stack.pop_all())
+            return cls(folder, database, header, stack.pop_all())
 
     def __enter__(self) -> Self:
         return self
@@ -168,8 +171,10 @@ class Journal:
         return max((float(row[0]) for row in (*sample, *record)), default=0.0)
 
     def records(self) -> list[events.Record]:
-        rows = self._database.execute("SELECT kind, data FROM records ORDER BY id")
-        return [_adapter(_RECORDS[kind]).validate_json(data) for kind, data in rows]
+        query = "SELECT kind, data FROM records WHERE id > ? ORDER BY id"
+        new = self._database.execute(query, [len(self._read)])
+        self._read += [_adapter(_RECORDS[kind]).validate_json(data) for kind, data in new]
+        return list(self._read)
 
     def samples(self) -> Iterator[events.Sample]:
         for *row, channels in self._database.execute("SELECT * FROM samples ORDER BY rowid"):

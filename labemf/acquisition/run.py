@@ -6,6 +6,7 @@ from typing import Any
 
 from labemf.acquisition import events
 from labemf.acquisition.journal import Journal
+from labemf.acquisition.progress import Progress
 from labemf.bench import Bench
 from labemf.equilibrium import Verdict
 from labemf.errors import RunStopped
@@ -26,11 +27,12 @@ class Run:
         journal: Journal,
         listeners: Sequence[Listener] = (),
         stop: threading.Event | None = None,
+        progress: Progress | None = None,
     ) -> None:
         self.protocol, self.bench, self.journal = protocol, bench, journal
         self.listeners = list(listeners)
         self.stop = stop or threading.Event()
-        self.progress = journal.progress()
+        self.progress = progress or journal.progress()
         self.bench_text = journal.header.bench_text
         self.monitor_due_s = 0.0
         self._journal_held = False

@@ -115,11 +115,11 @@ def harned(
     except thermo.ThermoError as error:
         alpha_second = None
         warnings.append(f"No α for {salts[1]}: {error}")
-    u_ln_gamma = np.linalg.norm(np.hstack([single, shared]), axis=1)
-    values = np.column_stack(
-        [mixtures.ln_gamma, u_ln_gamma, line.residuals * mV_per_ln_gamma]
-    ).tolist()
-    reduced = {id(point): Reduced(point, *row) for point, row in zip(points, values, strict=True)}
+    errors, reduced = {"reading": np.linalg.norm(single, axis=1)} | mixtures.shared_errors, {}
+    for i, point in enumerate(points):
+        budget = {source: abs(float(error[i])) for source, error in errors.items()}
+        ln_gamma, off_mV = float(mixtures.ln_gamma[i]), float(line.residuals[i] * mV_per_ln_gamma)
+        reduced[id(point)] = Reduced(point, ln_gamma, math.hypot(*budget.values()), off_mV, budget)
     at_trace, to_log10 = np.array([1, strength]), strength / math.log(10)
     return Harned(
         salt=salt,

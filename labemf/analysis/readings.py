@@ -66,13 +66,14 @@ class Reduced:
     ln_gamma: float | None = None
     u_ln_gamma: float | None = None
     residual_mV: float | None = None
+    budget: dict[str, float] | None = None  # each source's part of u_ln_gamma, in a mixture
 
     def as_json(self) -> dict[str, Any]:
         of_reading = (
             "series curve molality ionic_strength temperature_C E_mV u_E_mV drift_mV_per_min "
             "settled wait_s state rule channels_mV excluded"
         )
-        own = ("ln_gamma", "u_ln_gamma", "residual_mV")
+        own = ("ln_gamma", "u_ln_gamma", "residual_mV", "budget")
         keys = {key: getattr(self.reading, key) for key in of_reading.split()}
         keys["solvent"] = str(self.reading.solvent)
         return keys | {key: getattr(self, key) for key in own}

@@ -1,6 +1,7 @@
 """The mass balance: from volumes of stocks to molalities (Haghtalab 1990, appendix E)."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from labemf import thermo
 
@@ -25,7 +26,7 @@ class Stock:
     def is_solid(self) -> bool:
         return _SOLID in self.molality.values()
 
-    @property
+    @cached_property
     def name(self) -> str:
         if self.is_solid:
             return f"solid {next(iter(self.molality))}"
@@ -38,7 +39,7 @@ class Stock:
         """What a balance shows: air of 0.0012 g/mL buoys up the liquid and the steel weights."""
         return (self.density_g_per_mL - 0.0012) / (1 - 0.0012 / 8.0)
 
-    @property
+    @cached_property
     def solvent_kg_per_mL(self) -> float:
         salts_g = sum(m * thermo.molar_mass_g_per_mol(salt) for salt, m in self.molality.items())
         return self.density_g_per_mL / (1000 + salts_g)

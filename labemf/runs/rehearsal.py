@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from labemf import thermo
-from labemf.acquisition import Journal, Listener, Run, events
+from labemf.acquisition import Journal, Listener, Progress, Run, events
 from labemf.bench import Prompt
 from labemf.bench.simulated import Chemistry, SimulatedBench, Simulation
 from labemf.errors import InputError
@@ -65,16 +65,16 @@ def note_truths(run: Run, bench: SimulatedBench) -> None:
     run.listeners.append(note)
 
 
-def rebuilt_bench(journal: Journal) -> SimulatedBench:
+def rebuilt_bench(journal: Journal, progress: Progress) -> SimulatedBench:
     """A rehearsal's simulator ended with its process: the same cell, filled as the journal says."""
-    header, progress = journal.header, journal.progress()
+    header = journal.header
     simulation = Simulation.of(header.simulation or {}, str(journal.folder))
     bench = simulated_bench(parse_protocol(header.protocol_text), header.plan, simulation)
     if progress.bath_C is not None:
         bench.ask(Prompt("thermostat", "", progress.bath_C))
-    for step in header.plan.steps[: progress.step]:
-        if isinstance(step, Prime):
-            bench.ask(Prompt("prime", "", **_liquid(step.stock)))
+    primed = [step for step in header.plan.steps[: progress.step] if isinstance(step, Prime)]
+    for step in primed[-1:]:
+        bench.ask(Prompt("prime", "", **_liquid(step.stock)))
     for index, (stock, volume_mL) in enumerate(progress.contents.pours):
         bench.ask(Prompt("add" if index else "fill", "", volume_mL, **_liquid(stock)))
     bench.sleep(journal.last_time_s() - bench.now_s())

@@ -27,7 +27,7 @@ def resume(
     """`bench` replaces the run's bench file, for when an address has changed."""
     with ExitStack() as stack:
         journal = stack.enter_context(Journal.open(Path(folder), to_write=True))
-        if journal.progress().complete:
+        if (progress := journal.progress()).complete:
             return analyse(folder)
         connections = [r for r in journal.records() if isinstance(r, events.Connected)]
         text = connections[-1].bench_text if connections else journal.header.bench_text
@@ -35,7 +35,7 @@ def resume(
         protocol, simulated = parse_protocol(journal.header.protocol_text), None
         clock: Clock = RealClock()
         if journal.header.simulation is not None:
-            clock = operator = simulated = stack.enter_context(rebuilt_bench(journal))
+            clock = operator = simulated = stack.enter_context(rebuilt_bench(journal, progress))
             text = simulated.file_text
         file = parse_bench(text, str(bench or "the run's bench file"))
         if not simulated and bool(file.simulation) != journal.header.simulated:
@@ -44,7 +44,7 @@ def resume(
             )
         connected = stack.enter_context(open_bench(file, clock, operator))
         check_roles(protocol, journal.header.plan, connected)
-        run = Run(protocol, connected, journal, listeners, stop)
+        run = Run(protocol, connected, journal, listeners, stop, progress)
         run.bench_text = text
         if simulated:
             note_truths(run, simulated)

@@ -20,7 +20,10 @@ _RETRY_S, _LAST_WAIT_S = 30.0, 8.0
 
 def sync(folder: str | Path, library: Library) -> RunResult:
     """Bring the library up to date with a run, corrections and exclusions included."""
-    result = analyse(folder)
+    return _store(analyse(folder), library)
+
+
+def _store(result: RunResult, library: Library) -> RunResult:
     keys = result.as_json()
     run = {key: keys[key] for key in ("id", "title", "salt", "simulated", "provenance")}
     run["slope_mV"] = result.calibrations[0].slope_mV if result.calibrations else None
@@ -54,7 +57,7 @@ def add_table(
 
 
 class Streamer:
-    """A listener that syncs from a thread of its own. `tell` hears where each new point lies.
+    """A listener that syncs from a thread of its own. `tell` hears of checks and new points.
 
     After the run, `trouble` says why the library is not up to date, or is None.
     """
@@ -65,6 +68,7 @@ class Streamer:
         self._folder, self._library, self._tell = folder, library, tell
         self._news, self._ending, self._begun = threading.Event(), False, False
         self._thread = threading.Thread(target=self._work, name="labemf-library", daemon=True)
+        self._verdicts: dict[str, str] = {}
         self.trouble: str | None = None
 
     def __call__(self, event: events.Event) -> None:
@@ -91,13 +95,22 @@ class Streamer:
             last = self._ending
             try:
                 if self._begun:
-                    result, self.trouble = sync(self._folder, self._library), None
+                    result = analyse(self._folder)
+                    self._tell_of_checks(result)
+                    _store(result, self._library)
+                    self.trouble = None
                     if result.points and not last:
                         self._compare(result)
             except InputError as error:
                 if not self.trouble:
                     self._tell(f"{error} The points wait in the journal.")
                 self.trouble = self._waiting(str(error))
+
+    def _tell_of_checks(self, result: RunResult) -> None:
+        for check in result.checks:
+            if check.verdict != "not made" and self._verdicts.get(check.name) != check.verdict:
+                self._verdicts[check.name] = check.verdict
+                self._tell(f"Check of {check.name} {check.verdict}. {check.detail}")
 
     def _waiting(self, cause: str) -> str:
         return f'{cause} Later, send the points with: labemf library sync "{self._folder}"'
