@@ -41,6 +41,10 @@ def test_spreadsheets_get_no_formulas(labemf, folder):
     )
 
 
+def test_an_excluded_point_stays_out_when_the_csv_is_read_back(labemf, folder):
+    assert labemf("fit", runs.export(folder, "csv"), "--json").json["n"] == 14
+
+
 def test_phreeqc_gives_our_gamma_from_our_block(folder):
     block, point = (
         runs.export(folder, "phreeqc").read_text(encoding="utf-8"),

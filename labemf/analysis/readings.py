@@ -101,13 +101,14 @@ def read_dataset(
 ) -> thermo.Dataset:
     """For a fit: a table's potentials or, if it has none, its column `gamma`."""
     table = read_table(path)
-    molality = _molality_columns(table, salt)
+    used = np.array([not row.get("excluded") and row["settled"] for row in _marks(table)])
+    molality = {name: m[used] for name, m in _molality_columns(table, salt).items()}
     dataset = thermo.Dataset(
         path.stem, salt or next(iter(molality)), molality, temperature_C=temperature_C
     )
     if "gamma" in table.headers and "E_mV" not in table.headers:
-        return replace(dataset, ln_gamma=np.log(table.numbers("gamma", at_least=1e-9)))
-    return replace(dataset, E_mV=table.numbers("E_mV"))
+        return replace(dataset, ln_gamma=np.log(table.numbers("gamma", at_least=1e-9))[used])
+    return replace(dataset, E_mV=table.numbers("E_mV")[used])
 
 
 def read_readings(
@@ -119,6 +120,7 @@ def read_readings(
     """
     table = read_table(path)
     columns = _molality_columns(table, salt)
+    marks = _marks(table)
     gamma = table.numbers("gamma", at_least=1e-9) if "gamma" in table.headers else None
     return [
         Reading(
@@ -126,6 +128,7 @@ def read_readings(
             E_mV=float(E_mV),
             temperature_C=temperature_C,
             gamma=None if gamma is None else float(gamma[row]),
+            **marks[row],
         )
         for row, E_mV in enumerate(table.numbers("E_mV"))
     ]
@@ -135,6 +138,18 @@ def read_compositions(path: Path) -> dict[str, Array]:
     """Molalities from a table with a column per solute: `NaCl`, `m_NaCl` or `I_NaCl`."""
     table = read_table(path)
     return _solute_columns(table, [h for h in table.headers if h not in ("", "E_mV", "gamma")])
+
+
+def _marks(table: Table) -> list[dict[str, Any]]:
+    """An exported run says which of its points are to be left out of fits."""
+    rows = (dict(zip(table.headers, row, strict=False)) for row in table.rows)
+    return [
+        {
+            "settled": row.get("settled", "").lower() != "false",
+            "excluded": row.get("excluded") or None,
+        }
+        for row in rows
+    ]
 
 
 def _molality_columns(table: Table, salt: str | None) -> dict[str, Array]:
