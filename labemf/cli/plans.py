@@ -51,9 +51,9 @@ def plan(
         print(f"\n{planned.plan.points} points in about {printing.duration(total_s)}.")
         print("You are needed at the steps marked YOU, and at any addition by hand.\n")
         for recipe in recipes:
-            solids = "".join(f"{grams:.3f} g {solid} + " for solid, grams in recipe.weigh_g.items())
-            print(
-                f"{recipe.volume_mL:6.0f} mL of {recipe.name}: "
-                f"{solids}{recipe.solvent_g:.2f} g solvent"
-            )
+            parts = [f"{grams:.3f} g {solid}" for solid, grams in recipe.weigh_g.items()]
+            if recipe.solvent_g:
+                parts.append(f"{recipe.solvent_g:.2f} g solvent")
+            amount = f"{recipe.volume_mL:.0f} mL of" if recipe.solvent_g else ""
+            print(f"{amount:>12} {recipe.name}: {' + '.join(parts)}")
     printing.warn(planned.plan.warnings)
