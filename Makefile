@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/labemf run nacl-nano3 --sim
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n auto
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

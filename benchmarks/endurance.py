@@ -3,7 +3,6 @@
 import resource
 import sys
 import tempfile
-import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -52,27 +51,29 @@ def faults():
 
 
 def month():
-    days, stop = {}, threading.Event()
+    days, controls = {}, runs.Controls()
 
     def note(event):
         if (day := int(event.time_s // 86400)) not in days:
             days[day] = time.perf_counter(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
         if day >= 30:
-            stop.set()
+            controls.stop()
 
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         protocol = write(folder, SHORT, points=30, ionic_strength=[1.0] * 80)
-        samples = runs.rehearse(protocol, folder / "run", listeners=[note], stop=stop).samples
-        stop.clear()
+        samples = runs.rehearse(
+            protocol, folder / "run", listeners=[note], controls=controls
+        ).samples
+        controls = runs.Controls()
         began, sampled = time.perf_counter(), []
 
         def first_sample(event):
             if isinstance(event, events.Sample):
                 sampled.append(time.perf_counter())
-                stop.set()
+                controls.stop()
 
-        runs.resume(folder / "run", operator=None, listeners=[first_sample], stop=stop)
+        runs.resume(folder / "run", operator=None, listeners=[first_sample], controls=controls)
     early, late = (days[last][0] - days[last - 5][0] for last in (6, 30))
     print(
         f"30 days, {samples} samples: the last five days take {late / early:.2f} times days 2 to 6,"

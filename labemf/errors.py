@@ -10,6 +10,14 @@ class InputError(ValueError):
     """Bad input. The message names the place, the cause and the cure."""
 
 
+class SettingError(InputError):
+    """Of one key or table in a TOML file, which `path` leads to."""
+
+    def __init__(self, place: str, path: tuple[str | int, ...], cause: str) -> None:
+        super().__init__(f"{place}: {cause}")
+        self.path, self.cause = path, cause
+
+
 class RunStopped(Exception):
     """A run cannot go on for now. The message says why, and what to do about it."""
 

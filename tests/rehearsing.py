@@ -3,6 +3,7 @@
 from contextlib import contextmanager
 from pathlib import Path
 
+from labemf.acquisition import Controls
 from labemf.bench.simulated import Simulation
 from labemf.runs.rehearsal import simulated_bench
 from labemf.runs.starting import load_protocol, new_run
@@ -37,6 +38,6 @@ def rehearsal(folder, text=SHORT, edit_bench=str, **settings):
     with simulated(protocol, **settings) as sim:
         bench = edit_bench(sim.file_text)
         with new_run(
-            load_protocol(protocol), bench, "bench", folder / "run", sim, sim, [], None
+            load_protocol(protocol), bench, "bench", folder / "run", sim, sim, [], Controls()
         ) as run:
             yield run, sim

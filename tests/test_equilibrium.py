@@ -163,7 +163,7 @@ def test_a_protocol_chooses_a_classic_rule_and_each_point_keeps_it(labemf, tmp_p
 def test_a_burette_that_pushes_air_stops_the_run(tmp_path):
     with rehearsal(tmp_path) as (run, sim):
         ask = sim.ask
-        sim.ask = lambda prompt: None if prompt.job == "prime" else ask(prompt)
+        sim.ask = lambda prompt, _: None if prompt.job == "prime" else ask(prompt)
         carry_out(run)
     result = runs.analyse(tmp_path / "run")
     assert "no response to the addition" in result.stop_reason

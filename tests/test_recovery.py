@@ -4,7 +4,6 @@ import json
 import sqlite3
 import subprocess
 import sys
-import threading
 
 import pytest
 from pymeasure.test import expected_protocol
@@ -124,12 +123,12 @@ def test_resuming_refuses_another_instrument(labemf, tmp_path, served):
 
 
 def test_a_rehearsal_can_be_resumed(labemf, tmp_path):
-    stop = threading.Event()
+    controls = runs.Controls()
     runs.rehearse(
         write(tmp_path),
         tmp_path / "run",
-        listeners=[once(events.AdditionBegun, stop.set, 4)],
-        stop=stop,
+        listeners=[once(events.AdditionBegun, controls.stop, 4)],
+        controls=controls,
     )
     (harned,) = labemf("resume", "run", "--json").json["harned"]
     assert harned["alpha"] == pytest.approx(harned["true_alpha"], abs=0.003)

@@ -75,7 +75,7 @@ def test_unsettled_points_are_kept_marked_and_not_fitted(labemf, tmp_path):
 def test_results_use_what_was_really_added(tmp_path):
     with rehearsal(tmp_path, doser="manual") as (run, sim):
         careful = sim.ask
-        sim.ask = lambda p: careful(
+        sim.ask = lambda p, _: careful(
             Prompt(**vars(p) | {"amount": 0.9 * p.amount}) if p.job == "add" else p
         )
         carry_out(run)
@@ -96,7 +96,7 @@ def test_every_sample_shown_is_saved_and_additions_are_written_down_first(tmp_pa
 @pytest.mark.parametrize("how", ["signal", "exception"])
 def test_ctrl_c_stops_the_burette_and_records_the_part_that_went_in(tmp_path, how):
     with Terminal() as terminal, rehearsal(tmp_path) as (run, sim):
-        run.stop, sleep, piston = terminal.stop, sim.sleep, sim.instruments["doser"].piston
+        run.controls, sleep, piston = terminal.controls, sim.sleep, sim.instruments["doser"].piston
 
         def sleep_and_interrupt(seconds):
             sleep(seconds)
@@ -125,7 +125,7 @@ def test_a_doser_that_always_holds_a_stock_needs_no_priming(tmp_path):
     with rehearsal(tmp_path, SHORT, dedicate) as (run, sim):
         sim.ask(Prompt("prime", "", molality={"NaNO3": 1.0}, density_g_per_mL=1.0501))
         jobs, ask = [], sim.ask
-        sim.ask = lambda prompt: jobs.append(prompt.job) or ask(prompt)
+        sim.ask = lambda prompt, _: jobs.append(prompt.job) or ask(prompt)
         carry_out(run)
     assert (jobs.count("prime"), jobs.count("add"), len(sim.ledger)) == (0, 4, 2)
 

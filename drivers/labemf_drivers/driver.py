@@ -30,7 +30,8 @@ class Driver(Instrument):
     """A PyMeasure instrument. Making one sends nothing; call `set_up` before use.
 
     `adapter` is an address or any PyMeasure adapter, `sleep` does all the pacing, `tap` is told
-    the traffic, and further keywords replace fields of the class's `PortSettings`.
+    the traffic, `interrupt` is called while the port is slow and may raise to end the wait, and
+    further keywords replace fields of the class's `PortSettings`.
     """
 
     role: ClassVar[str]  # "meter", "bath", "doser" or "balance"
@@ -45,10 +46,11 @@ class Driver(Instrument):
         *,
         sleep: Callable[[float], None] = time.sleep,
         tap: Tap | None = None,
+        interrupt: Callable[[], None] | None = None,
         **port: Any,
     ) -> None:
         if isinstance(adapter, str):
-            adapter = Link(adapter, replace(self.port, **port), tap)
+            adapter = Link(adapter, replace(self.port, **port), tap, interrupt)
         super().__init__(adapter, self.model, includeSCPI=False)
         self.sleep = sleep
 

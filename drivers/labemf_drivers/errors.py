@@ -35,6 +35,10 @@ class ReportedError(InstrumentError):
     """The instrument itself reports an error."""
 
 
+class Standby(ReportedError):
+    """A bath is switched on, but does not control its temperature."""
+
+
 class Overflow(InstrumentError):
     cure = "Check that both electrodes are plugged in and dip into the solution."
 

@@ -1,7 +1,7 @@
 """Huber thermostats, by their PB commands."""
 
 from labemf_drivers.bath import Bath
-from labemf_drivers.errors import BathAlarm, ReportedError
+from labemf_drivers.errors import BathAlarm, ReportedError, Standby
 from labemf_drivers.transports import PortSettings
 
 _SETPOINT, _INTERNAL, _ERROR, _CONTROL = 0x00, 0x01, 0x05, 0x14
@@ -24,7 +24,7 @@ class Huber(Bath):
         if error := self._exchange(_ERROR):
             raise BathAlarm(f"it reports error {error}")
         if not self._exchange(_CONTROL):
-            raise ReportedError("it has stopped")
+            raise Standby("it has stopped")
         if (hundredths := self._exchange(_INTERNAL)) == _NO_SENSOR:
             raise BathAlarm("its sensor is missing")
         return hundredths / 100

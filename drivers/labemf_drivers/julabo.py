@@ -3,7 +3,7 @@
 from typing import Any
 
 from labemf_drivers.bath import Bath
-from labemf_drivers.errors import BathAlarm, NoReply, ReportedError
+from labemf_drivers.errors import BathAlarm, NoReply, ReportedError, Standby
 from labemf_drivers.transports import PortSettings
 
 _AFTER_COMMAND_S, _AFTER_REPLY_S = 0.25, 0.01
@@ -35,7 +35,7 @@ class Julabo(Bath):
     def temperature(self) -> float:
         """In °C. Raises if the bath has an alarm or has stopped."""
         if "START" not in self._status():
-            raise ReportedError("it has stopped")
+            raise Standby("it has stopped")
         return self._number("in_pv_00")
 
     def read(self, **options: Any) -> str:

@@ -2,11 +2,13 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from pymeasure.adapters import Adapter
 
 from labemf_drivers.errors import NoReply
+from labemf_drivers.interruptible import Interruptible
 from labemf_drivers.transports import PortSettings, Transport, open_transport
 
 Tap = Callable[[str, bytes], None]
@@ -16,10 +18,17 @@ Tap = Callable[[str, bytes], None]
 class Link(Adapter):
     connection: Transport
 
-    def __init__(self, address: str, settings: PortSettings, tap: Tap | None = None) -> None:
+    def __init__(
+        self,
+        address: str,
+        settings: PortSettings,
+        tap: Tap | None = None,
+        interrupt: Callable[[], None] | None = None,
+    ) -> None:
         super().__init__()
         self.address, self.settings = address, settings
-        self.connection = open_transport(address, settings)
+        opening = partial(open_transport, address, settings)
+        self.connection = Interruptible(opening, interrupt) if interrupt else opening()
         self._received = b""
         self._tap = tap or (lambda _way, _data: None)
 

@@ -1,7 +1,7 @@
 """Neslab RTE baths, which speak in binary frames."""
 
 from labemf_drivers.bath import Bath
-from labemf_drivers.errors import BadReply, ReportedError
+from labemf_drivers.errors import BadReply, ReportedError, Standby
 from labemf_drivers.transports import PortSettings
 
 _INTERNAL, _READ_SETPOINT, _SET_SETPOINT, _SWITCHES, _ERROR = 0x20, 0x70, 0xF0, 0x81, 0x0F
@@ -30,7 +30,7 @@ class NeslabRte(Bath):
     @property
     def temperature(self) -> float:
         if self._exchange(_SWITCHES, bytes([_KEEP] * 8))[:1] != bytes([_ON]):
-            raise ReportedError("it has stopped")
+            raise Standby("it has stopped")
         return self._temperature(_INTERNAL)[0]
 
     def _temperature(self, command: int) -> tuple[float, int]:

@@ -1,12 +1,14 @@
 """Carry out a plan's steps on a bench, write the journal, and tell listeners what happens."""
 
 from labemf.acquisition import events
+from labemf.acquisition.controls import Controls
 from labemf.acquisition.journal import Header, Journal, check_folder
 from labemf.acquisition.loop import carry_out
 from labemf.acquisition.progress import Progress
 from labemf.acquisition.run import Listener, Run
 
 __all__ = [
+    "Controls",
     "Header",
     "Journal",
     "Listener",

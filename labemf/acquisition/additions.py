@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from labemf.acquisition import events
-from labemf.acquisition.liquids import ask, weight_g
+from labemf.acquisition.liquids import ask_about, weight_g
 from labemf.acquisition.recovery import patiently, twice
 from labemf.acquisition.run import Run
 from labemf.bench import BenchFault
@@ -43,17 +43,13 @@ def add(run: Run, step: Add) -> None:
                 raise RunStopped(
                     f"The doser has too little {step.stock.name} left for {volume_mL:g} mL."
                 )
-            ask(run, step.stock, "prime", f"Refill the doser with {step.stock.name}.")
+            ask_about(run, step.stock, "prime", f"Refill the doser with {step.stock.name}.")
             run.record(events.Refilled)
     if station:
         _dose(run, step, station, volume_mL)
     else:
-        _by_hand(
-            run,
-            step,
-            volume_mL,
-            "g" if run.bench.file.balance or run.protocol.cell.by_weight else entry.amounts_in,
-        )
+        weighed = run.bench.file.balance or run.protocol.cell.by_weight
+        _by_hand(run, step, volume_mL, "g" if weighed else entry.amounts_in)
 
 
 def _dose(run: Run, step: Add, station: Station[Doser], volume_mL: float) -> None:
@@ -89,20 +85,22 @@ def _by_hand(run: Run, step: Add, volume_mL: float, unit: str) -> None:
     run.record(events.AdditionBegun, volume_mL=volume_mL, counter_mL=None, balance_g=before_g)
     amount = round(volume_mL * per_mL, 2)
     text = f"Add about {amount:g} {unit} of {step.stock.name} to the cell."
-    if before_g is None:
-        added = ask(run, step.stock, "add", text, amount=amount, unit=unit, must_type=True) or 0.0
-        run.record(events.AdditionEnded, delivered_mL=added / per_mL, complete=True, by="operator")
-    else:
-        ask(
-            run,
-            step.stock,
-            "add",
-            f"{text} Put its vessel back on the balance.",
-            amount=amount,
-            unit=unit,
-            confirm_only=True,
-        )
+    weighed = before_g is not None
+    text += " Put its vessel back on the balance." * weighed
+    added = ask_about(
+        run,
+        step.stock,
+        "add",
+        text,
+        amount=amount,
+        unit=unit,
+        must_type=not weighed,
+        weighed=weighed,
+    )
+    if added is None:
         _settle(run, step, None)
+    else:
+        run.record(events.AdditionEnded, delivered_mL=added / per_mL, complete=True, by="operator")
 
 
 def _settle(run: Run, step: Add, station: Station[Doser] | None, may_ask: bool = True) -> None:
@@ -139,11 +137,13 @@ def _settle(run: Run, step: Add, station: Station[Doser] | None, may_ask: bool =
             return
         text = (
             f"It is not known how much of {begun.volume_mL:g} mL of {step.stock.name} went into "
-            "the cell. Find out, and type it (0 for none). If you cannot, press Ctrl-C and start "
+            "the cell. Find out, and type it (0 for none). If you cannot, stop, and start "
             "a new run."
         )
         delivered_mL = (
-            ask(run, step.stock, "recall", text, amount=begun.volume_mL, unit="mL", must_type=True)
+            ask_about(
+                run, step.stock, "recall", text, amount=begun.volume_mL, unit="mL", must_type=True
+            )
             or 0.0
         )
     short_mL = (

@@ -69,7 +69,7 @@ class Point(Record):
     u_relaxation_mV: float | None
     state: State
     criterion: Criterion
-    by: str = "rule"  # or "operator", who read the meter
+    by: str = "rule"  # or "operator", who read the meter, or "force": accepted before its time
     channels_mV: dict[int, float] | None = None
 
 
@@ -110,6 +110,29 @@ class Excluded(Record):
 
 
 @dataclass(frozen=True)
+class Repeated(Record):
+    """The run goes back to its last point, whose new value will replace `E_mV`."""
+
+    point: int
+    E_mV: float
+
+
+@dataclass(frozen=True)
+class Noted(Record):
+    text: str
+
+
+@dataclass(frozen=True)
+class Paused(Record):
+    pass
+
+
+@dataclass(frozen=True)
+class Continued(Record):
+    """The end of a pause."""
+
+
+@dataclass(frozen=True)
 class Stopped(Record):
     reason: str
 
@@ -127,6 +150,10 @@ class Sample:
     pH: float | None = None
     channels_mV: dict[int, float] | None = None
 
+    @property
+    def cell_C(self) -> float | None:
+        return self.bath_C if self.probe_C is None else self.probe_C
+
 
 @dataclass(frozen=True)
 class Status:
@@ -136,6 +163,9 @@ class Status:
     step: int
     text: str
     time_left_s: float
+    points_done: int
+    points: int
+    can_repeat: bool  # whether the last point's solution is still in the cell
     temperature_C: float | None = None
     verdict: Verdict | None = None
 

@@ -181,6 +181,13 @@ class Journal:
             row.append(channels and {int(n): E_mV for n, E_mV in json.loads(channels).items()})
             yield events.Sample(*row)
 
+    def potentials(
+        self, from_s: float = 0, to_s: float = math.inf
+    ) -> Iterator[tuple[float, float]]:
+        """Seconds and mV. Much quicker than whole samples."""
+        query = "SELECT time_s, E_mV FROM samples WHERE time_s BETWEEN ? AND ? ORDER BY rowid"
+        return self._database.execute(query, [from_s, to_s])
+
     def sample_count(self) -> int:
         return self._database.execute("SELECT max(rowid) FROM samples").fetchone()[0] or 0
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from labemf.acquisition import events
+from labemf.acquisition.attending import ask
 from labemf.acquisition.recovery import twice
 from labemf.acquisition.run import Run
 from labemf.bench import Prompt
@@ -17,7 +18,7 @@ def prime(run: Run, step: Prime) -> None:
             "Take the burette's tip out of the cell. Rinse and prime the burette with "
             f"{step.stock.name}, leaving no bubbles, and put the tip back."
         )
-        ask(run, step.stock, "prime", text)
+        ask_about(run, step.stock, "prime", text)
         run.record(events.Refilled)
     run.record(events.Prepared)
 
@@ -27,7 +28,7 @@ def fill(run: Run, step: Fill) -> None:
         f"Empty, rinse and dry the cell and the electrodes. Fill it with {step.volume_mL:g} mL of "
         f"{step.stock.name}, put the electrodes in and start the stirrer."
     )
-    volume_mL = ask(run, step.stock, "fill", text, amount=step.volume_mL, unit="mL")
+    volume_mL = ask_about(run, step.stock, "fill", text, amount=step.volume_mL, unit="mL")
     run.record(events.Filled, volume_mL=volume_mL)
 
 
@@ -36,11 +37,21 @@ def weight_g(run: Run) -> float | None:
     if run.bench.balance:
         return twice(run, run.bench.balance, lambda balance: balance.weight_g, within=0.0015)
     if run.bench.file.balance:
-        return run.bench.ask(Prompt("weigh", "Read the balance.", unit="g", must_type=True))
+        return ask(run, Prompt("weigh", "Read the balance.", unit="g", must_type=True))
     return None
 
 
-def ask(run: Run, stock: Stock, job: Job, text: str, **details: Any) -> float | None:
-    details |= {"molality": stock.molality, "density_g_per_mL": stock.density_g_per_mL}
-    details["solvent"] = vars(stock.solvent)
-    return run.bench.ask(Prompt(job, text, in_cell_mL=run.progress.contents.volume_mL, **details))
+def ask_about(run: Run, stock: Stock, job: Job, text: str, **details: Any) -> float | None:
+    in_cell_mL = run.progress.contents.volume_mL
+    return ask(run, prompt_about(stock, job, text, in_cell_mL=in_cell_mL, **details))
+
+
+def prompt_about(stock: Stock, job: Job, text: str = "", **details: Any) -> Prompt:
+    return Prompt(
+        job,
+        text,
+        molality=stock.molality,
+        density_g_per_mL=stock.density_g_per_mL,
+        solvent=vars(stock.solvent),
+        **details,
+    )

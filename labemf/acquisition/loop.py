@@ -4,8 +4,10 @@ from contextlib import suppress
 
 from labemf.acquisition import events
 from labemf.acquisition.additions import add
+from labemf.acquisition.attending import MeasureAgain, hold_while_paused
+from labemf.acquisition.conditioning import soak, thermostat
 from labemf.acquisition.liquids import fill, prime
-from labemf.acquisition.measuring import measure, soak, thermostat
+from labemf.acquisition.measuring import measure
 from labemf.acquisition.run import Run
 from labemf.bench import BenchFault
 from labemf.errors import RunStopped
@@ -18,32 +20,44 @@ def carry_out(run: Run) -> str | None:
     try:
         _connect(run)
         while not run.progress.complete:
-            run.wait(0)
-            run.show()
-            match step := run.progress.plan.steps[run.progress.step]:
-                case Thermostat():
-                    thermostat(run, step)
-                case Prime():
-                    prime(run, step)
-                case Fill():
-                    fill(run, step)
-                case Soak():
-                    soak(run, step)
-                case Add():
-                    add(run, step)
-                case Measure():
-                    measure(run, step)
+            _next_step(run)
     except (RunStopped, KeyboardInterrupt) as stop:
         reason = str(stop) or "Stopped by the operator."
+        if run.progress.in_flight:  # liquid may still be flowing
+            run.bench.make_safe()
+        with suppress(RunStopped):  # the disk may be full
+            run.record(events.Stopped, reason=reason)
     finally:
         failures = run.bench.make_safe()
-    with suppress(RunStopped):  # the disk may be full
+    with suppress(RunStopped):
+        run.save_notes()
         for failure in failures:
             run.record(events.Warned, text=failure)
-        if reason:
-            run.record(events.Stopped, reason=reason)
     run.bench.notify(reason or f"The run in {run.journal.folder} is complete.")
     return reason
+
+
+def _next_step(run: Run) -> None:
+    run.wait(0)
+    run.show()
+    try:
+        hold_while_paused(run)
+        match step := run.progress.plan.steps[run.progress.step]:
+            case Thermostat():
+                thermostat(run, step)
+            case Prime():
+                prime(run, step)
+            case Fill():
+                fill(run, step)
+            case Soak():
+                soak(run, step)
+            case Add():
+                add(run, step)
+            case Measure():
+                measure(run, step)
+    except MeasureAgain:
+        points = run.progress.points
+        run.record(events.Repeated, point=len(points), E_mV=points[-1].E_mV)
 
 
 def _connect(run: Run) -> None:

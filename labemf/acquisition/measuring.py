@@ -1,18 +1,19 @@
-"""The steps that wait: for the bath, and for the cell's equilibrium."""
+"""Waiting for the cell's equilibrium, and recording the point."""
 
 import math
 from dataclasses import replace
 
 from labemf.acquisition import events
+from labemf.acquisition.attending import ask
+from labemf.acquisition.controls import LONGER_S
 from labemf.acquisition.recovery import patiently
 from labemf.acquisition.run import Run
 from labemf.acquisition.sampling import samples
 from labemf.bench import Prompt
-from labemf.equilibrium import Criterion, DriftWatch, State
+from labemf.equilibrium import Criterion, DriftWatch, State, Verdict
 from labemf.errors import RunStopped
-from labemf.protocol import Measure, Soak, Thermostat
+from labemf.protocol import Measure
 
-_BATH_EVERY_S, _BATH_STEADY_S, _BATH_AT_MOST_S = 10.0, 180.0, 4 * 3600.0
 _U_BY_EYE_MV = 0.05
 _CURES = {
     State.OVERFLOW: "Check that both electrodes are plugged in and dip into the solution.",
@@ -22,42 +23,33 @@ _CURES = {
 
 
 def measure(run: Run, step: Measure) -> None:
-    """Sample until the cell is at equilibrium or the step's time is up."""
+    """Sample until the cell is at equilibrium, the step's time is up, or the operator says so."""
     if not (voltmeter := run.bench.voltmeter):
         _read_by_eye(run, step)
         return
-    before_mV, expected_mV = _expectation(run)
-    watch = DriftWatch(
-        _criterion(run, step),
-        resolution_mV=patiently(run, voltmeter, lambda meter: meter.resolution_mV),
-        before_mV=before_mV,
-        expected_step_mV=expected_mV,
-    )
-    others = {
-        n: DriftWatch(watch.criterion)
-        for n, kind in enumerate(run.protocol.cell.channels, 1)
-        if kind == "pair"
-    }
+    pairs = _Pairs(run, step, patiently(run, voltmeter, lambda meter: meter.resolution_mV))
+    most_s = 60 * run.protocol.equilibrium.max_wait_min - run.progress.paused_s
+    least_s = 0.0
     for sample in samples(run, voltmeter):
-        temperature_C = sample.bath_C if sample.probe_C is None else sample.probe_C
-        verdict = watch.add(sample.time_s, sample.E_mV, temperature_C)
-        channels_mV = dict(sample.channels_mV or {})
-        for n, other in others.items():  # the point waits for its slowest pair
-            its = other.add(
-                sample.time_s, channels_mV[channel := list(channels_mV)[n]], temperature_C
-            )
-            channels_mV[channel] = channels_mV[channel] if its.E_mV is None else its.E_mV
-            if its.fault or (verdict.settled and not its.settled):
-                verdict = replace(verdict, state=its.state)
-        run.show(temperature_C, verdict)
+        verdict = pairs.add(sample)
+        if run.controls.take("measure again", sample.step):
+            return  # without a point, so the loop starts this step afresh
+        if run.controls.take("wait longer", sample.step):
+            least_s, most_s = max(least_s, verdict.waited_s) + LONGER_S, most_s + LONGER_S
+        held_s = least_s - verdict.waited_s
+        run.show(
+            sample.cell_C, replace(verdict, time_left_s=held_s) if verdict.settled else verdict
+        )
         if verdict.fault:
             raise RunStopped(f"{voltmeter}: {verdict.state}. {_CURES[verdict.state]}")
-        if verdict.settled or verdict.waited_s >= 60 * run.protocol.equilibrium.max_wait_min:
+        forced = run.controls.take("accept now", sample.step)
+        timed_out = verdict.waited_s >= most_s + run.progress.paused_s
+        if forced or (held_s <= 0 and (verdict.settled or timed_out)):
             break
     run.record(
         events.Point,
         molality=dict.fromkeys(step.molality, 0.0) | run.progress.contents.molality,
-        temperature_C=_cell_C(run, step, temperature_C),
+        temperature_C=_cell_C(run, step, sample.cell_C),
         E_mV=sample.E_mV if verdict.E_mV is None else verdict.E_mV,
         u_E_mV=verdict.u_E_mV,
         drift_mV_per_min=verdict.drift_mV_per_min,
@@ -65,9 +57,40 @@ def measure(run: Run, step: Measure) -> None:
         wait_s=verdict.waited_s,
         u_relaxation_mV=verdict.u_relaxation_mV,
         state=verdict.state,
-        criterion=watch.criterion,
-        channels_mV=channels_mV or None,
+        criterion=pairs.criterion,
+        by="force" if forced and not verdict.settled else "rule",
+        channels_mV=pairs.channels_mV or None,
     )
+    run.controls.forget_orders()
+
+
+class _Pairs:
+    """The cell's pair of electrodes and any others on the scanner. The slowest one decides."""
+
+    def __init__(self, run: Run, step: Measure, resolution_mV: float) -> None:
+        self.criterion = _criterion(run, step)
+        self.channels_mV: dict[int, float] = {}
+        before_mV, expected_mV = _expectation(run)
+        self._own = DriftWatch(
+            self.criterion,
+            resolution_mV=resolution_mV,
+            before_mV=before_mV,
+            expected_step_mV=expected_mV,
+        )
+        kinds = enumerate(run.protocol.cell.channels, 1)
+        self._others = {n: DriftWatch(self.criterion) for n, kind in kinds if kind == "pair"}
+
+    def add(self, sample: events.Sample) -> Verdict:
+        verdict = self._own.add(sample.time_s, sample.E_mV, sample.cell_C)
+        self.channels_mV = dict(sample.channels_mV or {})
+        for n, watch in self._others.items():
+            channel = list(self.channels_mV)[n]
+            its = watch.add(sample.time_s, self.channels_mV[channel], sample.cell_C)
+            if its.E_mV is not None:
+                self.channels_mV[channel] = its.E_mV
+            if its.fault or (verdict.settled and not its.settled):
+                verdict = replace(verdict, state=its.state)
+        return verdict
 
 
 def _read_by_eye(run: Run, step: Measure) -> None:
@@ -75,7 +98,7 @@ def _read_by_eye(run: Run, step: Measure) -> None:
     before_mV, expected_mV = _expectation(run)
     text = f"Read the meter once it drifts by at most {criterion.drift_mV_per_min:g} mV/min."
     expected = None if before_mV is None else round(before_mV + expected_mV)
-    E_mV = run.bench.ask(Prompt("read", text, expected, "mV", must_type=True))
+    E_mV = ask(run, Prompt("read", text, expected, "mV", must_type=True))
     run.record(
         events.Point,
         molality=dict.fromkeys(step.molality, 0.0) | run.progress.contents.molality,
@@ -111,40 +134,5 @@ def _expectation(run: Run) -> tuple[float | None, float]:
 def _cell_C(run: Run, step: Measure, measured_C: float | None) -> float:
     if run.bench.file.monitor and not run.bench.monitor:
         text = "Read the thermometer in the cell."
-        measured_C = run.bench.ask(
-            Prompt("thermometer", text, step.temperature_C, "°C", must_type=True)
-        )
+        measured_C = ask(run, Prompt("thermometer", text, step.temperature_C, "°C", must_type=True))
     return step.temperature_C if measured_C is None else measured_C
-
-
-def soak(run: Run, step: Soak) -> None:
-    until_s = run.time_s + 60 * step.minutes
-    while run.time_s < until_s:
-        run.show()
-        run.wait(_BATH_EVERY_S)
-    run.record(events.Prepared)
-
-
-def thermostat(run: Run, step: Thermostat) -> None:
-    """Set the bath, and wait until it has stayed within tolerance for a while."""
-    aim_C, tolerance_C = step.temperature_C, run.protocol.equilibrium.temperature_tolerance_C
-    if run.bench.bath is None:
-        text = (
-            f"Set the bath to {aim_C:g} °C and wait until it is within {tolerance_C:g} °C of that."
-        )
-        run.bench.ask(Prompt("thermostat", text, aim_C, "°C", confirm_only=True))
-    else:
-        run.bench.bath.restore = lambda bath: bath.hold(aim_C)
-        patiently(run, run.bench.bath, run.bench.bath.restore)
-        began_s = last_off_s = run.time_s
-        while run.time_s - last_off_s < _BATH_STEADY_S:
-            run.wait(_BATH_EVERY_S)
-            run.show(now_C := patiently(run, run.bench.bath, lambda bath: bath.temperature))
-            if abs(now_C - aim_C) > tolerance_C + 1e-9:
-                last_off_s = run.time_s
-            if last_off_s - began_s > _BATH_AT_MOST_S:
-                raise RunStopped(
-                    f"The bath is at {now_C:g} °C after {_BATH_AT_MOST_S / 3600:g} h, not at "
-                    f"{aim_C:g} °C. Check its heating and cooling."
-                )
-    run.record(events.Prepared)

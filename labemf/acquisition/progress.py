@@ -21,7 +21,8 @@ class Progress:
         self.drawn_mL: dict[str, float] = {}  # of each stock, since its reservoir was filled
         self.faults = 0
         self.measured: dict[int, tuple[Contents, float]] = {}  # by step, with seconds since filling
-        self._filled_s = 0.0
+        self.paused_s = 0.0  # in all
+        self._filled_s = self._paused_at_s = 0.0
         self.just_resumed = False
         self.identities: dict[str, str] = {}
 
@@ -34,6 +35,12 @@ class Progress:
         """The temperature that the steps so far have set."""
         done = reversed(self.plan.steps[: self.step])
         return next((step.temperature_C for step in done if isinstance(step, Thermostat)), None)
+
+    @property
+    def can_repeat(self) -> bool:
+        """Whether the cell is still as it was for the last point."""
+        untouched = self.last_measured is self.contents and not (self.in_flight or self.complete)
+        return untouched and isinstance(self.plan.steps[self.step], Prime | Fill | Add)
 
     def time_left_s(self, time_s: float) -> float:
         """Each point to come is expected to take as long as those so far."""
@@ -68,11 +75,19 @@ class Progress:
             case events.Point() as point, _:
                 # Worked out again, since a volume may have been corrected.
                 molality = dict.fromkeys(point.molality, 0.0) | self.contents.molality
+                if point.step in self.measured:  # it has been measured again
+                    self.points.pop()
                 self.points.append(replace(point, molality=molality))
                 self.just_resumed = False
                 self.last_measured = self.contents
                 self.measured[point.step] = self.contents, point.time_s - self._filled_s
                 self.step += 1
+            case events.Repeated(), _:
+                self.step = self.points[-1].step
+            case events.Paused(time_s=time_s), _:
+                self._paused_at_s = time_s
+            case events.Continued(time_s=time_s), _:
+                self.paused_s += time_s - self._paused_at_s
             case events.Stopped(), _:
                 self.last_measured = None
             case events.Prepared(), _:

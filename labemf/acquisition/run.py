@@ -1,10 +1,10 @@
 """A run in progress: what every step needs in order to act, wait and report."""
 
-import threading
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from labemf.acquisition import events
+from labemf.acquisition.controls import Controls
 from labemf.acquisition.journal import Journal
 from labemf.acquisition.progress import Progress
 from labemf.bench import Bench
@@ -18,23 +18,20 @@ Listener = Callable[[events.Event], None]
 
 
 class Run:
-    """Setting `stop`, from any thread, ends the run at its next wait."""
-
     def __init__(
         self,
         protocol: Protocol,
         bench: Bench,
         journal: Journal,
-        listeners: Sequence[Listener] = (),
-        stop: threading.Event | None = None,
+        listeners: Sequence[Listener],
+        controls: Controls,
         progress: Progress | None = None,
     ) -> None:
         self.protocol, self.bench, self.journal = protocol, bench, journal
-        self.listeners = list(listeners)
-        self.stop = stop or threading.Event()
+        self.listeners, self.controls = list(listeners), controls
         self.progress = progress or journal.progress()
         self.bench_text = journal.header.bench_text
-        self.monitor_due_s = 0.0
+        self.monitor_due_s = self.idle_sample_due_s = 0.0
         self._journal_held = False
         self._zero_s = bench.clock.now_s() - journal.last_time_s()
         bench.traffic.folder = journal.folder
@@ -71,14 +68,30 @@ class Run:
             saved = self.journal.write()
 
     def show(self, temperature_C: float | None = None, verdict: Verdict | None = None) -> None:
-        now_s, step = self.time_s, self.progress.step
-        text, left_s = str(self.progress.plan.steps[step]), self.progress.time_left_s(now_s)
-        self.emit(events.Status(now_s, step, text, left_s, temperature_C, verdict))
+        now_s, progress = self.time_s, self.progress
+        self.emit(
+            events.Status(
+                time_s=now_s,
+                step=progress.step,
+                text=str(progress.plan.steps[progress.step]),
+                time_left_s=progress.time_left_s(now_s),
+                points_done=len(progress.points) - (progress.step in progress.measured),
+                points=progress.plan.points,
+                can_repeat=progress.can_repeat,
+                temperature_C=temperature_C,
+                verdict=verdict,
+            )
+        )
 
     def wait(self, seconds: float) -> None:
         clock, until_s = self.bench.clock, self.time_s + seconds
-        while not self.stop.is_set():
+        while True:
+            self.save_notes()
+            self.controls.raise_if_stopping()
             if (left_s := until_s - self.time_s) <= 1e-6:
                 return
             clock.sleep(min(left_s, clock.longest_nap_s))
-        raise RunStopped("Stopped by the operator.")
+
+    def save_notes(self) -> None:
+        while self.controls.notes:
+            self.record(events.Noted, text=self.controls.notes.popleft())

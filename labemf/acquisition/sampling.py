@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from labemf.acquisition import events
+from labemf.acquisition.attending import hold_while_paused
 from labemf.acquisition.recovery import patiently
 from labemf.acquisition.run import Run
 from labemf.bench import BenchFault
@@ -31,6 +32,7 @@ def samples(run: Run, voltmeter: Station[Meter]) -> Iterator[events.Sample]:
         run.emit(sample)
         yield sample
         run.wait(beat_s + run.protocol.equilibrium.interval_s - run.time_s)
+        hold_while_paused(run)
 
 
 def _surroundings(run: Run) -> dict[str, float | None]:

@@ -12,6 +12,7 @@ from labemf.analysis.harned import Harned
 from labemf.analysis.readings import Reading
 
 _LEAST_SHARE, _MOST_SHARE = 0.97, 1.02
+_FATES = "Not settled in time, and left out of the fits", "Forced, and fitted all the same"
 _OVERLAP_MV, _E0_MV, _CLOSURE_MV = 0.2, 0.5, 0.5
 
 
@@ -53,7 +54,12 @@ def of_titration(result: Harned) -> list[Check]:
 
 def of_points(readings: Sequence[Reading], tolerance_C: float, measured: bool) -> list[Check]:
     """`measured` says whether anything read the temperature."""
-    unsettled = [str(n) for n, reading in enumerate(readings, 1) if not reading.settled]
+    unsettled = {n: reading for n, reading in enumerate(readings, 1) if not reading.settled}
+    fates = [
+        f"{fate}: point {', '.join(numbers)}."
+        for forced, fate in enumerate(_FATES)
+        if (numbers := [str(n) for n, reading in unsettled.items() if reading.forced == forced])
+    ]
     off_C = max((abs(reading.temperature_C - reading.aim_C) for reading in readings), default=0.0)
     return [
         Check.of(
@@ -68,7 +74,7 @@ def of_points(readings: Sequence[Reading], tolerance_C: float, measured: bool) -
             "equilibrium",
             not unsettled,
             f"{len(readings) - len(unsettled)} of {len(readings)} points settled.",
-            f"Not settled in time, and left out of the fits: point {', '.join(unsettled)}.",
+            " ".join(fates),
         ),
     ]
 

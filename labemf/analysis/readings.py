@@ -22,6 +22,7 @@ class Reading:
     temperature_C: float = 25.0
     gamma: float | None = None  # γ± from elsewhere, which a calibration prefers to the model's
     settled: bool = True
+    forced: bool = False  # accepted by the operator, though it had not settled
     series: str = "table"
     curve: str = ""
     time_s: float | None = None
@@ -40,7 +41,7 @@ class Reading:
     @property
     def used(self) -> bool:
         """Whether it enters fits."""
-        return self.settled and self.excluded is None
+        return (self.settled or self.forced) and self.excluded is None
 
     def on_channel(self, index: int) -> float:
         """The potential on one of the scanner's channels, of which the cell's own pair is 0."""
@@ -48,10 +49,10 @@ class Reading:
 
     @property
     def remark(self) -> str:
-        """Why it is left out of fits, if it is."""
+        """What is wrong with it, if anything."""
         if self.excluded is not None:
             return f"excluded: {self.excluded}"
-        return "" if self.settled else f"not settled: {self.state}"
+        return "" if self.settled else f"{'forced' if self.forced else 'not settled'}: {self.state}"
 
     @property
     def ionic_strength(self) -> float:
@@ -71,7 +72,7 @@ class Reduced:
     def as_json(self) -> dict[str, Any]:
         of_reading = (
             "series curve molality ionic_strength temperature_C E_mV u_E_mV drift_mV_per_min "
-            "settled wait_s state rule channels_mV excluded"
+            "settled forced wait_s state rule channels_mV excluded"
         )
         own = ("ln_gamma", "u_ln_gamma", "residual_mV", "budget")
         keys = {key: getattr(self.reading, key) for key in of_reading.split()}
@@ -101,7 +102,9 @@ def read_dataset(
 ) -> thermo.Dataset:
     """For a fit: a table's potentials or, if it has none, its column `gamma`."""
     table = read_table(path)
-    used = np.array([not row.get("excluded") and row["settled"] for row in _marks(table)])
+    used = np.array(
+        [not row["excluded"] and (row["settled"] or row["forced"]) for row in _marks(table)]
+    )
     molality = {name: m[used] for name, m in _molality_columns(table, salt).items()}
     dataset = thermo.Dataset(
         path.stem, salt or next(iter(molality)), molality, temperature_C=temperature_C
@@ -127,6 +130,7 @@ def read_readings(
             molality={name: float(column[row]) for name, column in columns.items()},
             E_mV=float(E_mV),
             temperature_C=temperature_C,
+            aim_C=temperature_C,
             gamma=None if gamma is None else float(gamma[row]),
             **marks[row],
         )
@@ -146,6 +150,7 @@ def _marks(table: Table) -> list[dict[str, Any]]:
     return [
         {
             "settled": row.get("settled", "").lower() != "false",
+            "forced": row.get("forced", "").lower() == "true",
             "excluded": row.get("excluded") or None,
         }
         for row in rows

@@ -3,7 +3,7 @@
 import hashlib
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -15,17 +15,25 @@ from labemf.bench.roles import Balance, Bath, Clock, Doser, Meter, Operator, Pro
 from labemf.bench.schema import BenchFile, Entry
 from labemf.bench.station import BenchFault, Station
 from labemf.bench.traffic import Traffic
-from labemf.errors import InputError
+from labemf.errors import InputError, RunStopped
 
 
 class Bench:
     """A role that is None is played by the operator or, if the file lacks it, by nobody."""
 
-    def __init__(self, file: BenchFile, clock: Clock, operator: Operator) -> None:
+    def __init__(
+        self,
+        file: BenchFile,
+        clock: Clock,
+        operator: Operator | None,
+        interrupt: Callable[[], None],
+    ) -> None:
         self.file, self.clock, self._operator, self.traffic = file, clock, operator, Traffic()
 
         def station(role: str, entry: Entry | None) -> Station[Any] | None:
-            return Station(role, entry, clock, self.traffic) if entry and not entry.manual else None
+            if entry is None or entry.manual:
+                return None
+            return Station(role, entry, clock, self.traffic, interrupt)
 
         self.voltmeter: Station[Meter] | None = station("voltmeter", file.voltmeter)
         self.monitor: Station[Meter] | None = station("monitor", file.monitor)
@@ -51,9 +59,11 @@ class Bench:
             )
         return holding.index(stock if stock in holding else None)
 
-    def ask(self, prompt: Prompt) -> float | None:
+    def ask(self, prompt: Prompt, meanwhile: Callable[[], None]) -> float | None:
         self.notify(prompt.text)
-        return self._operator.ask(prompt)
+        if self._operator is None:
+            raise RunStopped("The operator is needed, but there is nobody to ask.")
+        return self._operator.ask(prompt, meanwhile)
 
     def notify(self, text: str) -> None:
         """Start the bench file's command, with the text as one more argument and no shell."""
@@ -74,8 +84,16 @@ class Bench:
 
 
 @contextmanager
-def open_bench(file: BenchFile, clock: Clock, operator: Operator) -> Iterator[Bench]:
-    """Claim the instruments. Each is connected when first used, and all are released at the end."""
+def open_bench(
+    file: BenchFile,
+    clock: Clock,
+    operator: Operator | None = None,
+    interrupt: Callable[[], None] = lambda: None,
+) -> Iterator[Bench]:
+    """Claim the instruments. Each is connected when first used, and all are released at the end.
+
+    `interrupt` is called while an instrument is slow to answer, and may raise to end the wait.
+    """
     with ExitStack() as stack:
         for entry in file.instruments:
             name = hashlib.sha256(entry.address.upper().encode()).hexdigest()[:16]
@@ -88,7 +106,7 @@ def open_bench(file: BenchFile, clock: Clock, operator: Operator) -> Iterator[Be
                 ) from None
         if file.simulation:
             clock = operator = stack.enter_context(closing(RemoteSimulation(file.simulation.port)))
-        bench = Bench(file, clock, operator)
+        bench = Bench(file, clock, operator, interrupt)
         stack.callback(bench.traffic.save)
         for station in bench.stations:
             stack.callback(station.disconnect)

@@ -8,6 +8,7 @@ from typing import Any
 import labemf_drivers as drivers
 
 MANUAL = "manual"
+_HOOKS = ("sleep", "tap", "interrupt")
 
 _BUILT_IN: dict[str, type[drivers.Driver]] = {
     "keithley-6517": drivers.Keithley6517,
@@ -47,5 +48,5 @@ def own_keys(driver: type[drivers.Driver]) -> dict[str, Any]:
         argument.name: argument.annotation
         for kind in below_driver
         for argument in inspect.signature(kind, eval_str=True).parameters.values()
-        if argument.kind is argument.KEYWORD_ONLY and argument.name not in ("sleep", "tap")
+        if argument.kind is argument.KEYWORD_ONLY and argument.name not in _HOOKS
     }

@@ -2,6 +2,7 @@
 
 import statistics
 import warnings
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
@@ -10,7 +11,8 @@ from pyvisa.constants import InterfaceType
 from serial.tools.list_ports import comports
 
 from labemf.bench.bench import Bench
-from labemf.bench.station import BenchFault
+from labemf.bench.station import BenchFault, Station
+from labemf_drivers import Standby
 
 _READINGS, _NOISY_MV = 10, 0.1
 
@@ -38,8 +40,8 @@ def examine(bench: Bench) -> list[dict[str, Any]]:
         report: dict[str, Any] = {"role": station.role, "driver": station.entry.driver}
         try:
             report |= station.snapshot()
-            with station.in_use() as device:
-                report |= {"ok": True} | _readings(station.entry.kind, device, bench)
+            is_meter = station.entry.kind == "meter"
+            report |= {"ok": True} | (_noise(station) if is_meter else live_value(station))
         except BenchFault as fault:
             report |= {"ok": False, "problem": str(fault)}
         reports.append(report)
@@ -50,17 +52,25 @@ def examine(bench: Bench) -> list[dict[str, Any]]:
     return reports
 
 
-def _readings(kind: str, device: Any, bench: Bench) -> dict[str, Any]:
-    if kind == "meter":
-        values = []
-        for _ in range(_READINGS):
-            values.append(device.measure().E_mV)
-            bench.clock.sleep(0.3)
-        noise_mV = statistics.stdev(b - a for a, b in pairwise(values)) / 2**0.5
-        noisy = "It is noisy. Check the shielding, the earthing and the stirrer."
-        return {"E_mV": values[-1], "noise_mV": noise_mV} | (
-            {"problem": noisy} if noise_mV > _NOISY_MV else {}
-        )
-    if kind == "doser":
-        return {"counter_mL": device.counter_mL}
-    return {"weight_g": device.weight_g} if kind == "balance" else {}
+def live_value(station: Station[Any]) -> dict[str, Any]:
+    with station.in_use() as device:
+        match station.entry.kind:
+            case "meter":
+                return {"E_mV": device.measure().E_mV}
+            case "bath":
+                with suppress(Standby):
+                    return {"temperature_C": device.temperature}
+                return {"temperature_C": None}
+            case "doser":
+                return {"counter_mL": device.counter_mL}
+        return {"weight_g": device.weight_g}
+
+
+def _noise(meter: Station[Any]) -> dict[str, Any]:
+    values = []
+    for _ in range(_READINGS):
+        values.append(live_value(meter)["E_mV"])
+        meter.sleep(0.3)
+    noise_mV = statistics.stdev(b - a for a, b in pairwise(values)) / 2**0.5
+    noisy = {"problem": "It is noisy. Check the shielding, the earthing and the stirrer."}
+    return {"E_mV": values[-1], "noise_mV": noise_mV} | (noisy if noise_mV > _NOISY_MV else {})

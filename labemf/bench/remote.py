@@ -33,7 +33,7 @@ class RemoteSimulation:
     def sleep(self, seconds: float) -> None:
         self._request({"sleep": seconds})
 
-    def ask(self, prompt: Prompt) -> float | None:
+    def ask(self, prompt: Prompt, _meanwhile: object = None) -> float | None:
         return self._request({"ask": dataclasses.asdict(prompt)})
 
     def _request(self, request: dict[str, Any]) -> float | None:

@@ -1,14 +1,13 @@
 """The keys of a bench file."""
 
 import shutil
-from collections.abc import Callable
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, model_validator
 
 from labemf.bench.catalogue import MANUAL, drivers_for, own_keys
 from labemf.errors import suggestion
-from labemf.files.toml import ONE_OR_MANY, Section, describe, parse_toml, refuse_unknown
+from labemf.files.toml import ONE_OR_MANY, Section, located, parse_toml, refuse_unknown
 
 
 class _Port(Section):
@@ -32,7 +31,7 @@ class Entry(_Port):
     kind: ClassVar[str] = "meter"
 
     driver: str
-    address: str = ""
+    address: str = Field("", title="Port")
 
     @model_validator(mode="before")
     @classmethod
@@ -48,7 +47,7 @@ class Entry(_Port):
                 try:
                     TypeAdapter(keys[key]).validate_python(table[key], strict=True)
                 except ValidationError as error:
-                    raise ValueError(describe(error, None, key)) from error
+                    raise ValueError(str(located(error, None, key))) from error
         return table
 
     @model_validator(mode="after")
@@ -61,14 +60,14 @@ class Entry(_Port):
     def manual(self) -> bool:
         return self.driver == MANUAL
 
-    def open(self, sleep: Callable[[float], None], tap: Callable[[str, bytes], None]) -> Any:
+    def open(self, **hooks: Any) -> Any:
         port = self.model_dump(include=set(_Port.model_fields), exclude_none=True)
         options = port | (self.model_extra or {})
-        return drivers_for(self.kind)[self.driver](self.address, sleep=sleep, tap=tap, **options)
+        return drivers_for(self.kind)[self.driver](self.address, **hooks, **options)
 
 
 class MonitorEntry(Entry):
-    probe: bool = True  # whether its temperature comes from a probe in the cell
+    probe: bool = Field(True, title="Its probe is in the cell")
 
 
 class BathEntry(Entry):
@@ -78,9 +77,9 @@ class BathEntry(Entry):
 class DoserEntry(Entry):
     kind = "doser"
 
-    stock: str | None = None  # what it always holds, named as in the plan
+    stock: str | None = Field(None, title="Always holds", examples=["1 mol/kg NaNO3"])
     reservoir_mL: float | None = Field(None, gt=0)
-    amounts_in: Literal["mL", "g"] = "mL"  # what the operator types, if it is manual
+    amounts_in: Literal["mL", "g"] = Field("mL", title="Typed amounts are in")
 
 
 class BalanceEntry(Entry):

@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import math
+import time
 from collections.abc import Callable, Mapping
 from typing import Any, Self
 
@@ -12,7 +13,7 @@ import labemf_sim as sim
 from labemf.bench.catalogue import MANUAL, drivers_for
 from labemf.bench.roles import Prompt
 from labemf.errors import InputError
-from labemf.files.toml import describe, refuse_unknown
+from labemf.files.toml import located, refuse_unknown
 from labemf_sim import Chemistry
 
 __all__ = ["Chemistry", "SimulatedBench", "Simulation"]
@@ -25,6 +26,7 @@ _KINDS = {
     "balance": "balance",
 }
 _FIRST_CHANNEL = {"keithley-6517": 1, "keithley-2000": 101}
+_NAP_S = 0.05
 _BY_VISA = ("keithley", "julabo")
 _OWN_KEYS = {"ne-1000": "diameter_mm = 38\n", "line-meter": 'query = "?"\nresolution_mV = 0.01\n'}
 
@@ -57,7 +59,7 @@ class Simulation(sim.CellSettings):
             refuse_unknown(settings, (field.name for field in dataclasses.fields(cls)))
             return TypeAdapter(cls).validate_python(settings)
         except ValidationError as error:
-            raise InputError(describe(error, settings, place)) from error
+            raise located(error, settings, place) from error
         except ValueError as error:
             raise InputError(f"{place}: {error}") from error
 
@@ -66,12 +68,13 @@ class SimulatedBench:
     """Serves the instruments that `file_text` describes, and is their clock and operator.
 
     `ledger` has the true volume of each addition by the doser, and `on_addition` is told it.
+    `speed` gives how many times faster than real time its clock may go.
     `scanned` is the number of further channels that the voltmeter reads.
     """
 
-    longest_nap_s = math.inf
-
     def __init__(self, chemistry: Chemistry, simulation: Simulation, scanned: int = 0) -> None:
+        self.speed: Callable[[], float] = lambda: math.inf
+        self._due_s = 0.0  # in wall time
         self.ledger: list[float] = []
         self.on_addition: Callable[[float], None] = self.ledger.append
         self._rig = sim.Rig(chemistry, simulation, simulation.seed, lambda mL: self.on_addition(mL))
@@ -111,14 +114,22 @@ class SimulatedBench:
     def now_s(self) -> float:
         return self._rig.clock.now_s
 
+    @property
+    def longest_nap_s(self) -> float:
+        return _NAP_S * self.speed()
+
     def sleep(self, seconds: float) -> None:
+        if math.isfinite(speed := self.speed()):
+            self._due_s = max(self._due_s, time.monotonic() - _NAP_S) + seconds / speed
+            time.sleep(max(0, self._due_s - time.monotonic()))
         with self._server.paused():
             self._rig.clock.advance(seconds)
 
-    def ask(self, prompt: Prompt) -> float | None:
+    def ask(self, prompt: Prompt, _meanwhile: object = None) -> float | None:
         liquid = sim.Liquid(prompt.molality, prompt.density_g_per_mL, prompt.solvent)
         with self._server.paused():
-            return self._rig.do(prompt.job, prompt.amount, prompt.unit, liquid, prompt.in_cell_mL)
+            done = self._rig.do(prompt.job, prompt.amount, prompt.unit, liquid, prompt.in_cell_mL)
+        return None if prompt.weighed else done
 
 
 class _Desk(sim.Instrument):

@@ -1,5 +1,6 @@
 """An instrument in its role, so that every fault can say where it happened."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -26,8 +27,11 @@ class BenchFault(RunStopped):
 class Station(Generic[_Role]):
     """After a fault its next use connects and sets up afresh, which gets the replies in step."""
 
-    def __init__(self, role: str, entry: Entry, clock: Clock, traffic: Traffic) -> None:
+    def __init__(
+        self, role: str, entry: Entry, clock: Clock, traffic: Traffic, interrupt: Callable[[], None]
+    ) -> None:
         self.role, self.entry, self._clock, self._traffic = role, entry, clock, traffic
+        self._interrupt = interrupt
         self.identity: str | None = None
         """Once known, no other instrument is accepted in its place."""
         self.restore: Callable[[_Role], None] = lambda _device: None
@@ -45,15 +49,14 @@ class Station(Generic[_Role]):
             self.disconnect()
             raise BenchFault(f"{self}: {error}. {error.cure}") from error
 
-    def snapshot(self) -> dict[str, Any]:
+    def snapshot(self, again: bool = True) -> dict[str, Any]:
         try:
             with self.in_use() as device:
                 return {"driver": self.entry.driver, "identity": device.identity} | device.settings
         except BenchFault as fault:
-            if not isinstance(fault.__cause__, BadReply):
-                raise
-        with self.in_use() as device:  # it may have been a reply left over from another program
-            return {"driver": self.entry.driver, "identity": device.identity} | device.settings
+            if again and isinstance(fault.__cause__, BadReply):  # left over from another program?
+                return self.snapshot(again=False)
+            raise
 
     def make_safe(self) -> None:
         """If the link is in doubt, over a new one, without the wait of a set-up."""
@@ -74,8 +77,20 @@ class Station(Generic[_Role]):
         self._device = None
 
     def _open(self) -> _Role:
-        device: _Role = self.entry.open(self._clock.sleep, partial(self._traffic.note, self.role))
+        jumping = math.isinf(self._clock.longest_nap_s)  # nobody watches such a run
+        device: _Role = self.entry.open(
+            sleep=self.sleep,
+            tap=partial(self._traffic.note, self.role),
+            interrupt=None if jumping else self._interrupt,
+        )
         return device
+
+    def sleep(self, seconds: float) -> None:
+        while seconds > (nap_s := self._clock.longest_nap_s):
+            self._clock.sleep(nap_s)
+            self._interrupt()
+            seconds -= nap_s
+        self._clock.sleep(seconds)
 
     def _connect(self) -> _Role:
         self._device = device = self._open()

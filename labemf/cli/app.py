@@ -1,6 +1,7 @@
 """The list of commands, and how each kind of failure ends."""
 
 import io
+import os
 import sys
 from collections.abc import Callable
 from functools import wraps
@@ -10,7 +11,7 @@ import typer
 
 import labemf
 from labemf.cli import benches, fits, libraries, outputs, plans, runs, tables, traces
-from labemf.errors import InputError
+from labemf.errors import InputError, RunStopped
 
 app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
 
@@ -43,6 +44,9 @@ def _refusing_bad_input(command: Callable[..., None]) -> Callable[..., None]:
         except (InputError, ThermoError) as error:
             print(error, file=sys.stderr)
             raise typer.Exit(2) from error
+        except RunStopped as stop:  # before the run had begun
+            print(stop, file=sys.stderr)
+            raise typer.Exit(1) from stop
 
     return guarded
 
@@ -77,6 +81,7 @@ for _subcommand in (libraries.show, libraries.add, libraries.sync, libraries.exp
 
 
 def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are tiny; its threads spin
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # some consoles cannot print γ

@@ -74,14 +74,11 @@ def doctor(
     from labemf.bench import RealClock, open_bench, parse_bench
     from labemf.bench.doctor import examine, ports
     from labemf.cli import printing
-    from labemf.cli.terminal import Terminal
     from labemf.files.text import read_text
 
     found, reports = ports(), []
     if bench:
-        with open_bench(
-            parse_bench(read_text(bench), str(bench)), RealClock(), Terminal()
-        ) as connected:
+        with open_bench(parse_bench(read_text(bench), str(bench)), RealClock()) as connected:
             reports = examine(connected)
     problems = [report["problem"] for report in reports if "problem" in report]
     if json:

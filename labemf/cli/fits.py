@@ -9,6 +9,7 @@ import typer
 
 from labemf.cli import options
 from labemf.errors import InputError
+from labemf.report import words
 
 if TYPE_CHECKING:
     from labemf import thermo
@@ -41,6 +42,7 @@ def fit(
 ) -> None:
     """Fit a model's parameters to potentials or to tabulated γ±."""
     from labemf import thermo
+    from labemf.analysis.comparison import compare
     from labemf.cli import printing
     from labemf.thermo.fitting import usual_parameters
 
@@ -68,15 +70,13 @@ def fit(
         return thermo.fit(chosen, datasets, names, E0_mV)
 
     if model == "all":
-        results, skipped = [], []
-        for name in thermo.MODELS:
-            try:
-                results.append(fitted(name))
-            except thermo.ThermoError as error:
-                skipped.append(f"{name} was not fitted: {error}")
+        results, skipped = compare(fitted)
         if not results:
             raise InputError(skipped[0])
-        _compare(sorted(results, key=lambda result: result.rms_mV), json)
+        for result in results if json else ():
+            printing.emit(_keys(result))
+        if not json:
+            printing.table(words.fits_table(results))
         printing.warn(skipped)
         return
     result = fitted(model)
@@ -85,9 +85,9 @@ def fit(
 
         write_parameters(save, result.fitted)
     if plot:
-        from labemf.report import fits, style
+        from labemf.report import charts, figures
 
-        style.save(fits.fit_figure(result, datasets), plot)
+        figures.save(figures.drawn(charts.of_fit(result, datasets, pitzer_kim=True)), plot)
     show(result, json)
 
 
@@ -97,34 +97,18 @@ def show(result: "thermo.Fit", as_json: bool) -> None:
     if as_json:
         printing.emit(_keys(result))
     else:
-        rows = [
-            [n, f"{e.value:.6g}", printing.number(e.u, ".2g") or "?"]
-            for n, e in result.parameters.items()
-        ]
-        printing.table(["Parameter", "Value", "u"], rows)
+        estimates = result.parameters.values()
+        printing.table(
+            {
+                "Parameter": list(result.parameters),
+                "Value": [f"{one.value:.6g}" for one in estimates],
+                "u": [words.number(one.u, ".2g") or "?" for one in estimates],
+            }
+        )
         print(
             f"\n{result.n} points, RMS {result.rms_mV:.3f} mV, {result.rms_ln_gamma:.4f} in ln γ±"
         )
     printing.warn(result.warnings)
-
-
-def _compare(results: list["thermo.Fit"], as_json: bool) -> None:
-    from labemf.cli import printing
-
-    if as_json:
-        for result in results:
-            printing.emit(_keys(result))
-    else:
-        rows = (
-            [
-                r.model.name,
-                f"{r.rms_mV:.3f}",
-                f"{r.rms_ln_gamma:.4f}",
-                ", ".join(f"{n} {e.value:.5g}" for n, e in r.parameters.items()),
-            ]
-            for r in results
-        )
-        printing.table(["Model", "RMS, mV", "RMS, ln γ±", "Parameters"], rows)
 
 
 def _keys(result: "thermo.Fit") -> dict[str, Any]:

@@ -8,6 +8,7 @@ import typer
 from labemf.cli import options
 from labemf.cli.options import Json, LibraryUrl
 from labemf.errors import InputError
+from labemf.report import words
 
 Salts = Annotated[
     list[str] | None, typer.Option("--salt", help="Repeat it for each salt of the system.")
@@ -33,11 +34,7 @@ def list_runs(
     if json:
         printing.emit({"runs": runs, "parameter_sets": sets, "warnings": []})
         return
-    rows = (
-        [r["id"][:8], r["salt"], str(r["points"]), "simulated" * r["simulated"], r["title"]]
-        for r in runs
-    )
-    printing.table(["Run", "Salt", "Points", "", "Title"], rows)
+    printing.table(words.library_runs(runs))
     for one in sets:
         print(
             f"library:{one['name']}@{one['version']}: {one['model']}, "
@@ -63,22 +60,7 @@ def show(
     if json:
         printing.emit({"points": points, "warnings": []})
         return
-    printing.table(
-        ["Run", "#", "mol/kg", "°C", "E, mV", "ln γ±", ""],
-        (
-            [
-                p["run_id"][:8],
-                str(p["number"]),
-                " + ".join(f"{m:.4f} {salt}" for salt, m in p["molality"].items()),
-                f"{p['temperature_C']:.1f}",
-                f"{p['E_mV']:.3f}",
-                printing.number(p["ln_gamma"], ".4f"),
-                "simulated " * p["simulated"]
-                + "left out" * bool(p["excluded"] or not p["settled"]),
-            ]
-            for p in points
-        ),
-    )
+    printing.table(words.library_points(points))
 
 
 def add(

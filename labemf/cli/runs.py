@@ -1,7 +1,6 @@
 """The commands that make and read runs."""
 
 from collections.abc import Callable
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -43,8 +42,9 @@ def run(
     if bench and (sim_set or seed is not None):
         raise InputError("labemf run: --seed and --sim-set go with --sim. Leave them out.")
     from labemf import runs, thermo
+    from labemf.runs.starting import new_folder
 
-    folder = out or _new_folder(Path(protocol).stem)
+    folder = out or new_folder(Path("runs"), Path(protocol).stem)
     own = own_parameters(parameters, thermo.model(), library)
     if bench:
         start = partial(runs.run, protocol, bench, folder, parameters=own)
@@ -92,7 +92,9 @@ def _drive(
     from labemf.library import Library
 
     with Terminal() as terminal, runs.Streamer(folder, Library(library), terminal.say) as streamer:
-        result = start(operator=terminal, listeners=[terminal.show, streamer], stop=terminal.stop)
+        result = start(
+            operator=terminal, listeners=[terminal.show, streamer], controls=terminal.controls
+        )
     if streamer.trouble:
         result.warnings.append(streamer.trouble)
     printing.run_result(result, as_json)
@@ -123,14 +125,6 @@ def analyse(folder: Folder, correct_drift: CorrectDrift = False, json: Json = Fa
     from labemf.cli import printing
 
     printing.run_result(runs.analyse(folder, correct_drift=correct_drift), json)
-
-
-def _new_folder(name: str) -> Path:
-    stem = f"{name}-{datetime.now():%Y%m%d-%H%M%S}"
-    folder, number = Path("runs", stem), 1
-    while folder.exists():
-        folder = Path("runs", f"{stem}-{(number := number + 1)}")
-    return folder
 
 
 def simulation_from(seed: int | None, assignments: list[str] | None) -> "Simulation":

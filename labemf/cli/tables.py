@@ -23,6 +23,7 @@ from labemf.cli.options import (
     numbers_by_name,
 )
 from labemf.errors import InputError
+from labemf.report import words
 
 if TYPE_CHECKING:
     from labemf.analysis import Reading
@@ -76,7 +77,7 @@ def calibrate(
     readings = [reading for reading in readings if low <= reading.molality[salt] <= high]
     with _blaming(table):
         result = analysis.calibrate(readings, salt, chosen_model(model, parameters))
-    printing.calibration(result, json)
+    printing.line_fit(result, words.of_calibration(result), json)
 
 
 def harned(
@@ -123,7 +124,7 @@ def harned(
                 analysis.harned(readings, sensed, chosen, given, gamma_pure, interfering)
             )
     for result in analysis.with_maxwell(results, chosen):
-        printing.harned(result, json)
+        printing.line_fit(result, words.of_harned(result), json)
 
 
 def selectivity(
@@ -146,8 +147,8 @@ def selectivity(
         printing.emit(vars(result))
     else:
         print(f"K({result.ion}, {result.interfering_ion}) from {result.n} readings")
-        print(f"  at equal activity   {printing.plus_minus(result.K, result.u_K or 0)}")
-        print(f"  at equal potential  {printing.number(result.K_equal_potential, '.4g')}")
+        print(f"  at equal activity   {words.plus_minus(result.K, result.u_K or 0)}")
+        print(f"  at equal potential  {words.number(result.K_equal_potential, '.4g')}")
     printing.warn(result.warnings)
 
 

@@ -3,17 +3,17 @@
 import math
 import signal
 import sys
-import threading
 from typing import Any, Self
 
 from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from labemf.acquisition import events
+from labemf.acquisition import Controls, events
 from labemf.bench import Prompt
-from labemf.cli.printing import describe, duration
-from labemf.errors import RunStopped
+from labemf.errors import InputError, RunStopped
+from labemf.report import words
+from labemf.report.words import duration
 
 _QUIET_FOR_S = 600.0  # of bench time, between status lines in a log file
 
@@ -22,11 +22,10 @@ class Terminal:
     """Writes to standard error only."""
 
     def __init__(self) -> None:
-        self.stop = threading.Event()
+        self.controls = Controls()
         self._console = Console(stderr=True, markup=False, highlight=False, emoji=False)
         self._status: events.Status | None = None
         self._logged_s = -math.inf
-        self._points = 0
         self._asking = False
         self._live = Live(
             get_renderable=lambda: Text("\n".join(self._status_lines())),
@@ -54,52 +53,36 @@ class Terminal:
                 if not self._live.is_started and event.time_s - self._logged_s >= _QUIET_FOR_S:
                     self._logged_s = event.time_s
                     self.say("  " + " | ".join(self._status_lines()))
-            case events.Point():
-                self._points += 1
-                verdict = "settled" if event.settled else "NOT settled"
-                outcome = f"{verdict} after {duration(event.wait_s)}"
-                self.say(f"Point {self._points}: {event.E_mV:.3f} mV, {outcome}")
+            case events.Point() if self._status:
+                self.say(words.of_point(event, self._status.points_done + 1))
             case events.Warned() | events.Fault():
                 self.say(f"Warning: {event.text}")
 
-    def ask(self, prompt: Prompt) -> float | None:
+    def ask(self, prompt: Prompt, _meanwhile: object = None) -> float | None:
         self._show_live(False)
         self.say(f"\nStep {self._status.step + 1 if self._status else 1}: {prompt.text}")
         self._console.bell()
         try:
-            if prompt.confirm_only or not prompt.unit:
-                self._input("Press Enter when that is done.")
-                return None
-            return self._amount(prompt)
+            return self._answer(prompt)
         finally:
             self._show_live(True)
 
-    def _amount(self, prompt: Prompt) -> float | None:
-        question = f"Press Enter when that is done, or type the real value in {prompt.unit}:"
-        if prompt.must_type:
-            question = f"Then type the real value in {prompt.unit}:"
+    def _answer(self, prompt: Prompt) -> float | None:
         while True:
-            typed = (
-                self._input(question).removesuffix(prompt.unit).replace(",", ".").replace("−", "-")
-            )
-            if not typed and not prompt.must_type:
-                return prompt.amount
             try:
-                value = float(typed)
-            except ValueError:
-                value = math.nan
-            if not prompt.is_possible(value):
-                self.say(f"That is not a possible value in {prompt.unit}.")
-            elif prompt.is_plausible(value) or self._input(
-                f"{value:g} {prompt.unit} is far from {prompt.amount:g}. Is it right? [y/N]"
-            ).lower() in ("y", "yes"):
+                value = prompt.answer_from(self._input(prompt.question))
+            except InputError as error:
+                self.say(str(error))
+                continue
+            doubt = prompt.doubt(value)
+            if not doubt or self._input(f"{doubt} [y/N]").lower() in ("y", "yes"):
                 return value
 
     def _input(self, question: str) -> str:
         print(question, end=" ", file=sys.stderr, flush=True)
         self._asking = True
         try:
-            if self.stop.is_set():
+            if self.controls.stopping:
                 raise KeyboardInterrupt
             line = sys.stdin.readline() if sys.stdin else ""
         finally:
@@ -111,8 +94,8 @@ class Terminal:
 
     def _interrupt(self, *_: Any) -> None:
         """Let the exchange with an instrument finish, unless this is a second Ctrl-C."""
-        impatient = self._asking or self.stop.is_set()
-        self.stop.set()
+        impatient = self._asking or self.controls.stopping
+        self.controls.stop()
         if impatient:
             raise KeyboardInterrupt
 
@@ -128,7 +111,7 @@ class Terminal:
             return ["Connecting to the instruments"]
         values = [f"{status.temperature_C:.2f} °C"] if status.temperature_C is not None else []
         if verdict := status.verdict:
-            values += describe(verdict)
+            values += [words.state(verdict), *words.readings(verdict)]
         times = f"{duration(status.time_s)} gone, about {duration(status.time_left_s)} left"
         return [
             line

@@ -7,6 +7,7 @@ import typer
 
 from labemf.cli.options import Json, finite
 from labemf.errors import InputError
+from labemf.report import words
 
 if TYPE_CHECKING:
     from labemf.equilibrium import Verdict
@@ -51,17 +52,14 @@ def settle(
         if json:
             printing.emit({"file": str(path)} | _keys(verdict))
         else:
-            first, *rest = printing.describe(verdict)
-            outcome = (
-                f"settled after {verdict.waited_s / 60:.1f} min"
-                if verdict.settled
-                else f"not settled, {first}"
-            )
-            print(f"{path}: {', '.join([outcome, *rest])}")
+            outcome = f"settled after {verdict.waited_s / 60:.1f} min"
+            if not verdict.settled:
+                outcome = f"not settled, {words.state(verdict)}"
+            print(f"{path}: {', '.join([outcome, *words.readings(verdict)])}")
         if plot:
-            from labemf.report import settling, style
+            from labemf.report import figures, settling
 
-            style.save(
+            figures.save(
                 settling.settling_figure(path.stem, time_s, E_mV, [*changes, verdict]), picture
             )
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
-from labemf.errors import InputError, suggestion
+from labemf.errors import InputError, SettingError, suggestion
 
 _Schema = TypeVar("_Schema", bound=BaseModel)
 
@@ -45,22 +45,24 @@ def parse_toml(text: str, schema: type[_Schema], name: str) -> _Schema:
     try:
         return schema.model_validate(table)
     except ValidationError as error:
-        raise InputError(describe(error, table, name)) from error
+        raise located(error, table, name) from error
 
 
-def describe(error: ValidationError, table: Any, name: str) -> str:
+def located(error: ValidationError, table: Any, name: str) -> SettingError:
     """The first thing that is wrong, in one line."""
     first = error.errors()[0]
-    place = [name]
+    place, path = [name], []
     for part in first["loc"]:  # it also holds names of types, which the file does not have
         if isinstance(table, list) and isinstance(part, int):
             place[-1] += f" {part + 1}"
+            table = table[part]
         elif isinstance(table, dict) and part in table:
             place.append(str(part))
-        else:
+            table = table[part]
+        elif isinstance(part, str):
             continue
-        table = table[part]
-    return f"{', '.join(place)}: {_cause(first)}"
+        path.append(part)
+    return SettingError(", ".join(place), tuple(path), _cause(first))
 
 
 def _cause(error: Mapping[str, Any]) -> str:
@@ -81,15 +83,19 @@ def _cause(error: Mapping[str, Any]) -> str:
     return f"{error['input']!r} will not do. {wanted.partition(' after validation')[0]}."
 
 
-def shipped_or_own(name: str | Path, folder: str = "") -> Path:
-    """The user's file of that name, or else the example that ships with labemf."""
-    if Path(name).is_file():
-        return Path(name)
+def shipped(folder: str = "") -> dict[str, Path]:
+    """The example protocols that ship with labemf, or those in its folder `benches`, by name."""
     package = Path(__file__).parents[1]
     examples = next(p for p in (package / "protocols", package.parent / "protocols") if p.is_dir())
-    shipped = {path.stem: path for path in sorted((examples / folder).glob("*.toml"))}
-    if str(name) not in shipped:
+    return {path.stem: path for path in sorted((examples / folder).glob("*.toml"))}
+
+
+def shipped_or_own(name: str | Path, folder: str = "") -> Path:
+    """The user's file of that name, or else the example."""
+    if Path(name).is_file():
+        return Path(name)
+    if str(name) not in (examples := shipped(folder)):
         raise InputError(
-            f"{name}: no such file, and no example of that name. {suggestion(str(name), shipped)}"
+            f"{name}: no such file, and no example of that name. {suggestion(str(name), examples)}"
         )
-    return shipped[str(name)]
+    return examples[str(name)]

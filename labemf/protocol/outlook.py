@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import accumulate
 
 from labemf import thermo
 from labemf.protocol.contents import Stock
@@ -21,8 +22,36 @@ class Recipe:
     weigh_g: dict[str, float]
     solvent_g: float
 
+    @property
+    def what(self) -> str:
+        return f"{self.volume_mL:.0f} mL of {self.name}" if self.solvent_g else self.name
 
-def expected_s(step: Step, equilibrium: Equilibrium) -> float:
+    @property
+    def how(self) -> str:
+        parts = [f"{grams:.3f} g {solid}" for solid, grams in self.weigh_g.items()]
+        return " + ".join(parts + [f"{self.solvent_g:.2f} g solvent"] * bool(self.solvent_g))
+
+
+@dataclass(frozen=True)
+class Appointment:
+    at_s: float
+    operator: bool  # whether a person is needed, even with a motor burette
+    text: str
+
+
+def timetable(protocol: Protocol, plan: Plan) -> tuple[list[Appointment], float]:
+    """When each step is likely to begin, and when the last will end."""
+    seconds = (_expected_s(step, protocol.equilibrium) for step in plan.steps)
+    *starts_s, total_s = accumulate(seconds, initial=0.0)
+    steps = zip(starts_s, plan.steps, strict=True)
+    return [Appointment(at_s, _by_hand(step), str(step)) for at_s, step in steps], total_s
+
+
+def _by_hand(step: Step) -> bool:
+    return isinstance(step, Fill | Prime) or (isinstance(step, Add) and step.stock.is_solid)
+
+
+def _expected_s(step: Step, equilibrium: Equilibrium) -> float:
     """For good electrodes and a motor burette at 20 mL/min."""
     match step:
         case Measure():

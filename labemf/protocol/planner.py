@@ -6,7 +6,7 @@ from itertools import pairwise, product
 import numpy as np
 
 from labemf import thermo
-from labemf.errors import InputError, suggestion
+from labemf.errors import InputError, SettingError, suggestion
 from labemf.protocol.contents import Stock
 from labemf.protocol.draft import SMALLEST_ADDITION_ML, Draft
 from labemf.protocol.schema import Calibration, Log, Protocol, Selectivity, Titration, WeighedSolid
@@ -42,16 +42,22 @@ def make_plan(
             # The results will need γ± of the pure salt: find out now if there is none.
             (model or thermo.model()).activities({protocol.cell.salt: 0.0})
         except (InputError, thermo.ThermoError) as error:
-            raise InputError(f"{name}, series {number}: {error}") from error
+            raise SettingError(
+                f"{name}, series {number}", ("series", number - 1), str(error)
+            ) from error
     for parameter in protocol.fit:
         if parameter.partition("(")[0] not in (known := ("E0", "slope", *thermo.Pitzer.names)):
-            raise InputError(
-                f"{name}, fit: {parameter!r} is not known. {suggestion(parameter, known)}"
+            raise SettingError(
+                f"{name}, fit",
+                ("fit",),
+                f"{parameter!r} is not known. {suggestion(parameter, known)}",
             )
     for stock in draft.unused_stocks:
-        raise InputError(
-            f"{name}, stock: no step uses {stock.molality:g} mol/kg {stock.salt}. Delete it, or "
-            "give the molality that labemf plan lists."
+        raise SettingError(
+            f"{name}, stock",
+            ("stock", protocol.stock.index(stock)),
+            f"no step uses {stock.molality:g} mol/kg {stock.salt}. Delete it, or "
+            "give the molality that labemf plan lists.",
         )
     return Plan(draft.steps, list(dict.fromkeys(draft.warnings)))
 

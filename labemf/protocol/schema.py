@@ -27,19 +27,24 @@ Ion = Annotated[str, AfterValidator(_known_ion)]
 
 
 class Cell(Section):
-    salt: SaltName
-    start_volume_mL: Positive
-    max_volume_mL: Positive
+    salt: SaltName = Field(title="Salt that is sensed")
+    start_volume_mL: Positive = Field(title="Each filling")
+    max_volume_mL: Positive = Field(title="The cell holds")
     anion_electrode: Literal["AgCl", "other"] | None = None
-    selectivity: dict[Ion, Annotated[float, Field(ge=0)]] = Field(default_factory=dict)
-    u_volume: float = Field(0.0005, ge=0, le=0.1)  # relative
+    selectivity: dict[Ion, Annotated[float, Field(ge=0)]] = Field(
+        default_factory=dict, examples=["NO3=0.001"]
+    )
+    u_volume: float = Field(0.0005, ge=0, le=0.1, title="Relative u of volumes")
     evaporation_g_per_h: float = Field(0.0, ge=0)
     conditioning_min: float = Field(0.0, ge=0)
-    by_weight: bool = False
+    by_weight: bool = Field(False, title="Weigh each addition")
     channels: list[Annotated[str, Field(pattern=r"^(pair|(cation|anion) vs .+)$")]] = Field(
-        default_factory=list, max_length=9
+        default_factory=list,
+        max_length=9,
+        title="Further channels",
+        examples=["pair; anion vs AgCl"],
     )
-    pH: float | None = Field(None, ge=0, le=14)
+    pH: float | None = Field(None, ge=0, le=14, title="pH")
 
     @model_validator(mode="after")
     def _start_fits(self) -> Self:
@@ -49,14 +54,14 @@ class Cell(Section):
 
 
 class Equilibrium(Section):
-    drift_mV_per_min: Positive = 0.01
-    max_wait_min: Positive = 60.0
-    interval_s: float = Field(2.0, ge=0.1, le=30)
+    drift_mV_per_min: Positive = Field(0.01, title="Drift limit")
+    max_wait_min: Positive = Field(60.0, title="Longest wait")
+    interval_s: float = Field(2.0, ge=0.1, le=30, title="Between readings")
     temperature_tolerance_C: Positive = 0.1
     rule: Literal["drift", "fixed-wait", "change"] = "drift"
-    wait_min: Positive = 30.0
-    change_mV: Positive = 0.1
-    window_min: float = Field(10.0, ge=1, le=1440)
+    wait_min: Positive = Field(30.0, title="Fixed wait")
+    change_mV: Positive = Field(0.1, title="Largest change")
+    window_min: float = Field(10.0, ge=1, le=1440, title="Change within")
 
     @model_validator(mode="after")
     def _fits_the_rule(self) -> Self:
@@ -109,16 +114,16 @@ class WeighedSolid(Section):
 class Neutral(Section):
     name: Annotated[str, AfterValidator(_known_neutral)]
     molality: Positive
-    volume_mL_per_mol: Positive
-    synthetic_lambda: float = 0.0
+    volume_mL_per_mol: Positive = Field(title="Molar volume")
+    synthetic_lambda: float = Field(0.0, title="The simulator's λ")
 
 
 class Titration(Section):
     kind: Literal["titration"]
     second_salt: SaltName
     ionic_strength: Positives
-    points: int = Field(10, ge=1, le=1000)
-    last_fraction: float = Field(0.55, ge=0.5, lt=1)
+    points: int = Field(10, ge=1, le=1000, title="Points per half-curve")
+    last_fraction: float = Field(0.55, ge=0.5, lt=1, title="Titrant's final share of I")
     with_neutral: bool = True
 
 
@@ -127,7 +132,7 @@ class MeasuredStock(Section):
     molality: Positive
     density_g_per_mL: float | None = Field(None, gt=0.5, lt=3)
     real_molality: Positive | None = None
-    u_molality: float = Field(0.0, ge=0)
+    u_molality: float = Field(0.0, ge=0, title="u of the molality")
 
     @model_validator(mode="after")
     def _close_to_nominal(self) -> Self:
@@ -146,13 +151,19 @@ class Protocol(Section):
     temperature_C: Annotated[list[Annotated[float, Field(ge=0, lt=100)]], ONE_OR_MANY] = Field(
         default_factory=lambda: [25.0], min_length=1
     )
-    fit: list[str] = Field(default_factory=list)
-    neutral: Neutral | None = None
+    fit: list[str] = Field(
+        default_factory=list, title="Parameters to fit", examples=["slope; theta"]
+    )
+    neutral: Neutral | None = Field(None, title="Neutral solute")
     cell: Cell
     equilibrium: Equilibrium = Field(default_factory=lambda: Equilibrium.model_validate({}))
     series: Annotated[list[Series], ONE_OR_MANY, Field(min_length=1)]
-    stock: Annotated[list[MeasuredStock], ONE_OR_MANY] = Field(default_factory=list)
-    shelf: list[Solid] = Field(default_factory=list)
+    stock: Annotated[list[MeasuredStock], ONE_OR_MANY] = Field(
+        default_factory=list, title="Measured stock"
+    )
+    shelf: list[Solid] = Field(
+        default_factory=list, title="Hydrates to weigh", examples=["CaCl2·2H2O"]
+    )
 
     @model_validator(mode="before")
     @classmethod

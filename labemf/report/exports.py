@@ -74,6 +74,7 @@ def as_xlsx(result: Mapping[str, Any]) -> bytes:
                 result["title"],
                 *["Simulated."] * result["simulated"],
                 *result["warnings"],
+                *(note["text"] for note in result["notes"]),
             )
         ],
     }

@@ -10,12 +10,17 @@ import jinja2
 from matplotlib.figure import Figure
 
 from labemf import thermo
-from labemf.report import results
-from labemf.report.style import save
+from labemf.report.charts import Chart
+from labemf.report.figures import drawn, save
 
 
 def page(
-    result: Mapping[str, Any], fits: Sequence[thermo.Fit], settling: Figure, folder: Path
+    result: Mapping[str, Any],
+    calibrations: Sequence[Chart],
+    titrations: Sequence[Chart],
+    fits: Sequence[thermo.Fit],
+    settling: Figure,
+    folder: Path,
 ) -> str:
     """Each figure is also saved in `folder`, as SVG and as PDF."""
 
@@ -39,11 +44,11 @@ def page(
                 dict.fromkeys(salt for point in result["points"] for salt in point["molality"])
             ),
             calibrations=[
-                (one, embedded(f"calibration-{n}", results.calibration_figure(one)))
+                (one, embedded(f"calibration-{n}", drawn(calibrations[n - 1])))
                 for n, one in enumerate(result["calibrations"], 1)
             ],
             titrations=[
-                (one, embedded(f"harned-{n}", results.harned_figure(one)))
+                (one, embedded(f"harned-{n}", drawn(titrations[n - 1])))
                 for n, one in enumerate(result["harned"], 1)
             ],
             settling=embedded("settling", settling),

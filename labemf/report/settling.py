@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from labemf.equilibrium import Verdict
-from labemf.report.style import BLUE, GREEN, GREY, ORANGE, two_panels
+from labemf.report.colours import BLUE, GREEN, GREY, ORANGE
+from labemf.report.figures import two_panels
 from labemf.thermo import Array
 
 

@@ -4,6 +4,7 @@
 >>> result = runs.rehearse("nacl-nano3", "my-run")  # doctest: +SKIP
 """
 
+from labemf.acquisition import Controls
 from labemf.bench.simulated import Simulation
 from labemf.runs.publishing import export, frames, report
 from labemf.runs.rehearsal import rehearse
@@ -13,6 +14,7 @@ from labemf.runs.sharing import Streamer, sync
 from labemf.runs.starting import run
 
 __all__ = [
+    "Controls",
     "RunResult",
     "Simulation",
     "Streamer",

@@ -9,12 +9,11 @@ import numpy as np
 
 from labemf import thermo
 from labemf.acquisition import Journal
+from labemf.analysis.comparison import compare, usual_fit
 from labemf.errors import InputError, suggestion
 from labemf.files.text import write_bytes
-from labemf.report import exports
+from labemf.report import charts, exports
 from labemf.runs.results import RunResult, analyse
-from labemf.thermo.fitting import usual_parameters
-from labemf.thermo.species import NEUTRAL_FORMULAS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,10 +31,10 @@ def report(folder: str | Path, *, correct_drift: bool = False) -> Path:
     from labemf.report.page import page
     from labemf.report.settling import settling_curves
 
-    result, fits = analyse(folder, correct_drift=correct_drift), []
-    for name in thermo.MODELS:
-        with suppress(thermo.ThermoError, InputError):  # not every model knows every salt
-            fits.append(_fitted(result, result.model if name == "pitzer" else thermo.model(name)))
+    result = analyse(folder, correct_drift=correct_drift)
+    fits, _ = compare(
+        lambda name: _fitted(result, result.model if name == "pitzer" else thermo.model(name))
+    )
     by_step = defaultdict(list)
     with Journal.open(Path(folder)) as journal:
         for sample in journal.samples():
@@ -48,7 +47,12 @@ def report(folder: str | Path, *, correct_drift: bool = False) -> Path:
     with suppress(OSError):  # saving the first figure then says what is wrong
         figures.mkdir(exist_ok=True)
     html = page(
-        result.as_json(), sorted(fits, key=lambda fit: fit.rms_mV), settling_curves(curves), figures
+        result.as_json(),
+        [charts.of_calibration(one) for one in result.calibrations],
+        [charts.of_harned(one, result.model, "Pitzer model") for one in result.harned],
+        fits,
+        settling_curves(curves),
+        figures,
     )
     return write_bytes(Path(folder, "report.html"), html.encode("utf-8"))
 
@@ -92,11 +96,7 @@ def frames(folder: str | Path) -> "tuple[pd.DataFrame, pd.DataFrame]":
 
 
 def _fitted(result: RunResult, model: thermo.Model) -> thermo.Fit:
-    datasets = [_nearest_25C(result)]
-    neutral = not NEUTRAL_FORMULAS.keys().isdisjoint(datasets[0].molality)
-    return thermo.fit(
-        model, datasets, [*usual_parameters(model, datasets), "slope", *["lambda"] * neutral]
-    )
+    return usual_fit(model, [_nearest_25C(result)], slope=True)
 
 
 def _nearest_25C(result: RunResult) -> thermo.Dataset:

@@ -1,52 +1,72 @@
 """A run on the simulated bench, with the simulator's truth noted beside each point."""
 
 import math
-import threading
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from labemf import thermo
-from labemf.acquisition import Journal, Listener, Progress, Run, events
-from labemf.bench import Prompt
+from labemf.acquisition import Controls, Journal, Listener, Progress, Run, events
+from labemf.acquisition.liquids import prompt_about
+from labemf.bench import Operator, Prompt
 from labemf.bench.simulated import Chemistry, SimulatedBench, Simulation
 from labemf.errors import InputError
-from labemf.protocol import Measure, Plan, Prime, Protocol, Stock, parse_protocol
+from labemf.protocol import Measure, Plan, Prime, Protocol, parse_protocol
 from labemf.runs.conditions import in_solvent
 from labemf.runs.results import RunResult
-from labemf.runs.starting import finish, load_protocol, new_run
+from labemf.runs.starting import Planned, finish, load_protocol, new_run
 from labemf.thermo.constants import GAS_CONSTANT, ZERO_C
 from labemf.thermo.species import CHARGES
 
 
 def rehearse(
-    protocol: str | Path,
+    protocol: str | Path | Planned,
     folder: str | Path,
     simulation: Simulation | None = None,
     *,
+    operator: Operator | None = None,
     parameters: Sequence[thermo.Parameter] = (),
     listeners: Sequence[Listener] = (),
-    stop: threading.Event | None = None,
+    controls: Controls | None = None,
 ) -> RunResult:
-    """Run a protocol through the real drivers on simulated instruments, in jumping time."""
+    """Run a protocol through the real drivers on simulated instruments, in jumping time.
+
+    With an `operator`, it is that person who is asked to fill the cell and to add by hand.
+    """
     planned, simulation = load_protocol(protocol, parameters), simulation or Simulation()
+    controls = controls or Controls()
     with (
-        simulated_bench(planned.protocol, planned.plan, simulation) as bench,
+        simulated_bench(planned.protocol, planned.plan, simulation, controls) as bench,
         new_run(
             planned,
             bench.file_text,
             "simulated bench",
             Path(folder),
             bench,
-            bench,
+            Trainee(operator, bench) if operator else bench,
             listeners,
-            stop,
+            controls,
             asdict(simulation),
         ) as run,
     ):
         note_truths(run, bench)
         return finish(run)
+
+
+@dataclass(frozen=True)
+class Trainee:
+    """A person at a simulated bench. The simulator pours what they say, and reads the displays."""
+
+    person: Operator
+    bench: SimulatedBench
+
+    def ask(self, prompt: Prompt, meanwhile: Callable[[], None]) -> float | None:
+        if prompt.job not in ("thermostat", "prime", "fill", "add"):
+            return self.bench.ask(prompt)
+        answer = self.person.ask(prompt, meanwhile)
+        self.bench.ask(replace(prompt, amount=answer or prompt.amount))
+        return answer
 
 
 def note_truths(run: Run, bench: SimulatedBench) -> None:
@@ -65,7 +85,7 @@ def note_truths(run: Run, bench: SimulatedBench) -> None:
     run.listeners.append(note)
 
 
-def rebuilt_bench(journal: Journal, progress: Progress) -> SimulatedBench:
+def rebuilt_bench(journal: Journal, progress: Progress, controls: Controls) -> SimulatedBench:
     """A rehearsal's simulator ended with its process: the same cell, filled as the journal says."""
     header = journal.header
     simulation = Simulation.of(header.simulation or {}, str(journal.folder))
@@ -74,20 +94,26 @@ def rebuilt_bench(journal: Journal, progress: Progress) -> SimulatedBench:
         bench.ask(Prompt("thermostat", "", progress.bath_C))
     primed = [step for step in header.plan.steps[: progress.step] if isinstance(step, Prime)]
     for step in primed[-1:]:
-        bench.ask(Prompt("prime", "", **_liquid(step.stock)))
+        bench.ask(prompt_about(step.stock, "prime"))
     for index, (stock, volume_mL) in enumerate(progress.contents.pours):
-        bench.ask(Prompt("add" if index else "fill", "", volume_mL, **_liquid(stock)))
+        bench.ask(prompt_about(stock, "add" if index else "fill", amount=volume_mL))
     bench.sleep(journal.last_time_s() - bench.now_s())
+    bench.speed = lambda: controls.speed
     return bench
 
 
-def simulated_bench(protocol: Protocol, plan: Plan, simulation: Simulation) -> SimulatedBench:
+def simulated_bench(
+    protocol: Protocol, plan: Plan, simulation: Simulation, controls: Controls | None = None
+) -> SimulatedBench:
     """With the scanner, the balance and the interfering ions that the protocol speaks of."""
     cell = protocol.cell
     if cell.by_weight and simulation.balance == "none":
         simulation = replace(simulation, balance="mt-sics")
     simulation = replace(simulation, selectivity=simulation.selectivity or cell.selectivity)
-    return SimulatedBench(_true_chemistry(protocol, plan), simulation, len(cell.channels))
+    bench = SimulatedBench(_true_chemistry(protocol, plan), simulation, len(cell.channels))
+    if controls:
+        bench.speed = lambda: controls.speed
+    return bench
 
 
 def _true_model(protocol: Protocol) -> thermo.Model:
@@ -125,11 +151,3 @@ def _true_chemistry(protocol: Protocol, plan: Plan) -> Chemistry:
         activities,
         protocol.cell.channels or ("pair", "pair"),
     )
-
-
-def _liquid(stock: Stock) -> dict[str, Any]:
-    return {
-        "molality": stock.molality,
-        "density_g_per_mL": stock.density_g_per_mL,
-        "solvent": vars(stock.solvent),
-    }

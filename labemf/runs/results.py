@@ -49,6 +49,7 @@ class RunResult:
     selectivities: list[Selectivity]
     fits: list[Condition]
     checks: list[Check]
+    notes: list[events.Noted]
     truths: list[events.Truth]
     warnings: list[str]
 
@@ -111,6 +112,7 @@ class RunResult:
             "selectivities": [vars(one) for one in self.selectivities],
             "fits": [one.as_json() for one in self.fits],
             "checks": [vars(check) for check in self.checks],
+            "notes": [{"time_s": note.time_s, "text": note.text} for note in self.notes],
             "warnings": self.warnings,
         }
 
@@ -133,6 +135,11 @@ def analyse(folder: str | Path, *, correct_drift: bool = False) -> RunResult:
         f"Step {r.step + 1} was corrected from {r.old:g} to {r.new:g}: {r.reason}"
         for r in records
         if isinstance(r, events.Corrected)
+    ]
+    warnings += [
+        f"Point {r.point} was measured again. It had been {r.E_mV:.3f} mV."
+        for r in records
+        if isinstance(r, events.Repeated)
     ]
     groups = _groups(progress, records, protocol.cell)
     readings = [reading for group in groups.values() for reading in group]
@@ -187,6 +194,7 @@ def analyse(folder: str | Path, *, correct_drift: bool = False) -> RunResult:
         selectivities=reduction.selectivities,
         fits=reduction.fits,
         checks=made,
+        notes=[record for record in records if isinstance(record, events.Noted)],
         truths=[record for record in records if isinstance(record, events.Truth)],
         warnings=list(dict.fromkeys(warnings)),
     )
@@ -208,6 +216,7 @@ def _groups(
                     aim_C=step.temperature_C,
                     solvent=contents.solvent,
                     rule=dataclasses.asdict(point.criterion),
+                    forced=point.by == "force",
                     excluded=excluded.get(point.step),
                     shifted=contents.shifted(
                         cell.u_volume, cell.evaporation_g_per_h * open_s / 3600

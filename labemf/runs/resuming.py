@@ -1,11 +1,10 @@
 """Going on with a run that stopped, and amending its journal afterwards."""
 
-import threading
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from labemf.acquisition import Journal, Listener, Run, events
+from labemf.acquisition import Controls, Journal, Listener, Run, events
 from labemf.acquisition.corrections import corrected, typed_values
 from labemf.bench import Clock, Operator, RealClock, open_bench, parse_bench
 from labemf.errors import InputError
@@ -19,12 +18,13 @@ from labemf.runs.starting import check_roles, finish
 def resume(
     folder: str | Path,
     *,
-    operator: Operator,
+    operator: Operator | None = None,
     bench: str | Path | None = None,
     listeners: Sequence[Listener] = (),
-    stop: threading.Event | None = None,
+    controls: Controls | None = None,
 ) -> RunResult:
     """`bench` replaces the run's bench file, for when an address has changed."""
+    controls = controls or Controls()
     with ExitStack() as stack:
         journal = stack.enter_context(Journal.open(Path(folder), to_write=True))
         if (progress := journal.progress()).complete:
@@ -35,16 +35,18 @@ def resume(
         protocol, simulated = parse_protocol(journal.header.protocol_text), None
         clock: Clock = RealClock()
         if journal.header.simulation is not None:
-            clock = operator = simulated = stack.enter_context(rebuilt_bench(journal, progress))
+            clock = operator = simulated = stack.enter_context(
+                rebuilt_bench(journal, progress, controls)
+            )
             text = simulated.file_text
         file = parse_bench(text, str(bench or "the run's bench file"))
         if not simulated and bool(file.simulation) != journal.header.simulated:
             raise InputError(
                 f"{bench}: a run cannot move between a simulated bench and a real one."
             )
-        connected = stack.enter_context(open_bench(file, clock, operator))
+        connected = stack.enter_context(open_bench(file, clock, operator, controls.interrupt))
         check_roles(protocol, journal.header.plan, connected)
-        run = Run(protocol, connected, journal, listeners, stop, progress)
+        run = Run(protocol, connected, journal, listeners, controls, progress)
         run.bench_text = text
         if simulated:
             note_truths(run, simulated)

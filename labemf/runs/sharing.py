@@ -59,20 +59,27 @@ def add_table(
 class Streamer:
     """A listener that syncs from a thread of its own. `tell` hears of checks and new points.
 
+    `show` is given the results so far, with the library's fit to their newest mixture, if any.
     After the run, `trouble` says why the library is not up to date, or is None.
     """
 
     def __init__(
-        self, folder: Path, library: Library, tell: Callable[[str], None] = lambda _: None
+        self,
+        folder: Path,
+        library: Library,
+        tell: Callable[[str], None] = lambda _: None,
+        show: Callable[[RunResult, thermo.Model | None], None] = lambda *_: None,
     ) -> None:
-        self._folder, self._library, self._tell = folder, library, tell
+        self._folder, self._library, self._tell, self._show = folder, library, tell, show
+        self._fitted: thermo.Model | None = None
         self._news, self._ending, self._begun = threading.Event(), False, False
         self._thread = threading.Thread(target=self._work, name="labemf-library", daemon=True)
+        self._compared = 0
         self._verdicts: dict[str, str] = {}
         self.trouble: str | None = None
 
     def __call__(self, event: events.Event) -> None:
-        if isinstance(event, events.Connected | events.Point):
+        if isinstance(event, events.Connected | events.Point | events.Noted):
             self._begun = True
             self._news.set()
 
@@ -97,26 +104,29 @@ class Streamer:
                 if self._begun:
                     result = analyse(self._folder)
                     self._tell_of_checks(result)
+                    self._show(result, self._fitted)
                     _store(result, self._library)
                     self.trouble = None
-                    if result.points and not last:
+                    if len(result.points) > self._compared and not last:
                         self._compare(result)
             except InputError as error:
                 if not self.trouble:
-                    self._tell(f"{error} The points wait in the journal.")
+                    self._tell(f"Warning: {error} The points wait in the journal.")
                 self.trouble = self._waiting(str(error))
 
     def _tell_of_checks(self, result: RunResult) -> None:
         for check in result.checks:
             if check.verdict != "not made" and self._verdicts.get(check.name) != check.verdict:
                 self._verdicts[check.name] = check.verdict
-                self._tell(f"Check of {check.name} {check.verdict}. {check.detail}")
+                warning = "Warning: " * (check.verdict == "failed")
+                self._tell(f"{warning}Check of {check.name} {check.verdict}. {check.detail}")
 
     def _waiting(self, cause: str) -> str:
         return f'{cause} Later, send the points with: labemf library sync "{self._folder}"'
 
     def _compare(self, result: RunResult) -> None:
         newest, number = result.points[-1].reading, len(result.points)
+        self._compared = number
         points = self._library.points(
             list(newest.molality), str(newest.solvent), newest.temperature_C
         )
@@ -126,6 +136,9 @@ class Streamer:
                 in_solvent(result.model, newest.solvent),
                 rehearsal=result.id if result.simulated else None,
             )
+            if newest.series == "titration":
+                self._fitted = fit.model
+                self._show(result, fit.model)
             for point, off_mV in zip(
                 used, (off for each in fit.residuals_mV for off in each), strict=True
             ):

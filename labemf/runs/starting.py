@@ -1,7 +1,6 @@
 """Starting a run. All that can be checked is checked before the folder is made."""
 
 import platform
-import threading
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -13,7 +12,16 @@ from typing import Any
 
 import labemf
 from labemf import thermo
-from labemf.acquisition import Header, Journal, Listener, Run, carry_out, check_folder, events
+from labemf.acquisition import (
+    Controls,
+    Header,
+    Journal,
+    Listener,
+    Run,
+    carry_out,
+    check_folder,
+    events,
+)
 from labemf.bench import Bench, BenchFault, Clock, Operator, RealClock, open_bench, parse_bench
 from labemf.errors import InputError
 from labemf.files.text import read_text
@@ -30,35 +38,51 @@ class Planned:
     parameters: list[thermo.Parameter]
 
 
-def load_protocol(name: str | Path, parameters: Sequence[thermo.Parameter] = ()) -> Planned:
+def load_protocol(
+    name: str | Path | Planned, parameters: Sequence[thermo.Parameter] = ()
+) -> Planned:
     """From a file, or by the name of an example."""
-    text = read_text(shipped_or_own(name))
-    protocol = parse_protocol(text, str(name))
-    return Planned(
-        text,
-        protocol,
-        make_plan(protocol, str(name), thermo.model().with_parameters(parameters)),
-        list(parameters),
-    )
+    if isinstance(name, Planned):
+        return name
+    return plan_text(read_text(shipped_or_own(name)), str(name), parameters)
+
+
+def plan_text(text: str, name: str, parameters: Sequence[thermo.Parameter] = ()) -> Planned:
+    protocol = parse_protocol(text, name)
+    plan = make_plan(protocol, name, thermo.model().with_parameters(parameters))
+    return Planned(text, protocol, plan, list(parameters))
+
+
+def new_folder(parent: Path, name: str) -> Path:
+    """One that does not exist yet, with the time in its name."""
+    stem = f"{name}-{datetime.now():%Y%m%d-%H%M%S}"
+    folder, number = parent / stem, 1
+    while folder.exists():
+        folder = parent / f"{stem}-{(number := number + 1)}"
+    return folder
 
 
 def run(
-    protocol: str | Path,
+    protocol: str | Path | Planned,
     bench: str | Path,
     folder: str | Path,
     *,
-    operator: Operator,
+    operator: Operator | None = None,
     parameters: Sequence[thermo.Parameter] = (),
     listeners: Sequence[Listener] = (),
-    stop: threading.Event | None = None,
+    controls: Controls | None = None,
 ) -> RunResult:
     """Run a protocol on the bench that a file describes, until it is complete or stops."""
-    planned, bench_text = (
-        load_protocol(protocol, parameters),
-        read_text(shipped_or_own(bench, "benches")),
-    )
+    planned, text = load_protocol(protocol, parameters), read_text(shipped_or_own(bench, "benches"))
     with new_run(
-        planned, bench_text, str(bench), Path(folder), RealClock(), operator, listeners, stop
+        planned,
+        text,
+        str(bench),
+        Path(folder),
+        RealClock(),
+        operator,
+        listeners,
+        controls or Controls(),
     ) as started:
         return finish(started)
 
@@ -99,13 +123,15 @@ def new_run(
     bench_name: str,
     folder: Path,
     clock: Clock,
-    operator: Operator,
+    operator: Operator | None,
     listeners: Sequence[Listener],
-    stop: threading.Event | None,
+    controls: Controls,
     simulation: dict[str, Any] | None = None,
 ) -> Iterator[Run]:
     warnings = check_folder(folder) + planned.plan.warnings
-    with open_bench(parse_bench(bench_text, bench_name), clock, operator) as bench:
+    with open_bench(
+        parse_bench(bench_text, bench_name), clock, operator, controls.interrupt
+    ) as bench:
         try:
             check_roles(planned.protocol, planned.plan, bench)
             for station in bench.stations:
@@ -125,7 +151,7 @@ def new_run(
             simulation=simulation,
         )
         with Journal.create(folder, header) as journal:
-            started = Run(planned.protocol, bench, journal, listeners, stop)
+            started = Run(planned.protocol, bench, journal, listeners, controls)
             for warning in warnings:
                 started.record(events.Warned, text=warning)
             yield started

@@ -1,0 +1,45 @@
+"""A port that can be left hanging. VISA has no portable way to break off a call."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import TypeVar
+
+from labemf_drivers.transports import Transport
+
+_Result = TypeVar("_Result")
+_LOOK_EVERY_S = 0.05
+
+
+class Interruptible:
+    """Makes each call in a thread of its own, which is left behind if `interrupt` raises."""
+
+    def __init__(self, opening: Callable[[], Transport], interrupt: Callable[[], None]) -> None:
+        self._interrupt = interrupt
+        self._port = self._call(opening)
+
+    def send(self, data: bytes) -> None:
+        self._call(lambda: self._port.send(data))
+
+    def receive(self, timeout_s: float) -> bytes:
+        return self._call(lambda: self._port.receive(timeout_s))
+
+    def discard(self) -> None:
+        self._call(self._port.discard)
+
+    def close(self) -> None:
+        self._port.close()
+
+    def _call(self, action: Callable[[], _Result]) -> _Result:
+        outcome: Future[_Result] = Future()
+
+        def work() -> None:
+            try:
+                outcome.set_result(action())
+            except Exception as error:
+                outcome.set_exception(error)
+
+        threading.Thread(target=work, name="labemf-port", daemon=True).start()
+        while not wait([outcome], _LOOK_EVERY_S).done:
+            self._interrupt()
+        return outcome.result()

@@ -1,0 +1,58 @@
+"""While the run waits for a person, at a prompt or in a pause, it goes on sampling."""
+
+from functools import partial
+
+from labemf.acquisition import events
+from labemf.acquisition.run import Run
+from labemf.bench import BenchFault, Prompt
+
+_AFTER_FAULT_S = 10.0
+
+
+class MeasureAgain(Exception):
+    """The operator wants the last point again, and its solution is still in the cell."""
+
+
+def ask(run: Run, prompt: Prompt) -> float | None:
+    return run.bench.ask(prompt, partial(_idle, run))
+
+
+def hold_while_paused(run: Run) -> None:
+    if not run.controls.paused:
+        return
+    run.record(events.Paused)
+    try:
+        while run.controls.paused:
+            _idle(run)
+    except MeasureAgain:
+        run.controls.paused = False
+        run.record(events.Continued)
+        raise
+    run.record(events.Continued)
+
+
+def _idle(run: Run) -> None:
+    """A moment of waiting, with a sample if one is due."""
+    if run.progress.can_repeat and run.controls.take("measure again", run.progress.step):
+        raise MeasureAgain
+    interval_s = run.protocol.equilibrium.interval_s
+    if run.time_s >= run.idle_sample_due_s:
+        run.idle_sample_due_s = run.time_s + interval_s - 1e-6
+        try:
+            _sample(run)
+        except BenchFault as fault:
+            if fault.lasting:
+                raise
+            run.idle_sample_due_s += _AFTER_FAULT_S  # the electrodes may be out of the cell
+    run.wait(min(interval_s, run.bench.clock.longest_nap_s))
+
+
+def _sample(run: Run) -> None:
+    bath_C = None
+    if run.bench.bath:
+        with run.bench.bath.in_use() as bath:
+            bath_C = bath.temperature
+    if run.bench.voltmeter:
+        with run.bench.voltmeter.in_use() as meter:
+            E_mV = meter.measure().E_mV
+        run.emit(events.Sample(run.time_s, run.progress.step, E_mV, bath_C))

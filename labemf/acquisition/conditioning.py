@@ -1,0 +1,46 @@
+"""The steps that bring the cell into condition: the bath, and the electrodes' soak."""
+
+from labemf.acquisition import events
+from labemf.acquisition.attending import ask, hold_while_paused
+from labemf.acquisition.recovery import patiently
+from labemf.acquisition.run import Run
+from labemf.bench import Prompt
+from labemf.errors import RunStopped
+from labemf.protocol import Soak, Thermostat
+
+_BATH_EVERY_S, _BATH_STEADY_S, _BATH_AT_MOST_S = 10.0, 180.0, 4 * 3600.0
+
+
+def soak(run: Run, step: Soak) -> None:
+    until_s = run.time_s + 60 * step.minutes
+    while run.time_s < until_s:
+        run.show()
+        run.wait(_BATH_EVERY_S)
+        hold_while_paused(run)
+    run.record(events.Prepared)
+
+
+def thermostat(run: Run, step: Thermostat) -> None:
+    """Set the bath, and wait until it has stayed within tolerance for a while."""
+    aim_C, tolerance_C = step.temperature_C, run.protocol.equilibrium.temperature_tolerance_C
+    if run.bench.bath is None:
+        text = (
+            f"Set the bath to {aim_C:g} °C and wait until it is within {tolerance_C:g} °C of that."
+        )
+        ask(run, Prompt("thermostat", text, aim_C, "°C", confirm_only=True))
+    else:
+        run.bench.bath.restore = lambda bath: bath.hold(aim_C)
+        patiently(run, run.bench.bath, run.bench.bath.restore)
+        began_s = last_off_s = run.time_s
+        while run.time_s - last_off_s < _BATH_STEADY_S:
+            run.wait(_BATH_EVERY_S)
+            hold_while_paused(run)
+            run.show(now_C := patiently(run, run.bench.bath, lambda bath: bath.temperature))
+            if abs(now_C - aim_C) > tolerance_C + 1e-9:
+                last_off_s = run.time_s
+            if last_off_s - began_s > _BATH_AT_MOST_S:
+                raise RunStopped(
+                    f"The bath is at {now_C:g} °C after {_BATH_AT_MOST_S / 3600:g} h, not at "
+                    f"{aim_C:g} °C. Check its heating and cooling."
+                )
+    run.record(events.Prepared)

@@ -1,0 +1,50 @@
+"""The operator's buttons. Any thread may press them, and the run heeds them when it next waits."""
+
+import math
+from collections import deque
+from typing import Literal
+
+from labemf.errors import RunStopped
+
+Order = Literal["accept now", "wait longer", "measure again"]
+LONGER_S = 600.0
+
+
+class Controls:
+    """While `paused`, sampling goes on, but nothing is added and no point is accepted.
+
+    `speed` is how many times faster than real time a simulated bench may go.
+    """
+
+    def __init__(self, speed: float = math.inf) -> None:
+        self.speed, self.paused, self.stopping = speed, False, False
+        self.notes: deque[str] = deque()
+        self._orders: deque[tuple[Order, int]] = deque()
+        self._winding_down = False
+
+    def stop(self) -> None:
+        self.stopping = True
+
+    def order(self, order: Order, step: int) -> None:
+        """`step` is the one that the operator saw, so that a late click cannot hit the next."""
+        self._orders.append((order, step))
+
+    def take(self, order: Order, step: int) -> bool:
+        try:
+            self._orders.remove((order, step))
+        except ValueError:
+            return False
+        return True
+
+    def forget_orders(self) -> None:
+        self._orders.clear()
+
+    def raise_if_stopping(self) -> None:
+        if self.stopping:
+            self._winding_down = True
+            raise RunStopped("Stopped by the operator.")
+
+    def interrupt(self) -> None:
+        """Break off a wait for an instrument, but not one of those that leave the bench safe."""
+        if not self._winding_down:
+            self.raise_if_stopping()

@@ -1,0 +1,165 @@
+"""What each figure of a result shows. The report and the window draw it in their own ways."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from labemf import thermo
+from labemf.analysis import Calibration, Harned, Reduced
+from labemf.analysis.readings import molalities
+from labemf.thermo import Array
+
+LEFT_OUT = "left out"
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    x: Array
+    y: Array
+    u_y: Array
+    residual: Array
+    u_residual: Array
+
+
+@dataclass(frozen=True)
+class Line:
+    name: str
+    x: Array
+    y: Array
+    predicted: bool = False  # rather than fitted to these points
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Without a `residual_label`, nothing was fitted."""
+
+    title: str
+    x_label: str
+    y_label: str
+    series: list[Series]
+    lines: list[Line] = field(default_factory=list)
+    residual_label: str = ""
+
+
+def of_calibration(result: Calibration) -> Chart:
+    points = result.points
+    E_mV = _numbers([point.reading.E_mV for point in points])
+    fitted_mV = E_mV - _numbers([point.residual_mV for point in points])
+    ln_a = (fitted_mV - result.E0_mV) / result.slope_mV
+    return Chart(
+        f"Calibration in {result.salt}",
+        "ln a, with molalities in mol/kg",
+        "E, mV",
+        _by_curve(points, ln_a, E_mV, _numbers([point.reading.u_E_mV for point in points])),
+        [_line("fitted line", ln_a, fitted_mV)],
+        "Residual, mV",
+    )
+
+
+def of_harned(result: Harned, model: thermo.Model, model_name: str) -> Chart:
+    points = [point for point in result.points if point.ln_gamma is not None]
+    salt, second, strength = result.salt, result.second_salt, result.ionic_strength
+    I2 = thermo.ionic_strength({second: [point.reading.molality[second] for point in points]})
+    x = np.linspace(0, strength, 21)
+    lines = [Line("Harned's rule", x, result.ln_gamma_trace + result.alpha * (strength - x))]
+    solution: dict[str, float | Array] = {
+        **points[0].reading.molality,
+        salt: (strength - x) / thermo.parse_salt(salt).ionic_strength_factor,
+        second: x / thermo.parse_salt(second).ionic_strength_factor,
+    }
+    with suppress(thermo.ThermoError):  # it may not know the second salt
+        known = model.activities(solution, result.temperature_C).ln_gamma[salt]
+        lines.append(Line(model_name, x, known, predicted=True))
+    return Chart(
+        f"{salt} with {second} at I = {strength:.4g} mol/kg",
+        f"I of {second}, mol/kg",
+        f"ln γ± of {salt}",
+        _by_curve(points, I2, *_ln_gamma(points)),
+        lines,
+        "Residual, mV",
+    )
+
+
+def of_points(points: Sequence[Reduced]) -> Chart:
+    """For points that no line has been fitted to, or not yet."""
+    if with_gamma := [point for point in points if point.ln_gamma is not None]:
+        x = np.sqrt(thermo.ionic_strength(molalities([point.reading for point in with_gamma])))
+        series = _by_curve(with_gamma, x, *_ln_gamma(with_gamma))
+        return Chart("Activity coefficients", "√I, √(mol/kg)", "ln γ±", series)
+    columns = molalities([point.reading for point in points])
+    salt = next((salt for salt, m in columns.items() if m.any()), next(iter(columns)))
+    E_mV, u_mV = _numbers([(point.reading.E_mV, point.reading.u_E_mV) for point in points]).T
+    return Chart(
+        "Potentials", f"{salt}, mol/kg", "E, mV", _by_curve(points, columns[salt], E_mV, u_mV)
+    )
+
+
+def of_fit(
+    result: thermo.Fit, datasets: Sequence[thermo.Dataset], pitzer_kim: bool = False
+) -> Chart:
+    """ln γ± with the model or, on request and if θ and ψ were fitted, Pitzer and Kim's line."""
+    theta, psi = (result.parameters.get(name) if pitzer_kim else None for name in ("theta", "psi"))
+    series, lines = [], []
+    for index, dataset in enumerate(datasets):
+        if theta and psi:
+            x, y = thermo.pitzer_kim_line(result, dataset, index)
+            modelled = theta.value + psi.value * x
+            labels = "Factor of ψ, mol/kg", "θ + ψx, kg/mol", "Residual, kg/mol"
+            off = y - modelled
+        else:
+            x, x_label = _composition(dataset)
+            y, off = result.measured_ln_gamma[index], result.residuals_mV[index]
+            solution: dict[str, float | Array] = {dataset.salt: 0.0, **dataset.molality}
+            modelled = result.model.activities(solution, dataset.temperature_C).ln_gamma[
+                dataset.salt
+            ]
+            labels = x_label, f"ln γ± of {dataset.salt}", "Residual, mV"
+        series.append(Series(dataset.name, x, y, 0 * y, off, 0 * y))
+        lines += [_line(result.model.name, x[own], modelled[own]) for own in _alike(dataset, x)]
+    title = f"{result.model.name}: RMS {result.rms_mV:.2g} mV"
+    return Chart(title, labels[0], labels[1], series, lines, labels[2])
+
+
+def _composition(dataset: thermo.Dataset) -> tuple[Array, str]:
+    salts = {name: m for name, m in dataset.molality.items() if np.ptp(m) > 1e-6}
+    if len(salts) > 1 and dataset.salt in salts:
+        others = {name: m for name, m in salts.items() if name != dataset.salt}
+        return thermo.ionic_strength(others), f"I of {' and '.join(others)}, mol/kg"
+    return np.sqrt(thermo.ionic_strength(dataset.molality)), "√I, √(mol/kg)"
+
+
+def _alike(dataset: thermo.Dataset, x: Array) -> list[np.ndarray]:
+    """Mixtures lie on one curve for each ionic strength."""
+    strength = thermo.ionic_strength(dataset.molality)
+    if len(x) != len(strength) or np.allclose(x**2, strength):
+        return [np.full(len(x), True)]
+    level = np.round(np.log(strength) / 0.05)
+    return [own for one in np.unique(level) if (own := level == one).sum() > 1]
+
+
+def _by_curve(points: Sequence[Reduced], x: Array, y: Array, u_y: Array) -> list[Series]:
+    names = np.array(
+        [p.reading.curve or "measured" if p.reading.used else LEFT_OUT for p in points]
+    )
+    off_mV, u_mV = _numbers([(point.residual_mV, point.reading.u_E_mV) for point in points]).T
+    return [
+        Series(name, *(column[names == name] for column in (x, y, u_y, off_mV, u_mV)))
+        for name in sorted(dict.fromkeys(names.tolist()), key=LEFT_OUT.__eq__)
+    ]
+
+
+def _ln_gamma(points: Sequence[Reduced]) -> tuple[Array, Array]:
+    ln_gamma, u = _numbers([(point.ln_gamma, point.u_ln_gamma) for point in points]).T
+    return ln_gamma, u
+
+
+def _line(name: str, x: Array, y: Array) -> Line:
+    return Line(name, np.sort(x), y[np.argsort(x)])
+
+
+def _numbers(values: Sequence[object]) -> Array:
+    """With zero for what is not known."""
+    return np.asarray(np.nan_to_num(np.array(values, dtype=float)))

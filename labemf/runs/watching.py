@@ -1,0 +1,127 @@
+"""Looking at a bench without a protocol. Nothing is added, and no temperature is changed."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from labemf.acquisition import Controls, events
+from labemf.acquisition.liquids import prompt_about
+from labemf.bench import Bench, BenchFault, Clock, RealClock, doctor, open_bench, parse_bench
+from labemf.bench.simulated import Simulation
+from labemf.equilibrium import DriftWatch, Verdict
+from labemf.errors import InputError, RunStopped
+from labemf.files.text import write_bytes
+from labemf.files.toml import shipped
+from labemf.protocol import Fill
+from labemf.report.exports import as_csv
+from labemf.runs.rehearsal import simulated_bench
+from labemf.runs.starting import load_protocol
+
+_EVERY_S = 1.0
+
+
+def check_bench(
+    text: str, controls: Controls, show: Callable[[str, Mapping[str, Any]], None]
+) -> None:
+    """Tell `show` each role's report from the doctor, and then its live value until stopped."""
+    with _opened(text, controls) as bench:
+        reports = doctor.examine(bench)
+        for report in reports:
+            show(report["role"], report)
+        working = {report["role"]: report for report in reports if report["ok"]}
+        for _ in _beats(bench, controls):
+            for station in (one for one in bench.stations if one.role in working):
+                try:
+                    show(station.role, working[station.role] | doctor.live_value(station))
+                except BenchFault as fault:
+                    show(station.role, {"ok": False, "problem": str(fault)})
+
+
+def watch_meter(
+    text: str | None,
+    controls: Controls,
+    show: Callable[[events.Sample | BenchFault, Verdict | None], None],
+) -> None:
+    """Until stopped. Without a bench file's text, it is a simulated cell of 0.1 mol/kg NaCl."""
+    with _opened(text, controls) as bench:
+        if not bench.voltmeter:
+            raise InputError("This bench's voltmeter is read by eye. Choose a driver for it.")
+        watch, zero_s, bath_C = None, bench.clock.now_s(), _bath_C(bench)
+        for _ in _beats(bench, controls):
+            try:
+                with bench.voltmeter.in_use() as meter:
+                    E_mV, resolution_mV = meter.measure().E_mV, meter.resolution_mV
+            except BenchFault as fault:
+                show(fault, None)
+                continue
+            if watch is None or controls.take("measure again", 0):
+                watch = DriftWatch(resolution_mV=resolution_mV)
+            if bath_C is not None:  # a bath that is switched off is not asked again
+                bath_C = _bath_C(bench)
+            sample = events.Sample(bench.clock.now_s() - zero_s, 0, E_mV, bath_C)
+            show(sample, watch.add(sample.time_s, E_mV))
+
+
+class MeterLog:
+    """Points recorded by hand, in a table that `labemf calibrate` reads."""
+
+    def __init__(self, path: Path, simulated: bool) -> None:
+        self.path, self._simulated = path, simulated
+        self.points: list[dict[str, Any]] = []
+
+    def record(
+        self,
+        verdict: Verdict,
+        temperature_C: float | None,
+        molality: Mapping[str, float],
+        note: str,
+    ) -> None:
+        """If the file cannot be written, the point is kept and goes in with the next."""
+        keys = ("E_mV", "u_E_mV", "drift_mV_per_min", "settled")
+        self.points.append(
+            {"molality": molality}
+            | {key: getattr(verdict, key) for key in keys}
+            | {"forced": not verdict.settled, "temperature_C": temperature_C, "note": note}
+            | {"recorded": f"{datetime.now():%Y-%m-%d %H:%M:%S}", "simulated": self._simulated}
+        )
+        write_bytes(self.path, as_csv(self.points))
+
+
+@contextmanager
+def _opened(text: str | None, controls: Controls) -> Iterator[Bench]:
+    with suppress(RunStopped), ExitStack() as stack:
+        clock: Clock = RealClock()
+        if text is None:
+            planned = load_protocol(shipped()["log"])
+            clock = simulated = stack.enter_context(
+                simulated_bench(planned.protocol, planned.plan, Simulation(), controls)
+            )
+            fill = next(step for step in planned.plan.steps if isinstance(step, Fill))
+            simulated.ask(prompt_about(fill.stock, "fill", amount=fill.volume_mL))
+            text = simulated.file_text
+        yield stack.enter_context(open_bench(parse_bench(text), clock, None, controls.interrupt))
+
+
+def _beats(bench: Bench, controls: Controls) -> Iterator[None]:
+    """A served simulation jumps in time, so it is held to the wall clock here."""
+    clock = bench.clock
+    while True:
+        until_s = clock.now_s() + _EVERY_S
+        yield
+        controls.raise_if_stopping()
+        while (left_s := until_s - clock.now_s()) > 1e-6:
+            clock.sleep(min(left_s, clock.longest_nap_s))
+            controls.raise_if_stopping()
+        if math.isinf(clock.longest_nap_s):
+            RealClock().sleep(RealClock.longest_nap_s)
+
+
+def _bath_C(bench: Bench) -> float | None:
+    with suppress(BenchFault):
+        if bench.bath:
+            with bench.bath.in_use() as bath:
+                return bath.temperature
+    return None
