@@ -161,6 +161,7 @@ class Status:
 
     time_s: float
     step: int
+    do: str  # the kind of step
     text: str
     time_left_s: float
     points_done: int

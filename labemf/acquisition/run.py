@@ -73,6 +73,7 @@ class Run:
             events.Status(
                 time_s=now_s,
                 step=progress.step,
+                do=progress.plan.steps[progress.step].do,
                 text=str(progress.plan.steps[progress.step]),
                 time_left_s=progress.time_left_s(now_s),
                 points_done=len(progress.points) - (progress.step in progress.measured),

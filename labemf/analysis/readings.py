@@ -23,6 +23,7 @@ class Reading:
     gamma: float | None = None  # γ± from elsewhere, which a calibration prefers to the model's
     settled: bool = True
     forced: bool = False  # accepted by the operator, though it had not settled
+    simulated: bool = False  # as the table that it was read from says
     series: str = "table"
     curve: str = ""
     time_s: float | None = None
@@ -151,6 +152,7 @@ def _marks(table: Table) -> list[dict[str, Any]]:
         {
             "settled": row.get("settled", "").lower() != "false",
             "forced": row.get("forced", "").lower() == "true",
+            "simulated": row.get("simulated", "").lower() == "true",
             "excluded": row.get("excluded") or None,
         }
         for row in rows

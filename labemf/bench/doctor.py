@@ -47,7 +47,7 @@ def examine(bench: Bench) -> list[dict[str, Any]]:
         reports.append(report)
     file = bench.file
     entries = [(role, getattr(file, role)) for role in ("voltmeter", "monitor", "bath", "balance")]
-    entries += [("doser", entry) for entry in file.doser]
+    entries += [(f"doser {n}".removesuffix(" 1"), entry) for n, entry in enumerate(file.doser, 1)]
     reports += [{"role": r, "driver": "manual", "ok": True} for r, e in entries if e and e.manual]
     return reports
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 import labemf
-from labemf.cli import benches, fits, libraries, outputs, plans, runs, tables, traces
+from labemf.cli import benches, fits, libraries, outputs, plans, runs, tables, traces, window
 from labemf.errors import InputError, RunStopped
 
 app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
@@ -52,6 +52,7 @@ def _refusing_bad_input(command: Callable[..., None]) -> Callable[..., None]:
 
 
 for _command in (
+    window.gui,
     plans.plan,
     runs.run,
     runs.resume,

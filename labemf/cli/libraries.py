@@ -36,10 +36,7 @@ def list_runs(
         return
     printing.table(words.library_runs(runs))
     for one in sets:
-        print(
-            f"library:{one['name']}@{one['version']}: {one['model']}, "
-            f"from {len(one['points'])} points"
-        )
+        printing.summary(words.of_parameter_set(one))
 
 
 def show(
@@ -74,11 +71,12 @@ def add(
     json: Json = False,
 ) -> None:
     """Add a published table."""
+    from labemf.analysis import read_readings
     from labemf.cli import printing
     from labemf.library import Library
     from labemf.runs.sharing import add_table
 
-    run_id = add_table(table, citation, Library(library), temperature, slope)
+    run_id = add_table(table, read_readings(table, temperature), citation, Library(library), slope)
     printing.emit({"id": run_id, "warnings": []}) if json else print(f"Added as {run_id[:8]}.")
 
 

@@ -1,6 +1,8 @@
 """From bytes on disk to text, in the one place that knows about encodings."""
 
 import codecs
+import os
+from contextlib import suppress
 from pathlib import Path
 
 from labemf.errors import InputError
@@ -39,11 +41,22 @@ def _decode(data: bytes) -> str | None:
 
 
 def write_bytes(path: Path, content: bytes) -> Path:
+    """Whole or not at all: a file that was there is kept until its successor is on disk."""
+    unfinished = path.resolve().parent / f".{path.name}.{os.getpid()}"
     try:
-        path.write_bytes(content)
+        if path.exists() and not path.is_file():  # such as /dev/stdout
+            path.write_bytes(content)
+            return path
+        with unfinished.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        unfinished.replace(path.resolve())
     except OSError as error:
+        with suppress(OSError):
+            unfinished.unlink()
         raise InputError(
-            f"{path}: cannot be written ({error.strerror}). Close it in any other program, or "
-            "choose another name."
+            f"{path}: cannot be written ({error.strerror}). Close it in any other program, such "
+            "as Excel, or choose another name."
         ) from error
     return path

@@ -9,6 +9,7 @@ import numpy as np
 from labemf import thermo
 from labemf.analysis import Calibration, Harned, Reduced
 from labemf.analysis.readings import molalities
+from labemf.protocol import Measure, Plan
 from labemf.thermo import Array
 
 LEFT_OUT = "left out"
@@ -95,6 +96,21 @@ def of_points(points: Sequence[Reduced]) -> Chart:
     return Chart(
         "Potentials", f"{salt}, mol/kg", "E, mV", _by_curve(points, columns[salt], E_mV, u_mV)
     )
+
+
+def of_plan(plan: Plan) -> Chart:
+    """The solutions that will be measured."""
+    steps = [step for step in plan.steps if isinstance(step, Measure)]
+    salt = next(iter(steps[0].molality))
+    others = [{s: m for s, m in step.molality.items() if s != salt} for step in steps]
+    x = _numbers([step.molality[salt] for step in steps])
+    y = _numbers([thermo.ionic_strength(other) if other else 0 for other in others])
+    names = np.array([step.curve or step.series for step in steps])
+    series = [
+        Series(name, *(column[names == name] for column in (x, y, 0 * y, 0 * y, 0 * y)))
+        for name in dict.fromkeys(names.tolist())
+    ]
+    return Chart("Planned solutions", f"{salt}, mol/kg", "I of other salts, mol/kg", series)
 
 
 def of_fit(

@@ -104,6 +104,13 @@ def library_points(points: Sequence[Mapping[str, Any]]) -> Columns:
     }
 
 
+def of_parameter_set(one: Mapping[str, Any]) -> Summary:
+    return Summary(
+        f"library:{one['name']}@{one['version']}: {one['model']}, from {len(one['points'])} points",
+        {parameter["key"]: f"{parameter['value']:.5g}" for parameter in one["parameters"]},
+    )
+
+
 def of_point(point: "events.Point", position: int) -> str:
     verdict = "settled" if point.settled else "FORCED" if point.by == "force" else "NOT settled"
     return f"Point {position}: {point.E_mV:.3f} mV, {verdict} after {duration(point.wait_s)}"

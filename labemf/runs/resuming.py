@@ -1,7 +1,9 @@
 """Going on with a run that stopped, and amending its journal afterwards."""
 
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 from labemf.acquisition import Controls, Journal, Listener, Run, events
@@ -10,20 +12,57 @@ from labemf.bench import Clock, Operator, RealClock, open_bench, parse_bench
 from labemf.errors import InputError
 from labemf.files.text import read_text
 from labemf.protocol import parse_protocol
-from labemf.runs.rehearsal import note_truths, rebuilt_bench
+from labemf.runs.rehearsal import Trainee, note_truths, rebuilt_bench
 from labemf.runs.results import RunResult, analyse
 from labemf.runs.starting import check_roles, finish
+
+
+@dataclass(frozen=True)
+class Glance:
+    """How far a run has got."""
+
+    folder: Path
+    title: str
+    started: datetime
+    simulated: bool
+    complete: bool
+    points_done: int
+    points: int
+
+
+def glances(folders: Iterable[Path]) -> list[Glance]:
+    """Of those of the folders that hold a run."""
+    found = []
+    for folder in folders:
+        with suppress(InputError), Journal.open(folder) as journal:
+            header, progress = journal.header, journal.progress()
+            found.append(
+                Glance(
+                    folder=folder,
+                    title=parse_protocol(header.protocol_text).title or folder.name,
+                    started=datetime.fromisoformat(header.started_utc),
+                    simulated=header.simulated,
+                    complete=progress.complete,
+                    points_done=len(progress.points),
+                    points=header.plan.points,
+                )
+            )
+    return found
 
 
 def resume(
     folder: str | Path,
     *,
     operator: Operator | None = None,
+    trainee: bool = False,
     bench: str | Path | None = None,
     listeners: Sequence[Listener] = (),
     controls: Controls | None = None,
 ) -> RunResult:
-    """`bench` replaces the run's bench file, for when an address has changed."""
+    """`bench` replaces the run's bench file, for when an address has changed.
+
+    In a rehearsal the operator is simulated too, unless `trainee`.
+    """
     controls = controls or Controls()
     with ExitStack() as stack:
         journal = stack.enter_context(Journal.open(Path(folder), to_write=True))
@@ -35,9 +74,8 @@ def resume(
         protocol, simulated = parse_protocol(journal.header.protocol_text), None
         clock: Clock = RealClock()
         if journal.header.simulation is not None:
-            clock = operator = simulated = stack.enter_context(
-                rebuilt_bench(journal, progress, controls)
-            )
+            clock = simulated = stack.enter_context(rebuilt_bench(journal, progress, controls))
+            operator = Trainee(operator, simulated) if operator and trainee else simulated
             text = simulated.file_text
         file = parse_bench(text, str(bench or "the run's bench file"))
         if not simulated and bool(file.simulation) != journal.header.simulated:

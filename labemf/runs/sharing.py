@@ -2,7 +2,7 @@
 
 import hashlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Self
@@ -34,21 +34,24 @@ def _store(result: RunResult, library: Library) -> RunResult:
 
 def add_table(
     table: Path,
+    readings: Sequence[analysis.Reading],
     citation: str,
     library: Library,
-    temperature_C: float = 25.0,
     slope_mV: float | None = None,
 ) -> str:
     """A published table. The same readings always get the same id, which is returned."""
-    readings = analysis.read_readings(table, temperature_C)
-    digest = hashlib.sha256(repr([(r.molality, r.E_mV, temperature_C) for r in readings]).encode())
+    if not readings:
+        raise InputError(f"{table}: has no potentials, and the library keeps only those.")
+    digest = hashlib.sha256(
+        repr([(r.molality, r.E_mV, r.temperature_C) for r in readings]).encode()
+    )
     run = {
         "id": digest.hexdigest()[:32],
         "title": citation,
         "salt": next(iter(readings[0].molality)),
     }
     details = {
-        "simulated": False,
+        "simulated": any(reading.simulated for reading in readings),
         "slope_mV": slope_mV,
         "provenance": {"citation": citation, "file": table.name},
     }
@@ -71,7 +74,7 @@ class Streamer:
         show: Callable[[RunResult, thermo.Model | None], None] = lambda *_: None,
     ) -> None:
         self._folder, self._library, self._tell, self._show = folder, library, tell, show
-        self._fitted: thermo.Model | None = None
+        self.fitted: thermo.Model | None = None
         self._news, self._ending, self._begun = threading.Event(), False, False
         self._thread = threading.Thread(target=self._work, name="labemf-library", daemon=True)
         self._compared = 0
@@ -104,7 +107,7 @@ class Streamer:
                 if self._begun:
                     result = analyse(self._folder)
                     self._tell_of_checks(result)
-                    self._show(result, self._fitted)
+                    self._show(result, self.fitted)
                     _store(result, self._library)
                     self.trouble = None
                     if len(result.points) > self._compared and not last:
@@ -137,7 +140,7 @@ class Streamer:
                 rehearsal=result.id if result.simulated else None,
             )
             if newest.series == "titration":
-                self._fitted = fit.model
+                self.fitted = fit.model
                 self._show(result, fit.model)
             for point, off_mV in zip(
                 used, (off for each in fit.residuals_mV for off in each), strict=True

@@ -31,6 +31,10 @@ class Study:
     warnings: list[str]
     datasets: list[thermo.Dataset] = field(default_factory=list)
 
+    @property
+    def simulated(self) -> bool:
+        return self.run.simulated if self.run else any(p.reading.simulated for p in self.points)
+
     def points_table(self) -> words.Columns:
         if self.run:
             return points_table(self.run)

@@ -49,7 +49,7 @@ def watch_meter(
     with _opened(text, controls) as bench:
         if not bench.voltmeter:
             raise InputError("This bench's voltmeter is read by eye. Choose a driver for it.")
-        watch, zero_s, bath_C = None, bench.clock.now_s(), _bath_C(bench)
+        watch, solution, zero_s, bath_C = None, 0, bench.clock.now_s(), _bath_C(bench)
         for _ in _beats(bench, controls):
             try:
                 with bench.voltmeter.in_use() as meter:
@@ -58,10 +58,10 @@ def watch_meter(
                 show(fault, None)
                 continue
             if watch is None or controls.take("measure again", 0):
-                watch = DriftWatch(resolution_mV=resolution_mV)
+                watch, solution = DriftWatch(resolution_mV=resolution_mV), solution + 1
             if bath_C is not None:  # a bath that is switched off is not asked again
                 bath_C = _bath_C(bench)
-            sample = events.Sample(bench.clock.now_s() - zero_s, 0, E_mV, bath_C)
+            sample = events.Sample(bench.clock.now_s() - zero_s, solution, E_mV, bath_C)
             show(sample, watch.add(sample.time_s, E_mV))
 
 

@@ -1,0 +1,76 @@
+"""Changing a TOML file's values, and leaving its comments and its order as they are."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+
+from labemf.errors import InputError
+
+Place = tuple[str | int, ...]
+"""The keys and indices that lead to a value. A lone table also counts as a list of one."""
+
+
+class Document:
+    def __init__(self, text: str, name: str) -> None:
+        try:
+            self._root = tomlkit.parse(text)
+        except (TOMLKitError, RecursionError) as error:
+            raise InputError(
+                f"{name}: is not valid TOML: {error}. Mend it in an editor."
+            ) from error
+
+    @property
+    def text(self) -> str:
+        return self._root.as_string()
+
+    def get(self, place: Place) -> Any:
+        """None if it is not there."""
+        value = self._find(place)
+        return value.unwrap() if hasattr(value, "unwrap") else value
+
+    def count(self, place: Place) -> int:
+        value = self._find(place)
+        return len(value) if isinstance(value, list) else int(value is not None)
+
+    def set(self, place: Place, value: Any) -> None:
+        """None deletes it."""
+        parent, key = self._find(place[:-1]), place[-1]
+        if value is not None and not isinstance(parent, Mapping):
+            self.set(place[:-1], {key: value})
+        elif value is not None:
+            nested = isinstance(value, Mapping) and len(place) > 1
+            parent[key] = _inline(value) if nested else value
+        elif isinstance(key, int) and self.count(place[:-1]) == 1:
+            self.set(place[:-1], None)
+        elif self._find(place) is not None:
+            del parent[key]
+
+    def append(self, key: str, table: Mapping[str, Any]) -> None:
+        """One more `[[key]]`."""
+        tables = self._root.get(key)
+        if not isinstance(tables, list):
+            tables = tomlkit.aot()
+            if isinstance(lone := self._root.pop(key, None), Mapping):
+                tables.append(lone)
+            tables.append(dict(table))
+            self._root[key] = tables
+        else:
+            tables.append(dict(table))
+
+    def _find(self, place: Place) -> Any:
+        value: Any = self._root
+        for part in place:
+            if isinstance(part, int):
+                many = value if isinstance(value, list) else [value]
+                value = many[part] if part < len(many) else None
+            else:
+                value = value.get(part) if isinstance(value, Mapping) else None
+        return value
+
+
+def _inline(values: Mapping[str, Any]) -> Any:
+    table = tomlkit.inline_table()
+    table.update(values)
+    return table

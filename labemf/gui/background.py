@@ -1,0 +1,100 @@
+"""Work that touches an instrument, a database or a fit is done off the window's thread."""
+
+import gc
+import threading
+import traceback
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from labemf.errors import InputError, RunStopped
+from labemf.thermo import ThermoError
+
+_Result = TypeVar("_Result")
+
+
+class Background(QObject):
+    """Does one job at a time, in order, and tells the outcome on the window's thread."""
+
+    _posted = Signal(object)
+
+    def __init__(self, parent: QObject, failed: Callable[[Exception], object]) -> None:
+        super().__init__(parent)
+        self._failed, self._newest = failed, 0
+        self._thread: threading.Thread | None = None
+        self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def busy(self) -> bool:
+        return self._thread is not None and self._thread.is_alive()
+
+    def join(self) -> None:
+        if self._thread:
+            self._thread.join()
+
+    def do(
+        self,
+        work: Callable[[], _Result],
+        then: Callable[[_Result], object],
+        droppable: bool = False,
+    ) -> None:
+        """A `droppable` job only looks, and is of no interest once there is a newer one."""
+        self._newest = number = self._newest + 1
+        before = self._thread
+
+        def wanted() -> bool:
+            return not droppable or number == self._newest
+
+        def job() -> None:
+            nonlocal before
+            if before:
+                before.join()
+                before = None
+            try:
+                if wanted():
+                    result = work()
+                    self.post(lambda: wanted() and then(result))
+            except Exception as error:
+                failure = explained(error)
+                self.post(lambda: wanted() and self._failed(failure))
+
+        self._thread = threading.Thread(target=job, name="labemf-window", daemon=True)
+        self._thread.start()
+
+    def post(self, action: Callable[[], object]) -> None:
+        """From any thread."""
+        self._posted.emit(action)
+
+    def _call(self, action: Callable[[], object]) -> None:
+        action()
+
+
+def explained(error: Exception) -> Exception:
+    """Errors that were foreseen explain themselves."""
+    if isinstance(error, InputError | ThermoError | RunStopped):
+        return error
+    traceback.print_exception(error)
+    return RuntimeError(f"labemf has a bug ({error!r}). All that was measured is on disk.")
+
+
+class Collector(QTimer):
+    """Collects garbage on the window's thread alone: Qt crashes if a widget is freed on another."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.timeout.connect(self._collect)
+        gc.disable()
+        self.start(500)
+
+    def stop(self) -> None:
+        super().stop()
+        gc.unfreeze()
+        gc.enable()
+
+    def _collect(self) -> None:
+        counts, limits = gc.get_count(), gc.get_threshold()
+        if counts[0] > 30 * limits[0] and gc.get_freeze_count() < 500_000:
+            gc.freeze()  # a library has been imported, and looking through it takes long
+        elif counts[0] > limits[0]:
+            gc.collect(2 if counts[2] > limits[2] else int(counts[1] > limits[1]))

@@ -1,0 +1,107 @@
+"""From a file's schema to the fields of its form, and between typed text and values."""
+
+import re
+import types
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+_UNIT = re.compile(r"_((?:mV|mL|g)_per_\w+|min|mL|mV|mm|s|C)$")
+_IN_MOL_PER_KG = ("molality", "ionic_strength", "solubility")
+
+
+@dataclass(frozen=True)
+class Field:
+    """`kind` is the type of its value, or of each if it has `many`."""
+
+    key: str
+    label: str
+    unit: str
+    kind: Any
+    many: bool
+    required: bool
+    default: Any
+    example: str
+
+    @classmethod
+    def of(cls, key: str, info: FieldInfo) -> "Field":
+        unit = found[1] if (found := _UNIT.search(key)) else ""
+        label = info.title or key.removesuffix(f"_{unit}").replace("_", " ").capitalize()
+        unit = (
+            "mol/kg"
+            if key.endswith(_IN_MOL_PER_KG)
+            else unit.replace("_per_", "/").replace("C", "°C")
+        )
+        kind = _bare(info.annotation)
+        many = get_origin(kind) is list
+        return cls(
+            key=key,
+            label=label,
+            unit=unit,
+            kind=_bare(get_args(kind)[0]) if many else kind,
+            many=many,
+            required=info.is_required(),
+            default=None if info.is_required() else info.get_default(call_default_factory=True),
+            example=f"as in {info.examples[0]}" if info.examples else "",
+        )
+
+    @property
+    def choices(self) -> tuple[Any, ...]:
+        return get_args(self.kind) if get_origin(self.kind) is Literal else ()
+
+    @property
+    def tables(self) -> list[type[BaseModel]]:
+        """The schemas that it may follow, if it is a table."""
+        kinds = get_args(self.kind) or [self.kind]
+        return [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)]
+
+    def value_of(self, typed: str) -> Any:
+        """What is not understood stays text, so that the file's own check refuses it."""
+        if not (typed := typed.strip()):
+            return None
+        if get_origin(self.kind) is dict:
+            pairs = (part.partition("=") for part in re.split(r"\s*;\s*|,\s+", typed) if part)
+            return {name.strip(): _number(value) for name, _, value in pairs}
+        if self.kind not in (int, float):
+            if self.key.endswith("termination"):
+                return typed.replace(r"\r", "\r").replace(r"\n", "\n")
+            return [one for one in re.split(r"\s*;\s*|,\s+", typed) if one] if self.many else typed
+        if not self.many:
+            return _number(typed)
+        between = r"[;,\s]+" if "." in typed else r"[;\s]+|,\s+|,$"
+        values = [_number(part) for part in re.split(between, typed) if part]
+        return values[0] if len(values) == 1 and self.key != "channels" else values
+
+
+def fields_of(schema: type[BaseModel]) -> list[Field]:
+    return [Field.of(key, info) for key, info in schema.model_fields.items()]
+
+
+def text_of(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "; ".join(f"{name}={text_of(one)}" for name, one in value.items())
+    if isinstance(value, list):
+        return "; ".join(map(text_of, value))
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    return "" if value is None else str(value).replace("\r", r"\r").replace("\n", r"\n")
+
+
+def _number(typed: str) -> int | float | str:
+    plain = typed.strip().replace("−", "-").replace(",", ".")
+    try:
+        return int(plain) if re.fullmatch(r"-?\d{1,15}", plain) else float(plain)
+    except ValueError:
+        return typed
+
+
+def _bare(kind: Any) -> Any:
+    """Without its annotations, and without `| None`."""
+    if get_origin(kind) is Annotated:
+        return _bare(get_args(kind)[0])
+    if get_origin(kind) in (Union, types.UnionType) and type(None) in get_args(kind):
+        return _bare(get_args(kind)[0])
+    return kind

@@ -1,0 +1,101 @@
+"""The first page: try it, set it up, or go on where a run was cut off."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from labemf.gui.background import Background
+from labemf.gui.tables import Table
+from labemf.gui.widgets import Strip, button, card, column, label, restyle, row
+from labemf.gui.workspace import Workspace
+from labemf.runs.resuming import Glance, glances
+
+_MOST_LISTED = 20
+
+
+class HomePage(QWidget):
+    demo_wanted, page_wanted = Signal(), Signal(str)
+    resume_wanted, results_wanted = Signal(object), Signal(object)  # of a folder
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._running = workspace, False
+        self._listed: list[Glance] = []
+        self.strip, self.runs, self.offer_text = Strip(), Table(), label("", "large", wrap=True)
+        self._work = Background(self, self.strip.complain)
+        self.resume = button(
+            "Resume it", lambda: self.resume_wanted.emit(self._listed[0].folder), "primary"
+        )
+        self.offer = card(row((self.offer_text, 1), self.resume))
+        restyle(self.offer, "tone", "attention")
+        self.offer.hide()
+        self.runs.clicked.connect(
+            lambda at: self.results_wanted.emit(self._listed[at.row()].folder)
+        )
+        self.runs.activated.connect(
+            lambda at: self.results_wanted.emit(self._listed[at.row()].folder)
+        )
+        self.demo = button("Run a simulated titration", self.demo_wanted.emit, "primary")
+        ways = row(
+            _way(
+                "Try it",
+                "Watch a titration, a hundred times faster than life. It needs no instruments.",
+                self.demo,
+            ),
+            _way(
+                "Set up your bench",
+                "Pick a driver and a port for each instrument, and test them.",
+                button("Bench", self._to("Bench")),
+            ),
+            _way(
+                "Measure",
+                "Start from an example, check its plan and its stocks, and run it.",
+                button("Protocol", self._to("Protocol")),
+            ),
+        )
+        recent = card(column(label("Recent runs", "heading"), (self.runs, 1)))
+        title = label("Activity coefficients from the EMF of ion-selective electrodes", "title")
+        self.setLayout(column(title, self.offer, self.strip, ways, (recent, 1), gap=14))
+
+    def set_running(self, running: bool) -> None:
+        self._running = running
+        self.demo.setEnabled(not running)
+        self.offer.hide()
+        if self.isVisible():
+            self.showEvent(None)
+
+    def showEvent(self, _: object) -> None:
+        self._work.do(
+            lambda: glances(self._workspace.recent("runs")[:_MOST_LISTED]),
+            self._list,
+            droppable=True,
+        )
+
+    def _to(self, page: str) -> Callable[[], None]:
+        return lambda: self.page_wanted.emit(page)
+
+    def _list(self, listed: list[Glance]) -> None:
+        self._listed = listed
+        self.runs.fill(
+            {
+                "Begun": [f"{one.started.astimezone():%a %d %b %Y, %H:%M}" for one in listed],
+                "Points": [f"{one.points_done} of {one.points}" for one in listed],
+                "State": ["complete" if one.complete else "unfinished" for one in listed],
+                "Bench": ["simulated" if one.simulated else "real" for one in listed],
+                "Title": [one.title for one in listed],
+            },
+            keep_row=False,
+        )
+        self.offer.setVisible(bool(listed) and not listed[0].complete and not self._running)
+        for last in listed[:1]:
+            self.offer_text.setText(
+                f"The {'simulated ' * last.simulated}run “{last.title}” is unfinished, at "
+                f"{last.points_done} of {last.points} points."
+            )
+
+
+def _way(heading: str, text: str, action: QPushButton) -> tuple[QWidget, int]:
+    return card(
+        column(label(heading, "title"), label(text, "muted", wrap=True), None, action), 16
+    ), 1

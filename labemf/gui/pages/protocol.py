@@ -1,0 +1,211 @@
+"""What to measure: a protocol's form, with its plan beside it, and the queue."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from pydantic import BaseModel
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
+
+from labemf.files.editing import Place
+from labemf.gui.background import Background
+from labemf.gui.bench_choice import BenchChoice
+from labemf.gui.chart_plot import ChartPlot
+from labemf.gui.fields import Field, fields_of
+from labemf.gui.files_bar import FilesBar
+from labemf.gui.form import Form
+from labemf.gui.session import Job
+from labemf.gui.tables import Summaries, Table
+from labemf.gui.widgets import Part, Strip, button, column, label, panel, row
+from labemf.gui.workspace import Workspace
+from labemf.protocol import Protocol, outlook
+from labemf.report import charts, words
+from labemf.runs import Simulation
+from labemf.runs.starting import Planned, plan_text
+
+_USUAL = ("title", "temperature_C", "drift_mV_per_min", "max_wait_min", "points", "real_molality")
+
+
+@dataclass(frozen=True)
+class _Outlook:
+    planned: Planned
+    headline: str
+    chart: charts.Chart
+    steps: words.Columns
+    stocks: list[words.Summary]
+
+
+class ProtocolPage(QWidget):
+    start_wanted = Signal()
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.queue: list[Job] = []
+        self.planned: Planned | None = None
+        self._running = False
+        self.form, self.strip, self.trouble = Form(self._parts), Strip(), Strip()
+        self.files = FilesBar("Protocol", "protocols", workspace, self.form, self.strip)
+        self._planning = Background(self, self._refuse)
+        self.headline, self.chart = label("", "heading", wrap=True), ChartPlot()
+        self.steps, self.stocks, self.queued = Table(), Summaries(), Table()
+        self.unqueue = button("Take out", self._unqueue, "small")
+        self.tabs = QTabWidget()
+        for title, tab in (
+            ("Compositions", self.chart),
+            ("Stocks", self.stocks),
+            ("Steps", self.steps),
+            ("Queue", panel(column((self.queued, 1), row(None, self.unqueue)), margin=8)),
+        ):
+            self.tabs.addTab(tab, title)
+        self.bench = BenchChoice(workspace, by_hand=True)
+        self.enqueue = button("Add to the queue", self._enqueue)
+        self.start = button("Start", self._start, "primary")
+        self.start.setMinimumWidth(150)
+        plan = column(self.headline, self.trouble, (self.tabs, 1))
+        self.setLayout(
+            column(
+                self.files,
+                self.strip,
+                (row((self.form, 1), (plan, 1)), 1),
+                row(None, self.bench, self.enqueue, self.start),
+            )
+        )
+        self.form.edited.connect(self._plan)
+        self.files.open(
+            next(iter(workspace.recent("protocols")), self.files.examples["nacl-nano3"])
+        )
+
+    def set_running(self, running: bool) -> None:
+        self._running = running
+        self._show_queue()
+
+    def _parts(self) -> list[Part]:
+        return self._sections("General", (), Protocol)
+
+    def _sections(
+        self, title: str, place: Place, schema: type[BaseModel], removable: bool = False
+    ) -> list[Part]:
+        """A table's own fields, then the tables within it, then buttons for more of those."""
+        fields = [field for field in fields_of(schema) if field.key != "kind"]
+        plain = [field for field in fields if not field.tables]
+        parts: list[Part] = [self.form.section(title, place, plain, _USUAL, removable)]
+        adders, document = [], self.form.document
+        for field in (field for field in fields if field.tables):
+            at, optional = (*place, field.key), field.default is None and not field.required
+            for index in range(document.count(at) if field.many else 0):
+                kind = document.get((*at, index, "kind"))
+                own = _by_kind(field).get(str(kind), field.tables[0])
+                heading = f"{field.label} {index + 1}" + f": {kind}" * bool(kind)
+                parts += self._sections(heading, (*at, index), own, removable=True)
+            if not field.many and (not optional or document.get(at) is not None):
+                parts += self._sections(field.label, at, field.tables[0], removable=optional)
+            else:
+                adders.append(self._adder(at, field))
+        return [*parts, row(*adders, None)] if adders else parts
+
+    def _adder(self, place: Place, field: Field) -> QWidget:
+        def add(table: dict[str, Any]) -> None:
+            if field.many:
+                self.form.document.append(field.key, table)
+                self.form.rebuild()
+            else:
+                self.form.change(place, table)
+
+        kinds = _by_kind(field)
+        adder = button(f"+ {field.label}", partial(add, {}), "small")
+        if kinds:
+            adder.setMenu(menu := QMenu(adder))
+            for kind in kinds:
+                menu.addAction(kind.capitalize(), partial(add, {"kind": kind}))
+        return adder
+
+    def _plan(self) -> None:
+        self.planned, text = None, self.form.document.text
+        self._show_queue()
+        self._planning.do(partial(_outlook, text, self.files.path.name), self._show, droppable=True)
+
+    def _show(self, plan: _Outlook) -> None:
+        self.planned = plan.planned
+        self.form.show_error(None)
+        self.headline.setText(plan.headline)
+        self.trouble.tell(" ".join(plan.planned.plan.warnings), "attention")
+        self.chart.show_charts([plan.chart])
+        self.steps.fill(plan.steps)
+        self.stocks.fill(plan.stocks)
+        self._show_queue()
+
+    def _refuse(self, error: Exception) -> None:
+        self.form.show_error(error)
+        self.headline.setText("There is no plan until this is mended.")
+        self.trouble.tell(self.form.in_words(str(error)), "bad")
+        self.chart.show_charts([])
+        self.steps.fill({})
+        self.stocks.clear()
+
+    def _enqueue(self) -> None:
+        if self.planned:
+            self.queue.append(Job(self.files.path.stem, self.planned, self.bench.bench))
+            self.tabs.setCurrentIndex(self.tabs.count() - 1)
+            self._show_queue()
+
+    def _unqueue(self) -> None:
+        if self.queued.row is not None:
+            del self.queue[self.queued.row]
+            self._show_queue()
+
+    def _start(self) -> None:
+        if self.planned and not self.queue:
+            self.queue.append(Job(self.files.path.stem, self.planned, self.bench.bench))
+        self.start_wanted.emit()
+
+    def _show_queue(self) -> None:
+        jobs = self.queue
+        self.queued.fill(
+            {
+                "Protocol": [job.planned.protocol.title or job.name for job in jobs],
+                "Points": [str(job.planned.plan.points) for job in jobs],
+                "Bench": [
+                    "simulated" if isinstance(job.bench, Simulation) else job.bench.stem
+                    for job in jobs
+                ],
+            },
+            keep_row=False,
+        )
+        self.tabs.setTabText(self.tabs.count() - 1, f"Queue ({len(jobs)})")
+        self.enqueue.setEnabled(self.planned is not None)
+        self.start.setText("Start the queue" if jobs else "Start")
+        self.start.setEnabled(bool(self.planned or jobs) and not self._running)
+
+
+def _by_kind(field: Field) -> dict[str, type[BaseModel]]:
+    kinds = (
+        (one, Field.of("kind", one.model_fields["kind"]))
+        for one in field.tables
+        if "kind" in one.model_fields
+    )
+    return {kind.choices[0]: schema for schema, kind in kinds}
+
+
+def _outlook(text: str, name: str) -> _Outlook:
+    planned = plan_text(text, name)
+    steps, total_s = outlook.timetable(planned.protocol, planned.plan)
+    needed = dict.fromkeys(
+        words.duration(600 * round(step.at_s / 600)) for step in steps if step.operator
+    )
+    when = ", ".join(list(needed)[:6]) + " and later" * (len(needed) > 6)
+    return _Outlook(
+        planned,
+        f"{planned.plan.points} points in about {words.duration(total_s)}.\n"
+        f"You are needed after {when}.",
+        charts.of_plan(planned.plan),
+        {
+            "After": [words.duration(step.at_s) for step in steps],
+            "Who": ["YOU" * step.operator for step in steps],
+            "Step": [step.text for step in steps],
+        },
+        [
+            words.Summary(recipe.what, {"Weigh": recipe.how})
+            for recipe in outlook.recipes(planned.protocol, planned.plan)
+        ],
+    )

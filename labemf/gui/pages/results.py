@@ -1,0 +1,240 @@
+"""Afterwards: a run or a published table, with its fits, its report and its exports."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QUrl, Signal
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QDoubleSpinBox, QMenu, QTabWidget, QWidget
+
+from labemf import runs
+from labemf.files.text import write_bytes
+from labemf.gui.background import Background
+from labemf.gui.chart_plot import ChartPlot
+from labemf.gui.dialogs import Question, choose_file, choose_folder
+from labemf.gui.models_view import ModelsView
+from labemf.gui.tables import Summaries, Table
+from labemf.gui.trace_card import TraceCard
+from labemf.gui.widgets import Strip, button, column, label, panel, row, simulated_banner, yielding
+from labemf.gui.workspace import Workspace
+from labemf.library import Library
+from labemf.report.exports import as_csv
+from labemf.runs import studies
+from labemf.runs.publishing import FORMATS
+from labemf.runs.sharing import add_table
+
+_TABLES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
+_FORMAT_NAMES = {"csv": "CSV", "xlsx": "Excel", "phreeqc": "PHREEQC", "thermoml": "ThermoML"}
+
+
+class ResultsPage(QWidget):
+    resume_wanted = Signal(object)  # of a folder
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._running, self._path = workspace, False, Path()
+        self.study: studies.Study | None = None
+        self._excluded: dict[int, str | None] = {}  # of a table, whose file is never changed
+        self._compared: studies.Study | None = None
+        self.banner, self.strip = simulated_banner(), Strip()
+        self._work = Background(self, self.strip.complain)
+        self._fitting = Background(self, lambda error: self.models.fill([], [str(error)]))
+        self.title = yielding(label("Results", "title"))
+        top = row(
+            (self.title, 1),
+            button("Open a run…", self._choose_run),
+            button("Open a table…", self._choose_table),
+        )
+        self.setLayout(column(self.banner, top, self.strip, (self._tabs(), 1), self._buttons()))
+        self._enable()
+
+    def _tabs(self) -> QTabWidget:
+        self.chart = ChartPlot("Open a run or a table of readings.")
+        self.summaries, self.points, self.models = Summaries(), Table(), ModelsView()
+        self.trace = TraceCard(None, ("Close up", "This point"))
+        self.exclude = button("Exclude…", self._exclude)
+        self.points.chosen.connect(self._choose_point)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(panel(row((self.chart, 3), (self.summaries, 2)), margin=6), "Result")
+        points = column((self.points, 1), row(self.exclude, None))
+        self.tabs.addTab(panel(row((points, 6), (self.trace, 5)), margin=8), "Points")
+        self.tabs.addTab(self.models, "Models")
+        self.tabs.currentChanged.connect(lambda: self._compare())
+        return self.tabs
+
+    def _buttons(self) -> QWidget:
+        self.temperature = QDoubleSpinBox(
+            minimum=0, maximum=100, value=25, decimals=1, suffix=" °C"
+        )
+        self.slope = QDoubleSpinBox(maximum=100, decimals=3, suffix=" mV")
+        self.slope.setSpecialValueText("Nernst's")
+        for box in (self.temperature, self.slope):
+            box.setKeyboardTracking(False)
+            box.setMinimumSize(120, 34)
+            box.valueChanged.connect(lambda: self._load(self._path))
+        self.add = button("Add to the library…", self._add)
+        self._of_table = panel(
+            row(label("Temperature"), self.temperature, label("Slope"), self.slope, self.add)
+        )
+        self.resume = button("Resume", lambda: self.resume_wanted.emit(self._path))
+        self.report, self.export = (
+            button("Make the report", self._report, "primary"),
+            button("Export  ▾", lambda: None),
+        )
+        self.export.setMenu(menu := QMenu(self.export))
+        self.formats = {
+            form: menu.addAction(_FORMAT_NAMES[form], partial(self._export, form))
+            for form in FORMATS
+        }
+        return panel(row(self._of_table, None, self.resume, self.export, self.report))
+
+    def set_running(self, running: bool) -> None:
+        self._running = running
+        self._enable()
+
+    def open(self, path: Path) -> None:
+        self._excluded = {}
+        self.points.clearSelection()
+        self.trace.go_live()
+        self._load(path)
+
+    def _load(self, path: Path) -> None:
+        self.strip.tell("")
+        if path.is_dir():
+            self._work.do(lambda: studies.of_run(runs.analyse(path)), self._show)
+        else:
+            given = self.temperature.value(), self.slope.value() or None, dict(self._excluded)
+            self._work.do(lambda: studies.of_table(path, *given), self._show)
+
+    def _show(self, study: studies.Study) -> None:
+        self.study, self._path = study, study.path
+        self.title.setText(study.title)
+        self.banner.setVisible(study.simulated)
+        self.chart.show_charts(study.charts)
+        self.summaries.fill(study.summaries, study.warnings)
+        self.points.fill(study.points_table())
+        self.trace.setVisible(study.run is not None)
+        if study.datasets and not study.points:
+            self.tabs.setCurrentWidget(self.models)
+        self._enable()
+        self._compare()
+
+    def _enable(self) -> None:
+        study, index = self.study, self.points.row
+        run = study.run if study else None
+        self._of_table.setVisible(bool(study and not run))
+        self.resume.setVisible(bool(run and not run.complete and not self._running))
+        self.report.setEnabled(run is not None)
+        self.export.setEnabled(bool(study and study.points))
+        for form, action in self.formats.items():
+            action.setEnabled(run is not None or form == "csv")
+        self.exclude.setEnabled(index is not None)
+        self.exclude.setText("Take it in again" if self._is_excluded(index) else "Exclude…")
+
+    def _is_excluded(self, index: int | None) -> bool:
+        return bool(self.study and index is not None and self.study.points[index].reading.excluded)
+
+    def _choose_point(self, index: int) -> None:
+        self._enable()
+        if self.study and self.study.run:
+            self.trace.look_back(self.study.path, index)
+
+    def _compare(self) -> None:
+        if (
+            self.study
+            and self._compared is not self.study
+            and self.tabs.currentWidget() is self.models
+        ):
+            self._compared = self.study
+            self.models.fill([], [])
+            self._fitting.do(
+                self.study.compare_models, lambda found: self.models.fill(*found), droppable=True
+            )
+
+    def _exclude(self) -> None:
+        study, index = self.study, self.points.row
+        if study is None or index is None:
+            return
+
+        def exclude(reason: str | None) -> None:
+            if study.run:
+                self._work.do(
+                    lambda: runs.exclude(study.path, index + 1, reason),
+                    lambda _: self._amended(study.path),
+                )
+            else:
+                self._excluded[index] = reason
+                self._load(study.path)
+
+        if self._is_excluded(index):
+            exclude(None)
+        else:
+            Question(
+                self,
+                f"Why is point {index + 1} to be left out of the fits?",
+                "Exclude",
+                exclude,
+                typed=True,
+            )
+
+    def _amended(self, folder: Path) -> None:
+        self._load(folder)
+        self._work.do(lambda: runs.sync(folder, Library(self._workspace.library)), lambda _: None)
+
+    def _report(self) -> None:
+        if study := self.study:
+            self._write(
+                lambda: runs.report(study.path),
+                lambda path: QDesktopServices.openUrl(QUrl.fromLocalFile(path.resolve())),
+            )
+
+    def _export(self, form: str) -> None:
+        if not (study := self.study):
+            return
+        start = (
+            study.path / FORMATS[form]
+            if study.run
+            else study.path.with_name(f"{study.path.stem}-results.csv")
+        )
+        if path := choose_file(
+            self, "Export", start, f"{_FORMAT_NAMES[form]} (*{start.suffix})", new=True
+        ):
+            if study.run:
+                self._write(lambda: runs.export(study.path, form, path))
+            else:
+                self._write(
+                    lambda: write_bytes(path, as_csv([point.as_json() for point in study.points]))
+                )
+
+    def _write(self, write: Callable[[], Path], then: Callable[[Path], object] = str) -> None:
+        def written(path: Path) -> None:
+            self.strip.tell(f"Wrote {path}")
+            then(path)
+
+        self.strip.tell("Writing…", "busy")
+        self._work.do(write, written)
+
+    def _add(self) -> None:
+        if not (study := self.study):
+            return
+        slope_mV = self.slope.value() or None
+
+        def add(citation: str) -> None:
+            readings = [point.reading for point in study.points]
+            self._work.do(
+                lambda: add_table(
+                    study.path, readings, citation, Library(self._workspace.library), slope_mV
+                ),
+                lambda run_id: self.strip.tell(f"It is in the library as {run_id[:8]}."),
+            )
+
+        Question(self, "Where was this table published?", "Add", add, typed=True)
+
+    def _choose_run(self) -> None:
+        if folder := choose_folder(self, "Open a run", self._workspace.folder("runs")):
+            self.open(folder)
+
+    def _choose_table(self) -> None:
+        if path := choose_file(self, "Open a table", self._workspace.root, _TABLES):
+            self.open(path)

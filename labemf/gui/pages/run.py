@@ -1,0 +1,341 @@
+"""The run in hand."""
+
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QComboBox, QListWidget, QProgressBar, QTabWidget, QWidget
+
+from labemf.acquisition import events
+from labemf.acquisition.controls import LONGER_S, Order
+from labemf.gui import readouts
+from labemf.gui.chart_plot import ChartPlot
+from labemf.gui.dialogs import Question
+from labemf.gui.prompt import PromptCard
+from labemf.gui.session import Asked, Ended, News, Opened, Session
+from labemf.gui.tables import Summaries, Table
+from labemf.gui.theme import SYMBOLS, Tone
+from labemf.gui.timeline import Timeline
+from labemf.gui.trace_card import TraceCard
+from labemf.gui.widgets import Strip, button, column, label, row, simulated_banner, yielding
+from labemf.report import words
+from labemf.runs.studies import Study
+
+_SPEEDS = (1, 10, 100, 300, 1000)
+_TICK_MS, _MOST_PER_TICK, _MOST_MESSAGES = 100, 2000, 500
+_DOING = {
+    "thermostat": "Reaching temperature",
+    "prime": "Priming",
+    "fill": "Filling",
+    "soak": "Conditioning",
+    "add": "Adding",
+    "measure": "Measuring",
+}
+
+
+class RunPage(QWidget):
+    ended = Signal(bool)  # whether the run is complete
+    person_wanted = Signal()
+    resume_wanted, results_wanted = Signal(object), Signal(object)  # of a folder
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.session: Session | None = None
+        self.running, self._folder = False, Path()
+        self.status: events.Status | None = None
+        self.study: Study | None = None
+        self._standing: tuple[Tone, str] | None = "quiet", "No run yet"  # overrules the status
+        self._faulty = self._paused = False
+        self._timeline = Timeline()
+        self.banner, self.readouts, self.strip = simulated_banner(), readouts.Readouts(), Strip()
+        self.prompt, self.trace = PromptCard(), TraceCard(self._timeline)
+        self._title, self.outlook = yielding(label("", "heading")), label("", "muted")
+        self.progress = QProgressBar(textVisible=False)
+        self.setLayout(
+            column(
+                self.banner,
+                self.readouts,
+                column(row((self._title, 1), self.outlook), self.progress, gap=4),
+                self.prompt,
+                self.strip,
+                (row((self.trace, 11), (self._results(), 9)), 1),
+                self._buttons(),
+            )
+        )
+        self.readouts.detail.setText("Start one from Home or from Protocol.")
+        self._refresh()
+        self._timer = QTimer(self, interval=_TICK_MS)
+        self._timer.timeout.connect(self.tick)
+
+    def _results(self) -> QTabWidget:
+        self.chart = ChartPlot("The result grows here, point by point.")
+        self.points, self.summaries, self.messages = Table(), Summaries(), QListWidget()
+        self.messages.setWordWrap(True)
+        self.points.chosen.connect(lambda index: self.trace.look_back(self._folder, index))
+        self.trace.back.clicked.connect(self.points.clearSelection)
+        self.tabs = QTabWidget()
+        for title, tab in (
+            ("Result", self.chart),
+            ("Points", self.points),
+            ("Figures", self.summaries),
+            ("Messages", self.messages),
+        ):
+            self.tabs.addTab(tab, title)
+        return self.tabs
+
+    def _buttons(self) -> QWidget:
+        self.pause = button("Pause", self._pause)
+        self.pause.setMinimumWidth(110)
+        self.accept = button("Accept now", self._accept)
+        self.longer = button(
+            f"Wait {words.duration(LONGER_S)} longer", lambda: self._order("wait longer")
+        )
+        self.again, self.note = (
+            button("Measure again", self._again),
+            button("Add a note", self._note),
+        )
+        self.stop = button("Stop", self.stop_run, "danger")
+        self.stop.setMinimumWidth(110)
+        self.resume = button(
+            "Resume",
+            lambda: self.resume_wanted.emit(self._folder),
+            "primary",
+        )
+        self.results = button(
+            "Open the results",
+            lambda: self.results_wanted.emit(self._folder),
+        )
+        self.speed = QComboBox()
+        for speed in _SPEEDS:
+            self.speed.addItem(f"Speed {speed} ×", speed)
+        self.speed.setCurrentIndex(_SPEEDS.index(100))
+        self.speed.currentIndexChanged.connect(self._set_speed)
+        bar = QWidget()
+        left = (self.pause, self.accept, self.longer, self.again, self.note)
+        bar.setLayout(row(*left, None, self.speed, self.results, self.resume, self.stop, gap=8))
+        self.speed.hide()
+        return bar
+
+    def follow(self, session: Session) -> None:
+        self.session, self.running, self.status, self.study = session, True, None, None
+        self._folder = session.folder
+        self._standing, self._faulty, self._paused = ("busy", "Connecting"), False, False
+        for part in (
+            self.messages,
+            self.summaries,
+            self.outlook,
+            self.readouts,
+            self.readouts.detail,
+        ):
+            part.clear()
+        self.progress.reset()
+        self.chart.show_charts([])
+        self.points.fill({})
+        self.strip.tell("")
+        self._timer.start()
+        self._refresh()
+
+    def stop_run(self) -> None:
+        if self.session and self.running and not self.session.controls.stopping:
+            self.session.controls.stop()
+            self._standing = "attention", "Stopping"
+            self._refresh()
+
+    def tick(self) -> None:
+        """Take in what the run has said since, and draw once."""
+        session = self.session
+        count = min(len(session.inbox), _MOST_PER_TICK) if session else 0
+        for _ in range(count):
+            assert session
+            self._take(session.inbox.popleft())
+            if not self.running or self.session is not session:
+                break
+        self.prompt.close_if_over()
+        self._refresh()
+        if (
+            count
+            and self.isVisible()
+            and (self.trace.past is None or self.trace.view == "Whole run")
+        ):
+            self.trace.redraw()
+
+    def showEvent(self, _: object) -> None:
+        self.trace.redraw()
+        self.prompt.take_focus()
+
+    def _take(self, news: News) -> None:
+        match news:
+            case Opened():
+                self._title.setText(news.title)
+                self.banner.setVisible(news.simulated)
+                self.speed.setVisible(news.paced)
+                self.trace.timeline = self._timeline = news.timeline
+                self.trace.go_live()
+            case Asked():
+                self.person_wanted.emit()
+                self.prompt.ask(news)
+            case Study():
+                self._show(news)
+            case Ended():
+                self._end(news.outcome)
+            case str():
+                warning = news.removeprefix("Warning: ")
+                self._message(warning, "quiet" if warning == news else "attention")
+            case _:
+                self._timeline.add(news)
+                self._heed(news)
+
+    def _heed(self, event: events.Event) -> None:
+        match event:
+            case events.Sample():
+                self._faulty = False
+                self.readouts.potential.set(event.E_mV)
+                self.readouts.temperature.set(event.cell_C)
+            case events.Status():
+                if not event.verdict and not self._paused:  # it is not being read
+                    self.readouts.potential.set(None)
+                    self.readouts.temperature.set(event.temperature_C)
+                self.status, self._faulty = event, False
+            case events.Connected() if self.session and not self.session.controls.stopping:
+                self._standing = None
+            case events.Paused() | events.Continued():
+                self._paused = isinstance(event, events.Paused)
+            case events.Point() if self.status:
+                self._message(
+                    words.of_point(event, self.status.points_done + 1),
+                    "good" if event.settled else "attention",
+                )
+            case events.Warned() | events.Fault():
+                self._faulty = isinstance(event, events.Fault)
+                self._message(event.text, "attention")
+            case events.Noted():
+                self._message(f"Note: {event.text}", "quiet")
+            case events.Stopped():
+                by_hand = self.session and self.session.controls.stopping
+                self._standing = "quiet" if by_hand else "bad", "Stopped"
+                self._message(event.reason, "quiet" if by_hand else "bad")
+
+    def _message(self, text: str, tone: Tone) -> None:
+        at = f"{words.duration(self.status.time_s)}  " if self.status else ""
+        self.messages.insertItem(0, f"{SYMBOLS[tone]}  {at}{text}")
+        self.messages.takeItem(_MOST_MESSAGES)
+        if tone in ("attention", "bad"):
+            self.strip.tell(f"At {at.strip()}: {text}" if at else text, tone)
+
+    def _show(self, study: Study) -> None:
+        self.study = study
+        self.chart.show_charts(study.charts)
+        self.points.fill(study.points_table())
+        self.summaries.fill(study.summaries)
+
+    def _end(self, outcome: Study | Exception) -> None:
+        self.running = False
+        self._timer.stop()
+        self.readouts.clear()
+        complete = False
+        if isinstance(outcome, Exception):
+            self._standing = "bad", "Stopped" if self.status else "Not started"
+            self._message(str(outcome), "bad")
+        else:
+            self._show(outcome)
+            self.summaries.fill(outcome.summaries, outcome.warnings)
+            if complete := bool(outcome.run and outcome.run.complete):
+                self._standing = "good", "Complete"
+                self.progress.setValue(self.progress.maximum())
+            self.readouts.detail.setText(f"Saved in {outcome.path.name}")
+            self.outlook.setText(f"{len(outcome.points)} points")
+        self.ended.emit(complete)
+
+    def _refresh(self) -> None:
+        status, live = self.status, self.running and self._standing is None
+        wants_pause = bool(self.session and self.session.controls.paused)
+        self.readouts.say(*self._state(wants_pause))
+        measuring = bool(live and status and status.verdict and not self._paused)
+        self.readouts.set_drift(
+            status.verdict if status and measuring and not self._faulty else None
+        )
+        if self._faulty:
+            self.readouts.potential.set(None)
+        if status and self.running:
+            self.readouts.detail.setText(f"Step {status.step + 1}: {status.text}")
+            self.progress.setMaximum(status.points)
+            self.progress.setValue(status.points_done)
+            self.outlook.setText(self._outlook(status))
+        waiting = self._paused or self.prompt.asked is not None
+        self.pause.setText("Continue" if wants_pause else "Pause")
+        for one, enabled in (
+            (self.pause, live),
+            (self.accept, measuring),
+            (self.longer, measuring),
+            (self.again, measuring or (live and waiting and bool(status and status.can_repeat))),
+            (self.note, live),
+            (self.stop, self.running),
+        ):
+            one.setEnabled(enabled)
+        over = not self.running and self.study is not None
+        self.results.setVisible(over)
+        self.resume.setVisible(
+            over and bool(self.study and self.study.run and not self.study.run.complete)
+        )
+        self.stop.setVisible(not over)
+
+    def _state(self, wants_pause: bool) -> tuple[Tone, str]:
+        if self._standing or not self.status:
+            return self._standing or ("busy", "Connecting")
+        if self.prompt.asked:
+            return "attention", "Your turn"
+        if self._faulty:
+            return "bad", "An instrument failed, trying again"
+        if wants_pause:
+            return "attention", "Paused" if self._paused else "Pausing"
+        if self.status.verdict:
+            return readouts.of_verdict(self.status.verdict)
+        return "busy", _DOING[self.status.do]
+
+    def _outlook(self, status: events.Status) -> str:
+        speed = self.speed.currentData() if self.speed.isVisibleTo(self) else 1
+        end = datetime.now() + timedelta(seconds=status.time_left_s / speed)
+        return (
+            f"{status.points_done} of {status.points} points  ·  "
+            f"about {words.duration(status.time_left_s)} left  ·  ends {end:%a %H:%M}"
+        )
+
+    def _order(self, order: Order) -> None:
+        if self.session and self.status:
+            self.session.controls.order(order, self.status.step)
+
+    def _confirmed(self, order: Order, question: str) -> None:
+        if (session := self.session) and (status := self.status):
+            Question(
+                self,
+                question,
+                order.capitalize(),
+                lambda _: session.controls.order(order, status.step),
+            )
+
+    def _accept(self) -> None:
+        question = "Accept this point before it has settled? It is fitted, and marked as forced."
+        self._confirmed("accept now", question)
+
+    def _again(self) -> None:
+        question = "Start the wait for this point afresh?"
+        if self.status and not self.status.verdict:
+            question = (
+                f"Is the solution of point {self.status.points_done} still in the cell, untouched?"
+            )
+        self._confirmed("measure again", question)
+
+    def _note(self) -> None:
+        if session := self.session:
+            Question(
+                self, "A note for the journal", "Add", session.controls.notes.append, typed=True
+            )
+
+    def _pause(self) -> None:
+        if self.session:
+            self.session.controls.paused = not self.session.controls.paused
+            self._refresh()
+
+    def _set_speed(self) -> None:
+        if self.session:
+            self.session.controls.speed = self.speed.currentData()

@@ -1,0 +1,60 @@
+"""The large values, to be read from across the room."""
+
+from PySide6.QtWidgets import QFrame, QWidget
+
+from labemf.equilibrium import State, Verdict
+from labemf.gui.theme import SYMBOLS, Tone
+from labemf.gui.widgets import card, column, label, restyle, row, yielding
+from labemf.report import words
+
+_WAITING = (State.STARTING, State.RELAXING)
+
+
+class Readout(QFrame):
+    """`widest` is a value that sets the width, so that nothing moves when the digits change."""
+
+    def __init__(self, caption: str, form: str, widest: float) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self._form, self._widest = form, widest
+        self.caption, self.value = label(caption, "muted"), label("–", "value")
+        self.setLayout(box := column(self.caption, self.value, None, gap=0))
+        box.setContentsMargins(14, 10, 14, 6)
+
+    def set(self, value: float | None) -> None:
+        self.value.setText("–" if value is None else format(value, self._form).replace("-", "−"))
+
+    def showEvent(self, _: object) -> None:
+        widest = format(self._widest, self._form).replace("-", "−")
+        self.value.setMinimumWidth(self.value.fontMetrics().horizontalAdvance(widest))
+
+
+class Readouts(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.state, self.detail = yielding(label("", "state", wrap=True)), yielding(label())
+        self._card = card(column(self.state, self.detail, None, gap=2), margin=10)
+        self._card.setFixedHeight(106)
+        self.potential = Readout("Potential, mV", ".3f", -888.0)
+        self.drift = Readout("Drift, mV/min", "+.4f", -8.0)
+        self.temperature = Readout("Temperature, °C", ".2f", 88.0)
+        self.setLayout(row((self._card, 1), self.potential, self.drift, self.temperature))
+
+    def say(self, tone: Tone, text: str) -> None:
+        self.state.setText(f"{SYMBOLS[tone]} {text[:1].upper()}{text[1:]}")
+        restyle(self._card, "tone", tone)
+
+    def set_drift(self, verdict: Verdict | None) -> None:
+        self.drift.set(verdict.drift_mV_per_min if verdict else None)
+        if verdict:
+            self.drift.caption.setText(f"Drift, mV/min (limit {verdict.limit_mV_per_min:g})")
+
+    def clear(self) -> None:
+        for readout in (self.potential, self.drift, self.temperature):
+            readout.set(None)
+
+
+def of_verdict(verdict: Verdict) -> tuple[Tone, str]:
+    if verdict.settled or verdict.fault:
+        return "good" if verdict.settled else "bad", words.state(verdict)
+    return "busy" if verdict.state in _WAITING else "attention", words.state(verdict)

@@ -1,0 +1,104 @@
+"""Tables and summaries of results."""
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtWidgets import QTableView, QTextBrowser
+
+from labemf.report.words import Columns, Summary
+
+_Index = QModelIndex | QPersistentModelIndex
+_Role, _Align = Qt.ItemDataRole, Qt.AlignmentFlag
+_TOP = QModelIndex()
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.headers: list[str] = []
+        self.cells: list[list[str]] = []
+        self.aligned: list[Qt.AlignmentFlag] = []
+
+    def fill(self, columns: Columns) -> None:
+        self.beginResetModel()
+        self.headers, self.cells = list(columns), list(columns.values())
+        numeric = (not any(map(str.isalpha, "".join(cells[:50]))) for cells in self.cells)
+        self.aligned = [
+            (_Align.AlignRight if right else _Align.AlignLeft) | _Align.AlignVCenter
+            for right in numeric
+        ]
+        self.endResetModel()
+
+    def rowCount(self, parent: _Index = _TOP) -> int:
+        return len(self.cells[0]) if self.cells else 0
+
+    def columnCount(self, parent: _Index = _TOP) -> int:
+        return len(self.headers)
+
+    def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
+        if role == _Role.DisplayRole:
+            return self.cells[index.column()][index.row()]
+        return self.aligned[index.column()] if role == _Role.TextAlignmentRole else None
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole
+    ) -> Any:
+        if orientation == Qt.Orientation.Vertical or section >= len(self.headers):
+            return None
+        if role == _Role.DisplayRole:
+            return self.headers[section].replace(", ", "\n")
+        return self.aligned[section] if role == _Role.TextAlignmentRole else None
+
+
+class Table(QTableView):
+    """`chosen` is told the row that the user picks."""
+
+    chosen = Signal(int)
+
+    def __init__(self) -> None:
+        super().__init__(showGrid=False, wordWrap=False)
+        self._model, self._filling = _Model(), False
+        self.setModel(self._model)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setTabKeyNavigation(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(30)
+        self.horizontalHeader().setStretchLastSection(True)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setResizeContentsPrecision(12)
+        self.selectionModel().selectionChanged.connect(self._tell)
+
+    @property
+    def row(self) -> int | None:
+        return next((index.row() for index in self.selectionModel().selectedIndexes()), None)
+
+    def fill(self, columns: Columns, keep_row: bool = True) -> None:
+        row, self._filling = self.row, True
+        self._model.fill(columns)
+        self.resizeColumnsToContents()
+        if row is not None and keep_row:
+            self.selectRow(row)
+        self._filling = False
+
+    def _tell(self) -> None:
+        if not self._filling and self.row is not None:
+            self.chosen.emit(self.row)
+
+
+class Summaries(QTextBrowser):
+    def fill(self, summaries: Sequence[Summary], warnings: Sequence[str] = ()) -> None:
+        parts = []
+        for one in summaries:
+            rows = "".join(
+                f"<tr><td>{html.escape(name)}&nbsp;&nbsp;&nbsp;</td><td>{html.escape(value)}</td></tr>"
+                for name, value in one.values.items()
+            )
+            parts.append(
+                f"<p><b>{html.escape(one.heading)}</b></p><table cellpadding=2>{rows}</table>"
+            )
+        parts += [f"<p>▲ {html.escape(warning)}</p>" for warning in warnings]
+        self.setHtml("".join(parts))

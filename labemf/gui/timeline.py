@@ -1,0 +1,115 @@
+"""What the live plot remembers of a run. It stays the same size however long the run is."""
+
+import math
+from collections import deque
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from labemf.acquisition import Journal, events
+from labemf.equilibrium import Verdict
+from labemf.runs import studies
+from labemf.thermo import Array
+
+_BUCKETS = 2048
+
+
+class Envelope:
+    """Every reading while they fit, and from then on the lowest and highest of ever more."""
+
+    def __init__(self) -> None:
+        self._rows = np.empty((_BUCKETS, 3))  # a bucket's first second, lowest and highest mV
+        self._count, self._per_bucket, self._in_last = 0, 1, 1
+        self._low = self._high = 0.0
+
+    def __len__(self) -> int:
+        return self._count
+
+    def add(self, time_s: float, E_mV: float) -> None:
+        if self._in_last < self._per_bucket:
+            self._in_last += 1
+            if not self._low <= E_mV <= self._high:
+                self._low, self._high = min(self._low, E_mV), max(self._high, E_mV)
+                self._rows[self._count - 1, 1:] = self._low, self._high
+            return
+        if self._count == _BUCKETS:
+            self._halve()
+        self._rows[self._count] = time_s, E_mV, E_mV
+        self._count, self._in_last, self._low, self._high = self._count + 1, 1, E_mV, E_mV
+
+    def curve(self) -> tuple[Array, Array]:
+        rows = self._rows[: self._count]
+        if self._per_bucket == 1:
+            return rows[:, 0].copy(), rows[:, 1].copy()
+        return np.repeat(rows[:, 0], 2), rows[:, 1:].flatten()
+
+    def _halve(self) -> None:
+        pairs = self._rows.reshape(-1, 2, 3)
+        merged = [pairs[:, 0, 0], pairs[:, :, 1].min(axis=1), pairs[:, :, 2].max(axis=1)]
+        self._count, self._per_bucket = _BUCKETS // 2, 2 * self._per_bucket
+        self._rows[: self._count] = np.column_stack(merged)
+
+
+class Timeline:
+    """`wait`, `drifts` and `window_s` are of the latest step that had readings."""
+
+    def __init__(self) -> None:
+        self.whole, self.wait = Envelope(), Envelope()
+        self.additions_s: list[float] = []
+        self.points: list[tuple[float, float]] = []
+        self.drifts: deque[tuple[float, float, float]] = deque(maxlen=_BUCKETS)  # with its 2u
+        self.window_s: tuple[float, float] | None = None
+        self.limit_mV_per_min = 0.01
+        self._step, self._waited_s = -1, math.inf
+
+    @classmethod
+    def of_run(cls, journal: Journal) -> Self:
+        timeline = cls()
+        for time_s, E_mV in journal.potentials():
+            timeline.whole.add(time_s, E_mV)
+        for record in journal.records():
+            timeline.add(record)
+        return timeline
+
+    @classmethod
+    def of_point(cls, folder: Path, index: int) -> Self:
+        point, readings = studies.settling(folder, index)
+        timeline = cls()
+        for time_s, E_mV, verdict in readings:
+            timeline.add(events.Sample(time_s, point.step, E_mV))
+            timeline.judged(time_s, verdict)
+        timeline.add(point)
+        return timeline
+
+    def add(self, event: events.Event) -> None:
+        match event:
+            case events.Sample(time_s, step, E_mV):
+                if step != self._step:
+                    self._step, self.wait = step, Envelope()
+                    self._forget_verdicts()
+                self.whole.add(time_s, E_mV)
+                self.wait.add(time_s, E_mV)
+            case events.Status(verdict=Verdict() as verdict):
+                self.judged(event.time_s, verdict)
+            case events.AdditionEnded() | events.Filled():
+                self.additions_s.append(event.time_s)
+            case events.Point():
+                self.points.append((event.time_s, event.E_mV))
+
+    def judged(self, time_s: float, verdict: Verdict) -> None:
+        if verdict.waited_s < self._waited_s:  # the wait has begun afresh
+            self._forget_verdicts()
+        self._waited_s, self.limit_mV_per_min = verdict.waited_s, verdict.limit_mV_per_min
+        self.window_s = (time_s - verdict.window_s, time_s) if verdict.window_s else None
+        drift, bound = verdict.drift_mV_per_min, verdict.drift_bound_mV_per_min
+        if (
+            drift is not None
+            and bound is not None
+            and (not self.drifts or self.drifts[-1][1] != drift)
+        ):
+            self.drifts.append((time_s, drift, bound - abs(drift)))
+
+    def _forget_verdicts(self) -> None:
+        self.drifts.clear()
+        self.window_s = None

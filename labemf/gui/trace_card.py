@@ -1,0 +1,54 @@
+"""The live trace with its choice of views, which can also look back at a finished point."""
+
+from pathlib import Path
+from typing import get_args
+
+from PySide6.QtWidgets import QButtonGroup, QFrame
+
+from labemf.gui.background import Background
+from labemf.gui.timeline import Timeline
+from labemf.gui.trace_plot import TracePlot, View
+from labemf.gui.widgets import button, column, label, row, yielding
+
+
+class TraceCard(QFrame):
+    """Without a live `timeline`, it shows finished points alone."""
+
+    def __init__(self, timeline: Timeline | None, views: tuple[View, ...] = get_args(View)) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.timeline, self.view = timeline, views[0]
+        self.past: Timeline | None = None
+        self.plot, self.heading = TracePlot(), yielding(label("", "heading"))
+        self.back = button("Back to live", self.go_live, "small")
+        self._loading = Background(self, lambda error: self.heading.setText(str(error)))
+        self.views = {view: button(view, self.redraw, "small") for view in views}
+        group = QButtonGroup(self)
+        for view, one in self.views.items():
+            one.setCheckable(True)
+            one.setChecked(view == self.view)
+            group.addButton(one)
+        top = row((self.heading, 1), self.back, *self.views.values(), gap=6)
+        self.setLayout(box := column(top, (self.plot, 1), gap=4))
+        box.setContentsMargins(12, 10, 10, 8)
+        self.go_live()
+
+    def go_live(self) -> None:
+        self.past = None
+        self.heading.setText("Live" if self.timeline else "Choose a point")
+        self.back.hide()
+        self.redraw()
+
+    def look_back(self, folder: Path, index: int) -> None:
+        def show(timeline: Timeline) -> None:
+            self.past = timeline
+            self.heading.setText(f"Point {index + 1}")
+            self.back.setVisible(self.timeline is not None)
+            self.redraw()
+
+        self._loading.do(lambda: Timeline.of_point(folder, index), show, droppable=True)
+
+    def redraw(self) -> None:
+        self.view = next(view for view, one in self.views.items() if one.isChecked())
+        shown = self.timeline if self.view == "Whole run" else self.past or self.timeline
+        self.plot.draw(shown or Timeline(), self.view)

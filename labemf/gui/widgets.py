@@ -1,0 +1,117 @@
+"""The small parts that pages are made of. All of them show text as text, never as markup."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from labemf.gui.theme import SYMBOLS, Tone
+
+Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
+"""With its stretch, if it has one. None is empty space."""
+_Box = TypeVar("_Box", bound=QBoxLayout)
+
+
+def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
+    made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    made.setProperty("role", role)
+    return made
+
+
+def yielding(widget: QLabel) -> QLabel:
+    """Its text is cut short rather than widen the window."""
+    widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    return widget
+
+
+def button(text: str, pressed: Callable[[], object], role: str = "") -> QPushButton:
+    made = QPushButton(text, autoDefault=False)
+    made.setProperty("role", role)
+    made.clicked.connect(lambda: pressed())
+    return made
+
+
+def row(*parts: Part, gap: int = 10) -> QHBoxLayout:
+    return _filled(QHBoxLayout(), parts, gap)
+
+
+def column(*parts: Part, gap: int = 10) -> QVBoxLayout:
+    return _filled(QVBoxLayout(), parts, gap)
+
+
+def _filled(box: _Box, parts: tuple[Part, ...], gap: int) -> _Box:
+    box.setSpacing(gap)
+    box.setContentsMargins(0, 0, 0, 0)
+    for part in parts:
+        item, stretch = part if isinstance(part, tuple) else (part, 0)
+        if item is None:
+            box.addStretch(1)
+        elif isinstance(item, QLayout):
+            box.addLayout(item, stretch)
+        else:
+            box.addWidget(item, stretch)
+    return box
+
+
+def panel(layout: QLayout, role: str = "", margin: int = 0) -> QFrame:
+    made = QFrame()
+    made.setProperty("role", role)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    made.setLayout(layout)
+    return made
+
+
+def card(layout: QLayout, margin: int = 12) -> QFrame:
+    return panel(layout, "card", margin)
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setWidget(content)
+    return area
+
+
+def restyle(widget: QWidget, name: str, value: object) -> None:
+    """Set a property that the style sheet looks at."""
+    if widget.property(name) != value:
+        widget.setProperty(name, value)
+        for one in (widget, *widget.findChildren(QLabel)):
+            one.style().unpolish(one)
+            one.style().polish(one)
+
+
+class Strip(QLabel):
+    """A line that tells how something went, and takes no room while there is nothing to tell."""
+
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.setProperty("role", "strip")
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.hide()
+
+    def tell(self, text: str, tone: Tone = "good") -> None:
+        self.setText(f"{SYMBOLS[tone]}  {text}" if text else "")
+        restyle(self, "tone", tone)
+        self.setVisible(bool(text))
+
+    def complain(self, error: Exception) -> None:
+        self.tell(str(error), "bad")
+
+
+def simulated_banner() -> QLabel:
+    banner = label("SIMULATED BENCH  ·  nothing here is measured", "simulated")
+    banner.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    banner.hide()
+    return banner

@@ -1,0 +1,45 @@
+"""The folder in which the window keeps runs, protocols and bench files, and what it remembers."""
+
+import json
+from contextlib import suppress
+from pathlib import Path
+from typing import Literal
+
+import platformdirs
+
+from labemf.errors import InputError
+from labemf.files.text import write_bytes
+
+Kind = Literal["runs", "protocols", "benches"]
+_REMEMBERED = 20
+
+
+class Workspace:
+    def __init__(self, folder: Path | None = None, library: str | None = None) -> None:
+        self.root = (folder or platformdirs.user_documents_path() / "labemf").resolve()
+        self.library = library
+        self._memory = self.root / "recent.json"
+
+    def folder(self, kind: Kind) -> Path:
+        with suppress(OSError):  # whatever writes into it will say what is wrong
+            (self.root / kind).mkdir(parents=True, exist_ok=True)
+        return self.root / kind
+
+    def remember(self, kind: Kind, path: Path) -> None:
+        paths = dict.fromkeys([str(path.resolve()), *self._recalled().get(kind, [])])
+        memory = self._recalled() | {kind: list(paths)[:_REMEMBERED]}
+        with suppress(InputError, OSError):
+            self.root.mkdir(parents=True, exist_ok=True)
+            write_bytes(self._memory, json.dumps(memory, indent=1).encode())
+
+    def recent(self, kind: Kind) -> list[Path]:
+        """The latest first, and then any others in its folder."""
+        own = (self.root / kind).glob("*/" if kind == "runs" else "*.toml")
+        paths = [*map(Path, self._recalled().get(kind, [])), *sorted(own, reverse=kind == "runs")]
+        return [path for path in dict.fromkeys(paths) if path.exists()]
+
+    def _recalled(self) -> dict[str, list[str]]:
+        with suppress(OSError, ValueError, AttributeError, TypeError):
+            memory = json.loads(self._memory.read_text(encoding="utf-8"))
+            return {kind: list(map(str, paths)) for kind, paths in memory.items()}
+        return {}
