@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
+export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test lint bench
+.PHONY: demo gui test lint bench
 
 demo: .venv/installed
 	$(BIN)/labemf run nacl-nano3 --sim
 
+gui: .venv/installed-gui
+	$(BIN)/labemf gui
+
 test: .venv/installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -21,6 +25,7 @@ bench: .venv/installed-dev
 	$(BIN)/python benchmarks/models.py
 	PYTHONPATH=tests $(BIN)/python benchmarks/endurance.py
 	PYTHONPATH=tests $(BIN)/python benchmarks/honesty.py
+	PYTHONPATH=tests xvfb-run -a $(BIN)/python benchmarks/window.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -29,6 +34,10 @@ $(BIN)/python:
 	$(BIN)/python -m pip install -q -e .
 	touch $@
 
+.venv/installed-gui: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e ".[gui]"
+	touch $@ .venv/installed
+
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q -e ".[dev]"
-	touch $@ .venv/installed
+	touch $@ .venv/installed .venv/installed-gui

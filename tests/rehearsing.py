@@ -14,6 +14,7 @@ SHORT = (
     .replace("[0.1, 0.2, 0.4, 0.7, 1.0]", "[0.1, 0.4, 1.0]")
     .replace("max_wait_min = 60", "max_wait_min = 60\ninterval_s = 10")
 )
+CALIBRATION = SHORT[: SHORT.rindex("[[series]]")]
 
 
 def write(folder, text=SHORT, name="protocol.toml", **changes):
@@ -41,3 +42,11 @@ def rehearsal(folder, text=SHORT, edit_bench=str, **settings):
             load_protocol(protocol), bench, "bench", folder / "run", sim, sim, [], Controls()
         ) as run:
             yield run, sim
+
+
+def once(kind, action, nth=1):
+    """A listener that acts on the nth event of a kind."""
+    seen = []
+    return lambda event: (
+        isinstance(event, kind) and (seen.append(event) or len(seen) == nth) and action()
+    )

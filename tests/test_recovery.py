@@ -14,7 +14,7 @@ from labemf.acquisition import Journal, carry_out, events
 from labemf.bench.traffic import transcript
 from labemf.errors import InputError
 from labemf_drivers import Keithley6517
-from rehearsing import rehearsal, simulated, write
+from rehearsing import once, rehearsal, simulated, write
 
 
 @pytest.fixture
@@ -23,13 +23,6 @@ def served(tmp_path, request):
         sim.bench_text = sim.serve_clock_and_operator()
         write(tmp_path, sim.bench_text, "bench.toml")
         yield sim
-
-
-def once(kind, action, nth=1):
-    seen = []
-    return lambda event: (
-        isinstance(event, kind) and (seen.append(event) or len(seen) == nth) and action()
-    )
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -45,7 +45,8 @@ class Progress:
     def time_left_s(self, time_s: float) -> float:
         """Each point to come is expected to take as long as those so far."""
         done, latest_s = len(self.points), self.points[-1].time_s if self.points else 0.0
-        per_point_s = (latest_s + _TYPICAL_POINT_S) / (done + 1)
+        since_first_s = max(0, latest_s - self.points[0].time_s - self.paused_s) if done else 0.0
+        per_point_s = (since_first_s + _TYPICAL_POINT_S) / max(done, 1)
         return max(0, (self.plan.points - done) * per_point_s - min(time_s - latest_s, per_point_s))
 
     def apply(self, record: events.Record) -> None:

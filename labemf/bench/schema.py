@@ -21,7 +21,7 @@ class _Port(Section):
     read_termination: str | None = Field(None, pattern=r"^[\x00-\x7f]+$")
     write_termination: str | None = Field(None, pattern=r"^[\x00-\x7f]*$")
     timeout_s: float | None = Field(None, gt=0, le=3600)
-    visa_library: str | None = None
+    visa_library: str | None = Field(None, title="VISA library")
 
 
 class Entry(_Port):

@@ -31,7 +31,7 @@ class Station(Generic[_Role]):
         self, role: str, entry: Entry, clock: Clock, traffic: Traffic, interrupt: Callable[[], None]
     ) -> None:
         self.role, self.entry, self._clock, self._traffic = role, entry, clock, traffic
-        self._interrupt = interrupt
+        self._interrupt, self._interrupted = interrupt, False
         self.identity: str | None = None
         """Once known, no other instrument is accepted in its place."""
         self.restore: Callable[[_Role], None] = lambda _device: None
@@ -48,6 +48,9 @@ class Station(Generic[_Role]):
         except InstrumentError as error:
             self.disconnect()
             raise BenchFault(f"{self}: {error}. {error.cure}") from error
+        except RunStopped:
+            self._interrupted = True
+            raise
 
     def snapshot(self, again: bool = True) -> dict[str, Any]:
         try:
@@ -60,6 +63,8 @@ class Station(Generic[_Role]):
 
     def make_safe(self) -> None:
         """If the link is in doubt, over a new one, without the wait of a set-up."""
+        if self._interrupted and self.entry.kind != "doser":  # a doser cannot wait for that
+            self.disconnect()
         if self._device:
             with suppress(BenchFault), self.in_use() as device:
                 device.shutdown()

@@ -14,6 +14,7 @@ Place = tuple[str | int, ...]
 
 class Document:
     def __init__(self, text: str, name: str) -> None:
+        self._cleared: tuple[Place, str] | None = None  # and the text before that
         try:
             self._root = tomlkit.parse(text)
         except (TOMLKitError, RecursionError) as error:
@@ -35,7 +36,11 @@ class Document:
         return len(value) if isinstance(value, list) else int(value is not None)
 
     def set(self, place: Place, value: Any) -> None:
-        """None deletes it."""
+        """None deletes it. A value that is cleared and typed anew keeps its line and comment."""
+        if self._cleared and self._cleared[0] == place:
+            self._root = tomlkit.parse(self._cleared[1])
+        scalar = not isinstance(self._find(place), Mapping) and isinstance(place[-1], str)
+        self._cleared = (place, self.text) if value is None and scalar else None
         parent, key = self._find(place[:-1]), place[-1]
         if value is not None and not isinstance(parent, Mapping):
             self.set(place[:-1], {key: value})
@@ -49,7 +54,7 @@ class Document:
 
     def append(self, key: str, table: Mapping[str, Any]) -> None:
         """One more `[[key]]`."""
-        tables = self._root.get(key)
+        self._cleared, tables = None, self._root.get(key)
         if not isinstance(tables, list):
             tables = tomlkit.aot()
             if isinstance(lone := self._root.pop(key, None), Mapping):

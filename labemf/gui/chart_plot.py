@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from labemf.gui.panels import Panels
-from labemf.gui.widgets import column, label
+from labemf.gui.widgets import column, label, yielding
 from labemf.report.charts import LEFT_OUT, Chart
 from labemf.report.colours import GREEN, GREY, SERIES
 from labemf.thermo import Array
@@ -24,13 +24,16 @@ class ChartPlot(QWidget):
         super().__init__()
         self.charts: Sequence[Chart] = []
         self._choice, self._panels = QComboBox(), Panels()
+        self._title = yielding(label("", "heading"))
         self._choice.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
         self._empty = label(while_empty, "muted", wrap=True)
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._choice.activated.connect(lambda index: self._draw(self.charts[index]))
-        self.setLayout(box := column(self._choice, (self._panels, 1), (self._empty, 1), gap=4))
+        self.setLayout(
+            box := column(self._title, self._choice, (self._panels, 1), (self._empty, 1), gap=4)
+        )
         box.setContentsMargins(10, 10, 10, 8)
         self.show_charts([])
 
@@ -42,7 +45,9 @@ class ChartPlot(QWidget):
         self._choice.clear()
         self._choice.addItems([chart.title for chart in charts])
         self._choice.setCurrentIndex(index)
-        self._choice.setVisible(bool(charts))
+        self._choice.setVisible(len(charts) > 1)
+        self._title.setText(charts[0].title if charts else "")
+        self._title.setVisible(len(charts) == 1)
         self._panels.setVisible(bool(charts))
         self._empty.setVisible(not charts)
         if charts:

@@ -28,6 +28,7 @@ def main(folder: Path | None = None, library: str | None = None, dark: bool | No
 
     window = Window(Workspace(folder, library), dark)
     window.show()
+    window.prepare_pages()
     for interrupt in (signal.SIGINT, signal.SIGTERM):
         signal.signal(interrupt, lambda *_: window.stop_and_close())
     return app.exec()

@@ -1,6 +1,7 @@
 """Two plots, one above the other, that follow the window's colours."""
 
 import html
+import math
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Qt
@@ -9,7 +10,19 @@ from PySide6.QtWidgets import QApplication, QLabel, QWidget
 
 from labemf.gui.widgets import column
 
-_AXIS_WIDTH = 84
+_AXIS_WIDTH = 78
+
+
+class _Axis(pg.AxisItem):  # type: ignore[misc]
+    """Plain numbers with equal decimals. pyqtgraph's own may scale them by a thousand."""
+
+    def updateAutoSIPrefix(self) -> None:
+        pass
+
+    def tickStrings(self, values: list[float], _scale: float, spacing: float) -> list[str]:
+        decimals = max(0, math.ceil(-math.log10(spacing) - 1e-9))
+        decimals += any(abs(round(value, decimals) - value) > spacing / 100 for value in values)
+        return [f"{value:z.{decimals}f}".replace("-", "−") for value in values]
 
 
 class Panels(QWidget):
@@ -19,8 +32,13 @@ class Panels(QWidget):
         self.canvas.setBackground(None)
         self.canvas.setStyleSheet("background: transparent; border: none")
         self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.canvas.ci.setContentsMargins(0, 4, 12, 0)
-        self.above, self.below = (self.canvas.addPlot(n, 0, enableMenu=False) for n in (0, 1))
+        self.canvas.ci.setContentsMargins(0, 8, 12, 0)
+        self.above, self.below = (
+            self.canvas.addPlot(
+                n, 0, enableMenu=False, axisItems={s: _Axis(s) for s in ("left", "bottom")}
+            )
+            for n in (0, 1)
+        )
         self.canvas.ci.layout.setRowStretchFactor(0, 3)
         self.canvas.ci.layout.setRowStretchFactor(1, 2)
         self._key = QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True)
@@ -32,6 +50,7 @@ class Panels(QWidget):
             plot.hideButtons()
             plot.disableAutoRange()
             plot.getAxis("left").setWidth(_AXIS_WIDTH)
+        self.canvas.ci.layout.setVerticalSpacing(12)
         self.show_lower(True)
         self._recolour()
 
@@ -71,7 +90,6 @@ class Panels(QWidget):
         for plot, y in zip((self.above, self.below), titles, strict=True):
             for side, title in (("left", y), ("bottom", x)):
                 axis = plot.getAxis(side)
-                axis.enableAutoSIPrefix(False)
                 axis.setPen(palette.color(QPalette.ColorRole.Mid))
                 axis.setTextPen(text)
                 axis.setStyle(tickFont=font, maxTickLevel=1, maxTextLevel=1, tickLength=4)

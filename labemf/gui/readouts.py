@@ -18,7 +18,7 @@ class Readout(QFrame):
         self.setProperty("role", "card")
         self._form, self._widest = form, widest
         self.caption, self.value = label(caption, "muted"), label("–", "value")
-        self.setLayout(box := column(self.caption, self.value, None, gap=0))
+        self.setLayout(box := column(None, self.caption, self.value, None, gap=0))
         box.setContentsMargins(14, 10, 14, 6)
 
     def set(self, value: float | None) -> None:
@@ -32,12 +32,17 @@ class Readout(QFrame):
 class Readouts(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.state, self.detail = yielding(label("", "state", wrap=True)), yielding(label())
-        self._card = card(column(self.state, self.detail, None, gap=2), margin=10)
+        self.state, self.detail = (
+            yielding(label("", "state", wrap=True)),
+            yielding(label(wrap=True)),
+        )
+        self._card = card(column(None, self.state, self.detail, None, gap=2), margin=0)
+        self._card.setContentsMargins(14, 2, 8, 2)
         self._card.setFixedHeight(106)
         self.potential = Readout("Potential, mV", ".3f", -888.0)
-        self.drift = Readout("Drift, mV/min", "+.4f", -8.0)
+        self.drift = Readout("Drift, mV/min", "+.3f", -8.0)
         self.temperature = Readout("Temperature, °C", ".2f", 88.0)
+        self.drift.setMinimumWidth(226)
         self.setLayout(row((self._card, 1), self.potential, self.drift, self.temperature))
 
     def say(self, tone: Tone, text: str) -> None:

@@ -11,12 +11,14 @@ from labemf import runs
 from labemf.acquisition import Controls, Journal, events
 from labemf.bench import Prompt, parse_bench
 from labemf.files.text import read_text
+from labemf.files.toml import shipped
 from labemf.gui.background import explained
 from labemf.gui.timeline import Timeline
+from labemf.gui.workspace import Workspace
 from labemf.library import Library
 from labemf.protocol import parse_protocol
 from labemf.runs import studies
-from labemf.runs.starting import Planned
+from labemf.runs.starting import Planned, load_protocol, new_folder
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,10 @@ class Job:
     name: str
     planned: Planned
     bench: Path | runs.Simulation
+
+    @classmethod
+    def demo(cls) -> "Job":
+        return cls("simulated", load_protocol(shipped()["nacl-nano3"]), runs.Simulation())
 
 
 @dataclass(frozen=True)
@@ -54,12 +60,16 @@ News = events.Event | Opened | Asked | studies.Study | Ended | str
 
 
 class Session:
-    """Without a job, it resumes the run in `folder`."""
+    """Of a new job, or of the rest of the run in a folder."""
 
-    def __init__(self, folder: Path, job: Job | None, library: str | None, speed: float) -> None:
-        self.folder, self.controls = folder, Controls(speed)
+    def __init__(self, what: Job | Path, workspace: Workspace, speed: float) -> None:
+        if isinstance(what, Job):
+            self._job: Job | None = what
+            self.folder = new_folder(workspace.folder("runs"), what.name)
+        else:
+            self._job, self.folder = None, what
+        self.controls, self._workspace = Controls(speed), workspace
         self.inbox: deque[News] = deque()
-        self._job, self._library = job, library
 
     def begin(self) -> None:
         threading.Thread(target=self._work, name="labemf-run", daemon=True).start()
@@ -76,8 +86,9 @@ class Session:
     def _work(self) -> None:
         post = self.inbox.append
         try:
+            self._workspace.remember("runs", self.folder)
             start = self._begin(self._job) if self._job else self._resume()
-            library = Library(self._library)
+            library = Library(self._workspace.library)
             with runs.Streamer(
                 self.folder, library, post, lambda *shown: post(studies.of_run(*shown))
             ) as streamer:

@@ -48,7 +48,7 @@ class _Model(QAbstractTableModel):
         if orientation == Qt.Orientation.Vertical or section >= len(self.headers):
             return None
         if role == _Role.DisplayRole:
-            return self.headers[section].replace(", ", "\n")
+            return self.headers[section].replace(", ", ",\n")
         return self.aligned[section] if role == _Role.TextAlignmentRole else None
 
 
@@ -67,9 +67,7 @@ class Table(QTableView):
         self.setTabKeyNavigation(False)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(30)
-        self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setHighlightSections(False)
-        self.horizontalHeader().setResizeContentsPrecision(12)
         self.selectionModel().selectionChanged.connect(self._tell)
 
     @property
@@ -79,7 +77,11 @@ class Table(QTableView):
     def fill(self, columns: Columns, keep_row: bool = True) -> None:
         row, self._filling = self.row, True
         self._model.fill(columns)
-        self.resizeColumnsToContents()
+        self.ensurePolished()
+        width = self.fontMetrics().horizontalAdvance  # Qt's own fitting asks for every cell
+        for index, (header, cells) in enumerate(columns.items()):
+            texts = [*header.split(", "), *sorted(cells, key=len)[-3:]]
+            self.setColumnWidth(index, max(map(width, texts)) + 22)
         if row is not None and keep_row:
             self.selectRow(row)
         self._filling = False

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
 Tone = Literal["quiet", "busy", "good", "attention", "bad"]
-SYMBOLS: dict[Tone, str] = {"quiet": "■", "busy": "●", "good": "✓", "attention": "▲", "bad": "✕"}
+SYMBOLS: dict[Tone, str] = {"quiet": "○", "busy": "●", "good": "✓", "attention": "▲", "bad": "✕"}
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ QLabel[role=title] {{ font-size: 22px; font-weight: 600 }}
 QLabel[role=heading] {{ font-weight: 600 }}
 QLabel[role=muted] {{ color: {c.muted} }}
 QLabel[role=small] {{ color: {c.muted}; font-size: 13px }}
-QLabel[role=value] {{ font-size: 38px; font-weight: 600 }}
+QLabel[role=value] {{ font-size: 46px; font-weight: 600 }}
 QLabel[role=state] {{ font-size: 26px; font-weight: 600 }}
 QLabel[role=large], QLineEdit[role=large] {{ font-size: 22px }}
 QLabel[role=error] {{ color: {bad}; font-size: 14px }}
@@ -85,10 +85,21 @@ QCheckBox::indicator {{
 QCheckBox::indicator:checked {{ background: {c.accent}; border-color: {c.accent} }}
 QTabBar::tab {{ padding: 8px 14px; color: {c.muted}; border-bottom: 3px solid transparent }}
 QTabBar::tab:selected {{ color: {c.text}; border-color: {c.accent} }}
+QHeaderView {{ background: {c.card} }}
+QListWidget::item {{ padding: 4px }}
 QHeaderView::section {{
     background: {c.card}; color: {c.muted}; border: none; border-bottom: 1px solid {c.line};
     padding: 4px 6px; font-size: 14px }}
 QTableView::item {{ padding: 0 4px }}
+QScrollBar {{ background: transparent; border: none }}
+QScrollBar:vertical {{ width: 14px }}
+QScrollBar:horizontal {{ height: 14px }}
+QScrollBar::handle {{
+    background: {c.line}; border-radius: 4px; margin: 3px; min-width: 30px; min-height: 30px }}
+QScrollBar::handle:vertical {{ min-width: 0 }}
+QScrollBar::handle:horizontal {{ min-height: 0 }}
+QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0 }}
+QScrollBar::add-page, QScrollBar::sub-page {{ background: none }}
 QProgressBar {{ background: {c.line}; border: none; border-radius: 4px; max-height: 8px }}
 QProgressBar::chunk {{ background: {c.accent}; border-radius: 4px }}
 """

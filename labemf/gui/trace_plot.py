@@ -18,7 +18,7 @@ class TracePlot(Panels):
     def __init__(self) -> None:
         super().__init__()
         self._window = _band("vertical", faint(BLUE, 26))
-        self._additions = pg.PlotCurveItem(pen=faint(ORANGE, 170), connect="pairs")
+        self._additions = pg.PlotCurveItem(pen=faint(ORANGE, 130), connect="pairs")
         self._trace = pg.PlotCurveItem(pen=BLUE)
         self._points = pg.ScatterPlotItem(size=11, brush=GREEN, pen=None)
         self._limit = _band("horizontal", faint(GREEN, 50))
@@ -53,7 +53,7 @@ class TracePlot(Panels):
         self.set_x_range(-0.03 * end, 1.04 * end)
         low, high = _range_mV(E_mV[len(E_mV) // 2 :] if view == "Close up" and not whole else E_mV)
         self.above.setYRange(low, high, padding=0)
-        self._trace.setData(x(time_s), E_mV)
+        self._trace.setData(x(time_s), E_mV, pen=pg.mkPen(BLUE, width=2 if len(E_mV) < 1000 else 1))
         additions = x(timeline.additions_s if whole else timeline.additions_s[-1:])
         self._additions.setData(np.repeat(additions, 2), np.tile([low, high], len(additions)))
         points = np.reshape(timeline.points if whole else timeline.points[-2:], (-1, 2))

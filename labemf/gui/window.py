@@ -3,45 +3,29 @@
 import sys
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+import pyqtgraph  # noqa: F401  (it makes Qt objects, so it must be loaded on this thread)
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QGuiApplication, QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication, QButtonGroup, QStackedWidget, QWidget
 
-from labemf.files.toml import shipped
 from labemf.gui import theme
 from labemf.gui.background import Background, Collector
 from labemf.gui.dialogs import Question
-from labemf.gui.files_bar import FilesBar
-from labemf.gui.pages.bench import BenchPage
-from labemf.gui.pages.home import HomePage
-from labemf.gui.pages.library import LibraryPage
-from labemf.gui.pages.meter import MeterPage
-from labemf.gui.pages.protocol import ProtocolPage
-from labemf.gui.pages.results import ResultsPage
-from labemf.gui.pages.run import RunPage
-from labemf.gui.session import Job, Session
-from labemf.gui.watcher import Watcher
 from labemf.gui.widgets import button, column, label, panel, row
 from labemf.gui.workspace import Workspace
-from labemf.runs import Simulation
-from labemf.runs.starting import load_protocol, new_folder
 
-_PAGES: dict[str, Callable[[Workspace], QWidget]] = {
-    "Home": HomePage,
-    "Bench": BenchPage,
-    "Protocol": ProtocolPage,
-    "Meter": MeterPage,
-    "Run": lambda _: RunPage(),
-    "Results": ResultsPage,
-    "Library": LibraryPage,
-}
+if TYPE_CHECKING:
+    from labemf.gui.session import Job
+
+_PAGES = ("Home", "Bench", "Protocol", "Meter", "Run", "Results", "Library")
 
 
 class Window(QWidget):
-    """A page is made when it is first wanted."""
+    """It opens with its first page. The others, and the engine, are loaded behind that."""
 
     def __init__(self, workspace: Workspace, dark: bool | None = None) -> None:
         super().__init__()
@@ -56,11 +40,11 @@ class Window(QWidget):
             else dark
         )
         self._stack, group = QStackedWidget(), QButtonGroup(self)
-        self.tabs = {name: button(name, partial(self.go, name), "page") for name in _PAGES}
+        self.tabs = {name: button(name, partial(self._go_soon, name), "page") for name in _PAGES}
         for number, (name, tab) in enumerate(self.tabs.items(), 1):
             tab.setCheckable(True)
             group.addButton(tab)
-            QShortcut(QKeySequence(f"Ctrl+{number}"), self, partial(self.go, name))
+            QShortcut(QKeySequence(f"Ctrl+{number}"), self, partial(self._go_soon, name))
         self.lights = button("", self._switch_lights, "small")
         logo = label("labemf", "title")
         logo.setContentsMargins(12, 6, 0, 10)
@@ -76,15 +60,15 @@ class Window(QWidget):
 
     def page(self, name: str) -> Any:
         if name not in self._pages:
-            self._pages[name] = page = _PAGES[name](self._workspace)
+            self._pages[name] = page = _page_class(name)(self._workspace)
             self._stack.addWidget(page)
             wishes: dict[str, Callable[..., object]] = {
                 "demo_wanted": self._demo,
-                "page_wanted": self.go,
+                "page_wanted": self._go_soon,
                 "start_wanted": self._start_next,
-                "resume_wanted": self._start,
+                "resume_wanted": self.start,
                 "results_wanted": lambda folder: self.go("Results").open(folder),
-                "person_wanted": partial(self.go, "Run"),
+                "state_changed": lambda sign: self.tabs["Run"].setText(f"Run  {sign}"),
                 "ended": self._ended,
             }
             for signal, slot in wishes.items():
@@ -97,6 +81,17 @@ class Window(QWidget):
         self._stack.setCurrentWidget(page := self.page(name))
         self.tabs[name].setChecked(True)
         return page
+
+    def prepare_pages(self) -> None:
+        """Ahead of a run, since making one takes a tenth of a second."""
+        for name in _PAGES:
+            self._loading.do(partial(_loaded, name), self.page)
+
+    def _go_soon(self, name: str) -> None:
+        if name in self._pages:
+            self.go(name)
+        else:
+            self._loading.do(partial(_loaded, name), self.go)
 
     def stop_and_close(self) -> None:
         """Once the bench is safe and the journal is closed."""
@@ -117,17 +112,14 @@ class Window(QWidget):
         elif self._running:
             question = "A run is under way. Stop it and close? It can be resumed later."
             Question(self, question, "Stop and close", lambda _: self.stop_and_close())
-        elif unsaved := [bar.path.stem for bar in self.findChildren(FilesBar) if bar.unsaved]:
+        elif unsaved := [bar.path.stem for bar in self._parts("files") if bar.unsaved]:
             question = f"Your changes to {' and '.join(unsaved)} are not saved."
             Question(self, question, "Close without them", lambda _: self.stop_and_close())
         else:
             QTimer.singleShot(0, self, self.stop_and_close)
 
     def _demo(self) -> None:
-        self._loading.do(
-            lambda: Job("simulated", load_protocol(shipped()["nacl-nano3"]), Simulation()),
-            self._start,
-        )
+        self._loading.do(lambda: import_module("labemf.gui.session").Job.demo(), self.start)
 
     def _start_next(self) -> None:
         if (
@@ -135,24 +127,15 @@ class Window(QWidget):
             and "Protocol" in self._pages
             and (queue := self.page("Protocol").queue)
         ):
-            self._start(queue.pop(0))
+            self.start(queue.pop(0))
 
-    def _start(self, what: Job | Path) -> None:
+    def start(self, what: "Job | Path") -> None:
         """A new run, or the rest of the one in a folder."""
         if self._running or self._closing:
             return
         self._stop_watching()
         self._set_running(True)
-        job = what if isinstance(what, Job) else None
-        folder = (
-            what
-            if isinstance(what, Path)
-            else new_folder(self._workspace.folder("runs"), what.name)
-        )
-        self._workspace.remember("runs", folder)
-        page, watchers = self.go("Run"), self.findChildren(Watcher)
-        session = Session(folder, job, self._workspace.library, page.speed.currentData())
-        page.follow(session)
+        session, watchers = self.go("Run").follow(what), self._parts("watcher")
 
         def until_the_bench_is_free() -> None:
             for watcher in watchers:
@@ -167,14 +150,15 @@ class Window(QWidget):
 
     def _set_running(self, running: bool) -> None:
         self._running = running
-        self.tabs["Run"].setText("Run  ●" if running else "Run")
-        for page in self._pages.values():
-            if hasattr(page, "set_running"):
-                page.set_running(running)
+        for set_running in self._parts("set_running"):
+            set_running(running)
 
     def _stop_watching(self) -> None:
-        for watcher in self.findChildren(Watcher):
+        for watcher in self._parts("watcher"):
             watcher.stop()
+
+    def _parts(self, name: str) -> list[Any]:
+        return [getattr(page, name) for page in self._pages.values() if hasattr(page, name)]
 
     def _switch_lights(self) -> None:
         self._dark = not self._dark
@@ -183,3 +167,12 @@ class Window(QWidget):
     def _dress(self) -> None:
         self.lights.setText("Light" if self._dark else "Dark")
         theme.dress(self, self._dark)
+
+
+def _page_class(name: str) -> Any:
+    return getattr(import_module(f"labemf.gui.pages.{name.lower()}"), f"{name}Page")
+
+
+def _loaded(name: str) -> str:
+    _page_class(name)
+    return name

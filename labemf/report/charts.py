@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from labemf import thermo
 from labemf.analysis import Calibration, Harned, Reduced
@@ -124,9 +125,9 @@ def of_fit(
             x, y = thermo.pitzer_kim_line(result, dataset, index)
             modelled = theta.value + psi.value * x
             labels = "Factor of ψ, mol/kg", "θ + ψx, kg/mol", "Residual, kg/mol"
-            off = y - modelled
+            off, curves = y - modelled, [np.full(len(x), True)]
         else:
-            x, x_label = _composition(dataset)
+            (x, x_label), curves = _composition(dataset), _curves(dataset)
             y, off = result.measured_ln_gamma[index], result.residuals_mV[index]
             solution: dict[str, float | Array] = {dataset.salt: 0.0, **dataset.molality}
             modelled = result.model.activities(solution, dataset.temperature_C).ln_gamma[
@@ -134,26 +135,27 @@ def of_fit(
             ]
             labels = x_label, f"ln γ± of {dataset.salt}", "Residual, mV"
         series.append(Series(dataset.name, x, y, 0 * y, off, 0 * y))
-        lines += [_line(result.model.name, x[own], modelled[own]) for own in _alike(dataset, x)]
+        lines += [_line(result.model.name, x[own], modelled[own]) for own in curves]
     title = f"{result.model.name}: RMS {result.rms_mV:.2g} mV"
     return Chart(title, labels[0], labels[1], series, lines, labels[2])
 
 
 def _composition(dataset: thermo.Dataset) -> tuple[Array, str]:
-    salts = {name: m for name, m in dataset.molality.items() if np.ptp(m) > 1e-6}
-    if len(salts) > 1 and dataset.salt in salts:
-        others = {name: m for name, m in salts.items() if name != dataset.salt}
-        return thermo.ionic_strength(others), f"I of {' and '.join(others)}, mol/kg"
+    if sum(np.ptp(m) > 1e-6 for m in dataset.molality.values()) > 1:
+        return dataset.molality.get(dataset.salt, 0 * _others(dataset)), f"{dataset.salt}, mol/kg"
     return np.sqrt(thermo.ionic_strength(dataset.molality)), "√I, √(mol/kg)"
 
 
-def _alike(dataset: thermo.Dataset, x: Array) -> list[np.ndarray]:
-    """Mixtures lie on one curve for each ionic strength."""
-    strength = thermo.ionic_strength(dataset.molality)
-    if len(x) != len(strength) or np.allclose(x**2, strength):
-        return [np.full(len(x), True)]
-    level = np.round(np.log(strength) / 0.05)
-    return [own for one in np.unique(level) if (own := level == one).sum() > 1]
+def _curves(dataset: thermo.Dataset) -> list[NDArray[np.bool_]]:
+    """The pure salt lies on one curve, and mixtures on one for each ionic strength."""
+    pure, ln_I = _others(dataset) == 0, np.log(thermo.ionic_strength(dataset.molality))
+    levels = np.unique(ln_I[~pure].round(1))
+    return [own for own in (pure, *(abs(ln_I - one) < 0.06 for one in levels)) if own.sum() > 1]
+
+
+def _others(dataset: thermo.Dataset) -> Array:
+    own = {dataset.salt: dataset.molality.get(dataset.salt, 0.0)}
+    return (thermo.ionic_strength(dataset.molality) - thermo.ionic_strength(own)).round(9)
 
 
 def _by_curve(points: Sequence[Reduced], x: Array, y: Array, u_y: Array) -> list[Series]:

@@ -5,6 +5,7 @@ import tomllib
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -54,7 +55,11 @@ class RunResult:
     warnings: list[str]
 
     def truth_of(self, point: Reduced) -> events.Truth | None:
-        return next((t for t in self.truths if t.time_s == point.reading.time_s), None)
+        return self._truths_by_time.get(point.reading.time_s)
+
+    @cached_property
+    def _truths_by_time(self) -> dict[float | None, events.Truth]:
+        return {truth.time_s: truth for truth in self.truths}
 
     def true_alpha(self, result: Harned) -> float | None:
         """The same straight line, through the simulator's values at the same points."""

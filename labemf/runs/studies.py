@@ -26,6 +26,7 @@ class Study:
     title: str
     run: RunResult | None
     points: list[Reduced]
+    table: words.Columns
     charts: list[Chart]
     summaries: list[words.Summary]
     warnings: list[str]
@@ -34,11 +35,6 @@ class Study:
     @property
     def simulated(self) -> bool:
         return self.run.simulated if self.run else any(p.reading.simulated for p in self.points)
-
-    def points_table(self) -> words.Columns:
-        if self.run:
-            return points_table(self.run)
-        return words.points_table(self.points) | {"": [p.reading.remark for p in self.points]}
 
     def compare_models(self) -> tuple[list[tuple[thermo.Fit, Chart]], list[str]]:
         """Each model's fit with its chart, best first, and why any model was left out."""
@@ -70,6 +66,7 @@ def of_run(result: RunResult, from_library: thermo.Model | None = None) -> Study
         title=result.title or result.folder.name,
         run=result,
         points=result.points,
+        table=points_table(result),
         charts=[chart for _, chart in drawn],
         summaries=summaries(result),
         warnings=result.warnings,
@@ -85,7 +82,7 @@ def of_table(
     """One salt is a calibration, and two are a titration. `excluded` is by row, from 0."""
     dataset = analysis.read_dataset(path, temperature_C)
     if dataset.E_mV is None:  # it has γ± alone
-        return Study(path, path.name, None, [], [], [], [], [dataset])
+        return Study(path, path.name, None, [], {}, [], [], [], [dataset])
     readings = [
         replace(reading, excluded=(excluded or {}).get(row, reading.excluded))
         for row, reading in enumerate(analysis.read_readings(path, temperature_C))
@@ -104,13 +101,12 @@ def of_table(
             slope = analysis.Slope(slope_mV, 0.0) if slope_mV else None
             result = rule = analysis.harned(readings, dataset.salt, model, slope)
             chart, summary = charts.of_harned(rule, model, "Pitzer model"), words.of_harned(rule)
+        points, summaries, warnings = result.points, [summary], result.warnings
     except (InputError, thermo.ThermoError) as error:
-        points = [Reduced(reading) for reading in readings]
-        why = [f"No result: {error}"]
-        return Study(path, path.name, None, points, [charts.of_points(points)], [], why, datasets)
-    return Study(
-        path, path.name, None, result.points, [chart], [summary], result.warnings, datasets
-    )
+        points, summaries, warnings = list(map(Reduced, readings)), [], [f"No result: {error}"]
+        chart = charts.of_points(points)
+    table = words.points_table(points) | {"": [reading.remark for reading in readings]}
+    return Study(path, path.name, None, points, table, [chart], summaries, warnings, datasets)
 
 
 def points_table(result: RunResult) -> words.Columns:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,7 @@ from labemf.report.exports import as_csv
 from labemf.runs.rehearsal import simulated_bench
 from labemf.runs.starting import load_protocol
 
-_EVERY_S = 1.0
+_EVERY_S, _BEATS_PER_TEMPERATURE = 1.0, 20
 
 
 def check_bench(
@@ -49,7 +50,7 @@ def watch_meter(
     with _opened(text, controls) as bench:
         if not bench.voltmeter:
             raise InputError("This bench's voltmeter is read by eye. Choose a driver for it.")
-        watch, solution, zero_s, bath_C = None, 0, bench.clock.now_s(), _bath_C(bench)
+        watch, solution, zero_s, temperatures = None, 0, bench.clock.now_s(), _temperatures(bench)
         for _ in _beats(bench, controls):
             try:
                 with bench.voltmeter.in_use() as meter:
@@ -59,9 +60,7 @@ def watch_meter(
                 continue
             if watch is None or controls.take("measure again", 0):
                 watch, solution = DriftWatch(resolution_mV=resolution_mV), solution + 1
-            if bath_C is not None:  # a bath that is switched off is not asked again
-                bath_C = _bath_C(bench)
-            sample = events.Sample(bench.clock.now_s() - zero_s, solution, E_mV, bath_C)
+            sample = events.Sample(bench.clock.now_s() - zero_s, solution, E_mV, next(temperatures))
             show(sample, watch.add(sample.time_s, E_mV))
 
 
@@ -119,9 +118,16 @@ def _beats(bench: Bench, controls: Controls) -> Iterator[None]:
             RealClock().sleep(RealClock.longest_nap_s)
 
 
-def _bath_C(bench: Bench) -> float | None:
+def _temperatures(bench: Bench) -> Iterator[float | None]:
+    """From the monitor's probe for as long as it answers, and then from the bath likewise."""
     with suppress(BenchFault):
-        if bench.bath:
-            with bench.bath.in_use() as bath:
-                return bath.temperature
-    return None
+        while bench.monitor and bench.file.monitor and bench.file.monitor.probe:
+            with bench.monitor.in_use() as monitor:
+                temperature_C = monitor.measure().temperature_C
+            yield from repeat(temperature_C, _BEATS_PER_TEMPERATURE)
+    with suppress(BenchFault):
+        while bench.bath:
+            yield from repeat(
+                doctor.live_value(bench.bath)["temperature_C"], _BEATS_PER_TEMPERATURE
+            )
+    yield from repeat(None)

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from pydantic.fields import FieldInfo
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from labemf.bench import BenchFile, doctor, parse_bench
@@ -45,7 +46,7 @@ class BenchPage(QWidget):
         self.test.setMinimumWidth(170)
         self._finding = Background(self, self.strip.complain)
         hint = label(
-            "A test reads each instrument. It adds nothing, and sets no temperature.", "muted"
+            "A test reads each instrument. It adds nothing. Save the bench to run on it.", "muted"
         )
         bottom = row(hint, None, button("Look for ports", self._find_ports), self.test)
         self.setLayout(
@@ -53,11 +54,13 @@ class BenchPage(QWidget):
         )
         self.form.edited.connect(self._check)
         self.files.open(next(iter([*workspace.recent("benches"), *self.files.examples.values()])))
-        self._find_ports()
 
     def set_running(self, running: bool) -> None:
         self._running = running
         self._check()
+
+    def showEvent(self, _: object) -> None:
+        self._find_ports()
 
     def hideEvent(self, _: object) -> None:
         self.watcher.stop()
@@ -101,13 +104,17 @@ class BenchPage(QWidget):
         )
 
     def _port(self, place: Place) -> QComboBox:
-        box = QComboBox(editable=True)
-        box.addItems(self._ports)
-        box.setEditText(str(self.form.document.get(place) or ""))
+        self._offer_ports(box := QComboBox(editable=True), place)
         box.editTextChanged.connect(
             lambda text: self.form.set(place, text.partition(" (")[0].strip() or None)
         )
         return box
+
+    def _offer_ports(self, box: QComboBox, place: Place) -> None:
+        with QSignalBlocker(box):
+            box.clear()
+            box.addItems(self._ports)
+            box.setEditText(str(self.form.document.get(place) or ""))
 
     def _set_driver(self, schema: type[Entry], place: Place, driver: str | None) -> None:
         document, drivers = self.form.document, drivers_for(schema.kind)
@@ -125,7 +132,9 @@ class BenchPage(QWidget):
         def found(ports: list[str]) -> None:
             if ports != self._ports:
                 self._ports = ports
-                self.form.rebuild()
+                for place, box in self.form.editors.items():
+                    if place[-1] == "address" and isinstance(box, QComboBox):
+                        self._offer_ports(box, place)
 
         self._finding.do(doctor.ports, found)
 

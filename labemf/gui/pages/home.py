@@ -1,6 +1,7 @@
 """The first page: try it, set it up, or go on where a run was cut off."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QWidget
@@ -9,7 +10,9 @@ from labemf.gui.background import Background
 from labemf.gui.tables import Table
 from labemf.gui.widgets import Strip, button, card, column, label, restyle, row
 from labemf.gui.workspace import Workspace
-from labemf.runs.resuming import Glance, glances
+
+if TYPE_CHECKING:
+    from labemf.runs.resuming import Glance
 
 _MOST_LISTED = 20
 
@@ -66,16 +69,17 @@ class HomePage(QWidget):
             self.showEvent(None)
 
     def showEvent(self, _: object) -> None:
-        self._work.do(
-            lambda: glances(self._workspace.recent("runs")[:_MOST_LISTED]),
-            self._list,
-            droppable=True,
-        )
+        self._work.do(self._recent, self._list, droppable=True)
+
+    def _recent(self) -> "list[Glance]":
+        from labemf.runs.resuming import glances  # slow to load, and the window is not to wait
+
+        return glances(self._workspace.recent("runs")[:_MOST_LISTED])
 
     def _to(self, page: str) -> Callable[[], None]:
         return lambda: self.page_wanted.emit(page)
 
-    def _list(self, listed: list[Glance]) -> None:
+    def _list(self, listed: "list[Glance]") -> None:
         self._listed = listed
         self.runs.fill(
             {

@@ -31,6 +31,7 @@ _USUAL = ("title", "temperature_C", "drift_mV_per_min", "max_wait_min", "points"
 class _Outlook:
     planned: Planned
     headline: str
+    presence: str
     chart: charts.Chart
     steps: words.Columns
     stocks: list[words.Summary]
@@ -47,7 +48,8 @@ class ProtocolPage(QWidget):
         self.form, self.strip, self.trouble = Form(self._parts), Strip(), Strip()
         self.files = FilesBar("Protocol", "protocols", workspace, self.form, self.strip)
         self._planning = Background(self, self._refuse)
-        self.headline, self.chart = label("", "heading", wrap=True), ChartPlot()
+        self.headline, self.chart = label("", "large"), ChartPlot()
+        self.presence = label("", "muted", wrap=True)
         self.steps, self.stocks, self.queued = Table(), Summaries(), Table()
         self.unqueue = button("Take out", self._unqueue, "small")
         self.tabs = QTabWidget()
@@ -62,7 +64,7 @@ class ProtocolPage(QWidget):
         self.enqueue = button("Add to the queue", self._enqueue)
         self.start = button("Start", self._start, "primary")
         self.start.setMinimumWidth(150)
-        plan = column(self.headline, self.trouble, (self.tabs, 1))
+        plan = column(column(self.headline, self.presence, gap=2), self.trouble, (self.tabs, 1))
         self.setLayout(
             column(
                 self.files,
@@ -129,6 +131,7 @@ class ProtocolPage(QWidget):
         self.planned = plan.planned
         self.form.show_error(None)
         self.headline.setText(plan.headline)
+        self.presence.setText(plan.presence)
         self.trouble.tell(" ".join(plan.planned.plan.warnings), "attention")
         self.chart.show_charts([plan.chart])
         self.steps.fill(plan.steps)
@@ -137,7 +140,8 @@ class ProtocolPage(QWidget):
 
     def _refuse(self, error: Exception) -> None:
         self.form.show_error(error)
-        self.headline.setText("There is no plan until this is mended.")
+        self.headline.setText("No plan yet")
+        self.presence.setText("It will be back when this is mended.")
         self.trouble.tell(self.form.in_words(str(error)), "bad")
         self.chart.show_charts([])
         self.steps.fill({})
@@ -190,14 +194,12 @@ def _by_kind(field: Field) -> dict[str, type[BaseModel]]:
 def _outlook(text: str, name: str) -> _Outlook:
     planned = plan_text(text, name)
     steps, total_s = outlook.timetable(planned.protocol, planned.plan)
-    needed = dict.fromkeys(
-        words.duration(600 * round(step.at_s / 600)) for step in steps if step.operator
-    )
-    when = ", ".join(list(needed)[:6]) + " and later" * (len(needed) > 6)
+    needed = dict.fromkeys(f"{round(step.at_s / 1800) / 2:g}" for step in steps if step.operator)
+    when = ", ".join(list(needed)[:8]) + " h" + " and later" * (len(needed) > 8)
     return _Outlook(
         planned,
-        f"{planned.plan.points} points in about {words.duration(total_s)}.\n"
-        f"You are needed after {when}.",
+        f"{planned.plan.points} points in about {words.duration(total_s)}",
+        f"You are needed after about {when}, and at any addition by hand.",
         charts.of_plan(planned.plan),
         {
             "After": [words.duration(step.at_s) for step in steps],

@@ -56,7 +56,7 @@ class ResultsPage(QWidget):
         self.exclude = button("Exclude…", self._exclude)
         self.points.chosen.connect(self._choose_point)
         self.tabs = QTabWidget()
-        self.tabs.addTab(panel(row((self.chart, 3), (self.summaries, 2)), margin=6), "Result")
+        self.tabs.addTab(panel(row((self.chart, 1), (self.summaries, 1)), margin=6), "Result")
         points = column((self.points, 1), row(self.exclude, None))
         self.tabs.addTab(panel(row((points, 6), (self.trace, 5)), margin=8), "Points")
         self.tabs.addTab(self.models, "Models")
@@ -113,7 +113,7 @@ class ResultsPage(QWidget):
         self.banner.setVisible(study.simulated)
         self.chart.show_charts(study.charts)
         self.summaries.fill(study.summaries, study.warnings)
-        self.points.fill(study.points_table())
+        self.points.fill(study.table)
         self.trace.setVisible(study.run is not None)
         if study.datasets and not study.points:
             self.tabs.setCurrentWidget(self.models)

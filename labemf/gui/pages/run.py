@@ -1,5 +1,6 @@
 """The run in hand."""
 
+from collections import deque
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -12,17 +13,19 @@ from labemf.gui import readouts
 from labemf.gui.chart_plot import ChartPlot
 from labemf.gui.dialogs import Question
 from labemf.gui.prompt import PromptCard
-from labemf.gui.session import Asked, Ended, News, Opened, Session
+from labemf.gui.session import Asked, Ended, Job, News, Opened, Session
 from labemf.gui.tables import Summaries, Table
 from labemf.gui.theme import SYMBOLS, Tone
 from labemf.gui.timeline import Timeline
 from labemf.gui.trace_card import TraceCard
 from labemf.gui.widgets import Strip, button, column, label, row, simulated_banner, yielding
+from labemf.gui.workspace import Workspace
 from labemf.report import words
 from labemf.runs.studies import Study
 
 _SPEEDS = (1, 10, 100, 300, 1000)
 _TICK_MS, _MOST_PER_TICK, _MOST_MESSAGES = 100, 2000, 500
+_LEFT_FOR_LATER = ("true γ±", "wait, min")
 _DOING = {
     "thermostat": "Reaching temperature",
     "prime": "Priming",
@@ -35,11 +38,12 @@ _DOING = {
 
 class RunPage(QWidget):
     ended = Signal(bool)  # whether the run is complete
-    person_wanted = Signal()
+    state_changed = Signal(str)  # a sign for it
     resume_wanted, results_wanted = Signal(object), Signal(object)  # of a folder
 
-    def __init__(self) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
+        self._workspace = workspace
         self.session: Session | None = None
         self.running, self._folder = False, Path()
         self.status: events.Status | None = None
@@ -58,7 +62,7 @@ class RunPage(QWidget):
                 column(row((self._title, 1), self.outlook), self.progress, gap=4),
                 self.prompt,
                 self.strip,
-                (row((self.trace, 11), (self._results(), 9)), 1),
+                (row((self.trace, 1), (self._results(), 1)), 1),
                 self._buttons(),
             )
         )
@@ -116,7 +120,9 @@ class RunPage(QWidget):
         self.speed.hide()
         return bar
 
-    def follow(self, session: Session) -> None:
+    def follow(self, what: Job | Path) -> Session:
+        """The session that is returned has yet to begin."""
+        session = Session(what, self._workspace, self.speed.currentData())
         self.session, self.running, self.status, self.study = session, True, None, None
         self._folder = session.folder
         self._standing, self._faulty, self._paused = ("busy", "Connecting"), False, False
@@ -134,6 +140,7 @@ class RunPage(QWidget):
         self.strip.tell("")
         self._timer.start()
         self._refresh()
+        return session
 
     def stop_run(self) -> None:
         if self.session and self.running and not self.session.controls.stopping:
@@ -143,20 +150,15 @@ class RunPage(QWidget):
 
     def tick(self) -> None:
         """Take in what the run has said since, and draw once."""
-        session = self.session
-        count = min(len(session.inbox), _MOST_PER_TICK) if session else 0
-        for _ in range(count):
-            assert session
-            self._take(session.inbox.popleft())
-            if not self.running or self.session is not session:
+        inbox, news = self.session.inbox if self.session else deque(), None
+        for _ in range(min(len(inbox), _MOST_PER_TICK)):
+            self._take(news := inbox.popleft())
+            if isinstance(news, Study | Ended):  # enough drawing for one turn of the event loop
                 break
         self.prompt.close_if_over()
         self._refresh()
-        if (
-            count
-            and self.isVisible()
-            and (self.trace.past is None or self.trace.view == "Whole run")
-        ):
+        live = self.trace.past is None or self.trace.view == "Whole run"
+        if news and not isinstance(news, Study) and live and self.isVisible():
             self.trace.redraw()
 
     def showEvent(self, _: object) -> None:
@@ -172,7 +174,6 @@ class RunPage(QWidget):
                 self.trace.timeline = self._timeline = news.timeline
                 self.trace.go_live()
             case Asked():
-                self.person_wanted.emit()
                 self.prompt.ask(news)
             case Study():
                 self._show(news)
@@ -225,7 +226,8 @@ class RunPage(QWidget):
     def _show(self, study: Study) -> None:
         self.study = study
         self.chart.show_charts(study.charts)
-        self.points.fill(study.points_table())
+        columns = study.table
+        self.points.fill({name: columns[name] for name in columns if name not in _LEFT_FOR_LATER})
         self.summaries.fill(study.summaries)
 
     def _end(self, outcome: Study | Exception) -> None:
@@ -244,12 +246,17 @@ class RunPage(QWidget):
                 self.progress.setValue(self.progress.maximum())
             self.readouts.detail.setText(f"Saved in {outcome.path.name}")
             self.outlook.setText(f"{len(outcome.points)} points")
+            if outcome.run and outcome.run.stop_reason and not self._standing:  # a full disk
+                self._standing = "bad", "Stopped"
+                self._message(outcome.run.stop_reason, "bad")
         self.ended.emit(complete)
 
     def _refresh(self) -> None:
         status, live = self.status, self.running and self._standing is None
         wants_pause = bool(self.session and self.session.controls.paused)
-        self.readouts.say(*self._state(wants_pause))
+        tone, state = self._state(wants_pause)
+        self.readouts.say(tone, state)
+        self.state_changed.emit(SYMBOLS[tone] if self.running or tone == "bad" else "")
         measuring = bool(live and status and status.verdict and not self._paused)
         self.readouts.set_drift(
             status.verdict if status and measuring and not self._faulty else None
@@ -272,12 +279,13 @@ class RunPage(QWidget):
             (self.stop, self.running),
         ):
             one.setEnabled(enabled)
+            one.setVisible(self.running)
+        self.speed.setEnabled(self.running)
         over = not self.running and self.study is not None
         self.results.setVisible(over)
         self.resume.setVisible(
             over and bool(self.study and self.study.run and not self.study.run.complete)
         )
-        self.stop.setVisible(not over)
 
     def _state(self, wants_pause: bool) -> tuple[Tone, str]:
         if self._standing or not self.status:
@@ -285,7 +293,7 @@ class RunPage(QWidget):
         if self.prompt.asked:
             return "attention", "Your turn"
         if self._faulty:
-            return "bad", "An instrument failed, trying again"
+            return "bad", "Fault, trying again"
         if wants_pause:
             return "attention", "Paused" if self._paused else "Pausing"
         if self.status.verdict:

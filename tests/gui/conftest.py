@@ -1,0 +1,120 @@
+import gc
+import os
+import sqlite3
+import threading
+import traceback
+
+import pytest
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtWidgets import QApplication, QFileDialog
+
+from labemf import thermo
+from labemf.gui import prompt
+from labemf.gui.dialogs import Question
+from labemf.gui.pages import run
+from labemf.gui.window import Window
+from labemf.gui.workspace import Workspace
+from labemf.runs import rehearsal
+from labemf_drivers.link import Link
+
+
+class User:
+    """Sits at the window, with a mouse and a keyboard."""
+
+    def __init__(self, qtbot, folder, monkeypatch):
+        self._qtbot, self._folder, self._monkeypatch = qtbot, folder, monkeypatch
+        self.windows = []
+        self.open_window()
+
+    def open_window(self):
+        self.window = Window(Workspace(self._folder, str(self._folder / "library.sqlite")))
+        self.windows.append(self.window)
+        self.window.resize(1366, 700)
+        self.window.show()
+        speed = self.window.page("Run").speed
+        speed.addItem("Flat out", 1e7)
+        speed.setCurrentIndex(speed.count() - 1)
+
+    def until(self, condition):
+        self._qtbot.waitUntil(lambda: bool(condition()), timeout=120_000)
+
+    def click(self, button):
+        self.until(lambda: button.isEnabled() and button.isVisible())
+        self._qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
+
+    def go(self, page):
+        self.click(self.window.tabs[page])
+        self.until(lambda: self.window.page(page).isVisible())
+        return self.window.page(page)
+
+    def type(self, field, text, enter=False):
+        field.selectAll()
+        self._qtbot.keyClick(field, Qt.Key.Key_Delete)
+        self._qtbot.keyClicks(field, text)
+        if enter:
+            self._qtbot.keyClick(field, Qt.Key.Key_Return)
+
+    def choose(self, box, text):
+        box.setCurrentIndex(index := box.findText(text, Qt.MatchFlag.MatchEndsWith))
+        assert index >= 0
+        box.activated.emit(index)
+
+    def answer(self, text="", yes=True):
+        (question,) = (one for one in self.window.findChildren(Question) if one.isVisible())
+        self._qtbot.keyClicks(question.entry, text)
+        self.click(question.yes if yes else question.no)
+
+    def will_pick(self, path):
+        for dialog in ("getOpenFileName", "getSaveFileName"):
+            self._monkeypatch.setattr(QFileDialog, dialog, lambda *_: (str(path), ""))
+        self._monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(path))
+
+    def start(self, protocol, bench="Simulated bench"):
+        page = self.go("Protocol")
+        page.files.open(protocol)
+        self.choose(page.bench, bench)
+        self.click(page.start)
+        return self.window.page("Run")
+
+
+@pytest.fixture
+def user(qtbot, tmp_path, monkeypatch):
+    """Fails any test in which the window's thread reaches an instrument, a database or a model."""
+    trespasses = []
+
+    def watch(owner, name):
+        real = getattr(owner, name)
+
+        def watched(*arguments, **options):
+            if threading.current_thread() is threading.main_thread():
+                frames = traceback.extract_stack()
+                trespasses.extend(
+                    f for f in frames if "labemf/gui" in f.filename.replace("\\", "/")
+                )
+            return real(*arguments, **options)
+
+        monkeypatch.setattr(owner, name, watched)
+
+    watch(sqlite3, "connect"), watch(sqlite3.dbapi2, "connect")
+    watch(Link, "write"), watch(thermo.Model, "activities")
+    monkeypatch.setattr(run, "_TICK_MS", 60)
+    monkeypatch.setattr(prompt, "_DEAF_MS", 0)
+    yield (user := User(qtbot, tmp_path, monkeypatch))
+    for window in user.windows:
+        window.stop_and_close()
+        user.until(window.isHidden)
+        window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    assert not trespasses
+
+
+@pytest.fixture
+def simulators(monkeypatch):
+    """Each simulated bench that is made, so that a test can pull its plugs."""
+    made, make = [], rehearsal.SimulatedBench
+    monkeypatch.setattr(rehearsal, "SimulatedBench", lambda *a: made.append(make(*a)) or made[-1])
+    return made
