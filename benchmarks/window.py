@@ -115,7 +115,7 @@ def with_three_days_loaded(window, folder):
         print(f"Event loop blocked, {when}: 99 % under {usual:.0f} ms, worst {worst:.0f} ms")
         gaps.clear()
 
-    run.speed.setCurrentIndex(run.speed.findData(1))
+    run.buttons.speed.setCurrentIndex(run.buttons.speed.findData(1))
     window.start(folder)
     spin(lambda: run.study and run.status and run.status.verdict)
     for view in run.trace.views:
@@ -127,14 +127,14 @@ def with_three_days_loaded(window, folder):
         window.go(name)
         spin_for(1)
     report_gaps("while it loads, samples at 2 Hz, takes a point and shows each page")
-    run.speed.setCurrentIndex(run.speed.findData(100))
+    run.buttons.speed.setCurrentIndex(run.buttons.speed.findData(100))
     spin_for(60)
     began_s, before_MB = run.status.time_s, memory_MB()
     spin_for(180)
     hours = (run.status.time_s - began_s) / 3600
     print(f"Memory: {before_MB:.0f} MB, then × {memory_MB() / before_MB:.3f} in {hours:.1f} h")
     report_gaps("at 100 times that speed")
-    run.stop_run()
+    run.buttons.stop.click()
     spin(lambda: not run.running)
 
 
@@ -142,18 +142,18 @@ def seconds_to_stop(window, folder, hung):
     """In real time, from the click until the burette stands and the window says so."""
     benches, make, run = [], rehearsal.SimulatedBench, window.go("Run")
     rehearsal.SimulatedBench = lambda *given: benches.append(make(*given)) or benches[-1]
-    run.speed.setCurrentIndex(run.speed.findData(300))
+    run.buttons.speed.setCurrentIndex(run.buttons.speed.findData(300))
     window.start(Job("stop", load_protocol(write(folder)), runs.Simulation(timeout_s=10)))
     spin(lambda: benches)
     piston = benches[0].instruments["doser"].piston
     spin(lambda: run.status and run.status.verdict if hung else piston.moving)
-    run.speed.setCurrentIndex(run.speed.findData(1))
+    run.buttons.speed.setCurrentIndex(run.buttons.speed.findData(1))
     if hung:
         benches[0].faults[hung].rates["drop"] = 1
     spin_for(23 if hung else 1)
     assert hung or piston.moving
     began = time.perf_counter()
-    run.stop.click()
+    run.buttons.stop.click()
     spin(lambda: "Stopped" in run.readouts.state.text() and not piston.moving)
     seconds = time.perf_counter() - began
     for faults in benches[0].faults.values():

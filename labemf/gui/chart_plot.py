@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from labemf.gui.panels import Panels
+from labemf.gui.panels import Panels, pen
 from labemf.gui.widgets import column, label, yielding
 from labemf.report.charts import LEFT_OUT, Chart
 from labemf.report.colours import GREEN, GREY, SERIES
@@ -64,8 +64,8 @@ class ChartPlot(QWidget):
             colour, style = (
                 (GREEN, Qt.PenStyle.DashLine) if line.predicted else (GREY, Qt.PenStyle.SolidLine)
             )
-            pen = pg.mkPen(colour, width=1.5, style=style)
-            panels.above.addItem(pg.PlotCurveItem(line.x, line.y, pen=pen, antialias=True))
+            look = pen(colour, 1.5, style=style)
+            panels.above.addItem(pg.PlotCurveItem(line.x, line.y, pen=look, antialias=True))
             key[line.name] = "╌╌" if line.predicted else "──", colour
         for one, colour, (symbol, sign) in zip(chart.series, cycle(SERIES), cycle(_MARKS)):
             if one.name == LEFT_OUT:
@@ -83,7 +83,7 @@ class ChartPlot(QWidget):
 
 
 def _scatter(plot: pg.PlotItem, x: Array, y: Array, u: Array, colour: str, symbol: str) -> None:
-    plot.addItem(pg.ErrorBarItem(x=x, y=y, height=2 * u, pen=colour))
+    plot.addItem(pg.ErrorBarItem(x=x, y=y, height=2 * u, pen=pen(colour)))
     plot.addItem(pg.ScatterPlotItem(x, y, size=8, brush=colour, pen=None, symbol=symbol))
 
 

@@ -5,7 +5,7 @@ import math
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QColor, QFont, QPalette
+from PySide6.QtGui import QColor, QFont, QPalette, QPen
 from PySide6.QtWidgets import QApplication, QLabel, QWidget
 
 from labemf.gui.widgets import column
@@ -16,8 +16,9 @@ _AXIS_WIDTH = 78
 class _Axis(pg.AxisItem):  # type: ignore[misc]
     """Plain numbers with equal decimals. pyqtgraph's own may scale them by a thousand."""
 
-    def updateAutoSIPrefix(self) -> None:
-        pass
+    def __init__(self, side: str) -> None:
+        super().__init__(side)
+        self.enableAutoSIPrefix(False)
 
     def tickStrings(self, values: list[float], _scale: float, spacing: float) -> list[str]:
         decimals = max(0, math.ceil(-math.log10(spacing) - 1e-9))
@@ -95,6 +96,12 @@ class Panels(QWidget):
                 axis.setStyle(tickFont=font, maxTickLevel=1, maxTextLevel=1, tickLength=4)
                 axis.setLabel(html.escape(title), color=text.name(), **{"font-size": "13px"})
         self.above.showLabel("bottom", not self.below.isVisible())
+
+
+def pen(colour: str | QColor, width: float = 1, **style: object) -> QPen:
+    """As wide on a fine screen as on a coarse one."""
+    ratio = QApplication.primaryScreen().devicePixelRatio()
+    return QPen(pg.mkPen(colour, width=width * ratio, **style))
 
 
 def faint(colour: str, alpha: int) -> QColor:

@@ -92,6 +92,10 @@ class Table(QTableView):
 
 
 class Summaries(QTextBrowser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.document().setDocumentMargin(12)
+
     def fill(self, summaries: Sequence[Summary], warnings: Sequence[str] = ()) -> None:
         parts = []
         for one in summaries:

@@ -42,6 +42,8 @@ class TraceCard(QFrame):
     def look_back(self, folder: Path, index: int) -> None:
         def show(timeline: Timeline) -> None:
             self.past = timeline
+            if self.view == "Whole run":
+                self.views["Close up"].setChecked(True)
             self.heading.setText(f"Point {index + 1}")
             self.back.setVisible(self.timeline is not None)
             self.redraw()
@@ -50,5 +52,7 @@ class TraceCard(QFrame):
 
     def redraw(self) -> None:
         self.view = next(view for view, one in self.views.items() if one.isChecked())
-        shown = self.timeline if self.view == "Whole run" else self.past or self.timeline
+        if self.view == "Whole run" and self.past:
+            self.go_live()
+        shown = self.past or self.timeline
         self.plot.draw(shown or Timeline(), self.view)

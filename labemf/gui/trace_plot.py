@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 import pyqtgraph as pg
 
-from labemf.gui.panels import Panels, faint
+from labemf.gui.panels import Panels, faint, pen
 from labemf.gui.timeline import Timeline
 from labemf.report.colours import BLUE, GREEN, GREY, ORANGE
 from labemf.thermo import Array
@@ -21,8 +21,8 @@ class TracePlot(Panels):
         self._additions = pg.PlotCurveItem(pen=faint(ORANGE, 130), connect="pairs")
         self._trace = pg.PlotCurveItem(pen=BLUE)
         self._points = pg.ScatterPlotItem(size=11, brush=GREEN, pen=None)
-        self._limit = _band("horizontal", faint(GREEN, 50))
-        self._drift = pg.PlotCurveItem(pen=pg.mkPen(BLUE, width=2), antialias=True)
+        self._limit = _band("horizontal", faint(GREEN, 70))
+        self._drift = pg.PlotCurveItem(pen=pen(BLUE, 2), antialias=True)
         self._doubt = pg.PlotCurveItem(pen=None, brush=faint(GREY, 90), fillLevel="enclosed")
         for item in (self._window, self._additions, self._trace, self._points):
             self.above.addItem(item)
@@ -53,7 +53,7 @@ class TracePlot(Panels):
         self.set_x_range(-0.03 * end, 1.04 * end)
         low, high = _range_mV(E_mV[len(E_mV) // 2 :] if view == "Close up" and not whole else E_mV)
         self.above.setYRange(low, high, padding=0)
-        self._trace.setData(x(time_s), E_mV, pen=pg.mkPen(BLUE, width=2 if len(E_mV) < 1000 else 1))
+        self._trace.setData(x(time_s), E_mV, pen=pen(BLUE, 2) if len(E_mV) < 1000 else BLUE)
         additions = x(timeline.additions_s if whole else timeline.additions_s[-1:])
         self._additions.setData(np.repeat(additions, 2), np.tile([low, high], len(additions)))
         points = np.reshape(timeline.points if whole else timeline.points[-2:], (-1, 2))

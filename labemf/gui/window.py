@@ -97,7 +97,7 @@ class Window(QWidget):
         """Once the bench is safe and the journal is closed."""
         self._closing = True
         if self._running:
-            self.go("Run").stop_run()
+            self.go("Run").buttons.stop.click()
         self._stop_watching()
         self.close()
 

@@ -34,7 +34,7 @@ class User:
         self.windows.append(self.window)
         self.window.resize(1366, 700)
         self.window.show()
-        speed = self.window.page("Run").speed
+        speed = self.window.page("Run").buttons.speed
         speed.addItem("Flat out", 1e7)
         speed.setCurrentIndex(speed.count() - 1)
 

@@ -8,9 +8,10 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QPushButton
 
 from labemf import runs
+from labemf.acquisition import events
 from labemf.files.toml import shipped
 from labemf.gui.pages import meter
-from labemf.gui.timeline import Envelope
+from labemf.gui.timeline import Envelope, Timeline
 from published import DATA
 from rehearsing import simulated, write
 
@@ -183,11 +184,21 @@ def test_a_published_table_is_analysed_as_the_terminal_does(user, labemf, tmp_pa
     assert labemf("library", "list", "--json").json["runs"][0]["title"] == "Haghtalab 1990"
 
 
-def test_the_axes_show_plain_hundredths_of_a_mV_and_every_page_fits_a_small_screen(user):
-    axis = user.go("Run").trace.plot.above.getAxis("left")
-    axis.setRange(0.01, 0.05)
-    assert axis.tickStrings([-266.5, 266.52], 1000, 0.02) == ["−266.50", "266.52"]
-    assert axis.autoSIPrefixScale == 1
+def test_the_axis_is_painted_with_the_potentials_that_are_shown(user, monkeypatch):
+    plot, painted = user.go("Run").trace.plot, []
+    axis = plot.above.getAxis("left")
+    draw = axis.drawPicture
+    monkeypatch.setattr(
+        axis, "drawPicture", lambda *a: painted.append([t[2] for t in a[-1]]) or draw(*a)
+    )
+    for E_mV, expected in ((266.5, "266.50"), (-174.0, "−174.00")):
+        (timeline := Timeline()).add(events.Sample(0, 0, E_mV))
+        plot.draw(timeline, "Close up")
+        plot.grab()
+        assert expected in painted[-1]
+
+
+def test_every_page_fits_a_small_screen(user):
     for name in user.window.tabs:
         user.go(name)
     assert (

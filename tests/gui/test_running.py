@@ -46,22 +46,22 @@ def test_a_whole_run_with_a_pause_additions_by_hand_a_disconnect_and_a_resume(
     user.type(run.prompt.entry, "400", enter=True)
     assert "is far from" in run.prompt.question.text()
 
-    user.click(run.pause)
+    user.click(run.buttons.pause)
     do_as_asked(user, run, until=lambda: state(run) == "▲ Paused")
-    user.click(run.note)
+    user.click(run.buttons.note)
     user.answer("<b>stirrer</b> rattles")
     user.until(lambda: len(run.trace.timeline.wait) > 400)  # over the longest wait
     assert run.status.points_done == 1
-    user.click(run.pause)
+    user.click(run.buttons.pause)
 
     do_as_asked(user, run, until=lambda: run.status.points_done == 4 and asked_to(run, "add")())
     simulators[0].faults["voltmeter"].rates["disconnect"] = 1
     do_as_asked(user, run, until=lambda: not run.running)
     assert state(run) == "✕ Stopped"
     assert "voltmeter (keithley-6517" in run.strip.text()
-    user.click(run.resume)
+    user.click(run.buttons.resume)
     do_as_asked(user, run, until=lambda: not run.running)
-    assert state(run) == "✓ Complete"
+    assert (state(run), user.window.width()) == ("✓ Complete", 1366)
 
     same = labemf("analyse", run.study.path, "--json").json
     assert json.loads(json.dumps(run.study.run.as_json())) == same
@@ -95,7 +95,7 @@ def test_one_click_starts_a_simulated_titration_and_closing_asks_first(user, lab
 def test_a_run_that_was_begun_in_the_window_is_resumed_in_the_terminal(user, labemf, tmp_path):
     run = user.start(write(tmp_path, CALIBRATION), "adding by hand")
     do_as_asked(user, run, until=asked_to(run, "add"))
-    user.click(run.stop)
+    user.click(run.buttons.stop)
     user.until(lambda: not run.running)
     points = labemf("resume", run.study.path, "--json").json["points"]
     assert [point["molality"]["NaCl"] for point in points] == pytest.approx([0.1, 0.4, 1], rel=1e-3)
@@ -143,7 +143,7 @@ def test_stop_does_not_wait_for_a_hung_instrument(user, simulators, tmp_path, mo
     user.until(lambda: run.status and run.status.verdict)
     (faults := simulators[0].faults["voltmeter"]).coming.append("drop")
     user.until(lambda: not faults.coming)
-    user.click(run.stop)
+    user.click(run.buttons.stop)
     user.until(lambda: not run.running)
     assert state(run) == "○ Stopped"
 
@@ -153,15 +153,15 @@ def test_the_buttons_reach_the_point_in_hand(user, tmp_path):
         "= 0.01", "= 1e-9"
     )
     run = user.start(write(tmp_path, never))
-    user.click(run.longer)
+    user.click(run.buttons.longer)
     user.until(lambda: run.status.verdict.waited_s > 1200)
     waited_s, at_s = run.status.verdict.waited_s, run.status.time_s
-    user.click(run.again)
+    user.click(run.buttons.again)
     user.answer()
     user.until(
         lambda: (v := run.status.verdict) and run.status.time_s - v.waited_s > at_s - waited_s + 600
     )
-    user.click(run.accept)
+    user.click(run.buttons.accept)
     user.answer()
     user.until(lambda: run.study and run.study.points)
     assert run.study.table[""][0].startswith("forced")

@@ -5,25 +5,23 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QComboBox, QListWidget, QProgressBar, QTabWidget, QWidget
+from PySide6.QtWidgets import QListWidget, QProgressBar, QTabWidget, QWidget
 
 from labemf.acquisition import events
-from labemf.acquisition.controls import LONGER_S, Order
 from labemf.gui import readouts
 from labemf.gui.chart_plot import ChartPlot
-from labemf.gui.dialogs import Question
 from labemf.gui.prompt import PromptCard
+from labemf.gui.run_buttons import RunButtons
 from labemf.gui.session import Asked, Ended, Job, News, Opened, Session
 from labemf.gui.tables import Summaries, Table
 from labemf.gui.theme import SYMBOLS, Tone
 from labemf.gui.timeline import Timeline
 from labemf.gui.trace_card import TraceCard
-from labemf.gui.widgets import Strip, button, column, label, row, simulated_banner, yielding
+from labemf.gui.widgets import Strip, column, label, row, simulated_banner, yielding
 from labemf.gui.workspace import Workspace
 from labemf.report import words
 from labemf.runs.studies import Study
 
-_SPEEDS = (1, 10, 100, 300, 1000)
 _TICK_MS, _MOST_PER_TICK, _MOST_MESSAGES = 100, 2000, 500
 _LEFT_FOR_LATER = ("true γ±", "wait, min")
 _DOING = {
@@ -54,7 +52,10 @@ class RunPage(QWidget):
         self.banner, self.readouts, self.strip = simulated_banner(), readouts.Readouts(), Strip()
         self.prompt, self.trace = PromptCard(), TraceCard(self._timeline)
         self._title, self.outlook = yielding(label("", "heading")), label("", "muted")
-        self.progress = QProgressBar(textVisible=False)
+        self.progress, self.buttons = QProgressBar(textVisible=False), RunButtons()
+        self.buttons.pressed.connect(self._refresh)
+        self.buttons.resume.clicked.connect(lambda: self.resume_wanted.emit(self._folder))
+        self.buttons.results.clicked.connect(lambda: self.results_wanted.emit(self._folder))
         self.setLayout(
             column(
                 self.banner,
@@ -63,7 +64,7 @@ class RunPage(QWidget):
                 self.prompt,
                 self.strip,
                 (row((self.trace, 1), (self._results(), 1)), 1),
-                self._buttons(),
+                self.buttons,
             )
         )
         self.readouts.detail.setText("Start one from Home or from Protocol.")
@@ -87,45 +88,12 @@ class RunPage(QWidget):
             self.tabs.addTab(tab, title)
         return self.tabs
 
-    def _buttons(self) -> QWidget:
-        self.pause = button("Pause", self._pause)
-        self.pause.setMinimumWidth(110)
-        self.accept = button("Accept now", self._accept)
-        self.longer = button(
-            f"Wait {words.duration(LONGER_S)} longer", lambda: self._order("wait longer")
-        )
-        self.again, self.note = (
-            button("Measure again", self._again),
-            button("Add a note", self._note),
-        )
-        self.stop = button("Stop", self.stop_run, "danger")
-        self.stop.setMinimumWidth(110)
-        self.resume = button(
-            "Resume",
-            lambda: self.resume_wanted.emit(self._folder),
-            "primary",
-        )
-        self.results = button(
-            "Open the results",
-            lambda: self.results_wanted.emit(self._folder),
-        )
-        self.speed = QComboBox()
-        for speed in _SPEEDS:
-            self.speed.addItem(f"Speed {speed} ×", speed)
-        self.speed.setCurrentIndex(_SPEEDS.index(100))
-        self.speed.currentIndexChanged.connect(self._set_speed)
-        bar = QWidget()
-        left = (self.pause, self.accept, self.longer, self.again, self.note)
-        bar.setLayout(row(*left, None, self.speed, self.results, self.resume, self.stop, gap=8))
-        self.speed.hide()
-        return bar
-
     def follow(self, what: Job | Path) -> Session:
         """The session that is returned has yet to begin."""
-        session = Session(what, self._workspace, self.speed.currentData())
+        session = Session(what, self._workspace, self.buttons.speed.currentData())
         self.session, self.running, self.status, self.study = session, True, None, None
-        self._folder = session.folder
-        self._standing, self._faulty, self._paused = ("busy", "Connecting"), False, False
+        self._folder, self.buttons.controls = session.folder, session.controls
+        self._standing, self._faulty, self._paused = None, False, False
         for part in (
             self.messages,
             self.summaries,
@@ -142,12 +110,6 @@ class RunPage(QWidget):
         self._refresh()
         return session
 
-    def stop_run(self) -> None:
-        if self.session and self.running and not self.session.controls.stopping:
-            self.session.controls.stop()
-            self._standing = "attention", "Stopping"
-            self._refresh()
-
     def tick(self) -> None:
         """Take in what the run has said since, and draw once."""
         inbox, news = self.session.inbox if self.session else deque(), None
@@ -157,8 +119,7 @@ class RunPage(QWidget):
                 break
         self.prompt.close_if_over()
         self._refresh()
-        live = self.trace.past is None or self.trace.view == "Whole run"
-        if news and not isinstance(news, Study) and live and self.isVisible():
+        if news and not isinstance(news, Study) and not self.trace.past and self.isVisible():
             self.trace.redraw()
 
     def showEvent(self, _: object) -> None:
@@ -170,7 +131,7 @@ class RunPage(QWidget):
             case Opened():
                 self._title.setText(news.title)
                 self.banner.setVisible(news.simulated)
-                self.speed.setVisible(news.paced)
+                self.buttons.speed.setVisible(news.paced)
                 self.trace.timeline = self._timeline = news.timeline
                 self.trace.go_live()
             case Asked():
@@ -197,8 +158,6 @@ class RunPage(QWidget):
                     self.readouts.potential.set(None)
                     self.readouts.temperature.set(event.temperature_C)
                 self.status, self._faulty = event, False
-            case events.Connected() if self.session and not self.session.controls.stopping:
-                self._standing = None
             case events.Paused() | events.Continued():
                 self._paused = isinstance(event, events.Paused)
             case events.Point() if self.status:
@@ -207,12 +166,14 @@ class RunPage(QWidget):
                     "good" if event.settled else "attention",
                 )
             case events.Warned() | events.Fault():
-                self._faulty = isinstance(event, events.Fault)
+                if isinstance(event, events.Fault):
+                    self._faulty = True
+                    self.readouts.potential.set(None)
                 self._message(event.text, "attention")
             case events.Noted():
                 self._message(f"Note: {event.text}", "quiet")
             case events.Stopped():
-                by_hand = self.session and self.session.controls.stopping
+                by_hand = self.buttons.controls.stopping
                 self._standing = "quiet" if by_hand else "bad", "Stopped"
                 self._message(event.reason, "quiet" if by_hand else "bad")
 
@@ -252,98 +213,46 @@ class RunPage(QWidget):
         self.ended.emit(complete)
 
     def _refresh(self) -> None:
-        status, live = self.status, self.running and self._standing is None
-        wants_pause = bool(self.session and self.session.controls.paused)
-        tone, state = self._state(wants_pause)
+        tone, state = self._state()
         self.readouts.say(tone, state)
         self.state_changed.emit(SYMBOLS[tone] if self.running or tone == "bad" else "")
-        measuring = bool(live and status and status.verdict and not self._paused)
-        self.readouts.set_drift(
-            status.verdict if status and measuring and not self._faulty else None
-        )
-        if self._faulty:
-            self.readouts.potential.set(None)
-        if status and self.running:
+        if not self.running:
+            result = self.study.run if self.study else None
+            self.buttons.offer_afterwards(bool(result), bool(result and not result.complete))
+            return
+        status = None if self._standing or self.buttons.controls.stopping else self.status
+        verdict = status.verdict if status and not (self._paused or self._faulty) else None
+        self.readouts.set_drift(verdict)
+        self.buttons.offer(status, bool(verdict), self._paused or bool(self.prompt.asked))
+        if status:
             self.readouts.detail.setText(f"Step {status.step + 1}: {status.text}")
             self.progress.setMaximum(status.points)
             self.progress.setValue(status.points_done)
             self.outlook.setText(self._outlook(status))
-        waiting = self._paused or self.prompt.asked is not None
-        self.pause.setText("Continue" if wants_pause else "Pause")
-        for one, enabled in (
-            (self.pause, live),
-            (self.accept, measuring),
-            (self.longer, measuring),
-            (self.again, measuring or (live and waiting and bool(status and status.can_repeat))),
-            (self.note, live),
-            (self.stop, self.running),
-        ):
-            one.setEnabled(enabled)
-            one.setVisible(self.running)
-        self.speed.setEnabled(self.running)
-        over = not self.running and self.study is not None
-        self.results.setVisible(over)
-        self.resume.setVisible(
-            over and bool(self.study and self.study.run and not self.study.run.complete)
-        )
 
-    def _state(self, wants_pause: bool) -> tuple[Tone, str]:
-        if self._standing or not self.status:
-            return self._standing or ("busy", "Connecting")
+    def _state(self) -> tuple[Tone, str]:
+        if self._standing:
+            return self._standing
+        if self.buttons.controls.stopping:
+            return "attention", "Stopping"
+        if not self.status:
+            return "busy", "Connecting"
         if self.prompt.asked:
             return "attention", "Your turn"
         if self._faulty:
             return "bad", "Fault, trying again"
-        if wants_pause:
+        if self.buttons.controls.paused:
             return "attention", "Paused" if self._paused else "Pausing"
         if self.status.verdict:
             return readouts.of_verdict(self.status.verdict)
         return "busy", _DOING[self.status.do]
 
     def _outlook(self, status: events.Status) -> str:
-        speed = self.speed.currentData() if self.speed.isVisibleTo(self) else 1
+        speed = (
+            self.buttons.speed.currentData() if self.buttons.speed.isVisibleTo(self.buttons) else 1
+        )
         end = datetime.now() + timedelta(seconds=status.time_left_s / speed)
         return (
             f"{status.points_done} of {status.points} points  ·  "
             f"about {words.duration(status.time_left_s)} left  ·  ends {end:%a %H:%M}"
         )
-
-    def _order(self, order: Order) -> None:
-        if self.session and self.status:
-            self.session.controls.order(order, self.status.step)
-
-    def _confirmed(self, order: Order, question: str) -> None:
-        if (session := self.session) and (status := self.status):
-            Question(
-                self,
-                question,
-                order.capitalize(),
-                lambda _: session.controls.order(order, status.step),
-            )
-
-    def _accept(self) -> None:
-        question = "Accept this point before it has settled? It is fitted, and marked as forced."
-        self._confirmed("accept now", question)
-
-    def _again(self) -> None:
-        question = "Start the wait for this point afresh?"
-        if self.status and not self.status.verdict:
-            question = (
-                f"Is the solution of point {self.status.points_done} still in the cell, untouched?"
-            )
-        self._confirmed("measure again", question)
-
-    def _note(self) -> None:
-        if session := self.session:
-            Question(
-                self, "A note for the journal", "Add", session.controls.notes.append, typed=True
-            )
-
-    def _pause(self) -> None:
-        if self.session:
-            self.session.controls.paused = not self.session.controls.paused
-            self._refresh()
-
-    def _set_speed(self) -> None:
-        if self.session:
-            self.session.controls.speed = self.speed.currentData()
