@@ -1,5 +1,6 @@
 """A PyMeasure adapter that hands over whole replies or raises: never half a line."""
 
+import re
 import time
 from collections.abc import Callable
 from functools import partial
@@ -7,7 +8,7 @@ from typing import Any
 
 from pymeasure.adapters import Adapter
 
-from labemf_drivers.errors import NoReply
+from labemf_drivers.errors import BadReply, NoReply
 from labemf_drivers.interruptible import Interruptible
 from labemf_drivers.transports import PortSettings, Transport, open_transport
 
@@ -54,6 +55,8 @@ class Link(Adapter):
         self._receive_until(lambda: end in self._received)
         line, _end, self._received = self._received.partition(end)
         self._tap("<", line)
+        if re.search(rb"\d{40}", line):  # as a number, it might come out as infinity
+            raise BadReply(line, "fewer digits")
         return line.decode("latin-1")
 
     def _read_bytes(self, count: int, break_on_termchar: bool = False, **_: Any) -> bytes:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
 from labemf.errors import InputError
+from labemf.files.numbers import typed_number
 from labemf_drivers import Measurement
 
 
@@ -86,14 +87,10 @@ class Prompt:
 
     def answer_from(self, typed: str) -> float | None:
         """Typing nothing confirms the amount, or leaves it to the balance."""
-        typed = typed.strip().removesuffix(self.unit).replace(",", ".").replace("−", "-")
+        typed = typed.strip().removesuffix(self.unit)
         if not self.takes_number or not (typed or self.must_type):
             return self.amount if self.takes_number and not self.weighed else None
-        try:
-            value = float(typed)
-        except ValueError:
-            value = math.nan
-        if not self._is_possible(value):
+        if not self._is_possible(value := typed_number(typed)):
             raise InputError(f"That is not a possible value in {self.unit}.")
         return value
 

@@ -1,6 +1,5 @@
 """The list of commands, and how each kind of failure ends."""
 
-import io
 import os
 import sys
 from collections.abc import Callable
@@ -10,7 +9,19 @@ from typing import Annotated, Any
 import typer
 
 import labemf
-from labemf.cli import benches, fits, libraries, outputs, plans, runs, tables, traces, window
+from labemf.cli import (
+    beginning,
+    benches,
+    fits,
+    libraries,
+    outputs,
+    plans,
+    runs,
+    tables,
+    traces,
+    window,
+)
+from labemf.cli.console import spell_out_what_cannot_be_printed
 from labemf.errors import InputError, RunStopped
 
 app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
@@ -53,6 +64,7 @@ def _refusing_bad_input(command: Callable[..., None]) -> Callable[..., None]:
 
 for _command in (
     window.gui,
+    beginning.init,
     plans.plan,
     runs.run,
     runs.resume,
@@ -83,7 +95,5 @@ for _subcommand in (libraries.show, libraries.add, libraries.sync, libraries.exp
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are tiny; its threads spin
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # some consoles cannot print γ
+    spell_out_what_cannot_be_printed()
     app(prog_name="labemf")

@@ -9,8 +9,7 @@ from typing import Annotated
 
 import typer
 
-from labemf.cli.options import Json
-from labemf.cli.runs import ProtocolName, Seed, SimSet, simulation_from
+from labemf.cli.options import Json, ProtocolName, Seed, SimSet, simulation_from
 from labemf.errors import InputError
 
 
@@ -24,6 +23,7 @@ def sim(
     ledger: Annotated[Path | None, typer.Option(help="Gets a JSON line per addition.")] = None,
 ) -> None:
     """Serve a simulated bench, with its clock and operator, until Ctrl-C."""
+    from labemf.files.text import read_text, write_bytes
     from labemf.runs.rehearsal import simulated_bench
     from labemf.runs.starting import load_protocol
 
@@ -37,24 +37,13 @@ def sim(
     planned = load_protocol(protocol)
     with simulated_bench(planned.protocol, planned.plan, simulation_from(seed, sim_set)) as bench:
         bench.on_addition = note
-        try:
-            if (
-                write_bench.exists()
-                and write_bench.stat().st_size
-                and b"[simulation]" not in write_bench.read_bytes()
-            ):
-                raise InputError(
-                    f"{write_bench}: is not a simulated bench's file. Choose another name."
-                )
-            if ledger:
-                ledger.touch()
-            unfinished = write_bench.with_name(f"{write_bench.name}.part")
-            unfinished.write_text(bench.serve_clock_and_operator(), encoding="utf-8")
-            unfinished.replace(write_bench)
-        except OSError as error:
+        if write_bench.is_file() and (old := read_text(write_bench)) and "[simulation]" not in old:
             raise InputError(
-                f"{error.filename}: cannot be written ({error.strerror}). Choose another."
-            ) from error
+                f"{write_bench}: is not a simulated bench's file. Choose another name."
+            )
+        if ledger and not ledger.is_file():
+            write_bytes(ledger, b"")
+        write_bytes(write_bench, bench.serve_clock_and_operator().encode("utf-8"))
         print(f"Serving. Try: labemf run {protocol} --bench {write_bench}", file=sys.stderr)
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:

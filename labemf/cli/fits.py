@@ -9,6 +9,7 @@ import typer
 
 from labemf.cli import options
 from labemf.errors import InputError
+from labemf.files.hints import Hints
 from labemf.report import words
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ def fit(
     ] = None,
     salt: options.SensedSalt = None,
     parameters: options.ParameterFile = None,
-    temperature: options.Temperature = 25.0,
+    temperature: options.TableTemperature = None,
     solvent: options.SolventName = None,
     density: options.Density = None,
     permittivity: options.Permittivity = None,
@@ -38,6 +39,7 @@ def fit(
         Path | None, typer.Option(help="Draw the fit in this .png, .svg or .pdf.")
     ] = None,
     save: Annotated[Path | None, typer.Option(help="Write a file for --parameters.")] = None,
+    read: options.Read = None,
     json: options.Json = False,
 ) -> None:
     """Fit a model's parameters to potentials or to tabulated γ±."""
@@ -48,7 +50,9 @@ def fit(
 
     fixed = options.numbers_by_name(fix or [], "slope=25.4")
     E0_mV, slope_mV = fixed.pop("E0", None), fixed.pop("slope", None)
-    datasets = _datasets(tables, salt and thermo.parse_salt(salt).formula, temperature, slope_mV)
+    datasets = _datasets(
+        tables, salt and thermo.parse_salt(salt).formula, temperature, slope_mV, Hints.of(read)
+    )
     asked = (
         None
         if free is None
@@ -121,7 +125,11 @@ def _keys(result: "thermo.Fit") -> dict[str, Any]:
 
 
 def _datasets(
-    paths: list[Path], salt: str | None, temperature_C: float, slope_mV: float | None
+    paths: list[Path],
+    salt: str | None,
+    temperature_C: float | None,
+    slope_mV: float | None,
+    hints: Hints,
 ) -> list["thermo.Dataset"]:
     from labemf.analysis import read_dataset
 
@@ -132,7 +140,7 @@ def _datasets(
 
             found = runs.analyse(path).datasets()
         else:
-            found = [read_dataset(path, temperature_C, salt)]
+            found = [read_dataset(path, temperature_C, salt, hints)]
         for dataset in found:
             taken = any(dataset.name == other.name for other in datasets)
             name = f"{dataset.name} {len(datasets) + 1}" if taken else dataset.name

@@ -8,6 +8,7 @@ import typer
 from labemf.cli import options
 from labemf.cli.options import Json, LibraryUrl
 from labemf.errors import InputError
+from labemf.files.hints import Hints
 from labemf.report import words
 
 Salts = Annotated[
@@ -66,7 +67,8 @@ def add(
     slope: Annotated[
         float | None, typer.Option(help="The electrodes', in mV.", callback=options.finite)
     ] = None,
-    temperature: options.Temperature = 25.0,
+    temperature: options.TableTemperature = None,
+    read: options.Read = None,
     library: LibraryUrl = None,
     json: Json = False,
 ) -> None:
@@ -76,7 +78,13 @@ def add(
     from labemf.library import Library
     from labemf.runs.sharing import add_table
 
-    run_id = add_table(table, read_readings(table, temperature), citation, Library(library), slope)
+    run_id = add_table(
+        table,
+        read_readings(table, temperature, hints=Hints.of(read)),
+        citation,
+        Library(library),
+        slope,
+    )
     printing.emit({"id": run_id, "warnings": []}) if json else print(f"Added as {run_id[:8]}.")
 
 

@@ -3,14 +3,17 @@
 import math
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from labemf.errors import InputError
+from labemf.files.examples import shipped
+from labemf.files.numbers import typed_number
 
 if TYPE_CHECKING:
     from labemf import thermo
+    from labemf.runs import Simulation
 
 
 def finite(value: float | None) -> float | None:
@@ -19,9 +22,42 @@ def finite(value: float | None) -> float | None:
     return value
 
 
+def example_names(incomplete: str) -> list[str]:
+    """For the shell's completion."""
+    own = map(str, Path(incomplete + "x").parent.glob("*.toml"))
+    return [name for name in (*shipped(), *own) if name.startswith(incomplete)]
+
+
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
+ProtocolName = Annotated[
+    str,
+    typer.Argument(
+        help="A TOML file, or an example such as nacl-nano3.", autocompletion=example_names
+    ),
+]
+Folder = Annotated[Path, typer.Argument(help="The folder of a run.")]
+CorrectDrift = Annotated[
+    bool, typer.Option("--correct-drift", help="Take off the drift between the pure-salt readings.")
+]
+Seed = Annotated[int | None, typer.Option(help="Which simulated cell. Default: 0.")]
+SimSet = Annotated[
+    list[str] | None,
+    typer.Option(metavar="KEY=VALUE", help="Change the simulation, as in noise_mV=0.05."),
+]
 Model = Annotated[str, typer.Option(help="The activity model.")]
 Temperature = Annotated[float, typer.Option(help="In °C.", min=-20, max=100, callback=finite)]
+TableTemperature = Annotated[
+    float | None,
+    typer.Option(help="In °C. Default: the table's own, or 25.", min=-20, max=100, callback=finite),
+]
+Read = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="KEY=VALUE",
+        help="Settles what a table leaves open: E_unit, time_unit, decimal, dates, sheet, "
+        "E_column or time_column.",
+    ),
+]
 SensedSalt = Annotated[
     str | None,
     typer.Option(help="The salt that the electrodes sense. Default: the first column's."),
@@ -50,10 +86,7 @@ def numbers_by_name(assignments: list[str], example: str) -> dict[str, float]:
         name, _, number = assignment.rpartition("=")
         if name in numbers:
             raise InputError(f"{assignment}: {name} is given twice. Give it once.")
-        try:
-            numbers[name] = float(number.replace(",", ".") if name else "")
-        except ValueError:
-            numbers[name] = math.nan
+        numbers[name] = typed_number(number) if name else math.nan
         if not math.isfinite(numbers[name]):
             raise InputError(f"{assignment}: needs a name and a number. Write it as in {example}.")
     return numbers
@@ -90,3 +123,17 @@ def own_parameters(
 
         return read_parameters(Path(source), model)
     return []
+
+
+def simulation_from(seed: int | None, assignments: list[str] | None) -> "Simulation":
+    import tomllib
+
+    from labemf.runs import Simulation
+
+    settings: dict[str, Any] = {"seed": seed or 0}
+    for key, _, value in (assignment.partition("=") for assignment in assignments or []):
+        try:
+            settings[key.strip()] = tomllib.loads(f"value = {value}")["value"]
+        except tomllib.TOMLDecodeError:
+            settings[key.strip()] = value.strip()
+    return Simulation.of(settings, "--sim-set")

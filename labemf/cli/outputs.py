@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from labemf.cli.options import Json
-from labemf.cli.runs import CorrectDrift, Folder
+from labemf.cli.options import CorrectDrift, Folder, Json
 
 
 def report(folder: Folder, correct_drift: CorrectDrift = False, json: Json = False) -> None:

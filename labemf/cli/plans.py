@@ -2,8 +2,7 @@
 
 from dataclasses import asdict
 
-from labemf.cli.options import Json, LibraryUrl, ParameterFile, own_parameters
-from labemf.cli.runs import ProtocolName
+from labemf.cli.options import Json, LibraryUrl, ParameterFile, ProtocolName, own_parameters
 
 
 def plan(

@@ -3,26 +3,27 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from labemf.cli.options import Json, LibraryUrl, ParameterFile, finite, own_parameters
+from labemf.cli.options import (
+    CorrectDrift,
+    Folder,
+    Json,
+    LibraryUrl,
+    ParameterFile,
+    ProtocolName,
+    Seed,
+    SimSet,
+    finite,
+    own_parameters,
+    simulation_from,
+)
 from labemf.errors import InputError
 
 if TYPE_CHECKING:
-    from labemf.runs import RunResult, Simulation
-
-ProtocolName = Annotated[str, typer.Argument(help="A TOML file, or an example such as nacl-nano3.")]
-Folder = Annotated[Path, typer.Argument(help="The folder of a run.")]
-CorrectDrift = Annotated[
-    bool, typer.Option("--correct-drift", help="Take off the drift between the pure-salt readings.")
-]
-Seed = Annotated[int | None, typer.Option(help="Which simulated cell. Default: 0.")]
-SimSet = Annotated[
-    list[str] | None,
-    typer.Option(metavar="KEY=VALUE", help="Change the simulation, as in noise_mV=0.05."),
-]
+    from labemf.runs import RunResult
 
 
 def run(
@@ -125,17 +126,3 @@ def analyse(folder: Folder, correct_drift: CorrectDrift = False, json: Json = Fa
     from labemf.cli import printing
 
     printing.run_result(runs.analyse(folder, correct_drift=correct_drift), json)
-
-
-def simulation_from(seed: int | None, assignments: list[str] | None) -> "Simulation":
-    import tomllib
-
-    from labemf.runs import Simulation
-
-    settings: dict[str, Any] = {"seed": seed or 0}
-    for key, _, value in (assignment.partition("=") for assignment in assignments or []):
-        try:
-            settings[key.strip()] = tomllib.loads(f"value = {value}")["value"]
-        except tomllib.TOMLDecodeError:
-            settings[key.strip()] = value.strip()
-    return Simulation.of(settings, "--sim-set")

@@ -15,14 +15,17 @@ from labemf.cli.options import (
     Model,
     ParameterFile,
     Permittivity,
+    Read,
     SensedSalt,
     SolventName,
+    TableTemperature,
     Temperature,
     chosen_model,
     finite,
     numbers_by_name,
 )
 from labemf.errors import InputError
+from labemf.files.hints import Hints
 from labemf.report import words
 
 if TYPE_CHECKING:
@@ -45,15 +48,20 @@ def gamma(
     permittivity: Permittivity = None,
     aphi: Aphi = None,
     library: LibraryUrl = None,
+    read: Read = None,
     json: Json = False,
 ) -> None:
     """Activity coefficients, osmotic coefficient and water activity from a model."""
-    from labemf.analysis.readings import read_compositions
+    from labemf.analysis.tables import read_compositions
     from labemf.cli import printing
 
     if bool(solutes) == bool(table):
         raise InputError("labemf gamma: give either salts, as in NaCl=1.0, or --table FILE.")
-    molality = read_compositions(table) if table else numbers_by_name(solutes or [], "NaCl=1.0")
+    molality = (
+        read_compositions(table, Hints.of(read))
+        if table
+        else numbers_by_name(solutes or [], "NaCl=1.0")
+    )
     chosen = chosen_model(model, parameters, solvent, density, permittivity, aphi, library)
     printing.activities(chosen.activities(molality, temperature), json)
 
@@ -65,14 +73,15 @@ def calibrate(
     max_molality: Limit = None,
     model: Model = "pitzer",
     parameters: ParameterFile = None,
-    temperature: Temperature = 25.0,
+    temperature: TableTemperature = None,
+    read: Read = None,
     json: Json = False,
 ) -> None:
     """E0 and the slope of an electrode pair, from readings in one salt."""
     from labemf import analysis
     from labemf.cli import printing
 
-    readings, salt = _read(table, salt, temperature)
+    readings, salt = _read(table, salt, temperature, read)
     low, high = min_molality or 0.0, float("inf") if max_molality is None else max_molality
     readings = [reading for reading in readings if low <= reading.molality[salt] <= high]
     with _blaming(table):
@@ -98,7 +107,8 @@ def harned(
     salt: SensedSalt = None,
     model: Model = "pitzer",
     parameters: ParameterFile = None,
-    temperature: Temperature = 25.0,
+    temperature: TableTemperature = None,
+    read: Read = None,
     json: Json = False,
 ) -> None:
     """γ± and the Harned coefficient, from mixtures of one ionic strength."""
@@ -116,8 +126,10 @@ def harned(
             raise InputError(f"--selectivity: {ion}={K:g} will not do. Write it as in NO3=0.001.")
     chosen, results = chosen_model(model, parameters), []
     for table in tables:
-        readings, sensed = _read(table, salt, temperature)
-        known = analysis.Slope(slope or thermo.nernst_slope_mV(sensed, temperature), u_slope or 0.0)
+        readings, sensed = _read(table, salt, temperature, read)
+        known = analysis.Slope(
+            slope or thermo.nernst_slope_mV(sensed, readings[0].aim_C), u_slope or 0.0
+        )
         given = known if slope or u_slope is not None else None
         with _blaming(table):
             results.append(
@@ -131,14 +143,17 @@ def selectivity(
     calibration: Annotated[Path, typer.Argument(help="Readings in the electrodes' own salt.")],
     table: Annotated[Path, typer.Argument(help="Readings in a salt of the interfering ion.")],
     model: Model = "pitzer",
-    temperature: Temperature = 25.0,
+    temperature: TableTemperature = None,
+    read: Read = None,
     json: Json = False,
 ) -> None:
     """A selectivity coefficient, by separate solutions."""
     from labemf import analysis
     from labemf.cli import printing
 
-    (own, salt), (other, _) = (_read(path, None, temperature) for path in (calibration, table))
+    (own, salt), (other, _) = (
+        _read(path, None, temperature, read) for path in (calibration, table)
+    )
     with _blaming(calibration):
         line = analysis.calibrate(own, salt, chosen_model(model))
     with _blaming(table):
@@ -152,11 +167,13 @@ def selectivity(
     printing.warn(result.warnings)
 
 
-def _read(table: Path, salt: str | None, temperature_C: float) -> tuple[list["Reading"], str]:
+def _read(
+    table: Path, salt: str | None, temperature_C: float | None, read: list[str] | None
+) -> tuple[list["Reading"], str]:
     from labemf import analysis, thermo
 
     sensed = thermo.parse_salt(salt).formula if salt else None
-    readings = analysis.read_readings(table, temperature_C, sensed)
+    readings = analysis.read_readings(table, temperature_C, sensed, Hints.of(read))
     return readings, sensed or next(iter(readings[0].molality))
 
 

@@ -1,43 +1,69 @@
-"""From bytes on disk to text, in the one place that knows about encodings."""
+"""From bytes on disk to text and back, in the one place that knows about encodings."""
 
 import codecs
 import os
+import re
 from contextlib import suppress
 from pathlib import Path
 
 from labemf.errors import InputError
 
+MOST_TABLE_BYTES, _MOST_TOML_BYTES = 1_000_000_000, 1_000_000
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_CODE_PAGES = ["cp932", "gb18030", "cp949", "cp950", *(f"cp125{n}" for n in range(9))]
 
 
 def read_text(path: Path) -> str:
-    """The file's text, with every line ending in a plain newline."""
+    """Of a protocol or a bench file. Text pasted from a page may have unbreakable spaces."""
+    return decoded(read_bytes(path, _MOST_TOML_BYTES), path).replace("\xa0", " ")
+
+
+def read_bytes(path: Path, at_most: int) -> bytes:
     try:
-        data = path.read_bytes()
+        if not (too_large := path.stat().st_size > at_most):
+            with path.open("rb") as file:  # a pipe does not know its size
+                too_large = len(data := file.read(path.stat().st_size or at_most + 1)) > at_most
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
-    text = _decode(data)
-    if text is None or "\0" in text:
-        raise InputError(f"{path}: is not a text file. Save it as UTF-8 text.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    if too_large:
+        raise InputError(
+            f"{path}: is over the limit of {at_most // 10**6} MB. Is it the right file?"
+        )
+    return data
 
 
-def _decode(data: bytes) -> str | None:
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:200]:
+def decoded(data: bytes, path: Path) -> str:
+    """With every line ending in a plain newline."""
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: is an old or a locked Office file. Save it as xlsx or CSV.")
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data[:200].count(0) > len(data[:200]) / 8:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    # Numbers, keys and formulas are ASCII, so the code page can only affect free text.
-    for attempt in [encoding] if encoding else ["utf-8-sig", "cp1252", "latin-1"]:
-        try:
-            return data.decode(attempt)
-        except UnicodeDecodeError:
-            continue
-    return None
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode(_code_page(data), "replace") if encoding == "utf-8" else "\0?"
+    if "\0" in (text := text.rstrip("\0\x1a")):
+        raise InputError(f"{path}: is not a text file. Save it as UTF-8 text.")
+    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _code_page(data: bytes) -> str:
+    """Numbers, keys and formulas are ASCII, so a wrong guess can only spoil free text."""
+    if data.startswith(codecs.BOM_UTF8):
+        return "utf-8"
+    words = b" ".join(re.findall(rb"[^\s,;]*[\x80-\xff][^\s,;]*", data[:20_000]))
+    if not re.search(rb"[\x80-\xff]{3}", words):  # accents, rather than another script
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
 
 
 def write_bytes(path: Path, content: bytes) -> Path:
@@ -59,4 +85,12 @@ def write_bytes(path: Path, content: bytes) -> Path:
             f"{path}: cannot be written ({error.strerror}). Close it in any other program, such "
             "as Excel, or choose another name."
         ) from error
+    return path
+
+
+def make_folder(path: Path) -> Path:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be made ({error.strerror}). Choose another.") from error
     return path

@@ -2,7 +2,6 @@
 
 import tomllib
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
@@ -81,21 +80,3 @@ def _cause(error: Mapping[str, Any]) -> str:
             return "must be a table. Write its name in [brackets], with its keys below."
     wanted = error["msg"].replace("Input should be", "Make it").replace("List should have", "Give")
     return f"{error['input']!r} will not do. {wanted.partition(' after validation')[0]}."
-
-
-def shipped(folder: str = "") -> dict[str, Path]:
-    """The example protocols that ship with labemf, or those in its folder `benches`, by name."""
-    package = Path(__file__).parents[1]
-    examples = next(p for p in (package / "protocols", package.parent / "protocols") if p.is_dir())
-    return {path.stem: path for path in sorted((examples / folder).glob("*.toml"))}
-
-
-def shipped_or_own(name: str | Path, folder: str = "") -> Path:
-    """The user's file of that name, or else the example."""
-    if Path(name).is_file():
-        return Path(name)
-    if str(name) not in (examples := shipped(folder)):
-        raise InputError(
-            f"{name}: no such file, and no example of that name. {suggestion(str(name), examples)}"
-        )
-    return examples[str(name)]

@@ -1,5 +1,6 @@
 """From a file's schema to the fields of its form, and between typed text and values."""
 
+import math
 import re
 import types
 from collections.abc import Mapping
@@ -8,6 +9,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
+
+from labemf.files.numbers import typed_number
 
 _UNIT = re.compile(r"_((?:mV|mL|g)_per_\w+|min|mL|mV|mm|s|C)$")
 _IN_MOL_PER_KG = ("molality", "ionic_strength", "solubility")
@@ -91,11 +94,9 @@ def text_of(value: Any) -> str:
 
 
 def _number(typed: str) -> int | float | str:
-    plain = typed.strip().replace("−", "-").replace(",", ".")
-    try:
-        return int(plain) if re.fullmatch(r"-?\d{1,15}", plain) else float(plain)
-    except ValueError:
+    if math.isnan(value := typed_number(typed)):
         return typed
+    return int(value) if re.fullmatch(r"\s*-?\d{1,15}\s*", typed) else value
 
 
 def _bare(kind: Any) -> Any:

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from labemf.errors import InputError
 from labemf.files.editing import Document
+from labemf.files.examples import shipped
 from labemf.files.text import read_text, write_bytes
-from labemf.files.toml import shipped
 from labemf.gui.dialogs import Question, choose_file
 from labemf.gui.form import Form
 from labemf.gui.widgets import Strip, button, label, row

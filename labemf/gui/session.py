@@ -10,8 +10,8 @@ from pathlib import Path
 from labemf import runs
 from labemf.acquisition import Controls, Journal, events
 from labemf.bench import Prompt, parse_bench
+from labemf.files.examples import shipped
 from labemf.files.text import read_text
-from labemf.files.toml import shipped
 from labemf.gui.background import explained
 from labemf.gui.timeline import Timeline
 from labemf.gui.workspace import Workspace

@@ -9,14 +9,29 @@ from labemf import thermo
 from labemf.errors import InputError, SettingError, suggestion
 from labemf.protocol.contents import Stock
 from labemf.protocol.draft import SMALLEST_ADDITION_ML, Draft
-from labemf.protocol.schema import Calibration, Log, Protocol, Selectivity, Titration, WeighedSolid
+from labemf.protocol.schema import (
+    Calibration,
+    Log,
+    Protocol,
+    Selectivity,
+    Series,
+    Titration,
+    WeighedSolid,
+)
 from labemf.protocol.steps import Plan
+
+MOST_POINTS = 10_000  # some four months at the bench
 
 
 def make_plan(
     protocol: Protocol, name: str = "protocol", model: thermo.Model | None = None
 ) -> Plan:
     """Refuses what cannot be done. `name` stands for the file in error messages."""
+    points = len(protocol.temperature_C) * sum(map(_points, protocol.series))
+    if points > MOST_POINTS:
+        raise InputError(
+            f"{name}: has {points:,} points, over the limit of {MOST_POINTS:,}. Split it."
+        )
     draft = Draft(protocol)
     for temperature_C, (number, series) in product(
         protocol.temperature_C, enumerate(protocol.series, 1)
@@ -60,6 +75,12 @@ def make_plan(
             "give the molality that labemf plan lists.",
         )
     return Plan(draft.steps, list(dict.fromkeys(draft.warnings)))
+
+
+def _points(series: Series) -> int:
+    if isinstance(series, Titration):
+        return len(series.ionic_strength) * 2 * (series.points + 1)
+    return 1 if isinstance(series, Log) else len(series.molality)
 
 
 def _one_salt(draft: Draft, series: Calibration | Selectivity, salt: str) -> None:

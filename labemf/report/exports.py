@@ -51,7 +51,8 @@ def as_csv(points: Points) -> bytes:
             f"'{v}" if isinstance(v, str) and v.lstrip().startswith(tuple("=+-@")) else v
             for v in row
         )
-    return text.getvalue().encode("utf-8")
+    # Without the mark, Excel takes the file to be in the computer's code page.
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
 
 def as_xlsx(result: Mapping[str, Any]) -> bytes:

@@ -1,7 +1,6 @@
 """A run as a report, as an export, and as pandas frames."""
 
 from collections import defaultdict
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,7 +10,7 @@ from labemf import thermo
 from labemf.acquisition import Journal
 from labemf.analysis.comparison import compare, usual_fit
 from labemf.errors import InputError, suggestion
-from labemf.files.text import write_bytes
+from labemf.files.text import make_folder, write_bytes
 from labemf.report import charts, exports
 from labemf.runs.results import RunResult, analyse
 
@@ -43,9 +42,7 @@ def report(folder: str | Path, *, correct_drift: bool = False) -> Path:
         for point in journal.progress().points:
             time_s, E_mV = np.array(by_step[point.step] or [(0, point.E_mV)]).T
             curves.append(((time_s - time_s[0]) / 60, E_mV - point.E_mV))
-    figures = Path(folder, "figures")
-    with suppress(OSError):  # saving the first figure then says what is wrong
-        figures.mkdir(exist_ok=True)
+    figures = make_folder(Path(folder, "figures"))
     html = page(
         result.as_json(),
         [charts.of_calibration(one) for one in result.calibrations],

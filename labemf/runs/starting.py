@@ -24,8 +24,8 @@ from labemf.acquisition import (
 )
 from labemf.bench import Bench, BenchFault, Clock, Operator, RealClock, open_bench, parse_bench
 from labemf.errors import InputError
+from labemf.files.examples import shipped_or_own
 from labemf.files.text import read_text
-from labemf.files.toml import shipped_or_own
 from labemf.protocol import Plan, Protocol, make_plan, parse_protocol
 from labemf.runs.results import RunResult, analyse
 

@@ -75,17 +75,18 @@ def of_run(result: RunResult, from_library: thermo.Model | None = None) -> Study
 
 def of_table(
     path: Path,
-    temperature_C: float = 25.0,
+    temperature_C: float | None = None,
     slope_mV: float | None = None,
     excluded: Mapping[int, str | None] | None = None,
+    hints: analysis.Hints | None = None,
 ) -> Study:
     """One salt is a calibration, and two are a titration. `excluded` is by row, from 0."""
-    dataset = analysis.read_dataset(path, temperature_C)
+    dataset = analysis.read_dataset(path, temperature_C, hints=hints)
     if dataset.E_mV is None:  # it has γ± alone
         return Study(path, path.name, None, [], {}, [], [], [], [dataset])
     readings = [
         replace(reading, excluded=(excluded or {}).get(row, reading.excluded))
-        for row, reading in enumerate(analysis.read_readings(path, temperature_C))
+        for row, reading in enumerate(analysis.read_readings(path, temperature_C, hints=hints))
     ]
     datasets = [
         replace(one.dataset, name=path.stem, slope_mV=slope_mV)

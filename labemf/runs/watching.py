@@ -14,8 +14,8 @@ from labemf.bench import Bench, BenchFault, Clock, RealClock, doctor, open_bench
 from labemf.bench.simulated import Simulation
 from labemf.equilibrium import DriftWatch, Verdict
 from labemf.errors import InputError, RunStopped
+from labemf.files.examples import shipped
 from labemf.files.text import write_bytes
-from labemf.files.toml import shipped
 from labemf.protocol import Fill
 from labemf.report.exports import as_csv
 from labemf.runs.rehearsal import simulated_bench

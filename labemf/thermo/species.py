@@ -97,13 +97,22 @@ class Salt:
 @lru_cache(maxsize=1024)
 def parse_salt(text: str) -> Salt:
     """Read a formula such as `NaCl`, `Ca(NO3)2`, `NaNO₃` or `CaCl2·2H2O`."""
-    formula = unicodedata.normalize("NFKC", text).replace(" ", "")
-    water = 0.0
-    if hydrate := re.fullmatch(r"(.+?)[·•⋅∙.*x×](\d+(?:\.\d+)?)?H2O", formula):
-        formula, water = hydrate[1], float(hydrate[2] or 1)
+    formula, water = _without_water(text)
     if formula not in _salts():
         raise ThermoError(f"Unknown salt {text!r}. {_hint(formula)}")
     return replace(_salts()[formula], hydrate_water=water)
+
+
+def resembles_salt(text: str) -> bool:
+    """Whether it is a formula, but for its capitals and for 0 and O, or I and l."""
+    return _blurred(_without_water(text)[0]) in _by_blurred_name()
+
+
+def _without_water(text: str) -> tuple[str, float]:
+    formula = unicodedata.normalize("NFKC", text[:100]).replace(" ", "")
+    if hydrate := re.fullmatch(r"(.+?)[·•⋅∙.*x×]([0-9]+(?:\.[0-9]+)?)?H2O", formula):
+        return hydrate[1], float(hydrate[2] or 1)
+    return formula, 0.0
 
 
 @lru_cache(maxsize=1024)
@@ -139,11 +148,17 @@ def _salts() -> dict[str, Salt]:
     return {salt.formula: salt for salt in salts} | acetates
 
 
-def _hint(formula: str) -> str:
-    def blurred(name: str) -> str:
-        return name.lower().replace("0", "o").replace("i", "l")
+def _blurred(name: str) -> str:
+    return name.lower().replace("0", "o").replace("i", "l")
 
-    alike = {blurred(name): name for name in _salts()}
-    if near := difflib.get_close_matches(blurred(formula), alike, n=1, cutoff=0.75):
+
+@cache
+def _by_blurred_name() -> dict[str, str]:
+    return {_blurred(name): name for name in _salts()}
+
+
+def _hint(formula: str) -> str:
+    alike = _by_blurred_name()
+    if near := difflib.get_close_matches(_blurred(formula), alike, n=1, cutoff=0.75):
         return f"Did you mean {alike[near[0]]}?"
     return "Write its formula, cation first, as in NaCl, Ca(NO3)2 or CaCl2·2H2O."

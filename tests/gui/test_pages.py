@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QPushButton
 
 from labemf import runs
 from labemf.acquisition import events
-from labemf.files.toml import shipped
+from labemf.files.examples import shipped
 from labemf.gui.pages import meter
 from labemf.gui.timeline import Envelope, Timeline
 from published import DATA
@@ -122,7 +122,7 @@ def test_the_meter_records_points_that_calibrate_can_read(user, labemf, monkeypa
     user.click(page.connect_button)
     user.type(page.molality, "-1")
     user.click(page.record)
-    assert "not a molality" in page.strip.text()
+    assert "will not do" in page.strip.text()
     user.until(lambda: page.latest[1].settled)
     user.type(page.molality, "0,1")
     user.type(page.note, "=1+1")
@@ -166,8 +166,10 @@ def test_a_published_table_is_analysed_as_the_terminal_does(user, labemf, tmp_pa
     page, table = user.go("Results"), DATA / "NaBr-NaNO3_I3.csv"
     page.open(tmp_path / "missing.csv")
     user.until(lambda: "cannot be read" in page.strip.text())
-    page.open(table)
-    user.until(lambda: page.study)
+    page.open(write(tmp_path, table.read_text(encoding="utf-8").replace("E_mV", "E"), "t.csv"))
+    user.until(lambda: "Read: E_unit=mV" in page.strip.text())
+    user.type(page.hints, "E_unit=mV", enter=True)
+    user.until(lambda: page.study.points)
     alpha = labemf("harned", table, "--json").json["alpha"]
     assert page.study.summaries[0].values["α"].startswith(f"{alpha:.4f}")
     page.tabs.setCurrentIndex(1)

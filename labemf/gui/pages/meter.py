@@ -1,6 +1,5 @@
 """The voltmeter without a protocol: watch it settle, and record a point by hand."""
 
-import math
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -13,6 +12,7 @@ from labemf.acquisition import events
 from labemf.bench import BenchFault, parse_bench
 from labemf.equilibrium import Verdict
 from labemf.errors import InputError
+from labemf.files.numbers import number_or_none
 from labemf.files.text import read_text
 from labemf.gui import readouts
 from labemf.gui.bench_choice import BenchChoice
@@ -144,12 +144,6 @@ class MeterPage(QWidget):
         )
 
     def _typed_solution(self) -> dict[str, float]:
-        if not (typed := self.molality.text().strip()):
+        if (molality := number_or_none(self.molality.text())) is None:
             return {}
-        try:
-            molality = float(typed.replace(",", "."))
-        except ValueError:
-            molality = math.nan
-        if not 0 <= molality < math.inf:
-            raise InputError(f"{typed!r} is not a molality. Type a number, or leave it empty.")
         return {thermo.parse_salt(self.salt.text()).formula: molality}

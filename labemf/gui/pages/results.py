@@ -6,9 +6,11 @@ from pathlib import Path
 
 from PySide6.QtCore import QUrl, Signal
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QDoubleSpinBox, QMenu, QTabWidget, QWidget
+from PySide6.QtWidgets import QLineEdit, QMenu, QTabWidget, QWidget
 
 from labemf import runs
+from labemf.files.hints import Hints
+from labemf.files.numbers import number_or_none
 from labemf.files.text import write_bytes
 from labemf.gui.background import Background
 from labemf.gui.chart_plot import ChartPlot
@@ -39,6 +41,7 @@ class ResultsPage(QWidget):
         self._compared: studies.Study | None = None
         self.banner, self.strip = simulated_banner(), Strip()
         self._work = Background(self, self.strip.complain)
+        self._reading = Background(self, self._refuse)
         self._fitting = Background(self, lambda error: self.models.fill([], [str(error)]))
         self.title = yielding(label("Results", "title"))
         top = row(
@@ -64,19 +67,22 @@ class ResultsPage(QWidget):
         return self.tabs
 
     def _buttons(self) -> QWidget:
-        self.temperature = QDoubleSpinBox(
-            minimum=0, maximum=100, value=25, decimals=1, suffix=" °C"
+        self.temperature = QLineEdit(placeholderText="25")
+        self.slope = QLineEdit(placeholderText="Nernst's")
+        self.hints = QLineEdit(placeholderText="as in E_unit=V")
+        for line, width in ((self.temperature, 70), (self.slope, 90), (self.hints, 170)):
+            line.setFixedWidth(width)
+            line.editingFinished.connect(lambda: self._load(self._path))
+        self.add = button("Add to library…", self._add)
+        given = (
+            label("°C"),
+            self.temperature,
+            label("Slope, mV"),
+            self.slope,
+            label("Read"),
+            self.hints,
         )
-        self.slope = QDoubleSpinBox(maximum=100, decimals=3, suffix=" mV")
-        self.slope.setSpecialValueText("Nernst's")
-        for box in (self.temperature, self.slope):
-            box.setKeyboardTracking(False)
-            box.setMinimumSize(120, 34)
-            box.valueChanged.connect(lambda: self._load(self._path))
-        self.add = button("Add to the library…", self._add)
-        self._of_table = panel(
-            row(label("Temperature"), self.temperature, label("Slope"), self.slope, self.add)
-        )
+        self._of_table = panel(row(*given, self.add, gap=8))
         self.resume = button("Resume", lambda: self.resume_wanted.emit(self._path))
         self.report, self.export = (
             button("Make the report", self._report, "primary"),
@@ -94,26 +100,42 @@ class ResultsPage(QWidget):
         self._enable()
 
     def open(self, path: Path) -> None:
-        self._excluded = {}
-        self.points.clearSelection()
+        self._excluded, self._path = {}, path
+        for line in (self.temperature, self.slope, self.hints):
+            line.clear()
         self.trace.go_live()
         self._load(path)
+
+    def _refuse(self, error: Exception) -> None:
+        """What is on show must not pass for the result of what could not be read."""
+        self._show(studies.Study(self._path, self._path.name, None, [], {}, [], [], []))
+        self.models.fill([], [])
+        self.strip.tell(str(error).replace("--read ", "Read: "), "bad")
 
     def _load(self, path: Path) -> None:
         self.strip.tell("")
         if path.is_dir():
-            self._work.do(lambda: studies.of_run(runs.analyse(path)), self._show)
+            self._reading.do(lambda: studies.of_run(runs.analyse(path)), self._show, droppable=True)
         else:
-            given = self.temperature.value(), self.slope.value() or None, dict(self._excluded)
-            self._work.do(lambda: studies.of_table(path, *given), self._show)
+            typed, hints = (self.temperature.text(), self.slope.text()), self.hints.text()
+            excluded = dict(self._excluded)
+
+            def read() -> studies.Study:
+                given = Hints.of(filter(str.strip, hints.split(";")))
+                return studies.of_table(
+                    path, number_or_none(typed[0]), number_or_none(typed[1]), excluded, given
+                )
+
+            self._reading.do(read, self._show, droppable=True)
 
     def _show(self, study: studies.Study) -> None:
-        self.study, self._path = study, study.path
+        same = bool(self.study and self.study.path == study.path)
+        self.study = study
         self.title.setText(study.title)
         self.banner.setVisible(study.simulated)
         self.chart.show_charts(study.charts)
         self.summaries.fill(study.summaries, study.warnings)
-        self.points.fill(study.table)
+        self.points.fill(study.table, keep_row=same)
         self.trace.setVisible(study.run is not None)
         if study.datasets and not study.points:
             self.tabs.setCurrentWidget(self.models)
@@ -123,7 +145,8 @@ class ResultsPage(QWidget):
     def _enable(self) -> None:
         study, index = self.study, self.points.row
         run = study.run if study else None
-        self._of_table.setVisible(bool(study and not run))
+        self._of_table.setVisible(bool(study and not study.path.is_dir()))
+        self.add.setEnabled(bool(study and study.points))
         self.resume.setVisible(bool(run and not run.complete and not self._running))
         self.report.setEnabled(run is not None)
         self.export.setEnabled(bool(study and study.points))
@@ -143,6 +166,7 @@ class ResultsPage(QWidget):
     def _compare(self) -> None:
         if (
             self.study
+            and (self.study.points or self.study.datasets)
             and self._compared is not self.study
             and self.tabs.currentWidget() is self.models
         ):
@@ -218,7 +242,7 @@ class ResultsPage(QWidget):
     def _add(self) -> None:
         if not (study := self.study):
             return
-        slope_mV = self.slope.value() or None
+        slope_mV = number_or_none(self.slope.text())
 
         def add(citation: str) -> None:
             readings = [point.reading for point in study.points]

@@ -1,0 +1,59 @@
+"""A meter's own printout, which has no header: times and potentials among other things."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+
+from labemf.errors import InputError
+from labemf.files.sheets import Rows, lines_of
+from labemf.files.times import STAMP
+
+_NUMBER = r"(?<![\w.:/+\-−])(?:[+\-−] ?)?\d+(?:{}\d+)?(?:E[+-]\d+)?"
+_POTENTIAL = r'({})(?:"?[ ,;\t]*"?(mV)\b(?!/)|([A-Z]?)VDC)'
+_IN_COMMAS, _IN_TEXT = (
+    re.compile(_POTENTIAL.format(_NUMBER.format(mark))) for mark in (r"\.", "[.,]")
+)
+_SECONDS = re.compile(r"(?<![\d.])\d+\.\d+(?=secs|SECS)")  # a Keithley's timestamp
+_LONGEST_LINE = 1000
+
+
+def log_rows(text: str, path: Path) -> Rows | None:
+    """Each time, with the potential that follows it. None if this is no such log."""
+    rows = _rows(text, path)
+    for _, row in zip(range(1000), rows, strict=False):
+        if row[1][1]:  # times before the first potential belong to the heading
+            return chain([row], rows)
+    return None
+
+
+def _rows(text: str, path: Path) -> Iterator[tuple[int, list[str]]]:
+    waiting, channels, begun = None, set(), False
+    for number, line in enumerate(lines_of(text), 1):
+        line = line[:_LONGEST_LINE]
+        if stamp := STAMP.search(line) or _SECONDS.search(line):
+            if waiting:
+                yield waiting[0], [waiting[1], ""]
+            waiting = number, stamp[0] + " s" * (stamp.re is _SECONDS)
+            line = line.replace(stamp[0], " ")
+        found = (
+            _IN_COMMAS if line.count(",") > 3 or re.search(r",\s*mV|VDC", line) else _IN_TEXT
+        ).findall(line)
+        if not found:
+            continue
+        channels.update(re.findall(r"\bCH-\d", line))
+        if len({value for value, *_ in found}) > 1 or len(channels) > 1:
+            raise InputError(
+                f"{path}, line {number}: the log has several potentials. Keep those of one channel."
+            )
+        if waiting:
+            value, unit, status = found[0]
+            good = status in ("", "N")  # and not zero check or overflow
+            yield number, [waiting[1], f"{value} {unit or 'V'}" if good else ""]
+            waiting, begun = None, True
+        elif begun:
+            raise InputError(
+                f"{path}, line {number}: has a potential without a time. Let the meter print both."
+            )
+    if waiting:
+        yield waiting[0], [waiting[1], ""]

@@ -1,0 +1,85 @@
+"""Numbers as people and spreadsheets write them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from labemf.errors import InputError
+
+_DASHES = str.maketrans("−–‑‒", "----")
+_NUMBER = re.compile(r"'?([+-]?) *([\d.,' ’]*\d[.,]?)([eE][+-]?\d+)? *([^\d\s.,].*)?", re.ASCII)
+_EITHER_WAY = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+_PLAIN = re.compile(r"\d*([.,]?)\d*")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
+MARKS = {"point": ".", "comma": ","}
+
+
+class Ambiguous(ValueError):
+    """Its one mark may be a decimal sign, or may set off the thousands."""
+
+
+def typed_number(text: str) -> float:
+    """Of a single value, in which a comma is a decimal sign. NaN if it is not a number."""
+    try:
+        return float(text.translate(_DASHES).replace(",", ".").replace("_", "?"))
+    except ValueError:
+        return math.nan
+
+
+def number_or_none(text: str) -> float | None:
+    """Of a field that may be left empty, and may not be negative."""
+    if text.strip() and not 0 <= typed_number(text) < math.inf:
+        raise InputError(f"{text!r} will not do. Type a number from zero up, or leave it empty.")
+    return typed_number(text) if text.strip() else None
+
+
+def read_number(cell: str, decimal: str | None) -> tuple[float, str]:
+    """A cell's value, and any unit after it. `decimal` decides a 1,234 or a 1.234."""
+    sign, digits, exponent, unit = _parts(cell)
+    if not exponent and _EITHER_WAY.fullmatch(digits):
+        if decimal is None:
+            raise Ambiguous(cell)
+        mark = decimal
+    else:
+        mark = _decimal_mark(digits)
+    kept = "".join("." if one == mark else one for one in digits if one.isdigit() or one == mark)
+    return float(sign + kept + exponent), unit
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """Those that the cells show beyond doubt."""
+    marks = set()
+    for cell in cells:
+        try:
+            _, digits, exponent, _ = _parts(cell)
+            if not exponent and not _EITHER_WAY.fullmatch(digits):
+                marks.add(_decimal_mark(digits))
+        except ValueError:
+            continue
+    return marks - {""}
+
+
+def reads_either_way(cell: str) -> bool:
+    try:
+        return bool(_EITHER_WAY.fullmatch(_parts(cell)[1]))
+    except ValueError:
+        return False
+
+
+def _parts(cell: str) -> tuple[str, str, str, str]:
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell.replace("²", "?").replace("³", "?")).translate(
+            _DASHES
+        )
+    if len(cell) > 100 or not (found := _NUMBER.fullmatch(cell.strip())):
+        raise ValueError(cell)
+    return found[1], found[2], found[3] or "", found[4] or ""
+
+
+def _decimal_mark(digits: str) -> str:
+    if plain := _PLAIN.fullmatch(digits):
+        return plain[1]
+    if grouped := _GROUPED.fullmatch(digits):
+        return grouped[2] or ""
+    raise ValueError(digits)
