@@ -20,11 +20,8 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 bench: .venv/installed-dev
-	$(BIN)/python benchmarks/titration.py
-	$(BIN)/python benchmarks/equilibrium.py
-	$(BIN)/python benchmarks/models.py
-	PYTHONPATH=tests $(BIN)/python benchmarks/endurance.py
-	PYTHONPATH=tests $(BIN)/python benchmarks/honesty.py
+	set -e; for name in titration equilibrium models honesty endurance journal library files; do \
+		PYTHONPATH=tests $(BIN)/python benchmarks/$$name.py; done
 	PYTHONPATH=tests xvfb-run -a $(BIN)/python benchmarks/window.py
 
 $(BIN)/python:

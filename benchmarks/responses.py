@@ -50,10 +50,8 @@ def response(family, seed):
         return lfilter([1], [1, -kept], white)[1000:]
 
     step = either_way(30, 150) if family == "large step" else either_way(1, 15)
-    share, tau = (
-        between(0.02, 0.15),
-        between(6, 15) if family == "slow electrode" else between(1.5, 6),
-    )
+    share = between(0.02, 0.15)
+    tau = between(6, 15) if family == "slow electrode" else between(1.5, 6)
     slow = np.exp(-((t / tau) ** (between(0.5, 0.8) if family == "stretched" else 1)))
     if family == "two slow terms":
         slow = (np.exp(-t / between(1, 3)) + np.exp(-t / between(4, 12))) / 2

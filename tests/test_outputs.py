@@ -46,10 +46,8 @@ def test_an_excluded_point_stays_out_when_the_csv_is_read_back(labemf, folder):
 
 
 def test_phreeqc_gives_our_gamma_from_our_block(folder):
-    block, point = (
-        runs.export(folder, "phreeqc").read_text(encoding="utf-8"),
-        runs.analyse(folder).points[11],
-    )
+    block = runs.export(folder, "phreeqc").read_text(encoding="utf-8")
+    point = runs.analyse(folder).points[11]
     chloride, nitrate = point.reading.molality.values()
     phreeqc = Phreeqc()
     phreeqc.LoadBuiltInDatabase("pitzer.dat")

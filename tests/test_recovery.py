@@ -140,10 +140,8 @@ def test_two_programs_cannot_drive_one_run_or_one_bench(labemf, tmp_path, served
 
 def test_a_held_journal_loses_nothing_and_a_full_disk_stops_the_run(tmp_path):
     with rehearsal(tmp_path) as (run, sim):
-        other, shown = (
-            sqlite3.connect(tmp_path / "run" / "journal.sqlite", isolation_level=None),
-            [],
-        )
+        other = sqlite3.connect(tmp_path / "run" / "journal.sqlite", isolation_level=None)
+        shown = []
         run.listeners += [
             shown.append,
             once(events.Sample, lambda: other.execute("BEGIN IMMEDIATE"), 5),

@@ -7,7 +7,7 @@ from labemf.acquisition.attending import ask
 from labemf.acquisition.recovery import twice
 from labemf.acquisition.run import Run
 from labemf.bench import Prompt
-from labemf.bench.roles import Job
+from labemf.bench.prompt import Job
 from labemf.protocol import Fill, Prime, Stock
 
 

@@ -83,26 +83,13 @@ def of_closure(readings: Sequence[Reading], channels: Sequence[str]) -> list[Che
     """Each electrode against one reference: their difference must be the pair's potential."""
     checks = []
     for cation, kind in enumerate(channels, 1):
-        if (
-            kind.startswith("cation")
-            and (partner := kind.replace("cation", "anion", 1)) in channels
-            and readings
-        ):
-            anion = channels.index(partner) + 1
-            worst = max(
-                (
-                    abs(r.on_channel(cation) - r.on_channel(anion) - r.E_mV)
-                    for r in readings
-                    if r.used
-                ),
-                default=0,
-            )
-            name = f"closure with {kind.partition(' vs ')[2]}"
-            checks.append(
-                Check.of(
-                    name, worst <= _CLOSURE_MV, f"Within {worst:.2f} mV.", "Check that reference."
-                )
-            )
+        electrode, _, reference = kind.partition(" vs ")
+        if readings and electrode == "cation" and f"anion vs {reference}" in channels:
+            anion = channels.index(f"anion vs {reference}") + 1
+            gaps = (r.on_channel(cation) - r.on_channel(anion) - r.E_mV for r in readings if r.used)
+            worst = max(map(abs, gaps), default=0)
+            name, detail = f"closure with {reference}", f"Within {worst:.2f} mV."
+            checks.append(Check.of(name, worst <= _CLOSURE_MV, detail, "Check that reference."))
     return checks
 
 
@@ -150,10 +137,8 @@ def _E0(result: Harned, name: str) -> Check:
     ]
     if len(pure) < 2:
         return Check(name, "not made", "It needs the pure salt before and after.")
-    moved_mV, hours = (
-        pure[-1].E_mV - pure[0].E_mV,
-        ((pure[-1].time_s or math.nan) - (pure[0].time_s or 0)) / 3600,
-    )
+    moved_mV = pure[-1].E_mV - pure[0].E_mV
+    hours = ((pure[-1].time_s or math.nan) - (pure[0].time_s or 0)) / 3600
     return Check.of(
         name,
         abs(moved_mV) <= _E0_MV,

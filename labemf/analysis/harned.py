@@ -101,10 +101,8 @@ def harned(
     quadratic, warnings = None, list(mixtures.warnings)
     if compositions >= 4:
         parabola = Polynomial.through(I2, mixtures.ln_gamma, fitted, degree=2)
-        (_, a, b), (_, u_a, u_b) = (
-            parabola.coefficients,
-            np.sqrt(np.diag(covariance(parabola))).tolist(),
-        )
+        (_, a, b) = parabola.coefficients
+        (_, u_a, u_b) = np.sqrt(np.diag(covariance(parabola))).tolist()
         quadratic = Quadratic(-a, u_a, -b, u_b, needed=abs(b) > 2 * u_b)
     alpha, u_alpha = -line.coefficients[1], math.sqrt(covariance(line)[1, 1])
     salts = (salt, mixtures.second_salt)
@@ -118,7 +116,8 @@ def harned(
     errors, reduced = {"reading": np.linalg.norm(single, axis=1)} | mixtures.shared_errors, {}
     for i, point in enumerate(points):
         budget = {source: abs(float(error[i])) for source, error in errors.items()}
-        ln_gamma, off_mV = float(mixtures.ln_gamma[i]), float(line.residuals[i] * mV_per_ln_gamma)
+        ln_gamma = float(mixtures.ln_gamma[i])
+        off_mV = float(line.residuals[i] * mV_per_ln_gamma)
         reduced[id(point)] = Reduced(point, ln_gamma, math.hypot(*budget.values()), off_mV, budget)
     at_trace, to_log10 = np.array([1, strength]), strength / math.log(10)
     return Harned(

@@ -86,14 +86,12 @@ def reduce_mixtures(
         pure = model.activities(
             {salt: ionic_strength / sensed.ionic_strength_factor, **neutrals}, temperature_C
         )
-        ln_gamma_pure, u_pure = (
-            float(pure.ln_gamma[salt]),
-            model.u_ln_gamma(salt) or UNKNOWN_U_LN_GAMMA,
-        )
+        ln_gamma_pure = float(pure.ln_gamma[salt])
+        u_pure = model.u_ln_gamma(salt) or UNKNOWN_U_LN_GAMMA
         warnings += pure.warnings
     per_mV = 1 / (sensed.nu * slope.mV)
     unrelaxed_mV = [math.copysign(p.u_relaxation_mV or 0, p.drift_mV_per_min or 0) for p in points]
-    off_K = np.array([point.temperature_C for point in points]) - temperature_C
+    off = np.array([(p.temperature_C - temperature_C) / (temperature_C + ZERO_C) for p in points])
     return Mixtures(
         points=points,
         second_salt=second_salt,
@@ -108,10 +106,7 @@ def reduce_mixtures(
             # A correction is taken as half right: E0 need not have drifted steadily.
             "E0 drift": drift_mV * per_mV / (1 + correct_drift),
             "residual relaxation": against_reference @ unrelaxed_mV * per_mV,
-            "temperature": against_reference
-            @ (off_K * ln_product)
-            / sensed.nu
-            / (temperature_C + ZERO_C),
+            "temperature": against_reference @ (off * ln_product) / sensed.nu,
             **{
                 source: against_reference @ shift / sensed.nu
                 for source, shift in _shifts(points, salt).items()

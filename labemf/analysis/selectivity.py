@@ -54,9 +54,8 @@ def selectivity(
     ln_rival, ln_common = (np.log(count * m) + ln_gamma for count in (rival_count, shared_count))
 
     def ln_K_from(ln_sensed: Array) -> Array:
-        ln_K: Array = (ln_sensed - nu_common * ln_common) / nu - CHARGES[ion] / CHARGES[
-            rival
-        ] * ln_rival
+        power = CHARGES[ion] / CHARGES[rival]
+        ln_K: Array = (ln_sensed - nu_common * ln_common) / nu - power * ln_rival
         return ln_K
 
     def on_line(E_mV: Array) -> Array:

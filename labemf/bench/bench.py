@@ -10,8 +10,9 @@ from typing import Any
 
 import filelock
 
+from labemf.bench.prompt import Prompt
 from labemf.bench.remote import RemoteSimulation
-from labemf.bench.roles import Balance, Bath, Clock, Doser, Meter, Operator, Prompt
+from labemf.bench.roles import Balance, Bath, Clock, Doser, Meter, Operator
 from labemf.bench.schema import BenchFile, Entry
 from labemf.bench.station import BenchFault, Station
 from labemf.bench.traffic import Traffic

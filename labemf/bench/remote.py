@@ -6,7 +6,7 @@ import math
 import socket
 from typing import Any
 
-from labemf.bench.roles import Prompt
+from labemf.bench.prompt import Prompt
 from labemf.errors import InputError, RunStopped
 
 

@@ -11,7 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 
 import labemf_sim as sim
 from labemf.bench.catalogue import MANUAL, drivers_for
-from labemf.bench.roles import Prompt
+from labemf.bench.prompt import Prompt
 from labemf.errors import InputError
 from labemf.files.toml import located, refuse_unknown
 from labemf_sim import Chemistry

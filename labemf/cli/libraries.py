@@ -119,7 +119,7 @@ def export(
     from labemf.cli.outputs import wrote
     from labemf.files.text import write_bytes
     from labemf.library import Library
-    from labemf.report.exports import as_csv
+    from labemf.report.spreadsheets import as_csv
 
     wrote(
         write_bytes(out, as_csv(Library(library).points(salts or (), solvent, temperature, run))),

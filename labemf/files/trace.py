@@ -17,7 +17,8 @@ MOST_ROWS = 20_000_000
 def read_trace(path: Path, hints: Hints | None = None) -> tuple[Array, Array]:
     """Seconds and mV, in order of time. A missing reading is NaN. Repeats are averaged."""
     table = read_table(path, ("time", "date", "potential"), MOST_ROWS, hints)
-    time_s, E_mV = seconds(table), table.numbers(table.column("potential"), "potential", gaps=True)
+    time_s = seconds(table)
+    E_mV = table.numbers(table.column("potential"), "potential", gaps=True)
     if not (known := ~np.isnan(E_mV)).any():
         raise InputError(f"{path}: its column of potentials is empty. Check the export.")
     if (np.diff(time_s) > 0).all():

@@ -30,7 +30,8 @@ class FilesBar(QWidget):
         self.choice = QComboBox()
         self.choice.setMinimumWidth(300)
         self.choice.activated.connect(lambda: self._open_unless_unsaved(self.choice.currentData()))
-        self.save, self.save_as = button("Save", self._save), button("Save as…", self._save_as)
+        self.save = button("Save", self._save)
+        self.save_as = button("Save as…", self._save_as)
         self.setLayout(
             row(
                 label(title, "title"),

@@ -32,10 +32,8 @@ class Readout(QFrame):
 class Readouts(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.state, self.detail = (
-            yielding(label("", "state", wrap=True)),
-            yielding(label(wrap=True)),
-        )
+        self.state = yielding(label("", "state", wrap=True))
+        self.detail = yielding(label(wrap=True))
         self._card = card(column(None, self.state, self.detail, None, gap=2), margin=0)
         self._card.setContentsMargins(14, 2, 8, 2)
         self._card.setFixedHeight(106)

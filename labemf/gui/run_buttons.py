@@ -19,11 +19,10 @@ class RunButtons(QWidget):
         super().__init__()
         self.controls = Controls()
         self._status: events.Status | None = None
-        self.pause, self.stop = button("Pause", self._pause), button("Stop", self._stop, "danger")
-        self.accept, self.again = (
-            button("Accept now", self._accept),
-            button("Measure again", self._again),
-        )
+        self.pause = button("Pause", self._pause)
+        self.stop = button("Stop", self._stop, "danger")
+        self.accept = button("Accept now", self._accept)
+        self.again = button("Measure again", self._again)
         self.longer = button(f"Wait {words.duration(LONGER_S)} longer", self._longer)
         self.note = button("Add a note", self._note)
         self.results = button("Open the results", self.pressed.emit)

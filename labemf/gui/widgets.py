@@ -11,7 +11,6 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QPushButton,
-    QScrollArea,
     QSizePolicy,
     QVBoxLayout,
     QWidget,
@@ -75,12 +74,6 @@ def panel(layout: QLayout, role: str = "", margin: int = 0) -> QFrame:
 
 def card(layout: QLayout, margin: int = 12) -> QFrame:
     return panel(layout, "card", margin)
-
-
-def scrolling(content: QWidget) -> QScrollArea:
-    area = QScrollArea(widgetResizable=True)
-    area.setWidget(content)
-    return area
 
 
 def restyle(widget: QWidget, name: str, value: object) -> None:

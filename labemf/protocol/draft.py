@@ -54,10 +54,8 @@ class Draft:
         for measured in self.protocol.stock:
             if measured.salt == salt and math.isclose(measured.molality, molality, rel_tol=1e-3):
                 self.unused_stocks.discard(measured)
-                solution, u_relative = (
-                    {salt: measured.real_molality or molality},
-                    measured.u_molality / molality,
-                )
+                solution = {salt: measured.real_molality or molality}
+                u_relative = measured.u_molality / molality
                 if measured.density_g_per_mL:
                     return Stock(solution, measured.density_g_per_mL, u_relative)
         try:

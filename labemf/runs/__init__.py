@@ -6,12 +6,14 @@
 
 from labemf.acquisition import Controls
 from labemf.bench.simulated import Simulation
+from labemf.runs.amending import correct, exclude
 from labemf.runs.publishing import export, frames, report
 from labemf.runs.rehearsal import rehearse
 from labemf.runs.results import RunResult, analyse
-from labemf.runs.resuming import correct, exclude, resume
-from labemf.runs.sharing import Streamer, sync
+from labemf.runs.resuming import resume
+from labemf.runs.sharing import sync
 from labemf.runs.starting import run
+from labemf.runs.streaming import Streamer
 
 __all__ = [
     "Controls",

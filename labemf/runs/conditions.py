@@ -39,11 +39,9 @@ class Condition:
     def reduced(self) -> list[Reduced]:
         """ln γ± from the fitted E0 and slope, which carry most of its uncertainty."""
         assert self.fit is not None
-        salt, names, ln_gamma = (
-            self.dataset.salt,
-            list(self.fit.parameters),
-            self.fit.measured_ln_gamma[0],
-        )
+        salt = self.dataset.salt
+        names = list(self.fit.parameters)
+        ln_gamma = self.fit.measured_ln_gamma[0]
         nu = thermo.parse_salt(salt).nu
         moves_mV = np.zeros((len(ln_gamma), len(names)))
         moves_mV[:, names.index("E0")] = 1
@@ -86,12 +84,8 @@ def fit_each(
     fitted = []
     for one in found:
         try:
-            fitted.append(
-                replace(
-                    one,
-                    fit=(fit := thermo.fit(in_solvent(model, one.solvent), [one.dataset], free)),
-                )
-            )
+            fit = thermo.fit(in_solvent(model, one.solvent), [one.dataset], free)
+            fitted.append(replace(one, fit=fit))
             warnings += fit.warnings
         except thermo.ThermoError as error:
             warnings.append(f"No fit at {one.dataset.name}: {error}")

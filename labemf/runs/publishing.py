@@ -11,7 +11,10 @@ from labemf.acquisition import Journal
 from labemf.analysis.comparison import compare, usual_fit
 from labemf.errors import InputError, suggestion
 from labemf.files.text import make_folder, write_bytes
-from labemf.report import charts, exports
+from labemf.report import charts
+from labemf.report.phreeqc import as_phreeqc
+from labemf.report.spreadsheets import as_csv, as_xlsx, flat
+from labemf.report.thermoml import as_thermoml
 from labemf.runs.results import RunResult, analyse
 
 if TYPE_CHECKING:
@@ -34,53 +37,35 @@ def report(folder: str | Path, *, correct_drift: bool = False) -> Path:
     fits, _ = compare(
         lambda name: _fitted(result, result.model if name == "pitzer" else thermo.model(name))
     )
-    by_step = defaultdict(list)
-    with Journal.open(Path(folder)) as journal:
-        for sample in journal.samples():
-            by_step[sample.step].append((sample.time_s, sample.E_mV))
-        curves = []
-        for point in journal.progress().points:
-            time_s, E_mV = np.array(by_step[point.step] or [(0, point.E_mV)]).T
-            curves.append(((time_s - time_s[0]) / 60, E_mV - point.E_mV))
     figures = make_folder(Path(folder, "figures"))
     html = page(
         result.as_json(),
         [charts.of_calibration(one) for one in result.calibrations],
         [charts.of_harned(one, result.model, "Pitzer model") for one in result.harned],
         fits,
-        settling_curves(curves),
+        settling_curves(_relaxations(Path(folder))),
         figures,
     )
     return write_bytes(Path(folder, "report.html"), html.encode("utf-8"))
 
 
-def export(folder: str | Path, form: str, out: Path | None = None) -> Path:
+def export(folder: str | Path, form: str, out: str | Path | None = None) -> Path:
     """`form` is csv, xlsx, phreeqc or thermoml. By default the file goes into the run's folder."""
     if form not in FORMATS:
         raise InputError(f"--format: {form!r} is not known. {suggestion(form, FORMATS)}")
-    if out and out.name.startswith("journal.sqlite"):
+    if out and Path(out).name.startswith("journal.sqlite"):
         raise InputError(f"{out}: is a run's journal. Choose another name.")
     result = analyse(folder)
     keys = result.as_json()
     if not result.points:
         raise InputError(f"{folder}: has no points to export. Resume the run.")
     if form == "phreeqc":
-        fit, dataset = _fitted(result, result.model), _nearest_25C(result)
-        notes = [result.title, *["Simulated, not measured."] * result.simulated, *fit.warnings]
-        notes.append(
-            f"Fitted to this run: {', '.join(p.key for p in fit.fitted)}. "
-            "The rest are published values."
-        )
-        content = exports.as_phreeqc(
-            fit.model, list(dataset.molality), dataset.temperature_C, notes
-        )
+        content = _for_phreeqc(result)
     elif form == "csv":
-        content = exports.as_csv(
-            [point | {"simulated": result.simulated} for point in keys["points"]]
-        )
+        content = as_csv([point | {"simulated": result.simulated} for point in keys["points"]])
     else:
-        content = exports.as_xlsx(keys) if form == "xlsx" else exports.as_thermoml(keys)
-    return write_bytes(out or Path(folder, FORMATS[form]), content)
+        content = as_xlsx(keys) if form == "xlsx" else as_thermoml(keys)
+    return write_bytes(Path(out or Path(folder, FORMATS[form])), content)
 
 
 def frames(folder: str | Path) -> "tuple[pd.DataFrame, pd.DataFrame]":
@@ -89,7 +74,27 @@ def frames(folder: str | Path) -> "tuple[pd.DataFrame, pd.DataFrame]":
 
     with Journal.open(Path(folder)) as journal:
         samples = pd.DataFrame(map(vars, journal.samples()))
-    return pd.DataFrame(exports.flat(analyse(folder).as_json()["points"])), samples
+    return pd.DataFrame(flat(analyse(folder).as_json()["points"])), samples
+
+
+def _relaxations(folder: Path) -> list[tuple[thermo.Array, thermo.Array]]:
+    """For each point, minutes and the mV by which the readings differed from it."""
+    by_step, curves = defaultdict(list), []
+    with Journal.open(folder) as journal:
+        for sample in journal.samples():
+            by_step[sample.step].append((sample.time_s, sample.E_mV))
+        for point in journal.progress().points:
+            time_s, E_mV = np.array(by_step[point.step] or [(0, point.E_mV)]).T
+            curves.append(((time_s - time_s[0]) / 60, E_mV - point.E_mV))
+    return curves
+
+
+def _for_phreeqc(result: RunResult) -> bytes:
+    fit, dataset = _fitted(result, result.model), _nearest_25C(result)
+    fitted = ", ".join(parameter.key for parameter in fit.fitted)
+    notes = [result.title, *["Simulated, not measured."] * result.simulated, *fit.warnings]
+    notes.append(f"Fitted to this run: {fitted}. The rest are published values.")
+    return as_phreeqc(fit.model, list(dataset.molality), dataset.temperature_C, notes)
 
 
 def _fitted(result: RunResult, model: thermo.Model) -> thermo.Fit:

@@ -1,7 +1,6 @@
 """A run's results, derived afresh from its journal."""
 
 import dataclasses
-import tomllib
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,18 +12,12 @@ import numpy as np
 
 from labemf import thermo
 from labemf.acquisition import Journal, Progress, events
-from labemf.analysis import (
-    Calibration,
-    Harned,
-    Reading,
-    Reduced,
-    Selectivity,
-    checks,
-)
+from labemf.analysis import Calibration, Harned, Reading, Reduced, Selectivity
 from labemf.analysis.checks import Check
 from labemf.errors import InputError
 from labemf.protocol import Measure, parse_protocol
 from labemf.protocol.schema import Cell
+from labemf.runs import verdicts
 from labemf.runs.conditions import Condition, conditions
 from labemf.runs.reduction import reduce_groups
 
@@ -128,49 +121,14 @@ def analyse(folder: str | Path, *, correct_drift: bool = False) -> RunResult:
         header, records = journal.header, journal.records()
         progress, samples = journal.progress(), journal.sample_count()
         complete, bench_time_s = progress.complete, journal.last_time_s()
-    protocol, model = (
-        parse_protocol(header.protocol_text),
-        thermo.model().with_parameters(header.parameters),
-    )
-    salt = protocol.cell.salt
-    warnings = [record.text for record in records if isinstance(record, events.Warned)]
-    if faults := [record.text for record in records if isinstance(record, events.Fault)]:
-        warnings.append(f"Faults of instruments: {len(faults)}. The last: {faults[-1]}")
-    warnings += [
-        f"Step {r.step + 1} was corrected from {r.old:g} to {r.new:g}: {r.reason}"
-        for r in records
-        if isinstance(r, events.Corrected)
-    ]
-    warnings += [
-        f"Point {r.point} was measured again. It had been {r.E_mV:.3f} mV."
-        for r in records
-        if isinstance(r, events.Repeated)
-    ]
+    protocol = parse_protocol(header.protocol_text)
+    model = thermo.model().with_parameters(header.parameters)
     groups = _groups(progress, records, protocol.cell)
     readings = [reading for group in groups.values() for reading in group]
     reduction = reduce_groups(groups, protocol, model, correct_drift)
-    warnings += reduction.warnings
-    points = [reduction.points.get(id(reading), Reduced(reading)) for reading in readings]
-    calibrations, titrations = reduction.calibrations, reduction.harned
-    bench = tomllib.loads(header.bench_text)
-    thermometer = bench["bath"]["driver"] != "manual" or (
-        "monitor" in bench and bench["monitor"].get("probe", True)
-    )
-    tolerance_C = protocol.equilibrium.temperature_tolerance_C
-    made = [
-        *(check for one in calibrations for check in checks.of_calibration(one)),
-        *(check for one in titrations for check in checks.of_titration(one)),
-        *checks.of_closure(readings, protocol.cell.channels),
-        *[checks.of_acidity(readings, salt, protocol.cell.pH)]
-        * (protocol.cell.pH is not None or any(r.series == "solid" for r in readings)),
-        *checks.of_points(readings, tolerance_C, thermometer),
-    ]
-    warnings += [f"Check of {c.name} failed. {c.detail}" for c in made if c.verdict == "failed"]
-    warnings += [
-        f"Point {n} is excluded: {p.reading.excluded}"
-        for n, p in enumerate(points, 1)
-        if p.reading.excluded
-    ]
+    made = verdicts.checks_of(reduction, readings, protocol, header.bench_text)
+    warnings = verdicts.of_records(records) + reduction.warnings
+    warnings += verdicts.of_results(made, readings)
     if header.simulated and (protocol.neutral or any(r.solvent.mass_fraction for r in readings)):
         warnings.append("The simulator's neutral solutes and mixed solvents are synthetic.")
     stops = [record.reason for record in records if isinstance(record, events.Stopped)]
@@ -187,15 +145,15 @@ def analyse(folder: str | Path, *, correct_drift: bool = False) -> RunResult:
         model=model,
         folder=Path(folder),
         title=protocol.title,
-        salt=salt,
+        salt=protocol.cell.salt,
         complete=complete,
         stop_reason=stops[-1] if stops and not complete else None,
         simulated=header.simulated,
         bench_time_s=bench_time_s,
         samples=samples,
-        points=points,
-        calibrations=calibrations,
-        harned=titrations,
+        points=[reduction.points.get(id(reading), Reduced(reading)) for reading in readings],
+        calibrations=reduction.calibrations,
+        harned=reduction.harned,
         selectivities=reduction.selectivities,
         fits=reduction.fits,
         checks=made,

@@ -73,7 +73,8 @@ def run(
     controls: Controls | None = None,
 ) -> RunResult:
     """Run a protocol on the bench that a file describes, until it is complete or stops."""
-    planned, text = load_protocol(protocol, parameters), read_text(shipped_or_own(bench, "benches"))
+    planned = load_protocol(protocol, parameters)
+    text = read_text(shipped_or_own(bench, "benches"))
     with new_run(
         planned,
         text,
@@ -92,10 +93,8 @@ def check_roles(protocol: Protocol, plan: Plan, bench: Bench) -> None:
     dosers = [bench.dosers[bench.doser_for(titrant)] for titrant in plan.titrants]
     if protocol.cell.by_weight and any(dosers) and not bench.file.balance:
         raise InputError("the protocol adds by weight. Add a [balance], or make the doser manual.")
-    needed, channels = (
-        len(protocol.cell.channels),
-        (bench.file.voltmeter.model_extra or {}).get("channels") or [0],
-    )
+    needed = len(protocol.cell.channels)
+    channels = (bench.file.voltmeter.model_extra or {}).get("channels") or [0]
     if len(channels) <= needed:
         raise InputError(
             f"voltmeter: the protocol reads {needed + 1} channels. List them in `channels`."

@@ -101,7 +101,8 @@ def of_table(
         else:
             slope = analysis.Slope(slope_mV, 0.0) if slope_mV else None
             result = rule = analysis.harned(readings, dataset.salt, model, slope)
-            chart, summary = charts.of_harned(rule, model, "Pitzer model"), words.of_harned(rule)
+            chart = charts.of_harned(rule, model, "Pitzer model")
+            summary = words.of_harned(rule)
         points, summaries, warnings = result.points, [summary], result.warnings
     except (InputError, thermo.ThermoError) as error:
         points, summaries, warnings = list(map(Reduced, readings)), [], [f"No result: {error}"]

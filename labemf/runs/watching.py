@@ -17,7 +17,7 @@ from labemf.errors import InputError, RunStopped
 from labemf.files.examples import shipped
 from labemf.files.text import write_bytes
 from labemf.protocol import Fill
-from labemf.report.exports import as_csv
+from labemf.report.spreadsheets import as_csv
 from labemf.runs.rehearsal import simulated_bench
 from labemf.runs.starting import load_protocol
 

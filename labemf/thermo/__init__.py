@@ -9,7 +9,8 @@ from labemf.thermo.activities import Activities
 from labemf.thermo.cell import ln_ion_product, nernst_slope_mV
 from labemf.thermo.constants import Array
 from labemf.thermo.errors import ThermoError
-from labemf.thermo.fitting import Dataset, Estimate, Fit, fit, pitzer_kim_line
+from labemf.thermo.estimates import Estimate
+from labemf.thermo.fitting import Dataset, Fit, fit, pitzer_kim_line
 from labemf.thermo.mixture import ionic_strength
 from labemf.thermo.models import MODELS, model
 from labemf.thermo.models.base import Model

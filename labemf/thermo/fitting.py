@@ -10,12 +10,12 @@ import numpy as np
 from labemf.thermo.cell import ln_ion_product, nernst_slope_mV
 from labemf.thermo.constants import Array
 from labemf.thermo.errors import ThermoError
+from labemf.thermo.estimates import Estimate, estimate
 from labemf.thermo.mixture import Mixture, ionic_strength, pairs
 from labemf.thermo.models.base import Model
 from labemf.thermo.parameters import Parameter, parameter_key
 from labemf.thermo.species import CHARGES, parse_salt
 
-_INSEPARABLE = 0.995  # correlation
 _POOR_RMS_MV = 1.0
 
 
@@ -31,15 +31,6 @@ class Dataset:
     temperature_C: float = 25.0
     slope_mV: float | None = None  # None: Nernst's
     u_E_mV: float = 0.0  # of a typical reading; it counts where the scatter is smaller
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """`u` and the 95 % interval are None if the data do not determine the value."""
-
-    value: float
-    u: float | None
-    interval_95: tuple[float, float] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +122,7 @@ def fit(
     rms_mV = math.sqrt(sum(float(miss @ miss) for miss in misses) / (n - len(x)))
     in_ln_gamma = np.concatenate([miss / scale for miss, scale in zip(misses, scales, strict=True)])
     rms_ln_gamma = math.sqrt(in_ln_gamma @ in_ln_gamma / (n - len(x)))
-    estimates, covariance, doubts = _estimates(
+    estimates, covariance, doubts = estimate(
         dict(zip(start, x, strict=True)), jacobian, max(rms_mV, *(d.u_E_mV for d in datasets)), n
     )
     reached = max(float(np.max(ionic_strength(d.molality))) for d in datasets)
@@ -167,9 +158,8 @@ def pitzer_kim_line(result: Fit, dataset: Dataset, index: int = 0) -> tuple[Arra
     )
     mixed = np.abs(with_theta - neither) > 1e-9
     per_theta = (with_theta - neither)[mixed]
-    return (with_psi - neither)[mixed] / per_theta, (result.measured_ln_gamma[index] - neither)[
-        mixed
-    ] / per_theta
+    measured = result.measured_ln_gamma[index]
+    return (with_psi - neither)[mixed] / per_theta, (measured - neither)[mixed] / per_theta
 
 
 def _ln_product(dataset: Dataset) -> Array:
@@ -229,37 +219,3 @@ def _as_fitted(parameter: Parameter, reached: float, rms: float, source: str) ->
         return replace(parameter, source=source)
     highest = reached / parse_salt(species).ionic_strength_factor
     return replace(parameter, source=source, max_molality=highest, rms_ln_gamma=rms)
-
-
-def _estimates(
-    values: Mapping[str, float], jacobian: Array, rms: float, n: int
-) -> tuple[dict[str, Estimate], Array, list[str]]:
-    from scipy.special import stdtrit
-
-    if not values:
-        return {}, np.zeros((0, 0)), []
-    scale = np.maximum(np.linalg.norm(jacobian, axis=0), 1e-3)
-    _, sizes, directions = np.linalg.svd(jacobian / scale, full_matrices=False)
-    seen = sizes > 1e-6
-    unit = (directions[seen].T / sizes[seen] ** 2) @ directions[seen] / np.outer(scale, scale)
-    blind = np.linalg.norm(directions[~seen], axis=0) > 1e-3
-    names, t = list(values), float(stdtrit(n - len(values), 0.975))
-    estimates, warnings = {}, []
-    for name, variance, unknown in zip(names, np.diag(unit), blind, strict=True):
-        value, u = float(values[name]), rms * math.sqrt(variance)
-        estimates[name] = (
-            Estimate(value, None, None)
-            if unknown
-            else Estimate(value, u, (value - t * u, value + t * u))
-        )
-    if blind.any():
-        undetermined = ", ".join(name for name in names if estimates[name].u is None)
-        warnings.append(
-            f"The data cannot tell apart, or do not depend on: {undetermined}. Free fewer."
-        )
-    for i, j in combinations(np.flatnonzero(~blind), 2):
-        if abs(r := unit[i, j] / math.sqrt(unit[i, i] * unit[j, j])) > _INSEPARABLE:
-            warnings.append(
-                f"The data can hardly tell {names[i]} and {names[j]} apart (correlation {r:.4f})."
-            )
-    return estimates, rms**2 * unit, warnings

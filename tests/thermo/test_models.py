@@ -120,10 +120,8 @@ def test_a_mixture_reduces_to_its_single_salt(name, m):
 @every_model
 def test_the_limiting_law_and_zero_molality(name):
     model, (first, second) = system(name)
-    result, salt = (
-        model.activities({first: [0, 1e-9], second: [0, 1e-9]}),
-        thermo.parse_salt(second),
-    )
+    result = model.activities({first: [0, 1e-9], second: [0, 1e-9]})
+    salt = thermo.parse_salt(second)
     limit = -3 * 0.3915 * salt.z_cation * salt.z_anion * np.sqrt(result.ionic_strength)
     assert result.ln_gamma[second] == pytest.approx(limit, rel=0.004, abs=1e-12)
     assert result.osmotic_coefficient[0] == pytest.approx(1)

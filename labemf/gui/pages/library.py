@@ -13,7 +13,7 @@ from labemf.gui.widgets import Strip, button, card, column, label, row
 from labemf.gui.workspace import Workspace
 from labemf.library import Library
 from labemf.report import words
-from labemf.report.exports import as_csv
+from labemf.report.spreadsheets import as_csv
 
 _Rows = list[dict[str, Any]]
 

@@ -21,7 +21,7 @@ from labemf.gui.trace_card import TraceCard
 from labemf.gui.widgets import Strip, button, column, label, panel, row, simulated_banner, yielding
 from labemf.gui.workspace import Workspace
 from labemf.library import Library
-from labemf.report.exports import as_csv
+from labemf.report.spreadsheets import as_csv
 from labemf.runs import studies
 from labemf.runs.publishing import FORMATS
 from labemf.runs.sharing import add_table
@@ -84,10 +84,8 @@ class ResultsPage(QWidget):
         )
         self._of_table = panel(row(*given, self.add, gap=8))
         self.resume = button("Resume", lambda: self.resume_wanted.emit(self._path))
-        self.report, self.export = (
-            button("Make the report", self._report, "primary"),
-            button("Export  ▾", lambda: None),
-        )
+        self.report = button("Make the report", self._report, "primary")
+        self.export = button("Export  ▾", lambda: None)
         self.export.setMenu(menu := QMenu(self.export))
         self.formats = {
             form: menu.addAction(_FORMAT_NAMES[form], partial(self._export, form))

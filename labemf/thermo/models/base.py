@@ -88,9 +88,8 @@ class Model(ABC):
         strength = np.maximum(self.activities(molality, temperature_C).ionic_strength, 1e-100)
         for salt, m in molality.items():
             pure = strength / parse_salt(salt).ionic_strength_factor
-            mixed = mixed - np.asarray(m) / pure * self.excess_gibbs_J_per_kg(
-                {salt: pure}, temperature_C
-            )
+            alone = self.excess_gibbs_J_per_kg({salt: pure}, temperature_C)
+            mixed = mixed - np.asarray(m) / pure * alone
         return mixed
 
     def relative_enthalpy_J_per_kg(self, molality: Molality, temperature_C: float = 25.0) -> Array:

@@ -31,9 +31,8 @@ class Nrf(SingleSaltModel):
             for salt in pairs(mixture.species):
                 m = mixture.ionic_strength / salt.ionic_strength_factor
                 ions = self._ions(salt, m, self.values(salt, temperature_C), temperature_C)
-                excess.ln_gamma[[mixture.species.index(i) for i in (salt.cation, salt.anion)]] = (
-                    ions
-                )
+                where = [mixture.species.index(ion) for ion in (salt.cation, salt.anion)]
+                excess.ln_gamma[where] = ions
         return excess
 
     def values(self, salt: Salt, temperature_C: float) -> Values:
@@ -51,16 +50,13 @@ class Nrf(SingleSaltModel):
 
     def _fitted_at(self, salt: Salt, temperature_C: float) -> dict[str, str] | None:
         """The thesis's own fit at that temperature, unless the user has set the parameters."""
-        there = (
-            r
-            for r in rows("nrf_temperatures")
-            if abs(float(r["temperature_C"]) - temperature_C) < 0.5
-        )
-        return (
-            next((r for r in there if r["salt"] == salt.formula), None)
-            if self._untouched(salt)
-            else None
-        )
+        for row in rows("nrf_temperatures") if self._untouched(salt) else ():
+            if (
+                row["salt"] == salt.formula
+                and abs(float(row["temperature_C"]) - temperature_C) < 0.5
+            ):
+                return row
+        return None
 
     def _untouched(self, salt: Salt) -> list[str]:
         shipped = published(self.name)

@@ -66,10 +66,8 @@ class Pitzer(Model):
         return Excess(*_excess(terms, mixture.charges, m, strength))
 
     def warnings(self, mixture: Mixture, temperature_C: float) -> list[str]:
-        terms, reached = (
-            self._terms(mixture, temperature_C),
-            float(mixture.ionic_strength.max(initial=0)),
-        )
+        terms = self._terms(mixture, temperature_C)
+        reached = float(mixture.ionic_strength.max(initial=0))
         return terms.warnings + [w for salt in terms.ranges for w in salt.warnings(reached)]
 
     def _terms(self, mixture: Mixture, temperature_C: float) -> _Terms:

@@ -63,7 +63,8 @@ class SingleSaltModel(Model):
         return Excess(ln_gamma, gibbs)
 
     def warnings(self, mixture: Mixture, temperature_C: float) -> list[str]:
-        reached, salts = float(mixture.ionic_strength.max(initial=0)), pairs(mixture.species)
+        reached = float(mixture.ionic_strength.max(initial=0))
+        salts = pairs(mixture.species)
         warnings = [w for salt in salts for w in self.salt_warnings(salt, reached, temperature_C)]
         if len(salts) > 1:
             warnings.append(
