@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Callable
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +14,7 @@ from PySide6.QtWidgets import QApplication, QButtonGroup, QStackedWidget, QWidge
 from labemf.gui import theme
 from labemf.gui.background import Background, Collector
 from labemf.gui.dialogs import Question
+from labemf.gui.loading import load
 from labemf.gui.widgets import button, column, label, panel, row
 from labemf.gui.workspace import Workspace
 
@@ -119,7 +119,7 @@ class Window(QWidget):
             QTimer.singleShot(0, self, self.stop_and_close)
 
     def _demo(self) -> None:
-        self._loading.do(lambda: import_module("labemf.gui.session").Job.demo(), self.start)
+        self._loading.do(lambda: load("gui.session").Job.demo(), self.start)
 
     def _start_next(self) -> None:
         if (
@@ -170,7 +170,7 @@ class Window(QWidget):
 
 
 def _page_class(name: str) -> Any:
-    return getattr(import_module(f"labemf.gui.pages.{name.lower()}"), f"{name}Page")
+    return getattr(load(f"gui.pages.{name.lower()}"), f"{name}Page")
 
 
 def _loaded(name: str) -> str:

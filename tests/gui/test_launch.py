@@ -20,7 +20,8 @@ def labemf_after(code, *arguments, **variables):
     plain = {k: v for k, v in os.environ.items() if "DISPLAY" not in k and k != "QT_QPA_PLATFORM"}
     script = f"import sys\n{code}\nfrom labemf.cli import main\nmain()"
     command = [sys.executable, "-c", script, *arguments]
-    return subprocess.run(command, env=plain | variables, capture_output=True, encoding="utf-8")
+    options = {"capture_output": True, "encoding": "utf-8", "timeout": 120}
+    return subprocess.run(command, env=plain | variables, **options)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
@@ -41,3 +42,25 @@ def test_one_line_says_what_to_install(code, variables, says):
 
 def test_the_other_commands_need_no_window():
     assert "27 points" in labemf_after(NO_EXTRA, "plan", "nacl-nano3").stdout
+
+
+def test_from_a_cold_start_one_click_leads_to_a_reading(tmp_path):
+    clicking = """
+from PySide6.QtCore import QTimer
+from labemf.gui import launch
+def watch(app=launch.application()):
+    (window,) = (one for one in app.topLevelWidgets() if one.windowTitle() == "labemf")
+    if not window.tabs["Run"].isChecked():
+        window.page("Home").demo.click()
+    elif window.page("Run").status:
+        window.stop_and_close()
+    if window.page("Home").strip.text():
+        app.exit(1)
+timer = QTimer(interval=100)
+timer.timeout.connect(watch)
+timer.start()
+"""
+    options = "--folder", tmp_path, "--library", tmp_path / "library"
+    result = labemf_after(clicking, "gui", *options, QT_QPA_PLATFORM="offscreen")
+    assert (result.returncode, "Traceback" in result.stderr) == (0, False)
+    assert len(list(tmp_path.glob("runs/*/journal.sqlite"))) == 1

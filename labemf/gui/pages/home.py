@@ -7,6 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from labemf.gui.background import Background
+from labemf.gui.loading import load
 from labemf.gui.tables import Table
 from labemf.gui.widgets import Strip, button, card, column, label, restyle, row
 from labemf.gui.workspace import Workspace
@@ -69,12 +70,8 @@ class HomePage(QWidget):
             self.showEvent(None)
 
     def showEvent(self, _: object) -> None:
-        self._work.do(self._recent, self._list, droppable=True)
-
-    def _recent(self) -> "list[Glance]":
-        from labemf.runs.resuming import glances  # slow to load, and the window is not to wait
-
-        return glances(self._workspace.recent("runs")[:_MOST_LISTED])
+        folders = self._workspace.recent("runs")[:_MOST_LISTED]
+        self._work.do(lambda: load("runs.resuming").glances(folders), self._list, droppable=True)
 
     def _to(self, page: str) -> Callable[[], None]:
         return lambda: self.page_wanted.emit(page)
