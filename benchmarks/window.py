@@ -139,22 +139,23 @@ def with_three_days_loaded(window, folder):
 
 
 def seconds_to_stop(window, folder, hung):
-    """In real time, from the click until the burette stands and the window says so."""
+    """From the click until the burette stands and, if it answers, the window says so."""
     benches, make, run = [], rehearsal.SimulatedBench, window.go("Run")
     rehearsal.SimulatedBench = lambda *given: benches.append(make(*given)) or benches[-1]
     run.buttons.speed.setCurrentIndex(run.buttons.speed.findData(300))
     window.start(Job("stop", load_protocol(write(folder)), runs.Simulation(timeout_s=10)))
     spin(lambda: benches)
+    meter = hung in ("voltmeter", "bath")
     piston = benches[0].instruments["doser"].piston
-    spin(lambda: run.status and run.status.verdict if hung else piston.moving)
+    spin(lambda: run.status and run.status.verdict if meter else piston.moving)
     run.buttons.speed.setCurrentIndex(run.buttons.speed.findData(1))
     if hung:
         benches[0].faults[hung].rates["drop"] = 1
-    spin_for(23 if hung else 1)
-    assert hung or piston.moving
+    spin_for(23 if meter else 1)
+    assert meter or piston.moving
     began = time.perf_counter()
     run.buttons.stop.click()
-    spin(lambda: "Stopped" in run.readouts.state.text() and not piston.moving)
+    spin(lambda: (hung == "doser" or "Stopped" in run.readouts.state.text()) and not piston.moving)
     seconds = time.perf_counter() - began
     for faults in benches[0].faults.values():
         faults.rates.clear()
@@ -174,7 +175,7 @@ if __name__ == "__main__":
         window.show()
         window.prepare_pages()
         with_three_days_loaded(window, prepared)
-        for hung in (None, "voltmeter", "bath"):
+        for hung in (None, "voltmeter", "bath", "doser"):
             when = f"with a hung {hung}" if hung else "during an addition"
             print(f"Stop {when}: {seconds_to_stop(window, folder, hung):.2f} s")
         window.stop_and_close()

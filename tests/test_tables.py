@@ -60,7 +60,7 @@ def test_swapped_leads_are_noticed_and_allowed_for(labemf, tmp_path):
 
 def test_gamma_of_one_solution_and_of_a_table(labemf, tmp_path):
     one = labemf("gamma", "NaCl=1", "MgCl2=0,5", "--json").json
-    (tmp_path / "t.csv").write_text("NaCl;I_MgCl2\n0,1;0\n1;1,5\n", encoding="utf-16")
+    (tmp_path / "t.csv").write_text("NaCl;I_MgCl2;Note\n0,1;0;a\n1;1,5;\n", encoding="utf-16")
     assert labemf("gamma", "--table", "t.csv", "--json").lines[1]["ln_gamma"] == pytest.approx(
         one["ln_gamma"]
     )

@@ -83,6 +83,7 @@ def _dose(run: Run, step: Add, station: Station[Doser], volume_mL: float) -> Non
 def _by_hand(run: Run, step: Add, volume_mL: float, unit: str) -> None:
     before_g, per_mL = weight_g(run), step.stock.weighs_g_per_mL if unit == "g" else 1.0
     run.record(events.AdditionBegun, volume_mL=volume_mL, counter_mL=None, balance_g=before_g)
+    run.show()  # from here on, the last point cannot be measured again
     amount = round(volume_mL * per_mL, 2)
     text = f"Add about {amount:g} {unit} of {step.stock.name} to the cell."
     weighed = before_g is not None

@@ -56,6 +56,7 @@ def _next_step(run: Run) -> None:
             case Measure():
                 measure(run, step)
     except MeasureAgain:
+        run.controls.forget_orders()
         points = run.progress.points
         run.record(events.Repeated, point=len(points), E_mV=points[-1].E_mV)
 

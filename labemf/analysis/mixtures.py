@@ -144,7 +144,10 @@ def _second_salt(readings: Sequence[Reading], salt: str) -> str:
 def _references(points: Sequence[Reading], pure: Array, salt: str) -> tuple[Array, list[str]]:
     """A matrix whose row i averages the pure-salt readings that point i is referred to."""
     if not pure.any():
-        raise InputError(f"there is no reading of pure {salt} to refer the mixtures to. Add one.")
+        raise InputError(
+            f"there is no reading of pure {salt} to refer the mixtures to. Add one or, if the "
+            "electrodes sense the other salt, put its column first."
+        )
     good = pure * np.array([point.used for point in points])
     warnings = []
     if not good.any():

@@ -20,6 +20,7 @@ MOST_READINGS, MOST_COMPOSITIONS = 5_000, 1_000_000
 _AMOUNTS = ("molality", "ionic strength")
 _WANTED = (*_AMOUNTS, "potential", "gamma")
 _YES, _NO = ("true", "yes", "1", "wahr", "vrai"), ("false", "no", "0", "falsch", "faux")
+_NUMERALS = set("0123456789.,+")
 _SAME_TEMPERATURE_C, _MOST_MV = 1.0, 5000.0
 
 
@@ -65,8 +66,11 @@ def read_dataset(
 def read_compositions(path: Path, hints: Hints | None = None) -> dict[str, Array]:
     """Molalities from a table with a column per solute: `NaCl`, `m_NaCl` or `I_NaCl`."""
     table = read_table(path, _AMOUNTS, MOST_COMPOSITIONS, hints)
-    others = table.holding("", "potential", "gamma")
-    return _by_solute(table, [column for column in table.columns if column not in others], None)
+    remarks = [c for c in table.columns if not any(cell[:1] in _NUMERALS for cell in c.cells)]
+    others = table.holding("", "potential", "gamma") + [c for c in remarks if not c.header.solute]
+    if not (solutes := [column for column in table.columns if column not in others]):
+        raise InputError(f"{path}: has no column of molalities. Head one with a salt, as in NaCl.")
+    return _by_solute(table, solutes, None)
 
 
 def _potentials(table: Table) -> Array:

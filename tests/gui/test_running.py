@@ -39,7 +39,7 @@ def test_a_whole_run_with_a_pause_additions_by_hand_a_disconnect_and_a_resume(
     run = user.start(write(tmp_path), "adding by hand")
     do_as_asked(user, run, until=asked_to(run, "add"))
     assert run.banner.isVisible()
-    assert state(run) == "▲ Your turn"
+    assert (state(run), run.buttons.again.isEnabled()) == ("▲ Your turn", False)
     user.until(lambda: len(run.trace.timeline.wait) > 20 and not run.prompt.deaf.isActive())
     user.type(run.prompt.entry, "much", enter=True)
     assert "not a possible value" in run.prompt.question.text()
