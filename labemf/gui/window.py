@@ -21,6 +21,7 @@ from labemf.gui.workspace import Workspace
 if TYPE_CHECKING:
     from labemf.gui.session import Job
 
+_FRAME = QSize(0, 40)
 _PAGES = ("Home", "Bench", "Protocol", "Meter", "Run", "Results", "Library")
 
 
@@ -34,11 +35,8 @@ class Window(QWidget):
         self._workspace, self._collector = workspace, Collector(self)
         self._pages: dict[str, Any] = {}
         self._running = self._closing = False
-        self._dark = (
-            QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
-            if dark is None
-            else dark
-        )
+        scheme = QGuiApplication.styleHints().colorScheme()
+        self._dark = scheme == Qt.ColorScheme.Dark if dark is None else dark
         self._stack, group = QStackedWidget(), QButtonGroup(self)
         self.tabs = {name: button(name, partial(self._go_soon, name), "page") for name in _PAGES}
         for number, (name, tab) in enumerate(self.tabs.items(), 1):
@@ -53,7 +51,7 @@ class Window(QWidget):
         self._stack.setContentsMargins(14, 12, 14, 12)
         self.setLayout(row(rail, (self._stack, 1), gap=0))
         self.setWindowTitle("labemf")
-        self.resize(self.screen().availableSize().boundedTo(QSize(1500, 900)))
+        self.resize((self.screen().availableSize() - _FRAME).boundedTo(QSize(1500, 900)))
         self._dress()
         self._loading = Background(self, self.page("Home").strip.complain)
         self.go("Home")
@@ -109,14 +107,16 @@ class Window(QWidget):
             else:
                 self._collector.stop()
                 event.accept()
-        elif self._running:
-            question = "A run is under way. Stop it and close? It can be resumed later."
-            Question(self, question, "Stop and close", lambda _: self.stop_and_close())
-        elif unsaved := [bar.path.stem for bar in self._parts("files") if bar.unsaved]:
-            question = f"Your changes to {' and '.join(unsaved)} are not saved."
-            Question(self, question, "Close without them", lambda _: self.stop_and_close())
+        elif at_stake := self._at_stake():
+            yes = "Stop and close" if self._running else "Close"
+            Question(self, f"{at_stake} Close all the same?", yes, lambda _: self.stop_and_close())
         else:
             QTimer.singleShot(0, self, self.stop_and_close)
+
+    def _at_stake(self) -> str:
+        running = ["A run is under way, which can be resumed later."] * self._running
+        edited = [bar.path.stem for bar in self._parts("files") if bar.unsaved]
+        return " ".join(running + [f"Your changes to {name} are not saved." for name in edited])
 
     def _demo(self) -> None:
         self._loading.do(lambda: load("gui.session").Job.demo(), self.start)

@@ -40,6 +40,9 @@ class Study:
         """Each model's fit with its chart, best first, and why any model was left out."""
         run, datasets = self.run, self.run.datasets() if self.run else self.datasets
 
+        if not datasets:
+            raise InputError(f"{self.path}: has no points to fit. Take some in again.")
+
         def fitted(name: str) -> thermo.Fit:
             model = run.model if run and name == run.model.name else thermo.model(name)
             return usual_fit(model, datasets, slope=run is not None)
