@@ -8,6 +8,7 @@ from labemf.acquisition.controls import Controls
 from labemf.acquisition.journal import Journal
 from labemf.acquisition.progress import Progress
 from labemf.bench import Bench
+from labemf.bench.roles import sleep_until
 from labemf.equilibrium import Verdict
 from labemf.errors import RunStopped
 from labemf.protocol import Protocol
@@ -85,13 +86,11 @@ class Run:
         )
 
     def wait(self, seconds: float) -> None:
-        clock, until_s = self.bench.clock, self.time_s + seconds
-        while True:
+        def attend() -> None:
             self.save_notes()
             self.controls.raise_if_stopping()
-            if (left_s := until_s - self.time_s) <= 1e-6:
-                return
-            clock.sleep(min(left_s, clock.longest_nap_s))
+
+        sleep_until(self.bench.clock, self.bench.clock.now_s() + seconds, attend)
 
     def save_notes(self) -> None:
         while self.controls.notes:

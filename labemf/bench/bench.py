@@ -12,7 +12,7 @@ import filelock
 
 from labemf.bench.prompt import Prompt
 from labemf.bench.remote import RemoteSimulation
-from labemf.bench.roles import Balance, Bath, Clock, Doser, Meter, Operator
+from labemf.bench.roles import Balance, Bath, Clock, Doser, Meter, Operator, role_name
 from labemf.bench.schema import BenchFile, Entry
 from labemf.bench.station import BenchFault, Station
 from labemf.bench.traffic import Traffic
@@ -41,7 +41,7 @@ class Bench:
         self.bath: Station[Bath] | None = station("bath", file.bath)
         self.balance: Station[Balance] | None = station("balance", file.balance)
         self.dosers: list[Station[Doser] | None] = [
-            station(f"doser {n}".removesuffix(" 1"), entry) for n, entry in enumerate(file.doser, 1)
+            station(role_name("doser", n), entry) for n, entry in enumerate(file.doser)
         ]
 
     @property

@@ -11,6 +11,7 @@ from pyvisa.constants import InterfaceType
 from serial.tools.list_ports import comports
 
 from labemf.bench.bench import Bench
+from labemf.bench.roles import role_name
 from labemf.bench.station import BenchFault, Station
 from labemf_drivers import Standby
 
@@ -47,7 +48,7 @@ def examine(bench: Bench) -> list[dict[str, Any]]:
         reports.append(report)
     file = bench.file
     entries = [(role, getattr(file, role)) for role in ("voltmeter", "monitor", "bath", "balance")]
-    entries += [(f"doser {n}".removesuffix(" 1"), entry) for n, entry in enumerate(file.doser, 1)]
+    entries += [(role_name("doser", n), entry) for n, entry in enumerate(file.doser)]
     reports += [{"role": r, "driver": "manual", "ok": True} for r, e in entries if e and e.manual]
     return reports
 

@@ -73,3 +73,16 @@ class RealClock:
 
     def sleep(self, seconds: float) -> None:
         time.sleep(seconds)
+
+
+def role_name(role: str, index: int) -> str:
+    """Of one among several: doser, doser 2, doser 3."""
+    return f"{role} {index + 1}" if index else role
+
+
+def sleep_until(clock: Clock, until_s: float, check: Callable[[], None]) -> None:
+    """In naps. `check` is called first and after each of them, and may raise to end the wait."""
+    check()
+    while (left_s := until_s - clock.now_s()) > 1e-6:
+        clock.sleep(min(left_s, clock.longest_nap_s))
+        check()

@@ -93,7 +93,7 @@ class Terminal:
         return line.strip()
 
     def _interrupt(self, *_: Any) -> None:
-        """Let the exchange with an instrument finish, unless this is a second Ctrl-C."""
+        """Ask the run to stop. At a prompt, or on a second Ctrl-C, break in at once."""
         impatient = self._asking or self.controls.stopping
         self.controls.stop()
         if impatient:

@@ -105,11 +105,11 @@ def _dated(table: Table, dates: list[str], numbers: np.ndarray, time_s: Array) -
     """Where the dates can be read in two ways, only one of them may leave no day without data."""
     if len(dates) == 1:
         return time_s
-    readings = {}
+    readings: set[tuple[int, ...]] = set()
     for order in [table.hints.dates] if table.hints.dates else ["dmy", "mdy"]:
         with suppress(ValueError):
             days = np.array([_day(text, order) for text in dates])
-            readings[tuple((days - days.min()).tolist())] = order
+            readings.add(tuple((days - days.min()).tolist()))
     unbroken = [days for days in readings if np.diff(sorted(days)).max() <= 1]
     if len(likely := unbroken or list(readings)) != 1 or (
         not unbroken and _may_be_ymd(table, dates)

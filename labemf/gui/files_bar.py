@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from labemf.errors import InputError
@@ -18,8 +17,6 @@ _TOML = "TOML files (*.toml)"
 
 
 class FilesBar(QWidget):
-    saved = Signal()
-
     def __init__(
         self, title: str, kind: Kind, workspace: Workspace, form: Form, strip: Strip
     ) -> None:
@@ -101,4 +98,3 @@ class FilesBar(QWidget):
         else:
             self._now_at(path)
             self._strip.tell(f"Saved as {path}")
-            self.saved.emit()

@@ -72,7 +72,8 @@ class Window(QWidget):
             for signal, slot in wishes.items():
                 if hasattr(page, signal):
                     getattr(page, signal).connect(slot)
-            self._set_running(self._running)
+            if hasattr(page, "set_running"):
+                page.set_running(self._running)
         return self._pages[name]
 
     def go(self, name: str) -> Any:

@@ -8,7 +8,7 @@ from typing import Literal
 import platformdirs
 
 from labemf.errors import InputError
-from labemf.files.text import write_bytes
+from labemf.files.text import make_folder, write_bytes
 
 Kind = Literal["runs", "protocols", "benches"]
 _REMEMBERED = 20
@@ -26,10 +26,11 @@ class Workspace:
         return self.root / kind
 
     def remember(self, kind: Kind, path: Path) -> None:
-        paths = dict.fromkeys([str(path.resolve()), *self._recalled().get(kind, [])])
-        memory = self._recalled() | {kind: list(paths)[:_REMEMBERED]}
+        memory = self._recalled()
+        paths = dict.fromkeys([str(path.resolve()), *memory.get(kind, [])])
+        memory[kind] = list(paths)[:_REMEMBERED]
         with suppress(InputError, OSError):
-            self.root.mkdir(parents=True, exist_ok=True)
+            make_folder(self.root)
             write_bytes(self._memory, json.dumps(memory, indent=1).encode())
 
     def recent(self, kind: Kind) -> list[Path]:

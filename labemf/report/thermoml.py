@@ -11,7 +11,7 @@ from labemf.thermo.constants import ZERO_C
 
 
 def as_thermoml(result: Mapping[str, Any]) -> bytes:
-    """γ± of the points that entered the fits, in IUPAC ThermoML 4.0."""
+    """γ± of the points that settled and were not excluded, in IUPAC ThermoML 4.0."""
     points = [
         p
         for p in result["points"]

@@ -15,7 +15,7 @@ from labemf.report import charts
 from labemf.report.phreeqc import as_phreeqc
 from labemf.report.spreadsheets import as_csv, as_xlsx, flat
 from labemf.report.thermoml import as_thermoml
-from labemf.runs.results import RunResult, analyse
+from labemf.runs.results import RunResult, analyse, model_named
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,9 +34,7 @@ def report(folder: str | Path, *, correct_drift: bool = False) -> Path:
     from labemf.report.settling import settling_curves
 
     result = analyse(folder, correct_drift=correct_drift)
-    fits, _ = compare(
-        lambda name: _fitted(result, result.model if name == "pitzer" else thermo.model(name))
-    )
+    fits, _ = compare(lambda name: _fitted(result, model_named(result, name)))
     figures = make_folder(Path(folder, "figures"))
     html = page(
         result.as_json(),

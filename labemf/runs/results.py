@@ -188,3 +188,8 @@ def _groups(
                 )
             )
     return groups
+
+
+def model_named(result: RunResult | None, name: str) -> thermo.Model:
+    """The run's own, with its parameters, if it is of that kind; or else the shipped one."""
+    return result.model if result and name == result.model.name else thermo.model(name)

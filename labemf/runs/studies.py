@@ -15,7 +15,7 @@ from labemf.errors import InputError
 from labemf.report import charts, words
 from labemf.report.charts import Chart
 from labemf.runs.conditions import conditions
-from labemf.runs.results import RunResult
+from labemf.runs.results import RunResult, model_named
 
 
 @dataclass(frozen=True)
@@ -43,11 +43,9 @@ class Study:
         if not datasets:
             raise InputError(f"{self.path}: has no points to fit. Take some in again.")
 
-        def fitted(name: str) -> thermo.Fit:
-            model = run.model if run and name == run.model.name else thermo.model(name)
-            return usual_fit(model, datasets, slope=run is not None)
-
-        fits, skipped = compare(fitted)
+        fits, skipped = compare(
+            lambda name: usual_fit(model_named(run, name), datasets, slope=run is not None)
+        )
         if not fits:
             raise InputError(skipped[0])
         return [(fit, charts.of_fit(fit, datasets)) for fit in fits], skipped

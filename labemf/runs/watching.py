@@ -11,6 +11,7 @@ from typing import Any
 from labemf.acquisition import Controls, events
 from labemf.acquisition.liquids import prompt_about
 from labemf.bench import Bench, BenchFault, Clock, RealClock, doctor, open_bench, parse_bench
+from labemf.bench.roles import sleep_until
 from labemf.bench.simulated import Simulation
 from labemf.equilibrium import DriftWatch, Verdict
 from labemf.errors import InputError, RunStopped
@@ -110,10 +111,7 @@ def _beats(bench: Bench, controls: Controls) -> Iterator[None]:
     while True:
         until_s = clock.now_s() + _EVERY_S
         yield
-        controls.raise_if_stopping()
-        while (left_s := until_s - clock.now_s()) > 1e-6:
-            clock.sleep(min(left_s, clock.longest_nap_s))
-            controls.raise_if_stopping()
+        sleep_until(clock, until_s, controls.raise_if_stopping)
         if math.isinf(clock.longest_nap_s):
             RealClock().sleep(RealClock.longest_nap_s)
 

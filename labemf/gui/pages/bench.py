@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from labemf.bench import BenchFile, doctor, parse_bench
 from labemf.bench.catalogue import MANUAL, drivers_for, own_keys
+from labemf.bench.roles import role_name
 from labemf.bench.schema import Entry
 from labemf.errors import InputError
 from labemf.files.editing import Place
@@ -75,7 +76,7 @@ class BenchPage(QWidget):
         return [*parts, row(button("+ Another doser", self._add_doser, "small"), None)]
 
     def _role(self, role: Field, schema: type[Entry], place: Place) -> QWidget:
-        name = f"{role.key} {int(place[-1]) + 1}".removesuffix(" 1") if role.many else role.key
+        name = role_name(role.key, int(place[-1])) if role.many else role.key
         document, drivers = self.form.document, drivers_for(schema.kind)
         driver = document.get((*place, "driver"))
         choices = list(dict.fromkeys([*[None] * (not role.required), *drivers, MANUAL, driver]))

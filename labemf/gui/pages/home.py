@@ -34,12 +34,8 @@ class HomePage(QWidget):
         self.offer = card(row((self.offer_text, 1), self.resume))
         restyle(self.offer, "tone", "attention")
         self.offer.hide()
-        self.runs.clicked.connect(
-            lambda at: self.results_wanted.emit(self._listed[at.row()].folder)
-        )
-        self.runs.activated.connect(
-            lambda at: self.results_wanted.emit(self._listed[at.row()].folder)
-        )
+        for chosen in (self.runs.clicked, self.runs.activated):
+            chosen.connect(lambda at: self.results_wanted.emit(self._listed[at.row()].folder))
         self.demo = button("Run a simulated titration", self.demo_wanted.emit, "primary")
         ways = row(
             _way(
