@@ -55,7 +55,10 @@ def make_plan(
                     draft.fill(draft.stock(protocol.cell.salt, series.molality, "molality"))
                     draft.measure(series.kind)
             # The results will need γ± of the pure salt: find out now if there is none.
-            (model or thermo.model()).activities({protocol.cell.salt: 0.0})
+            known = model or thermo.model()
+            if isinstance(series, WeighedSolid):
+                known = known.in_solvent(protocol.solvent_of(series))
+            known.activities({protocol.cell.salt: 0.0})
         except (InputError, thermo.ThermoError) as error:
             raise SettingError(
                 f"{name}, series {number}", ("series", number - 1), str(error)
@@ -150,7 +153,7 @@ def _half_curve(draft: Draft, series: Titration, titrant: Stock, curve: str) -> 
 
 def _dissolve(draft: Draft, series: WeighedSolid) -> None:
     """Weighed portions of the anhydrous salt go into one filling of solvent."""
-    salt, given, solvent = draft.cell.salt, series.solvent, thermo.Solvent()
+    salt, given, solvent = draft.cell.salt, series.solvent, draft.protocol.solvent_of(series)
     if not draft.protocol.fit:
         raise InputError(
             'E0 must be fitted with the model. Add fit = ["beta0", "beta1"] at the top.'
@@ -160,9 +163,6 @@ def _dissolve(draft: Draft, series: WeighedSolid) -> None:
     if given is None:
         draft.stock(salt, max(series.molality), "molality")
     else:
-        solvent = thermo.Solvent(
-            given.alcohol, given.mass_fraction, given.density_g_per_mL, given.permittivity
-        )
         if not 15 <= draft.temperature_C <= 45 and not (
             given.permittivity and draft.temperature_C < 60
         ):
@@ -180,6 +180,8 @@ def _dissolve(draft: Draft, series: WeighedSolid) -> None:
             draft.warnings.append(
                 f"The density of {solvent} is estimated, so molalities may be 3 % off. Give it."
             )
+        if solvent.has_properties:
+            draft.warnings += solvent.warnings(draft.temperature_C)
     draft.group += 1
     draft.fill(Stock({}, solvent.density_at(25), solvent=solvent))
     for before, molality in pairwise([0.0, *series.molality]):

@@ -103,6 +103,7 @@ class MixedSolvent(Section):
     density_g_per_mL: Positive | None = None
     permittivity: Positive | None = None
     solubility: Positive | None = None
+    given_at_C: float | None = Field(None, ge=0, lt=100, title="Properties given at")
 
 
 class WeighedSolid(Section):
@@ -177,6 +178,25 @@ class Protocol(Section):
             s.get(key) for s in sections if isinstance(s, dict) for key in ("salt", "second_salt")
         ]
         return table | {"shelf": [*(t for t in typed if isinstance(t, str) and "H2O" in t), *shelf]}
+
+    def solvent_of(self, series: WeighedSolid) -> thermo.Solvent:
+        """The series' solvent, with the temperature at which its properties hold.
+
+        Unless the file names that, it is the protocol's own if there is only one, and else 25 °C.
+        """
+        given = series.solvent
+        if given is None:
+            return thermo.Solvent()
+        if given.density_g_per_mL is None and given.permittivity is None:
+            return thermo.Solvent(given.alcohol, given.mass_fraction)
+        usual_C = self.temperature_C[0] if len(set(self.temperature_C)) == 1 else 25.0
+        return thermo.Solvent(
+            given.alcohol,
+            given.mass_fraction,
+            given.density_g_per_mL,
+            given.permittivity,
+            given_at_C=usual_C if given.given_at_C is None else given.given_at_C,
+        )
 
 
 def parse_protocol(text: str, name: str = "protocol") -> Protocol:

@@ -15,7 +15,7 @@ from labemf.thermo.mixture import ionic_strength
 from labemf.thermo.models import MODELS, model
 from labemf.thermo.models.base import Model
 from labemf.thermo.models.pitzer import Pitzer
-from labemf.thermo.parameters import Parameter, Parameters
+from labemf.thermo.parameters import Conditions, Parameter, Parameters
 from labemf.thermo.solutions import density_g_per_mL, density_warnings, solubility
 from labemf.thermo.solvents import Solvent, aphi_from
 from labemf.thermo.species import Salt, molar_mass_g_per_mol, parse_salt
@@ -30,6 +30,7 @@ __all__ = [
     "MODELS",
     "Activities",
     "Array",
+    "Conditions",
     "Dataset",
     "Estimate",
     "Fit",

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import asdict, dataclass
+from functools import cached_property, lru_cache
+from typing import Any
 
 from labemf.thermo.constants import ZERO_C
 from labemf.thermo.datafiles import rows
@@ -20,8 +21,48 @@ def parameter_key(name: str, *species: str) -> str:
 
 
 @dataclass(frozen=True)
+class Conditions:
+    """What a parameter was fitted under. A model warns or refuses when it is used outside them.
+
+    `model` is a model's name, which also fixes the Eθ convention. `temperature_C` and
+    `ionic_strength` (mol/kg) are the lowest and the highest that were fitted.
+    """
+
+    model: str
+    solvent: Solvent
+    temperature_C: tuple[float, float]
+    ionic_strength: tuple[float, float]
+    simulated: bool = False
+
+    def as_json(self) -> dict[str, Any]:
+        """In plain JSON types."""
+        return {
+            "model": self.model,
+            "solvent": asdict(self.solvent),
+            "temperature_C": [float(t) for t in self.temperature_C],
+            "ionic_strength": [float(strength) for strength in self.ionic_strength],
+            "simulated": bool(self.simulated),
+        }
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Conditions":
+        """The reverse of `as_json`."""
+        return cls(
+            model=stored["model"],
+            solvent=Solvent(**stored["solvent"]),
+            temperature_C=tuple(stored["temperature_C"]),
+            ionic_strength=tuple(stored["ionic_strength"]),
+            simulated=stored["simulated"],
+        )
+
+
+@dataclass(frozen=True)
 class Parameter:
-    """A value at 25 °C, and the coefficients a1 to a5 of its change with temperature if known."""
+    """A value at 25 °C, and the coefficients a1 to a5 of its change with temperature if known.
+
+    One that was fitted has its `conditions`, and its `covariance` with each parameter of that fit,
+    itself included, by key. Without a1 to a5, its value is that at the temperature of the fit.
+    """
 
     key: str
     value: float
@@ -30,6 +71,52 @@ class Parameter:
     rms_ln_gamma: float | None = None
     temperature_terms: tuple[float, ...] = ()
     temperature_max_molality: float | None = None
+    conditions: Conditions | None = None
+    covariance: tuple[tuple[str, float], ...] = ()
+
+    @property
+    def name(self) -> str:
+        """The key without its species: `beta0`."""
+        return self.key.partition("(")[0]
+
+    @property
+    def species(self) -> tuple[str, ...]:
+        """The salt, or the ions and neutral solutes, in the key's brackets."""
+        return _species_in(self.key)
+
+    @property
+    def u(self) -> float | None:
+        """The standard uncertainty of the value, if it has a covariance."""
+        variance = dict(self.covariance).get(self.key)
+        return None if variance is None else math.sqrt(variance)
+
+    def bears_on(self, species: Iterable[str]) -> bool:
+        """Whether every ion and neutral solute that it is about is among these."""
+        return _dissolved_in(self.key).issubset(species)
+
+    def as_json(self) -> dict[str, Any]:
+        """Every field, in plain JSON types."""
+        return asdict(self) | {
+            "temperature_terms": list(self.temperature_terms),
+            "conditions": self.conditions.as_json() if self.conditions else None,
+            "covariance": [[key, float(value)] for key, value in self.covariance],
+        }
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Parameter":
+        """The reverse of `as_json`. Sets stored by release 0.1.0 lack the last two fields."""
+        conditions = stored.get("conditions")
+        return cls(
+            key=stored["key"],
+            value=stored["value"],
+            source=stored["source"],
+            max_molality=stored.get("max_molality"),
+            rms_ln_gamma=stored.get("rms_ln_gamma"),
+            temperature_terms=tuple(stored.get("temperature_terms", ())),
+            temperature_max_molality=stored.get("temperature_max_molality"),
+            conditions=Conditions.from_json(conditions) if conditions else None,
+            covariance=tuple((key, value) for key, value in stored.get("covariance", ())),
+        )
 
     @classmethod
     def from_row(cls, row: Mapping[str, str]) -> "Parameter":
@@ -84,6 +171,20 @@ class Parameters(Mapping[str, Parameter]):
 
     def find(self, name: str, *species: str) -> Parameter | None:
         return self._by_key.get(parameter_key(name, *species))
+
+    @cached_property
+    def with_conditions(self) -> tuple[Parameter, ...]:
+        """Those that say what they were fitted under."""
+        return tuple([parameter for parameter in self._by_key.values() if parameter.conditions])
+
+
+def _species_in(key: str) -> tuple[str, ...]:
+    return tuple(key[:-1].partition("(")[2].split(","))
+
+
+@lru_cache(maxsize=2048)
+def _dissolved_in(key: str) -> frozenset[str]:
+    return frozenset(name for solute in _species_in(key) for name, _ in dissolve(solute)[1])
 
 
 @lru_cache(maxsize=64)

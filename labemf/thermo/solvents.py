@@ -1,7 +1,9 @@
 """Water, and its mixtures with an alcohol."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -9,9 +11,15 @@ from labemf.thermo import water
 from labemf.thermo.constants import ZERO_C
 from labemf.thermo.datafiles import rows
 from labemf.thermo.errors import ThermoError
+from labemf.thermo.solvent_names import alcohols, parse_solvent
 from labemf.thermo.species import WATER_G_PER_MOL
 
 _APHI_FACTOR = 1.400684e6  # √(2π N_A)/3 · (e²/4πε₀k)^1.5, for a density in g/mL
+_TABULATED_C = (15.0, 45.0)  # the range of the pure liquids' table
+_GIVEN_AT_C = (-20.0, 100.0)  # as far as any model goes
+_UNREMARKED_SCALING_K = 1.0  # Aφ moves by about 0.2 % in that, and the estimate has most of it
+_SAME_MASS_FRACTION = 1e-3  # moves Aφ by about 0.1 %
+_SAME_LIQUID_APHI = 0.01  # relative; values in use for water at 25 °C run from 0.39 to 0.392
 
 
 def aphi_from(density_g_per_mL: float, permittivity: float, temperature_C: float = 25.0) -> float:
@@ -23,10 +31,11 @@ def aphi_from(density_g_per_mL: float, permittivity: float, temperature_C: float
 
 @dataclass(frozen=True)
 class Solvent:
-    """Water with `mass_fraction` of an alcohol. What is given here holds at every temperature.
+    """Water with `mass_fraction` of an alcohol.
 
     What is not given is estimated from the pure liquids: volumes are taken as additive, and the
-    permittivity follows Oster's (1946) rule.
+    permittivity follows Oster's (1946) rule. A density, permittivity or Aφ that is given holds at
+    `given_at_C`, and changes with temperature in the same ratio as its estimate.
     """
 
     alcohol: str | None = None
@@ -34,19 +43,50 @@ class Solvent:
     density_g_per_mL: float | None = None
     permittivity: float | None = None
     aphi: float | None = None
+    given_at_C: float = 25.0
 
     def __post_init__(self) -> None:
-        known = sorted({row["solvent"] for row in rows("solvents")} - {"water"})
-        if self.alcohol not in known and (self.alcohol or self.mass_fraction):
-            raise ThermoError(f"Unknown alcohol {self.alcohol!r}. Choose from: {', '.join(known)}.")
+        if self.alcohol not in alcohols() and (self.alcohol or self.mass_fraction):
+            known = ", ".join(alcohols())
+            raise ThermoError(f"Unknown alcohol {self.alcohol!r}. Choose from: {known}.")
         if not 0 <= self.mass_fraction <= 1:
             raise ThermoError("The alcohol's mass fraction must lie between 0 and 1.")
         given = (self.density_g_per_mL, self.permittivity, self.aphi)
         if not all(value is None or 0 < value < math.inf for value in given):
             raise ThermoError("A solvent's density, permittivity and Aφ must be above zero.")
+        if not _GIVEN_AT_C[0] <= self.given_at_C <= _GIVEN_AT_C[1]:
+            raise ThermoError(
+                f"A solvent's properties cannot be given at {self.given_at_C:g} °C. "
+                "Give the temperature at which they were measured, in °C."
+            )
+
+    @classmethod
+    def named(cls, text: str) -> "Solvent":
+        """Read a name such as `water`, `40 % methanol` or `EtOH 12,5 wt%`. Per cent is by mass."""
+        return cls(*parse_solvent(text))
 
     def __str__(self) -> str:
         return f"{100 * self.mass_fraction:g} % {self.alcohol}" if self.mass_fraction else "water"
+
+    @property
+    def has_properties(self) -> bool:
+        """Whether a density, a permittivity or Aφ is given."""
+        return bool(self.density_g_per_mL or self.permittivity or self.aphi)
+
+    @property
+    def is_water(self) -> bool:
+        """False with an alcohol, and for a liquid that is known only by an Aφ unlike water's."""
+        if self.mass_fraction or not self.has_properties:
+            return not self.mass_fraction
+        return self.is_same_liquid(WATER)
+
+    def is_same_liquid(self, other: "Solvent") -> bool:
+        """By composition. Where neither names an alcohol, Aφ alone can tell them apart."""
+        if self.mass_fraction or other.mass_fraction:
+            gap = abs(self.mass_fraction - other.mass_fraction)
+            return self.alcohol == other.alcohol and gap <= _SAME_MASS_FRACTION
+        t = self.given_at_C
+        return math.isclose(self.aphi_at(t), other.aphi_at(t), rel_tol=_SAME_LIQUID_APHI)
 
     @property
     def molar_mass_g_per_mol(self) -> float:
@@ -57,41 +97,89 @@ class Solvent:
 
     def density_at(self, temperature_C: float) -> float:
         """In g/mL."""
-        if self.density_g_per_mL or not self.mass_fraction:
-            return self.density_g_per_mL or water.density_g_per_mL(temperature_C)
-        return 1 / sum(w * 1000 / _pure(n, "density_kg_m3", temperature_C) for n, w in self._parts)
+        return self._scaled(self.density_g_per_mL, self._estimated_density, temperature_C)
 
     def permittivity_at(self, temperature_C: float) -> float:
-        if self.permittivity:
-            return self.permittivity
+        """Relative to that of a vacuum."""
+        return self._scaled(self.permittivity, self._estimated_permittivity, temperature_C)
+
+    def aphi_at(self, temperature_C: float) -> float:
+        """The Debye–Hückel slope Aφ, in (kg/mol)^½."""
+        t = temperature_C
+        if self.aphi or not self.has_properties:
+            return self._scaled(self.aphi, self._estimated_aphi, t)
+        return aphi_from(self.density_at(t), self.permittivity_at(t), t)
+
+    def warnings(self, temperature_C: float) -> list[str]:
+        """Say where Aφ at that temperature is estimated, scaled or extrapolated."""
+        if not self.mass_fraction and not self.has_properties:
+            return []
+        warnings = []
+        if self.mass_fraction and not (self.aphi or (self.density_g_per_mL and self.permittivity)):
+            warnings.append(
+                f"Aφ of {self} is estimated from the pure liquids{_outside(temperature_C)}, and "
+                "may be 5 % off. Give the measured density and permittivity."
+            )
+        if self.has_properties and abs(temperature_C - self.given_at_C) > _UNREMARKED_SCALING_K:
+            warnings.append(
+                f"The properties of {self} were given at {self.given_at_C:g} °C, and are scaled to "
+                f"{temperature_C:g} °C as those of the pure liquids change"
+                f"{_outside(temperature_C, self.given_at_C)}. "
+                f"Give them at {temperature_C:g} °C if they are known."
+            )
+        return warnings
+
+    def _scaled(
+        self, given: float | None, estimate: Callable[[float], float], temperature_C: float
+    ) -> float:
+        if given is None:
+            return estimate(temperature_C)
+        return given * (estimate(temperature_C) / estimate(self.given_at_C))
+
+    def _estimated_density(self, temperature_C: float) -> float:
+        if not self.mass_fraction:
+            return water.density_g_per_mL(temperature_C)
+        return 1 / sum(w * 1000 / _pure(n, "density_kg_m3", temperature_C) for n, w in self._parts)
+
+    def _estimated_permittivity(self, temperature_C: float) -> float:
         volumes = [w / _pure(name, "density_kg_m3", temperature_C) for name, w in self._parts]
         each = [_pure(name, "relative_permittivity", temperature_C) for name, _ in self._parts]
         p = np.average([(e - 1) * (2 * e + 1) / (9 * e) for e in each], weights=volumes)
         return float(1 + 9 * p + 3 * math.sqrt(9 * p * p + 2 * p + 1)) / 4
 
-    def aphi_at(self, temperature_C: float) -> float:
-        if self.aphi or not (self.mass_fraction or self.density_g_per_mL or self.permittivity):
-            return self.aphi or water.aphi(temperature_C)
+    def _estimated_aphi(self, temperature_C: float) -> float:
         t = temperature_C
-        return aphi_from(self.density_at(t), self.permittivity_at(t), t)
-
-    def warnings(self, temperature_C: float) -> list[str]:
-        if not self.mass_fraction or self.aphi or (self.density_g_per_mL and self.permittivity):
-            return []
-        outside = "" if 15 <= temperature_C <= 45 else ", outside their range of 15 to 45 °C"
-        return [
-            f"Aφ of {self} is estimated from the pure liquids{outside}, and may be 5 % off. "
-            "Give the measured density and permittivity."
-        ]
+        if not self.mass_fraction:
+            return water.aphi(t)
+        return aphi_from(self._estimated_density(t), self._estimated_permittivity(t), t)
 
     @property
     def _parts(self) -> list[tuple[str, float]]:
         return [("water", 1 - self.mass_fraction), (self.alcohol or "water", self.mass_fraction)]
 
 
+def _outside(*temperatures_C: float) -> str:
+    lowest, highest = _TABULATED_C
+    if all(lowest <= t <= highest for t in temperatures_C):
+        return ""
+    return f", extrapolated outside their range of {lowest:g} to {highest:g} °C"
+
+
+@lru_cache(maxsize=256)
 def _pure(name: str, column: str, temperature_C: float) -> float:
-    table = [(float(r["t_C"]), float(r[column])) for r in rows("solvents") if r["solvent"] == name]
-    return float(np.interp(temperature_C, [t for t, _ in table], [value for _, value in table]))
+    """Beyond the table, it goes on by the same factor per kelvin as in the table's last step."""
+    t, values = _tabulated(name, column)
+    if t[0] <= temperature_C <= t[-1]:
+        return float(np.interp(temperature_C, t, values))
+    end, inner = (0, 1) if temperature_C < t[0] else (-1, -2)
+    steps = (temperature_C - t[end]) / (t[end] - t[inner])
+    return values[end] * math.pow(values[end] / values[inner], steps)
+
+
+@cache
+def _tabulated(name: str, column: str) -> tuple[list[float], list[float]]:
+    own = [row for row in rows("solvents") if row["solvent"] == name]
+    return [float(row["t_C"]) for row in own], [float(row[column]) for row in own]
 
 
 WATER = Solvent()

@@ -116,6 +116,25 @@ class Model(ABC):
         changed.parameters = Parameters([*self.parameters.values(), *added])
         return changed
 
+    def in_solvent(self, solvent: Solvent) -> Self:
+        """The same parameters in another solvent. `activities` says if they do not hold there."""
+        changed = copy.copy(self)
+        changed.solvent = solvent
+        return changed
+
+    def with_fitted(self, parameters: Iterable[Parameter]) -> Self:
+        """As `with_parameters`, for a saved set, which brings the properties of its solvent.
+
+        They are taken only if this model is in the same liquid, and was given none of its own.
+        """
+        added = list(parameters)
+        changed = self.with_parameters(added)
+        if self.solvent.has_properties:
+            return changed
+        fitted_in = [one.conditions.solvent for one in added if one.conditions]
+        alike = [s for s in fitted_in if s.has_properties and s.is_same_liquid(self.solvent)]
+        return changed.in_solvent(alike[-1]) if alike else changed
+
     def with_values(self, values: Mapping[str, float], temperature_C: float = 25.0) -> Self:
         """Set parameters, by keys such as `beta0(NaCl)`, to these values at that temperature."""
         added = []
@@ -123,7 +142,14 @@ class Model(ABC):
             new = Parameter.from_key(typed, value, source="given")
             if old := self.parameters.get(new.key):
                 at_25C = value - old.at(temperature_C) + old.value
-                new = replace(old, value=at_25C, source=new.source, rms_ln_gamma=None)
+                new = replace(
+                    old,
+                    value=at_25C,
+                    source=new.source,
+                    rms_ln_gamma=None,
+                    conditions=None,
+                    covariance=(),
+                )
             added.append(new)
         return self.with_parameters(added)
 

@@ -10,6 +10,7 @@ from labemf.thermo.errors import ThermoError
 from labemf.thermo.mixture import Mixture, Molality, pairs
 from labemf.thermo.models.base import Excess, Model
 from labemf.thermo.parameters import Parameter
+from labemf.thermo.solvents import Solvent
 from labemf.thermo.species import parse_salt
 
 
@@ -50,6 +51,9 @@ class MixingRule(Model):
 
     def with_parameters(self, added: Iterable[Parameter]) -> Self:
         return type(self)(self.single.with_parameters(added))
+
+    def in_solvent(self, solvent: Solvent) -> Self:
+        return type(self)(self.single.in_solvent(solvent))
 
     def _alone(self, mixture: Mixture, temperature_C: float) -> dict[str, Activities]:
         """Each cation–anion pair by itself, at the mixture's ionic strength."""
