@@ -8,14 +8,16 @@
 from labemf.thermo.activities import Activities
 from labemf.thermo.cell import ln_ion_product, nernst_slope_mV
 from labemf.thermo.constants import Array
+from labemf.thermo.datasets import Dataset
 from labemf.thermo.errors import ThermoError
 from labemf.thermo.estimates import Estimate
-from labemf.thermo.fitting import Dataset, Fit, fit, pitzer_kim_line
+from labemf.thermo.fitting import Fit, Linearised, fit, pitzer_kim_line
 from labemf.thermo.mixture import ionic_strength
 from labemf.thermo.models import MODELS, model
 from labemf.thermo.models.base import Model
 from labemf.thermo.models.pitzer import Pitzer
 from labemf.thermo.parameters import Conditions, Parameter, Parameters
+from labemf.thermo.reading_errors import Effect, ReadingErrors
 from labemf.thermo.solutions import density_g_per_mL, density_warnings, solubility
 from labemf.thermo.solvents import Solvent, aphi_from
 from labemf.thermo.species import Salt, molar_mass_g_per_mol, parse_salt
@@ -32,12 +34,15 @@ __all__ = [
     "Array",
     "Conditions",
     "Dataset",
+    "Effect",
     "Estimate",
     "Fit",
+    "Linearised",
     "Model",
     "Parameter",
     "Parameters",
     "Pitzer",
+    "ReadingErrors",
     "Salt",
     "Solvent",
     "ThermoError",

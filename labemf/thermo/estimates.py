@@ -1,15 +1,15 @@
 """How well a least-squares fit determines each of its parameters."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 
 from labemf.thermo.constants import Array
 
 _INSEPARABLE = 0.995  # correlation
+_SMALLEST_SCALE, _SMALLEST_SINGULAR_VALUE, _LEAST_BLIND_SHARE = 1e-3, 1e-6, 1e-3  # above rounding
 
 
 @dataclass(frozen=True)
@@ -21,36 +21,56 @@ class Estimate:
     interval_95: tuple[float, float] | None
 
 
-def estimate(
-    values: Mapping[str, float], jacobian: Array, rms: float, n: int
-) -> tuple[dict[str, Estimate], Array, list[str]]:
-    """Each value with its uncertainty, their covariance, and warnings."""
+@dataclass(frozen=True, eq=False)
+class Inverse:
+    """Of the normal matrix JᵀJ, in the directions that the data can see."""
+
+    matrix: Array
+    blind: np.ndarray
+    """For each parameter, whether it has a part in a direction that they cannot."""
+
+    @classmethod
+    def of(cls, jacobian: Array) -> "Inverse":
+        """From the derivatives of the residuals, a column for each parameter."""
+        scale = np.maximum(np.linalg.norm(jacobian, axis=0), _SMALLEST_SCALE)
+        triangle = np.linalg.qr(jacobian / scale, mode="r")
+        _, sizes, directions = np.linalg.svd(triangle, full_matrices=False)
+        seen = sizes > _SMALLEST_SINGULAR_VALUE
+        matrix = (directions[seen].T / sizes[seen] ** 2) @ directions[seen]
+        blind = np.linalg.norm(directions[~seen], axis=0) > _LEAST_BLIND_SHARE
+        return cls(matrix / np.outer(scale, scale), blind)
+
+    def doubts(self, names: Sequence[str], of_model: int) -> list[str]:
+        """Warnings of what the data cannot tell apart. The first `of_model` are the model's."""
+        warnings = []
+        if self.blind.any():
+            undetermined = ", ".join(np.array(names)[self.blind])
+            warnings.append(
+                f"The data cannot tell apart, or do not depend on: {undetermined}. Free fewer."
+            )
+        seen = np.flatnonzero(~self.blind)
+        for i in seen[seen < of_model]:
+            for j in seen[seen > i]:
+                r = self.matrix[i, j] / math.sqrt(self.matrix[i, i] * self.matrix[j, j])
+                if abs(r) > _INSEPARABLE:
+                    warnings.append(
+                        f"The data can hardly tell {names[i]} and {names[j]} apart "
+                        f"(correlation {r:.4f})."
+                    )
+        return warnings
+
+
+def estimates(
+    values: Mapping[str, float], covariance: Array, blind: np.ndarray, n: int
+) -> dict[str, Estimate]:
+    """Each value with its uncertainty, and an interval by Student's t for `n` points."""
     from scipy.special import stdtrit
 
-    if not values:
-        return {}, np.zeros((0, 0)), []
-    scale = np.maximum(np.linalg.norm(jacobian, axis=0), 1e-3)
-    _, sizes, directions = np.linalg.svd(jacobian / scale, full_matrices=False)
-    seen = sizes > 1e-6
-    unit = (directions[seen].T / sizes[seen] ** 2) @ directions[seen] / np.outer(scale, scale)
-    blind = np.linalg.norm(directions[~seen], axis=0) > 1e-3
-    names, t = list(values), float(stdtrit(n - len(values), 0.975))
-    estimates, warnings = {}, []
-    for name, variance, unknown in zip(names, np.diag(unit), blind, strict=True):
-        value, u = float(values[name]), rms * math.sqrt(variance)
-        estimates[name] = (
-            Estimate(value, None, None)
-            if unknown
-            else Estimate(value, u, (value - t * u, value + t * u))
-        )
-    if blind.any():
-        undetermined = ", ".join(name for name in names if estimates[name].u is None)
-        warnings.append(
-            f"The data cannot tell apart, or do not depend on: {undetermined}. Free fewer."
-        )
-    for i, j in combinations(np.flatnonzero(~blind), 2):
-        if abs(r := unit[i, j] / math.sqrt(unit[i, i] * unit[j, j])) > _INSEPARABLE:
-            warnings.append(
-                f"The data can hardly tell {names[i]} and {names[j]} apart (correlation {r:.4f})."
-            )
-    return estimates, rms**2 * unit, warnings
+    t, found = float(stdtrit(n - len(values), 0.975)), {}
+    for (name, value), variance, unknown in zip(
+        values.items(), np.diag(covariance), blind, strict=True
+    ):
+        u = math.sqrt(variance)
+        interval = (value - t * u, value + t * u)
+        found[name] = Estimate(value, None, None) if unknown else Estimate(value, u, interval)
+    return found

@@ -1,36 +1,36 @@
 """Least-squares fits of any model's parameters to potentials or to tabulated γ±."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
 
 import numpy as np
 
-from labemf.thermo.cell import ln_ion_product, nernst_slope_mV
+from labemf.thermo.cell_equations import CellEquations
 from labemf.thermo.constants import Array
+from labemf.thermo.datasets import Dataset, keys_of, usual_parameters
 from labemf.thermo.errors import ThermoError
-from labemf.thermo.estimates import Estimate, estimate
-from labemf.thermo.mixture import Mixture, ionic_strength, pairs
+from labemf.thermo.estimates import Estimate, Inverse, estimates
+from labemf.thermo.mixture import ionic_strength
 from labemf.thermo.models.base import Model
-from labemf.thermo.parameters import Parameter, parameter_key
-from labemf.thermo.species import CHARGES, parse_salt
+from labemf.thermo.parameters import Conditions, Parameter
+from labemf.thermo.reading_errors import ReadingErrors
+from labemf.thermo.species import parse_salt
 
 _POOR_RMS_MV = 1.0
 
 
 @dataclass(frozen=True, eq=False)
-class Dataset:
-    """Potentials that share one E0, or else tabulated ln γ±, of one salt at one temperature."""
+class Linearised:
+    """A fit near its solution. Rows are the readings of all its datasets, in order."""
 
-    name: str
-    salt: str
-    molality: Mapping[str, Array]
-    E_mV: Array | None = None
-    ln_gamma: Array | None = None
-    temperature_C: float = 25.0
-    slope_mV: float | None = None  # None: Nernst's
-    u_E_mV: float = 0.0  # of a typical reading; it counts where the scatter is smaller
+    design: Array
+    """The derivative of each potential by each parameter."""
+    response: Array
+    """The derivative of each parameter by each potential."""
+    misses_mV: Array
+    """Each reading less the fitted equation, with nothing else taken off."""
+    per_ln_gamma_mV: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,21 +38,20 @@ class Fit:
     """Residuals in ln γ± are given as the potential that they would make in an ideal cell."""
 
     model: Model
+    """With the fitted values."""
     parameters: dict[str, Estimate]
+    """The model's, and then each E0 and slope, in mV."""
     fitted: list[Parameter]
+    """The model's that were determined, with their conditions and covariance."""
     covariance: Array
     residuals_mV: list[Array]
+    """By dataset. In a weighted fit, each series has the slope that its readings favour."""
     measured_ln_gamma: list[Array]
     rms_mV: float
     rms_ln_gamma: float
     n: int
     warnings: list[str]
-
-
-def usual_parameters(model: Model, datasets: Sequence[Dataset]) -> list[str]:
-    """The mixing parameters if there are mixtures, and else those of the salt itself."""
-    mixed = any(len(pairs(Mixture.of(d.molality).species)) > 1 for d in datasets)
-    return ["theta", "psi"] if mixed and "theta" in model.names else list(model.starts)
+    linearised: Linearised | None = None
 
 
 def fit(
@@ -60,94 +59,64 @@ def fit(
     datasets: Sequence[Dataset],
     free: Sequence[str] | None = None,
     E0_mV: float | None = None,
+    *,
+    errors: ReadingErrors | None = None,
+    weighted: bool = False,
 ) -> Fit:
-    """Unweighted. `free` has `slope`, names such as `beta0`, or keys such as `theta(Cl,NO3)`.
+    """The bare fitter. `labemf.analysis.fit` chooses its arguments for a real cell.
 
-    Each set of potentials has its own E0, which is fitted unless `E0_mV` is given.
+    `free` has `slope`, names such as `beta0`, or keys such as `theta(Cl,NO3)`. Each series has
+    its own E0, which is fitted unless `E0_mV` is given. The `errors` are carried through to the
+    parameters; if `weighted`, they also weigh the readings (generalised least squares). Without
+    them the readings are taken as independent, and the uncertainties come from their scatter.
     """
-    from scipy.optimize import least_squares
-
+    model = _in_their_solvent(model, datasets)
     free = usual_parameters(model, datasets) if free is None else free
-    keys = _keys(model, datasets, [name for name in free if name not in ("E0", "slope")])
-    temperature_C = datasets[0].temperature_C
-    start = {label: _start(model, key, temperature_C) for label, key in keys.items()}
-    cells = [d for d in datasets if d.E_mV is not None]
-    ideal = {d: _ln_product(d) for d in cells}
-    slopes = {d: _slope(d, ideal[d]) for d in cells}
-
-    def own(name: str, d: Dataset) -> str:
-        return name if len(cells) == 1 else f"{name}({d.name})"
-
-    for d in cells:
-        if E0_mV is None:
-            start[own("E0", d)] = float(np.mean(np.asarray(d.E_mV) - slopes[d] * ideal[d]))
-        if "slope" in free:
-            start[own("slope", d)] = slopes[d]
-
-    def evaluate(x: Array) -> tuple[Model, list[Array], list[Array], list[float]]:
-        values = dict(zip(start, map(float, x), strict=True))
-        trial = model.with_values(
-            {key: values[label] for label, key in keys.items()}, temperature_C
-        )
-        measured, misses, scales = [], [], []
-        for d in datasets:
-            nu = parse_salt(d.salt).nu
-            slope = values.get(
-                own("slope", d), slopes.get(d, nernst_slope_mV(d.salt, d.temperature_C))
-            )
-            if d.E_mV is None:
-                measured.append(np.asarray(d.ln_gamma))
-            else:
-                measured.append(
-                    ((d.E_mV - values.get(own("E0", d), E0_mV or 0)) / slope - ideal[d]) / nu
-                )
-            known = trial.activities({d.salt: 0.0, **d.molality}, d.temperature_C).ln_gamma[d.salt]
-            misses.append(nu * slope * (measured[-1] - known))
-            scales.append(nu * slope)
-        return trial, measured, misses, scales
-
-    def residuals(x: Array) -> Array:
-        with np.errstate(all="ignore"):  # a trial step may leave a model's domain
-            return np.nan_to_num(np.concatenate(evaluate(x)[2]), nan=1e6, posinf=1e6, neginf=-1e6)
-
-    x = np.array(list(start.values()))
-    n, jacobian, warnings = len(residuals(x)), np.zeros((1, 0)), []
-    if n <= len(x):
-        raise ThermoError(f"{n} points cannot fix {len(x)} parameters. Free fewer, or add data.")
-    if len(x):
-        solution = least_squares(residuals, x, jac="3-point", x_scale="jac", max_nfev=200)
-        x, jacobian = solution.x, np.asarray(solution.jac)
-        warnings += [] if solution.success else ["The fit did not converge. Free fewer parameters."]
-    best, measured, misses, scales = evaluate(x)
-    rms_mV = math.sqrt(sum(float(miss @ miss) for miss in misses) / (n - len(x)))
-    in_ln_gamma = np.concatenate([miss / scale for miss, scale in zip(misses, scales, strict=True)])
-    rms_ln_gamma = math.sqrt(in_ln_gamma @ in_ln_gamma / (n - len(x)))
-    estimates, covariance, doubts = estimate(
-        dict(zip(start, x, strict=True)), jacobian, max(rms_mV, *(d.u_E_mV for d in datasets)), n
-    )
-    reached = max(float(np.max(ionic_strength(d.molality))) for d in datasets)
-    source = f"fitted to {', '.join(d.name for d in datasets)}"
-    fitted = [
-        _as_fitted(best.parameters[key], reached, rms_ln_gamma, source) for key in keys.values()
-    ]
-    best = best.with_parameters(fitted)
-    for d in datasets:
-        warnings += best.activities({d.salt: 0.0, **d.molality}, d.temperature_C).warnings
+    equations = CellEquations(model, datasets, free, E0_mV)
+    n, unknowns = len(equations.E_mV), len(equations.start)
+    if n <= unknowns:
+        raise ThermoError(f"{n} points cannot fix {unknowns} parameters. Free fewer, or add data.")
+    weights = errors if errors and weighted else ReadingErrors(np.ones(n))
+    x, warnings = _solve(equations, weights.whitened)
+    design, misses_mV = equations.design(x), equations.misses_mV(x)
+    plain = Inverse.of(design)
+    inverse = Inverse.of(weights.whitened(design)) if weighted else plain
+    response = inverse.matrix @ weights.weighted(design).T
+    residuals_mV = misses_mV - weights.likeliest_mV(misses_mV, "slope")
+    per_ln_gamma_mV = equations.nu * equations.slope_mV(x)
+    off_ln_gamma = residuals_mV / per_ln_gamma_mV
+    rms_mV = math.sqrt(residuals_mV @ residuals_mV / (n - unknowns))
+    rms_ln_gamma = math.sqrt(off_ln_gamma @ off_ln_gamma / (n - unknowns))
+    if errors is None:
+        errors = ReadingErrors(np.full(n, max(rms_mV, *(d.u_E_mV for d in datasets))))
+        if equations.holds_a_slope:
+            warnings.append("The slope was held fixed, so the uncertainties leave its error out.")
+    covariance, blind = errors.covariance(response), plain.blind | inverse.blind
+    fitted = _as_fitted(equations, x, covariance, blind, rms_ln_gamma)
+    best = equations.trial(x).with_parameters(fitted)
+    warnings += equations.model_warnings(best) + equations.warnings
     if rms_mV > _POOR_RMS_MV:
         warnings.append(f"The model misses the data by {rms_mV:.2g} mV (RMS). See the residuals.")
-    if cells and "slope" not in free:
-        warnings.append("The slope was held fixed, so the uncertainties leave its error out.")
-    if any(slope < 0 for slope in slopes.values()):
-        warnings.append("E falls with activity: the leads are swapped. The results allow for it.")
-    warnings = list(dict.fromkeys(doubts + warnings))
+    doubts = replace(plain, blind=blind).doubts(list(equations.start), len(equations.keys))
+    values = dict(zip(equations.start, x.tolist(), strict=True))
     return Fit(
-        best, estimates, fitted, covariance, misses, measured, rms_mV, rms_ln_gamma, n, warnings
+        model=best,
+        parameters=estimates(values, covariance, blind, n),
+        fitted=fitted,
+        covariance=covariance,
+        residuals_mV=equations.split(residuals_mV),
+        measured_ln_gamma=equations.split(equations.ln_gamma(x) + off_ln_gamma),
+        rms_mV=rms_mV,
+        rms_ln_gamma=rms_ln_gamma,
+        n=n,
+        warnings=list(dict.fromkeys(doubts + warnings)),
+        linearised=Linearised(design, response, misses_mV, per_ln_gamma_mV),
     )
 
 
 def pitzer_kim_line(result: Fit, dataset: Dataset, index: int = 0) -> tuple[Array, Array]:
     """Coordinates in which the mixtures lie on θ + ψx (Pitzer & Kim 1974, eq. 23)."""
-    theta, psi = (_resolve(name, [dataset]) for name in ("theta", "psi"))
+    theta, psi = (keys_of(name, [dataset]) for name in ("theta", "psi"))
     if len(theta) != 1 or len(psi) != 1:
         raise ThermoError("Pitzer and Kim's plot needs two salts with a common ion.")
     neither, with_theta, with_psi = (
@@ -162,60 +131,58 @@ def pitzer_kim_line(result: Fit, dataset: Dataset, index: int = 0) -> tuple[Arra
     return (with_psi - neither)[mixed] / per_theta, (measured - neither)[mixed] / per_theta
 
 
-def _ln_product(dataset: Dataset) -> Array:
-    ln_product = ln_ion_product(dataset.salt, dataset.molality)
-    if not np.isfinite(ln_product).all():
-        row = int(np.argmin(ln_product)) + 1
-        raise ThermoError(f"{dataset.name}: reading {row} has no {dataset.salt}. Delete it.")
-    return ln_product
+def _in_their_solvent(model: Model, datasets: Sequence[Dataset]) -> Model:
+    """A model that is already in a solvent of their composition keeps its properties."""
+    solvents = {str(d.solvent or model.solvent): d.solvent or model.solvent for d in datasets}
+    if len(solvents) > 1:
+        first, second, *_ = solvents
+        raise ThermoError(f"One fit cannot hold for both {first} and {second}. Fit each by itself.")
+    ((name, solvent),) = solvents.items()
+    return model if name == str(model.solvent) else model.in_solvent(solvent)
 
 
-def _slope(dataset: Dataset, ln_product: Array) -> float:
-    size = abs(dataset.slope_mV or nernst_slope_mV(dataset.salt, dataset.temperature_C))
-    return -size if (ln_product - ln_product.mean()) @ np.asarray(dataset.E_mV) < -1e-6 else size
+def _solve(equations: CellEquations, whitened: Callable[[Array], Array]) -> tuple[Array, list[str]]:
+    from scipy.optimize import least_squares
+
+    start = np.array(list(equations.start.values()))
+    if not len(start):
+        return start, []
+    solution = least_squares(
+        lambda x: whitened(equations.misses_mV(x)),
+        start,
+        jac=lambda x: -whitened(equations.design(x)),
+        x_scale="jac",
+        max_nfev=200,
+    )
+    failure = ["The fit did not converge. Free fewer parameters."]
+    return solution.x, [] if solution.success else failure
 
 
-def _keys(model: Model, datasets: Sequence[Dataset], names: Sequence[str]) -> dict[str, str]:
-    """By the label that the result uses: the name as typed if that means just one parameter."""
-    keys: dict[str, str] = {}
-    for name in names:
-        if name.partition("(")[0] not in model.names:
-            known = ", ".join(("E0", "slope", *model.names))
-            raise ThermoError(f"The {model.name} model has no {name!r}. Choose from: {known}.")
-        meant = [Parameter.from_key(name, 0, "").key] if "(" in name else _resolve(name, datasets)
-        if not meant:
-            raise ThermoError(f"{name} has no effect in these solutions. Leave it out.")
-        keys |= {name if len(meant) == 1 else key: key for key in meant}
-    return keys
-
-
-def _resolve(name: str, datasets: Sequence[Dataset]) -> list[str]:
-    keys = []
-    for dataset in datasets:
-        species, salt = Mixture.of(dataset.molality).species, parse_salt(dataset.salt)
-        z = {one: CHARGES.get(one, 0) for one in species}
-        alike = [(i, j) for i, j in combinations(species, 2) if z[i] * z[j] > 0]
-        neutrals = [one for one in species if not z[one]]
-        groups: dict[str, Sequence[tuple[str, ...]]] = {
-            "theta": alike,
-            "psi": [(i, j, k) for i, j in alike for k in species if z[k] * z[i] < 0],
-            # Only λ(cation) + λ(anion) can be measured, so the anion's is left as it is.
-            "lambda": [(neutral, salt.cation) for neutral in neutrals],
-            "zeta": [(neutral, salt.cation, salt.anion) for neutral in neutrals],
-        }
-        keys += [parameter_key(name, *group) for group in groups.get(name, [(dataset.salt,)])]
-    return list(dict.fromkeys(keys))
-
-
-def _start(model: Model, key: str, temperature_C: float) -> float:
-    name, known = key.partition("(")[0], model.parameters.get(key)
-    usual = {"alpha1": 2.0, "alpha2": 12.0, **model.starts}
-    return known.at(temperature_C) if known else usual.get(name, 0.0)
-
-
-def _as_fitted(parameter: Parameter, reached: float, rms: float, source: str) -> Parameter:
-    species = parameter.key.partition("(")[2][:-1]
-    if "," in species:
-        return replace(parameter, source=source)
-    highest = reached / parse_salt(species).ionic_strength_factor
-    return replace(parameter, source=source, max_molality=highest, rms_ln_gamma=rms)
+def _as_fitted(
+    equations: CellEquations, x: Array, covariance: Array, blind: np.ndarray, rms_ln_gamma: float
+) -> list[Parameter]:
+    """The model's parameters that the data determine, with all that a later user must know."""
+    model, datasets = equations.trial(x), equations.datasets
+    strengths = np.concatenate([np.atleast_1d(ionic_strength(d.molality)) for d in datasets])
+    temperatures = [dataset.temperature_C for dataset in datasets]
+    conditions = Conditions(
+        model=model.name,
+        solvent=model.solvent,
+        temperature_C=(min(temperatures), max(temperatures)),
+        ionic_strength=(float(strengths.min()), float(strengths.max())),
+        simulated=any(dataset.simulated for dataset in datasets),
+    )
+    places = {key: i for i, key in enumerate(equations.keys.values()) if not blind[i]}
+    fitted = []
+    for key, i in places.items():
+        parameter = replace(
+            model.parameters[key],
+            source=f"fitted to {', '.join(d.name for d in datasets)}",
+            conditions=conditions,
+            covariance=tuple((other, float(covariance[i, j])) for other, j in places.items()),
+        )
+        if "," not in (species := key.partition("(")[2][:-1]):
+            highest = float(strengths.max()) / parse_salt(species).ionic_strength_factor
+            parameter = replace(parameter, max_molality=highest, rms_ln_gamma=rms_ln_gamma)
+        fitted.append(parameter)
+    return fitted
