@@ -55,10 +55,10 @@ def make_plan(
                     draft.fill(draft.stock(protocol.cell.salt, series.molality, "molality"))
                     draft.measure(series.kind)
             # The results will need γ± of the pure salt: find out now if there is none.
-            known = model or thermo.model()
+            chosen = model or thermo.model()
             if isinstance(series, WeighedSolid):
-                known = known.in_solvent(protocol.solvent_of(series))
-            known.activities({protocol.cell.salt: 0.0})
+                chosen = chosen.in_solvent(protocol.solvent_of(series))
+            chosen.activities({protocol.cell.salt: 0.0})
         except (InputError, thermo.ThermoError) as error:
             raise SettingError(
                 f"{name}, series {number}", ("series", number - 1), str(error)

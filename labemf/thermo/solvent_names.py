@@ -18,8 +18,8 @@ _OTHER_NAMES = {
     "1-butanol": ("n-butanol", "butan-1-ol", "1-buoh", "n-buoh"),
     "1-pentanol": ("n-pentanol", "pentan-1-ol"),
 }
-_NUMBER = r"(\d*[.,]?\d+(?:e-\d{1,3})?)"
-_PER_CENT = re.compile(rf"{_NUMBER} ?%")
+_NUMBER = r"(\d+(?:[.,]\d+)?(?:e-\d{1,3})?)"
+_PER_CENT = re.compile(rf"{_NUMBER} *%")
 _FRACTION = re.compile(rf"= ?{_NUMBER}$")
 _BY_MASS = re.compile(r"(?<![a-z])(?:w/w|m/m|(?:by )?(?:wt|weight|mass)\b\.?-?|w(?= ?%))")
 _NOT_BY_MASS = re.compile(r"(?<![a-z])(?:vol|mol|[vwmn]/v|n/n|v ?%)")
