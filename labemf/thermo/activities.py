@@ -14,6 +14,7 @@ class Activities:
     `ln_gamma_species` has the single ions, in the model's own convention. `excess_gibbs` is over
     RT, per kg of solvent; it, φ and the water activity are None for a model that has no Gibbs
     function. In a mixed solvent, `water_activity` is that of the solvent as a whole.
+    `warnings` names each range that was left, and any result that no real solution can have.
     """
 
     ln_gamma: dict[str, Array]

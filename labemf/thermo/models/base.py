@@ -13,7 +13,10 @@ from labemf.thermo.activities import Activities
 from labemf.thermo.constants import GAS_CONSTANT, ZERO_C, Array
 from labemf.thermo.errors import ThermoError
 from labemf.thermo.mixture import Mixture, Molality, pairs
-from labemf.thermo.parameters import Parameter, Parameters, published
+from labemf.thermo.models import applicability
+from labemf.thermo.models.impossible import gamma_warnings, osmotic_warnings
+from labemf.thermo.models.propagation import propagate
+from labemf.thermo.parameters import Conditions, Parameter, Parameters, published
 from labemf.thermo.solvents import WATER, Solvent
 from labemf.thermo.species import CHARGES, Salt, dissolve, parse_salt
 from labemf.thermo.water import APHI_25C
@@ -27,6 +30,14 @@ class Excess:
 
     ln_gamma: Array
     gibbs: Array
+
+
+@dataclass(frozen=True, eq=False)
+class _Bearing:
+    """Of the parameters that bear on a solution: the fitted ones, and those that are water's."""
+
+    fits: dict[Conditions, list[Parameter]]
+    borrowed: list[Parameter]
 
 
 class Model(ABC):
@@ -53,10 +64,13 @@ class Model(ABC):
     def warnings(self, mixture: Mixture, temperature_C: float) -> list[str]:
         """Name each range that is left, and each parameter that is taken as zero."""
 
+    @np.errstate(all="ignore")  # an overflow is told in the result's warnings
     def activities(self, molality: Molality, temperature_C: float = 25.0) -> Activities:
+        """Raises ThermoError for parameters that were fitted in another solvent or model."""
         if not -20 <= temperature_C <= 100:
             raise ThermoError(f"{temperature_C:g} °C is out of reach. Give 0 to 50 °C.")
         mixture = Mixture.of(molality)
+        warnings = self._check_conditions(mixture, temperature_C)
         parts = [self.excess(part, temperature_C) for part in mixture.split(_COLUMNS_AT_ONCE)]
         ln_gamma = np.concatenate([part.ln_gamma for part in parts], axis=1)
         m, shaped = mixture.molality, mixture.shaped
@@ -64,16 +78,39 @@ class Model(ABC):
         osmotic = 1 + ((m * ln_gamma).sum(axis=0) - gibbs) / np.maximum(total, 1e-100)
         ln_solvent = osmotic * total * (-self.solvent.molar_mass_g_per_mol / 1000)
         names, averaging = _named_results(mixture.solutes, mixture.species)
+        means = averaging @ ln_gamma
+        warnings += self.warnings(mixture, temperature_C)
+        warnings += self.solvent.warnings(temperature_C)
+        warnings += osmotic_warnings(osmotic, mixture.ionic_strength)
+        warnings += gamma_warnings(names, means, mixture.ionic_strength)
         return Activities(
-            ln_gamma=mixture.by_name(names, averaging @ ln_gamma),
+            ln_gamma=mixture.by_name(names, means),
             ln_gamma_species=mixture.by_name(mixture.species, ln_gamma),
             molality_species=mixture.by_name(mixture.species, m),
             excess_gibbs=shaped(gibbs),
             osmotic_coefficient=shaped(osmotic),
             water_activity=shaped(np.exp(ln_solvent)),
             ionic_strength=shaped(mixture.ionic_strength),
-            warnings=self.warnings(mixture, temperature_C) + self.solvent.warnings(temperature_C),
+            warnings=warnings,
         )
+
+    def _check_conditions(self, mixture: Mixture, temperature_C: float) -> list[str]:
+        """Refuse parameters that cannot hold for this solution, and warn of those that may not."""
+        if not self.parameters.with_conditions and self.solvent.is_water:
+            return []
+        bearing, warnings = _bearing(self, mixture.species), []
+        for conditions, fitted in bearing.fits.items():
+            warnings += applicability.condition_warnings(
+                fitted, conditions, self.solvent, temperature_C
+            )
+            warnings += applicability.range_warnings(fitted, conditions, mixture.ionic_strength)
+        if bearing.borrowed:
+            warnings.append(applicability.borrowed_from_water(bearing.borrowed, self.solvent))
+        return warnings
+
+    def shares_meaning(self, parameter: Parameter, model: str) -> bool:
+        """Whether a parameter that was fitted with the model of that name holds in this one."""
+        return model == self.name
 
     def excess_gibbs_J_per_kg(self, molality: Molality, temperature_C: float = 25.0) -> Array:
         """Per kg of solvent."""
@@ -93,13 +130,40 @@ class Model(ABC):
         return mixed
 
     def relative_enthalpy_J_per_kg(self, molality: Molality, temperature_C: float = 25.0) -> Array:
-        """L = −T² ∂(G/T)/∂T, per kg of solvent. The parameters must vary with temperature."""
+        """L = −T² ∂(G/T)/∂T, per kg of water.
+
+        Raises ThermoError in another solvent, or if a solute's parameters have no temperature
+        terms: L would then be the Debye–Hückel part alone, which is the same for all salts.
+        """
+        if not self.solvent.is_water:
+            raise ThermoError(
+                "The relative enthalpy is given in water only: in another solvent, the change of "
+                "Aφ with temperature is a rough estimate. Compare fits at several temperatures."
+            )
         step = 0.05
         below, above = (
             self.excess_gibbs_J_per_kg(molality, t) / (t + ZERO_C)
             for t in (temperature_C - step, temperature_C + step)
         )
+        if constant := self._without_temperature_terms(Mixture.of(molality)):
+            raise ThermoError(
+                f"The {self.name} model has no temperature terms for {', '.join(constant)}, so it "
+                "cannot give an enthalpy. Use parameters that have the columns a1 to a5."
+            )
         return -((temperature_C + ZERO_C) ** 2) * (above - below) / (2 * step)
+
+    def _without_temperature_terms(self, mixture: Mixture) -> list[str]:
+        """Among the cation–anion pairs and the neutral solutes that are really there."""
+        present = tuple(name for name in mixture.species if mixture.of_species(name).any())
+        varying = {
+            solute
+            for parameter in self.parameters.values()
+            if parameter.temperature_terms and _reads(self, parameter, present)
+            for solute in parameter.species
+        }
+        salts = [salt.formula for salt in pairs(present)]
+        neutrals = [name for name in present if name not in CHARGES]
+        return [solute for solute in salts + neutrals if solute not in varying]
 
     def scaled(self, slope: float, temperature_C: float) -> float:
         """A Debye–Hückel slope that was published for water at 25 °C, in this solvent."""
@@ -109,6 +173,23 @@ class Model(ABC):
         """How well the salt's parameters fit evaluated measurements (RMS), if that is known."""
         found = (self.parameters.find(name, salt) for name in self.starts)
         return next((p.rms_ln_gamma for p in found if p and p.rms_ln_gamma), None)
+
+    def u_from_covariance(
+        self, molality: Molality, temperature_C: float = 25.0
+    ) -> dict[str, Array] | None:
+        """The standard uncertainty of each ln γ± that the parameters' covariance gives.
+
+        None if no parameter that bears on the solution has one. The others count as exact.
+        """
+        species = Mixture.of(molality).species
+        uncertain = [p for p in self.parameters.values() if p.covariance and p.bears_on(species)]
+        if not uncertain:
+            return None
+
+        def ln_gamma_with(changed: Parameter) -> dict[str, Array]:
+            return self.with_parameters([changed]).activities(molality, temperature_C).ln_gamma
+
+        return propagate(uncertain, ln_gamma_with)
 
     def with_parameters(self, added: Iterable[Parameter]) -> Self:
         """These take the place of any with the same key."""
@@ -159,6 +240,32 @@ def missing(model: str, salt: Salt, solvent: Solvent) -> ThermoError:
         f"The {model} model has no parameters for {salt.formula} in {solvent}. "
         "Fit them with labemf fit, or give them with --parameters."
     )
+
+
+def _reads(model: Model, parameter: Parameter, species: tuple[str, ...]) -> bool:
+    return parameter.bears_on(species) and parameter.name in model.names
+
+
+@lru_cache(maxsize=64)
+def _bearing(model: Model, species: tuple[str, ...]) -> _Bearing:
+    """Raises ThermoError if one of them was fitted in another solvent or with another model."""
+    parameters = model.parameters
+    fits = applicability.by_fit(p for p in parameters.with_conditions if _reads(model, p, species))
+    for conditions, fitted in fits.items():
+        if not conditions.solvent.is_same_liquid(model.solvent):
+            raise applicability.other_solvent(fitted, conditions.solvent, model.solvent)
+        own_model = conditions.model.rpartition(":")[2]  # mixing-rule:X has the parameters of X
+        if foreign := [p for p in fitted if not model.shares_meaning(p, own_model)]:
+            raise applicability.other_model(foreign, conditions.model, model.name)
+    if model.solvent.is_water:
+        return _Bearing(fits, [])
+    for_water = _published_for_water(type(model), species)
+    return _Bearing(fits, [p for p in for_water if parameters.get(p.key) == p])
+
+
+@lru_cache(maxsize=64)
+def _published_for_water(kind: type[Model], species: tuple[str, ...]) -> list[Parameter]:
+    return [parameter for parameter in kind().parameters.values() if parameter.bears_on(species)]
 
 
 @lru_cache(maxsize=256)

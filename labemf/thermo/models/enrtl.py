@@ -19,7 +19,7 @@ class Enrtl(SingleSaltModel):
 
     def pure(self, salt: Salt, m: Array, p: Values, temperature_C: float) -> Array:
         tau_w, tau_s = p["tau_water_salt"], p["tau_salt_water"]
-        G_w, G_s = math.exp(-_ALPHA * tau_w), math.exp(-_ALPHA * tau_s)
+        G_w, G_s = np.exp(-_ALPHA * tau_w), np.exp(-_ALPHA * tau_s)
         molar_mass = self.solvent.molar_mass_g_per_mol
         A = self.solvent.aphi_at(temperature_C) * math.sqrt(1000 / molar_mass)
 

@@ -9,6 +9,7 @@ from labemf.thermo.activities import Activities
 from labemf.thermo.errors import ThermoError
 from labemf.thermo.mixture import Mixture, Molality, pairs
 from labemf.thermo.models.base import Excess, Model
+from labemf.thermo.models.impossible import gamma_warnings
 from labemf.thermo.parameters import Parameter
 from labemf.thermo.solvents import Solvent
 from labemf.thermo.species import parse_salt
@@ -22,6 +23,7 @@ class MixingRule(Model):
         self.single, self.name = single, f"mixing-rule:{single.name}"
         self.names, self.starts = tuple(single.starts), single.starts
 
+    @np.errstate(all="ignore")  # an overflow is told in the result's warnings
     def activities(self, molality: Molality, temperature_C: float = 25.0) -> Activities:
         mixture = Mixture.of(molality)
         strength, alone = mixture.ionic_strength, self._alone(mixture, temperature_C)
@@ -38,9 +40,12 @@ class MixingRule(Model):
                         other.z_cation * other.z_anion * own - salt.z_cation * salt.z_anion * theirs
                     )
                     mixed = mixed - share[swapped] * gap
-            ln_gamma[name] = mixture.shaped(mixed)
-        warnings = self.warnings(mixture, temperature_C)
-        return Activities(ln_gamma, {}, {}, None, None, None, mixture.shaped(strength), warnings)
+            ln_gamma[name] = mixed
+        warnings = [warning for salt in alone.values() for warning in salt.warnings]
+        warnings += gamma_warnings(list(ln_gamma), np.array(list(ln_gamma.values())), strength)
+        warnings = list(dict.fromkeys(warnings))
+        shaped = {name: mixture.shaped(values) for name, values in ln_gamma.items()}
+        return Activities(shaped, {}, {}, None, None, None, mixture.shaped(strength), warnings)
 
     def excess(self, mixture: Mixture, temperature_C: float) -> Excess:
         raise ThermoError("The mixing rule has no Gibbs function. Choose another model.")

@@ -1,7 +1,8 @@
 """Haghtalab and Vera's NRTL-NRF, in the form of Haghtalab 1990 (eqs 4.62 and 4.67 to 4.69)."""
 
-import math
 from typing import Any
+
+import numpy as np
 
 from labemf.thermo.constants import Array
 from labemf.thermo.datafiles import rows
@@ -68,7 +69,7 @@ class Nrf(SingleSaltModel):
 
     def _ions(self, salt: Salt, m: Array, p: Values, temperature_C: float) -> tuple[Array, Array]:
         zc, za, lambda_E, lambda_W = salt.z_cation, salt.z_anion, p["lambda_E"], p["lambda_W"]
-        beta_E, beta_W = (math.exp(-value / _COORDINATION) for value in (lambda_E, lambda_W))
+        beta_E, beta_W = (np.exp(-value / _COORDINATION) for value in (lambda_E, lambda_W))
 
         def gibbs(c: Any, a: Any, w: Any) -> Any:
             ions = a * c * lambda_E * (zc + za) * (beta_E / (w + zc * c * beta_E) - 1)

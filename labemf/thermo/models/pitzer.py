@@ -22,7 +22,7 @@ from labemf.thermo.mixture import Mixture, pairs
 from labemf.thermo.models.base import Excess, Model, missing
 from labemf.thermo.models.etheta import etheta
 from labemf.thermo.models.ranges import Validity
-from labemf.thermo.parameters import Parameters, parameter_key, published
+from labemf.thermo.parameters import Parameter, Parameters, parameter_key, published
 from labemf.thermo.solvents import Solvent
 from labemf.thermo.species import CHARGES
 
@@ -70,6 +70,11 @@ class Pitzer(Model):
         reached = float(mixture.ionic_strength.max(initial=0))
         return terms.warnings + [w for salt in terms.ranges for w in salt.warnings(reached)]
 
+    def shares_meaning(self, parameter: Parameter, model: str) -> bool:
+        if model == self.name:
+            return True
+        return model in ETHETA_BY_MODEL and not _depends_on_etheta(parameter)
+
     def _terms(self, mixture: Mixture, temperature_C: float) -> _Terms:
         return _lay_out(
             self.parameters, self.solvent, mixture.species, temperature_C, self._with_etheta
@@ -84,14 +89,18 @@ class PitzerKim(Pitzer):
 
     def _published(self) -> Parameters:
         """Those for ions of unequal charge were fitted with Eθ, and do not hold without it."""
+        shipped = published("pitzer", self.solvent).values()
+        return Parameters(p for p in shipped if not _depends_on_etheta(p))
 
-        def unequal(key: str) -> bool:
-            charges = {CHARGES.get(ion, 0) for ion in key[:-1].partition("(")[2].split(",")}
-            return any(zi * zj > 0 for zi, zj in combinations(charges, 2))
 
-        return Parameters(
-            p for key, p in published("pitzer", self.solvent).items() if not unequal(key)
-        )
+ETHETA_BY_MODEL = {Pitzer.name: True, PitzerKim.name: False}
+"""Whether each form of Pitzer's model has Eθ."""
+
+
+def _depends_on_etheta(parameter: Parameter) -> bool:
+    """As do θ and ψ of ions that have one sign but unequal charges."""
+    charges = {CHARGES.get(ion, 0) for ion in parameter.species}
+    return any(zi * zj > 0 for zi, zj in combinations(charges, 2))
 
 
 @lru_cache(maxsize=64)

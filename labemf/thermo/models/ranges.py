@@ -7,6 +7,8 @@ from labemf.thermo.parameters import Parameter
 from labemf.thermo.species import Salt
 
 _POOR_FIT = 0.015  # RMS in ln γ±, about 0.8 mV in a cell
+SAME_TEMPERATURE_K = 0.5  # more than a bath strays, and too little to move a parameter
+RANGE_MARGIN = 1.001  # so that rounding does not put the last point outside its own range
 
 
 @dataclass(frozen=True)
@@ -21,16 +23,20 @@ class Validity:
     @classmethod
     def of(cls, salt: Salt, main: Parameter, temperature_C: float) -> "Validity":
         name, limit, remarks = salt.formula, main.max_molality or math.inf, []
-        if abs(temperature_C - 25) > 0.5:
+        if main.conditions:  # which give their own warnings of temperature and ionic strength
+            fitted_up_to = main.conditions.ionic_strength[1] / salt.ionic_strength_factor
+            if RANGE_MARGIN * limit >= fitted_up_to:
+                limit = math.inf
+        elif abs(temperature_C - 25) > SAME_TEMPERATURE_K:
             limit = min(limit, main.temperature_max_molality or math.inf)
             if not main.temperature_terms:
                 remarks.append(f"The 25 °C parameters of {name} are used at {temperature_C:g} °C.")
         if (main.rms_ln_gamma or 0) > _POOR_FIT:
+            missed = "the data of their fit" if main.conditions else "evaluated measurements"
             remarks.append(
-                f"The parameters of {name} miss evaluated measurements by "
-                f"{main.rms_ln_gamma:.3f} in ln γ± (RMS)."
+                f"The parameters of {name} miss {missed} by {main.rms_ln_gamma:.3f} in ln γ± (RMS)."
             )
-        return cls(name, limit, 1.001 * limit * salt.ionic_strength_factor, remarks)
+        return cls(name, limit, RANGE_MARGIN * limit * salt.ionic_strength_factor, remarks)
 
     def warnings(self, ionic_strength: float) -> list[str]:
         if ionic_strength <= self.max_ionic_strength:
