@@ -5,6 +5,7 @@ import dataclasses
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
@@ -143,7 +144,7 @@ def _covariances(table: Table) -> dict[str, list[float]]:
     """By the key in each header such as `cov theta(Cl NO3)`. A gap is NaN."""
     covariances = {}
     for column in table.columns:
-        if found := _COVARIANCE.fullmatch(column.header.text):
+        if found := _COVARIANCE.fullmatch(unicodedata.normalize("NFKC", column.header.text)):
             try:
                 key = parameter_key(found[1], *found[2].replace(",", " ").split())
             except thermo.ThermoError as error:
@@ -161,6 +162,8 @@ def _parameter(
         if conditions and conditions.model != model.name:
             cure = f"Give --model {conditions.model}, which it was fitted with."
         raise InputError(f"the {model.name} model has no {row['parameter']!r}. {cure}")
+    if not row["species"]:
+        raise InputError("species is missing. Name the salt or the ions, as in NaCl or Cl NO3.")
     parameter = thermo.Parameter.from_row(row)
     filled = {key: value for key, value in covariance.items() if not math.isnan(value)}
     if filled and filled.get(parameter.key, -1) < 0:

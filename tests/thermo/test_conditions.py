@@ -196,6 +196,7 @@ def test_a_file_without_conditions_is_used_as_it_stands(tmp_path):
 @pytest.mark.parametrize(
     ("column", "cell", "cause"),
     [
+        ("species", "", "species is missing"),
         ("model", "pitzr", "Unknown model"),
         ("etheta", "no", "does not agree"),
         ("simulated", "perhaps", "Write yes or no"),
