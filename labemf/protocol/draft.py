@@ -10,6 +10,7 @@ from labemf.protocol.schema import Protocol
 from labemf.protocol.steps import Add, Fill, Measure, Prime, Soak, Step, Thermostat
 
 SMALLEST_ADDITION_ML = 0.01
+_DENSITY_TOLERANCE = 0.02  # relative; the tables are good to a few tenths of a per cent
 
 
 class Draft:
@@ -57,6 +58,7 @@ class Draft:
                 solution = {salt: measured.real_molality or molality}
                 u_relative = measured.u_molality / molality
                 if measured.density_g_per_mL:
+                    self.warnings += _density_doubts(solution, measured.density_g_per_mL)
                     return Stock(solution, measured.density_g_per_mL, u_relative)
         try:
             self.warnings += thermo.density_warnings(solution)
@@ -99,3 +101,21 @@ class Draft:
             if isinstance(step, Fill):
                 return index
         return len(self.steps)
+
+
+def _density_doubts(solution: dict[str, float], typed_g_per_mL: float) -> list[str]:
+    """A warning, if the density that was typed for one salt's stock is far from the tables'."""
+    try:
+        tabulated = thermo.density_g_per_mL(solution)
+    except thermo.ThermoError:
+        return []
+    off = typed_g_per_mL / tabulated - 1
+    if abs(off) <= _DENSITY_TOLERANCE:
+        return []
+    return [
+        f"The density of the [[stock]] of {Stock(solution, tabulated).name}, "
+        f"{typed_g_per_mL:g} g/mL, is {100 * abs(off):.1f} % {'above' if off > 0 else 'below'} "
+        f"the tabulated {tabulated:.4f} g/mL. If it is wrong, so is every mixture made with it. "
+        "Check density_g_per_mL, or delete it to use the tabulated value.",
+        *thermo.density_warnings(solution),
+    ]
