@@ -8,9 +8,19 @@ from typing import Any
 from labemf_sim.clock import Clock
 from labemf_sim.electrodes import ElectrodePair
 from labemf_sim.settings import CellSettings
+from labemf_sim.solution import Solution
 from labemf_sim.thermostat import Thermostat
 
 _STORAGE_ACTIVITY = 0.01  # the electrodes start out from a dilute solution of their own ions
+
+
+@dataclass(frozen=True)
+class Liquid:
+    """A stock, either as its label has it or as it really is."""
+
+    molality: Mapping[str, float]
+    density_g_per_mL: float
+    solvent: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -24,56 +34,54 @@ class Chemistry:
     """Molality by salt, °C and the solvent → activity by ion."""
     channels: Sequence[str] = ("pair", "pair")
     """What the scanner's further channels see: "pair", "cation vs NAME" or "anion vs NAME"."""
-
-
-@dataclass(frozen=True)
-class Liquid:
-    molality: Mapping[str, float]
-    density_g_per_mL: float
-    solvent: Mapping[str, Any] = field(default_factory=dict)
+    true_liquid: Callable[[Liquid], Liquid] = lambda label: label
+    """A label → what is in that bottle."""
+    same_series: Callable[[Liquid, Liquid], bool] = lambda old, new: old == new
+    """Whether two fillings in a row, by their labels, belong to one series."""
 
 
 class Cell:
     def __init__(
         self, chemistry: Chemistry, clock: Clock, settings: CellSettings, seed: int
     ) -> None:
+        settings = settings.spelled_out()
         self._chemistry, self._settings = chemistry, settings
         self.thermostat = Thermostat(clock, settings)
         self.pairs = [
-            ElectrodePair(chemistry.ions, chemistry.charges, clock, settings, f"{seed}{mark}")
-            for mark in ("", *range(len(chemistry.channels)))
+            ElectrodePair(chemistry.ions, chemistry.charges, clock, settings, seed, number)
+            for number in range(1 + len(chemistry.channels))
         ]
         """Independent pairs of electrodes, for a scanner's channels."""
         self._dosing = Random(f"{seed} dosing")
-        self._solvent_g = 0.0
-        self._solvent: Mapping[str, Any] = {}
-        self._moles: dict[str, float] = {}
-        self._activities: tuple[float, Mapping[str, float]] | None = None
+        self._rinsing = Random(f"{seed} rinsing")
+        evaporation = Random(f"{seed} evaporation").gauss(0, settings.evaporation_g_per_h or 0.0)
+        self._solution = Solution(clock, abs(evaporation))
+        self._filled_with: Liquid | None = None
+        self._activities: tuple[tuple[float, float], Mapping[str, float]] | None = None
 
     @property
     def solvent(self) -> Mapping[str, Any]:
-        return self._solvent
+        return self._filled_with.solvent if self._filled_with else {}
 
     @property
     def molality(self) -> dict[str, float]:
-        return {salt: 1000 * moles / self._solvent_g for salt, moles in self._moles.items()}
+        return self._solution.molality
 
     def add(self, liquid: Liquid, volume_mL: float, *, refill: bool = False) -> float:
-        """Add liquid, after emptying and rinsing if `refill`. Returns the true volume."""
+        """Add the liquid with this label, after emptying if `refill`. Returns the true volume."""
         before_mV = [self._equilibrium_mV(pair) for pair in self.pairs]
         if refill:
-            self._solvent_g, self._moles, self._solvent = 0.0, {}, liquid.solvent
+            self._empty_for(liquid)
+        true = self._chemistry.true_liquid(liquid)
         volume_mL *= self._dosing.gauss(1, self._settings.dosing_error)
         molar_mass = self._chemistry.molar_mass_g_per_mol
-        salt_g_per_kg = sum(m * molar_mass(salt) for salt, m in liquid.molality.items())
-        solvent_g = volume_mL * liquid.density_g_per_mL * 1000 / (1000 + salt_g_per_kg)
-        self._solvent_g += solvent_g
-        for salt, m in liquid.molality.items():
-            self._moles[salt] = self._moles.get(salt, 0.0) + m * solvent_g / 1000
+        salt_g_per_kg = sum(m * molar_mass(salt) for salt, m in true.molality.items())
+        solvent_g = volume_mL * true.density_g_per_mL * 1000 / (1000 + salt_g_per_kg)
+        self._solution.add(true.molality, solvent_g, volume_mL)
         self._activities = None
         for pair, was_mV in zip(self.pairs, before_mV, strict=True):
             pair.step(self._equilibrium_mV(pair) - was_mV, rinsed=refill)
-        self.thermostat.pour_in(solvent_g / self._solvent_g)
+        self.thermostat.pour_in(solvent_g / self._solution.solvent_g)
         return volume_mL
 
     def potential_mV(self, channel: int = 0) -> float:
@@ -85,14 +93,22 @@ class Cell:
             )
         return self._equilibrium_mV(self.pairs[channel]) + self.pairs[channel].deviation_mV()
 
+    def _empty_for(self, liquid: Liquid) -> None:
+        self._solution.empty(abs(self._rinsing.gauss(0, self._settings.carry_over_mL or 0.0)))
+        old, self._filled_with = self._filled_with, liquid
+        new_series = old is None or not self._chemistry.same_series(old, liquid)
+        for pair in self.pairs:
+            pair.recondition(new_series)
+
     def _equilibrium_mV(self, pair: ElectrodePair) -> float:
         temperature_C = self.thermostat.cell_C
         rounded_C = round(temperature_C, 2)  # γ changes by less than 1e-4 within this
-        if not self._moles:
-            self._activities = rounded_C, dict.fromkeys(self._chemistry.ions, _STORAGE_ACTIVITY)
-        elif self._activities is None or self._activities[0] != rounded_C:
-            self._activities = (
-                rounded_C,
-                self._chemistry.activities(self.molality, rounded_C, self._solvent),
-            )
+        state = rounded_C, self._solution.solvent_g
+        if self._activities is None or self._activities[0] != state:
+            self._activities = state, self._activities_at(rounded_C)
         return pair.equilibrium_mV(self._activities[1], temperature_C)
+
+    def _activities_at(self, temperature_C: float) -> Mapping[str, float]:
+        if molality := self.molality:
+            return self._chemistry.activities(molality, temperature_C, self.solvent)
+        return dict.fromkeys(self._chemistry.ions, _STORAGE_ACTIVITY)

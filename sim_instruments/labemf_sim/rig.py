@@ -32,6 +32,7 @@ class Rig:
     ) -> None:
         self.clock, self._seed, self._on_addition = Clock(), seed, on_addition
         self.cell = Cell(chemistry, self.clock, settings, seed)
+        self._true_liquid = chemistry.true_liquid
         self.piston = Piston(self._dose, self.clock)
         self.on_balance_g = 5000.0  # the titrant's bottle
         self._in_burette: Liquid | None = None
@@ -58,11 +59,8 @@ class Rig:
         if job == "thermostat":
             self.cell.thermostat.aim_at(amount)
         self.clock.advance(_JOB_S.get(job, 10.0))
+        self._handle(job, amount, unit, liquid)
         per_mL = _apparent_g_per_mL(liquid) if unit == "g" else 1.0
-        if job == "prime":
-            self._in_burette = liquid
-        elif job in ("fill", "add") and amount:
-            self._pour(liquid, amount / per_mL, refill=job == "fill")
         answers: dict[str, Callable[[], float]] = {
             "recall": lambda: round((self._in_cell_mL - in_cell_mL) * per_mL, 6),
             "read": lambda: round(self.cell.potential_mV(), 1),
@@ -71,14 +69,31 @@ class Rig:
         }
         return answers[job]() if job in answers else amount
 
+    def redo(self, job: str, amount: float | None, unit: str, liquid: Liquid) -> None:
+        """A job that was done before, and so takes no time."""
+        if job == "thermostat":
+            self.cell.thermostat.aim_at(amount)
+        self._handle(job, amount, unit, liquid)
+
+    def _handle(self, job: str, amount: float | None, unit: str, liquid: Liquid) -> None:
+        if job == "prime":
+            self._in_burette = liquid
+        elif job in ("fill", "add") and amount:
+            self._pour(liquid, amount, unit, refill=job == "fill")
+
     def _dose(self, volume_mL: float) -> None:
         if self._in_burette:  # a burette that was never primed pushes air
             self._on_addition(self._pour(self._in_burette, volume_mL))
 
-    def _pour(self, liquid: Liquid, volume_mL: float, refill: bool = False) -> float:
-        self._in_cell_mL = volume_mL + (0 if refill else self._in_cell_mL)
-        true_mL = self.cell.add(liquid, volume_mL, refill=refill)
-        self.on_balance_g -= 0 if refill else true_mL * _apparent_g_per_mL(liquid)
+    def _pour(self, label: Liquid, amount: float, unit: str = "mL", refill: bool = False) -> float:
+        true_g_per_mL = _apparent_g_per_mL(self._true_liquid(label))
+        volume_mL = believed_mL = amount
+        if unit == "g":
+            volume_mL = amount / true_g_per_mL
+            believed_mL = amount / _apparent_g_per_mL(label)
+        self._in_cell_mL = believed_mL + (0 if refill else self._in_cell_mL)
+        true_mL = self.cell.add(label, volume_mL, refill=refill)
+        self.on_balance_g -= 0 if refill else true_mL * true_g_per_mL
         return true_mL
 
     def _open_input(self) -> None:

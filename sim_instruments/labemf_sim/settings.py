@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass, field
 
+from labemf_sim.flaws import Flaws
+
 Spread = float | tuple[float, float]
 """A fixed value, or two bounds between which the seed draws one."""
 
 
 @dataclass(frozen=True)
-class CellSettings:
+class CellSettings(Flaws):
+    """The electrodes, the dosing and the thermostat. The flaws are given by keyword only."""
+
     E0_mV: Spread = (250.0, 330.0)
     share_of_nernst: Spread = (0.98, 1.0)  # negative for a cell that is wired the other way
     slow_share: Spread = (0.02, 0.15)  # this and the two time constants are drawn for each step
@@ -28,6 +32,7 @@ class CellSettings:
     cell_tau_min: float = 1.5
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         times = ("slow_tau_min", "fast_tau_min", "correlation_s", "bath_tau_min", "cell_tau_min")
         for name in (*times, "detection_limit"):
             value = getattr(self, name)
