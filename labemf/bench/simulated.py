@@ -14,9 +14,9 @@ from labemf.bench.catalogue import MANUAL, drivers_for
 from labemf.bench.prompt import Prompt
 from labemf.errors import InputError
 from labemf.files.toml import located, refuse_unknown
-from labemf_sim import Chemistry
+from labemf_sim import Chemistry, Liquid
 
-__all__ = ["Chemistry", "SimulatedBench", "Simulation"]
+__all__ = ["Chemistry", "Liquid", "SimulatedBench", "Simulation"]
 
 _KINDS = {
     "voltmeter": "meter",
@@ -73,6 +73,7 @@ class SimulatedBench:
     """
 
     def __init__(self, chemistry: Chemistry, simulation: Simulation, scanned: int = 0) -> None:
+        self.simulation = simulation
         self.speed: Callable[[], float] = lambda: math.inf
         self._due_s = 0.0  # in wall time
         self.ledger: list[float] = []
@@ -126,10 +127,20 @@ class SimulatedBench:
             self._rig.clock.advance(seconds)
 
     def ask(self, prompt: Prompt, _meanwhile: object = None) -> float | None:
-        liquid = sim.Liquid(prompt.molality, prompt.density_g_per_mL, prompt.solvent)
+        liquid = _label(prompt)
         with self._server.paused():
             done = self._rig.do(prompt.job, prompt.amount, prompt.unit, liquid, prompt.in_cell_mL)
         return None if prompt.weighed else done
+
+    def redo(self, prompt: Prompt, at_s: float) -> None:
+        """Do again what was finished at that time, to bring a new cell to an old one's state."""
+        with self._server.paused():
+            self._rig.clock.advance(at_s - self.now_s())
+            self._rig.redo(prompt.job, prompt.amount, prompt.unit, _label(prompt))
+
+
+def _label(prompt: Prompt) -> Liquid:
+    return Liquid(prompt.molality, prompt.density_g_per_mL, prompt.solvent)
 
 
 class _Desk(sim.Instrument):

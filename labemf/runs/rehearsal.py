@@ -1,23 +1,19 @@
 """A run on the simulated bench, with the simulator's truth noted beside each point."""
 
-import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from labemf import thermo
 from labemf.acquisition import Controls, Journal, Listener, Progress, Run, events
+from labemf.acquisition.corrections import corrected
 from labemf.acquisition.liquids import prompt_about
 from labemf.bench import Operator, Prompt
-from labemf.bench.simulated import Chemistry, SimulatedBench, Simulation
-from labemf.errors import InputError
-from labemf.protocol import Measure, Plan, Prime, Protocol, parse_protocol
-from labemf.runs.conditions import in_solvent
+from labemf.bench.simulated import SimulatedBench, Simulation
+from labemf.protocol import Plan, Prime, Protocol, parse_protocol
 from labemf.runs.results import RunResult
 from labemf.runs.starting import Planned, finish, load_protocol, new_run
-from labemf.thermo.constants import GAS_CONSTANT, ZERO_C
-from labemf.thermo.species import CHARGES
+from labemf.runs.true_chemistry import true_activities, true_chemistry, true_solvent
 
 
 def rehearse(
@@ -47,7 +43,7 @@ def rehearse(
             Trainee(operator, bench) if operator else bench,
             listeners,
             controls,
-            asdict(simulation),
+            asdict(simulation.spelled_out()),
         ) as run,
     ):
         note_truths(run, bench)
@@ -70,16 +66,15 @@ class Trainee:
 
 
 def note_truths(run: Run, bench: SimulatedBench) -> None:
-    model, salt = _true_model(run.protocol), run.protocol.cell.salt
+    """Follow each point with the cell's true molalities and its salt's true ln γ±."""
+    activities, salt = true_activities(run.protocol, bench.simulation), run.protocol.cell.salt
 
     def note(event: events.Event) -> None:
         if isinstance(event, events.Point):
             molality = {salt: 0.0} | bench.cell.molality
-            true = (
-                in_solvent(model, thermo.Solvent(**bench.cell.solvent))
-                .activities(molality, bench.cell.thermostat.cell_C)
-                .ln_gamma[salt]
-            )
+            cell_C = bench.cell.thermostat.cell_C
+            solvent = true_solvent(bench.cell.solvent, cell_C)
+            true = activities(molality, cell_C, solvent).ln_gamma[salt]
             run.emit(events.Truth(event.time_s, event.step, molality, float(true)))
 
     run.listeners.append(note)
@@ -90,16 +85,41 @@ def rebuilt_bench(journal: Journal, progress: Progress, controls: Controls) -> S
     header = journal.header
     simulation = Simulation.of(header.simulation or {}, str(journal.folder))
     bench = simulated_bench(parse_protocol(header.protocol_text), header.plan, simulation)
-    if progress.bath_C is not None:
-        bench.ask(Prompt("thermostat", "", progress.bath_C))
-    primed = [step for step in header.plan.steps[: progress.step] if isinstance(step, Prime)]
-    for step in primed[-1:]:
-        bench.ask(prompt_about(step.stock, "prime"))
-    for index, (stock, volume_mL) in enumerate(progress.contents.pours):
-        bench.ask(prompt_about(stock, "add" if index else "fill", amount=volume_mL))
+    if simulation.depends_on_history:
+        for prompt in _preparations(progress):
+            bench.redo(prompt, at_s=0.0)
+        _pour_all_again(bench, journal)
+    else:
+        for prompt in _preparations(progress):
+            bench.ask(prompt)
+        for index, (stock, volume_mL) in enumerate(progress.contents.pours):
+            bench.ask(prompt_about(stock, "add" if index else "fill", amount=volume_mL))
     bench.sleep(journal.last_time_s() - bench.now_s())
     bench.speed = lambda: controls.speed
     return bench
+
+
+def _preparations(progress: Progress) -> list[Prompt]:
+    """What brings the bath and the burette to where the run left them."""
+    prompts = [] if progress.bath_C is None else [Prompt("thermostat", "", progress.bath_C)]
+    primed = [step for step in progress.plan.steps[: progress.step] if isinstance(step, Prime)]
+    return prompts + [prompt_about(step.stock, "prime") for step in primed[-1:]]
+
+
+def _pour_all_again(bench: SimulatedBench, journal: Journal) -> None:
+    """Every filling and addition at its time, so that the cell draws and loses what it did."""
+    progress = Progress(journal.header.plan)
+    for record in corrected(journal.records()):
+        before = progress.contents
+        progress.apply(record)
+        if progress.contents is before or not progress.contents.pours:
+            continue
+        *earlier, (stock, volume_mL) = progress.contents.pours
+        prompt = prompt_about(stock, "add" if earlier else "fill", amount=volume_mL)
+        if isinstance(record, events.AdditionEnded) and record.by == "balance":
+            # The journal has it as a volume, by a density that the cell may not share.
+            prompt = replace(prompt, amount=volume_mL * stock.weighs_g_per_mL, unit="g")
+        bench.redo(prompt, record.time_s)
 
 
 def simulated_bench(
@@ -110,44 +130,8 @@ def simulated_bench(
     if cell.by_weight and simulation.balance == "none":
         simulation = replace(simulation, balance="mt-sics")
     simulation = replace(simulation, selectivity=simulation.selectivity or cell.selectivity)
-    bench = SimulatedBench(_true_chemistry(protocol, plan), simulation, len(cell.channels))
+    chemistry = true_chemistry(protocol, plan, simulation)
+    bench = SimulatedBench(chemistry, simulation, len(cell.channels))
     if controls:
         bench.speed = lambda: controls.speed
     return bench
-
-
-def _true_model(protocol: Protocol) -> thermo.Model:
-    neutral, cation = protocol.neutral, thermo.parse_salt(protocol.cell.salt).cation
-    return thermo.model().with_values(
-        {f"lambda({neutral.name},{cation})": neutral.synthetic_lambda} if neutral else {}
-    )
-
-
-def _true_chemistry(protocol: Protocol, plan: Plan) -> Chemistry:
-    """Pitzer's model. A mixed solvent is synthetic: water's parameters, and Born's transfer."""
-    model, salt = _true_model(protocol), thermo.parse_salt(protocol.cell.salt)
-    try:
-        for salts in {tuple(s.molality) for s in plan.steps if isinstance(s, Measure)}:
-            model.activities(dict.fromkeys(salts, 0.0))
-    except thermo.ThermoError as error:
-        raise InputError(f"This protocol cannot be simulated. {error}") from error
-
-    def activities(
-        molality: Mapping[str, float], temperature_C: float, given: Mapping[str, Any]
-    ) -> dict[str, float]:
-        solvent = thermo.Solvent(**given)
-        result = in_solvent(model, solvent).activities(molality, temperature_C)
-        born = thermo.born_gibbs_kJ_per_mol(salt.formula, solvent, (0.1, 0.18), temperature_C)
-        transfer = 1000 * born / (salt.nu * GAS_CONSTANT * (temperature_C + ZERO_C))
-        return {
-            ion: float(result.molality_species[ion]) * math.exp(ln_gamma + transfer)
-            for ion, ln_gamma in result.ln_gamma_species.items()
-        }
-
-    return Chemistry(
-        (salt.cation, salt.anion),
-        CHARGES,
-        thermo.molar_mass_g_per_mol,
-        activities,
-        protocol.cell.channels or ("pair", "pair"),
-    )

@@ -1,0 +1,177 @@
+"""What is really so in a simulated cell: activities, solvents and the stocks on the shelf."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import cache, partial
+from itertools import pairwise
+from random import Random
+from typing import Any
+
+from labemf import thermo
+from labemf.bench.simulated import Chemistry, Liquid, Simulation
+from labemf.errors import InputError
+from labemf.protocol import Fill, Measure, Plan, Protocol, Stock
+from labemf.runs.true_parameters import true_parameters
+from labemf.thermo.constants import GAS_CONSTANT, ZERO_C
+from labemf.thermo.species import CHARGES
+
+_BORN_RADII_NM = (0.1, 0.18)
+# Synthetic: the relative fall per kelvin in water and in an alcohol, and linear in between.
+_PERMITTIVITY_FALL_PER_K = (0.0046, 0.0061)
+_DENSITY_FALL_PER_K = (0.00034, 0.0011)
+_SAME_IONIC_STRENGTH = 0.035  # relative: each of two assayed stocks may be 1.5 % off
+
+
+def true_model(protocol: Protocol, simulation: Simulation) -> thermo.Model:
+    """The model that the simulated cell follows in water, for the salts of this protocol."""
+    named = (
+        getattr(series, key, None) for series in protocol.series for key in ("salt", "second_salt")
+    )
+    return _model_of(protocol, simulation, filter(None, named))
+
+
+def true_solvent(given: Mapping[str, Any], temperature_C: float) -> thermo.Solvent:
+    """The solvent with these fields, with what was given of it taken to that temperature.
+
+    Density and permittivity fall exponentially, by a rule that is the simulator's own.
+    """
+    solvent = thermo.Solvent(**given)
+    given_at_C = given.get("given_at_C", 25.0)
+
+    def factor(fall_per_K: tuple[float, float]) -> float:
+        in_water, in_alcohol = fall_per_K
+        fall = in_water + solvent.mass_fraction * (in_alcohol - in_water)
+        return math.exp(-fall * (temperature_C - given_at_C))
+
+    density, permittivity = factor(_DENSITY_FALL_PER_K), factor(_PERMITTIVITY_FALL_PER_K)
+    aphi = thermo.aphi_from(density, permittivity, temperature_C)
+    aphi /= thermo.aphi_from(1, 1, given_at_C)
+    factors = {"density_g_per_mL": density, "permittivity": permittivity, "aphi": aphi}
+    scaled = {name: given[name] * by for name, by in factors.items() if given.get(name)}
+    if scaled and hasattr(solvent, "given_at_C"):
+        scaled["given_at_C"] = temperature_C
+    return replace(solvent, **scaled)
+
+
+def true_activities(
+    protocol: Protocol, simulation: Simulation
+) -> Callable[[Mapping[str, float], float, thermo.Solvent], thermo.Activities]:
+    """A function of molalities, °C and the true solvent, which takes water's parameters."""
+    model_of = cache(partial(_model_of, protocol, simulation))
+
+    def activities(
+        molality: Mapping[str, float], temperature_C: float, solvent: thermo.Solvent
+    ) -> thermo.Activities:
+        parameters = model_of(tuple(molality)).parameters
+        return thermo.Pitzer(parameters, solvent).activities(molality, temperature_C)
+
+    return activities
+
+
+def true_chemistry(protocol: Protocol, plan: Plan, simulation: Simulation) -> Chemistry:
+    """All that the simulator is told. The transfer to a mixed solvent is synthetic: Born's."""
+    salt, activities_in = (
+        thermo.parse_salt(protocol.cell.salt),
+        true_activities(protocol, simulation),
+    )
+    try:
+        for salts in {tuple(s.molality) for s in plan.steps if isinstance(s, Measure)}:
+            thermo.model().activities(dict.fromkeys(salts, 0.0))
+    except thermo.ThermoError as error:
+        raise InputError(f"This protocol cannot be simulated. {error}") from error
+
+    def activities(
+        molality: Mapping[str, float], temperature_C: float, given: Mapping[str, Any]
+    ) -> dict[str, float]:
+        solvent = true_solvent(given, temperature_C)
+        result = activities_in(molality, temperature_C, solvent)
+        born = thermo.born_gibbs_kJ_per_mol(salt.formula, solvent, _BORN_RADII_NM, temperature_C)
+        transfer = 1000 * born / (salt.nu * GAS_CONSTANT * (temperature_C + ZERO_C))
+        return {
+            ion: float(result.molality_species[ion]) * math.exp(ln_gamma + transfer)
+            for ion, ln_gamma in result.ln_gamma_species.items()
+        }
+
+    return Chemistry(
+        (salt.cation, salt.anion),
+        CHARGES,
+        thermo.molar_mass_g_per_mol,
+        activities,
+        protocol.cell.channels or ("pair", "pair"),
+        true_liquid=partial(_true_liquid, protocol, simulation.spelled_out()),
+        same_series=partial(_same_series, _planned_refills(plan)),
+    )
+
+
+def _model_of(protocol: Protocol, simulation: Simulation, solutes: Iterable[str]) -> thermo.Model:
+    values = true_parameters((protocol.cell.salt, *solutes), simulation)
+    if neutral := protocol.neutral:
+        cation = thermo.parse_salt(protocol.cell.salt).cation
+        values[f"lambda({neutral.name},{cation})"] = neutral.synthetic_lambda
+    return thermo.model().with_values(values)
+
+
+def _true_liquid(protocol: Protocol, flaws: Simulation, label: Liquid) -> Liquid:
+    """What is in the bottle with this label. A solid is pure, and is weighed."""
+    if Stock(dict(label.molality), label.density_g_per_mL).is_solid:
+        return label
+
+    def off(what: str, error: float | None) -> float:
+        return Random(f"{flaws.seed} {what} of {_name(label)}").lognormvariate(0, error or 0.0)
+
+    molality = {solute: m * off(solute, flaws.assay_error) for solute, m in label.molality.items()}
+    assayed = replace(label, molality=molality)
+    if not flaws.density_error:
+        return assayed
+    density = _tabulated_g_per_mL(protocol, assayed) or label.density_g_per_mL
+    return replace(assayed, density_g_per_mL=density * off("density", flaws.density_error))
+
+
+def _tabulated_g_per_mL(protocol: Protocol, liquid: Liquid) -> float | None:
+    """At 25 °C. A neutral solute adds its molar volume to that of the salt solution."""
+    if liquid.solvent.get("mass_fraction"):
+        return None
+    neutral, salts = protocol.neutral, dict(liquid.molality)
+    neutral_mL = salts.pop(neutral.name, 0.0) * neutral.volume_mL_per_mol if neutral else 0.0
+    try:
+        salt_solution_mL = _grams_per_kg(salts) / thermo.density_g_per_mL(salts)
+    except thermo.ThermoError:
+        return None
+    return _grams_per_kg(liquid.molality) / (salt_solution_mL + neutral_mL)
+
+
+def _grams_per_kg(molality: Mapping[str, float]) -> float:
+    return 1000 + sum(m * thermo.molar_mass_g_per_mol(solute) for solute, m in molality.items())
+
+
+def _planned_refills(plan: Plan) -> dict[tuple[str, str], bool]:
+    """By the names of two fillings in a row, whether the plan has them within one series."""
+    fillings, name = [], None
+    for step in plan.steps:
+        if isinstance(step, Fill):
+            stock = step.stock
+            name = _name(Liquid(stock.molality, stock.density_g_per_mL, vars(stock.solvent)))
+        elif isinstance(step, Measure) and name:
+            fillings.append((name, step.group))
+            name = None
+    refills: dict[tuple[str, str], bool] = {}
+    for (old, old_group), (new, new_group) in pairwise(fillings):
+        refills[old, new] = refills.get((old, new), False) or old_group == new_group
+    return refills
+
+
+def _same_series(planned: Mapping[tuple[str, str], bool], old: Liquid, new: Liquid) -> bool:
+    """A refill that was not planned keeps to its series if solvent and ionic strength stay."""
+    if (names := (_name(old), _name(new))) in planned:
+        return planned[names]
+    before, after = (
+        float(thermo.ionic_strength(one.molality)) if one.molality else 0.0 for one in (old, new)
+    )
+    return old.solvent == new.solvent and math.isclose(before, after, rel_tol=_SAME_IONIC_STRENGTH)
+
+
+def _name(label: Liquid) -> str:
+    """What tells one bottle from another. Its typed density does not."""
+    solutes = " + ".join(f"{m:.6g} {solute}" for solute, m in sorted(label.molality.items()))
+    return f"{solutes} in {thermo.Solvent(**label.solvent)}"
