@@ -15,6 +15,7 @@ class BenchChoice(QComboBox):
         self._simulated = {"Simulated bench": Simulation()}
         if by_hand:
             self._simulated["Simulated bench, adding by hand"] = Simulation(doser="manual")
+            self._simulated["Simulated bench, rough cell"] = Simulation(preset="rough")
         self._benches: list[Path | Simulation] = []
         self.setMinimumWidth(290)
         self.activated.connect(self._pick)
