@@ -119,7 +119,7 @@ def _settle(run: Run, step: Add, station: Station[Doser] | None, may_ask: bool =
         weighed_mL = abs((weight_g(run) or 0) - begun.balance_g) / step.stock.weighs_g_per_mL
         if weighed_mL > 1.25 * begun.volume_mL + 0.05:
             weighed_mL = None
-    evidence = {"balance": weighed_mL, "counter": counted_mL}
+    evidence: dict[events.Evidence, float | None] = {"balance": weighed_mL, "counter": counted_mL}
     if (
         weighed_mL is not None
         and counted_mL is not None
@@ -130,9 +130,8 @@ def _settle(run: Run, step: Add, station: Station[Doser] | None, may_ask: bool =
             text=f"The doser counted {counted_mL:g} mL, but the balance saw {weighed_mL:.3f} mL.",
         )
         evidence = {}
-    by, delivered_mL = next(
-        ((by, mL) for by, mL in evidence.items() if mL is not None), ("operator", None)
-    )
+    by: events.Evidence = next((by for by, mL in evidence.items() if mL is not None), "operator")
+    delivered_mL = evidence.get(by)
     if delivered_mL is None:
         if not may_ask:
             return

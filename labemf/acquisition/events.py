@@ -5,9 +5,14 @@ journal's format.
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from labemf.equilibrium import Criterion, State, Verdict
+
+Evidence = Literal["balance", "counter", "operator"]
+"""Whose word it is that an amount went in."""
+Acceptance = Literal["rule", "operator", "force"]
+"""What accepted a point: the equilibrium rule, a person who read the meter, or an order."""
 
 
 @dataclass(frozen=True)
@@ -20,10 +25,11 @@ class Record:
 
 @dataclass(frozen=True)
 class Connected(Record):
-    """Identity and settings of each instrument, by role."""
+    """Identity and settings of each instrument, by role, and what the bench's own clock read."""
 
     instruments: dict[str, dict[str, Any]]
     bench_text: str
+    clock_s: float | None = None
 
 
 @dataclass(frozen=True)
@@ -49,7 +55,7 @@ class AdditionBegun(Record):
 class AdditionEnded(Record):
     delivered_mL: float
     complete: bool
-    by: str  # whose word it is: "balance", "counter" or "operator"
+    by: Evidence
 
 
 @dataclass(frozen=True)
@@ -69,8 +75,9 @@ class Point(Record):
     u_relaxation_mV: float | None
     state: State
     criterion: Criterion
-    by: str = "rule"  # or "operator", who read the meter, or "force": accepted before its time
+    by: Acceptance = "rule"
     channels_mV: dict[int, float] | None = None
+    temperature_measured: bool | None = None  # if not, it is the set point; None in old journals
 
 
 @dataclass(frozen=True)

@@ -176,6 +176,16 @@ class Journal:
         self._read += [_adapter(_RECORDS[kind]).validate_json(data) for kind, data in new]
         return list(self._read)
 
+    def written_at(self, first: int = 0) -> list[datetime]:
+        """When each record was written, from the one with that index on."""
+        query = "SELECT utc FROM records WHERE id > ? ORDER BY id"
+        return [datetime.fromisoformat(utc) for (utc,) in self._database.execute(query, [first])]
+
+    def steps_ending_with_a_temperature(self) -> set[int]:
+        """Those whose last sample has one, from the probe or the bath."""
+        query = "SELECT step, coalesce(probe_C, bath_C), max(rowid) FROM samples GROUP BY step"
+        return {step for step, cell_C, _ in self._database.execute(query) if cell_C is not None}
+
     def samples(self) -> Iterator[events.Sample]:
         for *row, channels in self._database.execute("SELECT * FROM samples ORDER BY rowid"):
             row.append(channels and {int(n): E_mV for n, E_mV in json.loads(channels).items()})

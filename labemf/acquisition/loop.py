@@ -74,4 +74,9 @@ def _connect(run: Run) -> None:
             if station is not bench.monitor:
                 raise
             run.record(events.Fault, text=f"{fault} The run goes on without it.")
-    run.record(events.Connected, instruments=instruments, bench_text=run.bench_text)
+    run.record(
+        events.Connected,
+        instruments=instruments,
+        bench_text=run.bench_text,
+        clock_s=bench.clock.now_s(),
+    )

@@ -46,10 +46,12 @@ def measure(run: Run, step: Measure) -> None:
         timed_out = verdict.waited_s >= most_s + run.progress.paused_s
         if forced or (held_s <= 0 and (verdict.settled or timed_out)):
             break
+    cell_C = _cell_C(run, step, sample.cell_C)
     run.record(
         events.Point,
         molality=dict.fromkeys(step.molality, 0.0) | run.progress.contents.molality,
-        temperature_C=_cell_C(run, step, sample.cell_C),
+        temperature_C=step.temperature_C if cell_C is None else cell_C,
+        temperature_measured=cell_C is not None,
         E_mV=sample.E_mV if verdict.E_mV is None else verdict.E_mV,
         u_E_mV=verdict.u_E_mV,
         drift_mV_per_min=verdict.drift_mV_per_min,
@@ -99,10 +101,12 @@ def _read_by_eye(run: Run, step: Measure) -> None:
     text = f"Read the meter once it drifts by at most {criterion.drift_mV_per_min:g} mV/min."
     expected = None if before_mV is None else round(before_mV + expected_mV)
     E_mV = ask(run, Prompt("read", text, expected, "mV", must_type=True))
+    cell_C = _cell_C(run, step, None)
     run.record(
         events.Point,
         molality=dict.fromkeys(step.molality, 0.0) | run.progress.contents.molality,
-        temperature_C=_cell_C(run, step, None),
+        temperature_C=step.temperature_C if cell_C is None else cell_C,
+        temperature_measured=cell_C is not None,
         E_mV=E_mV,
         u_E_mV=_U_BY_EYE_MV,
         drift_mV_per_min=None,
@@ -131,8 +135,8 @@ def _expectation(run: Run) -> tuple[float | None, float]:
     return progress.points[-1].E_mV, expected_mV
 
 
-def _cell_C(run: Run, step: Measure, measured_C: float | None) -> float:
+def _cell_C(run: Run, step: Measure, measured_C: float | None) -> float | None:
     if run.bench.file.monitor and not run.bench.monitor:
         text = "Read the thermometer in the cell."
-        measured_C = ask(run, Prompt("thermometer", text, step.temperature_C, "°C", must_type=True))
-    return step.temperature_C if measured_C is None else measured_C
+        return ask(run, Prompt("thermometer", text, step.temperature_C, "°C", must_type=True))
+    return measured_C

@@ -1,25 +1,56 @@
-"""From readings, of a run or in a table, to results with uncertainties and warnings."""
+"""Readings and settings in, results with uncertainties and checks out, whatever their source."""
 
 from labemf.analysis.calibration import Calibration, calibrate
-from labemf.analysis.harned import Harned, harned, with_maxwell
-from labemf.analysis.mixtures import Slope
+from labemf.analysis.checks import Check
+from labemf.analysis.conditions import Condition
+from labemf.analysis.error_model import Size
+from labemf.analysis.fitting import Fitted, compare, fit, to_keep
+from labemf.analysis.free_parameters import Kept
+from labemf.analysis.harned import Harned, Quadratic, harned, with_maxwell
 from labemf.analysis.readings import Reading, Reduced
+from labemf.analysis.reduction import analyse, calibrations, titrations
+from labemf.analysis.results import Results
 from labemf.analysis.selectivity import Selectivity, selectivity
-from labemf.analysis.tables import read_dataset, read_readings
+from labemf.analysis.settings import Settings
+from labemf.analysis.setups import Portion, Preparation, Setup, Slope
+from labemf.analysis.tables import read_compositions, read_dataset, read_readings
 from labemf.files.hints import Hints
+from labemf.files.parameters import read_parameters, write_parameters
+from labemf.files.uncertainties import Uncertainties
 
 __all__ = [
     "Calibration",
+    "Check",
+    "Condition",
+    "Fitted",
     "Harned",
     "Hints",
+    "Kept",
+    "Portion",
+    "Preparation",
+    "Quadratic",
     "Reading",
     "Reduced",
+    "Results",
     "Selectivity",
+    "Settings",
+    "Setup",
+    "Size",
     "Slope",
+    "Uncertainties",
+    "analyse",
     "calibrate",
+    "calibrations",
+    "compare",
+    "fit",
     "harned",
+    "read_compositions",
     "read_dataset",
+    "read_parameters",
     "read_readings",
     "selectivity",
+    "titrations",
+    "to_keep",
     "with_maxwell",
+    "write_parameters",
 ]

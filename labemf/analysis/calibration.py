@@ -1,95 +1,152 @@
-"""E0 and the slope of an electrode pair, from solutions whose activity is known."""
+"""E0 and the slope of an electrode pair, from solutions whose activity is taken as known."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from labemf import thermo
-from labemf.analysis import linearity
+from labemf.analysis import checks, linearity
+from labemf.analysis.checks import Check
+from labemf.analysis.error_model import Size, assess, not_assessed
+from labemf.analysis.model_errors import U_EVALUATED, knows_salt, model_effects
 from labemf.analysis.polynomial import Polynomial
-from labemf.analysis.readings import Reading, Reduced, known_ln_gamma, molalities
+from labemf.analysis.readings import (
+    Reading,
+    Reduced,
+    in_their_solvent,
+    mean_temperature_C,
+    molalities,
+    potentials_mV,
+)
+from labemf.analysis.slopes import HeldSlope
 from labemf.errors import InputError
+from labemf.thermo import Array, Effect
+from labemf.thermo.response import SWAPPED, ln_interference
 
-_HEALTHY_SHARE = (0.95, 1.02)
 _POOR_RMS_MV = 0.5
-UNKNOWN_U_LN_GAMMA = 0.01  # for parameters that were never compared with evaluated data
+_LEAST_SPAN_OF_LN_A = 0.01
+_LEAST_SHARE_OF_NERNST = 0.01
 
 
 @dataclass(frozen=True)
 class Calibration:
+    """The line E = E0 + S ln a. The γ± of its `points` was assumed, and is no result."""
+
     salt: str
     E0_mV: float
     u_E0_mV: float
     slope_mV: float
+    """Per unit of ln a; negative if the leads are swapped."""
     u_slope_mV: float
+    """Of the slope in this series. Another series has a slope of its own, close to it."""
     share_of_nernst: float
     linear_range: tuple[float, float]
+    """In mol/kg."""
     n: int
     rms_mV: float
     points: list[Reduced]
     warnings: list[str]
+    checks: list[Check] = field(default_factory=list)
+    error_model: list[Size] = field(default_factory=list)
+
+    @property
+    def simulated(self) -> bool:
+        """Whether any of its readings is."""
+        return any(point.reading.simulated for point in self.points)
 
     def as_json(self) -> dict[str, Any]:
-        return vars(self) | {"points": [point.as_json() for point in self.points]}
+        """Every field, in plain JSON types."""
+        return vars(self) | {
+            "points": [point.as_json() for point in self.points],
+            "checks": [check.as_json() for check in self.checks],
+            "error_model": [size.as_json() for size in self.error_model],
+            "not_assessed": not_assessed(self.error_model),
+            "simulated": self.simulated,
+        }
 
 
 def calibrate(readings: Sequence[Reading], salt: str, model: thermo.Model) -> Calibration:
     """Fit E = E0 + S ln a, unweighted, to all the settled readings."""
-    fitted = np.array([reading.used for reading in readings], dtype=float)
+    fitted = np.array([reading.used for reading in readings], dtype=bool)
     if fitted.sum() < 3:
         raise InputError(f"a calibration needs 3 settled readings, not {fitted.sum():g}. Add more.")
     molality, nu = molalities(readings), thermo.parse_salt(salt).nu
-    temperature_C = float(np.mean([reading.temperature_C for reading in readings]))
+    model, temperature_C = in_their_solvent(model, readings), mean_temperature_C(readings)
     ln_product = thermo.ln_ion_product(salt, molality)
     if not np.isfinite(ln_product).all():
         row = int(np.argmin(ln_product)) + 1
         raise InputError(f"reading {row} has no {salt}, so its potential means nothing. Delete it.")
-    if np.ptp(ln_product[fitted > 0]) < 0.01:
+    if np.ptp(ln_product[fitted]) < _LEAST_SPAN_OF_LN_A:
         raise InputError("all the readings are at one molality. A slope needs several.")
     ln_gamma, warnings = known_ln_gamma(readings, salt, model)
-    tabulated = all(reading.gamma for reading in readings)
-    u_ln_gamma = 0.0 if tabulated else model.u_ln_gamma(salt) or UNKNOWN_U_LN_GAMMA
     ln_activity = ln_product + nu * ln_gamma
-    E_mV, kept = np.array([reading.E_mV for reading in readings]), fitted > 0
+    if (selectivity := readings[0].setup.selectivity) and len(molality) > 1:
+        ln_activity += ln_interference(salt, model.activities(molality, temperature_C), selectivity)
+    E_mV = potentials_mV(readings)
     line = Polynomial.through(ln_activity, E_mV, fitted)
     E0_mV, slope_mV = line.coefficients
-    own = molality.get(salt, np.exp(ln_product / nu))
-    linear_range, faults = linearity.inspect(own[kept], ln_activity[kept], E_mV[kept])
-    nernst_mV = thermo.nernst_slope_mV(salt, temperature_C)
-    if abs(slope_mV) < 0.01 * nernst_mV:
+    share = abs(slope_mV) / thermo.nernst_slope_mV(salt, temperature_C)
+    if share < _LEAST_SHARE_OF_NERNST:
         raise InputError("the potential does not follow the molality. Check the electrodes.")
-    u_E = np.array([reading.u_E_mV or 0.0 for reading in readings])
-    per_ln_gamma_mV = nu * slope_mV
-    covariance = line.covariance(np.diag(u_E**2 + (per_ln_gamma_mV * u_ln_gamma) ** 2))
-    u_line = np.sqrt([np.array([1, x]) @ covariance @ np.array([1, x]) for x in ln_activity])
-    u_point = np.hypot(np.maximum(u_E, line.scatter), u_line) / abs(per_ln_gamma_mV)
+    assessed = assess(readings, salt, HeldSlope(slope_mV, {}), calibrating=True).with_own_slope()
+    errors = assessed.errors.plus(_reference_effects(readings, salt, model, nu * slope_mV))
+    u_E0_mV, u_slope_mV = np.sqrt(np.diag(errors.covariance(line.weights))).tolist()
+    u_points_mV = errors.u_corrected_mV(np.vander(ln_activity, 2, increasing=True), line.weights)
+    own = molality.get(salt, np.exp(ln_product / nu))[fitted]
+    linear_range, faults = linearity.inspect(own, ln_activity[fitted], E_mV[fitted])
+    made = [checks.of_slope(share), checks.of_linearity(linear_range, own.tolist())]
+    warnings += faults + checks.failures(made[:1])
+    if slope_mV < 0:
+        warnings.append(SWAPPED)
+    if line.scatter > _POOR_RMS_MV:
+        warnings.append(
+            f"The readings miss the line by {line.scatter:.2f} mV (RMS). See the residuals."
+        )
+    ln_gamma = ln_gamma + line.residuals / (nu * slope_mV)
+    rows = np.column_stack([ln_gamma, u_points_mV / abs(nu * slope_mV), line.residuals]).tolist()
     return Calibration(
         salt=salt,
         E0_mV=E0_mV,
-        u_E0_mV=math.sqrt(covariance[0, 0]),
+        u_E0_mV=u_E0_mV,
         slope_mV=slope_mV,
-        u_slope_mV=math.sqrt(covariance[1, 1]),
-        share_of_nernst=abs(slope_mV) / nernst_mV,
-        linear_range=linear_range,
+        u_slope_mV=u_slope_mV,
+        share_of_nernst=share,
+        linear_range=linear_range or (float(own.min()), float(own.max())),
         n=int(fitted.sum()),
         rms_mV=line.scatter,
         points=[
-            Reduced(reading, float(y + off / per_ln_gamma_mV), float(u), float(off))
-            for reading, y, u, off in zip(readings, ln_gamma, u_point, line.residuals, strict=True)
+            Reduced(reading, value, u, off_mV, assumed=True)
+            for reading, (value, u, off_mV) in zip(readings, rows, strict=True)
         ],
-        warnings=warnings + faults + _trouble(slope_mV / nernst_mV, line.scatter),
+        warnings=warnings,
+        checks=made,
+        error_model=assessed.sizes,
     )
 
 
-def _trouble(share: float, rms_mV: float) -> list[str]:
-    warnings = []
-    if share < 0:
-        warnings.append("E falls with activity: the leads are swapped. The results allow for it.")
-    if not _HEALTHY_SHARE[0] <= abs(share) <= _HEALTHY_SHARE[1]:
-        warnings.append(f"The slope is {100 * abs(share):.1f} % of Nernst's. Check the electrodes.")
-    if rms_mV > _POOR_RMS_MV:
-        warnings.append(f"The readings miss the line by {rms_mV:.2f} mV (RMS). See the residuals.")
-    return warnings
+def known_ln_gamma(
+    readings: Sequence[Reading], salt: str, model: thermo.Model
+) -> tuple[Array, list[str]]:
+    """ln γ± as the readings give it or else from the model, with the model's warnings."""
+    if all(reading.gamma for reading in readings):
+        return np.array([math.log(reading.gamma or 1) for reading in readings]), []
+    model = in_their_solvent(model, readings)
+    if not knows_salt(model, salt):
+        raise InputError(
+            f"γ± of {salt} in {model.solvent} is not known, so there is nothing to calibrate "
+            "against. Add a column gamma, or measure γ± with labemf fit."
+        )
+    known = model.activities({salt: 0.0, **molalities(readings)}, mean_temperature_C(readings))
+    return known.ln_gamma[salt], list(known.warnings)
+
+
+def _reference_effects(
+    readings: Sequence[Reading], salt: str, model: thermo.Model, per_ln_gamma_mV: float
+) -> list[Effect]:
+    sizes = readings[0].setup.sizes
+    if sizes.ln_gamma_pure is None and all(reading.gamma for reading in readings):
+        sizes = sizes.model_copy(update={"ln_gamma_pure": U_EVALUATED})
+    return model_effects(model, salt, molalities(readings), per_ln_gamma_mV, sizes)

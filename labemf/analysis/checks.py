@@ -1,4 +1,4 @@
-"""Plain verdicts on whether the cell behaved."""
+"""Plain verdicts on whether the cell behaved. Each limit is decided here, for every source."""
 
 import math
 from collections.abc import Sequence
@@ -7,141 +7,178 @@ from typing import Literal
 
 import numpy as np
 
-from labemf.analysis.calibration import Calibration
-from labemf.analysis.harned import Harned
-from labemf.analysis.readings import Reading
+from labemf.analysis.error_model import u_E0_carried_mV
+from labemf.analysis.history import History, elapsed_s
+from labemf.analysis.readings import Reading, Reduced
+from labemf.analysis.setups import HalfCell, channel
 
-_LEAST_SHARE, _MOST_SHARE = 0.97, 1.02
-_FATES = "Not settled in time, and left out of the fits", "Forced, and fitted all the same"
-_OVERLAP_MV, _E0_MV, _CLOSURE_MV = 0.2, 0.5, 0.5
+_HEALTHY_SHARE = (0.97, 1.02)  # of Nernst's slope
+_OVERLAP_MV, _E0_MV, _CLOSURE_MV = 0.2, 0.5, 0.5  # nothing smaller is ever called a fault
+_COVERAGE = 3.0  # standard uncertainties, so that a campaign of many checks seldom fails by chance
+_NEAR_THE_MEETING = 3  # points of each half-curve, through which a line is drawn
+_LEAST_PH_MARGIN = 3.5
 
 
 @dataclass(frozen=True)
 class Check:
+    """A check that had nothing to go on is "not made", and never "passed"."""
+
     name: str
     verdict: Literal["passed", "failed", "not made"]
     detail: str
 
     @classmethod
     def of(cls, name: str, passed: bool, detail: str, cure: str) -> "Check":
+        """The `cure` is told only if it failed."""
         return cls(name, "passed", detail) if passed else cls(name, "failed", f"{detail} {cure}")
 
+    def as_json(self) -> dict[str, str]:
+        """Its three fields."""
+        return {"name": self.name, "verdict": self.verdict, "detail": self.detail}
 
-def of_calibration(result: Calibration) -> list[Check]:
-    share, (low, high) = result.share_of_nernst, result.linear_range
-    measured = [p.reading.molality[result.salt] for p in result.points if p.reading.used]
+
+def failures(checks: Sequence[Check]) -> list[str]:
+    """A warning for each that failed."""
+    return [f"Check of {c.name} failed. {c.detail}" for c in checks if c.verdict == "failed"]
+
+
+def of_slope(share: float) -> Check:
+    """`share` is of Nernst's slope."""
     side = "sub-Nernstian" if share < 1 else "super-Nernstian"
+    return Check.of(
+        "slope",
+        _HEALTHY_SHARE[0] <= share <= _HEALTHY_SHARE[1],
+        f"{100 * share:.1f} % of Nernst's.",
+        f"The response is {side}: recondition or replace the electrodes.",
+    )
+
+
+def of_linearity(linear_range: tuple[float, float] | None, measured: Sequence[float]) -> Check:
+    """The range is None if the molalities were too few, or too close, to show a bend."""
+    if linear_range is None:
+        return Check("linear range", "not made", "It needs three molalities, well apart.")
+    low, high = linear_range
+    return Check.of(
+        "linear range",
+        low <= min(measured) and max(measured) <= high,
+        f"{low:.4g} to {high:.4g} mol/kg.",
+        "The calibration goes beyond it.",
+    )
+
+
+def of_titration(points: Sequence[Reduced], second_salt: str, ionic_strength: float) -> list[Check]:
+    """Whether the half-curves meet, and whether the pure salt stayed where it was."""
+    used = [point for point in points if point.reading.used and point.residual_mV is not None]
+    mixtures = [point for point in used if point.reading.molality.get(second_salt)]
+    pure = [point.reading for point in used if not point.reading.molality.get(second_salt)]
+    span_h = float(np.ptp(History.of([point.reading for point in used]).hours))
+    u_read_mV = float(np.median([point.reading.u_E_mV or 0 for point in used]))
+    u_mV = math.hypot(u_E0_carried_mV(used[0].reading.setup.sizes, span_h), 2 * u_read_mV)
+    where = f"at I = {ionic_strength:.4g}"
     return [
-        Check.of(
-            "slope",
-            _LEAST_SHARE <= share <= _MOST_SHARE,
-            f"{100 * share:.1f} % of Nernst's.",
-            f"The response is {side}: recondition or replace the electrodes.",
-        ),
-        Check.of(
-            "linear range",
-            low <= min(measured) and max(measured) <= high,
-            f"{low:.4g} to {high:.4g} mol/kg.",
-            "The calibration goes beyond it.",
-        ),
+        _overlap(f"overlap {where}", mixtures, second_salt, _COVERAGE * u_mV),
+        _E0(f"E0 {where}", pure, _COVERAGE * u_mV),
     ]
 
 
-def of_titration(result: Harned) -> list[Check]:
-    where = f" at I = {result.ionic_strength:.4g}"
-    return [_overlap(result, f"overlap{where}"), _E0(result, f"E0{where}")]
-
-
-def of_points(readings: Sequence[Reading], tolerance_C: float, measured: bool) -> list[Check]:
-    """`measured` says whether anything read the temperature."""
-    unsettled = {n: reading for n, reading in enumerate(readings, 1) if not reading.settled}
-    fates = [
-        f"{fate}: point {', '.join(numbers)}."
-        for forced, fate in enumerate(_FATES)
-        if (numbers := [str(n) for n, reading in unsettled.items() if reading.forced == forced])
-    ]
-    off_C = max((abs(reading.temperature_C - reading.aim_C) for reading in readings), default=0.0)
-    return [
-        Check.of(
-            "temperature",
-            off_C <= tolerance_C + 1e-9,
-            f"At most {off_C:.2f} °C off.",
-            "Check the bath.",
-        )
-        if measured
-        else Check("temperature", "not made", "The bench has no thermometer."),
-        Check.of(
-            "equilibrium",
-            not unsettled,
-            f"{len(readings) - len(unsettled)} of {len(readings)} points settled.",
-            " ".join(fates),
-        ),
-    ]
+def of_readings(readings: Sequence[Reading]) -> list[Check]:
+    """The checks that need no result, for the readings of one source."""
+    made = of_closure(readings, readings[0].setup.channels) if readings else []
+    if any(r.setup.pH is not None or r.series == "solid" for r in readings):
+        made.append(_acidity(readings))
+    return [*made, _temperature(readings), _equilibrium(readings)]
 
 
 def of_closure(readings: Sequence[Reading], channels: Sequence[str]) -> list[Check]:
     """Each electrode against one reference: their difference must be the pair's potential."""
+    kinds = {channel(text): number for number, text in enumerate(channels, 1)}
+    used = [reading for reading in readings if reading.used and reading.channels_mV]
     checks = []
-    for cation, kind in enumerate(channels, 1):
-        electrode, _, reference = kind.partition(" vs ")
-        if readings and electrode == "cation" and f"anion vs {reference}" in channels:
-            anion = channels.index(f"anion vs {reference}") + 1
-            gaps = (r.on_channel(cation) - r.on_channel(anion) - r.E_mV for r in readings if r.used)
-            worst = max(map(abs, gaps), default=0)
-            name, detail = f"closure with {reference}", f"Within {worst:.2f} mV."
+    for kind, cation in kinds.items():
+        if not isinstance(kind, HalfCell) or kind.electrode != "cation":
+            continue
+        anion, name = kinds.get(HalfCell("anion", kind.reference)), f"closure with {kind.reference}"
+        if anion and used:
+            worst = max(abs(r.on_channel(cation) - r.on_channel(anion) - r.E_mV) for r in used)
+            detail = f"Within {worst:.2f} mV."
             checks.append(Check.of(name, worst <= _CLOSURE_MV, detail, "Check that reference."))
+        elif anion:
+            checks.append(Check(name, "not made", "No settled point has those channels."))
     return checks
 
 
-def of_acidity(readings: Sequence[Reading], salt: str, pH: float | None) -> Check:
+def _acidity(readings: Sequence[Reading]) -> Check:
     """A glass electrode senses H⁺ too, unless pH − pNa is over 3.5 (Uspenskaya et al. 2011)."""
-    present = [m for reading in readings if (m := reading.molality.get(salt))]
+    present = [m for reading in readings if (m := reading.molality.get(reading.salt))]
+    pH = readings[0].setup.pH
     if pH is None or not present:
         return Check("pH", "not made", "Give the solution's pH in [cell].")
     margin = pH + math.log10(min(present))
-    return Check.of(
-        "pH", margin > 3.5, f"pH − pM is {margin:.1f}.", "The electrode senses H⁺ as well."
-    )
+    detail = f"pH − pM is {margin:.1f}."
+    return Check.of("pH", margin > _LEAST_PH_MARGIN, detail, "The electrode senses H⁺ as well.")
 
 
-def _overlap(result: Harned, name: str) -> Check:
+def _temperature(readings: Sequence[Reading]) -> Check:
+    measured = [reading for reading in readings if reading.temperature_measured]
+    if not measured:
+        return Check("temperature", "not made", "No temperature was measured.")
+    off_C = max(abs(reading.temperature_C - reading.aim_C) for reading in measured)
+    within = off_C <= readings[0].setup.temperature_tolerance_C + 1e-9
+    if within and len(measured) < len(readings):
+        missing = len(readings) - len(measured)
+        detail = f"It was not measured at {missing} of {len(readings)} points."
+        return Check("temperature", "not made", detail)
+    return Check.of("temperature", within, f"At most {off_C:.2f} °C off.", "Check the bath.")
+
+
+def _equilibrium(readings: Sequence[Reading]) -> Check:
+    judged = [r for r in readings if r.excluded is None and (r.state or not r.settled)]
+    if not judged:
+        return Check("equilibrium", "not made", "No point says whether it had settled.")
+    fates = {
+        "Not settled in time, and left out of the fits": [r for r in judged if not r.used],
+        "Forced, and fitted all the same": [r for r in judged if r.used and not r.settled],
+    }
+    told = [
+        f"{fate}: point {', '.join(str(reading.number) for reading in own)}."
+        for fate, own in fates.items()
+        if own
+    ]
+    detail = f"{sum(reading.settled for reading in judged)} of {len(judged)} points settled."
+    return Check.of("equilibrium", not told, detail, " ".join(told))
+
+
+def _overlap(name: str, mixtures: Sequence[Reduced], second_salt: str, allowed_mV: float) -> Check:
     """Compare the ends of the half-curves, where both have been longest in the mixture."""
     curves: dict[str, list[tuple[float, float]]] = {}
-    for point in result.points:
-        reading = point.reading
-        if reading.used and reading.molality[result.second_salt] and point.residual_mV is not None:
-            curves.setdefault(reading.curve, []).append(
-                (reading.molality[result.second_salt], point.residual_mV)
-            )
-    if len(curves) != 2 or min(map(len, curves.values())) < 2:
+    for point in mixtures:
+        place = point.reading.molality[second_salt], point.residual_mV or 0.0
+        curves.setdefault(point.reading.curve, []).append(place)
+    if len(curves) != 2 or min(len(dict(curve)) for curve in curves.values()) < 2:
         return Check(name, "not made", "It needs two half-curves of two or more points.")
-    first, second = (np.array(curve[-3:]) for curve in curves.values())
-    if first[:, 0].max() < second[:, 0].min() * 0.99:
+    lower, upper = sorted(sorted(dict(curve).items()) for curve in curves.values())
+    ends = np.array(lower[-_NEAR_THE_MEETING:]), np.array(upper[:_NEAR_THE_MEETING])
+    if lower[-1][0] < 0.99 * upper[0][0]:
         return Check(name, "not made", "The half-curves have not met.")
-    meeting = (first[-1, 0] + second[-1, 0]) / 2
-    one, other = (np.polyval(np.polyfit(c[:, 0], c[:, 1], 1), meeting) for c in (first, second))
-    u_mV = 2 * float(np.median([point.reading.u_E_mV or 0 for point in result.points]))
+    meeting = (lower[-1][0] + upper[0][0]) / 2
+    one, other = (np.polyval(np.polyfit(end[:, 0], end[:, 1], 1), meeting) for end in ends)
     return Check.of(
         name,
-        bool(abs(one - other) <= max(_OVERLAP_MV, 2.5 * u_mV)),
+        bool(abs(one - other) <= max(_OVERLAP_MV, allowed_mV)),
         f"The half-curves meet within {abs(one - other):.2f} mV.",
         "An electrode may be irreversible in the mixture.",
     )
 
 
-def _E0(result: Harned, name: str) -> Check:
-    pure = [
-        p.reading
-        for p in result.points
-        if p.reading.used and not p.reading.molality[result.second_salt]
-    ]
+def _E0(name: str, pure: Sequence[Reading], allowed_mV: float) -> Check:
     if len(pure) < 2:
         return Check(name, "not made", "It needs the pure salt before and after.")
-    moved_mV = pure[-1].E_mV - pure[0].E_mV
-    hours = ((pure[-1].time_s or math.nan) - (pure[0].time_s or 0)) / 3600
+    moved_mV = max((reading.E_mV - pure[0].E_mV for reading in pure[1:]), key=abs)
+    seconds = elapsed_s(pure)
+    during = "" if seconds is None else f" in {np.ptp(seconds) / 3600:.1f} h"
     return Check.of(
         name,
-        abs(moved_mV) <= _E0_MV,
-        f"The pure salt moved by {moved_mV:+.2f} mV in {hours:.1f} h.",
+        abs(moved_mV) <= max(_E0_MV, allowed_mV),
+        f"The pure salt moved by {moved_mV:+.2f} mV{during}.",
         "E0 has jumped or drifted: the residuals show which.",
     )

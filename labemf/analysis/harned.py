@@ -1,25 +1,36 @@
 """Harned's rule, ln γ± = ln γ° − α I₂ − β I₂², at one ionic strength."""
 
-import dataclasses
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from labemf import thermo
-from labemf.analysis import second_salt
-from labemf.analysis.mixtures import Slope, reduce_mixtures
+from labemf.analysis import checks, second_salt
+from labemf.analysis.against_pure_salt import Mixtures, reduce_mixtures
+from labemf.analysis.checks import Check
+from labemf.analysis.error_model import SLOPE, Size, assess, not_assessed
+from labemf.analysis.model_errors import REFERENCE, knows_salt
 from labemf.analysis.polynomial import Polynomial
-from labemf.analysis.readings import Reading, Reduced
+from labemf.analysis.readings import Reading, Reduced, in_their_solvent
+from labemf.analysis.series import SAME_TEMPERATURE_C
+from labemf.analysis.setups import Slope
+from labemf.analysis.slopes import held_slope
 from labemf.errors import InputError
-from labemf.thermo import Array
+from labemf.thermo import ReadingErrors
+
+_LEAST_FOR_QUADRATIC = 4  # compositions
+_LEAST_RATIO_FOR_MAXWELL = 1.2  # between ionic strengths; closer ones give no dα/dI
 
 
 @dataclass(frozen=True)
 class Quadratic:
-    """β is `needed` if it is over two standard uncertainties, the slope's included, from zero."""
+    """α and β of ln γ± = ln γ° − α I₂ − β I₂², which belong together.
+
+    β is `needed` if it is over two standard uncertainties from zero.
+    """
 
     alpha: float
     u_alpha: float
@@ -30,7 +41,7 @@ class Quadratic:
 
 @dataclass(frozen=True)
 class Harned:
-    """`alpha` is of the linear rule, for ln γ± against the second salt's ionic strength.
+    """`alpha`, in kg/mol, is of the line ln γ± = ln γ° − α I₂, with I₂ the second salt's I.
 
     `alpha_log10` is for log₁₀ γ± against the second salt's share of the ionic strength. The
     second salt's own coefficient follows by Gibbs–Duhem, and by the Maxwell relations (with a
@@ -43,7 +54,8 @@ class Harned:
     temperature_C: float
     alpha: float
     u_alpha: float
-    budget: dict[str, float]  # each source's part of u_alpha; they add in squares
+    budget: dict[str, float]
+    """Each source's part of `u_alpha`; they add in squares. One not assessed is not among them."""
     alpha_log10: float
     u_alpha_log10: float
     ln_gamma_trace: float
@@ -57,11 +69,32 @@ class Harned:
     warnings: list[str]
     alpha_second_salt_maxwell: float | None = None
     beta_second_salt_maxwell: float | None = None
+    u_alpha_second_salt: float | None = None
+    u_alpha_second_salt_maxwell: float | None = None
+    u_beta_second_salt_maxwell: float | None = None
+    checks: list[Check] = field(default_factory=list)
+    error_model: list[Size] = field(default_factory=list)
+
+    @property
+    def simulated(self) -> bool:
+        """Whether any of its readings is."""
+        return any(point.reading.simulated for point in self.points)
+
+    @property
+    def solvent(self) -> thermo.Solvent:
+        """That of its readings."""
+        return self.points[0].reading.solvent
 
     def as_json(self) -> dict[str, Any]:
+        """Every field, in plain JSON types."""
         return vars(self) | {
             "points": [point.as_json() for point in self.points],
-            "quadratic": self.quadratic and dataclasses.asdict(self.quadratic),
+            "quadratic": self.quadratic and asdict(self.quadratic),
+            "checks": [check.as_json() for check in self.checks],
+            "error_model": [size.as_json() for size in self.error_model],
+            "not_assessed": not_assessed(self.error_model),
+            "solvent": str(self.solvent),
+            "simulated": self.simulated,
         }
 
 
@@ -74,96 +107,145 @@ def harned(
     selectivity: Mapping[str, float] | None = None,
     correct_drift: bool = False,
 ) -> Harned:
-    """Fit the settled points. `selectivity` has K by interfering ion, to correct for."""
-    mixtures = reduce_mixtures(
-        readings, salt, model, slope, gamma_pure, selectivity or {}, correct_drift
-    )
-    points, I2, strength = mixtures.points, mixtures.I2, mixtures.ionic_strength
-    fitted = np.array([point.used for point in points], dtype=float)
-    if (compositions := len(set(I2[fitted > 0]))) < 2:
+    """Draw an unweighted line through the settled points of one titration.
+
+    `selectivity` has K by interfering ion, to correct for. It and the `slope` are by default
+    those of the readings' setup; without any, the slope is Nernst's.
+    """
+    if not readings:
+        raise InputError("Harned's rule needs 3 settled readings, not 0. Add some.")
+    model, held = in_their_solvent(model, readings), held_slope(slope, readings, salt)
+    selectivity = selectivity or readings[0].setup.selectivity
+    mixtures = reduce_mixtures(readings, salt, model, held, gamma_pure, selectivity, correct_drift)
+    I2, strength = mixtures.I2, mixtures.ionic_strength
+    fitted = np.array([point.used for point in mixtures.points])
+    if (compositions := len(set(I2[fitted]))) < 2:
         raise InputError("all the settled readings are of one composition. Add mixtures.")
-    line = Polynomial.through(I2, mixtures.ln_gamma, fitted)
-    mV_per_ln_gamma = thermo.parse_salt(salt).nu * mixtures.slope.mV
-    u_each = [
-        math.sqrt(max(p.u_E_mV**2 - (p.u_relaxation_mV or 0) ** 2, 0)) / mV_per_ln_gamma
-        if p.u_E_mV
-        else line.scatter / math.sqrt(2)
-        for p in points
-    ]
-    single = mixtures.against_reference * u_each
-    shared = np.column_stack(list(mixtures.shared_errors.values()))
-
-    def covariance(curve: Polynomial) -> Array:
-        moved = curve.weights @ shared
-        total: Array = curve.covariance(single @ single.T) + moved @ moved.T
-        return total
-
-    quadratic, warnings = None, list(mixtures.warnings)
-    if compositions >= 4:
-        parabola = Polynomial.through(I2, mixtures.ln_gamma, fitted, degree=2)
-        (_, a, b) = parabola.coefficients
-        (_, u_a, u_b) = np.sqrt(np.diag(covariance(parabola))).tolist()
-        quadratic = Quadratic(-a, u_a, -b, u_b, needed=abs(b) > 2 * u_b)
-    alpha, u_alpha = -line.coefficients[1], math.sqrt(covariance(line)[1, 1])
-    salts = (salt, mixtures.second_salt)
-    try:
-        alpha_second = second_salt.alpha_by_gibbs_duhem(
-            salts, alpha, strength, model, mixtures.temperature_C
-        )
-    except thermo.ThermoError as error:
-        alpha_second = None
-        warnings.append(f"No α for {salts[1]}: {error}")
-    errors, reduced = {"reading": np.linalg.norm(single, axis=1)} | mixtures.shared_errors, {}
-    for i, point in enumerate(points):
-        budget = {source: abs(float(error[i])) for source, error in errors.items()}
-        ln_gamma = float(mixtures.ln_gamma[i])
-        off_mV = float(line.residuals[i] * mV_per_ln_gamma)
-        reduced[id(point)] = Reduced(point, ln_gamma, math.hypot(*budget.values()), off_mV, budget)
-    at_trace, to_log10 = np.array([1, strength]), strength / math.log(10)
-    return Harned(
+    assessed = assess(mixtures.points, salt, mixtures.slope)
+    line, errors = Polynomial.through(I2, mixtures.ln_gamma, fitted), assessed.errors
+    to_alpha_and_trace = np.array([[0, -1], [1, strength]]) @ line.weights @ mixtures.response
+    parts = errors.budget(to_alpha_and_trace)
+    u_alpha, u_trace = np.linalg.norm(list(parts.values()), axis=0).tolist()
+    points = _reduced(readings, mixtures, line, errors, thermo.parse_salt(salt).nu)
+    made = checks.of_titration(points, mixtures.second_salt, strength)
+    alpha, to_log10 = -line.coefficients[1], strength / math.log(10)
+    result = Harned(
         salt=salt,
         second_salt=mixtures.second_salt,
         ionic_strength=strength,
         temperature_C=mixtures.temperature_C,
         alpha=alpha,
         u_alpha=u_alpha,
-        budget={"reading": math.sqrt(line.covariance(single @ single.T)[1, 1])}
-        | {name: abs(float(line.weights[1] @ e)) for name, e in mixtures.shared_errors.items()},
+        # The pure salt's γ± moves the whole line, and so leaves its slope as it is.
+        budget={source: float(part[0]) for source, part in parts.items()} | {REFERENCE: 0.0},
         alpha_log10=alpha * to_log10,
         u_alpha_log10=u_alpha * to_log10,
-        ln_gamma_trace=float(at_trace @ line.coefficients),
-        u_ln_gamma_trace=math.sqrt(at_trace @ covariance(line) @ at_trace),
-        quadratic=quadratic,
-        alpha_second_salt=alpha_second,
+        ln_gamma_trace=line.coefficients[0] - alpha * strength,
+        u_ln_gamma_trace=math.hypot(u_trace, mixtures.u_ln_gamma_pure),
+        quadratic=_quadratic(mixtures, errors) if compositions >= _LEAST_FOR_QUADRATIC else None,
+        alpha_second_salt=None,
         slope_mV=mixtures.slope.mV,
         u_slope_mV=mixtures.slope.u_mV,
         n=int(fitted.sum()),
-        points=[reduced.get(id(reading), Reduced(reading)) for reading in readings],
-        warnings=warnings,
+        points=points,
+        warnings=mixtures.warnings + checks.failures(made),
+        checks=made,
+        error_model=assessed.sizes,
     )
+    return _with_gibbs_duhem(result, model)
 
 
 def with_maxwell(results: Sequence[Harned], model: thermo.Model) -> list[Harned]:
     """Add what follows for the second salt from one system at several ionic strengths."""
+    return [_with_maxwell(result, results, model) for result in results]
 
-    def completed(result: Harned) -> Harned:
-        salts = (result.salt, result.second_salt)
-        system = {
-            round(r.ionic_strength, 3): r.alpha
-            for r in sorted(results, key=lambda r: r.ionic_strength)
-            if (r.salt, r.second_salt) == salts
-            and abs(r.temperature_C - result.temperature_C) < 0.5
-        }
-        if len(system) < 2 or result.alpha_second_salt is None:
-            return result
-        alpha, beta = second_salt.by_maxwell(
-            salts, list(system.values()), list(system), model, result.temperature_C
-        )
-        own = list(system).index(round(result.ionic_strength, 3))
-        return replace(
-            result,
-            alpha_second_salt_maxwell=float(alpha[own]),
-            beta_second_salt_maxwell=float(beta[own]),
-        )
 
-    return [completed(result) for result in results]
+def _reduced(
+    readings: Sequence[Reading],
+    mixtures: Mixtures,
+    line: Polynomial,
+    errors: ReadingErrors,
+    nu: int,
+) -> list[Reduced]:
+    parts, points = errors.budget(mixtures.response), [Reduced(reading) for reading in readings]
+    for row, place in enumerate(mixtures.places):
+        budget = {source: float(part[row]) for source, part in parts.items()}
+        budget[REFERENCE] = mixtures.u_ln_gamma_pure
+        points[place] = Reduced(
+            readings[place],
+            ln_gamma=float(mixtures.ln_gamma[row]),
+            u_ln_gamma=math.hypot(*budget.values()),
+            residual_mV=float(line.residuals[row] * nu * mixtures.slope.mV),
+            budget=budget,
+            assumed=not mixtures.I2[row],
+        )
+    return points
+
+
+def _quadratic(mixtures: Mixtures, errors: ReadingErrors) -> Quadratic:
+    fitted = np.array([point.used for point in mixtures.points])
+    parabola = Polynomial.through(mixtures.I2, mixtures.ln_gamma, fitted, degree=2)
+    _, minus_alpha, minus_beta = parabola.coefficients
+    covariance = errors.covariance(parabola.weights @ mixtures.response)
+    _, u_alpha, u_beta = np.sqrt(np.diag(covariance)).tolist()
+    return Quadratic(-minus_alpha, u_alpha, -minus_beta, u_beta, abs(minus_beta) > 2 * u_beta)
+
+
+def _with_gibbs_duhem(result: Harned, model: thermo.Model) -> Harned:
+    salts, strength = (result.salt, result.second_salt), result.ionic_strength
+    try:
+        if not all(knows_salt(model, salt) for salt in salts):
+            raise thermo.ThermoError(f"The pure salts are not known in {model.solvent}.")
+        alpha = second_salt.alpha_by_gibbs_duhem(
+            salts, result.alpha, strength, model, result.temperature_C
+        )
+    except thermo.ThermoError as error:
+        return replace(result, warnings=[*result.warnings, f"No α for {salts[1]}: {error}"])
+    sizes = result.points[0].reading.setup.sizes
+    u_alpha = second_salt.u_by_gibbs_duhem(salts, result.u_alpha, strength, model, sizes)
+    return replace(result, alpha_second_salt=alpha, u_alpha_second_salt=u_alpha)
+
+
+def _with_maxwell(result: Harned, results: Sequence[Harned], model: thermo.Model) -> Harned:
+    system = [result]
+    for other in results:
+        ratios = [other.ionic_strength / one.ionic_strength for one in system]
+        apart = all(max(ratio, 1 / ratio) >= _LEAST_RATIO_FOR_MAXWELL for ratio in ratios)
+        if apart and _system(other) == _system(result) and _as_warm(other, result):
+            system.append(other)
+    if len(system) < 2 or result.alpha_second_salt is None:
+        return result
+    system.sort(key=lambda one: one.ionic_strength)
+    own = [one.ionic_strength for one in system].index(result.ionic_strength)
+    # An error of the slope is common to them all; the rest is taken as each one's own.
+    common = np.array([one.budget[SLOPE] for one in system])
+    rest = np.array([one.u_alpha for one in system]) ** 2 - common**2
+    coefficients = second_salt.by_maxwell_with_u(
+        (result.salt, result.second_salt),
+        [one.alpha for one in system],
+        np.outer(common, common) + np.diag(rest),
+        [one.ionic_strength for one in system],
+        in_their_solvent(model, [result.points[0].reading]),
+        result.temperature_C,
+        result.points[0].reading.setup.sizes,
+    )
+    alpha, u_alpha, beta, u_beta = (float(column[own]) for column in coefficients)
+    return replace(
+        result,
+        alpha_second_salt_maxwell=alpha,
+        u_alpha_second_salt_maxwell=u_alpha,
+        beta_second_salt_maxwell=beta,
+        u_beta_second_salt_maxwell=u_beta,
+    )
+
+
+def _system(result: Harned) -> tuple[object, ...]:
+    """Its salts, its solvent and any neutral solute."""
+    molality = result.points[0].reading.molality
+    salts = (result.salt, result.second_salt)
+    others = {name: round(m, 2) for name, m in molality.items() if m and name not in salts}
+    return salts, str(result.solvent), others
+
+
+def _as_warm(one: Harned, other: Harned) -> bool:
+    return abs(one.temperature_C - other.temperature_C) < SAME_TEMPERATURE_C

@@ -10,17 +10,15 @@ _SMALLEST_FAULT_MV = 1.0
 
 def inspect(
     molality: Array, ln_activity: Array, E_mV: Array
-) -> tuple[tuple[float, float], list[str]]:
-    """The linear range of molality, and a warning for each thing that is wrong."""
+) -> tuple[tuple[float, float] | None, list[str]]:
+    """The linear range of molality, if a bend could show, and a warning for each fault."""
     order = np.argsort(molality, kind="stable")
     m, x, E = molality[order], ln_activity[order], E_mV[order]
     low, high, warnings = 0, len(m), []
-    stretches = [
-        (i, j)
-        for i in range(len(m))
-        if (j := max(i + 3, int(m.searchsorted(2 * m[i])) + 1)) <= len(m)
-    ]
-    if len(stretches) >= 3:
+    stretches = _stretches(m, least_points=3, ratio=2)
+    if len(stretches) < 3:
+        stretches = _stretches(m, least_points=2, ratio=1.4)
+    if can_bend := len(stretches) >= 2:
         slopes = np.array([np.polyfit(x[i:j], E[i:j], 1)[0] for i, j in stretches])
         shares = slopes / np.percentile(np.abs(slopes), 90) * np.sign(slopes.sum())
         straight = np.flatnonzero(shares >= _STRAIGHT)
@@ -35,7 +33,13 @@ def inspect(
             )
     if high - low >= 6:
         warnings += _steps_and_outliers(m[low:high], x[low:high], E[low:high])
-    return (float(m[low]), float(m[high - 1])), warnings
+    return (float(m[low]), float(m[high - 1])) if can_bend else None, warnings
+
+
+def _stretches(m: Array, least_points: int, ratio: float) -> list[tuple[int, int]]:
+    """From each molality, the rows that reach `ratio` times as high."""
+    ends = (max(i + least_points, int(m.searchsorted(ratio * m[i])) + 1) for i in range(len(m)))
+    return [(start, end) for start, end in enumerate(ends) if end <= len(m)]
 
 
 def _steps_and_outliers(m: Array, x: Array, E: Array) -> list[str]:

@@ -1,44 +1,111 @@
-"""What goes into an analysis: potentials with their compositions."""
+"""What goes into an analysis: potentials, each with all that bears on it."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
+from typing import Any, Literal
 
 import numpy as np
 
 from labemf import thermo
+from labemf.analysis.setups import Preparation, Setup
+from labemf.errors import InputError
 from labemf.thermo import Array
+
+IN_LIBRARY = "library:"
+"""What the name of a source in the library, or of a parameter set there, begins with."""
+
+SeriesName = Literal["calibration", "titration", "selectivity", "solid", "log", "table"]
+"""A protocol's kind of series, or "table" where the source does not say."""
 
 
 @dataclass(frozen=True)
 class Reading:
+    """One accepted potential. Molalities are in mol/kg; None stands for what is not known."""
+
     molality: dict[str, float]
     E_mV: float
+    """NaN in a table of γ± alone."""
     u_E_mV: float | None = None
     temperature_C: float = 25.0
-    gamma: float | None = None  # γ± from elsewhere, which a calibration prefers to the model's
+    gamma: float | None = None
+    """γ± from elsewhere, which a calibration prefers to the model's."""
     settled: bool = True
-    forced: bool = False  # accepted by the operator, though it had not settled
-    simulated: bool = False  # as the table that it was read from says
-    series: str = "table"
+    forced: bool = False
+    """Whether the operator accepted it, though it had not settled."""
+    simulated: bool = False
+    series: SeriesName = "table"
     curve: str = ""
+    """The name of its half-curve."""
     time_s: float | None = None
+    """Bench time, which stands still while a run is stopped."""
     drift_mV_per_min: float | None = None
     wait_s: float | None = None
-    u_relaxation_mV: float | None = None  # the part of u_E_mV that is unfinished relaxation
-    state: str | None = None  # the equilibrium rule's last word
-    rule: dict[str, Any] | None = None  # and its settings
-    channels_mV: dict[int, float] | None = None  # the last reading of each scanner channel
-    aim_C: float = 25.0
+    u_relaxation_mV: float | None = None
+    """The part of `u_E_mV` that is unfinished relaxation."""
+    state: str | None = None
+    """The equilibrium rule's last word."""
+    rule: dict[str, Any] | None = None
+    """The equilibrium rule's settings."""
+    channels_mV: dict[int, float] | None = None
+    """The last reading of each scanner channel, the cell's own pair first."""
+    aim_C: float = math.nan
+    """The temperature that was wanted. By default it is `temperature_C`."""
     solvent: thermo.Solvent = field(default_factory=thermo.Solvent)
-    excluded: str | None = None  # the reason
+    excluded: str | None = None
+    """The reason why it is left out."""
     shifted: dict[str, dict[str, float]] = field(default_factory=dict)
-    """By source of error, the molalities if it were off by one standard uncertainty."""
+    """By a further source of error, the molalities if it were off by one standard uncertainty."""
+    source: str = ""
+    """The id of its run or table. With `number`, this is its identity."""
+    number: int = 0
+    """Its place in its source, from 1."""
+    group: int | None = None
+    """Which of its source's series it belongs to."""
+    filling: int | None = None
+    """Which filling of the cell it was read in."""
+    pair: int = 0
+    """Which pair of electrodes gave `E_mV`: 0 for the cell's own, or else a scanner channel."""
+    elapsed_s: float | None = None
+    """The time since its run began, stops included."""
+    temperature_measured: bool = False
+    preparation: Preparation | None = None
+    setup: Setup = field(default_factory=Setup)
+    source_file: str = field(default="", compare=False)
+    """Where it was read from: a run's folder, a table, or `library:` and an id."""
+
+    def __post_init__(self) -> None:
+        if math.isnan(self.aim_C):
+            object.__setattr__(self, "aim_C", self.temperature_C)
+
+    @property
+    def id(self) -> str:
+        """The same wherever the reading goes: in a journal, an export or the library."""
+        return f"{self.source}:{self.number}"
+
+    @property
+    def source_name(self) -> str:
+        """What to call its source in a result."""
+        if self.source_file.startswith(IN_LIBRARY):
+            return self.source_file.removeprefix(IN_LIBRARY)
+        path = PurePath(self.source_file)
+        return path.stem if path.suffix[1:].isalpha() else path.name
+
+    @property
+    def salt(self) -> str:
+        """The one that the electrodes sense."""
+        return self.setup.salt or next(iter(self.molality))
 
     @property
     def used(self) -> bool:
         """Whether it enters fits."""
         return (self.settled or self.forced) and self.excluded is None
+
+    @property
+    def has_potential(self) -> bool:
+        """False for a row of a table of γ± alone."""
+        return not math.isnan(self.E_mV)
 
     def on_channel(self, index: int) -> float:
         """The potential on one of the scanner's channels, of which the cell's own pair is 0."""
@@ -49,11 +116,55 @@ class Reading:
         """What is wrong with it, if anything."""
         if self.excluded is not None:
             return f"excluded: {self.excluded}"
-        return "" if self.settled else f"{'forced' if self.forced else 'not settled'}: {self.state}"
+        if self.settled:
+            return ""
+        fate = "forced" if self.forced else "not settled"
+        return f"{fate}: {self.state}" if self.state else fate
 
     @property
     def ionic_strength(self) -> float:
+        """In mol/kg."""
         return float(thermo.ionic_strength(self.molality))
+
+    def as_json(self) -> dict[str, Any]:
+        """All of it, in plain JSON types."""
+        channels = {str(number): E_mV for number, E_mV in (self.channels_mV or {}).items()}
+        return {
+            "series": self.series,
+            "curve": self.curve,
+            "molality": self.molality,
+            "ionic_strength": self.ionic_strength,
+            "temperature_C": self.temperature_C,
+            "E_mV": self.E_mV if self.has_potential else None,
+            "u_E_mV": self.u_E_mV,
+            "drift_mV_per_min": self.drift_mV_per_min,
+            "settled": self.settled,
+            "forced": self.forced,
+            "wait_s": self.wait_s,
+            "state": self.state,
+            "rule": self.rule,
+            "channels_mV": channels or None,
+            "excluded": self.excluded,
+            "solvent": str(self.solvent),
+            "simulated": self.simulated,
+            "gamma": self.gamma,
+            "point_id": self.id,
+            "group": self.group,
+            "filling": self.filling,
+            "pair": self.pair,
+            "time_s": self.time_s,
+            "elapsed_s": self.elapsed_s,
+            "aim_C": self.aim_C,
+            "temperature_measured": self.temperature_measured,
+            "u_relaxation_mV": self.u_relaxation_mV,
+            "density_g_per_mL": self.solvent.density_g_per_mL,
+            "permittivity": self.solvent.permittivity,
+            "A_phi": self.solvent.aphi,
+            "given_at_C": self.solvent.given_at_C if self.solvent.has_properties else None,
+            "shifted": self.shifted or None,
+            "preparation": self.preparation and self.preparation.json,
+            "setup": self.setup.json,
+        }
 
 
 @dataclass(frozen=True)
@@ -64,31 +175,63 @@ class Reduced:
     ln_gamma: float | None = None
     u_ln_gamma: float | None = None
     residual_mV: float | None = None
-    budget: dict[str, float] | None = None  # each source's part of u_ln_gamma, in a mixture
+    budget: dict[str, float] | None = None
+    """In a titration, each source's part of `u_ln_gamma`."""
+    assumed: bool = False
+    """Whether `ln_gamma` only gives back a value that went in, as in a calibration."""
 
     def as_json(self) -> dict[str, Any]:
-        of_reading = (
-            "series curve molality ionic_strength temperature_C E_mV u_E_mV drift_mV_per_min "
-            "settled forced wait_s state rule channels_mV excluded"
-        )
-        own = ("ln_gamma", "u_ln_gamma", "residual_mV", "budget")
-        keys = {key: getattr(self.reading, key) for key in of_reading.split()}
-        keys["solvent"] = str(self.reading.solvent)
-        return keys | {key: getattr(self, key) for key in own}
+        """The reading's keys, and those of its result."""
+        return self.reading.as_json() | {
+            "ln_gamma": self.ln_gamma,
+            "u_ln_gamma": self.u_ln_gamma,
+            "ln_gamma_assumed": self.assumed,
+            "residual_mV": self.residual_mV,
+            "budget": self.budget,
+        }
 
 
 def molalities(readings: Sequence[Reading]) -> dict[str, Array]:
-    """A column per salt."""
+    """A column per solute."""
     salts = dict.fromkeys(salt for reading in readings for salt in reading.molality)
     return {s: np.array([reading.molality.get(s, 0.0) for reading in readings]) for s in salts}
 
 
-def known_ln_gamma(
-    readings: Sequence[Reading], salt: str, model: thermo.Model
-) -> tuple[Array, list[str]]:
-    """ln γ± as the readings give it or else from the model, with the model's warnings."""
-    if all(reading.gamma for reading in readings):
-        return np.log([reading.gamma or 1 for reading in readings]), []
-    temperature_C = float(np.mean([reading.temperature_C for reading in readings]))
-    known = model.activities({salt: 0.0, **molalities(readings)}, temperature_C)
-    return known.ln_gamma[salt], list(known.warnings)
+def potentials_mV(readings: Sequence[Reading]) -> Array:
+    """As one column."""
+    return np.array([reading.E_mV for reading in readings])
+
+
+def mean_temperature_C(readings: Sequence[Reading]) -> float:
+    """At which they are reduced together."""
+    return float(np.mean([reading.temperature_C for reading in readings]))
+
+
+def in_their_solvent(model: thermo.Model, readings: Sequence[Reading]) -> thermo.Model:
+    """Readings that name no solvent, or the model's own, leave the model as it is."""
+    solvents = {str(reading.solvent): reading.solvent for reading in readings}
+    if len(solvents) > 1:
+        first, second, *_ = solvents
+        raise InputError(f"the readings mix the solvents {first} and {second}. Split them.")
+    ((name, solvent),) = solvents.items()
+    unnamed = solvent == thermo.Solvent() and not readings[0].setup.names_solvent
+    already_in_it = name == str(model.solvent) and (
+        model.solvent.has_properties or not solvent.has_properties
+    )
+    return model if unnamed or already_in_it else model.in_solvent(solvent)
+
+
+def identified(readings: Sequence[Reading]) -> tuple[list[Reading], list[str]]:
+    """Each with an identity, and none twice. Also returns a warning if any came twice."""
+    found: dict[str, Reading] = {}
+    for place, given in enumerate(readings, 1):
+        reading = given if given.number else replace(given, number=place)
+        first = found.setdefault(reading.id, reading)
+        if first.has_potential and not math.isclose(first.E_mV, reading.E_mV, abs_tol=1e-3):
+            raise InputError(
+                f"{reading.source_file}: two different potentials claim to be point {reading.id}. "
+                "Leave one out or, if they are different measurements, delete the column point_id."
+            )
+    twice = len(readings) - len(found)
+    warnings = [f"{twice} readings were given twice. The first of each counts."] if twice else []
+    return list(found.values()), warnings

@@ -1,13 +1,17 @@
 """Interfering ions: their selectivity coefficients, and the Nikolsky–Eisenman correction."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
 from labemf import thermo
-from labemf.analysis.calibration import Calibration
-from labemf.analysis.readings import Reading, known_ln_gamma, molalities
+from labemf.analysis.calibration import Calibration, known_ln_gamma
+from labemf.analysis.error_model import u_E0_carried_mV
+from labemf.analysis.history import hours_apart
+from labemf.analysis.readings import Reading, molalities
 from labemf.errors import InputError
 from labemf.thermo import Array
 from labemf.thermo.species import CHARGES, NEUTRAL_FORMULAS
@@ -28,6 +32,11 @@ class Selectivity:
     K_equal_potential: float | None
     n: int
     warnings: list[str]
+    simulated: bool = False
+
+    def as_json(self) -> dict[str, Any]:
+        """Every field."""
+        return asdict(self)
 
 
 def selectivity(
@@ -69,33 +78,20 @@ def selectivity(
     matched = ln_K_from(
         on_line(E_mV - np.interp(E_mV, curve[:, 0], curve[:, 1], left=np.nan, right=np.nan))
     )
+    # E0 is carried over from the calibration, and its line may be drawn far beyond its points.
+    apart_h = hours_apart(calibration.points[0].reading, readings[0])
+    u_line_mV = calibration.u_E0_mV + calibration.u_slope_mV * abs(on_line(E_mV).mean())
+    u_mV = math.hypot(u_E0_carried_mV(readings[0].setup.sizes, apart_h), u_line_mV)
+    u_scatter = float(ln_K.std(ddof=1) / np.sqrt(len(ln_K))) if len(ln_K) > 1 else 0.0
     return Selectivity(
         ion=ion,
         interfering_ion=rival,
         K=(K := float(np.exp(ln_K.mean()))),
-        u_K=K * float(ln_K.std(ddof=1) / np.sqrt(len(ln_K))) if len(ln_K) > 1 else None,
+        u_K=K * math.hypot(u_scatter, u_mV / (nu * calibration.slope_mV)),
         K_equal_potential=float(np.exp(np.nanmean(matched)))
         if np.isfinite(matched).any()
         else None,
         n=len(ln_K),
         warnings=warnings,
+        simulated=calibration.simulated or any(reading.simulated for reading in readings),
     )
-
-
-def ln_interference(
-    salt: str, solution: thermo.Activities, coefficients: Mapping[str, float]
-) -> Array:
-    """How much the interfering ions add to the ln a that the electrodes sense."""
-    if not solution.ln_gamma_species:
-        raise InputError("this model has no single ions to correct with. Use pitzer.")
-    activity = {
-        i: m * np.exp(solution.ln_gamma_species[i]) for i, m in solution.molality_species.items()
-    }
-    sensed, total = thermo.parse_salt(salt), np.zeros_like(solution.ionic_strength)
-    for ion, nu in ((sensed.cation, sensed.nu_cation), (sensed.anion, sensed.nu_anion)):
-        rivals = (
-            j for j in coefficients if j in activity and j != ion and CHARGES[j] * CHARGES[ion] > 0
-        )
-        added = sum(coefficients[j] * activity[j] ** (CHARGES[ion] / CHARGES[j]) for j in rivals)
-        total = total + nu * np.log1p(added / activity[ion])
-    return total

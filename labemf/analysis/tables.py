@@ -1,12 +1,22 @@
 """Readings and compositions from a user's table."""
 
+import hashlib
+import json
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from itertools import accumulate
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from labemf import thermo
+from labemf.analysis.pooling import dataset_of
 from labemf.analysis.readings import Reading
+from labemf.analysis.rows import NESTED_KEYS, reading_from
+from labemf.analysis.series import split
+from labemf.analysis.setups import Setup
 from labemf.errors import InputError
 from labemf.files.headers import FACTORS
 from labemf.files.hints import Hints
@@ -14,7 +24,7 @@ from labemf.files.layout import read_table
 from labemf.files.table import Column, Table
 from labemf.thermo import Array
 from labemf.thermo.constants import ZERO_C
-from labemf.thermo.species import dissolve
+from labemf.thermo.species import NEUTRAL_FORMULAS, dissolve
 
 MOST_READINGS, MOST_COMPOSITIONS = 5_000, 1_000_000
 _AMOUNTS = ("molality", "ionic strength")
@@ -22,6 +32,20 @@ _WANTED = (*_AMOUNTS, "potential", "gamma")
 _YES, _NO = ("true", "yes", "1", "wahr", "vrai"), ("false", "no", "0", "falsch", "faux")
 _NUMERALS = set("0123456789.,+")
 _SAME_TEMPERATURE_C, _MOST_MV = 1.0, 5000.0
+_TEXTS = ("series", "curve", "state", "solvent", "excluded", "point_id", "run_id")
+_MARKS = ("settled", "forced", "simulated", "temperature_measured")
+_NUMBERS = (
+    *("u_E_mV", "u_relaxation_mV", "drift_mV_per_min", "wait_s", "elapsed_s", "aim_C"),
+    *("density_g_per_mL", "permittivity", "A_phi", "given_at_C"),
+)
+_OF_EXPORTS = (
+    "group",
+    "filling",
+    "pair",
+    "time_s",
+)  # another's table may mean other things by them
+
+Row = dict[str, Any]
 
 
 def read_readings(
@@ -29,14 +53,26 @@ def read_readings(
     temperature_C: float | None = None,
     salt: str | None = None,
     hints: Hints | None = None,
+    *,
+    or_gamma: bool = False,
 ) -> list[Reading]:
     """From a table with the columns `m_SALT` or `I_SALT`, `E_mV` and optionally `gamma`.
 
     `salt`, if given, must be among them; it also names a column that is headed plainly `m`.
-    The temperature is the table's own, or else the one given, or else 25 °C.
+    The temperature is the table's own, or else the one given, or else 25 °C. With `or_gamma`, a
+    table of γ± without potentials is taken too. An export gives back the readings that it was of.
     """
     table = read_table(path, _WANTED, MOST_READINGS, hints)
-    return _readings(table, _potentials(table), temperature_C, salt)
+    salt = salt and thermo.parse_salt(salt).formula
+    tabulated = or_gamma and table.find("gamma") and not table.find("potential")
+    columns = _further_columns(table) | _temperatures(table, temperature_C)
+    columns["molality"] = _molalities(table, salt)
+    columns["E_mV"] = [None] * len(table) if tabulated else _potentials(table).tolist()
+    if gammas := table.find("gamma"):
+        of_all = "point_id" not in columns
+        columns["gamma"] = _known(table.numbers(gammas, at_least=1e-9, gaps=not of_all))
+    rows = [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+    return _without_absent_solutes(_readings(table, rows, salt))
 
 
 def read_dataset(
@@ -45,22 +81,13 @@ def read_dataset(
     salt: str | None = None,
     hints: Hints | None = None,
 ) -> thermo.Dataset:
-    """For a fit: a table's potentials or, if it has none, its column `gamma`."""
-    table = read_table(path, _WANTED, MOST_READINGS, hints)
-    tabulated = table.find("gamma") and not table.find("potential")
-    readings = _readings(
-        table, np.zeros(len(table)) if tabulated else _potentials(table), temperature_C, salt
-    )
-    if not (used := [reading for reading in readings if reading.used]):
+    """For `thermo.fit`: a table's potentials or, if it has none, its column `gamma`."""
+    readings = read_readings(path, temperature_C, salt, hints, or_gamma=True)
+    if not (series := [one for one in split(readings) if one.used]):
         raise InputError(f"{path}: all its rows are excluded or not settled. Check those columns.")
-    first = used[0]
-    molality = {name: np.array([one.molality[name] for one in used]) for name in first.molality}
-    dataset = thermo.Dataset(
-        path.stem, salt or next(iter(molality)), molality, temperature_C=first.aim_C
-    )
-    if tabulated:
-        return replace(dataset, ln_gamma=np.log([one.gamma or 1 for one in used]))
-    return replace(dataset, E_mV=np.array([one.E_mV for one in used]))
+    if len({(one.first.aim_C, str(one.first.solvent)) for one in series}) > 1:
+        raise InputError(f"{path}: mixes solvents or temperatures. Split it, or use analysis.fit.")
+    return dataset_of(path.stem, series, None)
 
 
 def read_compositions(path: Path, hints: Hints | None = None) -> dict[str, Array]:
@@ -81,54 +108,135 @@ def _potentials(table: Table) -> Array:
     return E_mV
 
 
-def _readings(table: Table, E_mV: Array, given_C: float | None, salt: str | None) -> list[Reading]:
-    """An exported run also says which of its points are to be left out of fits."""
+def digest(solutions: Sequence[tuple[dict[str, float], float, float]]) -> str:
+    """The id of a table with these molalities, potentials and temperatures."""
+    return hashlib.sha256(repr(list(solutions)).encode()).hexdigest()[:32]
+
+
+def _readings(table: Table, rows: Sequence[Row], salt: str | None) -> list[Reading]:
+    measured = "gamma" if rows[0]["E_mV"] is None else "E_mV"
+    source = digest([(row["molality"], row[measured], row["aim_C"]) for row in rows])
+    salts = [name for name in rows[0]["molality"] if name not in NEUTRAL_FORMULAS]
+    setup = Setup(salt=salt or salts[0], names_solvent="solvent" in rows[0])
+    readings = []
+    for index, row in enumerate(rows):
+        try:
+            own = row.get("run_id") or source
+            reading = reading_from(row, own, index + 1, table.name, setup)
+            thermo.parse_salt(reading.salt)
+        except (InputError, thermo.ThermoError) as error:
+            raise InputError(f"{table.name}, line {table.lines[index]}: {error}") from error
+        if salt and reading.salt != salt:
+            reading = replace(reading, setup=replace(reading.setup, salt=salt))
+        readings.append(reading)
+    return readings
+
+
+def _without_absent_solutes(readings: list[Reading]) -> list[Reading]:
+    """A table of several series has a column for every solute of any of them."""
+    if len(series := split(readings)) < 2:
+        return readings
+    present: dict[str, set[str]] = {}
+    for one in series:
+        there = {name for r in one.readings for name, m in r.molality.items() if m}
+        for reading in one.readings:
+            present.setdefault(reading.id, {reading.salt}).update(there)
+    return [
+        replace(r, molality={s: m for s, m in r.molality.items() if s in present[r.id]})
+        for r in readings
+    ]
+
+
+def _molalities(table: Table, salt: str | None) -> list[dict[str, float]]:
     molality = _by_solute(table, table.holding(*_AMOUNTS), salt)
-    if not molality or (salt and salt not in molality):
+    if not molality.keys() - NEUTRAL_FORMULAS.keys() or (salt and salt not in molality):
         name = salt or "NaCl"
         raise InputError(
             f"{table.name}: has no column of molalities of {salt or 'a salt'}. "
             f"Name it like m_{name} or I_{name}."
         )
-    if len(solvents := sorted(set(table.texts("solvent")))) > 1:
-        raise InputError(
-            f"{table.name}: mixes the solvents {' and '.join(solvents[:2])}. Split it."
-        )
-    gammas = table.find("gamma")
-    gamma = table.numbers(gammas, at_least=1e-9).tolist() if gammas else [None] * len(table)
-    temperature_C, excluded = _temperature_C(table, given_C), table.texts("excluded")
-    unsettled, forced, simulated = (
-        [text.lower() in words for text in table.texts(name)]
-        for name, words in (("settled", _NO), ("forced", _YES), ("simulated", _YES))
-    )
-    return [
-        Reading(
-            molality={name: float(column[row]) for name, column in molality.items()},
-            E_mV=float(E_mV[row]),
-            temperature_C=temperature_C,
-            aim_C=temperature_C,
-            gamma=gamma[row],
-            settled=not unsettled[row],
-            forced=forced[row],
-            simulated=simulated[row],
-            excluded=None if excluded[row].lower() in ("", *_NO) else excluded[row],
-        )
-        for row in range(len(table))
-    ]
+    rows = np.column_stack(list(molality.values())).tolist()
+    return [dict(zip(molality, row, strict=True)) for row in rows]
 
 
-def _temperature_C(table: Table, given_C: float | None) -> float:
-    column = table.find("temperature")
-    own = table.numbers(column, gaps=True) if column else np.empty(0)
-    known = own[~np.isnan(own)] - (ZERO_C if column and column.header.unit == "k" else 0)
+def _further_columns(table: Table) -> dict[str, list[Any]]:
+    """Those that a table may have besides, as an export has them all."""
+    columns: dict[str, list[Any]] = {}
+    exported = table.headed("point_id") is not None
+    for name in _TEXTS:
+        if column := table.headed(name):
+            columns[name] = [_unguarded(text) or None for text in column.cells.tolist()]
+    for name in _MARKS:
+        if column := table.headed(name):
+            columns[name] = [_mark(text) for text in column.cells.tolist()]
+    for name in (*_NUMBERS, *(_OF_EXPORTS if exported else ())):
+        if column := table.headed(name):
+            columns[name] = _known(table.numbers(column, "number", gaps=True))
+    for name in NESTED_KEYS if exported else ():
+        if column := table.headed(name):
+            columns[name] = [_nested(table, column, row) for row in range(len(table))]
+    if not exported:
+        reasons = columns.get("excluded", [None] * len(table))
+        columns["excluded"] = [None if _mark(text or "") is False else text for text in reasons]
+        columns["time_s"] = _times_s(table)
+        for name in ("solvent", "curve"):  # which people write in the first of their rows alone
+            if name in columns:
+                columns[name] = list(accumulate(columns[name], lambda above, own: own or above))
+    return columns
+
+
+def _times_s(table: Table) -> list[float | None]:
+    """Only a column of numbers that keeps rising says when the readings were taken."""
+    with suppress(InputError):
+        if (column := table.find("time")) and (np.diff(seconds := table.numbers(column)) > 0).all():
+            return _known(seconds)
+    return [None] * len(table)
+
+
+def _unguarded(text: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running it."""
+    return text[1:] if text[:1] == "'" and text[1:].lstrip()[:1] in tuple("=+-@") else text
+
+
+def _mark(text: str) -> bool | None:
+    word = text.lower().removesuffix(".0e0")  # as a workbook's numbers are spelt
+    return True if word in _YES else False if word in _NO else None
+
+
+def _known(numbers: Array) -> list[float | None]:
+    return [None if np.isnan(number) else number for number in numbers.tolist()]
+
+
+def _nested(table: Table, column: Column, row: int) -> Any:
+    try:
+        return json.loads(column.cells[row] or "null")
+    except (ValueError, RecursionError):
+        raise table.refusal(column, row, "is not as labemf wrote it", "Export it again") from None
+
+
+def _temperatures(table: Table, given_C: float | None) -> dict[str, list[Any]]:
+    """A table is at one temperature, their mean, unless it says at which each row aimed."""
+    column, aims = table.find("temperature"), table.headed("aim_C")
+    own = table.numbers(column, gaps=True) if column else np.full(len(table), np.nan)
+    own = own - (ZERO_C if column and column.header.unit == "k" else 0)
+    known = own[~np.isnan(own)]
     if not len(known):
-        return 25.0 if given_C is None else given_C
+        same = [25.0 if given_C is None else given_C] * len(table)
+        return {"temperature_C": same, "aim_C": same}
     span = f"{table.name}: its temperatures run from {min(known):.4g} to {max(known):.4g} °C"
-    if max(known) - min(known) > _SAME_TEMPERATURE_C or not -20 <= min(known) <= 100:
+    if not -20 <= min(known) <= max(known) <= 100 or (
+        not aims and np.ptp(known) > _SAME_TEMPERATURE_C
+    ):
         raise InputError(f"{span}. Check their unit, or make a table for each.")
-    if given_C is not None and abs(given_C - known[0]) > _SAME_TEMPERATURE_C:
+    if given_C is not None and np.abs(given_C - known).max() > _SAME_TEMPERATURE_C:
         raise InputError(f"{span}, not {given_C:g} °C. Leave the temperature to the table.")
-    return float(np.mean(known))
+    mean_C = float(np.mean(known))
+    columns: dict[str, list[Any]] = {"temperature_C": np.where(np.isnan(own), mean_C, own).tolist()}
+    if not aims:
+        columns["aim_C"] = [mean_C] * len(table)
+    if not table.headed("temperature_measured"):  # one number all the way down is a set point
+        columns["temperature_measured"] = (~np.isnan(own) & bool(np.ptp(known))).tolist()
+    return columns
 
 
 def _by_solute(table: Table, columns: list[Column], unnamed: str | None) -> dict[str, Array]:

@@ -10,6 +10,7 @@ import typer
 
 import labemf
 from labemf.cli import (
+    analysing,
     beginning,
     benches,
     fits,
@@ -68,7 +69,7 @@ for _command in (
     plans.plan,
     runs.run,
     runs.resume,
-    runs.analyse,
+    analysing.analyse,
     runs.correct,
     runs.exclude,
     outputs.report,

@@ -1,33 +1,31 @@
 """The command that fits models."""
 
-import re
-from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from labemf.cli import options
 from labemf.errors import InputError
-from labemf.files.hints import Hints
 from labemf.report import words
 
 if TYPE_CHECKING:
-    from labemf import thermo
+    from labemf.analysis import Fitted, Reading, Settings
 
 
 def fit(
-    tables: Annotated[
-        list[Path], typer.Argument(help="Tables of E_mV or of gamma, or run folders.")
-    ],
+    tables: options.Sources,
     model: Annotated[
         str, typer.Option(help="The activity model, or 'all' to compare them.")
     ] = "pitzer",
-    free: Annotated[str | None, typer.Option(help="As in E0,slope,beta0,theta(Cl,NO3).")] = None,
+    free: options.Free = None,
     fix: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=VALUE", help="As in slope=25.4 or Cphi(NaCl)=0."),
     ] = None,
+    u_slope: options.USlope = None,
+    selectivity: options.Interfering = None,
+    uncertainty: options.Uncertainty = None,
     salt: options.SensedSalt = None,
     parameters: options.ParameterFile = None,
     temperature: options.TableTemperature = None,
@@ -40,109 +38,83 @@ def fit(
     ] = None,
     save: Annotated[Path | None, typer.Option(help="Write a file for --parameters.")] = None,
     read: options.Read = None,
+    library: options.LibraryUrl = None,
     json: options.Json = False,
 ) -> None:
     """Fit a model's parameters to potentials or to tabulated γ±."""
-    from labemf import thermo
-    from labemf.analysis.comparison import compare
-    from labemf.cli import printing
-    from labemf.thermo.fitting import usual_parameters
+    from labemf import analysis, report
 
-    fixed = options.numbers_by_name(fix or [], "slope=25.4")
-    E0_mV, slope_mV = fixed.pop("E0", None), fixed.pop("slope", None)
-    datasets = _datasets(
-        tables, salt and thermo.parse_salt(salt).formula, temperature, slope_mV, Hints.of(read)
+    settings = options.settings_from(
+        "pitzer" if model == "all" else model,
+        parameters,
+        library=library,
+        solvent=solvent,
+        selectivity=selectivity,
+        uncertainty=uncertainty,
+        fix=fix,
+        free=options.names_in(free),
+        u_slope_mV=u_slope,
+        density_g_per_mL=density,
+        permittivity=permittivity,
+        aphi=aphi,
+        only_determined=save is not None,
     )
-    asked = (
-        None
-        if free is None
-        else re.findall(r"(?:[^,()]|\((?:[^()]|\(\w*\))*\))+", free.replace(" ", ""))
-    )
-    if model == "all" and (plot or save or parameters or fixed):
+    if model == "all" and (plot or save or parameters or settings.fixed_in_model):
         raise InputError(
             "--model all: goes without --plot, --save, --parameters and fixed parameters."
         )
-
-    def fitted(name: str) -> thermo.Fit:
-        chosen = options.chosen_model(name, parameters, solvent, density, permittivity, aphi)
-        chosen = chosen.with_values(fixed, datasets[0].temperature_C)
-        names = asked or []
-        if asked is None or model == "all":
-            held = {key.partition("(")[0] for key in fixed}
-            names = [*names, *(n for n in usual_parameters(chosen, datasets) if n not in held)]
-            names += ["slope"] * (slope_mV is None and any(path.is_dir() for path in tables))
-        return thermo.fit(chosen, datasets, names, E0_mV)
-
+    readings = options.readings_from(tables, temperature, salt, read, library, or_gamma=True)
     if model == "all":
-        results, skipped = compare(fitted)
-        if not results:
-            raise InputError(skipped[0])
-        for result in results if json else ():
-            printing.emit(_keys(result))
-        if not json:
-            printing.table(words.fits_table(results))
-        printing.warn(skipped)
+        _compare(readings, settings, json)
         return
-    result = fitted(model)
+    fitted = analysis.fit(readings, settings)
     if save:
-        from labemf.files.parameters import write_parameters
-
-        write_parameters(save, result.fitted)
+        analysis.write_parameters(save, fitted.parameter_set)
     if plot:
-        from labemf.report import charts, figures
-
-        figures.save(figures.drawn(charts.of_fit(result, datasets, pitzer_kim=True)), plot)
-    show(result, json)
+        report.plot_fit(fitted, plot)
+    show(fitted, json)
 
 
-def show(result: "thermo.Fit", as_json: bool) -> None:
+def show(fitted: "Fitted", as_json: bool) -> None:
+    """A fit's parameters and warnings."""
+    from labemf.analysis.error_model import not_assessed
     from labemf.cli import printing
 
+    result = fitted.fit
     if as_json:
-        printing.emit(_keys(result))
+        printing.emit(fitted.as_json())
     else:
         estimates = result.parameters.values()
         printing.table(
             {
                 "Parameter": list(result.parameters),
-                "Value": [f"{one.value:.6g}" for one in estimates],
-                "u": [words.number(one.u, ".2g") or "?" for one in estimates],
+                "Value": [
+                    "not determined" if one.u is None else f"{one.value:.6g}" for one in estimates
+                ],
+                "u": [words.number(one.u, ".2g") for one in estimates],
             }
         )
-        print(
-            f"\n{result.n} points, RMS {result.rms_mV:.3f} mV, {result.rms_ln_gamma:.4f} in ln γ±"
-        )
-    printing.warn(result.warnings)
+        points = f"{result.n} {'simulated ' if fitted.simulated else ''}points"
+        misses = f"RMS {result.rms_mV:.3f} mV, {result.rms_ln_gamma:.4f} in ln γ±"
+        print(f"\n{points} in {result.model.solvent}, {misses}")
+        if published := [key for key, one in fitted.kept.items() if one.origin == "published"]:
+            print(f"Kept at their published values: {', '.join(published)}")
+        if left_out := not_assessed(fitted.error_model):
+            print(f"Not assessed, and so not in u: {', '.join(left_out)}")
+    printing.warn(fitted.warnings)
 
 
-def _keys(result: "thermo.Fit") -> dict[str, Any]:
-    return {key: getattr(result, key) for key in ("rms_mV", "rms_ln_gamma", "n", "warnings")} | {
-        "model": result.model.name,
-        "parameters": {name: asdict(estimate) for name, estimate in result.parameters.items()},
-        "covariance": result.covariance.tolist(),
-        "residuals_mV": [residuals.tolist() for residuals in result.residuals_mV],
-    }
+def _compare(readings: list["Reading"], settings: "Settings", as_json: bool) -> None:
+    from labemf import analysis
+    from labemf.cli import printing
 
-
-def _datasets(
-    paths: list[Path],
-    salt: str | None,
-    temperature_C: float | None,
-    slope_mV: float | None,
-    hints: Hints,
-) -> list["thermo.Dataset"]:
-    from labemf.analysis import read_dataset
-
-    datasets: list[thermo.Dataset] = []
-    for path in paths:
-        if path.is_dir():
-            from labemf import runs
-
-            found = runs.analyse(path).datasets()
-        else:
-            found = [read_dataset(path, temperature_C, salt, hints)]
-        for dataset in found:
-            taken = any(dataset.name == other.name for other in datasets)
-            name = f"{dataset.name} {len(datasets) + 1}" if taken else dataset.name
-            datasets.append(replace(dataset, name=name, slope_mV=slope_mV or dataset.slope_mV))
-    return datasets
+    fits, skipped = analysis.compare(readings, settings)
+    if not fits:
+        raise InputError(skipped[0])
+    if as_json:
+        for fitted in fits:
+            printing.emit(fitted.as_json())
+    else:
+        printing.table(words.fits_table([fitted.fit for fitted in fits]))
+        printing.mark(fits[0].simulated)
+    printing.warn(skipped)

@@ -8,7 +8,6 @@ import typer
 from labemf.cli import options
 from labemf.cli.options import Json, LibraryUrl
 from labemf.errors import InputError
-from labemf.files.hints import Hints
 from labemf.report import words
 
 Salts = Annotated[
@@ -67,24 +66,23 @@ def add(
     slope: Annotated[
         float | None, typer.Option(help="The electrodes', in mV.", callback=options.finite)
     ] = None,
+    u_slope: options.USlope = None,
+    selectivity: options.Interfering = None,
     temperature: options.TableTemperature = None,
+    solvent: options.SolventName = None,
     read: options.Read = None,
     library: LibraryUrl = None,
     json: Json = False,
 ) -> None:
     """Add a published table."""
-    from labemf.analysis import read_readings
     from labemf.cli import printing
     from labemf.library import Library
-    from labemf.runs.sharing import add_table
 
-    run_id = add_table(
-        table,
-        read_readings(table, temperature, hints=Hints.of(read)),
-        citation,
-        Library(library),
-        slope,
+    settings = options.settings_from(
+        solvent=solvent, selectivity=selectivity, slope_mV=slope, u_slope_mV=u_slope
     )
+    readings = settings.applied(options.readings_from([table], temperature, None, read, library))
+    run_id = Library(library).add(readings, citation)
     printing.emit({"id": run_id, "warnings": []}) if json else print(f"Added as {run_id[:8]}.")
 
 
@@ -116,38 +114,53 @@ def export(
     json: Json = False,
 ) -> None:
     """Write points as CSV."""
+    from labemf import report
     from labemf.cli.outputs import wrote
-    from labemf.files.text import write_bytes
     from labemf.library import Library
-    from labemf.report.spreadsheets import as_csv
 
-    wrote(
-        write_bytes(out, as_csv(Library(library).points(salts or (), solvent, temperature, run))),
-        json,
-    )
+    store = Library(library)
+    points = store.whole_points(store.points(salts or (), solvent, temperature, run))
+    wrote(report.write_points(out, points), json)
 
 
 def fit(
-    salts: Annotated[list[str], typer.Argument(help="The salts of the system.")],
+    salts: Annotated[list[str], typer.Argument(help="The solutes of the system.")],
     name: Annotated[str | None, typer.Option(help="Store the result under this name.")] = None,
     model: options.Model = "pitzer",
     free: Annotated[list[str] | None, typer.Option(help="A parameter to fit. Repeat it.")] = None,
     temperature: options.Temperature = 25.0,
+    solvent: options.SolventName = None,
+    simulated: Annotated[
+        bool, typer.Option("--simulated", help="Fit the simulated runs in place of the real ones.")
+    ] = False,
+    uncertainty: options.Uncertainty = None,
     library: LibraryUrl = None,
     json: Json = False,
 ) -> None:
-    """Fit a model across all real runs of an aqueous system."""
+    """Fit a model across all real runs and tables of one system."""
     import sys
 
+    from labemf import analysis
     from labemf.cli import fits
     from labemf.library import Library
-    from labemf.library.fits import fit_points
 
-    store = Library(library)
-    result, used = fit_points(
-        store.points(salts, "water", temperature), options.chosen_model(model), free
+    store, solvent = Library(library), options.solvent_named(solvent) or "water"
+    settings = options.settings_from(
+        model,
+        solvent=solvent,
+        uncertainty=uncertainty,
+        free=options.names_in(free or None),
+        only_determined=bool(name),
     )
-    fits.show(result, json)
+    readings = store.readings_of_system(salts, solvent, temperature, simulated=simulated)
+    if not any(reading.used for reading in readings):
+        origin = "simulated" if simulated else "real"
+        raise InputError(
+            f"The library has no {origin}, settled points of that system in {solvent} at "
+            f"{temperature:g} °C. See library list."
+        )
+    fitted = analysis.fit(readings, settings)
+    version = store.save_fit(name, fitted) if name else None
+    fits.show(fitted, json)
     if name:
-        version = store.save_parameters(name, result, used)
         print(f"Stored. Use it with --parameters library:{name}@{version}", file=sys.stderr)

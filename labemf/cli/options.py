@@ -2,6 +2,8 @@
 
 import math
 import os
+import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,6 +15,8 @@ from labemf.files.numbers import typed_number
 
 if TYPE_CHECKING:
     from labemf import thermo
+    from labemf.analysis import Reading, Settings
+    from labemf.library import Library
     from labemf.runs import Simulation
 
 
@@ -75,6 +79,29 @@ LibraryUrl = Annotated[
 SolventName = Annotated[
     str | None, typer.Option(metavar="ALCOHOL=FRACTION", help="By mass, as in methanol=0.4.")
 ]
+Sources = Annotated[
+    list[Path], typer.Argument(help="Tables, folders of runs, or library:ID.", show_default=False)
+]
+Slope = Annotated[
+    float | None,
+    typer.Option(
+        help="mV per unit of ln a. Default: a calibration's, or Nernst's.", callback=finite
+    ),
+]
+USlope = Annotated[
+    float | None, typer.Option(help="The slope's standard uncertainty.", min=0, callback=finite)
+]
+Interfering = Annotated[
+    list[str] | None, typer.Option(metavar="ION=K", help="Correct for an interfering ion.")
+]
+Uncertainty = Annotated[
+    list[str] | None,
+    typer.Option(metavar="KEY=SIZE", help="The size of an error, as in filling_mV=0.1."),
+]
+Free = Annotated[
+    str | None,
+    typer.Option(help="As in slope,beta0,theta(Cl,NO3). Default: what the data can fix."),
+]
 Aphi = Annotated[float | None, typer.Option(help="The solvent's Debye-Hückel slope.")]
 Density = Annotated[float | None, typer.Option(help="The solvent's, in g/mL.")]
 Permittivity = Annotated[float | None, typer.Option(help="The solvent's relative permittivity.")]
@@ -92,37 +119,92 @@ def numbers_by_name(assignments: list[str], example: str) -> dict[str, float]:
     return numbers
 
 
-def chosen_model(
-    name: str,
-    parameters: str | None = None,
-    solvent: str | None = None,
-    density: float | None = None,
-    permittivity: float | None = None,
-    aphi: float | None = None,
-    library: str | None = None,
-) -> "thermo.Model":
+def solvent_named(typed: str | None) -> str | None:
+    """From `methanol=0.4`, or from a name such as `40 % methanol`."""
     from labemf import thermo
 
-    alcohol, fraction = (
-        numbers_by_name([solvent], "methanol=0.4").popitem() if solvent else (None, 0)
+    if typed is None or "=" not in typed:
+        return typed
+    return str(thermo.Solvent(*numbers_by_name([typed], "methanol=0.4").popitem()))
+
+
+def names_in(typed: list[str] | str | None) -> list[str] | None:
+    """As in `slope,theta(Cl,NO3)`: a comma within brackets belongs to its name."""
+    if typed is None:
+        return None
+    joined = typed if isinstance(typed, str) else ",".join(typed)
+    return re.findall(r"(?:[^,()]|\((?:[^()]|\(\w*\))*\))+", joined.replace(" ", ""))
+
+
+def settings_from(
+    model: str = "pitzer",
+    parameters: str | None = None,
+    *,
+    library: str | None = None,
+    solvent: str | None = None,
+    selectivity: list[str] | None = None,
+    uncertainty: list[str] | None = None,
+    fix: list[str] | None = None,
+    **as_they_are: Any,
+) -> "Settings":
+    """From the options as they were typed."""
+    from labemf import thermo
+    from labemf.analysis import Settings
+
+    return Settings(
+        model=model,
+        parameters=own_parameters(parameters, thermo.model(model), library),
+        solvent=solvent_named(solvent),
+        selectivity=numbers_by_name(selectivity or [], "NO3=0.001"),
+        uncertainties=numbers_by_name(uncertainty or [], "filling_mV=0.1"),
+        fixed=numbers_by_name(fix or [], "slope=25.4"),
+        **as_they_are,
     )
-    model = thermo.model(name, thermo.Solvent(alcohol, fraction, density, permittivity, aphi))
-    return model.with_parameters(own_parameters(parameters, model, library))
+
+
+def readings_from(
+    sources: Iterable[Path],
+    temperature_C: float | None = None,
+    salt: str | None = None,
+    read: list[str] | None = None,
+    library: str | None = None,
+    or_gamma: bool = False,
+) -> list["Reading"]:
+    """Of tables, folders of runs and entries of the library, one after the other."""
+    from labemf.analysis import Hints, read_readings
+    from labemf.analysis.readings import IN_LIBRARY
+
+    readings = []
+    for source in sources:
+        if str(source).startswith(IN_LIBRARY):
+            readings += _library(library).readings(str(source).removeprefix(IN_LIBRARY))
+        elif source.is_dir():
+            from labemf import runs
+
+            readings += runs.readings(source)
+        else:
+            readings += read_readings(
+                source, temperature_C, salt, Hints.of(read), or_gamma=or_gamma
+            )
+    return readings
+
+
+def _library(address: str | None) -> "Library":
+    from labemf.library import Library
+
+    return Library(address or os.environ.get("LABEMF_LIBRARY"))
 
 
 def own_parameters(
     source: str | None, model: "thermo.Model", library: str | None
 ) -> list["thermo.Parameter"]:
-    if source and source.startswith("library:"):
-        from labemf.library import Library
+    """From a file, or from a set in the library."""
+    from labemf.analysis import read_parameters
+    from labemf.analysis.readings import IN_LIBRARY
 
-        store = Library(library or os.environ.get("LABEMF_LIBRARY"))
-        return store.parameters(source.removeprefix("library:"), model.name)
-    if source:
-        from labemf.files.parameters import read_parameters
-
-        return read_parameters(Path(source), model)
-    return []
+    if source and source.startswith(IN_LIBRARY):
+        return _library(library).parameters(source.removeprefix(IN_LIBRARY), model.name)
+    return read_parameters(Path(source), model) if source else []
 
 
 def simulation_from(seed: int | None, assignments: list[str] | None) -> "Simulation":

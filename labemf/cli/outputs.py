@@ -1,5 +1,6 @@
 """The commands that write a run's results to files."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -24,13 +25,16 @@ def export(
     """Write a run's results for another program."""
     from labemf import runs
 
-    wrote(runs.export(folder, form, out), json)
+    warnings: list[str] = []
+    wrote(runs.export(folder, form, out, warn=warnings.append), json, warnings)
 
 
-def wrote(path: Path, as_json: bool) -> None:
+def wrote(path: Path, as_json: bool, warnings: Sequence[str] = ()) -> None:
+    """Say so, with anything that a user of the file should know."""
     from labemf.cli import printing
 
     if as_json:
-        printing.emit({"file": str(path), "warnings": []})
+        printing.emit({"file": str(path), "warnings": list(warnings)})
     else:
         print(f"Wrote {path}")
+    printing.warn(warnings)

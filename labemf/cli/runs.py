@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from labemf.cli.options import (
-    CorrectDrift,
     Folder,
     Json,
     LibraryUrl,
@@ -118,11 +117,3 @@ def exclude(
         raise InputError("labemf exclude: give either --reason TEXT or --undo.")
     runs.exclude(folder, point, None if undo else reason)
     print(f"Point {point} is {'included' if undo else 'excluded'}.")
-
-
-def analyse(folder: Folder, correct_drift: CorrectDrift = False, json: Json = False) -> None:
-    """Work out a run's results again from its journal."""
-    from labemf import runs
-    from labemf.cli import printing
-
-    printing.run_result(runs.analyse(folder, correct_drift=correct_drift), json)

@@ -1,12 +1,11 @@
 """The commands that need no bench: they work on molalities and on tables."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from labemf.cli import options
 from labemf.cli.options import (
     Aphi,
     Density,
@@ -20,16 +19,10 @@ from labemf.cli.options import (
     SolventName,
     TableTemperature,
     Temperature,
-    chosen_model,
-    finite,
-    numbers_by_name,
+    Uncertainty,
 )
 from labemf.errors import InputError
 from labemf.files.hints import Hints
-from labemf.report import words
-
-if TYPE_CHECKING:
-    from labemf.analysis import Reading
 
 Table = Annotated[Path, typer.Argument(help="Columns m_SALT or I_SALT, E_mV and optionally gamma.")]
 Limit = Annotated[float | None, typer.Option(help="Fit only the rows within this limit.")]
@@ -52,18 +45,24 @@ def gamma(
     json: Json = False,
 ) -> None:
     """Activity coefficients, osmotic coefficient and water activity from a model."""
-    from labemf.analysis.tables import read_compositions
+    from labemf import analysis, thermo
     from labemf.cli import printing
 
     if bool(solutes) == bool(table):
         raise InputError("labemf gamma: give either salts, as in NaCl=1.0, or --table FILE.")
     molality = (
-        read_compositions(table, Hints.of(read))
+        analysis.read_compositions(table, Hints.of(read))
         if table
-        else numbers_by_name(solutes or [], "NaCl=1.0")
+        else options.numbers_by_name(solutes or [], "NaCl=1.0")
     )
-    chosen = chosen_model(model, parameters, solvent, density, permittivity, aphi, library)
-    printing.activities(chosen.activities(molality, temperature), json)
+    liquid = thermo.Solvent.named(options.solvent_named(solvent) or "water")
+    liquid = thermo.Solvent(
+        liquid.alcohol, liquid.mass_fraction, density, permittivity, aphi, temperature
+    )
+    chosen = thermo.model(model, liquid)
+    chosen = chosen.with_fitted(options.own_parameters(parameters, chosen, library))
+    result = chosen.activities(molality, temperature)
+    printing.activities(result, chosen.u_from_covariance(molality, temperature), json)
 
 
 def calibrate(
@@ -74,69 +73,62 @@ def calibrate(
     model: Model = "pitzer",
     parameters: ParameterFile = None,
     temperature: TableTemperature = None,
+    uncertainty: Uncertainty = None,
     read: Read = None,
     json: Json = False,
 ) -> None:
     """E0 and the slope of an electrode pair, from readings in one salt."""
     from labemf import analysis
     from labemf.cli import printing
+    from labemf.report import summaries
 
-    readings, salt = _read(table, salt, temperature, read)
-    low, high = min_molality or 0.0, float("inf") if max_molality is None else max_molality
-    readings = [reading for reading in readings if low <= reading.molality[salt] <= high]
-    with _blaming(table):
-        result = analysis.calibrate(readings, salt, chosen_model(model, parameters))
-    printing.line_fit(result, words.of_calibration(result), json)
+    settings = options.settings_from(model, parameters, uncertainty=uncertainty)
+    readings = options.readings_from([table], temperature, salt, read)
+    limits = min_molality or 0.0, float("inf") if max_molality is None else max_molality
+    for result in analysis.calibrations(readings, settings, limits):
+        printing.line_fit(result, summaries.of_calibration(result), json)
 
 
 def harned(
-    tables: Annotated[list[Path], typer.Argument(help="One table per ionic strength.")],
-    slope: Annotated[
-        float | None, typer.Option(help="mV per unit of ln a. Default: Nernst's.", callback=finite)
-    ] = None,
-    u_slope: Annotated[
-        float | None, typer.Option(help="Its standard uncertainty.", min=0, callback=finite)
-    ] = None,
+    tables: options.Sources,
+    slope: options.Slope = None,
+    u_slope: options.USlope = None,
     gamma_pure: Annotated[
         float | None,
-        typer.Option(help="γ± of the pure salt. Default: the model's.", min=1e-9, callback=finite),
+        typer.Option(
+            help="γ± of the pure salt. Default: the model's.", min=1e-9, callback=options.finite
+        ),
     ] = None,
-    selectivity: Annotated[
-        list[str] | None, typer.Option(metavar="ION=K", help="Correct for an interfering ion.")
-    ] = None,
+    selectivity: options.Interfering = None,
+    correct_drift: options.CorrectDrift = False,
+    uncertainty: Uncertainty = None,
     salt: SensedSalt = None,
     model: Model = "pitzer",
     parameters: ParameterFile = None,
     temperature: TableTemperature = None,
     read: Read = None,
+    library: LibraryUrl = None,
     json: Json = False,
 ) -> None:
     """γ± and the Harned coefficient, from mixtures of one ionic strength."""
-    from labemf import analysis, thermo
+    from labemf import analysis
     from labemf.cli import printing
-    from labemf.thermo.species import CHARGES
+    from labemf.report import summaries
 
-    if slope == 0:
-        raise InputError("--slope: cannot be zero. Give mV per unit of ln a, about 25.7 for NaCl.")
-    if gamma_pure and len(tables) > 1:
-        raise InputError("--gamma-pure: holds for one ionic strength. Give one table with it.")
-    interfering = numbers_by_name(selectivity or [], "NO3=0.001")
-    for ion, K in interfering.items():
-        if ion not in CHARGES or K < 0:
-            raise InputError(f"--selectivity: {ion}={K:g} will not do. Write it as in NO3=0.001.")
-    chosen, results = chosen_model(model, parameters), []
-    for table in tables:
-        readings, sensed = _read(table, salt, temperature, read)
-        known = analysis.Slope(
-            slope or thermo.nernst_slope_mV(sensed, readings[0].aim_C), u_slope or 0.0
-        )
-        given = known if slope or u_slope is not None else None
-        with _blaming(table):
-            results.append(
-                analysis.harned(readings, sensed, chosen, given, gamma_pure, interfering)
-            )
-    for result in analysis.with_maxwell(results, chosen):
-        printing.line_fit(result, words.of_harned(result), json)
+    settings = options.settings_from(
+        model,
+        parameters,
+        library=library,
+        selectivity=selectivity,
+        uncertainty=uncertainty,
+        slope_mV=slope,
+        u_slope_mV=u_slope,
+        gamma_pure=gamma_pure,
+        correct_drift=correct_drift,
+    )
+    readings = options.readings_from(tables, temperature, salt, read, library)
+    for result in analysis.titrations(readings, settings):
+        printing.line_fit(result, summaries.of_harned(result), json)
 
 
 def selectivity(
@@ -150,36 +142,18 @@ def selectivity(
     """A selectivity coefficient, by separate solutions."""
     from labemf import analysis
     from labemf.cli import printing
+    from labemf.report import summaries
 
-    (own, salt), (other, _) = (
-        _read(path, None, temperature, read) for path in (calibration, table)
-    )
-    with _blaming(calibration):
-        line = analysis.calibrate(own, salt, chosen_model(model))
-    with _blaming(table):
-        result = analysis.selectivity(line, other, chosen_model(model))
-    if json:
-        printing.emit(vars(result))
-    else:
-        print(f"K({result.ion}, {result.interfering_ion}) from {result.n} readings")
-        print(f"  at equal activity   {words.plus_minus(result.K, result.u_K or 0)}")
-        print(f"  at equal potential  {words.number(result.K_equal_potential, '.4g')}")
-    printing.warn(result.warnings)
-
-
-def _read(
-    table: Path, salt: str | None, temperature_C: float | None, read: list[str] | None
-) -> tuple[list["Reading"], str]:
-    from labemf import analysis, thermo
-
-    sensed = thermo.parse_salt(salt).formula if salt else None
-    readings = analysis.read_readings(table, temperature_C, sensed, Hints.of(read))
-    return readings, sensed or next(iter(readings[0].molality))
-
-
-@contextmanager
-def _blaming(table: Path) -> Iterator[None]:
+    settings = options.settings_from(model)
+    own, other = (options.readings_from([p], temperature, None, read) for p in (calibration, table))
+    line = analysis.calibrations(own, settings)[-1]
     try:
-        yield
+        result = analysis.selectivity(line, other, settings.model_for(other))
     except InputError as error:
         raise InputError(f"{table}: {error}") from error
+    if json:
+        printing.emit(result.as_json())
+    else:
+        printing.summary(summaries.of_selectivity(result))
+        printing.mark(result.simulated)
+    printing.warn(result.warnings)

@@ -38,6 +38,12 @@ class Table:
     def holding(self, *quantities: str) -> list[Column]:
         return [column for column in self.columns if column.header.quantity in quantities]
 
+    def headed(self, name: str) -> Column | None:
+        """The column with just that header, capitals and spaces for underscores aside."""
+        plain = name.lower()
+        found = (c for c in self.columns if c.header.text.lower().replace(" ", "_") == plain)
+        return next(found, None)
+
     def texts(self, name: str) -> list[str]:
         """Empty ones if there is no such column."""
         column = self.find(name)
@@ -120,6 +126,8 @@ class Table:
         return value * self._factor(column, quantity, unit_of(unit) if unit else column.header.unit)
 
     def _factor(self, column: Column, quantity: str, unit: str) -> float:
+        if quantity == "number":  # its header is taken as it stands, unit and all
+            return 1.0
         factors, key = FACTORS.get(quantity, {"": 1.0}), _SHORT_NAMES.get(quantity)
         told = getattr(self.hints, f"{key}_unit", "").lower()
         if unit in factors and told in ("", unit):

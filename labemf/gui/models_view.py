@@ -2,27 +2,27 @@
 
 from PySide6.QtWidgets import QWidget
 
-from labemf import thermo
+from labemf.analysis import Fitted
 from labemf.gui.chart_plot import ChartPlot
 from labemf.gui.tables import Summaries, Table
 from labemf.gui.widgets import column, row
-from labemf.report import words
+from labemf.report import summaries, words
 from labemf.report.charts import Chart
 
 
 class ModelsView(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.fits: list[tuple[thermo.Fit, Chart]] = []
+        self.fits: list[tuple[Fitted, Chart]] = []
         self._skipped: list[str] = []
         self.table, self.details, self.chart = Table(), Summaries(), ChartPlot("Fitting…")
         self.table.chosen.connect(self._choose)
         self.setLayout(box := row((column((self.table, 3), (self.details, 2)), 2), (self.chart, 3)))
         box.setContentsMargins(8, 8, 0, 8)
 
-    def fill(self, fits: list[tuple[thermo.Fit, Chart]], skipped: list[str]) -> None:
+    def fill(self, fits: list[tuple[Fitted, Chart]], skipped: list[str]) -> None:
         self.fits, self._skipped = fits, skipped
-        columns = words.fits_table([fit for fit, _ in fits])
+        columns = words.fits_table([fitted.fit for fitted, _ in fits])
         del columns["Parameters"]
         self.table.fill(columns, keep_row=False)
         self.details.fill([], skipped)
@@ -30,7 +30,7 @@ class ModelsView(QWidget):
         self.table.selectRow(0)
 
     def _choose(self, index: int) -> None:
-        fit, chart = self.fits[index]
-        summary = words.of_fit(f"{fit.model.name}, {fit.n} points", fit)
-        self.details.fill([summary], [*fit.warnings, *self._skipped])
+        fitted, chart = self.fits[index]
+        summary = summaries.of_fit(f"{fitted.fit.model.name}, {fitted.fit.n} points", fitted)
+        self.details.fill([summary], [*fitted.warnings, *self._skipped])
         self.chart.show_charts([chart])

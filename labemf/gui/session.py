@@ -13,11 +13,11 @@ from labemf.bench import Prompt, parse_bench
 from labemf.files.examples import shipped
 from labemf.files.text import read_text
 from labemf.gui.background import explained
+from labemf.gui.study import Study
 from labemf.gui.timeline import Timeline
 from labemf.gui.workspace import Workspace
 from labemf.library import Library
 from labemf.protocol import parse_protocol
-from labemf.runs import studies
 from labemf.runs.starting import Planned, load_protocol, new_folder
 
 
@@ -53,10 +53,10 @@ class Asked:
 class Ended:
     """With the run's result, or with the reason why it could not begin."""
 
-    outcome: studies.Study | Exception
+    outcome: Study | Exception
 
 
-News = events.Event | Opened | Asked | studies.Study | Ended | str
+News = events.Event | Opened | Asked | Study | Ended | str
 
 
 class Session:
@@ -90,12 +90,12 @@ class Session:
             start = self._begin(self._job) if self._job else self._resume()
             library = Library(self._workspace.library)
             with runs.Streamer(
-                self.folder, library, post, lambda *shown: post(studies.of_run(*shown))
+                self.folder, library, post, lambda *shown: post(Study.of_run(*shown))
             ) as streamer:
                 result = start(listeners=[post, streamer], controls=self.controls)
             if streamer.trouble:
                 post(f"Warning: {streamer.trouble}")
-            post(Ended(studies.of_run(result, streamer.fitted)))
+            post(Ended(Study.of_run(result, streamer.fitted)))
         except Exception as error:
             post(Ended(explained(error)))
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from labemf.acquisition import Journal, events
 from labemf.equilibrium import Verdict
-from labemf.runs import studies
+from labemf.runs.outputs import settling
 from labemf.thermo import Array
 
 _BUCKETS = 2048
@@ -74,7 +74,7 @@ class Timeline:
 
     @classmethod
     def of_point(cls, folder: Path, index: int) -> Self:
-        point, readings = studies.settling(folder, index)
+        point, readings = settling(folder, index)
         timeline = cls()
         for time_s, E_mV, verdict in readings:
             timeline.add(events.Sample(time_s, point.step, E_mV))

@@ -1,21 +1,25 @@
 """Putting runs, published tables and parameter sets into the library, and getting them out."""
 
-import dataclasses
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import PurePath
 from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
 from labemf import thermo
+from labemf.analysis import Fitted, Reading, Reduced
+from labemf.analysis.series import SAME_TEMPERATURE_C
+from labemf.analysis.tables import digest
 from labemf.errors import InputError
 from labemf.library import schema
 from labemf.library.database import engine_for, migrate
+from labemf.library.stored_readings import readings_of
 from labemf.thermo.species import dissolve
 
 Row = dict[str, Any]
-_SAME_TEMPERATURE_C = 0.5
 
 
 class LibraryDown(InputError):
@@ -32,7 +36,9 @@ class Library:
     def __init__(self, address: str | None = None) -> None:
         self._engine, self._migrated = engine_for(address), False
 
-    def store(self, run: Mapping[str, Any], points: Sequence[Mapping[str, Any]]) -> None:
+    def store(
+        self, run: Mapping[str, Any], points: Sequence[Mapping[str, Any]], first_number: int = 1
+    ) -> None:
         """Storing a run again updates it, so that each point is there exactly once."""
         rows = [
             {
@@ -43,12 +49,32 @@ class Library:
                 "temperature_C": point["temperature_C"],
                 "data": point,
             }
-            for number, point in enumerate(points, start=1)
+            for number, point in enumerate(points, start=first_number)
         ]
         with self._transaction() as connection:
             connection.execute(self._upsert(schema.runs), dict(run))
             if rows:
                 connection.execute(self._upsert(schema.points), rows)
+
+    def add(self, readings: Sequence[Reading], citation: str) -> str:
+        """A published table. The same readings always get the same id, which is returned."""
+        if not readings or not all(reading.has_potential for reading in readings):
+            raise InputError("The table has no potentials, and the library keeps only those.")
+        entry, first = digest([(r.molality, r.E_mV, r.aim_C) for r in readings]), readings[0]
+        run = {
+            "id": entry,
+            "title": citation,
+            "salt": first.salt,
+            "simulated": any(reading.simulated for reading in readings),
+            "slope_mV": first.setup.slope and first.setup.slope.mV,
+            "provenance": {"citation": citation, "file": PurePath(first.source_file).name},
+        }
+        identified = [
+            reading if reading.source else replace(reading, source=entry, number=number)
+            for number, reading in enumerate(readings, 1)
+        ]
+        self.store(run, [Reduced(reading).as_json() for reading in identified])
+        return entry
 
     def runs(
         self,
@@ -92,8 +118,52 @@ class Library:
             rows = map(dict, connection.execute(query).mappings())
             return [row | row.pop("data") for row in rows]
 
+    def readings(self, run_id: str) -> list[Reading]:
+        """All of one run or table, for `labemf.analysis`. Its id may be cut short."""
+        points = self.points(run_id=run_id) if run_id else []
+        if (found := len({point["run_id"] for point in points})) != 1:
+            count = f"{found} runs" if found else "no points of a run"
+            raise InputError(f"The library has {count} {run_id!r}. See labemf library list.")
+        return self._as_readings(points)
+
+    def readings_of_system(
+        self,
+        solutes: Sequence[str],
+        solvent: str = "water",
+        temperature_C: float = 25.0,
+        *,
+        simulated: bool = False,
+        without_run: str | None = None,
+    ) -> list[Reading]:
+        """Those of exactly these solutes, with what the same runs measured in fewer of them.
+
+        Simulated and real readings never come together.
+        """
+        solvent, system = str(thermo.Solvent.named(solvent)), set(system_of(solutes).split())
+        entries = self.runs(solutes, solvent, temperature_C)
+        ids = [e["id"] for e in entries if e["simulated"] == simulated and e["id"] != without_run]
+        points = [point for entry in ids for point in self.points(run_id=entry)]
+        return [
+            reading
+            for reading in self._as_readings(points)
+            if system >= reading.molality.keys()
+            and abs(reading.aim_C - temperature_C) <= SAME_TEMPERATURE_C
+            and (str(reading.solvent) == solvent or reading.series == "calibration")
+            and reading.source != without_run
+        ]
+
+    def whole_points(self, points: Sequence[Row]) -> list[Row]:
+        """The same, with all that an export needs, though an earlier release stored less."""
+        readings = self._as_readings(points)
+        return [point | reading.as_json() for point, reading in zip(points, readings, strict=True)]
+
+    def save_fit(self, name: str, fitted: Fitted) -> int:
+        """Its parameters, as the next version of that name, which is returned."""
+        points = [{"run_id": r.source, "number": r.number} for r in fitted.readings]
+        return self.save_parameters(name, replace(fitted.fit, fitted=fitted.parameter_set), points)
+
     def save_parameters(self, name: str, fit: thermo.Fit, points: Sequence[Row]) -> int:
-        """As the next version of that name, which is returned."""
+        """As `save_fit`, for a result of `thermo.fit` and the points that it came from."""
         sets = schema.parameter_sets
         with self._transaction() as connection:
             last = connection.scalar(
@@ -103,7 +173,7 @@ class Library:
                 "name": name,
                 "version": (version := int(last or 0) + 1),
                 "model": fit.model.name,
-                "parameters": [dataclasses.asdict(parameter) for parameter in fit.fitted],
+                "parameters": [parameter.as_json() for parameter in fit.fitted],
                 "points": [[point["run_id"], point["number"]] for point in points],
             }
             connection.execute(sets.insert(), row)
@@ -124,11 +194,14 @@ class Library:
             raise InputError(f"The library has no parameter set {name!r}. It has: {known}.")
         if found[-1]["model"] != model:
             raise InputError(f"The set {name!r} is for {found[-1]['model']}. Give that as --model.")
-        stored = found[-1]["parameters"]
-        return [
-            thermo.Parameter(**p | {"temperature_terms": tuple(p["temperature_terms"])})
-            for p in stored
-        ]
+        return [thermo.Parameter.from_json(stored) for stored in found[-1]["parameters"]]
+
+    def _as_readings(self, points: Sequence[Row]) -> list[Reading]:
+        runs = schema.runs
+        query = sa.select(runs).where(runs.c.id.in_({point["run_id"] for point in points}))
+        with self._transaction() as connection:
+            entries = {row["id"]: dict(row) for row in connection.execute(query).mappings()}
+        return readings_of(points, entries)
 
     def _upsert(self, table: sa.Table) -> Any:
         insert: Any = (
@@ -160,11 +233,11 @@ def _matching(salts: Sequence[str], solvent: str | None, temperature_C: float | 
     if salts:
         where.append(p.system == system_of(salts))
     if solvent:
-        where.append(p.solvent == solvent)
+        where.append(p.solvent == str(thermo.Solvent.named(solvent)))
     if temperature_C is not None:
         where.append(
             p.temperature_C.between(
-                temperature_C - _SAME_TEMPERATURE_C, temperature_C + _SAME_TEMPERATURE_C
+                temperature_C - SAME_TEMPERATURE_C, temperature_C + SAME_TEMPERATURE_C
             )
         )
     return where

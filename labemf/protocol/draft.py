@@ -7,7 +7,7 @@ from labemf.errors import InputError
 from labemf.protocol.contents import Contents, Stock
 from labemf.protocol.safety import check_solution
 from labemf.protocol.schema import Protocol
-from labemf.protocol.steps import Add, Fill, Measure, Prime, Soak, Step, Thermostat
+from labemf.protocol.steps import Add, Fill, Measure, Prime, SeriesKind, Soak, Step, Thermostat
 
 SMALLEST_ADDITION_ML = 0.01
 _DENSITY_TOLERANCE = 0.02  # relative; the tables are good to a few tenths of a per cent
@@ -88,7 +88,7 @@ class Draft:
         self.steps.append(Add(stock, volume_mL))
         self.contents = self.contents.plus(stock, volume_mL)
 
-    def measure(self, series: str, curve: str = "", *second_salts: str) -> None:
+    def measure(self, series: SeriesKind, curve: str = "", *second_salts: str) -> None:
         molality = dict.fromkeys((self.cell.salt, *second_salts), 0.0) | self.contents.molality
         check_solution(self.cell, molality)
         self.steps.append(Measure(series, self.group, curve, molality, self.temperature_C))

@@ -6,6 +6,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from labemf import thermo
 from labemf.files.toml import ONE_OR_MANY, Section, parse_toml, refuse_unknown
+from labemf.files.uncertainties import Uncertainties
 from labemf.thermo.species import CHARGES, NEUTRAL_FORMULAS
 
 
@@ -35,7 +36,9 @@ class Cell(Section):
         default_factory=dict, examples=["NO3=0.001"]
     )
     u_volume: float = Field(0.0005, ge=0, le=0.1, title="Relative u of volumes")
-    evaporation_g_per_h: float = Field(0.0, ge=0)
+    evaporation_g_per_h: float = Field(
+        Uncertainties.model_fields["evaporation_g_per_h"].default, ge=0
+    )
     conditioning_min: float = Field(0.0, ge=0)
     by_weight: bool = Field(False, title="Weigh each addition")
     channels: list[Annotated[str, Field(pattern=r"^(pair|(cation|anion) vs .+)$")]] = Field(
@@ -158,6 +161,7 @@ class Protocol(Section):
     neutral: Neutral | None = Field(None, title="Neutral solute")
     cell: Cell
     equilibrium: Equilibrium = Field(default_factory=lambda: Equilibrium.model_validate({}))
+    uncertainty: Uncertainties | None = Field(None, title="Sizes of errors")
     series: Annotated[list[Series], ONE_OR_MANY, Field(min_length=1)]
     stock: Annotated[list[MeasuredStock], ONE_OR_MANY] = Field(
         default_factory=list, title="Measured stock"
@@ -178,6 +182,14 @@ class Protocol(Section):
             s.get(key) for s in sections if isinstance(s, dict) for key in ("salt", "second_salt")
         ]
         return table | {"shelf": [*(t for t in typed if isinstance(t, str) and "H2O" in t), *shelf]}
+
+    @property
+    def stated_uncertainties(self) -> dict[str, float]:
+        """The sizes of errors that the file gives, in [uncertainty] or, for two, in [cell]."""
+        in_cell = {"u_volume": "volumes", "evaporation_g_per_h": "evaporation_g_per_h"}
+        given = self.cell.model_dump(include=set(in_cell), exclude_unset=True)
+        stated = {in_cell[key]: size for key, size in given.items()}
+        return stated | (self.uncertainty.stated if self.uncertainty else {})
 
     def solvent_of(self, series: WeighedSolid) -> thermo.Solvent:
         """The series' solvent, with the temperature at which its properties hold.

@@ -6,6 +6,8 @@ from typing import Literal
 
 from labemf.protocol.contents import Stock
 
+SeriesKind = Literal["calibration", "titration", "selectivity", "solid", "log"]
+
 
 @dataclass(frozen=True)
 class Thermostat:
@@ -60,7 +62,7 @@ class Soak:
 class Measure:
     """Points with one `group` are analysed together; `curve` tells its half-curves apart."""
 
-    series: str
+    series: SeriesKind
     group: int
     curve: str
     molality: dict[str, float]  # as planned; results use what was really delivered

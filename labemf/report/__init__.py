@@ -1,1 +1,21 @@
-"""Results as words, charts, reports and exports. The public way to them is `labemf.runs`."""
+"""Results as words, charts, reports and exports."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from labemf.report.exports import write_export
+    from labemf.report.figures import plot_fit
+    from labemf.report.spreadsheets import write_points
+
+__all__ = ["plot_fit", "write_export", "write_points"]
+
+_MODULES = {"plot_fit": "figures", "write_export": "exports", "write_points": "spreadsheets"}
+
+
+def __getattr__(name: str) -> Any:
+    """On first use, so that `labemf --help` loads neither numpy nor matplotlib."""
+    from importlib import import_module
+
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)

@@ -8,10 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labemf import thermo
-from labemf.analysis import Calibration, Harned, Reduced
+from labemf.analysis import Calibration, Harned, Reduced, Results
+from labemf.analysis.model_errors import knows_salt, mixing_keys
 from labemf.analysis.readings import molalities
+from labemf.analysis.series import SAME_TEMPERATURE_C
 from labemf.protocol import Measure, Plan
 from labemf.thermo import Array
+from labemf.thermo.datasets import MIXING_NAMES
 
 LEFT_OUT = "left out"
 
@@ -46,13 +49,25 @@ class Chart:
     residual_label: str = ""
 
 
+def of_results(results: Results, from_library: thermo.Model | None = None) -> list[Chart]:
+    """In the order of the readings, so that the last chart is the one that is growing."""
+    drawn = [(one.points, of_calibration(one)) for one in results.calibrations]
+    drawn += [(one.points, of_harned(one, results.model, from_library)) for one in results.harned]
+    shown = {point.reading.id for points, _ in drawn for point in points}
+    if rest := [point for point in results.points if point.reading.id not in shown]:
+        drawn.append((rest, of_points(rest)))
+    places = {point.reading.id: place for place, point in enumerate(results.points)}
+    drawn.sort(key=lambda pair: places[pair[0][-1].reading.id])
+    return [chart for _, chart in drawn]
+
+
 def of_calibration(result: Calibration) -> Chart:
     points = result.points
     E_mV = _numbers([point.reading.E_mV for point in points])
     fitted_mV = E_mV - _numbers([point.residual_mV for point in points])
     ln_a = (fitted_mV - result.E0_mV) / result.slope_mV
     return Chart(
-        f"Calibration in {result.salt}",
+        _marked(f"Calibration in {result.salt}", result.simulated),
         "ln a, with molalities in mol/kg",
         "E, mV",
         _by_curve(points, ln_a, E_mV, _numbers([point.reading.u_E_mV for point in points])),
@@ -61,7 +76,13 @@ def of_calibration(result: Calibration) -> Chart:
     )
 
 
-def of_harned(result: Harned, model: thermo.Model, model_name: str) -> Chart:
+def of_harned(
+    result: Harned, model: thermo.Model, from_library: thermo.Model | None = None
+) -> Chart:
+    """With the library's fit if that is of this very system, and else with the model."""
+    model_name = "Pitzer model"
+    if from_library and _was_fitted_to(from_library, result):
+        model, model_name = from_library, "library's fit"
     points = [point for point in result.points if point.ln_gamma is not None]
     salt, second, strength = result.salt, result.second_salt, result.ionic_strength
     I2 = thermo.ionic_strength({second: [point.reading.molality[second] for point in points]})
@@ -72,11 +93,12 @@ def of_harned(result: Harned, model: thermo.Model, model_name: str) -> Chart:
         salt: (strength - x) / thermo.parse_salt(salt).ionic_strength_factor,
         second: x / thermo.parse_salt(second).ionic_strength_factor,
     }
-    with suppress(thermo.ThermoError):  # it may not know the second salt
-        known = model.activities(solution, result.temperature_C).ln_gamma[salt]
-        lines.append(Line(model_name, x, known, predicted=True))
+    if str(model.solvent) == str(result.solvent) and knows_salt(model, salt):
+        with suppress(thermo.ThermoError):  # it may not know the second salt
+            known = model.activities(solution, result.temperature_C).ln_gamma[salt]
+            lines.append(Line(model_name, x, known, predicted=True))
     return Chart(
-        f"{salt} with {second} at I = {strength:.4g} mol/kg",
+        _marked(f"{salt} with {second} at I = {strength:.4g} mol/kg", result.simulated),
         f"I of {second}, mol/kg",
         f"ln γ± of {salt}",
         _by_curve(points, I2, *_ln_gamma(points)),
@@ -121,6 +143,8 @@ def of_fit(
     theta, psi = (result.parameters.get(name) if pitzer_kim else None for name in ("theta", "psi"))
     series, lines = [], []
     for index, dataset in enumerate(datasets):
+        if theta and psi and len(dataset.molality) == 1:
+            continue  # a calibration has no place on that line
         if theta and psi:
             x, y = thermo.pitzer_kim_line(result, dataset, index)
             modelled = theta.value + psi.value * x
@@ -137,7 +161,26 @@ def of_fit(
         series.append(Series(dataset.name, x, y, 0 * y, off, 0 * y))
         lines += [_line(result.model.name, x[own], modelled[own]) for own in curves]
     title = f"{result.model.name}: RMS {result.rms_mV:.2g} mV"
+    title = _marked(title, any(dataset.simulated for dataset in datasets))
     return Chart(title, labels[0], labels[1], series, lines, labels[2])
+
+
+def _marked(title: str, simulated: bool) -> str:
+    return f"{title} (simulated)" if simulated else title
+
+
+def _was_fitted_to(model: thermo.Model, result: Harned) -> bool:
+    """Whether its parameters of mixing were fitted to these salts, solvent and temperature."""
+    keys = mixing_keys(result.salt, molalities([point.reading for point in result.points]))
+    fitted = model.parameters.with_conditions
+    return any(one.key in keys for one in fitted) and all(
+        one.conditions is not None
+        and one.conditions.solvent.is_same_liquid(result.solvent)
+        and abs(one.conditions.temperature_C[0] - result.temperature_C) <= SAME_TEMPERATURE_C
+        and one.key in keys
+        for one in fitted
+        if one.name in MIXING_NAMES
+    )
 
 
 def _composition(dataset: thermo.Dataset) -> tuple[Array, str]:

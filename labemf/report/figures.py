@@ -8,9 +8,10 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from labemf.analysis import Fitted
 from labemf.errors import InputError
 from labemf.files.text import write_bytes
-from labemf.report.charts import LEFT_OUT, Chart
+from labemf.report.charts import LEFT_OUT, Chart, of_fit
 from labemf.report.colours import GREEN, GREY, SERIES
 
 PICTURES = (".png", ".svg", ".pdf")
@@ -53,6 +54,11 @@ def drawn(chart: Chart) -> Figure:
     above.set_ylabel(chart.y_label)
     above.legend(frameon=False)
     return figure
+
+
+def plot_fit(fitted: Fitted, path: Path) -> None:
+    """Data, model and residuals in a .png, .svg or .pdf; for θ and ψ, Pitzer and Kim's line."""
+    save(drawn(of_fit(fitted.fit, fitted.datasets, pitzer_kim=True)), path)
 
 
 def save(figure: Figure, path: Path) -> None:

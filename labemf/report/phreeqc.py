@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from labemf import thermo
+from labemf import analysis, thermo
+from labemf.analysis import Fitted, Results
+from labemf.errors import InputError
+from labemf.report import words
 from labemf.thermo.mixture import Mixture, pairs
 from labemf.thermo.species import CHARGES
 
@@ -15,41 +18,76 @@ _NOT_IN_PHREEQC = {
     "Cs": ("Cs", 132.91),
     "Rb": ("Rb", 85.468),
 }
+_OF_PURE_SALTS = {"-B0": "beta0", "-B1": "beta1", "-B2": "beta2", "-C0": "Cphi"}
 
 
-def as_phreeqc(
-    model: thermo.Model, solutes: Sequence[str], temperature_C: float, notes: Sequence[str]
-) -> bytes:
-    """Every parameter of the system, at one temperature, to follow PHREEQC's pitzer.dat."""
-    ions = tuple(one for one in Mixture.of(dict.fromkeys(solutes, 0.0)).species if one in CHARGES)
+def as_phreeqc(results: Results) -> tuple[bytes, list[str]]:
+    """Every parameter of the system in water, to follow PHREEQC's pitzer.dat; and warnings.
 
-    def name(ion: str) -> str:
-        return f"{ion}{CHARGES[ion]:+d}".replace("+1", "+").replace("-1", "-")
+    Those that the readings determine are fitted, and the rest keep their published values.
+    """
+    if not (readings := results.in_water_near_25C):
+        raise InputError("PHREEQC knows only water, in which nothing has settled. Export csv.")
+    fitted = analysis.to_keep(readings)
+    warnings = fitted.warnings
+    if not fitted.fit.fitted:
+        warnings.append("These readings fix no parameter, so the block has published values alone.")
+    temperature_C = fitted.datasets[0].temperature_C
+    notes = [f"At {temperature_C:.1f} C.", results.title, *_origins(fitted), *warnings]
+    solutes = dict.fromkeys(solute for one in fitted.datasets for solute in one.molality)
+    species = Mixture.of(dict.fromkeys(solutes, 0.0)).species
+    lines = [f"# {' '.join(note.replace(';', ',').split())}" for note in notes]
+    lines += _definitions(species) + _block(fitted.fit.model, species, temperature_C)
+    return "\n".join([*lines, ""]).encode("utf-8"), warnings
 
+
+def _origins(fitted: Fitted) -> list[str]:
+    notes = ["Simulated, not measured."] if fitted.simulated else []
+    temperature_C = fitted.datasets[0].temperature_C
+    notes += [
+        f"Fitted: {one.key} = {words.plus_minus(one.at(temperature_C), one.u or 0)}"
+        for one in fitted.fit.fitted
+    ]
+    return [*notes, "The rest are published values, or zero where there is none."]
+
+
+def _name(species: str) -> str:
+    """A neutral solute that PHREEQC lacks is an element of its own, as in Glycine."""
+    if species in CHARGES:
+        return f"{species}{CHARGES[species]:+d}".replace("+1", "+").replace("-1", "-")
+    return {"CO2": "CO2", "NH3": "Amm"}.get(species, species.capitalize())
+
+
+def _definitions(species: Sequence[str]) -> list[str]:
+    lines = []
+    for one in species:
+        if one in _NOT_IN_PHREEQC:
+            element, weight = _NOT_IN_PHREEQC[one]
+        elif one not in CHARGES and one != "CO2":
+            element, weight = _name(one), round(thermo.molar_mass_g_per_mol(one), 3)
+        else:
+            continue
+        lines += ["SOLUTION_MASTER_SPECIES", f"  {element} {_name(one)} 0 {element} {weight}"]
+        lines += ["SOLUTION_SPECIES", f"  {_name(one)} = {_name(one)}", "    log_k 0"]
+    return lines
+
+
+def _block(model: thermo.Model, species: tuple[str, ...], temperature_C: float) -> list[str]:
     def line(parameter: str, of: Sequence[str], *key: str) -> str:
         found = model.parameters.find(parameter, *(key or of))
-        return f"  {' '.join(map(name, of))} {found.at(temperature_C) if found else 0:.6g}"
+        return f"  {' '.join(map(_name, of))} {found.at(temperature_C) if found else 0:.6g}"
 
-    lines = [
-        f"# {' '.join(note.replace(';', ',').split())}"
-        for note in (f"At {temperature_C:.1f} C.", *notes)
-    ]
-    for ion in (ion for ion in ions if ion in _NOT_IN_PHREEQC):
-        element, weight = _NOT_IN_PHREEQC[ion]
-        lines += ["SOLUTION_MASTER_SPECIES", f"  {element} {name(ion)} 0 {element} {weight}"]
-        lines += ["SOLUTION_SPECIES", f"  {name(ion)} = {name(ion)}", "    log_k 0"]
-    lines += ["PITZER", "-MacInnes false", "-use_etheta true"]
-    for option, parameter in (
-        ("-B0", "beta0"),
-        ("-B1", "beta1"),
-        ("-B2", "beta2"),
-        ("-C0", "Cphi"),
-    ):
-        lines += [option, *(line(parameter, (s.cation, s.anion), s.formula) for s in pairs(ions))]
+    ions = [one for one in species if one in CHARGES]
+    neutrals = [one for one in species if one not in CHARGES]
+    salts = [salt for salt in pairs(species) if model.parameters.find("beta0", salt.formula)]
     alike = [(i, j) for i, j in combinations(ions, 2) if CHARGES[i] * CHARGES[j] > 0]
+    trios = [(i, j, k) for i, j in alike for k in ions if CHARGES[k] * CHARGES[i] < 0]
+    lines = ["PITZER", "-MacInnes false", "-use_etheta true"]
+    for option, parameter in _OF_PURE_SALTS.items():
+        lines += [option, *(line(parameter, (s.cation, s.anion), s.formula) for s in salts)]
     lines += ["-THETA", *(line("theta", pair) for pair in alike)]
-    lines += [
-        "-PSI",
-        *(line("psi", (i, j, k)) for i, j in alike for k in ions if CHARGES[k] * CHARGES[i] < 0),
-    ]
-    return "\n".join([*lines, ""]).encode("utf-8")
+    lines += ["-PSI", *(line("psi", trio) for trio in trios)]
+    if neutrals:
+        lines += ["-LAMDA", *(line("lambda", (n, other)) for n in neutrals for other in (*ions, n))]
+        lines += ["-ZETA", *(line("zeta", (n, s.cation, s.anion)) for n in neutrals for s in salts)]
+    return lines

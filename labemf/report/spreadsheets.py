@@ -2,9 +2,14 @@
 
 import csv
 import io
+import json
 import re
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
+
+from labemf.analysis.rows import NESTED_KEYS
+from labemf.files.text import write_bytes
 
 Points = Sequence[Mapping[str, Any]]
 UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")  # XML cannot hold these
@@ -19,10 +24,18 @@ def flat(points: Points) -> list[dict[str, Any]]:
         for key, value in point.items()
         if not isinstance(value, dict | list | None)
     )
+    nested = [key for key in NESTED_KEYS if any(point.get(key) for point in points)]
     return [
-        {f"m_{s}": p["molality"].get(s, 0.0) for s in salts} | {key: p.get(key) for key in keys}
-        for p in points
+        {f"m_{s}": point["molality"].get(s, 0.0) for s in salts}
+        | {key: point.get(key) for key in keys}
+        | {key: json.dumps(point[key]) if point.get(key) else None for key in nested}
+        for point in points
     ]
+
+
+def write_points(path: Path, points: Points) -> Path:
+    """Points with the keys that `--json` gives them, as a CSV file that labemf reads back."""
+    return write_bytes(path, as_csv(points))
 
 
 def as_csv(points: Points) -> bytes:
@@ -39,6 +52,7 @@ def as_csv(points: Points) -> bytes:
 
 
 def as_xlsx(result: Mapping[str, Any]) -> bytes:
+    """A sheet for the points, and one for each kind of result."""
     import openpyxl
 
     def plain(table: Points) -> list[dict[str, Any]]:
@@ -52,6 +66,12 @@ def as_xlsx(result: Mapping[str, Any]) -> bytes:
     sheets = {
         "Points": flat(result["points"]),
         **{name.capitalize(): plain(result[name]) for name in ("calibrations", "harned", "checks")},
+        "Fits": [
+            {key: fit[key] for key in ("temperature_C", "solvent", "pair", "simulated")}
+            | {"parameter": name, "value": estimate["value"], "u": estimate["u"]}
+            for fit in result["fits"]
+            for name, estimate in fit["parameters"].items()
+        ],
         "Notes": [
             {"note": note}
             for note in (

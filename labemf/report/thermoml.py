@@ -10,13 +10,22 @@ from labemf.report.spreadsheets import UNPRINTABLE
 from labemf.thermo.constants import ZERO_C
 
 
-def as_thermoml(result: Mapping[str, Any]) -> bytes:
-    """γ± of the points that settled and were not excluded, in IUPAC ThermoML 4.0."""
-    points = [
+def as_thermoml(result: Mapping[str, Any]) -> tuple[bytes, list[str]]:
+    """The γ± that were measured at equilibrium, in IUPAC ThermoML 4.0; and warnings."""
+    sound = [
         p
         for p in result["points"]
-        if p["settled"] and not p["excluded"] and p["ln_gamma"] is not None
+        if p["settled"] and p["excluded"] is None and p["ln_gamma"] is not None
     ]
+    points = [point for point in sound if not point["ln_gamma_assumed"]]
+    if not points:
+        raise InputError(
+            "No γ± was measured here, and ThermoML is for measured values: a calibration only "
+            "assumes them. Export this as csv or xlsx."
+        )
+    warnings = []
+    if assumed := len(sound) - len(points):
+        warnings.append(f"{assumed} points are left out, since their γ± was assumed, not measured.")
     if any(point["solvent"] != "water" for point in points):
         raise InputError(
             "ThermoML is written for aqueous runs only. Export this one as csv or xlsx."
@@ -88,4 +97,4 @@ def as_thermoml(result: Mapping[str, Any]) -> bytes:
             nStdUncertValue=f"{gamma * point['u_ln_gamma']:.2g}",
         )
     ElementTree.indent(root)
-    return bytes(ElementTree.tostring(root, "utf-8", xml_declaration=True))
+    return bytes(ElementTree.tostring(root, "utf-8", xml_declaration=True)), warnings

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from labemf import thermo
     from labemf.acquisition import events
-    from labemf.analysis import Calibration, Harned, Reduced
+    from labemf.analysis import Reduced, Results
     from labemf.equilibrium import Verdict
 
 Columns = dict[str, list[str]]
@@ -55,16 +55,32 @@ def readings(verdict: "Verdict") -> list[str]:
 
 
 def points_table(points: Sequence["Reduced"]) -> Columns:
+    """A γ± that only gives back what went in has the word "assumed" for its uncertainty."""
     salts = dict.fromkeys(salt for point in points for salt in point.reading.molality)
-    gammas = [None if p.ln_gamma is None else math.exp(p.ln_gamma) for p in points]
-    u_gammas = [g and g * (p.u_ln_gamma or 0) for g, p in zip(gammas, points, strict=True)]
+    gammas, u_gammas = [], []
+    for point in points:
+        gamma = None if point.ln_gamma is None else math.exp(point.ln_gamma)
+        gammas.append(number(gamma, ".4f"))
+        u_gamma = number(gamma and gamma * (point.u_ln_gamma or 0), ".4f")
+        u_gammas.append("assumed" if point.assumed else u_gamma)
     return {
-        "#": [str(n + 1) for n in range(len(points))],
+        "#": [str(point.reading.number or place) for place, point in enumerate(points, 1)],
         **{f"{s}, mol/kg": [f"{p.reading.molality.get(s, 0):.4f}" for p in points] for s in salts},
         "E, mV": [f"{p.reading.E_mV:.3f}" for p in points],
-        "γ±": [number(gamma, ".4f") for gamma in gammas],
-        "u(γ±)": [number(u, ".4f") for u in u_gammas],
+        "γ±": gammas,
+        "u(γ±)": u_gammas,
     }
+
+
+def results_table(results: "Results") -> Columns:
+    """Every point, with the simulator's γ± and the wait wherever they are known."""
+    columns, readings = points_table(results.points), results.readings
+    truths = [results.true_ln_gamma(point) for point in results.points]
+    if any(truth is not None for truth in truths):
+        columns["true γ±"] = ["" if one is None else f"{math.exp(one):.4f}" for one in truths]
+    if any(reading.wait_s is not None for reading in readings):
+        columns["wait, min"] = [f"{(reading.wait_s or 0) / 60:.0f}" for reading in readings]
+    return columns | {"": [reading.remark for reading in readings]}
 
 
 def fits_table(fits: Sequence["thermo.Fit"]) -> Columns:
@@ -73,7 +89,11 @@ def fits_table(fits: Sequence["thermo.Fit"]) -> Columns:
         "RMS, mV": [f"{fit.rms_mV:.3f}" for fit in fits],
         "RMS, ln γ±": [f"{fit.rms_ln_gamma:.4f}" for fit in fits],
         "Parameters": [
-            ", ".join(f"{name} {one.value:.5g}" for name, one in fit.parameters.items())
+            ", ".join(
+                f"{name} not determined" if one.u is None else f"{name} {one.value:.5g}"
+                for name, one in fit.parameters.items()
+                if not name.startswith("E0(")
+            )
             for fit in fits
         ],
     }
@@ -97,65 +117,36 @@ def library_points(points: Sequence[Mapping[str, Any]]) -> Columns:
         "°C": [f"{p['temperature_C']:.1f}" for p in points],
         "E, mV": [f"{p['E_mV']:.3f}" for p in points],
         "ln γ±": [number(p["ln_gamma"], ".4f") for p in points],
-        "": [
-            "simulated " * p["simulated"] + "left out" * bool(p["excluded"] or not p["settled"])
-            for p in points
-        ],
+        "": [", ".join(_marks(point)) for point in points],
     }
 
 
+def _marks(point: Mapping[str, Any]) -> list[str]:
+    assumed = point.get("ln_gamma_assumed", point.get("series") == "calibration")
+    marks = {
+        "simulated": point["simulated"],
+        "γ± assumed": assumed and point["ln_gamma"] is not None,
+        "left out": point["excluded"] or not (point["settled"] or point.get("forced")),
+        "forced": point.get("forced") and not point["excluded"],
+    }
+    return [mark for mark, applies in marks.items() if applies]
+
+
 def of_parameter_set(one: Mapping[str, Any]) -> Summary:
-    return Summary(
-        f"library:{one['name']}@{one['version']}: {one['model']}, from {len(one['points'])} points",
-        {parameter["key"]: f"{parameter['value']:.5g}" for parameter in one["parameters"]},
-    )
+    """One that the library stores, with what it holds for."""
+    from labemf.thermo import Parameter
+
+    parameters = [Parameter.from_json(stored) for stored in one["parameters"]]
+    values = {p.key: plus_minus(p.value, p.u) if p.u else f"{p.value:.5g}" for p in parameters}
+    for held in {p.conditions for p in parameters if p.conditions}:
+        values["holds for"] = (
+            f"{held.solvent} at {held.temperature_C[0]:.4g} °C, up to I = "
+            f"{held.ionic_strength[1]:.3g} mol/kg" + (" (simulated)" if held.simulated else "")
+        )
+    name = f"library:{one['name']}@{one['version']}"
+    return Summary(f"{name}: {one['model']}, from {len(one['points'])} points", values)
 
 
 def of_point(point: "events.Point", position: int) -> str:
     verdict = "settled" if point.settled else "FORCED" if point.by == "force" else "NOT settled"
     return f"Point {position}: {point.E_mV:.3f} mV, {verdict} after {duration(point.wait_s)}"
-
-
-def of_fit(heading: str, fit: "thermo.Fit") -> Summary:
-    values = {
-        name: (plus_minus(one.value, one.u) if one.u else "not determined")
-        + " mV" * (bool(one.u) and name.startswith(("E0", "slope")))
-        for name, one in fit.parameters.items()
-    }
-    return Summary(heading, values)
-
-
-def of_calibration(result: "Calibration") -> Summary:
-    share = f"{100 * result.share_of_nernst:.1f} % of Nernst"
-    return Summary(
-        f"Calibration in {result.salt}: {result.n} points, RMS {result.rms_mV:.3f} mV",
-        {
-            "E0": f"{plus_minus(result.E0_mV, result.u_E0_mV)} mV",
-            "slope": f"{plus_minus(result.slope_mV, result.u_slope_mV)} mV ({share})",
-            "linear": "from {:.4g} to {:.4g} mol/kg".format(*result.linear_range),
-        },
-    )
-
-
-def of_harned(result: "Harned", true_alpha: float | None = None) -> Summary:
-    true = "" if true_alpha is None else f" (true value {true_alpha:.4f})"
-    values = {
-        "α": f"{plus_minus(result.alpha, result.u_alpha)} kg/mol{true}",
-        "trace ln γ±": plus_minus(result.ln_gamma_trace, result.u_ln_gamma_trace),
-        "α, base 10": f"{plus_minus(result.alpha_log10, result.u_alpha_log10)}, against y",
-    }
-    if curve := result.quadratic:
-        verdict = f"needed, with α = {curve.alpha:.4f}" if curve.needed else "not needed"
-        values["β"] = f"{plus_minus(curve.beta, curve.u_beta)} (kg/mol)² ({verdict})"
-    if result.alpha_second_salt is not None:
-        values[f"{result.second_salt} by Gibbs-Duhem"] = (
-            f"α = {result.alpha_second_salt:.3f} kg/mol"
-        )
-    if (alpha := result.alpha_second_salt_maxwell) is not None:
-        beta = result.beta_second_salt_maxwell
-        values[f"{result.second_salt} by Maxwell"] = f"α = {alpha:.3f}, β = {beta:.4f}"
-    return Summary(
-        f"Harned's rule for {result.salt} with {result.second_salt} at "
-        f"I = {result.ionic_strength:.4g} mol/kg, {result.temperature_C:.1f} °C: {result.n} points",
-        values,
-    )

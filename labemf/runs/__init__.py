@@ -7,13 +7,14 @@
 from labemf.acquisition import Controls
 from labemf.bench.simulated import Simulation
 from labemf.runs.amending import correct, exclude
-from labemf.runs.publishing import export, frames, report
+from labemf.runs.journal_readings import readings
+from labemf.runs.outputs import export, frames, report
 from labemf.runs.rehearsal import rehearse
 from labemf.runs.results import RunResult, analyse
 from labemf.runs.resuming import resume
-from labemf.runs.sharing import sync
 from labemf.runs.starting import run
 from labemf.runs.streaming import Streamer
+from labemf.runs.syncing import sync
 
 __all__ = [
     "Controls",
@@ -25,6 +26,7 @@ __all__ = [
     "exclude",
     "export",
     "frames",
+    "readings",
     "rehearse",
     "report",
     "resume",

@@ -2,18 +2,19 @@
 
 import threading
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Self
 
-from labemf import thermo
-from labemf.acquisition import events
+from labemf import analysis, thermo
+from labemf.acquisition import Journal, events
+from labemf.analysis import Reading, Reduced
+from labemf.analysis.live import LiveResults, off_model_mV
 from labemf.errors import InputError
 from labemf.library import Library
-from labemf.library.fits import fit_points
-from labemf.runs.conditions import in_solvent
-from labemf.runs.results import RunResult, analyse
-from labemf.runs.sharing import store
+from labemf.runs.journal_readings import JournalReadings
+from labemf.runs.results import RunResult, with_journal
+from labemf.runs.syncing import store, sync
 
 _RETRY_S, _LAST_WAIT_S = 30.0, 8.0
 
@@ -21,8 +22,9 @@ _RETRY_S, _LAST_WAIT_S = 30.0, 8.0
 class Streamer:
     """A listener that syncs from a thread of its own. `tell` hears of checks and new points.
 
-    `show` is given the results so far, with the library's fit to their newest mixture, if any.
-    After the run, `trouble` says why the library is not up to date, or is None.
+    `show` is given the results so far, and `fitted`: the model of the newest point's system as the
+    library's other runs have it, if there are any. After the run, `trouble` says why the library
+    is not up to date, or is None.
     """
 
     def __init__(
@@ -34,11 +36,14 @@ class Streamer:
     ) -> None:
         self._folder, self._library, self._tell, self._show = folder, library, tell, show
         self.fitted: thermo.Model | None = None
+        self.trouble: str | None = None
         self._news, self._ending, self._begun = threading.Event(), False, False
         self._thread = threading.Thread(target=self._work, name="labemf-library", daemon=True)
-        self._compared = 0
+        self._opened, self._live = ExitStack(), LiveResults()
+        self._run: JournalReadings | None = None
         self._verdicts: dict[str, str] = {}
-        self.trouble: str | None = None
+        self._fitted_for: int | None = None  # the series, and the number of points behind the fit
+        self._fitted_points = 0
 
     def __call__(self, event: events.Event) -> None:
         if isinstance(event, events.Connected | events.Point | events.Noted):
@@ -56,56 +61,74 @@ class Streamer:
         if self._thread.is_alive():
             self.trouble = self._waiting("The library is slow to answer.")
 
+    def refresh(self) -> None:
+        """Take in what is new in the journal. The thread does this after each point."""
+        if self._run is None:
+            self._run = JournalReadings(self._opened.enter_context(Journal.open(self._folder)))
+        new = self._run.catch_up()
+        so_far, changed = self._live.add(new)
+        result = with_journal(so_far, self._run)
+        self._tell_of_checks(result)
+        self._show(result, self.fitted)
+        store(result, result.points if self.trouble else changed, self._library)
+        self.trouble = None
+        if new and not self._ending:
+            in_hand = {reading.id for reading in new if reading.group == new[-1].group}
+            for point in (point for point in changed if point.reading.id in in_hand):
+                self._compare(result, point)
+
     def _work(self) -> None:
         last = False
-        while not last:
-            self._news.wait(_RETRY_S if self.trouble else None)
-            self._news.clear()
-            last = self._ending
-            try:
-                if self._begun:
-                    result = analyse(self._folder)
-                    self._tell_of_checks(result)
-                    self._show(result, self.fitted)
-                    store(result, self._library)
-                    self.trouble = None
-                    if len(result.points) > self._compared and not last:
-                        self._compare(result)
-            except InputError as error:
-                if not self.trouble:
-                    self._tell(f"Warning: {error} The points wait in the journal.")
-                self.trouble = self._waiting(str(error))
+        with self._opened:
+            while not last:
+                self._news.wait(_RETRY_S if self.trouble else None)
+                self._news.clear()
+                last = self._ending
+                try:
+                    if self._begun:
+                        self._finish() if last else self.refresh()
+                except InputError as error:
+                    if not self.trouble:
+                        self._tell(f"Warning: {error} The points wait in the journal.")
+                    self.trouble = self._waiting(str(error))
+
+    def _finish(self) -> None:
+        """The whole run is analysed once, so that the library has its final numbers."""
+        result = sync(self._folder, self._library)
+        self.trouble = None
+        self._tell_of_checks(result)
+        self._show(result, self.fitted)
 
     def _tell_of_checks(self, result: RunResult) -> None:
-        for check in result.checks:
+        for check in {check.name: check for check in result.checks}.values():
             if check.verdict != "not made" and self._verdicts.get(check.name) != check.verdict:
                 self._verdicts[check.name] = check.verdict
-                warning = "Warning: " * (check.verdict == "failed")
+                warning = "Warning: " if check.verdict == "failed" else ""
                 self._tell(f"{warning}Check of {check.name} {check.verdict}. {check.detail}")
 
     def _waiting(self, cause: str) -> str:
         return f'{cause} Later, send the points with: labemf library sync "{self._folder}"'
 
-    def _compare(self, result: RunResult) -> None:
-        newest, number = result.points[-1].reading, len(result.points)
-        self._compared = number
-        points = self._library.points(
-            list(newest.molality), str(newest.solvent), newest.temperature_C
+    def _compare(self, result: RunResult, newest: Reduced) -> None:
+        reading = newest.reading
+        if reading.group != self._fitted_for:
+            self._fit_other_runs(reading)
+            self._show(result, self.fitted)
+        against = "the published parameters"
+        if self.fitted:
+            against = f"the library's fit to other runs ({self._fitted_points} points)"
+        with suppress(thermo.ThermoError):  # a model need not know these salts
+            model = self.fitted or thermo.model().in_solvent(reading.solvent)
+            if (off_mV := off_model_mV(newest, model)) is not None:
+                self._tell(f"Point {reading.number} lies {off_mV:+.2f} mV off {against}.")
+
+    def _fit_other_runs(self, reading: Reading) -> None:
+        solvent = str(reading.solvent)
+        others = self._library.readings_of_system(
+            list(reading.molality), solvent, reading.aim_C, without_run=reading.source
         )
-        with suppress(InputError, thermo.ThermoError):  # there may be too few points as yet
-            fit, used = fit_points(
-                points,
-                in_solvent(result.model, newest.solvent),
-                rehearsal=result.id if result.simulated else None,
-            )
-            if newest.series == "titration":
-                self.fitted = fit.model
-                self._show(result, fit.model)
-            for point, off_mV in zip(
-                used, (off for each in fit.residuals_mV for off in each), strict=True
-            ):
-                if (point["run_id"], point["number"]) == (result.id, number):
-                    self._tell(
-                        f"Point {number} lies {off_mV:+.2f} mV off the "
-                        f"library's fit ({fit.n} points)."
-                    )
+        self.fitted, self._fitted_for = None, reading.group
+        with suppress(InputError, thermo.ThermoError):  # there may be none, or too few
+            fit = analysis.to_keep(others, analysis.Settings(solvent=solvent)).fit
+            if fit.fitted:
+                self.fitted, self._fitted_points = fit.model, fit.n

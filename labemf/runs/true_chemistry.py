@@ -49,7 +49,7 @@ def true_solvent(given: Mapping[str, Any], temperature_C: float) -> thermo.Solve
     aphi /= thermo.aphi_from(1, 1, given_at_C)
     factors = {"density_g_per_mL": density, "permittivity": permittivity, "aphi": aphi}
     scaled = {name: given[name] * by for name, by in factors.items() if given.get(name)}
-    if scaled and hasattr(solvent, "given_at_C"):
+    if scaled:
         scaled["given_at_C"] = temperature_C
     return replace(solvent, **scaled)
 

@@ -60,7 +60,9 @@ def usual_parameters(model: Model, datasets: Sequence[Dataset]) -> list[str]:
     return ["theta", "psi"] if mixed and "theta" in model.names else list(model.starts)
 
 
-def labelled_keys(model: Model, datasets: Sequence[Dataset], names: Sequence[str]) -> dict[str, str]:
+def labelled_keys(
+    model: Model, datasets: Sequence[Dataset], names: Sequence[str]
+) -> dict[str, str]:
     """The keys that names stand for, by label: the name as typed if it means just one of them."""
     keys: dict[str, str] = {}
     for name in names:

@@ -94,7 +94,8 @@ def fit(
     covariance, blind = errors.covariance(response), plain.blind | inverse.blind
     fitted = _as_fitted(equations, x, covariance, blind, rms_ln_gamma)
     best = equations.trial(x).with_parameters(fitted)
-    warnings += equations.model_warnings(best) + equations.warnings
+    within_its_conditions = best.with_parameters(replace(one, conditions=None) for one in fitted)
+    warnings += equations.model_warnings(within_its_conditions) + equations.warnings
     if rms_mV > _POOR_RMS_MV:
         warnings.append(f"The model misses the data by {rms_mV:.2g} mV (RMS). See the residuals.")
     doubts = replace(plain, blind=blind).doubts(list(equations.start), len(equations.keys))
@@ -144,16 +145,16 @@ def _in_their_solvent(model: Model, datasets: Sequence[Dataset]) -> Model:
 def _solve(equations: CellEquations, whitened: Callable[[Array], Array]) -> tuple[Array, list[str]]:
     from scipy.optimize import least_squares
 
+    def misses(x: Array) -> Array:
+        return whitened(equations.misses_mV(x))
+
+    def jacobian(x: Array) -> Array:
+        return -whitened(equations.design(x))
+
     start = np.array(list(equations.start.values()))
     if not len(start):
         return start, []
-    solution = least_squares(
-        lambda x: whitened(equations.misses_mV(x)),
-        start,
-        jac=lambda x: -whitened(equations.design(x)),
-        x_scale="jac",
-        max_nfev=200,
-    )
+    solution = least_squares(misses, start, jacobian, x_scale="jac", max_nfev=200)
     failure = ["The fit did not converge. Free fewer parameters."]
     return solution.x, [] if solution.success else failure
 

@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from labemf.thermo import water
-from labemf.thermo.constants import ZERO_C
+from labemf.thermo.constants import ZERO_C, Array
 from labemf.thermo.datafiles import rows
 from labemf.thermo.errors import ThermoError
 from labemf.thermo.solvent_names import alcohols, parse_solvent
@@ -19,6 +19,7 @@ _TABULATED_C = (15.0, 45.0)  # the range of the pure liquids' table
 _GIVEN_AT_C = (-20.0, 100.0)  # as far as any model goes
 _UNREMARKED_SCALING_K = 1.0  # Aφ moves by about 0.2 % in that, and the estimate has most of it
 _SAME_MASS_FRACTION = 1e-3  # moves Aφ by about 0.1 %
+_U_APHI_MEASURED, _U_APHI_TABULATED, _U_APHI_ESTIMATED = 0.005, 0.01, 0.05
 _SAME_LIQUID_APHI = 0.01  # relative; values in use for water at 25 °C run from 0.39 to 0.392
 
 
@@ -34,7 +35,8 @@ class Solvent:
     """Water with `mass_fraction` of an alcohol.
 
     What is not given is estimated from the pure liquids: volumes are taken as additive, and the
-    permittivity follows Oster's (1946) rule. A density, permittivity or Aφ that is given holds at
+    permittivity follows Oster's (1946) rule. For methanol and ethanol, both are then scaled to
+    measurements of the mixtures at 25 °C. A density, permittivity or Aφ that is given holds at
     `given_at_C`, and changes with temperature in the same ratio as its estimate.
     """
 
@@ -80,6 +82,22 @@ class Solvent:
             return not self.mass_fraction
         return self.is_same_liquid(WATER)
 
+    @property
+    def u_relative_aphi(self) -> float:
+        """The relative standard uncertainty of Aφ. Water's is a convention, and has none."""
+        if not self._is_estimated:
+            return 0.0 if self.is_water else _U_APHI_MEASURED
+        return _U_APHI_TABULATED if self._is_tabulated else _U_APHI_ESTIMATED
+
+    @property
+    def _is_estimated(self) -> bool:
+        measured = self.aphi or (self.density_g_per_mL and self.permittivity)
+        return bool(self.mass_fraction and not measured)
+
+    @property
+    def _is_tabulated(self) -> bool:
+        return any(row["alcohol"] == self.alcohol for row in rows("solvent_mixtures"))
+
     def is_same_liquid(self, other: "Solvent") -> bool:
         """By composition. Where neither names an alcohol, Aφ alone can tell them apart."""
         if self.mass_fraction or other.mass_fraction:
@@ -115,10 +133,11 @@ class Solvent:
         if not self.mass_fraction and not self.has_properties:
             return []
         warnings = []
-        if self.mass_fraction and not (self.aphi or (self.density_g_per_mL and self.permittivity)):
+        if self._is_estimated:
+            basis = "tables" if self._is_tabulated else "the pure liquids"
             warnings.append(
-                f"Aφ of {self} is estimated from the pure liquids{_outside(temperature_C)}, and "
-                "may be 5 % off. Give the measured density and permittivity."
+                f"Aφ of {self} is estimated from {basis}{_outside(temperature_C)}, and may be "
+                f"{100 * self.u_relative_aphi:g} % off. Give the measured density and permittivity."
             )
         if self.has_properties and abs(temperature_C - self.given_at_C) > _UNREMARKED_SCALING_K:
             warnings.append(
@@ -139,9 +158,19 @@ class Solvent:
     def _estimated_density(self, temperature_C: float) -> float:
         if not self.mass_fraction:
             return water.density_g_per_mL(temperature_C)
-        return 1 / sum(w * 1000 / _pure(n, "density_kg_m3", temperature_C) for n, w in self._parts)
+        return self._additive_density(temperature_C) * self._correction(0)
 
     def _estimated_permittivity(self, temperature_C: float) -> float:
+        return self._oster_permittivity(temperature_C) * self._correction(1)
+
+    def _correction(self, column: int) -> float:
+        fractions, ratios = _measured_over_estimated(self.alcohol)
+        return float(np.interp(self.mass_fraction, fractions, ratios[:, column]))
+
+    def _additive_density(self, temperature_C: float) -> float:
+        return 1 / sum(w * 1000 / _pure(n, "density_kg_m3", temperature_C) for n, w in self._parts)
+
+    def _oster_permittivity(self, temperature_C: float) -> float:
         volumes = [w / _pure(name, "density_kg_m3", temperature_C) for name, w in self._parts]
         each = [_pure(name, "relative_permittivity", temperature_C) for name, _ in self._parts]
         p = np.average([(e - 1) * (2 * e + 1) / (9 * e) for e in each], weights=volumes)
@@ -156,6 +185,18 @@ class Solvent:
     @property
     def _parts(self) -> list[tuple[str, float]]:
         return [("water", 1 - self.mass_fraction), (self.alcohol or "water", self.mass_fraction)]
+
+
+@cache
+def _measured_over_estimated(alcohol: str | None) -> tuple[list[float], Array]:
+    """Mass fractions from 0 to 1, and at each that ratio for the density and the permittivity."""
+    fractions, ratios = [0.0], [(1.0, 1.0)]
+    for row in (row for row in rows("solvent_mixtures") if row["alcohol"] == alcohol):
+        mixture = Solvent(alcohol, float(row["mass_fraction"]))
+        density = float(row["density_g_per_mL"]) / mixture._additive_density(25)
+        fractions.append(mixture.mass_fraction)
+        ratios.append((density, float(row["permittivity"]) / mixture._oster_permittivity(25)))
+    return [*fractions, 1.0], np.array([*ratios, (1.0, 1.0)])
 
 
 def _outside(*temperatures_C: float) -> str:

@@ -5,7 +5,6 @@ from typing import Any
 
 from PySide6.QtWidgets import QLineEdit, QTabWidget, QWidget
 
-from labemf.files.text import write_bytes
 from labemf.gui.background import Background
 from labemf.gui.dialogs import choose_file
 from labemf.gui.tables import Summaries, Table
@@ -13,7 +12,7 @@ from labemf.gui.widgets import Strip, button, card, column, label, row
 from labemf.gui.workspace import Workspace
 from labemf.library import Library
 from labemf.report import words
-from labemf.report.spreadsheets import as_csv
+from labemf.report.spreadsheets import write_points
 
 _Rows = list[dict[str, Any]]
 
@@ -78,6 +77,6 @@ class LibraryPage(QWidget):
         points, start = self._points, Path(self._workspace.root, "library.csv")
         if path := choose_file(self, "Export", start, "CSV (*.csv)", new=True):
             self._work.do(
-                lambda: write_bytes(path, as_csv(points)),
+                lambda: write_points(path, Library(self._workspace.library).whole_points(points)),
                 lambda _: self.strip.tell(f"Wrote {path}"),
             )

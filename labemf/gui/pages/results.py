@@ -1,6 +1,5 @@
 """Afterwards: a run or a published table, with its fits, its report and its exports."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -11,20 +10,17 @@ from PySide6.QtWidgets import QLineEdit, QMenu, QTabWidget, QWidget
 from labemf import runs
 from labemf.files.hints import Hints
 from labemf.files.numbers import number_or_none
-from labemf.files.text import write_bytes
 from labemf.gui.background import Background
 from labemf.gui.chart_plot import ChartPlot
 from labemf.gui.dialogs import Question, choose_file, choose_folder
 from labemf.gui.models_view import ModelsView
+from labemf.gui.study import Study
 from labemf.gui.tables import Summaries, Table
 from labemf.gui.trace_card import TraceCard
 from labemf.gui.widgets import Strip, button, column, label, panel, row, simulated_banner, yielding
 from labemf.gui.workspace import Workspace
 from labemf.library import Library
-from labemf.report.spreadsheets import as_csv
-from labemf.runs import studies
-from labemf.runs.publishing import FORMATS
-from labemf.runs.sharing import add_table
+from labemf.report.exports import FORMATS, write_export
 
 _TABLES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
 _FORMAT_NAMES = {"csv": "CSV", "xlsx": "Excel", "phreeqc": "PHREEQC", "thermoml": "ThermoML"}
@@ -36,9 +32,9 @@ class ResultsPage(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._running, self._path = workspace, False, Path()
-        self.study: studies.Study | None = None
+        self.study: Study | None = None
         self._excluded: dict[int, str | None] = {}  # of a table, whose file is never changed
-        self._compared: studies.Study | None = None
+        self._compared: Study | None = None
         self.banner, self.strip = simulated_banner(), Strip()
         self._work = Background(self, self.strip.complain)
         self._reading = Background(self, self._refuse)
@@ -106,27 +102,27 @@ class ResultsPage(QWidget):
 
     def _refuse(self, error: Exception) -> None:
         """What is on show must not pass for the result of what could not be read."""
-        self._show(studies.Study(self._path, self._path.name, None, [], {}, [], [], []))
+        self._show(Study(self._path, self._path.name))
         self.models.fill([], [])
         self.strip.tell(str(error).replace("--read ", "Read: "), "bad")
 
     def _load(self, path: Path) -> None:
         self.strip.tell("")
         if path.is_dir():
-            self._reading.do(lambda: studies.of_run(runs.analyse(path)), self._show, droppable=True)
+            self._reading.do(lambda: Study.of_run(runs.analyse(path)), self._show, droppable=True)
         else:
             typed, hints = (self.temperature.text(), self.slope.text()), self.hints.text()
             excluded = dict(self._excluded)
 
-            def read() -> studies.Study:
+            def read() -> Study:
                 given = Hints.of(filter(str.strip, hints.split(";")))
-                return studies.of_table(
+                return Study.of_table(
                     path, number_or_none(typed[0]), number_or_none(typed[1]), excluded, given
                 )
 
             self._reading.do(read, self._show, droppable=True)
 
-    def _show(self, study: studies.Study) -> None:
+    def _show(self, study: Study) -> None:
         same = bool(self.study and self.study.path == study.path)
         self.study = study
         self.title.setText(study.title)
@@ -135,7 +131,7 @@ class ResultsPage(QWidget):
         self.summaries.fill(study.summaries, study.warnings)
         self.points.fill(study.table, keep_row=same)
         self.trace.setVisible(study.run is not None)
-        if study.datasets and not study.points:
+        if study.readings and not study.points:
             self.tabs.setCurrentWidget(self.models)
         self._enable()
         self._compare()
@@ -148,8 +144,6 @@ class ResultsPage(QWidget):
         self.resume.setVisible(bool(run and not run.complete and not self._running))
         self.report.setEnabled(run is not None)
         self.export.setEnabled(bool(study and study.points))
-        for form, action in self.formats.items():
-            action.setEnabled(run is not None or form == "csv")
         self.exclude.setEnabled(index is not None)
         self.exclude.setText("Take it in again" if self._is_excluded(index) else "Exclude…")
 
@@ -164,7 +158,7 @@ class ResultsPage(QWidget):
     def _compare(self) -> None:
         if (
             self.study
-            and (self.study.points or self.study.datasets)
+            and self.study.readings
             and self._compared is not self.study
             and self.tabs.currentWidget() is self.models
         ):
@@ -205,49 +199,37 @@ class ResultsPage(QWidget):
         self._work.do(lambda: runs.sync(folder, Library(self._workspace.library)), lambda _: None)
 
     def _report(self) -> None:
-        if study := self.study:
-            self._write(
-                lambda: runs.report(study.path),
-                lambda path: QDesktopServices.openUrl(QUrl.fromLocalFile(path.resolve())),
-            )
-
-    def _export(self, form: str) -> None:
-        if not (study := self.study):
-            return
-        start = (
-            study.path / FORMATS[form]
-            if study.run
-            else study.path.with_name(f"{study.path.stem}-results.csv")
-        )
-        if path := choose_file(
-            self, "Export", start, f"{_FORMAT_NAMES[form]} (*{start.suffix})", new=True
-        ):
-            if study.run:
-                self._write(lambda: runs.export(study.path, form, path))
-            else:
-                self._write(
-                    lambda: write_bytes(path, as_csv([point.as_json() for point in study.points]))
-                )
-
-    def _write(self, write: Callable[[], Path], then: Callable[[Path], object] = str) -> None:
         def written(path: Path) -> None:
             self.strip.tell(f"Wrote {path}")
-            then(path)
+            QDesktopServices.openUrl(QUrl.fromLocalFile(path.resolve()))
 
-        self.strip.tell("Writing…", "busy")
-        self._work.do(write, written)
+        if study := self.study:
+            self.strip.tell("Writing…", "busy")
+            self._work.do(lambda: runs.report(study.path), written)
+
+    def _export(self, form: str) -> None:
+        if not (study := self.study) or not (results := study.results):
+            return
+        start = study.path / FORMATS[form]
+        if not study.run:
+            start = study.path.with_name(f"{study.path.stem}-results{start.suffix}")
+        kind = f"{_FORMAT_NAMES[form]} (*{start.suffix})"
+
+        def written(warnings: list[str]) -> None:
+            new = [warning for warning in warnings if warning not in results.warnings]
+            self.strip.tell(" ".join([f"Wrote {path}", *new]))
+
+        if path := choose_file(self, "Export", start, kind, new=True):
+            self.strip.tell("Writing…", "busy")
+            self._work.do(partial(write_export, results, form, path), written)
 
     def _add(self) -> None:
         if not (study := self.study):
             return
-        slope_mV = number_or_none(self.slope.text())
 
         def add(citation: str) -> None:
-            readings = [point.reading for point in study.points]
             self._work.do(
-                lambda: add_table(
-                    study.path, readings, citation, Library(self._workspace.library), slope_mV
-                ),
+                lambda: Library(self._workspace.library).add(study.readings, citation),
                 lambda run_id: self.strip.tell(f"It is in the library as {run_id[:8]}."),
             )
 

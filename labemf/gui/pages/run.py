@@ -13,6 +13,7 @@ from labemf.gui.chart_plot import ChartPlot
 from labemf.gui.prompt import PromptCard
 from labemf.gui.run_buttons import RunButtons
 from labemf.gui.session import Asked, Ended, Job, News, Opened, Session
+from labemf.gui.study import Study
 from labemf.gui.tables import Summaries, Table
 from labemf.gui.theme import SYMBOLS, Tone
 from labemf.gui.timeline import Timeline
@@ -20,7 +21,6 @@ from labemf.gui.trace_card import TraceCard
 from labemf.gui.widgets import Strip, column, label, row, simulated_banner, yielding
 from labemf.gui.workspace import Workspace
 from labemf.report import words
-from labemf.runs.studies import Study
 
 _TICK_MS, _MOST_PER_TICK, _MOST_MESSAGES = 100, 2000, 500
 _LEFT_FOR_LATER = ("true γ±", "wait, min")

@@ -1,0 +1,191 @@
+"""A fit for each temperature, solvent and pair of electrodes, and the transfer between solvents."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from labemf import thermo
+from labemf.analysis.campaign import Campaign
+from labemf.analysis.error_model import u_E0_carried_mV
+from labemf.analysis.fitting import FITTED_KINDS, Fitted, fit_series
+from labemf.analysis.history import hours_apart
+from labemf.analysis.readings import Reading, Reduced
+from labemf.analysis.series import Kind, Series
+from labemf.analysis.setups import FurtherPair, channel
+from labemf.errors import InputError
+from labemf.thermo import Array, ReadingErrors
+from labemf.thermo.cell_equations import oriented_slope_mV
+from labemf.thermo.datasets import MIXING_NAMES
+
+
+@dataclass(frozen=True)
+class Condition:
+    """`pair` 0 is the cell's own pair of electrodes; others count the scanner's channels."""
+
+    temperature_C: float
+    solvent: thermo.Solvent
+    pair: int
+    fitted: Fitted
+    transfer_kJ_per_mol: float | None = None
+    """The standard Gibbs energy of taking the salt from water into this solvent."""
+    u_transfer_kJ_per_mol: float | None = None
+
+    @property
+    def fit(self) -> thermo.Fit:
+        """The parameters, with their uncertainties."""
+        return self.fitted.fit
+
+    @property
+    def readings(self) -> list[Reading]:
+        """Those that were fitted."""
+        return self.fitted.readings
+
+    @property
+    def dataset(self) -> thermo.Dataset:
+        """That of the first source, named for this condition."""
+        return replace(self.fitted.datasets[0], name=_name(self.temperature_C, self.solvent))
+
+    def as_json(self) -> dict[str, Any]:
+        """The fit's keys, with the condition's."""
+        return self.fitted.as_json() | {
+            "temperature_C": self.temperature_C,
+            "solvent": str(self.solvent),
+            "pair": self.pair,
+            "transfer_kJ_per_mol": self.transfer_kJ_per_mol,
+            "u_transfer_kJ_per_mol": self.u_transfer_kJ_per_mol,
+        }
+
+    def reduced(self) -> list[Reduced]:
+        """ln γ± from the fitted E0 and the slope, which carry most of its uncertainty."""
+        fit, linearised = self.fit, self.fit.linearised
+        assert linearised
+        of_cell = [name.startswith(("E0", "slope")) for name in fit.parameters]
+        u_mV = self.fitted.errors.u_corrected_mV(linearised.design * of_cell, linearised.response)
+        u = u_mV / np.abs(linearised.per_ln_gamma_mV)
+        columns = [np.concatenate(fit.measured_ln_gamma), u, np.concatenate(fit.residuals_mV)]
+        # Unless the salt's own parameters are fitted too, E0 comes from the γ± that they give.
+        assumed = all(parameter.name in MIXING_NAMES for parameter in fit.fitted)
+        rows = np.column_stack(columns).tolist()
+        return [
+            Reduced(reading, ln_gamma, u, off_mV, assumed=assumed)
+            for reading, (ln_gamma, u, off_mV) in zip(self.readings, rows, strict=True)
+        ]
+
+
+def fit_conditions(
+    campaign: Campaign, kinds: Sequence[Kind] = FITTED_KINDS
+) -> tuple[list[Condition], list[str]]:
+    """Wherever more than a calibration was measured, or a fit is asked for. Also why any failed."""
+    found, failures = [], []
+    campaigns = {0: campaign} | {
+        n: _on_pair(campaign, n) for n in _further_pairs(campaign.readings)
+    }
+    for first in _one_of_each(campaign.of_kind(*kinds)):
+        for pair, own in campaigns.items():
+            series = [one for one in own.of_kind(*kinds) if one.used and _alike(one, first)]
+            if not _wants_a_fit(series, campaign):
+                continue
+            aim_C, solvent = first.first.aim_C, first.first.solvent
+            try:
+                found.append(Condition(aim_C, solvent, pair, fit_series(own, series)))
+            except (InputError, thermo.ThermoError) as error:
+                failures.append(f"No fit at {_name(aim_C, solvent)}: {error}")
+    return [_with_transfer(one, found) for one in found], failures
+
+
+def _name(temperature_C: float, solvent: thermo.Solvent) -> str:
+    return f"{temperature_C:g} °C, {solvent}"
+
+
+def _alike(one: Series, other: Series) -> bool:
+    return one.is_at(other.first.aim_C) and str(one.first.solvent) == str(other.first.solvent)
+
+
+def _one_of_each(series: Sequence[Series]) -> list[Series]:
+    firsts: list[Series] = []
+    for one in series:
+        if not any(_alike(one, first) for first in firsts):
+            firsts.append(one)
+    return firsts
+
+
+def _wants_a_fit(series: Sequence[Series], campaign: Campaign) -> bool:
+    asked = campaign.settings.free is not None
+    with_and_without_neutral = len({tuple(one.neutrals) for one in series}) > 1
+    return with_and_without_neutral or any(
+        asked or one.first.setup.fit or one.kind is not Kind.CALIBRATION for one in series
+    )
+
+
+def _further_pairs(readings: Sequence[Reading]) -> list[int]:
+    channels = {reading.setup.channels for reading in readings if reading.channels_mV}
+    return sorted({n for own in channels for n in range(1, len(own) + 1) if _is_pair(own, n)})
+
+
+def _is_pair(channels: Sequence[str], number: int) -> bool:
+    return number <= len(channels) and isinstance(channel(channels[number - 1]), FurtherPair)
+
+
+def _on_pair(campaign: Campaign, pair: int) -> Campaign:
+    """The same solutions, as another pair of electrodes read them."""
+    readings = [
+        replace(reading, E_mV=reading.on_channel(pair), pair=pair)
+        for reading in campaign.readings
+        if reading.channels_mV and _is_pair(reading.setup.channels, pair)
+    ]
+    return Campaign(readings, campaign.settings)
+
+
+def _with_transfer(one: Condition, found: Sequence[Condition]) -> Condition:
+    """E0 is carried from water to the solvent, so both must be read by the same electrodes."""
+    in_water = [
+        other
+        for other in found
+        if other.solvent.is_water
+        and (other.temperature_C, other.pair) == (one.temperature_C, one.pair)
+        and other.readings[0].salt == one.readings[0].salt
+    ]
+    if one.solvent.is_water or not in_water or not (_first_E0(one) and _first_E0(in_water[0])):
+        return one
+    water = in_water[0]
+    start, end = water.readings[0], one.readings[0]
+    slope_mV, u_share = _slope_of(water)
+    solvent_E0, water_E0 = (c.fit.parameters[_first_E0(c)].value for c in (one, water))
+    nernst_mV = thermo.nernst_slope_mV(start.salt, one.temperature_C)
+    per_mV = thermo.transfer_gibbs_kJ_per_mol(start.salt, nernst_mV / slope_mV, 0)
+    errors = ReadingErrors.joined([water.fitted.errors, one.fitted.errors])
+    response = np.concatenate([-_response_of_E0(water), _response_of_E0(one)])
+    u_mV = math.hypot(
+        math.sqrt(errors.covariance(response[None, :])[0, 0]),
+        u_E0_carried_mV(start.setup.sizes, hours_apart(start, end)),
+        (solvent_E0 - water_E0) * u_share,
+    )
+    return replace(
+        one,
+        transfer_kJ_per_mol=(solvent_E0 - water_E0) * per_mV,
+        u_transfer_kJ_per_mol=u_mV * abs(per_mV),
+    )
+
+
+def _first_E0(condition: Condition) -> str:
+    """Its label, or nothing if it was not fitted or not determined."""
+    labelled = [item for item in condition.fit.parameters.items() if item[0].startswith("E0")]
+    return labelled[0][0] if labelled and labelled[0][1].u is not None else ""
+
+
+def _response_of_E0(condition: Condition) -> Array:
+    assert condition.fit.linearised
+    row = list(condition.fit.parameters).index(_first_E0(condition))
+    return np.asarray(condition.fit.linearised.response[row])
+
+
+def _slope_of(condition: Condition) -> tuple[float, float]:
+    """That of its first source, with its sign, and its relative uncertainty."""
+    dataset, parameters = condition.fitted.datasets[0], condition.fit.parameters
+    if estimate := parameters.get("slope") or parameters.get(f"slope({dataset.name})"):
+        return estimate.value, (estimate.u or 0) / abs(estimate.value)
+    held = condition.fitted.slopes[0]
+    return oriented_slope_mV(dataset, condition.fit.model)[0], held.u_mV / abs(held.mV)

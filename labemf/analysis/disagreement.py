@@ -1,0 +1,103 @@
+"""Widening a fit's errors where its series contradict one another, or its model them all."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from labemf import thermo
+from labemf.thermo import Array, Effect, ReadingErrors
+
+DISAGREEMENT = "disagreement"
+_BY_CHANCE = 0.05  # series that are less likely than this to differ so much do disagree
+_MISFIT_BY_CHANCE = 0.01
+_LEAST_SEEN = 1e-4  # 1/mV²; a contrast that is known worse than 100 mV tells nothing
+_LEAST_EFFECT_MV = 1e-6
+_FEW_SERIES = range(3, 11)  # with more, the size of their disagreement is known well enough
+_MOST_ROWS_LEFT_OUT = 500  # beyond which a jackknife would take minutes
+
+
+def widened(
+    errors: ReadingErrors, fit: thermo.Linearised, of_model: int, rows: Sequence[slice]
+) -> tuple[ReadingErrors, list[str]]:
+    """Errors that are large enough for the fit's residuals, and a warning if they had to grow.
+
+    The first `of_model` parameters are the model's. Each series, whose `rows` are given, is let
+    prefer its own value of them. If that explains more than chance would, each gets a further
+    error of that shape, just large enough (Paule & Mandel 1982). A few series show that size
+    poorly, so their parameters are then made at least as uncertain as a jackknife finds them.
+    Any misfit that is left widens everything alike (Birge 1932).
+    """
+    from scipy.special import chdtri
+
+    shapes, telling = _own_preferences(fit.design[:, :of_model], rows)
+    chi2, squares, seen = _explained(errors, fit, shapes)
+    warnings = []
+    if len(seen) and squares.sum() > chdtri(len(seen), _BY_CHANCE):
+        size_mV = _size_that_explains(squares, seen)
+        errors = errors.plus([Effect(DISAGREEMENT, size_mV * shapes, None, "model")])
+        factor = _jackknife_factor(errors, fit, of_model, telling)
+        errors, chi2 = errors.widened(factor), (chi2 - squares.sum() + len(seen)) / factor**2
+        warnings.append(
+            "The series disagree with one another by more than their errors allow, by about "
+            f"{size_mV:.2g} mV from end to end. The uncertainties are widened to cover that."
+        )
+    spare = len(fit.misses_mV) - fit.design.shape[1]
+    if chi2 > chdtri(spare, _MISFIT_BY_CHANCE):
+        factor = float(np.sqrt(chi2 / spare))
+        errors = errors.widened(factor)
+        warnings.append(
+            f"The model misses the readings by {factor:.2g} times what their errors allow. "
+            "The uncertainties are widened by that factor."
+        )
+    return errors, warnings
+
+
+def _own_preferences(design: Array, rows: Sequence[slice]) -> tuple[Array, list[slice]]:
+    """The main thing that the parameters do to each series, scaled to 1 mV; and which those are."""
+    shapes, telling = [], []
+    for own in rows:
+        effects = design[own] - design[own].mean(axis=0)
+        if np.abs(effects).max(initial=0) > _LEAST_EFFECT_MV:
+            main = np.linalg.svd(effects, full_matrices=False)[0][:, 0]
+            shapes.append(np.zeros(len(design)))
+            shapes[-1][own] = (main - main[0]) / np.ptp(main)
+            telling.append(own)
+    return np.reshape(shapes, (len(shapes), len(design))).T, telling
+
+
+def _explained(
+    errors: ReadingErrors, fit: thermo.Linearised, shapes: Array
+) -> tuple[float, Array, Array]:
+    """The fit's χ², the part that each independent contrast explains, and how well each is seen."""
+    fitted = np.linalg.qr(errors.whitened(fit.design))[0]
+    left = errors.whitened(np.column_stack([shapes, fit.misses_mV]))
+    left -= fitted @ (fitted.T @ left)
+    shapes, misses = left[:, :-1], left[:, -1]
+    seen, directions = np.linalg.eigh(shapes.T @ shapes)
+    pulls, visible = directions.T @ (shapes.T @ misses), seen > _LEAST_SEEN
+    return float(misses @ misses), pulls[visible] ** 2 / seen[visible], seen[visible]
+
+
+def _size_that_explains(squares: Array, seen: Array) -> float:
+    from scipy.optimize import brentq
+
+    def excess(size_mV: float) -> float:
+        return float((squares / (1 + size_mV**2 * seen)).sum() - len(seen))
+
+    return float(brentq(excess, 0, np.sqrt((squares / seen).sum())))
+
+
+def _jackknife_factor(
+    errors: ReadingErrors, fit: thermo.Linearised, of_model: int, rows: Sequence[slice]
+) -> float:
+    """How many times more a parameter moves on leaving series out than its uncertainty allows."""
+    if len(rows) not in _FEW_SERIES or max(r.stop - r.start for r in rows) > _MOST_ROWS_LEFT_OUT:
+        return 1.0
+    design, misses = errors.whitened(fit.design), errors.whitened(fit.misses_mV)
+    moves = []
+    for own in rows:  # giving each of its readings an unknown of its own leaves a series out
+        released = errors.whitened(np.eye(len(fit.design), own.stop - own.start, -own.start))
+        moves.append(np.linalg.lstsq(np.column_stack([design, released]), misses)[0][:of_model])
+    jackknife = np.sqrt((len(rows) - 1) * np.var(moves, axis=0))
+    u = np.linalg.norm(np.linalg.pinv(design)[:of_model], axis=1)
+    return max(1.0, float(np.max(jackknife / np.maximum(u, np.finfo(float).tiny))))

@@ -1,0 +1,255 @@
+"""Fitting a model to readings from any source, with the errors of a real cell."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from labemf import thermo
+from labemf.analysis import free_parameters
+from labemf.analysis.campaign import Campaign
+from labemf.analysis.disagreement import widened
+from labemf.analysis.error_model import Size, not_assessed
+from labemf.analysis.free_parameters import Kept
+from labemf.analysis.model_errors import SCALES
+from labemf.analysis.pooling import Member, Pool, by_cell, dataset_of
+from labemf.analysis.readings import Reading
+from labemf.analysis.series import Kind, Series
+from labemf.analysis.settings import Settings
+from labemf.analysis.slopes import HeldSlope, held_slope
+from labemf.errors import InputError
+from labemf.thermo import ReadingErrors
+from labemf.thermo.datasets import MIXING_NAMES, keys_of, labelled_keys
+from labemf.thermo.mixture import Mixture
+
+FITTED_KINDS = (Kind.CALIBRATION, Kind.SINGLE_SALT, Kind.TITRATION, Kind.MIXTURES)
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A fit, with what went into it."""
+
+    fit: thermo.Fit
+    datasets: list[thermo.Dataset]
+    readings: list[Reading]
+    """Those that were fitted, in the order of the residuals."""
+    kept: dict[str, Kept]
+    """By key, the parameters that bear on the fit and were not fitted."""
+    refused: list[str]
+    """The keys among them that would have been fitted if the data could fix them."""
+    slopes: list[HeldSlope]
+    """For each dataset, the slope that was held, or from which a free one started."""
+    errors: ReadingErrors
+    error_model: list[Size]
+
+    @property
+    def simulated(self) -> bool:
+        """Whether any of its readings is."""
+        return any(dataset.simulated for dataset in self.datasets)
+
+    @property
+    def warnings(self) -> list[str]:
+        """The fit's, and what became of the parameters that the data cannot fix."""
+        refusals = [
+            f"The data cannot fix {key}, which is {self.kept[key]}."
+            for key in self.refused
+            if key in self.kept
+        ]
+        return self.fit.warnings + refusals
+
+    @property
+    def parameter_set(self) -> list[thermo.Parameter]:
+        """What it takes to make the fitted model again: the fitted values, and any held beside."""
+        if not self.fit.fitted:
+            raise InputError(
+                "These readings fix none of the model's parameters, so there is nothing to keep. "
+                "A calibration fixes only E0 and the slope; mixtures may need more ionic strengths."
+            )
+        model = self.fit.model
+        shipped = thermo.model(model.name, model.solvent).parameters
+        species = {one for dataset in self.datasets for one in Mixture.of(dataset.molality).species}
+        held = [
+            parameter
+            for key, parameter in model.parameters.items()
+            if parameter != shipped.get(key) and parameter.bears_on(species)
+        ]
+        return list({parameter.key: parameter for parameter in (*self.fit.fitted, *held)}.values())
+
+    @property
+    def budget(self) -> dict[str, dict[str, float]]:
+        """For each parameter that is determined, each source's part of its uncertainty."""
+        assert self.fit.linearised
+        parts = self.errors.budget(self.fit.linearised.response)
+        return {
+            name: {source: float(part[index]) for source, part in parts.items()}
+            for index, (name, estimate) in enumerate(self.fit.parameters.items())
+            if estimate.u is not None
+        }
+
+    def as_json(self) -> dict[str, Any]:
+        """In plain JSON types."""
+        fit = self.fit
+        return {
+            "model": fit.model.name,
+            "solvent": str(fit.model.solvent),
+            "simulated": self.simulated,
+            "parameters": {name: asdict(estimate) for name, estimate in fit.parameters.items()},
+            "kept": {key: one.as_json() for key, one in self.kept.items()},
+            "covariance": fit.covariance.tolist(),
+            "budget": self.budget,
+            "error_model": [size.as_json() for size in self.error_model],
+            "not_assessed": not_assessed(self.error_model),
+            "residuals_mV": [residuals.tolist() for residuals in fit.residuals_mV],
+            "rms_mV": fit.rms_mV,
+            "rms_ln_gamma": fit.rms_ln_gamma,
+            "n": fit.n,
+            "warnings": self.warnings,
+        }
+
+
+def fit(readings: Sequence[Reading], settings: Settings | None = None) -> Fitted:
+    """One set of parameters for all the readings. Of several solvents, water is taken."""
+    return _fit(readings, settings or Settings(), ())
+
+
+def _fit(readings: Sequence[Reading], settings: Settings, also_free: Sequence[str]) -> Fitted:
+    campaign = Campaign(readings, settings)
+    series, warnings = [one for one in campaign.of_kind(*FITTED_KINDS) if one.used], []
+    if settings.solvent_name:
+        series = [one for one in series if str(one.first.solvent) == settings.solvent_name]
+    if len(solvents := list(dict.fromkeys(str(one.first.solvent) for one in series))) > 1:
+        cure = "Choose a solvent with --solvent, or fit each with labemf analyse."
+        if "water" not in solvents:
+            raise InputError(f"One fit cannot hold for {' and '.join(solvents[:2])}. {cure}")
+        series = [one for one in series if str(one.first.solvent) == "water"]
+        warnings.append(f"Only the readings in water were fitted. {cure}")
+    result = fit_series(campaign, series, also_free)
+    warnings = campaign.warnings + warnings + result.fit.warnings
+    return replace(result, fit=replace(result.fit, warnings=warnings))
+
+
+def to_keep(readings: Sequence[Reading], settings: Settings | None = None) -> Fitted:
+    """The fit that may be saved or exported: of those parameters alone that the data can fix."""
+    return fit(readings, replace(settings or Settings(), only_determined=True))
+
+
+def compare(
+    readings: Sequence[Reading], settings: Settings | None = None
+) -> tuple[list[Fitted], list[str]]:
+    """Every model's fit to the same readings, best first, and why any model was left out.
+
+    Each has its usual parameters free, and those in `settings.free` besides.
+    """
+    settings, fits, skipped = settings or Settings(), [], []
+    for name in thermo.MODELS:
+        try:
+            fits.append(
+                _fit(readings, replace(settings, model=name, free=None), settings.free or ())
+            )
+        except (thermo.ThermoError, InputError) as error:
+            skipped.append(f"{name} was not fitted: {error}")
+    return sorted(fits, key=lambda one: one.fit.rms_mV), skipped
+
+
+def fit_series(
+    campaign: Campaign, series: Sequence[Series], also_free: Sequence[str] = ()
+) -> Fitted:
+    """Mixtures are weighted by their errors. One salt is not, as in the published reductions."""
+    if not series:
+        raise InputError("There are no settled points to fit. Take some in again, or add more.")
+    settings = campaign.settings
+    model = settings.model_for([one.first for one in series])
+    asked = _asked(settings, series)
+    names = free_parameters.candidates(model, series) if asked is None else asked
+    names = [*names, *also_free]
+    members, warnings = _members(campaign, series, names, chosen=asked is None)
+    pool = Pool(members, model, campaign.of_kind(Kind.CALIBRATION))
+    weighted, E0_mV = free_parameters.has_mixtures(series), settings.fixed.get("E0")
+    wanted = _keys(model, pool.datasets, names, strict=asked is not None)
+    wanted = {label: key for label, key in wanted.items() if key not in settings.fixed_in_model}
+    keys = wanted
+    if asked is None or settings.only_determined:
+        keys = _determined(model, pool, wanted, weighted, E0_mV is None)
+    free = [*keys, *(f"slope({one.dataset.name})" for one in members if one.slope_is_free)]
+    errors = pool.errors(keys.values())
+    result = thermo.fit(model, pool.datasets, free, E0_mV, errors=errors, weighted=weighted)
+    assert result.linearised
+    errors, remarks = widened(errors, result.linearised, len(keys), pool.rows)
+    if remarks:
+        result = thermo.fit(model, pool.datasets, free, E0_mV, errors=errors, weighted=weighted)
+    if pool.carries_E0 and any(key.startswith("lambda") for key in keys.values()):
+        remarks.append("λ rests on E0 staying put between the series with and without the solute.")
+    warnings = list(dict.fromkeys(result.warnings + warnings + remarks))
+    held = [*keys.values(), *settings.fixed_in_model]
+    return Fitted(
+        fit=replace(result, warnings=warnings),
+        datasets=pool.datasets,
+        readings=pool.readings,
+        kept=free_parameters.kept(model, pool.datasets, held),
+        refused=[key for key in wanted.values() if key not in keys.values()],
+        slopes=[member.slope for member in members],
+        errors=errors,
+        error_model=pool.sizes,
+    )
+
+
+def _asked(settings: Settings, series: Sequence[Series]) -> list[str] | None:
+    """What the user wants free, or else the protocol, whose names are those of Pitzer's model."""
+    if settings.free is not None:
+        return list(settings.free)
+    lists = {one.first.setup.fit for one in series}
+    if len(lists) == 1 and any(lists) and settings.model == thermo.Pitzer.name:
+        return list(lists.pop())
+    return None
+
+
+def _members(
+    campaign: Campaign, series: Sequence[Series], names: Sequence[str], chosen: bool
+) -> tuple[list[Member], list[str]]:
+    """A calibration gives the slope, unless the γ± that it assumed is itself being fitted."""
+    of_model = {name.partition("(")[0] for name in names} - {"E0", "slope"}
+    gamma_is_fitted = bool(of_model - set(MIXING_NAMES))
+    members, warnings = [], []
+    for name, own in by_cell(series).items():
+        first, calibration = own[0].first, campaign.calibration_for(own[0])
+        slope, remarks = campaign.slope_for(own[0])
+        if gamma_is_fitted and calibration in series:
+            slope, remarks = first.setup.slope, []
+        calibrated = calibration in own and not first.setup.slope and not gamma_is_fitted
+        is_free = first.has_potential and (
+            "slope" in names or f"slope({name})" in names or (chosen and calibrated)
+        )
+        held = held_slope(slope, own[0].used, first.salt)
+        dataset = dataset_of(name, own, slope.mV if slope else None)
+        members.append(Member(own, dataset, HeldSlope(held.mV, {}) if is_free else held, is_free))
+        if first.has_potential and not is_free:
+            warnings += [*remarks, *held.remarks]
+    return members, warnings
+
+
+def _keys(
+    model: thermo.Model, datasets: Sequence[thermo.Dataset], names: Sequence[str], strict: bool
+) -> dict[str, str]:
+    """By label. Unless `strict`, a name that has no effect here is passed over."""
+    of_model = [name for name in names if name.partition("(")[0] not in ("E0", "slope")]
+    if not strict:
+        of_model = [name for name in of_model if "(" in name or keys_of(name, datasets)]
+    return labelled_keys(model, datasets, of_model)
+
+
+def _determined(
+    model: thermo.Model, pool: Pool, wanted: dict[str, str], weighted: bool, E0_is_free: bool
+) -> dict[str, str]:
+    """A single salt is judged by its readings' noise, since its slope is held by convention."""
+    judged = [key for key in wanted.values() if key.partition("(")[0] in SCALES]
+    if not judged or not isinstance(model, thermo.Pitzer):
+        return wanted
+    errors = pool.errors(wanted.values())
+    if not weighted and not pool.carries_E0:
+        noise_mV = [r.u_E_mV or r.setup.sizes.reading_mV for r in pool.readings]
+        errors = ReadingErrors(np.array(noise_mV))
+    fixable = free_parameters.determined(
+        model, judged, pool.information(judged, errors, E0_is_free)
+    )
+    return {label: key for label, key in wanted.items() if key in fixable or key not in judged}

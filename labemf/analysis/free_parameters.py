@@ -1,0 +1,107 @@
+"""Which parameters a fit frees when it is not told, and what the others keep."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from labemf import thermo
+from labemf.analysis.model_errors import (
+    OF_MIXING,
+    OF_PURE_SALT,
+    SCALES,
+    holds_in_its_solvent,
+    u_not_fitted,
+)
+from labemf.analysis.readings import molalities
+from labemf.analysis.series import Kind, Series, salts_in
+from labemf.thermo import Array
+from labemf.thermo.datasets import keys_of
+
+_ORIGINS = {
+    "published": "kept at its published value",
+    "water": "kept at water's value",
+    "unknown": "taken as zero",
+}
+_NO_INFORMATION = 1e-6  # of a prior's, so that what the data cannot see has a huge uncertainty
+
+
+@dataclass(frozen=True)
+class Kept:
+    """A parameter that bears on a fit, and was not fitted."""
+
+    value: float
+    origin: Literal["published", "water", "unknown"]
+    """Its value is the model's, or the model's for water in another solvent, or else zero."""
+
+    def __str__(self) -> str:
+        return _ORIGINS[self.origin]
+
+    def as_json(self) -> dict[str, Any]:
+        """Its two fields."""
+        return {"value": self.value, "origin": self.origin}
+
+
+def has_mixtures(series: Sequence[Series]) -> bool:
+    """Whether any solution holds a second salt."""
+    return any(len(salts_in(molalities(one.used))) > 1 for one in series)
+
+
+def candidates(model: thermo.Model, series: Sequence[Series]) -> list[str]:
+    """The names that such series could tell. A calibration tells none: it assumed the model."""
+    mixed, of_pure_salt = has_mixtures(series), list(model.starts)
+    unknown_gamma = any(one.kind in (Kind.SINGLE_SALT, Kind.MIXTURES) for one in series)
+    if not isinstance(model, thermo.Pitzer):
+        return of_pure_salt if mixed or unknown_gamma else []
+    names = ["lambda"] if any(one.neutrals or one.kind is Kind.MIXTURES for one in series) else []
+    if mixed:
+        return [*names, "theta", "psi"]
+    return [*names, *of_pure_salt] if unknown_gamma else names
+
+
+def in_order_of_need(model: thermo.Model, keys: Sequence[str]) -> list[str]:
+    """Where the data can fix only some, those come first that nobody has published."""
+    order = [*OF_MIXING, *OF_PURE_SALT]
+
+    def rank(key: str) -> tuple[bool, int]:
+        known = holds_in_its_solvent(model, model.parameters.get(key))
+        return known, order.index(key.partition("(")[0])
+
+    return sorted(keys, key=rank)
+
+
+def determined(model: thermo.Model, keys: Sequence[str], information: Array) -> list[str]:
+    """Free one after another, so long as the data fix all that are free.
+
+    `information` is the inverse of their covariance if all were free. One that is not free is as
+    uncertain as its kept value, and passes that on to those that it could be mistaken for.
+    """
+    precisions = np.array([u_not_fitted(model, key) ** -2 for key in keys])
+    limits = np.array([SCALES[key.partition("(")[0]].determined for key in keys])
+    free = np.zeros(len(keys), bool)
+    for index in map(keys.index, in_order_of_need(model, keys)):
+        trial = free.copy()
+        trial[index] = True
+        priors = np.diag(np.where(trial, _NO_INFORMATION * precisions, precisions))
+        u = np.sqrt(np.diag(np.linalg.inv(information + priors)))
+        if (u < limits)[trial].all():
+            free = trial
+    return [key for key, chosen in zip(keys, free, strict=True) if chosen]
+
+
+def kept(
+    model: thermo.Model, datasets: Sequence[thermo.Dataset], free: Collection[str]
+) -> dict[str, Kept]:
+    """The parameters of mixing and of the sensed salt that are not among the `free` keys."""
+    names = [name for name in (*OF_MIXING, *model.starts) if name in model.names]
+    found = {}
+    for key in (key for name in names for key in keys_of(name, datasets) if key not in free):
+        parameter = model.parameters.get(key)
+        if parameter is None:
+            found[key] = Kept(0.0, "unknown")
+        else:
+            value = parameter.at(datasets[0].temperature_C)
+            own = holds_in_its_solvent(model, parameter)
+            found[key] = Kept(value, "published" if own else "water")
+    return found

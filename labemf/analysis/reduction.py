@@ -1,0 +1,207 @@
+"""Readings and settings in, results out. Here each kind of series gets its analysis."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import assert_never
+
+from labemf import thermo
+from labemf.analysis import checks
+from labemf.analysis.calibration import Calibration, calibrate
+from labemf.analysis.campaign import Campaign
+from labemf.analysis.checks import Check
+from labemf.analysis.conditions import Condition, fit_conditions
+from labemf.analysis.harned import Harned, harned, with_maxwell
+from labemf.analysis.readings import Reading, Reduced
+from labemf.analysis.results import Results
+from labemf.analysis.selectivity import Selectivity, selectivity
+from labemf.analysis.series import Kind, Series
+from labemf.analysis.settings import Settings
+from labemf.errors import InputError
+
+
+def analyse(readings: Sequence[Reading], settings: Settings | None = None) -> Results:
+    """Everything that the readings can tell. A series that tells nothing gets a warning."""
+    settings = settings or Settings()
+    campaign = Campaign(readings, settings, prefer_calibration=settings.free is None)
+    return reduce_campaign(campaign, *fit_conditions(campaign))
+
+
+def reduce_campaign(campaign: Campaign, fits: list[Condition], failures: list[str]) -> Results:
+    """Take each series in turn, given the fits across them and the reasons for any that failed."""
+    found = _Found(campaign, fits)
+    for series in campaign.series:
+        try:
+            found.take(series)
+        except (InputError, thermo.ThermoError) as error:
+            found.warnings.append(f"No result from the {series.kind}{found.place(series)}: {error}")
+    readings = campaign.readings
+    model = campaign.model
+    made = [check for one in found.calibrations for check in one.checks]
+    made += [check for one in found.harned for check in one.checks]
+    made += _checks_by_source(readings)
+    warnings = campaign.warnings + found.warnings + failures
+    warnings += [warning for condition in fits for warning in condition.fit.warnings]
+    warnings += checks.failures(made)
+    warnings += [f"Point {r.number} is excluded: {r.excluded}" for r in readings if r.excluded]
+    return Results(
+        title=", ".join(dict.fromkeys(reading.source_name for reading in readings)),
+        salt=readings[0].salt if readings else "",
+        simulated=any(reading.simulated for reading in readings),
+        model=model,
+        points=[found.points.get(reading.id, Reduced(reading)) for reading in readings],
+        calibrations=found.calibrations,
+        harned=with_maxwell(found.harned, model),
+        selectivities=found.selectivities,
+        fits=fits,
+        checks=made,
+        warnings=list(dict.fromkeys(warnings)),
+    )
+
+
+def calibrations(
+    readings: Sequence[Reading],
+    settings: Settings | None = None,
+    molality_range: tuple[float, float] | None = None,
+) -> list[Calibration]:
+    """A run's calibrations, or else all of a table as one. Refuses what gives none."""
+    campaign = Campaign(readings, settings or Settings())
+    found = _Found(campaign, fit_conditions(campaign)[0] if _has_neutrals(campaign) else [])
+    low, high = molality_range or (0, float("inf"))
+    for series in _wanted(campaign, Kind.CALIBRATION):
+        within = [r for r in series.readings if low <= r.molality.get(r.salt, 0) <= high]
+        with _blaming(series):
+            found.calibrations.append(calibrate(within, series.first.salt, found.model(series)))
+    return found.calibrations
+
+
+def titrations(readings: Sequence[Reading], settings: Settings | None = None) -> list[Harned]:
+    """Harned's rule for each titration, as `analyse` gives it. Refuses one that gives none."""
+    campaign = Campaign(readings, settings or Settings())
+    found = _Found(campaign, fit_conditions(campaign)[0] if _has_neutrals(campaign) else [])
+    for series in _wanted(campaign, Kind.TITRATION):
+        with _blaming(series):
+            found.take(replace(series, kind=Kind.TITRATION))
+    return with_maxwell(found.harned, campaign.model)
+
+
+@dataclass
+class _Found:
+    """The results so far."""
+
+    campaign: Campaign
+    fits: list[Condition]
+    points: dict[str, Reduced] = field(default_factory=dict)  # by their reading's id
+    calibrations: list[Calibration] = field(default_factory=list)
+    harned: list[Harned] = field(default_factory=list)
+    selectivities: list[Selectivity] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def take(self, series: Series) -> None:
+        result: Calibration | Harned
+        match series.kind:
+            case Kind.CALIBRATION:
+                self.calibrations.append(result := self._calibration(series))
+            case Kind.TITRATION:
+                self.harned.append(result := self._titration(series))
+            case Kind.SELECTIVITY:
+                return self._take_selectivity(series)
+            case Kind.SINGLE_SALT:
+                return self._take_from_fit(series)
+            case Kind.MIXTURES | Kind.LOG:
+                return None
+            case _:
+                assert_never(series.kind)
+        self.points |= {point.reading.id: point for point in result.points}
+        self.warnings += result.warnings
+        return None
+
+    def model(self, series: Series) -> thermo.Model:
+        """The pure salt's γ± beside a neutral solute needs the λ that was measured here."""
+        model, condition = self.campaign.settings.model_for(series.readings), self._fit_of(series)
+        if condition and series.neutrals:
+            return model.with_parameters(p for p in condition.fit.fitted if p.name == "lambda")
+        return model
+
+    def place(self, series: Series) -> str:
+        several = any(one.first.source != series.first.source for one in self.campaign.series)
+        return f" in {series.first.source_name}" if several else ""
+
+    def _fit_of(self, series: Series) -> Condition | None:
+        solvent = str(series.first.solvent)
+        alike = (
+            c for c in self.fits if series.is_at(c.temperature_C) and str(c.solvent) == solvent
+        )
+        return next((condition for condition in alike if not condition.pair), None)
+
+    def _calibration(self, series: Series) -> Calibration:
+        if series in self.campaign.calibrations and not series.neutrals:
+            return self.campaign.calibrations[series]
+        return calibrate(series.readings, series.first.salt, self.model(series))
+
+    def _titration(self, series: Series) -> Harned:
+        settings, (slope, warnings) = self.campaign.settings, self.campaign.slope_for(series)
+        if settings.gamma_pure and len(self.campaign.of_kind(Kind.TITRATION)) > 1:
+            raise InputError("--gamma-pure holds for one ionic strength. Give one table with it.")
+        result = harned(
+            series.readings,
+            series.first.salt,
+            self.model(series),
+            slope,
+            settings.gamma_pure,
+            correct_drift=settings.correct_drift,
+        )
+        return replace(result, warnings=self.campaign.warnings + warnings + result.warnings)
+
+    def _take_selectivity(self, series: Series) -> None:
+        calibration = self.campaign.calibration_for(series)
+        if calibration is None:
+            raise InputError("it needs a calibration at the same temperature.")
+        line = self._calibration(calibration)
+        self.selectivities.append(selectivity(line, series.readings, self.model(series)))
+
+    def _take_from_fit(self, series: Series) -> None:
+        if (condition := self._fit_of(series)) and series.first.has_potential:
+            own = {reading.id for reading in series.readings}
+            self.points |= {p.reading.id: p for p in condition.reduced() if p.reading.id in own}
+
+
+def _has_neutrals(campaign: Campaign) -> bool:
+    return any(series.neutrals for series in campaign.series)
+
+
+def _wanted(campaign: Campaign, kind: Kind) -> list[Series]:
+    """The series of that kind. A source with none is tried whole, to find out what it lacks."""
+    found = []
+    for source in dict.fromkeys(reading.source for reading in campaign.readings):
+        own = [one for one in campaign.series if one.first.source == source]
+        lends_its_slope = kind is Kind.TITRATION and all(
+            one in campaign.calibrations for one in own
+        )
+        whole = Series(kind, [reading for one in own for reading in one.readings])
+        if kind is Kind.CALIBRATION and own[0].first.series == "table":
+            found.append(whole)
+        elif not (lends_its_slope and campaign.of_kind(kind)):
+            found += [one for one in own if one.kind is kind] or [whole]
+    return found
+
+
+def _checks_by_source(readings: Sequence[Reading]) -> list[Check]:
+    sources: dict[str, list[Reading]] = {}
+    for reading in readings:
+        sources.setdefault(reading.source, []).append(reading)
+    if len(sources) < 2:
+        return checks.of_readings(readings)
+    return [
+        replace(check, name=f"{check.name} in {own[0].source_name}")
+        for own in sources.values()
+        for check in checks.of_readings(own)
+    ]
+
+
+@contextmanager
+def _blaming(series: Series) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{series.first.source_file}: {error}") from error

@@ -1,0 +1,148 @@
+"""Sorting readings into series, within each of which E0 is carried from reading to reading."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+from itertools import groupby, pairwise
+from typing import assert_never
+
+import numpy as np
+
+from labemf import thermo
+from labemf.analysis.readings import Reading, molalities
+from labemf.thermo import Array
+from labemf.thermo.species import NEUTRAL_FORMULAS
+
+SAME_IONIC_STRENGTH = 0.02  # relative; printed molalities are rounded that coarsely
+SAME_TEMPERATURE_C = 0.5
+LEAST_IN_TITRATION = 3
+
+
+class Kind(StrEnum):
+    """What a series can tell."""
+
+    CALIBRATION = "calibration"
+    """E0 and the slope, from γ± that is taken as known."""
+    SINGLE_SALT = "single salt"
+    """The salt's own γ±, from a slope that is taken as known."""
+    TITRATION = "titration"
+    """γ± in mixtures of one ionic strength, against the pure salt."""
+    MIXTURES = "mixtures"
+    """Parameters of mixing, from any other design."""
+    SELECTIVITY = "selectivity"
+    LOG = "log"
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Readings of one source, temperature and solvent, between which E0 is carried."""
+
+    kind: Kind
+    readings: list[Reading]
+
+    @property
+    def first(self) -> Reading:
+        """It has what they all share."""
+        return self.readings[0]
+
+    @cached_property
+    def used(self) -> list[Reading]:
+        """The readings that enter a fit. Without the sensed salt's ions, E means nothing."""
+        sensed = np.isfinite(thermo.ln_ion_product(self.first.salt, molalities(self.readings)))
+        pairs = zip(self.readings, sensed, strict=True)
+        return [r for r, ok in pairs if r.used and (ok or not r.has_potential)]
+
+    @property
+    def neutrals(self) -> dict[str, float]:
+        """The neutral solutes that it begins with, by their molalities."""
+        return _neutrals(self.first)
+
+    def is_at(self, temperature_C: float) -> bool:
+        """Whether it was measured at that temperature."""
+        return abs(self.first.aim_C - temperature_C) <= SAME_TEMPERATURE_C
+
+
+def split(readings: Sequence[Reading]) -> list[Series]:
+    """Where a source does not number its series, they are told from the compositions."""
+    alike: dict[Hashable, list[Reading]] = defaultdict(list)
+    for r in readings:
+        alike[r.source, r.salt, r.group, r.aim_C, str(r.solvent)].append(r)
+    found = []
+    for own in alike.values():
+        parts = [own]
+        if own[0].group is None:
+            parts = [part for stretch in _stretches(own) for part in _by_ionic_strength(stretch)]
+        found += [Series(_kind(part), part) for part in parts]
+    return found
+
+
+def salts_in(molality: dict[str, Array]) -> list[str]:
+    """Those that are there at all, without the neutral solutes."""
+    return [name for name, m in molality.items() if m.any() and name not in NEUTRAL_FORMULAS]
+
+
+def _stretches(readings: list[Reading]) -> list[list[Reading]]:
+    """Where a run's kind of series or its neutral solute changes, or its half-curves start over."""
+    stretches = [[readings[0]]]
+    for before, reading in pairwise(readings):
+        starts_over = reading.curve != before.curve and reading.curve == stretches[-1][0].curve
+        changed = starts_over or _neutrals(reading).keys() != _neutrals(before).keys()
+        if reading.series != before.series or (changed and reading.series != "table"):
+            stretches.append([])
+        stretches[-1].append(reading)
+    return stretches
+
+
+def _neutrals(reading: Reading) -> dict[str, float]:
+    return {name: m for name, m in reading.molality.items() if name in NEUTRAL_FORMULAS and m}
+
+
+def _by_ionic_strength(readings: list[Reading]) -> list[list[Reading]]:
+    """The titrations, and the pure salt between them. Any other design stays whole."""
+    molality = molalities(readings)
+    strength = thermo.ionic_strength(molality)
+    others = [molality[salt] for salt in salts_in(molality) if salt != readings[0].salt]
+    mixed = np.any(others, axis=0) if others else np.zeros(len(readings), bool)
+    starts = [0]
+    for row in range(1, len(readings)):
+        if abs(strength[row] - strength[starts[-1]]) > 2 * SAME_IONIC_STRENGTH * strength[row]:
+            starts.append(row)
+    stretches = [slice(a, b) for a, b in zip(starts, [*starts[1:], len(readings)], strict=True)]
+    parts: list[list[Reading]] = []
+    for is_mixed, run in groupby(stretches, lambda stretch: bool(mixed[stretch].any())):
+        own = [readings[stretch] for stretch in run]
+        if not is_mixed:
+            parts.append([reading for stretch in own for reading in stretch])
+        elif readings[0].series == "titration" or min(map(len, own)) >= LEAST_IN_TITRATION:
+            parts += own
+        else:
+            return [readings]
+    return parts
+
+
+def _kind(readings: Sequence[Reading]) -> Kind:
+    match name := readings[0].series:
+        case "calibration" | "titration" | "selectivity" | "log":
+            return Kind(name)
+        case "solid":
+            return Kind.SINGLE_SALT
+        case "table":
+            return _kind_of_table(readings)
+        case _:
+            assert_never(name)
+
+
+def _kind_of_table(readings: Sequence[Reading]) -> Kind:
+    molality = molalities(readings)
+    neutrals = [m for name, m in molality.items() if name in NEUTRAL_FORMULAS]
+    if any(np.ptp(m) > SAME_IONIC_STRENGTH * m.max() for m in neutrals):
+        return Kind.MIXTURES
+    salts = salts_in(molality)
+    if len(salts) < 2:
+        return Kind.SINGLE_SALT
+    strength = thermo.ionic_strength(molality)
+    constant = np.ptp(strength) <= 2 * SAME_IONIC_STRENGTH * strength.max()
+    is_titration = len(salts) == 2 and constant and readings[0].has_potential
+    return Kind.TITRATION if is_titration else Kind.MIXTURES

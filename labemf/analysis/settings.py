@@ -1,0 +1,146 @@
+"""The choices that an analysis leaves to its user."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from labemf import thermo
+from labemf.analysis.readings import Reading
+from labemf.analysis.setups import Slope
+from labemf.errors import InputError
+from labemf.files.uncertainties import Uncertainties
+from labemf.thermo.species import CHARGES
+
+_OF_THE_CELL = ("E0", "slope")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """What is left at its default follows each reading's own `setup`."""
+
+    model: str = "pitzer"
+    """The activity model's name."""
+    parameters: Sequence[thermo.Parameter] = ()
+    """On top of the model's published ones."""
+    solvent: str | None = None
+    """As in "40 % methanol": that of a table which names none, or which of several to fit."""
+    density_g_per_mL: float | None = None
+    """Of the solvent, at the readings' temperature; and so are the next two."""
+    permittivity: float | None = None
+    aphi: float | None = None
+    slope_mV: float | None = None
+    """Per unit of ln a. Without it, a calibration among the readings counts, or else Nernst's."""
+    u_slope_mV: float | None = None
+    """Of `slope_mV`, or of Nernst's slope. A calibration has its own."""
+    gamma_pure: float | None = None
+    """γ± of the pure salt in a titration, in place of the model's."""
+    selectivity: Mapping[str, float] = field(default_factory=dict)
+    """K by interfering ion, to correct for."""
+    correct_drift: bool = False
+    """Whether α is freed of the steady drift between the readings of the pure salt."""
+    free: Sequence[str] | None = None
+    """The parameters to fit. Without it, the protocol's, or else those that the data can fix."""
+    only_determined: bool = False
+    """Whether those of `free` that the data cannot fix keep their values, too."""
+    fixed: Mapping[str, float] = field(default_factory=dict)
+    """Values to hold, by keys such as `Cphi(NaCl)`, and for `E0` and `slope` in mV."""
+    uncertainties: Mapping[str, float] = field(default_factory=dict)
+    """Sizes of errors, by the keys of `Uncertainties`."""
+
+    def __post_init__(self) -> None:
+        if self.fixed.get("slope", self.slope_mV) == 0:
+            raise InputError("The slope cannot be zero. Give mV per unit of ln a: 25.7 for NaCl.")
+        for ion, K in self.selectivity.items():
+            if ion not in CHARGES or K < 0:
+                raise InputError(f"--selectivity: {ion}={K:g} will not do. Write NO3=0.001.")
+        Uncertainties.of(self.uncertainties, "--uncertainty")
+
+    @property
+    def solvent_name(self) -> str | None:
+        """`solvent`, as results spell it."""
+        return None if self.solvent is None else str(thermo.Solvent.named(self.solvent))
+
+    @property
+    def fixed_in_model(self) -> dict[str, float]:
+        """Those of `fixed` that are the model's, by their usual keys."""
+        own = {key: value for key, value in self.fixed.items() if key not in _OF_THE_CELL}
+        return {thermo.Parameter.from_key(key, 0, "").key: value for key, value in own.items()}
+
+    def applied(self, readings: Sequence[Reading]) -> list[Reading]:
+        """The readings, with what is said here of their solvent and their cell."""
+        slope_mV = self.fixed.get("slope", self.slope_mV)
+        if slope_mV or self.u_slope_mV is not None or self.selectivity or self.uncertainties:
+            readings = [self._with_setup(reading, slope_mV) for reading in readings]
+        if self.solvent is not None:
+            readings = _in_solvent(readings, thermo.Solvent.named(self.solvent))
+        if readings and (self.density_g_per_mL, self.permittivity, self.aphi) != (None, None, None):
+            readings = self._with_properties(readings)
+        return list(readings)
+
+    def model_for(self, readings: Sequence[Reading]) -> thermo.Model:
+        """In their solvent, with their own parameters and these. Water's stand in for the rest."""
+        solvents = [reading.solvent for reading in readings]
+        solvent = next((one for one in solvents if one.has_properties), solvents[0])
+        model = thermo.model(self.model).in_solvent(solvent)
+        setups = {reading.source: reading.setup for reading in readings}.values()
+        theirs = [
+            parameter
+            for setup in setups
+            for parameter in setup.parameters
+            if self.model == thermo.Pitzer.name
+            and (not parameter.conditions or parameter.conditions.solvent.is_same_liquid(solvent))
+        ]
+        if added := [*theirs, *self.parameters]:
+            model = model.with_fitted(added)
+        fixed = self.fixed_in_model
+        return model.with_values(fixed, readings[0].aim_C) if fixed else model
+
+    def _with_setup(self, reading: Reading, slope_mV: float | None) -> Reading:
+        slope = Slope(slope_mV, 0.0) if slope_mV else reading.setup.slope
+        uncertainties = {**reading.setup.uncertainties, **self.uncertainties}
+        if self.u_slope_mV is not None:
+            size_mV = slope.mV if slope else thermo.nernst_slope_mV(reading.salt, reading.aim_C)
+            uncertainties["slope"] = self.u_slope_mV / abs(size_mV)
+            slope = slope and Slope(slope.mV, self.u_slope_mV)
+        selectivity = {**reading.setup.selectivity, **self.selectivity}
+        setup = replace(
+            reading.setup, slope=slope, selectivity=selectivity, uncertainties=uncertainties
+        )
+        return replace(reading, setup=setup)
+
+    def _with_properties(self, readings: Sequence[Reading]) -> list[Reading]:
+        meant = [r for r in readings if self.solvent_name in (None, str(r.solvent))]
+        if len(names := sorted({str(reading.solvent) for reading in meant})) > 1:
+            raise InputError(
+                f"One Aφ, density or permittivity cannot hold for {' and '.join(names[:2])}. "
+                "Choose one with --solvent, or give them in columns of the table."
+            )
+        solvent = replace(
+            meant[0].solvent,
+            density_g_per_mL=self.density_g_per_mL,
+            permittivity=self.permittivity,
+            aphi=self.aphi,
+            given_at_C=meant[0].aim_C,
+        )
+        return [replace(r, solvent=solvent) if str(r.solvent) in names else r for r in readings]
+
+
+def _in_solvent(readings: Sequence[Reading], solvent: thermo.Solvent) -> list[Reading]:
+    """A source that names its own solvents must have this one among them."""
+    named = [
+        reading
+        if reading.setup.names_solvent or reading.solvent.mass_fraction
+        else replace(reading, solvent=_with_composition(reading.solvent, solvent))
+        for reading in readings
+    ]
+    sources = {reading.source for reading in named if str(reading.solvent) == str(solvent)}
+    for reading in named:
+        if reading.source not in sources:
+            raise InputError(
+                f"{reading.source_file}: is in {reading.solvent}, not in {solvent}. "
+                "Leave out --solvent, or that source."
+            )
+    return named
+
+
+def _with_composition(solvent: thermo.Solvent, like: thermo.Solvent) -> thermo.Solvent:
+    return replace(solvent, alcohol=like.alcohol, mass_fraction=like.mass_fraction)

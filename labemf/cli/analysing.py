@@ -1,0 +1,49 @@
+"""The command that works out all the results of runs, tables and the library's entries."""
+
+from labemf.cli import options
+
+
+def analyse(
+    sources: options.Sources,
+    correct_drift: options.CorrectDrift = False,
+    slope: options.Slope = None,
+    u_slope: options.USlope = None,
+    selectivity: options.Interfering = None,
+    uncertainty: options.Uncertainty = None,
+    free: options.Free = None,
+    salt: options.SensedSalt = None,
+    parameters: options.ParameterFile = None,
+    temperature: options.TableTemperature = None,
+    solvent: options.SolventName = None,
+    density: options.Density = None,
+    permittivity: options.Permittivity = None,
+    aphi: options.Aphi = None,
+    read: options.Read = None,
+    library: options.LibraryUrl = None,
+    json: options.Json = False,
+) -> None:
+    """Calibrations, Harned coefficients, fits and checks, from a run or from tables."""
+    from labemf import analysis
+    from labemf.cli import printing
+
+    settings = options.settings_from(
+        parameters=parameters,
+        library=library,
+        solvent=solvent,
+        selectivity=selectivity,
+        uncertainty=uncertainty,
+        correct_drift=correct_drift,
+        slope_mV=slope,
+        u_slope_mV=u_slope,
+        free=options.names_in(free),
+        density_g_per_mL=density,
+        permittivity=permittivity,
+        aphi=aphi,
+    )
+    if len(sources) == 1 and sources[0].is_dir():
+        from labemf import runs
+
+        printing.run_result(runs.analyse(sources[0], settings), json)
+    else:
+        readings = options.readings_from(sources, temperature, salt, read, library)
+        printing.results(analysis.analyse(readings, settings), json)
