@@ -31,7 +31,7 @@ class History:
         curves = np.array([reading.curve for reading in readings])
         if seconds is None:
             order = _likely_order(progress, curves)
-            hours = _HOURS_PER_ROW * np.argsort(order)
+            hours: Array = _HOURS_PER_ROW * np.argsort(order).astype(np.float64)
         else:
             order, hours = np.argsort(seconds, kind="stable"), seconds / 3600
         if all(reading.filling is not None for reading in readings):
