@@ -49,7 +49,11 @@ def test_E0_in_eight_mixtures_of_water_and_methanol(labemf, tmp_path):
         for options in (["--aphi", solvent["A_phi"]], given):
             E0 = labemf("fit", "t.csv", *options, "--json").json["parameters"]["E0"]
             assert E0["value"] == pytest.approx(float(solvent["E0_published_mV"]), abs=0.4)
-            assert E0["u"] == pytest.approx(float(solvent["E0_refitted_se_mV"]), abs=0.01)
+            assert E0["value"] == pytest.approx(float(solvent["E0_refitted_mV"]), abs=0.015)
+            assert E0["u"] > float(solvent["E0_refitted_se_mV"])  # the slope is not exact
+        model = pitzer.in_solvent(thermo.Solvent(aphi=float(solvent["A_phi"])))
+        bare = thermo.fit(model, [analysis.read_dataset(tmp_path / "t.csv")]).parameters["E0"]
+        assert bare.u == pytest.approx(float(solvent["E0_refitted_se_mV"]), abs=0.01)
     assert len(solvents) == 8
 
 

@@ -48,7 +48,7 @@ def test_the_bench_is_told_where_a_point_lies(tmp_path):
         streamer(events.Connected(0, 0, {}, ""))
         assert heard.wait(60)
     assert told[0].startswith("Check of slope passed")
-    assert "Point 9 lies" in told[-1]
+    assert any(text.startswith("Point 8 lies") for text in told)
 
 
 def test_published_tables_become_a_versioned_parameter_set(labemf, tmp_path):

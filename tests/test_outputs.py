@@ -1,13 +1,12 @@
 """Reports and exports, read by other people's programs."""
 
-import math
 from pathlib import Path
 
 import openpyxl
 import pytest
 from lxml import etree, html
-from phreeqc import Phreeqc
 
+from cases import ln_gamma_in_phreeqc
 from labemf import runs
 from rehearsing import write
 
@@ -49,24 +48,16 @@ def test_phreeqc_gives_our_gamma_from_our_block(folder):
     block = runs.export(folder, "phreeqc").read_text(encoding="utf-8")
     point = runs.analyse(folder).points[11]
     chloride, nitrate = point.reading.molality.values()
-    phreeqc = Phreeqc()
-    phreeqc.LoadBuiltInDatabase("pitzer.dat")
-    solution = f"SOLUTION\nunits mol/kgw\nNa {chloride + nitrate}\nCl {chloride}\nN {nitrate}\n"
-    ask = (
-        "SELECTED_OUTPUT\n-reset false\nUSER_PUNCH\n-headings g\n10 "
-        'PUNCH (LG("Na+") + LG("Cl-")) / 2\nEND'
-    )
-    assert phreeqc.RunString(block + solution + ask) == 0, phreeqc.GetErrorString()
-    assert math.log(10) * phreeqc.GetSelectedOutput()["g"][0] == pytest.approx(
-        point.ln_gamma, abs=0.002
-    )
+    solution = {"Na": chloride + nitrate, "Cl": chloride, "N": nitrate}
+    found = ln_gamma_in_phreeqc(block, solution, "Na+", "Cl-")
+    assert found == pytest.approx(point.ln_gamma, abs=0.002)
 
 
 @pytest.mark.skipif(not SCHEMA.exists(), reason="the schema may not be redistributed")
 def test_the_thermoml_is_valid(folder):
     document = etree.parse(runs.export(folder, "thermoml"))
     etree.XMLSchema(etree.parse(SCHEMA)).assertValid(document)
-    assert len(document.findall(".//{*}NumValues")) == 14
+    assert len(document.findall(".//{*}NumValues")) == 7  # of 8 mixtures, one is excluded
 
 
 def test_a_run_opens_as_frames(folder):

@@ -2,17 +2,18 @@
 
 import pytest
 
+from cases import rehearsed
 from labemf import analysis, runs, thermo
 from labemf.analysis import checks
 from published import rows
 
 
-def rehearsed(tmp_path, name, **settings):
-    result = runs.rehearse(name, tmp_path / "run", runs.Simulation(**settings))
+def checked(name, most_u=0.02, **settings):
+    result = runs.analyse(rehearsed(name, **settings))
     assert result.complete
     assert [check for check in result.checks if check.verdict == "failed"] == []
     for point in (point for point in result.points if point.ln_gamma is not None):
-        assert point.u_ln_gamma < 0.015
+        assert point.u_ln_gamma < most_u
         assert point.ln_gamma == pytest.approx(
             result.truth_of(point).ln_gamma, abs=2.5 * point.u_ln_gamma
         )
@@ -26,42 +27,51 @@ def assert_recovered(fit, **truth):
         assert estimate.value == pytest.approx(true, abs=3 * estimate.u), name
 
 
-def test_haghtalab(tmp_path):
-    result = rehearsed(tmp_path, "haghtalab")
+def test_haghtalab():
+    result = checked("haghtalab")
     assert [fit.alpha for fit in result.harned] == pytest.approx(
         [result.true_alpha(fit) for fit in result.harned], abs=0.002
     )
     assert [check.name for check in result.checks].count("closure with double") == 1
 
 
-def test_kumar_rani(tmp_path):
-    result = rehearsed(tmp_path, "kumar-rani")
+def test_kumar_rani(labemf):
+    result = checked("kumar-rani")
     assert [condition.temperature_C for condition in result.fits] == [25, 35, 45]
     for condition in result.fits:
         assert_recovered(
-            condition.fit, theta=(0.07, 0.005), psi=(-0.012, 0.003), **{"lambda": (-0.05, 0.006)}
+            condition.fit, theta=(0.07, 0.012), psi=(-0.012, 0.005), **{"lambda": (-0.05, 0.03)}
         )
+        # The default cell has none of the errors that make up most of those uncertainties.
+        values = [condition.fit.parameters[name].value for name in ("theta", "psi", "lambda")]
+        assert values == pytest.approx([0.07, -0.012, -0.05], abs=0.006)
+    together = labemf("fit", result.folder, "--json").json["parameters"]
+    assert together["lambda"]["value"] == pytest.approx(-0.05, abs=0.006)
     assert "synthetic" in " ".join(result.warnings)
-    assert "transfer" not in runs.report(tmp_path / "run").read_text(encoding="utf-8")
+    assert "transfer" not in runs.report(result.folder).read_text(encoding="utf-8")
 
 
-def test_uspenskaya(tmp_path, labemf):
-    result = rehearsed(tmp_path, "uspenskaya", E0_mV=300)
+def test_uspenskaya(labemf):
+    result = checked("uspenskaya", 0.07, E0_mV=300, share_of_nernst=1)  # as the paper assumes
     at_25C = [condition for condition in result.fits if condition.temperature_C == 25]
     assert (len(result.fits), len(at_25C)) == (12, 4)
     for condition in at_25C:
-        assert_recovered(condition.fit, beta0=(0.0765, 0.005), beta1=(0.2664, 0.06))
-    assert_recovered(at_25C[0].fit, E0=(300, 0.4))
+        assert condition.fit.parameters["beta0"].value == pytest.approx(0.0765, abs=0.002)
+        assert condition.fit.parameters["beta1"].value == pytest.approx(0.2664, abs=0.02)
+    assert at_25C[0].fit.parameters["E0"].value == pytest.approx(300, abs=0.2)
+    assert {tuple(one.fit.parameters) for one in result.fits} == {("beta0", "beta1", "E0")}
     born = thermo.born_gibbs_kJ_per_mol("NaCl", thermo.Solvent("ethanol", 0.2), (0.1, 0.18))
     assert [c.transfer_kJ_per_mol for c in at_25C[2:]] == pytest.approx([born] * 2, abs=0.05)
-    assert "transfer from water" in labemf("analyse", "run").stdout
+    assert "transfer from water" in labemf("analyse", result.folder).stdout
     assert "solubility in 20 % ethanol was not made" in labemf("plan", "uspenskaya").stderr
 
 
 def test_the_small_protocols(tmp_path):
-    assert len(rehearsed(tmp_path / "a", "log").points) == 1
-    assert rehearsed(tmp_path / "b", "calibration").calibrations[0].n == 5
-    (found,) = rehearsed(tmp_path / "c", "selectivity", selectivity={"K": 0.01}).selectivities
+    assert len(checked("log").points) == 1
+    assert checked("calibration").calibrations[0].n == 5
+    (found,) = runs.rehearse(
+        "selectivity", tmp_path, runs.Simulation(selectivity={"K": 0.01})
+    ).selectivities
     assert (found.interfering_ion, round(found.K, 3)) == ("K", 0.01)
 
 

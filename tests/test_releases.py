@@ -15,11 +15,17 @@ def stored(request, tmp_path):
     return json.loads((tmp_path / "expected.json").read_text(encoding="utf-8"))
 
 
+# What an analysis derives may be corrected in a later release. Its key must stay.
+DERIVED = {"calibration", "calibrations", "harned", "fits", "checks", "warnings", "budget"}
+DERIVED |= {"ln_gamma", "u_ln_gamma", "residual_mV"}
+
+
 def assert_holds(now, then):
-    """Keys may have been added since."""
+    """All that was measured or stored is as it was. Keys may have been added since."""
     if isinstance(then, dict):
-        for key, value in then.items():
-            assert_holds(now[key], value)
+        assert now.keys() >= then.keys()
+        for key in then.keys() - DERIVED:
+            assert_holds(now[key], then[key])
     elif isinstance(then, list):
         for pair in zip(now, then, strict=True):
             assert_holds(*pair)

@@ -41,11 +41,13 @@ def test_the_slopes_uncertainty_reaches_alpha(labemf):
     def harned(*options):
         return labemf("harned", DATA / "NaCl-NaNO3_I1.csv", *options, "--json").json
 
-    exact, shifted = harned("--slope", 25.69), harned("--slope", 25.20)
+    given, shifted = harned("--slope", 25.69), harned("--slope", 25.20)
+    assert "no uncertainty given, so 0.08 mV is assumed" in given["warnings"][0]
+    exact = harned("--slope", 25.69, "--u-slope", 0)
     assert "far too small" in exact["warnings"][0]
-    assert exact["u_alpha"] < 0.005
-    assert harned("--slope", 25.69, "--u-slope", 0.49)["u_alpha"] == pytest.approx(
-        shifted["alpha"] - exact["alpha"], rel=0.05
+    assert exact["budget"].get("slope", 0) == 0 < exact["u_alpha"] < given["u_alpha"]
+    assert harned("--slope", 25.69, "--u-slope", 0.49)["budget"]["slope"] == pytest.approx(
+        shifted["alpha"] - given["alpha"], rel=0.05
     )
 
 

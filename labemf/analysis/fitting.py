@@ -44,6 +44,21 @@ class Fitted:
     error_model: list[Size]
 
     @property
+    def parameters(self) -> dict[str, thermo.Estimate]:
+        """The model's, and then each E0 and slope, in mV."""
+        return self.fit.parameters
+
+    @property
+    def n(self) -> int:
+        """How many readings were fitted."""
+        return self.fit.n
+
+    @property
+    def rms_mV(self) -> float:
+        """Of the residuals."""
+        return self.fit.rms_mV
+
+    @property
     def simulated(self) -> bool:
         """Whether any of its readings is."""
         return any(dataset.simulated for dataset in self.datasets)

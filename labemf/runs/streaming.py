@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Self
 
@@ -77,9 +77,13 @@ class Streamer:
             for point in (point for point in changed if point.reading.id in in_hand):
                 self._compare(result, point)
 
+    def close(self) -> None:
+        """Let go of the journal. This is for a script that calls `refresh` itself."""
+        self._opened.close()
+
     def _work(self) -> None:
         last = False
-        with self._opened:
+        with closing(self):
             while not last:
                 self._news.wait(_RETRY_S if self.trouble else None)
                 self._news.clear()

@@ -159,7 +159,7 @@ def test_a_run_is_looked_at_afterwards(user, labemf, tmp_path, monkeypatch):
     assert "a bubble" in (tmp_path / "run" / "report.html").read_text(encoding="utf-8")
     library = user.go("Library")
     user.until(library.export.isEnabled)
-    assert library.points.model().cells[-1][4] == "simulated left out"
+    assert library.points.model().cells[-1][4] == "simulated, left out"
 
 
 def test_a_published_table_is_analysed_as_the_terminal_does(user, labemf, tmp_path):

@@ -1,0 +1,61 @@
+"""Inputs that once gave wrong numbers, and their runs, each made once for all the tests."""
+
+import math
+import shutil
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from labemf import runs
+from published import DATA
+
+NUMBERS = DATA / "numbers"
+MEASUREMENTS = Path(__file__).parents[2] / "shared" / "measurements"
+METHANOL = MEASUREMENTS.with_name("cases") / "numbers" / "methanol.csv"
+needs_methanol = pytest.mark.skipif(
+    not METHANOL.exists(), reason="Han and Pan's readings may not be redistributed"
+)
+_KEPT = tempfile.TemporaryDirectory()
+
+
+@cache
+def rehearsed(name, **settings):
+    """The folder of a run of one of these protocols, or of a shipped one. Do not change it."""
+    folder = Path(tempfile.mkdtemp(dir=_KEPT.name), "run")
+    protocol = NUMBERS / f"{name}.toml"
+    simulation = runs.Simulation(**{"seed": 1} | settings)
+    runs.rehearse(protocol if protocol.exists() else name, folder, simulation)
+    return folder
+
+
+def copy_of(name, parent, **settings):
+    return shutil.copytree(rehearsed(name, **settings), parent / "run")
+
+
+def table(folder, name, **columns):
+    rows = [",".join(map(str, row)) for row in zip(*columns.values(), strict=True)]
+    (folder / name).write_text("\n".join([",".join(columns), *rows]), encoding="utf-8")
+    return folder / name
+
+
+def block_of(text, option):
+    """The values under one option of a PHREEQC block, by the set of their species."""
+    lines = text.partition(f"\n{option}\n")[2].partition("\n-")[0].splitlines()
+    return {frozenset(line.split()[:-1]): float(line.split()[-1]) for line in lines}
+
+
+def ln_gamma_in_phreeqc(block, solution, cation, anion):
+    from phreeqc import Phreeqc
+
+    phreeqc = Phreeqc()
+    phreeqc.LoadBuiltInDatabase("pitzer.dat")
+    amounts = "".join(f"{element} {m}\n" for element, m in solution.items())
+    ask = (
+        "SELECTED_OUTPUT\n-reset false\nUSER_PUNCH\n-headings g\n"
+        f'10 PUNCH (LG("{cation}") + LG("{anion}")) / 2\nEND'
+    )
+    failed = phreeqc.RunString(f"{block}SOLUTION\nunits mol/kgw\n{amounts}{ask}")
+    assert not failed, phreeqc.GetErrorString()
+    return math.log(10) * phreeqc.GetSelectedOutput()["g"][0]
