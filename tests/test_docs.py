@@ -67,3 +67,13 @@ def test_links(page):
         assert path.exists()
         if anchor:
             assert f"# {anchor.replace('-', ' ')}\n" in path.read_text(encoding="utf-8").lower()
+
+
+def test_the_worked_example_has_todays_numbers(labemf, tmp_path):
+    text = text_of("analysis.md")
+    (_, name, table), (_, _, command) = BLOCK.findall(text)
+    (tmp_path / name).write_text(table, encoding="utf-8")
+    result = labemf(*command.split()[1:]).json
+    assert f"α = {result['alpha']:.4f} ± {result['u_alpha']:.4f}" in text
+    for source, part in result["budget"].items():
+        assert not part or f"| {source} | {part:.4f} |" in text
