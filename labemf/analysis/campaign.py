@@ -1,5 +1,6 @@
 """Readings sorted into series, each with the calibration that it goes by."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -7,12 +8,13 @@ from functools import cached_property
 
 from labemf import thermo
 from labemf.analysis.calibration import Calibration, calibrate
-from labemf.analysis.readings import Reading, identified
+from labemf.analysis.readings import IN_LIBRARY, Reading, identified
 from labemf.analysis.series import Kind, Series, split
 from labemf.analysis.settings import Settings
 from labemf.analysis.setups import Slope
 from labemf.errors import InputError
 
+_CONTRADICTION = 3.0  # standard uncertainties of the difference between two slopes
 MIXED_ORIGINS = (
     "Simulated readings are mixed with measured ones, so all of this counts as simulated."
 )
@@ -33,6 +35,11 @@ class Campaign:
         self.readings = settings.applied(once)
         if len({reading.simulated for reading in self.readings}) > 1:
             self.warnings.append(MIXED_ORIGINS)
+        if bare := [reading for reading in self.readings if _lost_its_protocol(reading)]:
+            self.warnings.append(
+                f"{bare[0].source_name} does not hold its run's protocol, so any selectivity in "
+                "that is not corrected for. Export the run again, or give --selectivity."
+            )
         self.series = split(self.readings)
         mixtures = any(one.kind in (Kind.TITRATION, Kind.MIXTURES) for one in self.series)
         in_water = all(one.first.solvent.is_water for one in self.series)
@@ -66,7 +73,33 @@ class Campaign:
 
         A table with none of its own takes that of another table.
         """
+        return next(iter(self._calibrations_around(series)), None)
+
+    def slope_for(self, series: Series) -> tuple[Slope | None, list[str]]:
+        """The one that was given, or else its calibration's; and warnings about that choice."""
+        around = self._calibrations_around(series)
+        if series.first.setup.slope or not around:
+            return series.first.setup.slope, []
+        line, *others = (self.calibrations[one] for one in around)
+        slope, warnings = Slope(line.slope_mV, line.u_slope_mV), []
+        if around[0].first.source != series.first.source:
+            name = around[0].first.source_name
+            warnings.append(f"The slope of {name} is used for the other tables too.")
+        by_series = series.first.setup.sizes.slope_by_series
+        if apart_mV := max((_contradiction_mV(line, one, by_series) for one in others), default=0):
+            # Either may be the one that holds for this series.
+            slope = Slope(slope.mV, math.hypot(slope.u_mV, apart_mV / math.sqrt(2)))
+            warnings.append(
+                f"The slopes of two calibrations differ by {apart_mV:.2f} mV. {slope.mV:.3f} mV is "
+                "used, and the uncertainties are widened to cover the other."
+            )
+        return slope, warnings
+
+    def _calibrations_around(self, series: Series) -> list[Series]:
+        """The one that it goes by, and then any others that could as well hold for it."""
         first = series.first
+        if series in self.calibrations:
+            return [series]
         alike = [
             one
             for one in self.calibrations
@@ -75,22 +108,41 @@ class Campaign:
         ]
         if own := [one for one in alike if one.first.source == first.source]:
             before = [one for one in own if one.first.number <= first.number]
-            return before[-1] if before else own[0]
+            return before[-1:] + [one for one in own if one not in before][:1]
         tables = [one for one in alike if one.first.series == first.series == "table"]
         sources = list(dict.fromkeys(one.first.source for one in self.series)) if tables else []
         before = [t for t in tables if sources.index(t.first.source) < sources.index(first.source)]
-        return before[-1] if before else next(iter(tables), None)
+        return before[::-1] + [one for one in tables if one not in before]
 
-    def slope_for(self, series: Series) -> tuple[Slope | None, list[str]]:
-        """The one that was given, or else its calibration's; and a warning if that is borrowed."""
-        slope, warnings = series.first.setup.slope, []
-        if slope is None and (calibration := self.calibration_for(series)):
-            line = self.calibrations[calibration]
-            slope = Slope(line.slope_mV, line.u_slope_mV)
-            if calibration.first.source != series.first.source:
-                name = calibration.first.source_name
-                warnings.append(f"The slope of {name} is used for the other tables too.")
-        return slope, warnings
+
+def with_their_slopes(chosen: Sequence[Reading], whole: Sequence[Reading]) -> list[Reading]:
+    """Some of the `whole` readings. Each whose calibration is not among them is given its slope."""
+    ids = {reading.id for reading in chosen}
+    slopes: dict[str, Slope | None] = {}
+    for source in dict.fromkeys(r.source for r in whole if r.id not in ids):
+        campaign = Campaign([r for r in whole if r.source == source], Settings())
+        for series in campaign.series:
+            calibration = campaign.calibration_for(series)
+            if calibration and calibration.first.id not in ids:
+                slopes |= {r.id: campaign.slope_for(series)[0] for r in series.readings}
+    return [
+        replace(r, setup=replace(r.setup, slope=slopes[r.id])) if r.id in slopes else r
+        for r in chosen
+    ]
+
+
+def _contradiction_mV(one: Calibration, other: Calibration, by_series: float) -> float:
+    """The difference between their slopes, or zero if their errors can explain it."""
+    apart_mV = abs(abs(one.slope_mV) - abs(other.slope_mV))
+    u_mV = math.hypot(one.u_slope_mV, other.u_slope_mV, math.sqrt(2) * by_series * one.slope_mV)
+    return apart_mV if apart_mV > _CONTRADICTION * u_mV else 0.0
+
+
+def _lost_its_protocol(reading: Reading) -> bool:
+    """Whether it is from a run's export of release 0.1.0, which holds the points alone."""
+    from_a_file = reading.source_file and not reading.source_file.startswith(IN_LIBRARY)
+    of_a_run = reading.series != "table" and reading.group is None
+    return bool(from_a_file and of_a_run and not reading.setup.selectivity)
 
 
 def _as_calibration(series: Series) -> Series:

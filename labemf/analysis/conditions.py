@@ -154,10 +154,13 @@ def _with_transfer(one: Condition, found: Sequence[Condition]) -> Condition:
     start, end = water.readings[0], one.readings[0]
     slope_mV, u_share = _slope_of(water)
     solvent_E0, water_E0 = (c.fit.parameters[_first_E0(c)].value for c in (one, water))
+    # Leads that were swapped in between turn the sign of E0 with that of the slope.
+    as_in_water = math.copysign(1, slope_mV * _slope_of(one)[0])
+    solvent_E0 *= as_in_water
     nernst_mV = thermo.nernst_slope_mV(start.salt, one.temperature_C)
     per_mV = thermo.transfer_gibbs_kJ_per_mol(start.salt, nernst_mV / slope_mV, 0)
     errors = ReadingErrors.joined([water.fitted.errors, one.fitted.errors])
-    response = np.concatenate([-_response_of_E0(water), _response_of_E0(one)])
+    response = np.concatenate([-_response_of_E0(water), as_in_water * _response_of_E0(one)])
     u_mV = math.hypot(
         math.sqrt(errors.covariance(response[None, :])[0, 0]),
         u_E0_carried_mV(start.setup.sizes, hours_apart(start, end)),

@@ -20,7 +20,7 @@ from labemf.analysis.settings import Settings
 from labemf.analysis.slopes import HeldSlope, held_slope
 from labemf.errors import InputError
 from labemf.thermo import ReadingErrors
-from labemf.thermo.datasets import MIXING_NAMES, keys_of, labelled_keys
+from labemf.thermo.datasets import MIXING_NAMES, keys_of, labelled_keys, stated_at_C
 from labemf.thermo.mixture import Mixture
 
 FITTED_KINDS = (Kind.CALIBRATION, Kind.SINGLE_SALT, Kind.TITRATION, Kind.MIXTURES)
@@ -52,6 +52,11 @@ class Fitted:
     def n(self) -> int:
         """How many readings were fitted."""
         return self.fit.n
+
+    @property
+    def temperature_C(self) -> float:
+        """That for which the values of the parameters are given."""
+        return stated_at_C(self.datasets)
 
     @property
     def rms_mV(self) -> float:
@@ -108,6 +113,7 @@ class Fitted:
         return {
             "model": fit.model.name,
             "solvent": str(fit.model.solvent),
+            "temperature_C": self.temperature_C,
             "simulated": self.simulated,
             "parameters": {name: asdict(estimate) for name, estimate in fit.parameters.items()},
             "kept": {key: one.as_json() for key, one in self.kept.items()},

@@ -17,7 +17,7 @@ from labemf.analysis.model_errors import (
 from labemf.analysis.readings import molalities
 from labemf.analysis.series import Kind, Series, salts_in
 from labemf.thermo import Array
-from labemf.thermo.datasets import keys_of
+from labemf.thermo.datasets import keys_of, stated_at_C
 
 _ORIGINS = {
     "published": "kept at its published value",
@@ -101,7 +101,7 @@ def kept(
         if parameter is None:
             found[key] = Kept(0.0, "unknown")
         else:
-            value = parameter.at(datasets[0].temperature_C)
+            value = parameter.at(stated_at_C(datasets))
             own = holds_in_its_solvent(model, parameter)
             found[key] = Kept(value, "published" if own else "water")
     return found

@@ -12,6 +12,7 @@ import numpy as np
 
 from labemf import thermo
 from labemf.analysis.readings import Reading, molalities
+from labemf.errors import InputError
 from labemf.thermo import Array
 from labemf.thermo.species import NEUTRAL_FORMULAS
 
@@ -76,6 +77,19 @@ def split(readings: Sequence[Reading]) -> list[Series]:
             parts = [part for stretch in _stretches(own) for part in _by_ionic_strength(stretch)]
         found += [Series(_kind(part), part) for part in parts]
     return found
+
+
+def at_temperature(readings: list[Reading], temperature_C: float | None) -> list[Reading]:
+    """Those of one source that aimed at that temperature, or all of them if none is given."""
+    if temperature_C is None or not readings:
+        return readings
+    if chosen := [r for r in readings if abs(r.aim_C - temperature_C) <= SAME_TEMPERATURE_C]:
+        return chosen
+    known = " and ".join(f"{aim_C:g}" for aim_C in sorted({r.aim_C for r in readings}))
+    raise InputError(
+        f"{readings[0].source_file}: was measured at {known} °C, not at {temperature_C:g} °C. "
+        "Give one of those, or leave the temperature out."
+    )
 
 
 def salts_in(molality: dict[str, Array]) -> list[str]:

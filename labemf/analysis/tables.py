@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -15,7 +16,7 @@ from labemf import thermo
 from labemf.analysis.pooling import dataset_of
 from labemf.analysis.readings import Reading
 from labemf.analysis.rows import NESTED_KEYS, reading_from
-from labemf.analysis.series import split
+from labemf.analysis.series import at_temperature, split
 from labemf.analysis.setups import Setup
 from labemf.errors import InputError
 from labemf.files.headers import FACTORS
@@ -31,6 +32,9 @@ _AMOUNTS = ("molality", "ionic strength")
 _WANTED = (*_AMOUNTS, "potential", "gamma")
 _YES, _NO = ("true", "yes", "1", "wahr", "vrai"), ("false", "no", "0", "falsch", "faux")
 _NUMERALS = set("0123456789.,+")
+_SHARE = re.compile(r"[%=]|^(?:pure )?(?:water|h2o|aq|aqueous)$", re.IGNORECASE)  # needs no other
+_SHARE_HEADER = re.compile(r"%|per.?cent|fraction|^[wx]$|^[wx]_")
+_BY_MASS_HEADER = re.compile(r"weight|mass|wt|^w(?![a-z])")
 _SAME_TEMPERATURE_C, _MOST_MV = 1.0, 5000.0
 _TEXTS = ("series", "curve", "state", "solvent", "excluded", "point_id", "run_id")
 _MARKS = ("settled", "forced", "simulated", "temperature_measured")
@@ -72,7 +76,8 @@ def read_readings(
         of_all = "point_id" not in columns
         columns["gamma"] = _known(table.numbers(gammas, at_least=1e-9, gaps=not of_all))
     rows = [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
-    return _without_absent_solutes(_readings(table, rows, salt))
+    readings = _without_absent_solutes(_readings(table, rows, salt))
+    return at_temperature(readings, temperature_C) if table.headed("aim_C") else readings
 
 
 def read_dataset(
@@ -182,7 +187,32 @@ def _further_columns(table: Table) -> dict[str, list[Any]]:
         for name in ("solvent", "curve"):  # which people write in the first of their rows alone
             if name in columns:
                 columns[name] = list(accumulate(columns[name], lambda above, own: own or above))
+        if "solvent" in columns:
+            columns["solvent"] = _with_their_shares(table, columns["solvent"])
+    if table.headed("true_ln_gamma"):  # all that marks a rehearsal in a workbook of release 0.1.0
+        columns["simulated"] = [True] * len(table)
     return columns
+
+
+def _with_their_shares(table: Table, names: list[str | None]) -> list[str | None]:
+    """A solvent that is named without its share may have that in a column of its own."""
+    bare = [name is not None and not _SHARE.search(name) for name in names]
+    shares = [c for c in table.columns if _SHARE_HEADER.search(c.header.text.lower())]
+    if not shares or not any(bare):
+        return names
+    header = shares[0].header.text.lower()
+    if len(shares) > 1 or not _BY_MASS_HEADER.search(header):
+        raise InputError(
+            f"{table.name}, column {shares[-1].header.text}: may be the solvent's share, but not "
+            'plainly by mass. Write the solvent as in "40 % methanol", by mass.'
+        )
+    per_cent = 1 if "%" in header or "cent" in header else 100
+    amounts = per_cent * table.numbers(shares[0], "number", gaps=True)
+    if np.isnan(amounts[bare]).any():
+        row = int(np.argmax(np.isnan(amounts) & bare))
+        raise table.refusal(shares[0], row, "is empty", "Give the solvent's share in each row")
+    rows = zip(names, amounts, bare, strict=True)
+    return [f"{amount:.10g} % {name}" if is_bare else name for name, amount, is_bare in rows]
 
 
 def _times_s(table: Table) -> list[float | None]:
@@ -228,7 +258,7 @@ def _temperatures(table: Table, given_C: float | None) -> dict[str, list[Any]]:
         not aims and np.ptp(known) > _SAME_TEMPERATURE_C
     ):
         raise InputError(f"{span}. Check their unit, or make a table for each.")
-    if given_C is not None and np.abs(given_C - known).max() > _SAME_TEMPERATURE_C:
+    if not aims and given_C is not None and np.abs(given_C - known).max() > _SAME_TEMPERATURE_C:
         raise InputError(f"{span}, not {given_C:g} °C. Leave the temperature to the table.")
     mean_C = float(np.mean(known))
     columns: dict[str, list[Any]] = {"temperature_C": np.where(np.isnan(own), mean_C, own).tolist()}

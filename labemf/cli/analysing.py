@@ -40,7 +40,7 @@ def analyse(
         permittivity=permittivity,
         aphi=aphi,
     )
-    if len(sources) == 1 and sources[0].is_dir():
+    if len(sources) == 1 and sources[0].is_dir() and temperature is None:
         from labemf import runs
 
         printing.run_result(runs.analyse(sources[0], settings), json)

@@ -52,7 +52,12 @@ Model = Annotated[str, typer.Option(help="The activity model.")]
 Temperature = Annotated[float, typer.Option(help="In °C.", min=-20, max=100, callback=finite)]
 TableTemperature = Annotated[
     float | None,
-    typer.Option(help="In °C. Default: the table's own, or 25.", min=-20, max=100, callback=finite),
+    typer.Option(
+        help="In °C: that of a table which states none, or which of a run's to take.",
+        min=-20,
+        max=100,
+        callback=finite,
+    ),
 ]
 Read = Annotated[
     list[str] | None,
@@ -173,15 +178,17 @@ def readings_from(
     """Of tables, folders of runs and entries of the library, one after the other."""
     from labemf.analysis import Hints, read_readings
     from labemf.analysis.readings import IN_LIBRARY
+    from labemf.analysis.series import at_temperature
 
     readings = []
     for source in sources:
         if str(source).startswith(IN_LIBRARY):
-            readings += _library(library).readings(str(source).removeprefix(IN_LIBRARY))
+            stored = _library(library).readings(str(source).removeprefix(IN_LIBRARY))
+            readings += at_temperature(stored, temperature_C)
         elif source.is_dir():
             from labemf import runs
 
-            readings += runs.readings(source)
+            readings += at_temperature(runs.readings(source), temperature_C)
         else:
             readings += read_readings(
                 source, temperature_C, salt, Hints.of(read), or_gamma=or_gamma

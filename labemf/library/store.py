@@ -11,6 +11,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from labemf import thermo
 from labemf.analysis import Fitted, Reading, Reduced
+from labemf.analysis.campaign import with_their_slopes
 from labemf.analysis.series import SAME_TEMPERATURE_C
 from labemf.analysis.tables import digest
 from labemf.errors import InputError
@@ -153,8 +154,13 @@ class Library:
         ]
 
     def whole_points(self, points: Sequence[Row]) -> list[Row]:
-        """The same, with all that an export needs, though an earlier release stored less."""
+        """The same, with all that an export needs, though an earlier release stored less.
+
+        Points that were selected without their run's calibration take its slope with them.
+        """
         readings = self._as_readings(points)
+        runs = dict.fromkeys(point["run_id"] for point in points)
+        readings = with_their_slopes(readings, [r for run in runs for r in self.readings(run)])
         return [point | reading.as_json() for point, reading in zip(points, readings, strict=True)]
 
     def save_fit(self, name: str, fitted: Fitted) -> int:

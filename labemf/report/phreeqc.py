@@ -32,7 +32,7 @@ def as_phreeqc(results: Results) -> tuple[bytes, list[str]]:
     warnings = fitted.warnings
     if not fitted.fit.fitted:
         warnings.append("These readings fix no parameter, so the block has published values alone.")
-    temperature_C = fitted.datasets[0].temperature_C
+    temperature_C = fitted.temperature_C
     notes = [f"At {temperature_C:.1f} C.", results.title, *_origins(fitted), *warnings]
     solutes = dict.fromkeys(solute for one in fitted.datasets for solute in one.molality)
     species = Mixture.of(dict.fromkeys(solutes, 0.0)).species
@@ -43,7 +43,7 @@ def as_phreeqc(results: Results) -> tuple[bytes, list[str]]:
 
 def _origins(fitted: Fitted) -> list[str]:
     notes = ["Simulated, not measured."] if fitted.simulated else []
-    temperature_C = fitted.datasets[0].temperature_C
+    temperature_C = fitted.temperature_C
     notes += [
         f"Fitted: {one.key} = {words.plus_minus(one.at(temperature_C), one.u or 0)}"
         for one in fitted.fit.fitted

@@ -8,9 +8,10 @@ import numpy as np
 
 from labemf.thermo.cell import ln_ion_product, nernst_slope_mV
 from labemf.thermo.constants import Array
-from labemf.thermo.datasets import Dataset, labelled_keys
+from labemf.thermo.datasets import Dataset, labelled_keys, stated_at_C
 from labemf.thermo.errors import ThermoError
 from labemf.thermo.models.base import Model
+from labemf.thermo.models.ranges import SAME_TEMPERATURE_K
 from labemf.thermo.response import ln_interference, oriented, shown_polarity
 from labemf.thermo.species import parse_salt
 
@@ -38,11 +39,16 @@ class CellEquations:
         self, model: Model, datasets: Sequence[Dataset], free: Sequence[str], E0_mV: float | None
     ) -> None:
         self.model, self.datasets = model, datasets
-        self.temperature_C = datasets[0].temperature_C
+        self.temperature_C = stated_at_C(datasets)
         of_model = [name for name in free if name.partition("(")[0] not in ("E0", "slope")]
         self.keys = labelled_keys(model, datasets, of_model)
         self.start = {label: self._start(key) for label, key in self.keys.items()}
         self.warnings: list[str] = []
+        if self.keys and np.ptp([one.temperature_C for one in datasets]) > SAME_TEMPERATURE_K:
+            self.warnings.append(
+                f"These values are for {self.temperature_C:g} °C. At the other temperatures they "
+                "change as the published ones do. labemf analyse fits each temperature by itself."
+            )
         self.ends = np.cumsum([len(dataset) for dataset in datasets])
         count = int(self.ends[-1])
         self.E_mV, self.ln_product, self.nu = np.zeros(count), np.zeros(count), np.zeros(count)

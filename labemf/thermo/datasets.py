@@ -101,3 +101,8 @@ def keys_in(name: str, salt: str, solutes: Sequence[str]) -> list[str]:
         "zeta": [(neutral, sensed.cation, sensed.anion) for neutral in neutrals],
     }
     return [parameter_key(name, *group) for group in groups.get(name, [(salt,)])]
+
+
+def stated_at_C(datasets: Sequence[Dataset]) -> float:
+    """The temperature that a fit's values are given for: of theirs, the nearest to 25 °C."""
+    return min(sorted(dataset.temperature_C for dataset in datasets), key=lambda t: abs(t - 25))

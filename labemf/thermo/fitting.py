@@ -94,7 +94,9 @@ def fit(
     covariance, blind = errors.covariance(response), plain.blind | inverse.blind
     fitted = _as_fitted(equations, x, covariance, blind, rms_ln_gamma)
     best = equations.trial(x).with_parameters(fitted)
-    within_its_conditions = best.with_parameters(replace(one, conditions=None) for one in fitted)
+    within_its_conditions = best.with_parameters(
+        replace(one, conditions=None, source="") for one in fitted
+    )
     warnings += equations.model_warnings(within_its_conditions) + equations.warnings
     if rms_mV > _POOR_RMS_MV:
         warnings.append(f"The model misses the data by {rms_mV:.2g} mV (RMS). See the residuals.")

@@ -173,6 +173,12 @@ class Parameters(Mapping[str, Parameter]):
         return self._by_key.get(parameter_key(name, *species))
 
     @cached_property
+    def fitted_without_conditions(self) -> tuple[Parameter, ...]:
+        """Those that release 0.1.0 fitted. It saved them whether or not the data fixed them."""
+        bare = (parameter for parameter in self._by_key.values() if not parameter.conditions)
+        return tuple([one for one in bare if one.source.startswith("fitted to ")])
+
+    @cached_property
     def with_conditions(self) -> tuple[Parameter, ...]:
         """Those that say what they were fitted under."""
         return tuple([parameter for parameter in self._by_key.values() if parameter.conditions])

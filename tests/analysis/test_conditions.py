@@ -11,7 +11,7 @@ import pytest
 from cases import MEASUREMENTS, NUMBERS, block_of, needs_methanol, rehearsed, table
 from labemf import analysis, runs, thermo
 from labemf.acquisition import Controls, carry_out, events
-from published import rows
+from published import DATA, rows
 from rehearsing import CALIBRATION, SHORT, once, rehearsal, simulated, write
 
 
@@ -194,3 +194,57 @@ def test_mixtures_in_another_solvent_do_not_take_waters_gamma_for_known(labemf, 
     assert (result["solvent"], result["alpha_second_salt"]) == ("20 % ethanol", None)
     assert result["points"][1]["u_ln_gamma"] > 0.02
     assert math.exp(result["points"][0]["ln_gamma"]) < 0.65  # it is 0.687 in water
+
+
+def in_solvents(folder, share_header="weight_percent", share=40, sign=1):
+    """NaBr in water and in 40 % methanol, with E0 = 100 and 160 mV."""
+    m, E_mV = np.array([0.01, 0.03, 0.1, 0.3, 1, 2]), []
+    for solvent, E0_mV, polarity in (("water", 100, 1), ("40 % methanol", 160, sign)):
+        model = thermo.model().in_solvent(thermo.Solvent.named(solvent))
+        ln_gamma = model.activities({"NaBr": m}).ln_gamma["NaBr"]
+        E_mV += list(polarity * (E0_mV + 2 * 25.6926 * (np.log(m) + ln_gamma)))
+    names = {"solvent": ["water"] * 6 + ["methanol"] * 6, share_header: [0] * 6 + [share] * 6}
+    return table(folder, "t.csv", **names, m_NaBr=[*m, *m], E_mV=E_mV)
+
+
+@pytest.mark.parametrize(
+    ("header", "share", "sign"),
+    [("weight_percent", 40, 1), ("mass_fraction", 0.4, 1), ("wt%", 40, -1), ("w", 0.4, -1)],
+)
+def test_a_share_in_its_own_column_and_leads_swapped_in_one_solvent(tmp_path, header, share, sign):
+    path = in_solvents(tmp_path, header, share, sign)
+    mixed = analysis.analyse(analysis.read_readings(path)).fits[1]
+    assert str(mixed.solvent) == "40 % methanol"
+    assert mixed.transfer_kJ_per_mol == pytest.approx(96.485 * 0.060, abs=0.005)
+
+
+def test_a_share_that_may_be_by_volume_is_refused(labemf, tmp_path):
+    path = in_solvents(tmp_path, "vol %")
+    assert "not plainly by mass" in labemf("analyse", path, status=2).stderr
+
+
+def test_a_temperature_picks_from_a_run_and_values_say_which_they_are_for(labemf):
+    folder = rehearsed("ethanol")
+    labemf("export", folder, "--out", "points.csv")
+    warm = runs.analyse(folder).fits[2].fit.parameters["beta0"].value
+    for source in (folder, "points.csv"):
+        found = labemf("fit", source, "--temperature", 45, "--json").json
+        assert found["parameters"]["beta0"]["value"] == pytest.approx(warm)
+        assert "25 and 45 °C" in labemf("analyse", source, "--temperature", 35, status=2).stderr
+    readings = runs.readings(folder)
+    one, other = analysis.fit(readings), analysis.fit(readings[12:] + readings[:12])
+    assert one.parameters["beta0"].value == pytest.approx(other.parameters["beta0"].value)
+    assert "These values are for 25 °C" in " ".join(other.warnings)
+
+
+def test_calibrations_that_contradict_each_other_widen_alpha(tmp_path):
+    m = np.array([0.01, 0.03, 0.1, 0.3, 1])
+    ln_a = 2 * (np.log(m) + thermo.model().activities({"NaCl": m}).ln_gamma["NaCl"])
+    low, high = (
+        analysis.read_readings(table(tmp_path, f"{S}.csv", m_NaCl=m, E_mV=300 + S * ln_a))
+        for S in (25.0, 25.69)
+    )
+    mixtures = analysis.read_readings(DATA / "NaCl-NaNO3_I1.csv")
+    one, other = (analysis.analyse(r + mixtures).harned[0] for r in (low + high, high + low))
+    assert abs(one.alpha - other.alpha) < 2 * min(one.u_alpha, other.u_alpha)
+    assert "differ by 0.69 mV" in " ".join(one.warnings)

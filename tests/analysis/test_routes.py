@@ -191,3 +191,28 @@ def test_the_bare_fitter_gets_the_solvent_and_the_corrections_too(tmp_path):
     )
     fit = thermo.fit(thermo.model(), [analysis.read_dataset(path)], ["beta0"])
     assert str(fit.model.solvent) == "20 % ethanol"
+
+
+def test_a_system_from_the_library_takes_its_runs_slope_along(labemf, tmp_path):
+    run = runs.analyse(copy_of("two-strengths", tmp_path))
+    labemf("library", "sync", "run")
+    labemf("library", "export", "--salt", "NaCl", "--salt", "NaNO3")
+    found = labemf("analyse", "library.csv", "--json").json["harned"][0]
+    assert (found["alpha"], found["u_alpha"]) == pytest.approx(
+        (run.harned[0].alpha, run.harned[0].u_alpha)
+    )
+
+
+def test_an_export_of_the_first_release_keeps_its_mark_and_says_what_it_lacks(labemf, tmp_path):
+    points = runs.analyse(rehearsed("interfering-nitrate")).as_json()["points"]
+    columns = {key: [p[key] for p in points] for key in ("series", "E_mV", "true_ln_gamma")}
+    salts = {f"m_{s}": [p["molality"].get(s, 0) for p in points] for s in ("NaCl", "NaNO3")}
+    found = labemf("analyse", table(tmp_path, "old.csv", **salts, **columns), "--json").json
+    assert found["simulated"] and "give --selectivity" in found["warnings"][0]
+
+
+def test_parameters_saved_by_the_first_release_are_used_with_a_warning(labemf, tmp_path):
+    write(tmp_path, "parameter,species,value,source\ntheta,Ca Na,4.1,fitted to a table", "old.csv")
+    gamma = ["gamma", "--parameters", "old.csv", "NaCl=1"]
+    assert "theta(Ca,Na): saved without solvent" in labemf(*gamma, "CaCl2=1").stderr
+    assert labemf(*gamma).stderr == ""

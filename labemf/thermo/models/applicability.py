@@ -52,6 +52,14 @@ def borrowed_from_water(borrowed: Sequence[Parameter], solvent: Solvent) -> str:
     return f"Water's values are used in {_described(solvent)} for {_listed(borrowed)}."
 
 
+def without_conditions(fitted: Sequence[Parameter]) -> str:
+    """The warning about a fit that was saved with neither conditions nor uncertainties."""
+    return (
+        f"{_listed(fitted)}: saved without solvent, temperature or uncertainty, so they may not "
+        "hold here, and the data may not have fixed them. Fit and save them again."
+    )
+
+
 def condition_warnings(
     fitted: Sequence[Parameter], conditions: Conditions, solvent: Solvent, temperature_C: float
 ) -> list[str]:

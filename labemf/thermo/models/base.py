@@ -96,9 +96,13 @@ class Model(ABC):
 
     def _check_conditions(self, mixture: Mixture, temperature_C: float) -> list[str]:
         """Refuse parameters that cannot hold for this solution, and warn of those that may not."""
+        warnings = []
+        unchecked = self.parameters.fitted_without_conditions
+        if bare := [one for one in unchecked if _reads(self, one, mixture.species)]:
+            warnings.append(applicability.without_conditions(bare))
         if not self.parameters.with_conditions and self.solvent.is_water:
-            return []
-        bearing, warnings = _bearing(self, mixture.species), []
+            return warnings
+        bearing = _bearing(self, mixture.species)
         for conditions, fitted in bearing.fits.items():
             warnings += applicability.condition_warnings(
                 fitted, conditions, self.solvent, temperature_C
