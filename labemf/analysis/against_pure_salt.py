@@ -17,6 +17,8 @@ from labemf.thermo import Array
 from labemf.thermo.response import ln_interference, oriented, shown_polarity
 from labemf.thermo.species import NEUTRAL_FORMULAS
 
+_HALF_CURVES = 2  # of a titration
+
 
 @dataclass(frozen=True, eq=False)
 class Mixtures:
@@ -122,6 +124,11 @@ def _references(points: Sequence[Reading], pure: Array, salt: str) -> tuple[Arra
             f"No reading of pure {salt} settled, so every ln γ± may be off by a constant."
         )
     curves = np.array([point.curve for point in points])
+    if len(names := list(dict.fromkeys(curves.tolist()))) > _HALF_CURVES:
+        warnings.append(
+            f"There are {len(names)} half-curves here: {', '.join(map(repr, names))}. "
+            "If that is a slip in the column curve, the mixtures have the wrong reference."
+        )
     rows = np.array([own if (own := good * (curves == curve)).any() else good for curve in curves])
     return rows / rows.sum(axis=1, keepdims=True), warnings
 

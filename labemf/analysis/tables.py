@@ -186,7 +186,8 @@ def _further_columns(table: Table) -> dict[str, list[Any]]:
         columns["time_s"] = _times_s(table)
         for name in ("solvent", "curve"):  # which people write in the first of their rows alone
             if name in columns:
-                columns[name] = list(accumulate(columns[name], lambda above, own: own or above))
+                spaced = (text and " ".join(text.split()) for text in columns[name])
+                columns[name] = list(accumulate(spaced, lambda above, own: own or above))
         if "solvent" in columns:
             columns["solvent"] = _with_their_shares(table, columns["solvent"])
     if table.headed("true_ln_gamma"):  # all that marks a rehearsal in a workbook of release 0.1.0

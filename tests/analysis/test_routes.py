@@ -216,3 +216,11 @@ def test_parameters_saved_by_the_first_release_are_used_with_a_warning(labemf, t
     gamma = ["gamma", "--parameters", "old.csv", "NaCl=1"]
     assert "theta(Ca,Na): saved without solvent" in labemf(*gamma, "CaCl2=1").stderr
     assert labemf(*gamma).stderr == ""
+
+
+def test_a_slip_in_the_name_of_a_half_curve_is_harmless_or_named(labemf, tmp_path):
+    text = (NUMBERS / "two-half-curves.csv").read_text(encoding="utf-8")
+    spaced = write(tmp_path, text.replace("from ", "from\N{NO-BREAK SPACE}", 1), "a.csv")
+    assert labemf("harned", spaced, "--json").json["alpha"] == pytest.approx(0.071, abs=5e-4)
+    mistyped = write(tmp_path, text.replace("from ", "form ", 1), "b.csv")
+    assert "There are 3 half-curves" in labemf("harned", mistyped).stderr
