@@ -2,7 +2,9 @@
 
 from labemf.acquisition import events
 from labemf.acquisition.controls import Controls
-from labemf.acquisition.journal import Header, Journal, check_folder
+from labemf.acquisition.header import Header
+from labemf.acquisition.journal import Journal
+from labemf.acquisition.journal_file import check_folder
 from labemf.acquisition.loop import carry_out
 from labemf.acquisition.progress import Progress
 from labemf.acquisition.run import Listener, Run

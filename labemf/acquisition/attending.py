@@ -5,6 +5,7 @@ from functools import partial
 from labemf.acquisition import events
 from labemf.acquisition.run import Run
 from labemf.bench import BenchFault, Prompt
+from labemf.errors import RunStopped
 
 _AFTER_FAULT_S = 10.0
 
@@ -14,7 +15,27 @@ class MeasureAgain(Exception):
 
 
 def ask(run: Run, prompt: Prompt) -> float | None:
+    """The operator's answer, once the job is done."""
     return run.bench.ask(prompt, partial(_idle, run))
+
+
+def choose(run: Run, text: str, choices: dict[str, str], to_go_on: str) -> str:
+    """The key of the operator's choice. To stop is always one, and then `to_go_on` is said too."""
+    contents = run.progress.contents
+    prompt = Prompt(
+        "choose",
+        text,
+        molality=contents.molality,
+        in_cell_mL=contents.volume_mL,
+        choices=choices | {"stop": "Stop the run for now."},
+    )
+    try:
+        choice = prompt.chosen(ask(run, prompt))
+    except RunStopped as stop:
+        raise RunStopped(f"{text} {to_go_on} {stop}") from stop
+    if choice == "stop":
+        raise RunStopped(f"{text} {to_go_on}")
+    return choice
 
 
 def hold_while_paused(run: Run) -> None:
@@ -35,7 +56,7 @@ def _idle(run: Run) -> None:
     """A moment of waiting, with a sample if one is due."""
     if run.progress.can_repeat and run.controls.take("measure again", run.progress.step):
         raise MeasureAgain
-    interval_s = run.protocol.equilibrium.interval_s
+    interval_s = run.rule.interval_s
     if run.time_s >= run.idle_sample_due_s:
         run.idle_sample_due_s = run.time_s + interval_s - 1e-6
         try:

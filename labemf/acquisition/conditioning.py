@@ -21,26 +21,32 @@ def soak(run: Run, step: Soak) -> None:
 
 
 def thermostat(run: Run, step: Thermostat) -> None:
-    """Set the bath, and wait until it has stayed within tolerance for a while."""
-    aim_C, tolerance_C = step.temperature_C, run.protocol.equilibrium.temperature_tolerance_C
+    """Set the bath. The operator can prime and fill while it gets there."""
+    aim_C = step.temperature_C
     if run.bench.bath is None:
-        text = (
-            f"Set the bath to {aim_C:g} °C and wait until it is within {tolerance_C:g} °C of that."
+        ask(
+            run,
+            Prompt("thermostat", f"Set the bath to {aim_C:g} °C.", aim_C, "°C", confirm_only=True),
         )
-        ask(run, Prompt("thermostat", text, aim_C, "°C", confirm_only=True))
     else:
         run.bench.bath.restore = lambda bath: bath.hold(aim_C)
         patiently(run, run.bench.bath, run.bench.bath.restore)
-        began_s = last_off_s = run.time_s
-        while run.time_s - last_off_s < _BATH_STEADY_S:
-            run.wait(_BATH_EVERY_S)
-            hold_while_paused(run)
-            run.show(now_C := patiently(run, run.bench.bath, lambda bath: bath.temperature))
-            if abs(now_C - aim_C) > tolerance_C + 1e-9:
-                last_off_s = run.time_s
-            if last_off_s - began_s > _BATH_AT_MOST_S:
-                raise RunStopped(
-                    f"The bath is at {now_C:g} °C after {_BATH_AT_MOST_S / 3600:g} h, not at "
-                    f"{aim_C:g} °C. Check its heating and cooling."
-                )
-    run.record(events.Prepared)
+    run.record(events.Prepared, bath_pending=True)
+
+
+def await_bath(run: Run) -> None:
+    """Until it has stayed within tolerance for a while. A bath set by hand has been waited for."""
+    aim_C, bath = run.progress.bath_C, run.bench.bath
+    began_s = last_off_s = run.time_s
+    while bath and aim_C is not None and run.time_s - last_off_s < _BATH_STEADY_S:
+        run.wait(_BATH_EVERY_S)
+        hold_while_paused(run)
+        run.show(now_C := patiently(run, bath, lambda bath: bath.temperature))
+        if abs(now_C - aim_C) > run.rule.temperature_tolerance_C + 1e-9:
+            last_off_s = run.time_s
+        if last_off_s - began_s > _BATH_AT_MOST_S:
+            raise RunStopped(
+                f"The bath is at {now_C:g} °C after {_BATH_AT_MOST_S / 3600:g} h, not at "
+                f"{aim_C:g} °C. Check its heating and cooling."
+            )
+    run.record(events.BathReady)

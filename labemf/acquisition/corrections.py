@@ -1,28 +1,35 @@
-"""Typed values can be put right later. The journal keeps the old value, and gains a record."""
+"""An amount or a typed potential can be put right later. The journal keeps the old value."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from typing import Literal
 
-from labemf.acquisition import events
-
-_FIELDS = {events.Filled: "volume_mL", events.AdditionEnded: "delivered_mL", events.Point: "E_mV"}
+from labemf.acquisition.progress import Progress
+from labemf.bench import Prompt
+from labemf.protocol.contents import Unit
 
 
-def typed_values(records: Sequence[events.Record]) -> dict[int, float]:
-    """By step, the values that came from the operator."""
-    return {r.step: getattr(r, _FIELDS[type(r)]) for r in records if _is_typed(r)}
+def correctable(progress: Progress) -> dict[int, tuple[float, Unit | Literal["mV"]]]:
+    """By step, each amount and each typed potential as it stands, with its unit."""
+    found: dict[int, tuple[float, Unit | Literal["mV"]]] = {
+        pour.step: amount_at(progress, pour.step)
+        for filling in progress.fillings
+        for pour in filling.pours
+    }
+    for step, measured in progress.measured.items():
+        if measured.typed:
+            found[step] = measured.record.E_mV, "mV"
+    return dict(sorted(found.items()))
 
 
-def corrected(records: Sequence[events.Record]) -> list[events.Record]:
-    newest = {r.step: r.new for r in records if isinstance(r, events.Corrected)}
-    result = list(records)
-    for index, record in reversed(list(enumerate(records))):
-        if record.step in newest and _is_typed(record):
-            change: dict[str, Any] = {_FIELDS[type(record)]: newest.pop(record.step)}
-            result[index] = replace(record, **change)
-    return result
+def amount_at(progress: Progress, step: int) -> tuple[float, Unit]:
+    """All that went in at a step, in the unit in which the first of it was recorded."""
+    pours = progress.pours_at(step)
+    unit = next((pour.unit for pour in pours if pour.amount), pours[0].unit)
+    return round(sum(pour.amount_in(unit) for pour in pours), 9), unit
 
 
-def _is_typed(record: events.Record) -> bool:
-    return isinstance(record, events.Filled) or getattr(record, "by", "") == "operator"
+def prompt_for(progress: Progress, step: int, text: str, likely: float) -> Prompt:
+    """What checks a new amount for that step. Of an addition, any part may have gone in."""
+    unit = amount_at(progress, step)[1]
+    if progress.plan.steps[step].do == "fill":
+        return Prompt("fill", text, likely, unit, must_type=True)
+    return Prompt("recall", text, likely, unit, must_type=True)

@@ -1,9 +1,41 @@
-"""Is a folder on a network drive? SQLite's write-ahead log is unsafe there."""
+"""Is a folder on a network drive, or synced to the cloud? A journal is not safe in either."""
 
+import os
 import sys
 from pathlib import Path
 
 _NETWORK_SYSTEMS = ("nfs", "cifs", "smb", "afs", "9p", "ceph", "davfs", "fuse.sshfs", "fuse.gvfs")
+_SERVICES = {  # by the start of a folder's name, in lower case
+    "onedrive": "OneDrive",
+    "dropbox": "Dropbox",
+    "google drive": "Google Drive",
+    "googledrive": "Google Drive",
+    "my drive": "Google Drive",
+    "icloud": "iCloud",
+    "mobile documents": "iCloud",
+    "nextcloud": "Nextcloud",
+    "owncloud": "ownCloud",
+    "box sync": "Box",
+    "seafile": "Seafile",
+}
+_MARKERS = {".dropbox.cache": "Dropbox", ".stfolder": "Syncthing", ".sync": "Resilio Sync"}
+_ONEDRIVE_ROOTS = ("OneDrive", "OneDriveCommercial", "OneDriveConsumer")  # in the environment
+
+
+def syncing_service(folder: Path) -> str | None:
+    """The name of the service that syncs the folder, going by names and by marker files."""
+    folder = folder.resolve()
+    roots = {Path(root).resolve() for name in _ONEDRIVE_ROOTS if (root := os.environ.get(name))}
+    for place in (folder, *folder.parents):
+        if place in roots:
+            return "OneDrive"
+        for start, service in _SERVICES.items():
+            if place.name.lower().startswith(start):
+                return service
+        for marker, service in _MARKERS.items():
+            if Path(place / marker).exists():  # which, unlike Path's, is never refused
+                return service
+    return None
 
 
 def on_network_drive(folder: Path, mount_table: Path = Path("/proc/mounts")) -> bool:

@@ -1,13 +1,15 @@
 """All that happens in a run. One stream of these feeds the journal and every screen.
 
 `time_s` is bench time since the run began. A record's class name and fields are part of the
-journal's format.
+journal's format. Records hold facts; `remarks.py` has the words for them.
 """
 
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from labemf.equilibrium import Criterion, State, Verdict
+from labemf.protocol import Step, Stock
+from labemf.protocol.contents import Unit
 
 Evidence = Literal["balance", "counter", "operator"]
 """Whose word it is that an amount went in."""
@@ -34,28 +36,68 @@ class Connected(Record):
 
 @dataclass(frozen=True)
 class Prepared(Record):
-    """The bath is at temperature, or the burette is primed."""
+    """The bath is set, the burette is primed, or the electrodes have soaked."""
+
+    bath_pending: bool = False
+    """Whether the bath has yet to reach its temperature, while the operator does the rest."""
+
+
+@dataclass(frozen=True)
+class BathReady(Record):
+    """The bath has stayed at its temperature for a while."""
 
 
 @dataclass(frozen=True)
 class Filled(Record):
+    """The cell was emptied, and holds this much of the step's stock."""
+
     volume_mL: float
 
 
 @dataclass(frozen=True)
 class AdditionBegun(Record):
-    """Written before any liquid moves, with the doser's counter and the balance's reading."""
+    """Written before anything moves, with the doser's counter and the balance's reading."""
 
     volume_mL: float
+    """What is meant to go in, or zero for a solid."""
     counter_mL: float | None
     balance_g: float | None
+    amount: float | None = None
+    """The same in `unit`."""
+    unit: Unit = "mL"
+    doser: str | None = None
+    """Its role, unless the addition is by hand."""
 
 
 @dataclass(frozen=True)
 class AdditionEnded(Record):
+    """What went in. Unless that is `complete`, the rest follows as another addition."""
+
     delivered_mL: float
+    """The volume of `amount`, or zero for a solid."""
     complete: bool
     by: Evidence
+    amount: float | None = None
+    """As it was counted, weighed or typed, in `unit`."""
+    unit: Unit = "mL"
+    counter_mL: float | None = None
+    """Of the doser, afterwards."""
+
+
+@dataclass(frozen=True)
+class Counted(Record):
+    """What a doser's counter reads, where it may have moved without adding to the cell."""
+
+    doser: str
+    counter_mL: float
+
+
+@dataclass(frozen=True)
+class Surplus(Record):
+    """Liquid that went in without the journal's knowing. Later additions are that much smaller."""
+
+    stock: Stock
+    volume_mL: float
 
 
 @dataclass(frozen=True)
@@ -98,15 +140,92 @@ class Fault(Record):
     """An instrument failed, and was or will be tried again."""
 
     text: str
+    role: str = ""
 
 
 @dataclass(frozen=True)
 class Corrected(Record):
-    """Of the value that was typed at `step`."""
+    """Of all that has gone in at `step` so far, or of the potential that was typed there."""
 
     old: float
     new: float
     reason: str
+    unit: Unit | Literal["mV"] = "mL"
+
+
+@dataclass(frozen=True)
+class Doubted(Record):
+    """The potential is not what the cell's contents should give."""
+
+    E_mV: float
+    expected_mV: float
+    u_mV: float
+    last_mV: float
+    """Of the point before."""
+    suspects: tuple[int, ...] = ()
+    """The steps of earlier points that nothing has borne out, and so may be the wrong ones."""
+
+
+@dataclass(frozen=True)
+class Vouched(Record):
+    """The operator says that the cell holds what the journal has, whatever its potential."""
+
+
+@dataclass(frozen=True)
+class Hindered(Record):
+    """The cell cannot meet the protocol's rule, as things stand."""
+
+    cause: Literal["noise", "resolution", "drift", "probe", "temperature"]
+    limit_mV_per_min: float | None = None
+    """The tightest drift limit that it would have met, if any."""
+    off_C: float | None = None
+    """By how much the temperature reads too high."""
+
+
+@dataclass(frozen=True)
+class WentOn(Record):
+    """The operator has seen the points that did not settle, and lets the run go on."""
+
+
+@dataclass(frozen=True)
+class Adjusted(Record):
+    """From here on, a key of [equilibrium], or `probe_offset_C`, has another value."""
+
+    key: str
+    old: float
+    new: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class Replanned(Record):
+    """The `dropped` steps from `first` on make way for new `steps`. None that is done changes."""
+
+    change: Literal["skip", "redo", "extend"]
+    reason: str
+    first: int
+    dropped: int = 0
+    steps: tuple[Step, ...] = ()
+    superseded: tuple[int, ...] = ()
+    """The steps of the points that the new ones replace, and that are left out of the fits."""
+    protocol_text: str = ""
+    """Of an extension: the file that its series came from."""
+
+
+@dataclass(frozen=True)
+class Recovered(Record):
+    """An instrument that had failed answers again."""
+
+    role: str
+
+
+@dataclass(frozen=True)
+class Slept(Record):
+    """The computer stood still for that long, or its clock was put forward."""
+
+    seconds: float
+    in_bench_time: bool
+    """Whether the bench's clock ran on meanwhile, as it does on Windows."""
 
 
 @dataclass(frozen=True)

@@ -7,27 +7,24 @@ import sqlite3
 import time
 from collections import deque
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, suppress
 from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
-import filelock
 from pydantic import TypeAdapter, ValidationError
 
-from labemf.acquisition import events
-from labemf.acquisition.corrections import corrected
-from labemf.acquisition.drives import on_network_drive
+from labemf.acquisition import events, journal_file
+from labemf.acquisition.header import Header
+from labemf.acquisition.journal_file import FILE_NAME, check_folder, claim, inode_of
 from labemf.acquisition.progress import Progress
+from labemf.acquisition.upgrades import FORMAT_VERSION, Stored, upgrade
+from labemf.equilibrium import State
 from labemf.errors import InputError, RunStopped
-from labemf.protocol import Plan
-from labemf.thermo import Parameter
-
-FILE_NAME = "journal.sqlite"
-FORMAT_VERSION = 1
 
 _SYNC_EVERY_S = 0.4
+_AMENDING_PATIENCE_S = 3.0
 _RECORDS: dict[str, type] = {kind.__name__: kind for kind in events.Record.__subclasses__()}
 _SAMPLE_COLUMNS = [field.name for field in dataclasses.fields(events.Sample)]
 _SCHEMA = f"""
@@ -39,43 +36,20 @@ _SCHEMA = f"""
 """
 
 
-@dataclasses.dataclass(frozen=True)
-class Header:
-    """What is known before the first step. The plan is kept, so a newer planner cannot alter it."""
-
-    id: str
-    started_utc: str
-    protocol_text: str
-    bench_text: str
-    plan: Plan
-    versions: dict[str, str]
-    simulated: bool
-    parameters: list[Parameter]  # the user's, on top of the Pitzer model's
-    simulation: dict[str, Any] | None = None  # its settings, if it lived in the run's own process
-
-
-def check_folder(folder: Path) -> list[str]:
-    """Refuse a folder that cannot take a new run. Returns warnings."""
-    if (folder / FILE_NAME).exists():
-        raise InputError(
-            f"{folder}: already holds a run. Go on with labemf resume, or choose another --out."
-        )
-    if on_network_drive(folder):
-        return [
-            f"{folder} is on a network drive, where a lost connection can damage the journal. "
-            "It is safer to run on a local disk and copy the folder afterwards."
-        ]
-    return []
-
-
 class Journal:
-    """Only one program at a time can have it open to write."""
+    """Only one program at a time can have it open to write.
+
+    An older format is upgraded as it is read, and on disk only when it is opened to write.
+    """
 
     def __init__(
         self, folder: Path, database: sqlite3.Connection, header: Header, held: ExitStack
     ) -> None:
         self.folder, self.header, self._database, self._held = folder, header, database, held
-        self._synced_at = -math.inf
+        self.restorations = 0
+        """How often its file had gone from the folder, and was written there again."""
+        self._to_write, self._inode = False, inode_of(folder)
+        self._synced_at, self._file_is_behind = -math.inf, False
         self._read: list[events.Record] = []
         self._unsaved: deque[events.Record | events.Sample] = deque()
 
@@ -85,11 +59,12 @@ class Journal:
         unfinished = folder / f"{FILE_NAME}.{header.id}"
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            with _claim(folder):
+            with claim(folder):
                 check_folder(folder)
                 with closing(sqlite3.connect(unfinished)) as database:
                     database.executescript(_SCHEMA)
-                    database.execute("INSERT INTO header VALUES (?)", [_to_json(header)])
+                    data = _adapter(Header).dump_json(header).decode()
+                    database.execute("INSERT INTO header VALUES (?)", [data])
                     database.commit()
                 unfinished.rename(folder / FILE_NAME)
         except (OSError, sqlite3.Error) as error:
@@ -100,29 +75,22 @@ class Journal:
 
     @classmethod
     def open(cls, folder: Path, to_write: bool = False) -> Self:
+        """Use it in a `with` statement."""
         if not (folder / FILE_NAME).is_file():
             raise InputError(f"{folder}: holds no {FILE_NAME}. Give the folder of a run.")
         with ExitStack() as stack:
-            if to_write:
-                stack.enter_context(_claim(folder))
             try:
-                database = sqlite3.connect(folder / FILE_NAME, isolation_level=None)
-                stack.callback(database.close)
-                if database.execute("PRAGMA user_version").fetchone()[0] > FORMAT_VERSION:
+                database = stack.enter_context(journal_file.connected(folder, to_write))
+                if _version(database) > FORMAT_VERSION:
                     raise InputError(f"{folder}: was written by a newer labemf. Upgrade labemf.")
                 (data,) = database.execute("SELECT data FROM header").fetchone()
-                header = _adapter(Header).validate_json(data)
+                journal = cls(folder, database, _adapter(Header).validate_json(data), stack)
                 if to_write:
-                    mode = "TRUNCATE" if on_network_drive(folder) else "WAL"
-                    database.executescript(
-                        f"PRAGMA journal_mode = {mode}; PRAGMA busy_timeout = 20"
-                    )
-            except (sqlite3.DatabaseError, ValidationError) as error:
-                cause = str(error).partition("\n")[0]
-                raise InputError(
-                    f"{folder / FILE_NAME}: cannot be read as a journal ({cause}). Restore a copy."
-                ) from error
-            return cls(folder, database, header, stack.pop_all())
+                    journal._begin_writing()
+            except (sqlite3.DatabaseError, ValidationError, OSError) as error:
+                raise _refusal(folder, error) from error
+            journal._held = stack.pop_all()
+            return journal
 
     def __enter__(self) -> Self:
         return self
@@ -137,19 +105,47 @@ class Journal:
             while self._unsaved:
                 self._insert(self._unsaved[0])
                 self._unsaved.popleft()
-        except sqlite3.Error as error:
-            if error.sqlite_errorname.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+        except (sqlite3.Error, OSError) as error:
+            if _is_busy(error):
                 return False
             raise RunStopped(
                 f"{self.folder}: the journal cannot be written ({error}). Free some space."
             ) from error
+        self._bring_file_up_to_date()
         return True
+
+    def amend(self, record: events.Record) -> None:
+        """Write a record to a run that stands still. It is on disk if this returns."""
+        until_s = time.monotonic() + _AMENDING_PATIENCE_S
+        try:
+            saved = self.write(record)
+            while not saved and time.monotonic() < until_s:
+                saved = self.write()  # each try waits a little
+        except RunStopped as error:
+            raise InputError(f"{error} Nothing was changed.") from error
+        if not saved:
+            self._unsaved.clear()
+            raise InputError(
+                f"{self.folder}: another program holds the journal, so nothing was changed. "
+                "Close that program, and try again."
+            )
+
+    def _begin_writing(self) -> None:
+        self._to_write, database = True, self._database
+        if _version(database) < FORMAT_VERSION:
+            with database:
+                database.execute("BEGIN IMMEDIATE")
+                rows = [(json.dumps(data), n) for n, (_, data) in enumerate(self._stored(0), 1)]
+                database.executemany("UPDATE records SET data = ? WHERE id = ?", rows)
+                database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+        journal_file.prepare_to_write(database, self.folder)
 
     def _insert(self, event: events.Record | events.Sample) -> None:
         """Every write outlives a killed program; a synced one outlives a power cut too."""
-        sync = (
-            isinstance(event, events.Record) or time.monotonic() - self._synced_at > _SYNC_EVERY_S
-        )
+        is_record = isinstance(event, events.Record)
+        sync = is_record or time.monotonic() - self._synced_at > _SYNC_EVERY_S
+        if sync and inode_of(self.folder) != self._inode:
+            self._restore()
         self._database.execute(f"PRAGMA synchronous = {'FULL' if sync else 'NORMAL'}")
         if isinstance(event, events.Sample):
             values = [getattr(event, column) for column in _SAMPLE_COLUMNS[:-1]]
@@ -158,12 +154,55 @@ class Journal:
                 f"INSERT INTO samples VALUES ({','.join('?' * len(values))})", values
             )
         else:
-            row = (datetime.now(UTC).isoformat(), type(event).__name__, _to_json(event))
+            row = (datetime.now(UTC).isoformat(), type(event).__name__, _encoded(event))
             self._database.execute("INSERT INTO records VALUES (NULL, ?, ?, ?)", row)
+            self._file_is_behind = True
         if sync:
             self._synced_at = time.monotonic()
 
+    def _bring_file_up_to_date(self) -> None:
+        """So that the file is a true copy without its write-ahead log. A reader may delay that."""
+        if self._file_is_behind:
+            with suppress(sqlite3.OperationalError):
+                checkpoint = self._database.execute("PRAGMA wal_checkpoint(PASSIVE)")
+                busy, in_log, copied = checkpoint.fetchone()
+                self._file_is_behind = bool(busy) or copied < in_log
+
+    def _restore(self) -> None:
+        """The file was moved, deleted or replaced. What is still open here is the whole run."""
+        self.folder.mkdir(parents=True, exist_ok=True)
+        whole = self.folder / f"{FILE_NAME}.{self.header.id}"
+        with closing(sqlite3.connect(whole)) as copy:
+            self._database.backup(copy)
+        self._held.close()
+        path = self.folder / FILE_NAME
+        if path.exists():
+            path.replace(path.with_name(f"journal-displaced-{time.time_ns()}.sqlite"))
+        for suffix in ("-wal", "-shm"):
+            path.with_name(FILE_NAME + suffix).unlink(missing_ok=True)
+        whole.replace(path)
+        self._reconnect()
+        journal_file.prepare_to_write(self._database, self.folder)
+        self.restorations += 1
+
+    def _reconnect(self) -> None:
+        self._held.close()
+        self._database = self._held.enter_context(
+            journal_file.connected(self.folder, self._to_write)
+        )
+        self._inode = inode_of(self.folder)
+
+    def _stored(self, first: int) -> list[Stored]:
+        """The records from that index on, in today's format. Call it within a transaction."""
+        version = _version(self._database)
+        skipped = first if version == FORMAT_VERSION else 0  # an upgrade needs them all
+        query = "SELECT kind, data FROM records WHERE id > ? ORDER BY id"
+        rows = [(kind, json.loads(data)) for kind, data in self._database.execute(query, [skipped])]
+        upgrade(self.header, rows, version)
+        return rows[first - skipped :]
+
     def last_time_s(self) -> float:
+        """The bench time of the latest sample or record."""
         sample = self._database.execute("SELECT time_s FROM samples ORDER BY rowid DESC LIMIT 1")
         record = self._database.execute(
             "SELECT json_extract(data, '$.time_s') FROM records ORDER BY id DESC LIMIT 1"
@@ -171,9 +210,13 @@ class Journal:
         return max((float(row[0]) for row in (*sample, *record)), default=0.0)
 
     def records(self) -> list[events.Record]:
-        query = "SELECT kind, data FROM records WHERE id > ? ORDER BY id"
-        new = self._database.execute(query, [len(self._read)])
-        self._read += [_adapter(_RECORDS[kind]).validate_json(data) for kind, data in new]
+        """All of them, as they were written."""
+        if not self._to_write and inode_of(self.folder) not in (None, self._inode):
+            self._reconnect()  # the run has restored its file
+        with self._database:
+            self._database.execute("BEGIN")
+            new = self._stored(len(self._read))
+        self._read += [_decoded(kind, data) for kind, data in new]
         return list(self._read)
 
     def written_at(self, first: int = 0) -> list[datetime]:
@@ -187,6 +230,7 @@ class Journal:
         return {step for step, cell_C, _ in self._database.execute(query) if cell_C is not None}
 
     def samples(self) -> Iterator[events.Sample]:
+        """All of them, in order."""
         for *row, channels in self._database.execute("SELECT * FROM samples ORDER BY rowid"):
             row.append(channels and {int(n): E_mV for n, E_mV in json.loads(channels).items()})
             yield events.Sample(*row)
@@ -199,28 +243,34 @@ class Journal:
         return self._database.execute(query, [from_s, to_s])
 
     def sample_count(self) -> int:
+        """Without reading them."""
         return self._database.execute("SELECT max(rowid) FROM samples").fetchone()[0] or 0
 
     def progress(self) -> Progress:
+        """Where the run stands."""
         progress = Progress(self.header.plan)
-        for record in corrected(self.records()):
+        for record in self.records():
             progress.apply(record)
         return progress
 
 
-@contextmanager
-def _claim(folder: Path) -> Iterator[None]:
-    lock = filelock.FileLock(folder / "journal.lock", timeout=0)
-    try:
-        lock.acquire()
-    except filelock.Timeout:
-        raise InputError(
-            f"{folder}: another labemf is driving this run. Stop that first."
-        ) from None
-    try:
-        yield
-    finally:
-        lock.release()
+def _version(database: sqlite3.Connection) -> int:
+    return int(database.execute("PRAGMA user_version").fetchone()[0])
+
+
+def _is_busy(error: Exception) -> bool:
+    return str(getattr(error, "sqlite_errorname", "")).startswith(("SQLITE_BUSY", "SQLITE_LOCKED"))
+
+
+def _refusal(folder: Path, error: Exception) -> InputError:
+    if _is_busy(error):
+        return InputError(f"{folder}: another program holds the journal. Close that program.")
+    if str(getattr(error, "sqlite_errorname", "")).startswith("SQLITE_READONLY"):
+        return InputError(f"{folder}: cannot be written to. Copy it to a folder that can.")
+    cause = str(error).partition("\n")[0]
+    return InputError(
+        f"{folder / FILE_NAME}: cannot be read as a journal ({cause}). Restore a copy."
+    )
 
 
 @cache
@@ -228,6 +278,17 @@ def _adapter(kind: type) -> TypeAdapter[Any]:
     return TypeAdapter(kind)
 
 
-def _to_json(value: object) -> str:
-    kind: type = type(value)
-    return _adapter(kind).dump_json(value).decode()
+def _encoded(record: events.Record) -> str:
+    """A state goes by its name, so that its wording is free to change."""
+    kind: type = type(record)
+    data = _adapter(kind).dump_python(record, mode="json")
+    if isinstance(record, events.Point):
+        data["state"] = record.state.name
+    return json.dumps(data)
+
+
+def _decoded(kind: str, data: dict[str, Any]) -> events.Record:
+    if kind == events.Point.__name__:
+        data["state"] = State[data["state"]]
+    record: events.Record = _adapter(_RECORDS[kind]).validate_python(data)
+    return record

@@ -8,6 +8,8 @@ from labemf.acquisition.recovery import twice
 from labemf.acquisition.run import Run
 from labemf.bench import Prompt
 from labemf.bench.prompt import Job
+from labemf.bench.roles import Doser
+from labemf.bench.station import Station
 from labemf.protocol import Fill, Prime, Stock
 
 
@@ -20,6 +22,7 @@ def prime(run: Run, step: Prime) -> None:
         )
         ask_about(run, step.stock, "prime", text)
         run.record(events.Refilled)
+        note_counters(run)
     run.record(events.Prepared)
 
 
@@ -28,8 +31,33 @@ def fill(run: Run, step: Fill) -> None:
         f"Empty, rinse and dry the cell and the electrodes. Fill it with {step.volume_mL:g} mL of "
         f"{step.stock.name}, put the electrodes in and start the stirrer."
     )
+    if run.progress.bath_pending and run.bench.bath is None:
+        text += (
+            f" Then wait until the bath is within {run.rule.temperature_tolerance_C:g} °C of "
+            f"{run.progress.bath_C:g} °C."
+        )
     volume_mL = ask_about(run, step.stock, "fill", text, amount=step.volume_mL, unit="mL")
-    run.record(events.Filled, volume_mL=volume_mL)
+    run.record(events.Filled, volume_mL=step.volume_mL if volume_mL is None else volume_mL)
+    run.cell_unseen = False
+    note_counters(run)
+
+
+def counter_mL(run: Run, doser: Station[Doser]) -> float:
+    """What its counter reads."""
+    return twice(run, doser, lambda device: device.counter_mL, within=0)
+
+
+def note_counters(run: Run) -> None:
+    """The operator has been at the bench, and may have rinsed or primed any burette."""
+    for doser in filter(None, run.bench.dosers):
+        note_counter(run, doser, counter_mL(run, doser))
+
+
+def note_counter(run: Run, doser: Station[Doser], now_mL: float) -> None:
+    """From here on, this is what its counter should read."""
+    if now_mL != run.progress.counters_mL.get(doser.role):
+        run.record(events.Counted, doser=doser.role, counter_mL=now_mL)
+    run.counted_at[doser.role] = doser.connections
 
 
 def weight_g(run: Run) -> float | None:

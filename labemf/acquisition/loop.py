@@ -5,9 +5,11 @@ from contextlib import suppress
 from labemf.acquisition import events
 from labemf.acquisition.additions import add
 from labemf.acquisition.attending import MeasureAgain, hold_while_paused
-from labemf.acquisition.conditioning import soak, thermostat
+from labemf.acquisition.conditioning import await_bath, soak, thermostat
+from labemf.acquisition.dosers import check_counter, replacement
 from labemf.acquisition.liquids import fill, prime
 from labemf.acquisition.measuring import measure
+from labemf.acquisition.prospects import decide_on_unsettled
 from labemf.acquisition.run import Run
 from labemf.bench import BenchFault
 from labemf.errors import RunStopped
@@ -42,6 +44,10 @@ def _next_step(run: Run) -> None:
     run.show()
     try:
         hold_while_paused(run)
+        if run.progress.awaits_bath:
+            await_bath(run)
+        if run.progress.unsettled_in_a_row >= run.rule.max_unsettled and not run.progress.in_flight:
+            decide_on_unsettled(run)
         match step := run.progress.plan.steps[run.progress.step]:
             case Thermostat():
                 thermostat(run, step)
@@ -67,16 +73,24 @@ def _connect(run: Run) -> None:
     if bench.bath and (bath_C := run.progress.bath_C) is not None:
         bench.bath.restore = lambda bath: bath.hold(bath_C)
     for station in bench.stations:
-        station.identity = run.progress.identities.get(station.role, station.identity)
+        if known := run.progress.instruments.get(station.role):
+            station.identity, station.serial = known["identity"], known.get("serial", "")
         try:
             instruments[station.role] = station.snapshot()
         except BenchFault as fault:
-            if station is not bench.monitor:
+            if station in bench.dosers and fault.is_another_instrument:
+                instruments[station.role] = replacement(run, station, fault)
+            elif station is bench.monitor:
+                run.note_fault(station.role, f"{fault} The run goes on without it.")
+            else:
                 raise
-            run.record(events.Fault, text=f"{fault} The run goes on without it.")
     run.record(
         events.Connected,
         instruments=instruments,
         bench_text=run.bench_text,
         clock_s=bench.clock.now_s(),
     )
+    in_flight = run.progress.in_flight
+    for doser in filter(None, bench.dosers):
+        if not (in_flight and in_flight.doser == doser.role):  # which its own addition accounts for
+            check_counter(run, doser)

@@ -1,57 +1,79 @@
 """Waiting for the cell's equilibrium, and recording the point."""
 
-import math
 from dataclasses import replace
+from typing import Any
 
 from labemf.acquisition import events
 from labemf.acquisition.attending import ask
 from labemf.acquisition.controls import LONGER_S
+from labemf.acquisition.prospects import Prospects
 from labemf.acquisition.recovery import patiently
-from labemf.acquisition.run import Run
+from labemf.acquisition.run import Expectation, Run
 from labemf.acquisition.sampling import samples
+from labemf.acquisition.witness import inquire, off_C
 from labemf.bench import Prompt
 from labemf.equilibrium import Criterion, DriftWatch, State, Verdict
+from labemf.equilibrium.heading import Heading
 from labemf.errors import RunStopped
 from labemf.protocol import Measure
 
 _U_BY_EYE_MV = 0.05
+_U_PATIENCE_MV = 0.1  # of what is left to relax when a person takes the meter to have settled
 _CURES = {
     State.OVERFLOW: "Check that both electrodes are plugged in and dip into the solution.",
     State.STUCK: "Check that the meter is not holding its reading, and the leads for a short.",
-    State.NO_RESPONSE: "Check the leads, the stirrer, and that the liquid really reached the cell.",
 }
 
 
 def measure(run: Run, step: Measure) -> None:
-    """Sample until the cell is at equilibrium, the step's time is up, or the operator says so."""
+    """Sample until the cell is at equilibrium, the step's time is up, or the operator says so.
+
+    If this returns without a point, the loop starts the step afresh.
+    """
+    progress = run.progress
+    expected = None if progress.vouched else run.expect(run.time_s)
     if not (voltmeter := run.bench.voltmeter):
-        _read_by_eye(run, step)
+        _read_by_eye(run, step, expected)
         return
-    pairs = _Pairs(run, step, patiently(run, voltmeter, lambda meter: meter.resolution_mV))
-    most_s = 60 * run.protocol.equilibrium.max_wait_min - run.progress.paused_s
-    least_s = 0.0
+    resolution_mV = patiently(run, voltmeter, lambda meter: meter.resolution_mV)
+    pairs = _Pairs(run, step, resolution_mV)
+    heading = expected and Heading(expected.potentials, expected.last_mV, resolution_mV)
+    prospects, sleeps, paused_s = (
+        Prospects(run, pairs.criterion),
+        progress.sleeps,
+        progress.paused_s,
+    )
+    least_s = longer_s = 0.0
     for sample in samples(run, voltmeter):
+        run.notice_mishaps()
+        if run.controls.take("measure again", sample.step) or progress.sleeps != sleeps:
+            return
         verdict = pairs.add(sample)
-        if run.controls.take("measure again", sample.step):
-            return  # without a point, so the loop starts this step afresh
         if run.controls.take("wait longer", sample.step):
-            least_s, most_s = max(least_s, verdict.waited_s) + LONGER_S, most_s + LONGER_S
+            least_s, longer_s = max(least_s, verdict.waited_s) + LONGER_S, longer_s + LONGER_S
         held_s = least_s - verdict.waited_s
         run.show(
             sample.cell_C, replace(verdict, time_left_s=held_s) if verdict.settled else verdict
         )
         if verdict.fault:
             raise RunStopped(f"{voltmeter}: {verdict.state}. {_CURES[verdict.state]}")
+        if heading:
+            heading.add(sample.time_s, sample.E_mV, off_C(run, sample))
+        prospects.add(sample, verdict)
         forced = run.controls.take("accept now", sample.step)
-        timed_out = verdict.waited_s >= most_s + run.progress.paused_s
-        if forced or (held_s <= 0 and (verdict.settled or timed_out)):
+        most_s = 60 * run.rule.max_wait_min + longer_s + progress.paused_s - paused_s
+        ended = forced or (held_s <= 0 and (verdict.settled or verdict.waited_s >= most_s))
+        if expected and heading and not _bears_out(heading, verdict, pairs.criterion, ended):
+            inquire(run, expected, sample.E_mV)
+            return
+        if ended:
             break
-    cell_C = _cell_C(run, step, sample.cell_C)
-    run.record(
-        events.Point,
-        molality=dict.fromkeys(step.molality, 0.0) | run.progress.contents.molality,
-        temperature_C=step.temperature_C if cell_C is None else cell_C,
-        temperature_measured=cell_C is not None,
+    if not (verdict.settled or forced):
+        prospects.judge(verdict)
+    _record_point(
+        run,
+        step,
+        sample.cell_C,
         E_mV=sample.E_mV if verdict.E_mV is None else verdict.E_mV,
         u_E_mV=verdict.u_E_mV,
         drift_mV_per_min=verdict.drift_mV_per_min,
@@ -66,19 +88,38 @@ def measure(run: Run, step: Measure) -> None:
     run.controls.forget_orders()
 
 
+def _bears_out(heading: Heading, verdict: Verdict, criterion: Criterion, ended: bool) -> bool:
+    """Only the drift rule promises that a settled potential has stopped moving."""
+    if not ended:
+        return not heading.astray
+    if verdict.settled and criterion.rule == "drift" and verdict.E_mV is not None:
+        return heading.is_there(verdict.E_mV, verdict.u_E_mV or 0.0)
+    return heading.can_get_there()
+
+
+def _record_point(run: Run, step: Measure, measured_C: float | None, **found: Any) -> None:
+    """One that only the operator has vouched for counts as forced."""
+    cell_C = _cell_C(run, step, measured_C)
+    if run.progress.vouched:
+        by = "force" if found["settled"] else found["by"]
+        found |= {"settled": False, "state": State.UNEXPECTED, "by": by}
+    run.record(
+        events.Point,
+        molality=dict.fromkeys(step.molality, 0.0) | run.progress.contents.molality,
+        temperature_C=step.temperature_C if cell_C is None else cell_C,
+        temperature_measured=cell_C is not None,
+        **found,
+    )
+    run.cell_unseen = False
+
+
 class _Pairs:
     """The cell's pair of electrodes and any others on the scanner. The slowest one decides."""
 
     def __init__(self, run: Run, step: Measure, resolution_mV: float) -> None:
         self.criterion = _criterion(run, step)
         self.channels_mV: dict[int, float] = {}
-        before_mV, expected_mV = _expectation(run)
-        self._own = DriftWatch(
-            self.criterion,
-            resolution_mV=resolution_mV,
-            before_mV=before_mV,
-            expected_step_mV=expected_mV,
-        )
+        self._own = DriftWatch(self.criterion, resolution_mV=resolution_mV)
         kinds = enumerate(run.protocol.cell.channels, 1)
         self._others = {n: DriftWatch(self.criterion) for n, kind in kinds if kind == "pair"}
 
@@ -95,18 +136,22 @@ class _Pairs:
         return verdict
 
 
-def _read_by_eye(run: Run, step: Measure) -> None:
+def _read_by_eye(run: Run, step: Measure, expected: Expectation | None) -> None:
     criterion, began_s = _criterion(run, step), run.time_s
-    before_mV, expected_mV = _expectation(run)
     text = f"Read the meter once it drifts by at most {criterion.drift_mV_per_min:g} mV/min."
-    expected = None if before_mV is None else round(before_mV + expected_mV)
-    E_mV = ask(run, Prompt("read", text, expected, "mV", must_type=True))
-    cell_C = _cell_C(run, step, None)
-    run.record(
-        events.Point,
-        molality=dict.fromkeys(step.molality, 0.0) | run.progress.contents.molality,
-        temperature_C=step.temperature_C if cell_C is None else cell_C,
-        temperature_measured=cell_C is not None,
+    potentials = expected.potentials if expected else []
+    likely_mV = round(potentials[0].E_mV) if len(potentials) == 1 else None
+    E_mV = ask(run, Prompt("read", text, likely_mV, "mV", must_type=True))
+    if E_mV is None:
+        raise RunStopped("The meter's reading was not given.")
+    if expected and not any(one.allows(E_mV, E_mV, _U_PATIENCE_MV) for one in potentials):
+        inquire(run, expected, E_mV)
+        if not run.progress.vouched:
+            return
+    _record_point(
+        run,
+        step,
+        None,
         E_mV=E_mV,
         u_E_mV=_U_BY_EYE_MV,
         drift_mV_per_min=None,
@@ -120,19 +165,8 @@ def _read_by_eye(run: Run, step: Measure) -> None:
 
 
 def _criterion(run: Run, step: Measure) -> Criterion:
-    settings = run.protocol.equilibrium.model_dump(exclude={"max_wait_min", "interval_s"})
+    settings = run.rule.model_dump(exclude={"max_wait_min", "max_unsettled", "interval_s"})
     return Criterion(temperature_C=step.temperature_C, **settings)
-
-
-def _expectation(run: Run) -> tuple[float | None, float]:
-    """The last point's potential, and roughly how far it should have moved since."""
-    progress, salt = run.progress, run.protocol.cell.salt
-    if not (before := progress.last_measured):
-        return None, 0.0
-    expected_mV = progress.contents.ideal_mV(salt) - before.ideal_mV(salt)
-    if not math.isfinite(expected_mV) or before.solvent != progress.contents.solvent:
-        return None, 0.0
-    return progress.points[-1].E_mV, expected_mV
 
 
 def _cell_C(run: Run, step: Measure, measured_C: float | None) -> float | None:

@@ -1,34 +1,78 @@
 """Where a run stands. It follows from the journal's records, and from nothing else."""
 
 from dataclasses import replace
+from itertools import takewhile
+from typing import Any
 
 from labemf.acquisition import events
-from labemf.protocol import Add, Contents, Fill, Plan, Prime, Thermostat
-
-_TYPICAL_POINT_S = 1200.0
+from labemf.acquisition.fillings import Filling, Measured, Pour
+from labemf.protocol import Add, Contents, Fill, Measure, Plan, Prime, Step, Thermostat
 
 
 class Progress:
+    """Give it each record in turn, with `apply`."""
+
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
+        """With the changes so far."""
         self.step = 0
-        self.contents = Contents()
-        self.points: list[events.Point] = []
-        self.last_measured: Contents | None = None  # unless the run has been stopped since
+        self.fillings: list[Filling] = []
+        self.measured: dict[int, Measured] = {}
+        """By step, in the order of the points."""
         self.in_flight: events.AdditionBegun | None = None
-        self.delivered_mL = 0.0  # towards the addition in hand
-        self.idle_tries = 0  # additions in a row that delivered nothing
-        self.drawn_mL: dict[str, float] = {}  # of each stock, since its reservoir was filled
-        self.faults = 0
-        self.measured: dict[int, tuple[Contents, float]] = {}  # by step, with seconds since filling
-        self.paused_s = 0.0  # in all
-        self._filled_s = self._paused_at_s = 0.0
-        self.just_resumed = False
-        self.identities: dict[str, str] = {}
+        self.surplus_mL: dict[str, float] = {}
+        """By stock, what is in the cell ahead of the plan."""
+        self.drawn_mL: dict[str, float] = {}
+        """Of each stock, since its reservoir was filled."""
+        self.counters_mL: dict[str, float] = {}
+        """By role, what each doser should read, where that is known."""
+        self.instruments: dict[str, dict[str, Any]] = {}
+        """By role, as each last described itself."""
+        self.adjusted: dict[str, float] = {}
+        """The settings that have been changed, by key."""
+        self.doubt: events.Doubted | None = None
+        """Until a point bears the journal out, or the operator does."""
+        self.hindered: events.Hindered | None = None
+        self.vouched = False
+        """Whether the operator has vouched for what is now in the cell."""
+        self.bath_pending = self.just_resumed = False
+        self.idle_tries = 0
+        """Additions in a row that delivered nothing."""
+        self.faults = self.sleeps = self.unsettled_in_a_row = 0
+        self.paused_s = 0.0
+        """In all."""
+        self._paused_at_s = 0.0
+        self._as_for_last_point = False
 
     @property
     def complete(self) -> bool:
+        """Whether no step is left."""
         return self.step == len(self.plan.steps)
+
+    @property
+    def step_in_hand(self) -> Step | None:
+        """None once the run is complete."""
+        return None if self.complete else self.plan.steps[self.step]
+
+    @property
+    def contents(self) -> Contents:
+        """Of the cell, now."""
+        return self.fillings[-1].contents() if self.fillings else Contents()
+
+    @property
+    def points(self) -> list[events.Point]:
+        """With any corrections."""
+        return [one.point for one in self.measured.values()]
+
+    @property
+    def last_point(self) -> Measured | None:
+        """None before the first."""
+        return next(reversed(self.measured.values()), None)
+
+    @property
+    def delivered_mL(self) -> float:
+        """Towards the addition in hand."""
+        return sum(pour.amount_in("mL") for pour in self.pours_at(self.step))
 
     @property
     def bath_C(self) -> float | None:
@@ -37,61 +81,155 @@ class Progress:
         return next((step.temperature_C for step in done if isinstance(step, Thermostat)), None)
 
     @property
+    def awaits_bath(self) -> bool:
+        """Whether the operator has done all that can be done until the bath is ready."""
+        return self.bath_pending and not isinstance(self.step_in_hand, Prime | Fill)
+
+    @property
     def can_repeat(self) -> bool:
         """Whether the cell is still as it was for the last point."""
-        untouched = self.last_measured is self.contents and not (self.in_flight or self.complete)
-        return untouched and isinstance(self.plan.steps[self.step], Prime | Fill | Add)
+        untouched = self._as_for_last_point and not self.in_flight
+        return untouched and isinstance(self.step_in_hand, Prime | Fill | Add)
 
-    def time_left_s(self, time_s: float) -> float:
-        """Each point to come is expected to take as long as those so far."""
-        done, latest_s = len(self.points), self.points[-1].time_s if self.points else 0.0
-        since_first_s = max(0, latest_s - self.points[0].time_s - self.paused_s) if done else 0.0
-        per_point_s = (since_first_s + _TYPICAL_POINT_S) / max(done, 1)
-        return max(0, (self.plan.points - done) * per_point_s - min(time_s - latest_s, per_point_s))
+    def pours_at(self, step: int) -> list[Pour]:
+        """What went into the cell at that step."""
+        filling = self._filling_at(step)
+        return filling.at_step(step) if filling else []
+
+    def pours_since_last_point(self) -> list[Pour]:
+        """Of the filling in the cell, those that no point has seen yet."""
+        last, filling = self.last_point, self.fillings[-1]
+        return filling.pours[last.pours if last and last.filling is filling else 0 :]
+
+    def operators_steps(self, first: int) -> list[Step]:
+        """The priming and filling that follow one another from that step on."""
+        return list(takewhile(lambda step: isinstance(step, Prime | Fill), self.plan.steps[first:]))
 
     def apply(self, record: events.Record) -> None:
-        step = None if self.complete else self.plan.steps[self.step]
-        match record, step:
+        """Take in the next record."""
+        self._apply_to_cell(record)
+        self._apply_to_points(record)
+        self._apply_to_bench(record)
+        self._apply_to_plan(record)
+
+    def _apply_to_cell(self, record: events.Record) -> None:
+        match record, self.step_in_hand:
+            case events.Filled(volume_mL=volume_mL), Fill(stock):
+                self.fillings.append(Filling(len(self.fillings) + 1))
+                self.surplus_mL = {}
+                self._pour(Pour(record.step, record.time_s, stock, volume_mL, "mL", "operator"))
             case events.AdditionBegun() as begun, _:
                 self.in_flight = begun
-            case events.AdditionEnded(delivered_mL=delivered_mL, complete=complete), Add(stock):
-                self.in_flight = None
-                self.contents = self.contents.plus(stock, delivered_mL)
-                self.delivered_mL = 0.0 if complete else self.delivered_mL + delivered_mL
-                self.drawn_mL[stock.name] = self.drawn_mL.get(stock.name, 0) + delivered_mL
-                self.idle_tries = 0 if delivered_mL else self.idle_tries + 1
-                self.just_resumed = False
-                self.step += complete
-            case events.Refilled(), Add(stock) | Prime(stock):
-                self.drawn_mL[stock.name] = 0.0
-            case events.Fault(), _:
-                self.faults += 1
+            case events.AdditionEnded() as ended, Add() as step:
+                self._end_addition(ended, step)
+            case events.Surplus(stock=stock, volume_mL=volume_mL), _:
+                self.surplus_mL[stock.name] = self.surplus_mL.get(stock.name, 0) + volume_mL
+                last_step = self.fillings[-1].pours[-1].step  # under which it can be corrected
+                self._pour(Pour(last_step, record.time_s, stock, volume_mL, "mL", "operator"))
+            case events.Corrected(new=new, unit="mL" | "g" as unit), _:
+                if filling := self._filling_at(record.step):
+                    filling.correct(record.step, new, unit)
+
+    def _end_addition(self, ended: events.AdditionEnded, step: Add) -> None:
+        amount = ended.delivered_mL if ended.amount is None else ended.amount
+        pour = Pour(ended.step, ended.time_s, step.stock, amount, ended.unit, ended.by)
+        self._pour(pour)
+        name, doser = step.stock.name, self.in_flight and self.in_flight.doser
+        self.drawn_mL[name] = self.drawn_mL.get(name, 0) + pour.amount_in("mL")
+        self.idle_tries = 0 if amount or ended.complete else self.idle_tries + 1
+        if doser and ended.counter_mL is not None:
+            self.counters_mL[doser] = ended.counter_mL
+        elif doser:
+            self.counters_mL.pop(doser, None)
+        doser_ran_on = doser and ended.by == "operator"
+        if ended.complete and (name in self.surplus_mL or doser_ran_on):
+            ahead_mL = self.surplus_mL.pop(name, 0) + self.delivered_mL - step.volume_mL
+            if ahead_mL > 0:
+                self.surplus_mL[name] = ahead_mL
+        self.in_flight, self.just_resumed = None, False
+
+    def _pour(self, pour: Pour) -> None:
+        self.fillings[-1].pours.append(pour)
+        self._as_for_last_point = self.vouched = False
+
+    def _filling_at(self, step: int) -> Filling | None:
+        return next((one for one in reversed(self.fillings) if one.pours[0].step <= step), None)
+
+    def _apply_to_points(self, record: events.Record) -> None:
+        match record:
+            case events.Point():
+                self._take_point(record)
+            case events.Corrected(new=new, unit="mV"):
+                measured = self.measured[record.step]
+                measured.record = replace(measured.record, E_mV=new)
+            case events.Excluded(reason=reason):
+                self.measured[record.step].excluded = reason
+            case events.Replanned(superseded=superseded, reason=reason):
+                for step in superseded:
+                    self.measured[step].excluded = f"it is measured again ({reason})"
+                if superseded:
+                    self.doubt = None
+            case events.Doubted():
+                self.doubt = record
+            case events.Vouched():
+                self.doubt, self.vouched = None, True
+            case events.Hindered():
+                self.hindered = record
+            case events.WentOn():
+                self.unsettled_in_a_row = 0
+            case events.Stopped():
+                self._as_for_last_point = False
+
+    def _take_point(self, point: events.Point) -> None:
+        step, filling = self.step_in_hand, self.fillings[-1]
+        assert isinstance(step, Measure)
+        again = self.measured.get(point.step)
+        number = again.number if again else len(self.measured) + 1
+        excluded = again.excluded if again else None
+        self.measured[point.step] = Measured(
+            number, point, step, filling, len(filling.pours), excluded
+        )
+        timed_out = not point.settled and point.by == "rule"
+        self.unsettled_in_a_row = self.unsettled_in_a_row + 1 if timed_out else 0
+        self.doubt, self._as_for_last_point = None, True
+        self.just_resumed = self.vouched = False
+
+    def _apply_to_bench(self, record: events.Record) -> None:
+        match record, self.step_in_hand:
             case events.Connected(instruments=instruments), _:
                 self.just_resumed, self.idle_tries = bool(self.step), 0
-                self.identities |= {role: one["identity"] for role, one in instruments.items()}
-            case events.Filled(volume_mL=volume_mL), Fill(stock):
-                self.contents = Contents().plus(stock, volume_mL)
-                self._filled_s = record.time_s
-                self.step += 1
-            case events.Point() as point, _:
-                # Worked out again, since a volume may have been corrected.
-                molality = dict.fromkeys(point.molality, 0.0) | self.contents.molality
-                if point.step in self.measured:  # it has been measured again
-                    self.points.pop()
-                self.points.append(replace(point, molality=molality))
-                self.just_resumed = False
-                self.last_measured = self.contents
-                self.measured[point.step] = self.contents, point.time_s - self._filled_s
-                self.step += 1
-            case events.Repeated(), _:
-                self.step = self.points[-1].step
+                self.instruments |= instruments
+            case events.Counted(doser=doser, counter_mL=counter_mL), _:
+                self.counters_mL[doser] = counter_mL
+            case events.Refilled(), Add(stock) | Prime(stock):
+                self.drawn_mL[stock.name] = 0.0
+                self.counters_mL.clear()  # priming moves a counter
+            case events.Prepared(bath_pending=pending), Thermostat():
+                self.bath_pending, self._as_for_last_point = pending, False
+            case events.BathReady(), _:
+                self.bath_pending = False
+            case events.Fault(), _:
+                self.faults += 1
+            case events.Slept(), _:
+                self.sleeps += 1
             case events.Paused(time_s=time_s), _:
                 self._paused_at_s = time_s
             case events.Continued(time_s=time_s), _:
                 self.paused_s += time_s - self._paused_at_s
-            case events.Stopped(), _:
-                self.last_measured = None
-            case events.Prepared(), _:
-                if isinstance(step, Thermostat):
-                    self.last_measured = None
+
+    def _apply_to_plan(self, record: events.Record) -> None:
+        match record:
+            case events.Filled() | events.Point() | events.Prepared():
                 self.step += 1
+            case events.AdditionEnded(complete=True):
+                self.step += 1
+            case events.Repeated() if self.last_point:
+                self.unsettled_in_a_row = max(0, self.unsettled_in_a_row - 1)
+                self.step = self.last_point.record.step
+            case events.Adjusted(key=key, new=new):
+                self.adjusted[key] = new
+            case events.Replanned(first=first, dropped=dropped, steps=new):
+                steps = self.plan.steps
+                self.plan = replace(
+                    self.plan, steps=[*steps[:first], *new, *steps[first + dropped :]]
+                )

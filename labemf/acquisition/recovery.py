@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from labemf.acquisition import events
 from labemf.acquisition.run import Run
 from labemf.bench import BenchFault
 from labemf.bench.roles import Device
@@ -19,11 +18,14 @@ def patiently(run: Run, station: Station[_Role], action: Callable[[_Role], _Answ
     for pause_s in _PAUSES_S:
         try:
             with station.in_use() as device:
-                return action(device)
+                answer = action(device)
         except BenchFault as fault:
             if fault.lasting:
                 raise
-            run.record(events.Fault, text=str(fault))
+            run.note_fault(station.role, str(fault))
+        else:
+            run.note_answer(station.role)
+            return answer
         run.wait(pause_s)
     with station.in_use() as device:
         return action(device)

@@ -1,24 +1,40 @@
 """A run in progress: what every step needs in order to act, wait and report."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from labemf.acquisition import events
 from labemf.acquisition.controls import Controls
+from labemf.acquisition.forecasts import durations_s
 from labemf.acquisition.journal import Journal
 from labemf.acquisition.progress import Progress
-from labemf.bench import Bench
+from labemf.bench import Bench, RealClock
 from labemf.bench.roles import sleep_until
 from labemf.equilibrium import Verdict
+from labemf.equilibrium.heading import Expected
 from labemf.errors import RunStopped
-from labemf.protocol import Protocol
+from labemf.protocol import Equilibrium, Protocol, Thermostat
 
 _JOURNAL_PATIENCE_S = 600.0
 
 Listener = Callable[[events.Event], None]
 
 
+@dataclass(frozen=True)
+class Expectation:
+    """What the cell should read, with what it now holds. Any one of the `potentials` will do."""
+
+    potentials: Sequence[Expected]
+    last_mV: float
+    """Of the latest point that it rests on."""
+    suspects: tuple[int, ...]
+    """The steps of the points that it rests on, if nothing has borne those out yet."""
+
+
 class Run:
+    """`expect` is given the bench time. Without it, the cell's response is not checked."""
+
     def __init__(
         self,
         protocol: Protocol,
@@ -27,13 +43,23 @@ class Run:
         listeners: Sequence[Listener],
         controls: Controls,
         progress: Progress | None = None,
+        expect: Callable[[float], Expectation | None] = lambda _: None,
     ) -> None:
         self.protocol, self.bench, self.journal = protocol, bench, journal
         self.listeners, self.controls = list(listeners), controls
         self.progress = progress or journal.progress()
         self.bench_text = journal.header.bench_text
+        self.expect = expect
         self.monitor_due_s = self.idle_sample_due_s = 0.0
-        self._journal_held = False
+        self.probe_offset_C = 0.0
+        """What was taken off the latest temperature of a probe."""
+        self.cell_unseen = bool(self.progress.fillings)
+        """Whether the run was resumed, and nothing has shown since what is in the cell."""
+        self.counted_at: dict[str, int] = {}
+        """By role, a doser's number of connections when its counter was last compared."""
+        self._failing: set[str] = set()
+        self._journal_held, self._restorations = False, 0
+        self._forecast: tuple[float, list[float]] | None = None  # when made, and by step
         self._zero_s = bench.clock.now_s() - journal.last_time_s()
         bench.traffic.folder = journal.folder
 
@@ -41,15 +67,37 @@ class Run:
     def time_s(self) -> float:
         return self.bench.clock.now_s() - self._zero_s
 
+    @property
+    def rule(self) -> Equilibrium:
+        """The protocol's [equilibrium], with any changes since."""
+        changed = self.progress.adjusted.keys() & Equilibrium.model_fields.keys()
+        update = {key: self.progress.adjusted[key] for key in changed}
+        rule = self.protocol.equilibrium
+        return rule.model_copy(update=update) if update else rule
+
     def record(self, kind: type[events.Record], **fields: Any) -> None:
         self.emit(kind(self.time_s, self.progress.step, **fields))
+
+    def note_fault(self, role: str, text: str) -> None:
+        """An instrument has failed."""
+        self._failing.add(role)
+        self.record(events.Fault, text=text, role=role)
+
+    def note_answer(self, role: str) -> None:
+        """An instrument has answered, which ends any fault of its."""
+        if role in self._failing:
+            self._failing.remove(role)
+            self.record(events.Recovered, role=role)
 
     def emit(self, event: events.Event) -> None:
         """To the journal first: nothing is shown that is not saved."""
         if not isinstance(event, events.Status):
             self._save(event)
         if isinstance(event, events.Record):
+            step = self.progress.step
             self.progress.apply(event)
+            if self.progress.step != step or isinstance(event, events.BathReady | events.Replanned):
+                self._forecast = None
         for listener in self.listeners:
             listener(event)
 
@@ -70,14 +118,21 @@ class Run:
 
     def show(self, temperature_C: float | None = None, verdict: Verdict | None = None) -> None:
         now_s, progress = self.time_s, self.progress
+        if self._forecast is None:
+            in_hand_s, *later_s = durations_s(progress, self.rule)
+            self._forecast = now_s, [in_hand_s, sum(later_s)]
+        step = progress.plan.steps[progress.step]
+        if progress.awaits_bath:
+            step = Thermostat(progress.bath_C or 0.0)
+        began_s, (in_hand_s, rest_s) = self._forecast
         self.emit(
             events.Status(
                 time_s=now_s,
                 step=progress.step,
-                do=progress.plan.steps[progress.step].do,
-                text=str(progress.plan.steps[progress.step]),
-                time_left_s=progress.time_left_s(now_s),
-                points_done=len(progress.points) - (progress.step in progress.measured),
+                do=step.do,
+                text=str(step),
+                time_left_s=max(0, began_s + in_hand_s - now_s) + rest_s,
+                points_done=len(progress.measured) - (progress.step in progress.measured),
                 points=progress.plan.points,
                 can_repeat=progress.can_repeat,
                 temperature_C=temperature_C,
@@ -87,10 +142,26 @@ class Run:
 
     def wait(self, seconds: float) -> None:
         def attend() -> None:
+            self.notice_mishaps()
             self.save_notes()
             self.controls.raise_if_stopping()
 
         sleep_until(self.bench.clock, self.bench.clock.now_s() + seconds, attend)
+
+    def notice_mishaps(self) -> None:
+        """Record what has befallen the computer: a sleep, or a journal that was moved away."""
+        if isinstance(clock := self.bench.clock, RealClock):
+            for seconds, counted in zip(clock.standstills_s(), (False, True), strict=True):
+                if seconds:
+                    self.record(events.Slept, seconds=seconds, in_bench_time=counted)
+        if self.journal.restorations > self._restorations:
+            self._restorations = self.journal.restorations
+            text = (
+                f"The journal was moved or replaced in mid-run. It is whole again in "
+                f"{self.journal.folder}, where the run goes on. Any other copy is out of date."
+            )
+            self.record(events.Warned, text=text)
+            self.bench.notify(text)
 
     def save_notes(self) -> None:
         while self.controls.notes:

@@ -9,6 +9,7 @@ from labemf.acquisition.recovery import patiently
 from labemf.acquisition.run import Run
 from labemf.bench import BenchFault
 from labemf.bench.roles import Meter
+from labemf.bench.schema import MeterEntry
 from labemf.bench.station import Station
 
 _SURROUNDINGS_EVERY_S, _LOST_MONITOR_EVERY_S = 20.0, 600.0
@@ -22,6 +23,8 @@ def samples(run: Run, voltmeter: Station[Meter]) -> Iterator[events.Sample]:
         if beat_s - surroundings_at_s >= _SURROUNDINGS_EVERY_S:
             surroundings_at_s, surroundings = beat_s, _surroundings(run)
         reading = patiently(run, voltmeter, lambda meter: meter.measure())
+        if reading.temperature_C is not None and run.bench.file.voltmeter.probe:
+            surroundings["probe_C"] = _probe_C(run, reading.temperature_C, run.bench.file.voltmeter)
         sample = events.Sample(
             run.time_s,
             run.progress.step,
@@ -31,8 +34,14 @@ def samples(run: Run, voltmeter: Station[Meter]) -> Iterator[events.Sample]:
         )
         run.emit(sample)
         yield sample
-        run.wait(beat_s + run.protocol.equilibrium.interval_s - run.time_s)
+        run.wait(beat_s + run.rule.interval_s - run.time_s)
         hold_while_paused(run)
+
+
+def _probe_C(run: Run, read_C: float, meter: MeterEntry) -> float:
+    """Less the bench file's offset, or the one that was set during the run."""
+    run.probe_offset_C = run.progress.adjusted.get("probe_offset_C", meter.probe_offset_C)
+    return read_C - run.probe_offset_C
 
 
 def _surroundings(run: Run) -> dict[str, float | None]:
@@ -46,8 +55,10 @@ def _surroundings(run: Run) -> dict[str, float | None]:
                 reading = monitor.measure()
         except BenchFault as fault:
             run.monitor_due_s = run.time_s + _LOST_MONITOR_EVERY_S
-            run.record(events.Fault, text=f"{fault} The run goes on without it.")
+            run.note_fault(bench.monitor.role, f"{fault} The run goes on without it.")
         else:
+            run.note_answer(bench.monitor.role)
             values |= {"monitor_mV": reading.E_mV, "pH": reading.pH}
-            values["probe_C"] = reading.temperature_C if bench.file.monitor.probe else None
+            if reading.temperature_C is not None and bench.file.monitor.probe:
+                values["probe_C"] = _probe_C(run, reading.temperature_C, bench.file.monitor)
     return values

@@ -88,7 +88,7 @@ def assess(
 ) -> Assessment:
     """Of one series. One that is `calibrating` has its slope fitted, against a known γ±."""
     sizes, first, molality = readings[0].setup.sizes, readings[0], molalities(readings)
-    ln_activity, ln_gamma_per_ln_I = _roughly_known(readings, salt)
+    ln_activity, ln_gamma_per_ln_I = roughly_known(readings, salt)
     E_mV, used = potentials_mV(readings), np.array([reading.used for reading in readings])
     off_mV = E_mV - slope.mV * ln_activity
     response_mV = (E_mV - np.median(off_mV))[:, None]  # S ln a, as it was measured
@@ -99,7 +99,7 @@ def assess(
     effects = [
         *(Effect(SLOPE, u * response_mV, cause, "slope") for cause, u in slope.shares.items()),
         Effect(SLOPE_BY_SERIES, sizes.slope_by_series * response_mV, None, "slope"),
-        *_of_E0(history, sizes),
+        *of_E0(history, sizes),
         Effect(RELAXATION, relaxation_mV[:, None]),
         Effect(TEMPERATURE, sizes.temperature_C * per_K_mV, first.source),
         Effect(TEMPERATURE, off_C[:, None] * per_K_mV),
@@ -136,7 +136,7 @@ def not_assessed(sizes: Sequence[Size]) -> list[str]:
     return [size.source for size in sizes if size.origin == "not assessed"]
 
 
-def _roughly_known(readings: Sequence[Reading], salt: str) -> tuple[Array, Array]:
+def roughly_known(readings: Sequence[Reading], salt: str) -> tuple[Array, Array]:
     """ln a with the pure salt's γ± at the same ionic strength, and d ln γ±/d ln I."""
     molality, sensed = molalities(readings), thermo.parse_salt(salt)
     alone = thermo.ionic_strength(molality) / sensed.ionic_strength_factor
@@ -171,8 +171,8 @@ def _own_and_relaxation_mV(
     return np.array(own_mV), np.array(shared_mV)
 
 
-def _of_E0(history: History, sizes: Uncertainties) -> list[Effect]:
-    """Each is counted from the first reading, whose E0 is the series' E0."""
+def of_E0(history: History, sizes: Uncertainties) -> list[Effect]:
+    """The errors of E0. Each is counted from the first reading, whose E0 is the series' E0."""
     filling, time_h, first = history.fillings, history.hours, history.order[0]
     in_filling = (filling[:, None] == np.unique(filling)).astype(float)
     knots = np.unique(time_h)

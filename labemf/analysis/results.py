@@ -103,5 +103,6 @@ class Results:
             "fits": [one.as_json() for one in self.fits],
             "checks": [check.as_json() for check in self.checks],
             "notes": [],
+            "interruptions": [],
             "warnings": self.warnings,
         }

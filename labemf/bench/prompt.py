@@ -7,7 +7,14 @@ from typing import Any, Literal
 from labemf.errors import InputError
 from labemf.files.numbers import typed_number
 
-Job = Literal["thermostat", "prime", "fill", "add", "recall", "read", "thermometer", "weigh"]
+Job = Literal[
+    "thermostat", "prime", "fill", "add", "recall", "read", "thermometer", "weigh", "choose"
+]
+
+_YES = ("", "y", "yes")
+_POSSIBLE = {"recall": (0, 1e4), "read": (-2000, 2000), "thermometer": (-20, 120)}
+_PLAUSIBLY_OFF = {"mV": 15, "°C": 1}
+_PLAUSIBLE_SHARE_OFF = 0.2  # of an amount
 
 
 @dataclass(frozen=True)
@@ -25,17 +32,24 @@ class Prompt:
     in_cell_mL: float = 0.0
     confirm_only: bool = False  # the amount is an instruction, and no number is wanted back
     weighed: bool = False  # unless a number is typed, the balance will tell
+    choices: dict[str, str] = field(default_factory=dict)
+    """The words for each, by its key. The answer is its number, from 1. The last one is to stop."""
 
     @property
     def takes_number(self) -> bool:
-        return bool(self.unit) and not self.confirm_only
+        """Whether a number may be typed."""
+        return bool(self.choices) or (bool(self.unit) and not self.confirm_only)
 
     @property
     def question(self) -> str:
+        """How to answer. It has a line for each choice."""
+        if self.choices:
+            lines = [f"{n}: {words}" for n, words in enumerate(self.choices.values(), 1)]
+            return "\n".join([*lines, "Type the number:"])
         if self.must_type:
             return f"Then type the real value in {self.unit}:"
         enter = (
-            "Press Enter to take it from the balance"
+            "Press Enter to take the weight from the balance"
             if self.weighed
             else "Press Enter when that is done"
         )
@@ -44,13 +58,23 @@ class Prompt:
         )
 
     def answer_from(self, typed: str) -> float | None:
-        """Typing nothing confirms the amount, or leaves it to the balance."""
-        typed = typed.strip().removesuffix(self.unit)
-        if not self.takes_number or not (typed or self.must_type):
+        """Typing nothing, or yes, confirms the amount or leaves it to the balance."""
+        if self.choices:
+            if (number := typed_number(typed)) not in range(1, len(self.choices) + 1):
+                raise InputError(f"Type a number from 1 to {len(self.choices)}.")
+            return number
+        if typed.strip().lower() in _YES and not self.must_type:
             return self.amount if self.takes_number and not self.weighed else None
-        if not self._is_possible(value := typed_number(typed)):
+        if not self.takes_number:
+            raise InputError("Only Enter or yes confirms that it is done.")
+        if not self.is_possible(value := typed_number(typed.strip().removesuffix(self.unit))):
             raise InputError(f"That is not a possible value in {self.unit}.")
         return value
+
+    def chosen(self, answer: float | None) -> str:
+        """The key of a choice. An answer that names none is taken as the last, which is to stop."""
+        keys = list(self.choices)
+        return keys[int(answer) - 1] if answer and answer in range(1, len(keys)) else keys[-1]
 
     def doubt(self, value: float | None) -> str | None:
         """The question to ask before an unlikely answer is believed."""
@@ -58,15 +82,15 @@ class Prompt:
             return None
         return f"{value:g} {self.unit} is far from {self.amount:g}. Is it right?"
 
-    def _is_possible(self, value: float) -> bool:
+    def is_possible(self, value: float) -> bool:
+        """Whether it can be the answer at all."""
         if self.job in ("fill", "add"):
             return 0 < value < math.inf
-        low, high = {"recall": (0, 1e4), "read": (-2000, 2000), "thermometer": (-20, 120)}.get(
-            self.job, (-1e5, 1e5)
-        )
+        low, high = _POSSIBLE.get(self.job, (-1e5, 1e5))
         return low <= value <= high
 
     def _is_plausible(self, value: float) -> bool:
         if self.amount is None or (self.job == "recall" and value <= self.amount):
             return True
-        return abs(value - self.amount) <= {"mV": 15, "°C": 1}.get(self.unit, 0.2 * self.amount)
+        allowed = _PLAUSIBLY_OFF.get(self.unit, _PLAUSIBLE_SHARE_OFF * self.amount)
+        return abs(value - self.amount) <= allowed

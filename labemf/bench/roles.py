@@ -7,6 +7,8 @@ from typing import Any, Protocol
 from labemf.bench.prompt import Prompt
 from labemf_drivers import Measurement
 
+_STANDSTILL_S = 5.0  # less may be a busy computer, or a correction of its clock
+
 
 class Device(Protocol):
     identity: str
@@ -68,11 +70,29 @@ class RealClock:
 
     longest_nap_s = 0.1
 
+    def __init__(self) -> None:
+        self._wall_ahead_s = time.time() - time.monotonic()
+        self._overslept_s = 0.0
+
     def now_s(self) -> float:
         return time.monotonic()
 
     def sleep(self, seconds: float) -> None:
+        due_s = time.monotonic() + seconds
         time.sleep(seconds)
+        if (late_s := time.monotonic() - due_s) > _STANDSTILL_S:
+            self._overslept_s += late_s
+
+    def standstills_s(self) -> tuple[float, float]:
+        """For how long the computer has stood still since this was last asked.
+
+        The first figure is the time that `now_s` missed, as in sleep on Linux and macOS. The second
+        is the time that it counted, as on Windows.
+        """
+        before_s, self._wall_ahead_s = self._wall_ahead_s, time.time() - time.monotonic()
+        missed_s = self._wall_ahead_s - before_s
+        counted_s, self._overslept_s = self._overslept_s, 0.0
+        return missed_s if missed_s > _STANDSTILL_S else 0.0, counted_s
 
 
 def role_name(role: str, index: int) -> str:

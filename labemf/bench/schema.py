@@ -66,8 +66,9 @@ class Entry(_Port):
         return drivers_for(self.kind)[self.driver](self.address, **hooks, **options)
 
 
-class MonitorEntry(Entry):
+class MeterEntry(Entry):
     probe: bool = Field(True, title="Its probe is in the cell")
+    probe_offset_C: float = Field(0.0, ge=-5, le=5, title="Its probe reads too high by")
 
 
 class BathEntry(Entry):
@@ -103,8 +104,8 @@ class Served(Section):
 
 
 class BenchFile(Section):
-    voltmeter: Entry
-    monitor: MonitorEntry | None = None
+    voltmeter: MeterEntry
+    monitor: MeterEntry | None = None
     bath: BathEntry
     doser: Annotated[list[DoserEntry], ONE_OR_MANY, Field(min_length=1)]
     balance: BalanceEntry | None = None

@@ -129,6 +129,8 @@ class SimulatedBench:
     def ask(self, prompt: Prompt, _meanwhile: object = None) -> float | None:
         liquid = _label(prompt)
         with self._server.paused():
+            if keys := list(prompt.choices):
+                return keys.index(self._rig.choose(keys, prompt.molality, prompt.in_cell_mL)) + 1
             done = self._rig.do(prompt.job, prompt.amount, prompt.unit, liquid, prompt.in_cell_mL)
         return None if prompt.weighed else done
 

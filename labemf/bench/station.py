@@ -23,6 +23,11 @@ class BenchFault(RunStopped):
         """Whether it needs a person, so that trying again is pointless or unsafe."""
         return isinstance(self.__cause__, BathAlarm | SourceOn)
 
+    @property
+    def is_another_instrument(self) -> bool:
+        """Whether it works, but is not the one that the run began with."""
+        return isinstance(self.__cause__, WrongInstrument)
+
 
 class Station(Generic[_Role]):
     """After a fault its next use connects and sets up afresh, which gets the replies in step."""
@@ -34,6 +39,10 @@ class Station(Generic[_Role]):
         self._interrupt, self._interrupted = interrupt, False
         self.identity: str | None = None
         """Once known, no other instrument is accepted in its place."""
+        self.serial = ""
+        """Likewise, for an instrument that tells its serial number apart from its identity."""
+        self.connections = 0
+        """How often it has been set up."""
         self.restore: Callable[[_Role], None] = lambda _device: None
         """What else to do after each set-up."""
         self._device: _Role | None = None
@@ -106,10 +115,14 @@ class Station(Generic[_Role]):
             if device.identity != first:
                 raise BadReply(device.identity, f"the same identity as before, {first!r}")
             self.identity = first
-        if device.identity != self.identity:
-            raise WrongInstrument(
-                f"it is {device.identity!r}, but the run began with {self.identity!r}",
-                "Connect that one again.",
-            )
+        serial = getattr(device, "serial", "")
+        self.serial = self.serial or serial
+        for found, known in ((device.identity, self.identity), (serial, self.serial)):
+            if found and found != known:
+                raise WrongInstrument(
+                    f"it is {found!r}, but the run began with {known!r}",
+                    "Connect that one again. Two instruments may have swapped their ports.",
+                )
+        self.connections += 1
         self.restore(device)
         return device

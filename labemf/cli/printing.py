@@ -101,6 +101,8 @@ def run_result(result: "RunResult", as_json: bool) -> None:
         emit(result.as_json())
     else:
         _in_words(result, result.notes)
+        if result.interruptions:
+            print("\nInterruptions", *result.interruptions, sep="\n  ")
         took = f"{words.duration(result.bench_time_s)} at the bench, {result.samples} samples"
         print(f"\n{took}. The journal is in {result.folder}")
     warn(result.warnings)

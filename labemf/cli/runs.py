@@ -73,13 +73,29 @@ def resume(
 def correct(
     folder: Folder,
     step: Annotated[int, typer.Option(help="Its number, as the run showed it.")],
-    value: Annotated[float, typer.Option(help="In mL, or mV for a reading.", callback=finite)],
     reason: Annotated[str, typer.Option(help="Kept in the journal, with the old value.")],
+    amount: Annotated[
+        float | None,
+        typer.Option(help="In the unit that was typed or counted: g, mL or mV.", callback=finite),
+    ] = None,
+    sure: Annotated[bool, typer.Option("--sure", help="Take an unlikely amount too.")] = False,
+    value: Annotated[
+        float | None,
+        typer.Option(help="In place of --amount: always in mL, or mV.", callback=finite),
+    ] = None,
 ) -> None:
-    """Put right a value that was typed during a run."""
+    """Put right an amount, or a potential that was typed."""
     from labemf import runs
+    from labemf.cli import printing
 
-    print(f"Step {step}: {runs.correct(folder, step, value, reason):g} is now {value:g}.")
+    if amount is not None and value is None:
+        done = runs.correct_amount(folder, step, amount, reason, sure=sure)
+        print(f"Step {step}: {done.old:g} {done.unit} is now {done.new:g} {done.unit}.")
+    elif value is not None and amount is None:
+        old = runs.correct(folder, step, value, reason, warn=lambda text: printing.warn([text]))
+        print(f"Step {step}: {old:g} is now {value:g}.")
+    else:
+        raise InputError("labemf correct: give the right value as --amount, and no --value.")
 
 
 def _drive(

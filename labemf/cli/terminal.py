@@ -10,6 +10,7 @@ from rich.live import Live
 from rich.text import Text
 
 from labemf.acquisition import Controls, events
+from labemf.acquisition.remarks import warning_in
 from labemf.bench import Prompt
 from labemf.errors import InputError, RunStopped
 from labemf.report import words
@@ -55,8 +56,8 @@ class Terminal:
                     self.say("  " + " | ".join(self._status_lines()))
             case events.Point() if self._status:
                 self.say(words.of_point(event, self._status.points_done + 1))
-            case events.Warned() | events.Fault():
-                self.say(f"Warning: {event.text}")
+            case events.Record() if warning := warning_in(event):
+                self.say(f"Warning: {warning}")
 
     def ask(self, prompt: Prompt, _meanwhile: object = None) -> float | None:
         self._show_live(False)

@@ -16,6 +16,7 @@ class State(StrEnum):
     OVERFLOW = "input open or over range"
     STUCK = "input stuck"
     NO_RESPONSE = "no response to the addition"
+    UNEXPECTED = "not as expected"
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Literal
 
 from labemf import thermo
 
 _SOLID = 1e9  # mol/kg
+
+Unit = Literal["mL", "g"]
+"""Of an amount of a stock. Grams are as a balance shows them."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,10 @@ class Stock:
     def weighs_g_per_mL(self) -> float:
         """What a balance shows: air of 0.0012 g/mL buoys up the liquid and the steel weights."""
         return (self.density_g_per_mL - 0.0012) / (1 - 0.0012 / 8.0)
+
+    def per_mL(self, unit: Unit) -> float:
+        """How much a mL of the mass balance is in that unit."""
+        return self.weighs_g_per_mL if unit == "g" else 1.0
 
     @cached_property
     def solvent_kg_per_mL(self) -> float:

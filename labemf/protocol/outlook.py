@@ -41,7 +41,7 @@ class Appointment:
 
 def timetable(protocol: Protocol, plan: Plan) -> tuple[list[Appointment], float]:
     """When each step is likely to begin, and when the last will end."""
-    seconds = (_expected_s(step, protocol.equilibrium) for step in plan.steps)
+    seconds = (expected_s(step, protocol.equilibrium) for step in plan.steps)
     *starts_s, total_s = accumulate(seconds, initial=0.0)
     steps = zip(starts_s, plan.steps, strict=True)
     return [Appointment(at_s, _by_hand(step), str(step)) for at_s, step in steps], total_s
@@ -51,8 +51,8 @@ def _by_hand(step: Step) -> bool:
     return isinstance(step, Fill | Prime) or (isinstance(step, Add) and step.stock.is_solid)
 
 
-def _expected_s(step: Step, equilibrium: Equilibrium) -> float:
-    """For good electrodes and a motor burette at 20 mL/min."""
+def expected_s(step: Step, equilibrium: Equilibrium) -> float:
+    """How long a step takes, for good electrodes and a motor burette at 20 mL/min."""
     match step:
         case Measure():
             minutes = equilibrium.wait_min if equilibrium.rule == "fixed-wait" else 15

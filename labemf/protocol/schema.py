@@ -59,6 +59,7 @@ class Cell(Section):
 class Equilibrium(Section):
     drift_mV_per_min: Positive = Field(0.01, title="Drift limit")
     max_wait_min: Positive = Field(60.0, title="Longest wait")
+    max_unsettled: int = Field(2, ge=1, title="Unsettled points in a row")
     interval_s: float = Field(2.0, ge=0.1, le=30, title="Between readings")
     temperature_tolerance_C: Positive = 0.1
     rule: Literal["drift", "fixed-wait", "change"] = "drift"

@@ -6,7 +6,8 @@
 
 from labemf.acquisition import Controls
 from labemf.bench.simulated import Simulation
-from labemf.runs.amending import correct, exclude
+from labemf.runs.amending import correct, correct_amount, exclude
+from labemf.runs.interruptions import Interruption
 from labemf.runs.journal_readings import readings
 from labemf.runs.outputs import export, frames, report
 from labemf.runs.rehearsal import rehearse
@@ -18,11 +19,13 @@ from labemf.runs.syncing import sync
 
 __all__ = [
     "Controls",
+    "Interruption",
     "RunResult",
     "Simulation",
     "Streamer",
     "analyse",
     "correct",
+    "correct_amount",
     "exclude",
     "export",
     "frames",

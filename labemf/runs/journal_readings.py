@@ -1,21 +1,27 @@
 """A run's journal as readings for the analysis."""
 
 import dataclasses
+import math
 import tomllib
 from collections.abc import Sequence
-from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
 from labemf import thermo
 from labemf.acquisition import Journal, Progress, events
-from labemf.acquisition.corrections import corrected
+from labemf.acquisition.fillings import Filling, Measured
+from labemf.acquisition.run import Expectation
 from labemf.analysis import Portion, Preparation, Reading, Setup
+from labemf.analysis.prediction import predict
+from labemf.equilibrium import State
+from labemf.equilibrium.heading import Expected, still_to_relax_mV
 from labemf.protocol import Contents, Measure, Protocol, parse_protocol
 from labemf.protocol.schema import WeighedSolid
+from labemf.runs.interruptions import Interruptions
 from labemf.thermo.mixture import Mixture
 
-_CLOCKS_MAY_DIFFER_S = 5.0  # between two records, without the computer having stopped or slept
+_IN_DOUBT = "it does not agree with the solution after it, and either may be wrong"
+_AMENDING = events.Corrected | events.Excluded | events.Replanned | events.Doubted
 
 
 def readings(folder: str | Path) -> list[Reading]:
@@ -31,66 +37,93 @@ class JournalReadings:
         self.journal, self.protocol = journal, parse_protocol(journal.header.protocol_text)
         self.progress = Progress(journal.header.plan)
         self.records: list[events.Record] = []
-        self._lost_s = 0.0  # which bench time leaves out: stops, and a computer's sleep
-        self._last: tuple[float, datetime] | None = None  # bench time and UTC
-        self._clock_ahead_s: float | None = None  # of bench time
-        self._filling, self._filled_s = 0, 0.0
-        self._before: dict[str, float] = {}
+        self.interruptions = Interruptions(journal.header.simulated)
+        self._elapsed_s: dict[int, float] = {}  # by the step of a filling or of a point
+        self._readings: dict[int, Reading] = {}  # by step
+        self._suspects: tuple[int, ...] = ()
 
     def catch_up(self) -> list[Reading]:
-        """The readings that are new since the last call. One measured again keeps its number.
-
-        A run is amended only while it stands still, so the first call meets every amendment.
-        """
-        new = corrected(self.journal.records()[len(self.records) :])
+        """The readings that are new or changed since the last call, each under its own number."""
+        new = self.journal.records()[len(self.records) :]
         written_at = self.journal.written_at(len(self.records))
         self.records += new
-        excluded = {r.step: r.reason for r in new if isinstance(r, events.Excluded)}
-        found: dict[int, Reading] = {}
         for record, utc in zip(new, written_at, strict=False):
-            elapsed_s = self._elapsed_s(record, utc)
-            if isinstance(record, events.Filled):
-                self._filling, self._filled_s = self._filling + 1, elapsed_s
-                self._before = self.progress.contents.molality
+            self.interruptions.note(record, utc)
             self.progress.apply(record)
-            if isinstance(record, events.Point):
-                reading = self._reading(elapsed_s, excluded.get(record.step))
-                found[reading.number] = reading
-        return list(found.values())
+            if isinstance(record, events.Filled | events.Point):
+                self._elapsed_s[record.step] = record.time_s + self.interruptions.lost_s
+        measured, doubt = self.progress.measured, self.progress.doubt
+        steps = {record.step for record in new if isinstance(record, events.Point)}
+        if self._suspects or any(isinstance(record, _AMENDING) for record in new):
+            steps = set(measured)
+        self._suspects = doubt.suspects if doubt else ()
+        self._readings |= {step: self._reading(measured[step]) for step in sorted(steps)}
+        return [self._marked(step) for step in sorted(steps)]
 
-    def _elapsed_s(self, record: events.Record, utc: datetime) -> float:
-        """Lost time shows in a real run's UTC, and in a simulated bench's own clock."""
-        lost_s = 0.0
-        if not self.journal.header.simulated and self._last:
-            lost_s = (utc - self._last[1]).total_seconds() - (record.time_s - self._last[0])
-        elif isinstance(record, events.Connected) and record.clock_s is not None:
-            ahead_s = record.clock_s - record.time_s
-            lost_s = 0 if self._clock_ahead_s is None else ahead_s - self._clock_ahead_s
-            self._clock_ahead_s = ahead_s
-        if lost_s > _CLOCKS_MAY_DIFFER_S:
-            self._lost_s += lost_s
-        self._last = record.time_s, utc
-        return record.time_s + self._lost_s
+    def expect(self, time_s: float) -> Expectation | None:
+        """What the cell should read at that bench time, if it holds what the journal says."""
+        self.catch_up()
+        progress = self.progress
+        ahead = (s for s in progress.plan.steps[progress.step :] if isinstance(s, Measure))
+        if not progress.fillings or not (step := next(ahead, None)):
+            return None
+        filling, elapsed_s = progress.fillings[-1], time_s + self.interruptions.lost_s
+        now = self._solution(step, filling, filling.contents(), elapsed_s)
+        return self._expectation(now, before=progress.step)
 
-    def _reading(self, elapsed_s: float, excluded: str | None) -> Reading:
-        point, contents, header = (
-            self.progress.points[-1],
-            self.progress.contents,
-            self.journal.header,
-        )
-        step = header.plan.steps[point.step]
-        assert isinstance(step, Measure)
-        measured = point.temperature_measured
+    def expected_at(self, step: int) -> Expectation | None:
+        """What the points before it expect of the point of that step."""
+        return self._expectation(self._readings[step], before=step)
+
+    def _expectation(self, now: Reading, before: int) -> Expectation | None:
+        earlier = {step: reading for step, reading in self._readings.items() if step < before}
+        measured = self.progress.measured.values()
+        surprises = [one.number for one in measured if one.record.state is State.UNEXPECTED]
+        if not (found := predict([*map(_as_at_equilibrium, earlier.values())], now, surprises)):
+            return None
+        suspects = tuple(step for step, r in earlier.items() if r.number in found.unconfirmed)
+        potentials = [Expected(E_mV, found.u_mV) for E_mV in found.potentials_mV]
+        return Expectation(potentials, found.last_mV, suspects)
+
+    def _marked(self, step: int) -> Reading:
+        reading = self._readings[step]
+        in_doubt = step in self._suspects and reading.excluded is None
+        return dataclasses.replace(reading, excluded=_IN_DOUBT) if in_doubt else reading
+
+    def _solution(
+        self, step: Measure, filling: Filling, contents: Contents, elapsed_s: float
+    ) -> Reading:
+        """A reading of those contents, with all but its potential."""
+        header, earlier = self.journal.header, self.progress.fillings[: filling.number - 1]
+        open_s = elapsed_s - self._elapsed_s[filling.pours[0].step]
+        before = earlier[-1].contents().molality if earlier else {}
         return Reading(
-            molality=point.molality,
+            molality=dict.fromkeys(step.molality, 0.0) | contents.molality,
+            E_mV=math.nan,
+            temperature_C=step.temperature_C,
+            simulated=header.simulated,
+            series=step.series,
+            curve=step.curve,
+            solvent=_with_its_temperature(contents.solvent, self.protocol),
+            source=header.id,
+            group=step.group,
+            filling=filling.number,
+            elapsed_s=elapsed_s,
+            preparation=Preparation(_portions(contents), open_s, before),
+            setup=self._setup,
+            source_file=str(self.journal.folder.resolve()),
+        )
+
+    def _reading(self, measured: Measured) -> Reading:
+        point, has_C = measured.record, measured.record.temperature_measured
+        elapsed_s = self._elapsed_s[point.step]
+        return dataclasses.replace(
+            self._solution(measured.step, measured.filling, measured.contents, elapsed_s),
             E_mV=point.E_mV,
             u_E_mV=point.u_E_mV,
             temperature_C=point.temperature_C,
             settled=point.settled,
             forced=point.by == "force",
-            simulated=header.simulated,
-            series=step.series,
-            curve=step.curve,
             time_s=point.time_s,
             drift_mV_per_min=point.drift_mV_per_min,
             wait_s=point.wait_s,
@@ -98,18 +131,9 @@ class JournalReadings:
             state=str(point.state),
             rule=dataclasses.asdict(point.criterion),
             channels_mV=point.channels_mV,
-            aim_C=step.temperature_C,
-            solvent=_with_its_temperature(contents.solvent, self.protocol),
-            excluded=excluded,
-            source=header.id,
-            number=len(self.progress.points),
-            group=step.group,
-            filling=self._filling,
-            elapsed_s=elapsed_s,
-            temperature_measured=self._had_a_thermometer(point) if measured is None else measured,
-            preparation=Preparation(_portions(contents), elapsed_s - self._filled_s, self._before),
-            setup=self._setup,
-            source_file=str(self.journal.folder.resolve()),
+            excluded=measured.excluded,
+            number=measured.number,
+            temperature_measured=self._had_a_thermometer(point) if has_C is None else has_C,
         )
 
     @cached_property
@@ -139,6 +163,15 @@ class JournalReadings:
     @cached_property
     def _steps_with_a_temperature(self) -> set[int]:
         return self.journal.steps_ending_with_a_temperature()
+
+
+def _as_at_equilibrium(reading: Reading) -> Reading:
+    """One that was still moving is that much more uncertain."""
+    drift, limit = reading.drift_mV_per_min or 0, (reading.rule or {})["drift_mV_per_min"]
+    if reading.settled and abs(drift) <= limit:
+        return reading
+    left_mV = still_to_relax_mV(drift, reading.wait_s or 0)
+    return dataclasses.replace(reading, u_E_mV=math.hypot(reading.u_E_mV or 0, left_mV))
 
 
 def _portions(contents: Contents) -> tuple[Portion, ...]:

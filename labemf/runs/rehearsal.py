@@ -6,9 +6,9 @@ from pathlib import Path
 
 from labemf import thermo
 from labemf.acquisition import Controls, Journal, Listener, Progress, Run, events
-from labemf.acquisition.corrections import corrected
 from labemf.acquisition.liquids import prompt_about
 from labemf.bench import Operator, Prompt
+from labemf.bench.prompt import Job
 from labemf.bench.simulated import SimulatedBench, Simulation
 from labemf.protocol import Plan, Prime, Protocol, parse_protocol
 from labemf.runs.results import RunResult
@@ -84,11 +84,11 @@ def rebuilt_bench(journal: Journal, progress: Progress, controls: Controls) -> S
     """A rehearsal's simulator ended with its process: the same cell, filled as the journal says."""
     header = journal.header
     simulation = Simulation.of(header.simulation or {}, str(journal.folder))
-    bench = simulated_bench(parse_protocol(header.protocol_text), header.plan, simulation)
+    bench = simulated_bench(parse_protocol(header.protocol_text), progress.plan, simulation)
     if simulation.depends_on_history:
         for prompt in _preparations(progress):
             bench.redo(prompt, at_s=0.0)
-        _pour_all_again(bench, journal)
+        _pour_all_again(bench, progress)
     else:
         for prompt in _preparations(progress):
             bench.ask(prompt)
@@ -106,20 +106,13 @@ def _preparations(progress: Progress) -> list[Prompt]:
     return prompts + [prompt_about(step.stock, "prime") for step in primed[-1:]]
 
 
-def _pour_all_again(bench: SimulatedBench, journal: Journal) -> None:
+def _pour_all_again(bench: SimulatedBench, progress: Progress) -> None:
     """Every filling and addition at its time, so that the cell draws and loses what it did."""
-    progress = Progress(journal.header.plan)
-    for record in corrected(journal.records()):
-        before = progress.contents
-        progress.apply(record)
-        if progress.contents is before or not progress.contents.pours:
-            continue
-        *earlier, (stock, volume_mL) = progress.contents.pours
-        prompt = prompt_about(stock, "add" if earlier else "fill", amount=volume_mL)
-        if isinstance(record, events.AdditionEnded) and record.by == "balance":
-            # The journal has it as a volume, by a density that the cell may not share.
-            prompt = replace(prompt, amount=volume_mL * stock.weighs_g_per_mL, unit="g")
-        bench.redo(prompt, record.time_s)
+    for filling in progress.fillings:
+        for pour in filling.pours:
+            job: Job = "fill" if pour is filling.pours[0] else "add"
+            prompt = prompt_about(pour.stock, job, amount=pour.amount, unit=pour.unit)
+            bench.redo(prompt, pour.time_s)
 
 
 def simulated_bench(

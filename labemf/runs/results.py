@@ -1,7 +1,7 @@
 """A run's results: those of its readings, and what only its journal knows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,8 +10,12 @@ import numpy as np
 
 from labemf import analysis, thermo
 from labemf.acquisition import Journal, events
+from labemf.acquisition.remarks import warning_in
 from labemf.analysis import Harned, Reduced, Results, Settings
+from labemf.runs.interruptions import Interruption
 from labemf.runs.journal_readings import JournalReadings
+
+_BRIEF_S = 60.0  # a shorter stop or pause does nothing to a cell, and is listed without a warning
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +32,8 @@ class RunResult(Results):
     samples: int
     notes: list[events.Noted]
     truths: list[events.Truth]
+    interruptions: list[Interruption] = field(default_factory=list)
+    """Its stops, pauses and faults, and the computer's sleeps."""
 
     def truth_of(self, point: Reduced) -> events.Truth | None:
         """What was really in the simulated cell."""
@@ -73,6 +79,7 @@ class RunResult(Results):
             "bench_time_s": self.bench_time_s,
             "samples": self.samples,
             "notes": [{"time_s": note.time_s, "text": note.text} for note in self.notes],
+            "interruptions": [asdict(one) | {"text": str(one)} for one in self.interruptions],
         }
 
 
@@ -92,13 +99,13 @@ def with_journal(results: Results, run: JournalReadings) -> RunResult:
     """The results of a run's readings, with the run's own history."""
     journal, records, complete = run.journal, run.records, run.progress.complete
     header, protocol = journal.header, run.protocol
-    warnings = _warnings_in(records) + results.warnings
+    warnings = _warnings_in(records) + _of_breaks(run.interruptions.found) + results.warnings
     in_a_mixed_solvent = any(point.reading.solvent.mass_fraction for point in results.points)
     if header.simulated and (protocol.neutral or in_a_mixed_solvent):
         warnings.append("The simulator's neutral solutes and mixed solvents are synthetic.")
     stops = [record.reason for record in records if isinstance(record, events.Stopped)]
     connections = (record for record in records if isinstance(record, events.Connected))
-    of_readings = {field.name: getattr(results, field.name) for field in fields(Results)}
+    of_readings = {one.name: getattr(results, one.name) for one in fields(Results)}
     of_readings |= {
         "title": protocol.title,
         "salt": protocol.cell.salt,
@@ -122,6 +129,7 @@ def with_journal(results: Results, run: JournalReadings) -> RunResult:
         samples=journal.sample_count(),
         notes=[record for record in records if isinstance(record, events.Noted)],
         truths=[record for record in records if isinstance(record, events.Truth)],
+        interruptions=list(run.interruptions.found),
     )
 
 
@@ -135,18 +143,15 @@ def _with_the_rest(model: thermo.Model, parameters: Sequence[thermo.Parameter]) 
 
 
 def _warnings_in(records: Sequence[events.Record]) -> list[str]:
-    warnings, faults = [], []
-    for record in records:
-        if isinstance(record, events.Warned):
-            warnings.append(record.text)
-        elif isinstance(record, events.Fault):
-            faults.append(record.text)
-        elif isinstance(record, events.Corrected):
-            change = f"from {record.old:g} to {record.new:g}"
-            warnings.append(f"Step {record.step + 1} was corrected {change}: {record.reason}")
-        elif isinstance(record, events.Repeated):
-            was = f"It had been {record.E_mV:.3f} mV."
-            warnings.append(f"Point {record.point} was measured again. {was}")
+    faults = [record.text for record in records if isinstance(record, events.Fault)]
+    others = (record for record in records if not isinstance(record, events.Fault))
+    warnings = [text for text in map(warning_in, others) if text]
     if faults:
         warnings.append(f"Faults of instruments: {len(faults)}. The last: {faults[-1]}")
     return warnings
+
+
+def _of_breaks(interruptions: Sequence[Interruption]) -> list[str]:
+    return [
+        str(one) for one in interruptions if one.kind == "sleep" or (one.length_s or 0) > _BRIEF_S
+    ]

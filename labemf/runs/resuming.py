@@ -11,6 +11,7 @@ from labemf.bench import Clock, Operator, RealClock, open_bench, parse_bench
 from labemf.errors import InputError
 from labemf.files.text import read_text
 from labemf.protocol import parse_protocol
+from labemf.runs.journal_readings import JournalReadings
 from labemf.runs.rehearsal import Trainee, note_truths, rebuilt_bench
 from labemf.runs.results import RunResult, analyse
 from labemf.runs.starting import check_roles, finish
@@ -42,8 +43,8 @@ def glances(folders: Iterable[Path]) -> list[Glance]:
                     started=datetime.fromisoformat(header.started_utc),
                     simulated=header.simulated,
                     complete=progress.complete,
-                    points_done=len(progress.points),
-                    points=header.plan.points,
+                    points_done=len(progress.measured),
+                    points=progress.plan.points,
                 )
             )
     return found
@@ -82,8 +83,9 @@ def resume(
                 f"{bench}: a run cannot move between a simulated bench and a real one."
             )
         connected = stack.enter_context(open_bench(file, clock, operator, controls.interrupt))
-        check_roles(protocol, journal.header.plan, connected)
-        run = Run(protocol, connected, journal, listeners, controls, progress)
+        check_roles(protocol, progress.plan, connected)
+        expect = JournalReadings(journal).expect
+        run = Run(protocol, connected, journal, listeners, controls, progress, expect)
         run.bench_text = text
         if simulated:
             note_truths(run, simulated)

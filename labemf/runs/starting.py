@@ -27,6 +27,7 @@ from labemf.errors import InputError
 from labemf.files.examples import shipped_or_own
 from labemf.files.text import read_text
 from labemf.protocol import Plan, Protocol, make_plan, parse_protocol
+from labemf.runs.journal_readings import JournalReadings
 from labemf.runs.results import RunResult, analyse
 
 
@@ -150,7 +151,14 @@ def new_run(
             simulation=simulation,
         )
         with Journal.create(folder, header) as journal:
-            started = Run(planned.protocol, bench, journal, listeners, controls)
+            started = Run(
+                planned.protocol,
+                bench,
+                journal,
+                listeners,
+                controls,
+                expect=JournalReadings(journal).expect,
+            )
             for warning in warnings:
                 started.record(events.Warned, text=warning)
             yield started

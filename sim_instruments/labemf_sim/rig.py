@@ -1,7 +1,7 @@
 """A cell with instruments around it, and a person who does as asked."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from labemf_sim import balances, baths, keithley_others, pumps, text_meters
@@ -17,6 +17,7 @@ from labemf_sim.settings import CellSettings
 from labemf_sim.titronic import Titronic
 
 _AIR, _WEIGHTS = 0.0012, 8.0  # g/mL
+_SAME_BY_EYE = 0.005  # relative; a balance and a counter differ by less
 _JOB_S = {"thermostat": 2400.0, "prime": 120.0, "fill": 120.0, "add": 20.0, "read": 2700.0}
 
 
@@ -36,7 +37,9 @@ class Rig:
         self.piston = Piston(self._dose, self.clock)
         self.on_balance_g = 5000.0  # the titrant's bottle
         self._in_burette: Liquid | None = None
-        self._in_cell_mL, self._open_until_s = 0.0, -math.inf
+        self._molar_mass = chemistry.molar_mass_g_per_mol
+        self._poured: list[tuple[Liquid, float]] = []  # since the refill: labels and mL
+        self._open_until_s = -math.inf
 
     def make(self, name: str, rates: Mapping[str, float]) -> tuple[Instrument, Faults]:
         instrument = MAKERS[name](self)
@@ -69,6 +72,40 @@ class Rig:
         }
         return answers[job]() if job in answers else amount
 
+    def choose(self, choices: Sequence[str], molality: Mapping[str, float], mL: float) -> str:
+        """The operator saw all that went in, and compares it with what the asker believes.
+
+        If that is wrong in a way that no choice puts right, the answer is the last: to stop.
+        """
+        surplus_mL, agrees = self._in_cell_mL - mL, self._holds(molality)
+        as_believed = agrees and abs(surplus_mL) <= _SAME_BY_EYE * mL
+        true = {
+            "go on": True,
+            "as planned": agrees,
+            "elsewhere": as_believed,
+            "into the cell": surplus_mL > 0,
+        }
+        return next((choice for choice in choices if true.get(choice)), choices[-1])
+
+    @property
+    def _in_cell_mL(self) -> float:
+        return sum(mL for _, mL in self._poured)
+
+    def _holds(self, molality: Mapping[str, float]) -> bool:
+        """Whether the labels of what was poured add up to these molalities."""
+        moles: dict[str, float] = dict.fromkeys(molality, 0.0)
+        solvent_kg = 0.0
+        for label, mL in self._poured:
+            salts_g = sum(m * self._molar_mass(salt) for salt, m in label.molality.items())
+            kg = mL * label.density_g_per_mL / (1000 + salts_g)
+            solvent_kg += kg
+            for salt, m in label.molality.items():
+                moles[salt] = moles.get(salt, 0.0) + kg * m
+        return all(
+            math.isclose(mol, solvent_kg * molality.get(salt, 0.0), rel_tol=_SAME_BY_EYE)
+            for salt, mol in moles.items()
+        )
+
     def redo(self, job: str, amount: float | None, unit: str, liquid: Liquid) -> None:
         """A job that was done before, and so takes no time."""
         if job == "thermostat":
@@ -91,7 +128,7 @@ class Rig:
         if unit == "g":
             volume_mL = amount / true_g_per_mL
             believed_mL = amount / _apparent_g_per_mL(label)
-        self._in_cell_mL = believed_mL + (0 if refill else self._in_cell_mL)
+        self._poured = [*([] if refill else self._poured), (label, believed_mL)]
         true_mL = self.cell.add(label, volume_mL, refill=refill)
         self.on_balance_g -= 0 if refill else true_mL * true_g_per_mL
         return true_mL

@@ -8,6 +8,7 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QListWidget, QProgressBar, QTabWidget, QWidget
 
 from labemf.acquisition import events
+from labemf.acquisition.remarks import warning_in
 from labemf.gui import readouts
 from labemf.gui.chart_plot import ChartPlot
 from labemf.gui.prompt import PromptCard
@@ -165,11 +166,11 @@ class RunPage(QWidget):
                     words.of_point(event, self.status.points_done + 1),
                     "good" if event.settled else "attention",
                 )
-            case events.Warned() | events.Fault():
+            case events.Record() if warning := warning_in(event):
                 if isinstance(event, events.Fault):
                     self._faulty = True
                     self.readouts.potential.set(None)
-                self._message(event.text, "attention")
+                self._message(warning, "attention")
             case events.Noted():
                 self._message(f"Note: {event.text}", "quiet")
             case events.Stopped():

@@ -1,0 +1,87 @@
+"""What has gone into the cell, filling by filling, and the points that were read in each."""
+
+from dataclasses import dataclass, field, replace
+
+from labemf.acquisition import events
+from labemf.equilibrium import State
+from labemf.protocol import Contents, Measure, Stock
+from labemf.protocol.contents import Unit
+
+
+@dataclass(frozen=True)
+class Pour:
+    """One amount of one stock, in the unit in which it was counted, weighed or typed."""
+
+    step: int
+    time_s: float
+    stock: Stock
+    amount: float
+    unit: Unit
+    by: events.Evidence
+
+    def amount_in(self, unit: Unit) -> float:
+        """In mL, a solid's is only its stand-in for the mass balance."""
+        if unit == self.unit:
+            return self.amount
+        return self.amount / self.stock.per_mL(self.unit) * self.stock.per_mL(unit)
+
+
+@dataclass(eq=False)
+class Filling:
+    """All that went in between two emptyings. The first pour is the filling itself."""
+
+    number: int
+    """From 1."""
+    pours: list[Pour] = field(default_factory=list)
+
+    def contents(self, count: int | None = None) -> Contents:
+        """After that many of its pours, or after all of them."""
+        return Contents(tuple((pour.stock, pour.amount_in("mL")) for pour in self.pours[:count]))
+
+    def at_step(self, step: int) -> list[Pour]:
+        """An addition that was cut short has several."""
+        return [pour for pour in self.pours if pour.step == step]
+
+    def correct(self, step: int, total: float, unit: Unit) -> None:
+        """Make the step's pours add up to `total`. The last of them take the change."""
+        places = [place for place, pour in enumerate(self.pours) if pour.step == step]
+        for place in places:
+            pour = self.pours[place]
+            amount = total if place == places[-1] else min(pour.amount_in(unit), total)
+            total -= amount
+            own = replace(pour, amount=amount, unit=unit).amount_in(pour.unit)
+            self.pours[place] = replace(pour, amount=own)
+
+
+@dataclass(eq=False)
+class Measured:
+    """A point, with the solution that it was read in."""
+
+    number: int
+    """From 1."""
+    record: events.Point
+    step: Measure
+    filling: Filling
+    pours: int
+    """How many of the filling's pours had gone in."""
+    excluded: str | None = None
+    """The reason why it is left out."""
+
+    @property
+    def typed(self) -> bool:
+        """Whether a person read the meter."""
+        by_eye_but_forced = self.record.by == "force" and self.record.u_relaxation_mV is None
+        return self.record.by == "operator" or (
+            by_eye_but_forced and self.record.state is State.UNEXPECTED
+        )
+
+    @property
+    def contents(self) -> Contents:
+        """With any corrections since."""
+        return self.filling.contents(self.pours)
+
+    @property
+    def point(self) -> events.Point:
+        """Its record, with the molalities that follow from `contents`."""
+        molality = dict.fromkeys(self.record.molality, 0.0) | self.contents.molality
+        return replace(self.record, molality=molality)

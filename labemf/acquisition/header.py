@@ -1,0 +1,24 @@
+"""What a journal begins with."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from labemf.protocol import Plan
+from labemf.thermo import Parameter
+
+
+@dataclass(frozen=True)
+class Header:
+    """What is known before the first step. The plan is kept, so a newer planner cannot alter it."""
+
+    id: str
+    started_utc: str
+    protocol_text: str
+    bench_text: str
+    plan: Plan
+    versions: dict[str, str]
+    simulated: bool
+    parameters: list[Parameter]
+    """The user's, on top of the Pitzer model's."""
+    simulation: dict[str, Any] | None = None
+    """Its settings, if it lived in the run's own process."""

@@ -1,0 +1,101 @@
+"""The cell is the witness: its potential must bear out what the journal says is in it."""
+
+from labemf.acquisition import events, replanning
+from labemf.acquisition.attending import ask, choose
+from labemf.acquisition.corrections import amount_at, prompt_for
+from labemf.acquisition.liquids import note_counters
+from labemf.acquisition.recovery import patiently
+from labemf.acquisition.remarks import of_doubt
+from labemf.acquisition.run import Expectation, Run
+from labemf.acquisition.sampling import samples
+from labemf.equilibrium.heading import Heading
+
+_NEXT_TO_NOTHING = 0.15  # of the expected step
+_REASON = "the potential was not as expected"
+_CHOICES = {
+    "again": "The reading was at fault, and I have put that right. Take it again.",
+    "amount": "Another amount went in, and I know how much.",
+    "refill": "Another liquid went in, or the cell was not emptied. Make this filling again.",
+    "as planned": "I have checked, and all is as planned. Go on, and mark the point.",
+}
+
+
+def look_at_cell(run: Run) -> None:
+    """Before a resumed run adds anything. A cell that is as it should be takes one reading."""
+    voltmeter = run.bench.voltmeter
+    if voltmeter and not run.progress.vouched and (expected := run.expect(run.time_s)):
+        resolution_mV = patiently(run, voltmeter, lambda meter: meter.resolution_mV)
+        heading = Heading(expected.potentials, expected.last_mV, resolution_mV)
+        for sample in samples(run, voltmeter):
+            run.show(sample.cell_C)
+            heading.add(sample.time_s, sample.E_mV, off_C(run, sample))
+            if heading.on_course or heading.is_there(sample.E_mV, resolution_mV):
+                break
+            if heading.astray:
+                inquire(run, expected, sample.E_mV)
+                return
+    run.cell_unseen = False
+
+
+def off_C(run: Run, sample: events.Sample) -> float:
+    """How far the cell is from its temperature, as far as that is known."""
+    aim_C = run.progress.bath_C
+    return 0.0 if sample.cell_C is None or aim_C is None else sample.cell_C - aim_C
+
+
+def inquire(run: Run, expected: Expectation, E_mV: float) -> None:
+    """Ask what really went in, and put the journal or the plan right. The step then starts over."""
+    nearest = min(expected.potentials, key=lambda one: abs(one.E_mV - E_mV))
+    doubt = events.Doubted(
+        run.time_s,
+        run.progress.step,
+        E_mV=E_mV,
+        expected_mV=nearest.E_mV,
+        u_mV=nearest.u_mV,
+        last_mV=expected.last_mV,
+        suspects=expected.suspects,
+    )
+    run.emit(doubt)
+    steps = list(dict.fromkeys(pour.step for pour in run.progress.pours_since_last_point()))
+    choices = {key: words for key, words in _CHOICES.items() if steps or key != "amount"}
+    cure = "Resume at a terminal to say what really went in"
+    cure += f", or use labemf correct --step {steps[-1] + 1} --amount." if steps else "."
+    match choose(run, f"{of_doubt(doubt)} {_likely_causes(run, doubt)}", choices, cure):
+        case "amount":
+            for step in steps:
+                _ask_for_amount(run, step)
+        case "refill":
+            from_step = min([run.progress.step, *doubt.suspects])
+            run.emit(replanning.redo(run.progress, run.time_s, from_step, _REASON))
+        case "as planned":
+            run.record(events.Vouched)
+    note_counters(run)
+
+
+def _likely_causes(run: Run, doubt: events.Doubted) -> str:
+    new, filling = run.progress.pours_since_last_point(), run.progress.fillings[-1]
+    seen_mV, expected_mV = doubt.E_mV - doubt.last_mV, doubt.expected_mV - doubt.last_mV
+    if not new:
+        causes = "more has gone in than this copy of the journal knows, or the cell was disturbed"
+    elif new[0] is filling.pours[0]:
+        causes = "the cell was not emptied, or the wrong stock went in, or a bubble in the burette"
+    elif abs(seen_mV) < _NEXT_TO_NOTHING * abs(expected_mV):
+        causes = "nothing reached the cell: a bubble, an empty bottle, or the tip outside the cell"
+    elif seen_mV * expected_mV < 0:
+        causes = "the wrong stock went in, or two burettes have swapped ports"
+    else:
+        causes = "a bubble, a mistyped amount, or a stock of the wrong molality"
+    earlier = " The error may also be in an earlier solution." if doubt.suspects else ""
+    return f"Likely causes: {causes}. A faulty electrode, lead or stirrer can do it too.{earlier}"
+
+
+def _ask_for_amount(run: Run, step: int) -> None:
+    old, unit = amount_at(run.progress, step)
+    stock = run.progress.pours_at(step)[0].stock
+    text = (
+        f"The journal has {old:g} {unit} of {stock.name} at step {step + 1}. What really went in?"
+    )
+    prompt = prompt_for(run.progress, step, text, old)
+    new = ask(run, prompt)
+    if new is not None and new != old:
+        run.emit(events.Corrected(run.time_s, step, old, new, _REASON, unit))

@@ -1,0 +1,92 @@
+"""Whether a potential can still end up where it is expected, long before it has settled."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+COVERAGE = 4.0
+"""Standard uncertainties. A run has up to hundreds of points, and none may fail by chance."""
+
+_FIRST_LOOK_S, _LOOK_EVERY_S, _PERSISTS_S = 120.0, 10.0, 30.0
+_SHORTEST_WINDOW_S, _SHARE_OF_WAIT, _FEWEST_READINGS = 90.0, 1 / 3, 4
+_SLOWEST_S, _SLOWEST_PER_WAIT = 900.0, 5.0  # time constants of what may be left to relax
+_OVERSHOOT, _OVERSHOOT_FADES_S = 0.15, 300.0  # of the step; at its peak, it shows no drift
+_MV_PER_K = 1.0  # about the most that a pair's potential changes with temperature
+
+
+@dataclass(frozen=True)
+class Expected:
+    """An equilibrium potential, with its standard uncertainty."""
+
+    E_mV: float
+    u_mV: float
+
+    def allows(self, low_mV: float, high_mV: float, u_mV: float = 0.0) -> bool:
+        """Whether any potential in that range, read with that uncertainty, is plausible."""
+        leeway_mV = COVERAGE * math.hypot(self.u_mV, u_mV)
+        return low_mV - leeway_mV <= self.E_mV <= high_mV + leeway_mV
+
+
+def still_to_relax_mV(drift_mV_per_min: float, waited_s: float) -> float:
+    """The most that a potential with that drift may yet move."""
+    return drift_mV_per_min / 60 * min(_SLOWEST_S, _SLOWEST_PER_WAIT * waited_s)
+
+
+class Heading:
+    """Make one for each wait. Any one of the `expected` potentials will do."""
+
+    def __init__(
+        self, expected: Sequence[Expected], before_mV: float, resolution_mV: float
+    ) -> None:
+        self._expected, self._before_mV, self._resolution_mV = expected, before_mV, resolution_mV
+        self._readings: deque[tuple[float, float]] = deque()  # seconds of the wait, and mV
+        self._first_s: float | None = None
+        self._look_at_s, self._astray_since_s, self._off_C = _FIRST_LOOK_S, math.inf, 0.0
+        self.astray = False
+        """Whether it has for some time been heading where nothing expected lies."""
+        self.on_course = False
+        """Whether the latest look found that it can still get there."""
+
+    def add(self, time_s: float, E_mV: float, off_C: float = 0.0) -> None:
+        """`off_C` is how far the cell still is from its temperature."""
+        if self._first_s is None:
+            self._first_s = time_s
+        now_s, self._off_C = time_s - self._first_s, off_C
+        self._readings.append((now_s, E_mV))
+        from_s = now_s - max(_SHORTEST_WINDOW_S, _SHARE_OF_WAIT * now_s)
+        while len(self._readings) > _FEWEST_READINGS and self._readings[0][0] < from_s:
+            self._readings.popleft()
+        if now_s >= self._look_at_s:
+            self._look_at_s, self.on_course = now_s + _LOOK_EVERY_S, self.can_get_there()
+            self._astray_since_s = math.inf if self.on_course else min(self._astray_since_s, now_s)
+            self.astray = now_s - self._astray_since_s >= _PERSISTS_S
+
+    def is_there(self, E_mV: float, u_mV: float) -> bool:
+        """Whether that is plausible as the equilibrium potential."""
+        return any(one.allows(E_mV, E_mV, u_mV) for one in self._expected)
+
+    def can_get_there(self) -> bool:
+        """Going by the level and the drift of the latest readings."""
+        time_s, E_mV = np.array(self._readings).T
+        waited_s, step_mV = time_s[-1], abs(E_mV[-1] - self._before_mV)
+        slack_mV = _OVERSHOOT * step_mV * math.exp(-waited_s / _OVERSHOOT_FADES_S)
+        slack_mV += _MV_PER_K * abs(self._off_C)
+        level_mV, ahead_mV, scatter_mV = E_mV[-1], 0.0, self._resolution_mV
+        if len(time_s) >= _FEWEST_READINGS and np.ptp(time_s) > 0:
+            minutes = (time_s - time_s.mean()) / 60
+            drift = float(minutes @ E_mV / (minutes @ minutes))
+            misses_mV = E_mV - E_mV.mean() - drift * minutes
+            scatter_mV = math.sqrt(misses_mV @ misses_mV / (len(time_s) - 2))
+            # A coarse display can stand still while the potential moves by one whole step.
+            u_drift = 3 * scatter_mV / math.sqrt(minutes @ minutes)
+            u_drift += self._resolution_mV / float(np.ptp(minutes))
+            level_mV = E_mV.mean() + drift * minutes[-1]
+            ahead_mV = still_to_relax_mV(drift, waited_s)
+            slack_mV += still_to_relax_mV(u_drift, waited_s)
+        low_mV, high_mV = sorted((level_mV, level_mV + ahead_mV))
+        return any(
+            one.allows(low_mV - slack_mV, high_mV + slack_mV, scatter_mV) for one in self._expected
+        )
