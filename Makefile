@@ -20,7 +20,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 bench: .venv/installed-dev
-	set -e; for name in titration equilibrium models honesty fits endurance journal library files; do \
+	set -e; for name in titration equilibrium models honesty fits witness endurance journal library files; do \
 		PYTHONPATH=tests $(BIN)/python benchmarks/$$name.py; done
 	PYTHONPATH=tests xvfb-run -a $(BIN)/python benchmarks/window.py
 

@@ -19,7 +19,7 @@ WRONG = 0.01  # in ln γ±
 @dataclass
 class Outcome:
     size: float
-    """What the mishap did to ln γ± of the first solution after it."""
+    """The most that it did to ln γ±, until it was noticed."""
     noticed: bool
     wrong_points: list[float]
     """The errors of those that were stored as good."""
@@ -82,22 +82,26 @@ def bubble(bench, step=None, lost=None):
         return pour(label, amount * kept, unit, refill) if kept else 0.0
 
     bench.rig._pour = less
-    return step
+
+
+def mismade_stock(bench):
+    """A stock that was made up to a fifth too strong or too weak."""
+    random = bench.random
+    right = bench.steps[step := random.choice(bench.steps_of(Fill, Prime))].stock
+    factor = 1 + random.choice((-1, 1)) * random.uniform(0.01, 0.2)
+    molality = {salt: m * factor for salt, m in right.molality.items()}
+    wrong_stock(bench, step, replace(right, molality=molality))
 
 
 def wrong_stock(bench, step=None, stock=None):
-    """Another bottle from the shelf, or one that was made up to a fifth too strong or weak."""
-    random = bench.random
-    step = step or random.choice(bench.steps_of(Fill, Prime))
-    right = bench.steps[step].stock
+    """Another bottle from the shelf."""
+    step = step or bench.random.choice(bench.steps_of(Fill, Prime))
     shelf = {bench.steps[n].stock.name: bench.steps[n].stock for n in bench.steps_of(Fill, Prime)}
-    factor = 1 + random.choice((-1, 1)) * random.uniform(0.01, 0.2)
-    mismade = replace(right, molality={s: m * factor for s, m in right.molality.items()})
-    others = [one for one in shelf.values() if one != right]
-    stock = stock or random.choice([mismade, random.choice(others)])
+    stock = stock or bench.random.choice(
+        [s for s in shelf.values() if s != bench.steps[step].stock]
+    )
     other = {"molality": stock.molality, "density_g_per_mL": stock.density_g_per_mL}
     bench.on_job(step, lambda prompt, do: do(replace(prompt, **other)))
-    return step
 
 
 def not_emptied(bench, step=None):
@@ -107,7 +111,6 @@ def not_emptied(bench, step=None):
     bench.on_job(
         step, lambda prompt, do: do(replace(prompt, job="add")) if on_top else prompt.amount
     )
-    return step
 
 
 def mistyped_amount(bench, step=None, factor=None):
@@ -115,7 +118,6 @@ def mistyped_amount(bench, step=None, factor=None):
     step = step or bench.random.choice(bench.steps_of(Add))
     factor = factor or 1 + bench.random.choice((-1, 1)) * bench.random.uniform(0.02, 0.2)
     bench.on_job(step, lambda prompt, do: round(do(prompt) * factor, 2))
-    return step
 
 
 def swapped_ports(bench, step=None):
@@ -143,7 +145,6 @@ def swapped_ports(bench, step=None):
             second.hang_up()
 
     bench.hooks.append(swap)
-    return step
 
 
 def stale_journal(bench, step=None, behind=None):
@@ -163,10 +164,17 @@ def stale_journal(bench, step=None, behind=None):
     bench.go_on()
     bench.hooks.remove(hook)
     shutil.copyfile(copy, journal)
-    return step
 
 
-MISHAPS = (bubble, wrong_stock, not_emptied, swapped_ports, mistyped_amount, stale_journal)
+MISHAPS = (
+    bubble,
+    wrong_stock,
+    not_emptied,
+    swapped_ports,
+    mistyped_amount,
+    stale_journal,
+    mismade_stock,
+)
 
 
 def error_of(poured, molality):
@@ -185,13 +193,13 @@ def with_mishap(folder, mishap, seed, text=PROTOCOL, preset="rough", **details):
     doser = "manual" if mishap is mistyped_amount else "titronic"
     with simulated(write(folder, text), seed=seed, preset=preset, doser=doser) as sim:
         bench = Bench(folder, sim, Random(seed))
-        step = mishap(bench, **details)
+        mishap(bench, **details)
         if not (result := bench.go_on()).complete:
             result = bench.go_on()
-        return judged(bench, step, result)
+        return judged(bench, result)
 
 
-def judged(bench, step, result):
+def judged(bench, result):
     with Journal.open(bench.folder / "run") as journal:
         progress = journal.progress()
     errors = {
@@ -202,13 +210,13 @@ def judged(bench, step, result):
     wrong = [e for e, is_good in zip(errors.values(), good, strict=True) if is_good and e >= WRONG]
     doubts = [event for event in bench.seen if isinstance(event, events.Doubted)]
     in_the_end = error_of(bench.rig._poured, progress.contents.molality) if progress.fillings else 0
-    size = next((error for at, error in errors.items() if at > step), in_the_end)
+    size = max([*errors.values(), in_the_end])
     pours = [e for e in bench.seen if isinstance(e, events.Filled | events.AdditionEnded)]
     after_s = None
     if doubts:
         after_s = doubts[0].time_s - max(e.time_s for e in pours if e.time_s <= doubts[0].time_s)
     begun = {e.step for e in bench.seen if isinstance(e, events.AdditionBegun)}
-    planned_mL = sum(bench.steps[at].volume_mL for at in begun)
+    planned_mL = sum(progress.plan.steps[at].volume_mL for at in begun)
     doubled_mL = max(0, sum(bench.sim.ledger) - 1.005 * planned_mL)
     noticed = not result.complete or any("journal's knowing" in w for w in result.warnings)
     return Outcome(size, noticed, wrong, doubled_mL, after_s, result)

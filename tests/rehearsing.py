@@ -44,6 +44,24 @@ def rehearsal(folder, text=SHORT, edit_bench=str, **settings):
             yield run, sim
 
 
+class Person:
+    """Stands at a served bench. Choices and recalled amounts are from a list, in turn."""
+
+    def __init__(self, sim, *answers):
+        self.answers, self.asked, ask = list(answers), [], sim.ask
+
+        def answer(prompt, _=None):
+            self.asked.append(prompt)
+            if not self.answers or prompt.job not in ("choose", "recall"):
+                return ask(prompt)
+            typed = self.answers.pop(0)
+            if prompt.choices:
+                typed = list(prompt.choices).index(typed) + 1
+            return prompt.answer_from(str(typed))
+
+        sim.ask = answer
+
+
 def once(kind, action, nth=1):
     """A listener that acts on the nth event of a kind."""
     seen = []

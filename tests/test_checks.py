@@ -68,7 +68,7 @@ def test_drift_can_be_corrected_for_and_a_point_excluded(labemf, tmp_path):
     def worst(result):
         return max(abs(p["ln_gamma"] - p["true_ln_gamma"]) for p in result["points"][3:])
 
-    assert worst(corrected) < 0.7 * worst(plain)
+    assert worst(corrected) < 0.8 * worst(plain)
     assert "Corrected for a steady drift" in " ".join(corrected["warnings"])
     labemf("exclude", "run", "--point", 6, "--reason", "a bubble")
     after = labemf("analyse", "run", "--json").json

@@ -163,13 +163,13 @@ def test_a_bench_that_is_all_by_hand_and_a_correction(labemf, tmp_path):
     before = labemf("run", write(tmp_path), "--sim", *by_hand, "--out", "run", "--json").json
     assert before["harned"][0]["alpha"] == pytest.approx(0.071, abs=0.01)
     assert (
-        "Steps to choose: 3 (200)"
+        "Steps to choose: 3 (200 mL)"
         in labemf("correct", "run", "--step=1", "--value=1", "--reason=x", status=2).stderr
     )
     labemf("correct", "run", "--step", 3, "--value", 210, "--reason", "misread")
     after = labemf("analyse", "run", "--json").json
     assert after["points"][1]["molality"]["NaCl"] == pytest.approx(0.3879, abs=5e-4)
-    assert "Step 3 was corrected from 200 to 210: misread" in after["warnings"]
+    assert "Step 3 was corrected from 200 to 210 mL: misread" in after["warnings"]
 
 
 def test_a_prompt_with_no_terminal_stops_the_run_and_the_notice_goes_out_as_text(

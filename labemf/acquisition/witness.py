@@ -1,5 +1,8 @@
 """The cell is the witness: its potential must bear out what the journal says is in it."""
 
+import math
+from operator import itemgetter
+
 from labemf.acquisition import events, replanning
 from labemf.acquisition.attending import ask, choose
 from labemf.acquisition.corrections import amount_at, prompt_for
@@ -11,6 +14,8 @@ from labemf.acquisition.sampling import samples
 from labemf.equilibrium.heading import Heading
 
 _NEXT_TO_NOTHING = 0.15  # of the expected step
+_NARROW_MISS = 8.0  # standard uncertainties
+_STEADY_S, _STEADY_READINGS = 10.0, 5  # whichever is shorter
 _REASON = "the potential was not as expected"
 _CHOICES = {
     "again": "The reading was at fault, and I have put that right. Take it again.",
@@ -21,15 +26,18 @@ _CHOICES = {
 
 
 def look_at_cell(run: Run) -> None:
-    """Before a resumed run adds anything. A cell that is as it should be takes one reading."""
+    """Before a resumed run adds anything. A cell that is as it should be takes a few readings."""
     voltmeter = run.bench.voltmeter
     if voltmeter and not run.progress.vouched and (expected := run.expect(run.time_s)):
         resolution_mV = patiently(run, voltmeter, lambda meter: meter.resolution_mV)
         heading = Heading(expected.potentials, expected.last_mV, resolution_mV)
+        there_since_s, steady_s = math.inf, min(_STEADY_S, _STEADY_READINGS * run.rule.interval_s)
         for sample in samples(run, voltmeter):
             run.show(sample.cell_C)
             heading.add(sample.time_s, sample.E_mV, off_C(run, sample))
-            if heading.on_course or heading.is_there(sample.E_mV, resolution_mV):
+            is_there = heading.is_there(sample.E_mV, resolution_mV)
+            there_since_s = min(there_since_s, sample.time_s) if is_there else math.inf
+            if heading.on_course or sample.time_s - there_since_s >= steady_s:
                 break
             if heading.astray:
                 inquire(run, expected, sample.E_mV)
@@ -45,7 +53,7 @@ def off_C(run: Run, sample: events.Sample) -> float:
 
 def inquire(run: Run, expected: Expectation, E_mV: float) -> None:
     """Ask what really went in, and put the journal or the plan right. The step then starts over."""
-    nearest = min(expected.potentials, key=lambda one: abs(one.E_mV - E_mV))
+    miss, nearest = min((one.surprise(E_mV) for one in expected.potentials), key=itemgetter(0))
     doubt = events.Doubted(
         run.time_s,
         run.progress.step,
@@ -53,7 +61,7 @@ def inquire(run: Run, expected: Expectation, E_mV: float) -> None:
         expected_mV=nearest.E_mV,
         u_mV=nearest.u_mV,
         last_mV=expected.last_mV,
-        suspects=expected.suspects,
+        suspects=_suspects(run, expected, miss),
     )
     run.emit(doubt)
     steps = list(dict.fromkeys(pour.step for pour in run.progress.pours_since_last_point()))
@@ -72,6 +80,14 @@ def inquire(run: Run, expected: Expectation, E_mV: float) -> None:
     note_counters(run)
 
 
+def _suspects(run: Run, expected: Expectation, miss: float) -> tuple[int, ...]:
+    """A narrow miss may have crept up over the whole filling. A wide one is the last step's."""
+    suspects, filling = set(expected.suspects), run.progress.fillings[-1]
+    if miss < _NARROW_MISS:
+        suspects |= {step for step, one in run.progress.measured.items() if one.filling is filling}
+    return tuple(sorted(suspects))
+
+
 def _likely_causes(run: Run, doubt: events.Doubted) -> str:
     new, filling = run.progress.pours_since_last_point(), run.progress.fillings[-1]
     seen_mV, expected_mV = doubt.E_mV - doubt.last_mV, doubt.expected_mV - doubt.last_mV
@@ -84,7 +100,7 @@ def _likely_causes(run: Run, doubt: events.Doubted) -> str:
     elif seen_mV * expected_mV < 0:
         causes = "the wrong stock went in, or two burettes have swapped ports"
     else:
-        causes = "a bubble, a mistyped amount, or a stock of the wrong molality"
+        causes = "a bubble, a mistyped amount, the wrong stock, or burettes with swapped ports"
     earlier = " The error may also be in an earlier solution." if doubt.suspects else ""
     return f"Likely causes: {causes}. A faulty electrode, lead or stirrer can do it too.{earlier}"
 

@@ -21,9 +21,10 @@ from labemf.analysis.settings import Settings
 from labemf.thermo import Array
 from labemf.thermo.response import ln_interference
 
-_MOST_REMEMBERED = 30  # readings; a titration and its calibration
+MOST_REMEMBERED = 30
+"""Readings that a prediction rests on: a titration and its calibration."""
+
 _USUAL_SHARE, _U_SHARE = 0.99, 0.02  # of Nernst's slope
-_LEAST_OWN_MV = 0.04
 _U_STEP = 0.003  # relative: electrodes are not perfectly linear, nor is any model exact
 # Once the operator has vouched for a surprise, the cell is one that the model describes badly.
 _U_STEP_AFTER_SURPRISE, _U_SURPRISE_MV = 0.1, 50.0
@@ -54,7 +55,7 @@ def predict(
     """
     alike = [
         reading
-        for reading in earlier[-_MOST_REMEMBERED:]
+        for reading in earlier[-MOST_REMEMBERED:]
         if reading.excluded is None
         and (reading.aim_C, str(reading.solvent)) == (now.aim_C, str(now.solvent))
     ]
@@ -79,6 +80,8 @@ def predict(
         expected_mV = last_mV + sign * steps_mV[-1] + weights @ off_mV
         by_polarity.append((float(off_mV @ known @ off_mV / 2), float(expected_mV)))
     least = min(by_polarity)[0]
+    if len(basis) > _FEWEST_TO_BEAR_OUT:  # a cell that has scattered more is allowed more
+        u_mV *= max(1, math.sqrt(2 * least / (len(basis) - 1)))
     potentials = [E for misfit, E in by_polarity if misfit < least + _FAR_LESS_LIKELY]
     return Prediction(potentials, u_mV, last_mV, _unconfirmed(basis))
 
@@ -123,7 +126,7 @@ def _of_steps(ideal_mV: Array, surprises: np.ndarray) -> Array:
 
 
 def _own_mV(reading: Reading) -> float:
-    return math.hypot(_LEAST_OWN_MV, reading.u_E_mV or 0)
+    return max(reading.setup.sizes.reading_mV, reading.u_E_mV or 0)
 
 
 def _roughly(basis: Sequence[Reading], now: Reading) -> Prediction | None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-COVERAGE = 4.0
+COVERAGE = 3.5
 """Standard uncertainties. A run has up to hundreds of points, and none may fail by chance."""
 
 _FIRST_LOOK_S, _LOOK_EVERY_S, _PERSISTS_S = 120.0, 10.0, 30.0
@@ -23,11 +23,20 @@ class Expected:
 
     E_mV: float
     u_mV: float
+    also: "Expected | None" = None
+    """A second expectation, on other grounds, that must be met as well."""
 
     def allows(self, low_mV: float, high_mV: float, u_mV: float = 0.0) -> bool:
         """Whether any potential in that range, read with that uncertainty, is plausible."""
         leeway_mV = COVERAGE * math.hypot(self.u_mV, u_mV)
-        return low_mV - leeway_mV <= self.E_mV <= high_mV + leeway_mV
+        own = low_mV - leeway_mV <= self.E_mV <= high_mV + leeway_mV
+        return own and (self.also is None or self.also.allows(low_mV, high_mV, u_mV))
+
+    def surprise(self, E_mV: float) -> tuple[float, "Expected"]:
+        """By how many standard uncertainties that misses, and which expectation it misses most."""
+        both = [self, self.also] if self.also else [self]
+        worst = max(both, key=lambda one: abs(E_mV - one.E_mV) / one.u_mV)
+        return abs(E_mV - worst.E_mV) / worst.u_mV, worst
 
 
 def still_to_relax_mV(drift_mV_per_min: float, waited_s: float) -> float:

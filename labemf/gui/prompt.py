@@ -62,7 +62,7 @@ class PromptCard(QFrame):
         try:
             value = self.asked.prompt.answer_from(self.entry.text())
         except InputError as error:
-            self.question.setText(f"✕ {error}")
+            self.question.setText(f"✕ {error}\n{self.asked.prompt.question}")
         else:
             if not (doubt := self.asked.prompt.doubt(value)) or value == self._doubted:
                 self.asked.answer, self.asked.open = value, False

@@ -83,8 +83,8 @@ class Interruptions:
             ahead_s = record.clock_s - record.time_s
             lost_s = 0 if self._clock_ahead_s is None else ahead_s - self._clock_ahead_s
             self._clock_ahead_s = ahead_s
-        elif isinstance(record, events.Slept) and not record.in_bench_time:
-            lost_s = record.seconds
+        if isinstance(record, events.Slept) and not record.in_bench_time:
+            lost_s = max(lost_s, record.seconds - self._stood_s)
         self._last = record.time_s, utc
         is_a_resume = isinstance(record, events.Connected) and self._connected
         return lost_s if lost_s > (0 if is_a_resume else _CLOCKS_MAY_DIFFER_S) else 0.0

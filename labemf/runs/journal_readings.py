@@ -12,7 +12,7 @@ from labemf.acquisition import Journal, Progress, events
 from labemf.acquisition.fillings import Filling, Measured
 from labemf.acquisition.run import Expectation
 from labemf.analysis import Portion, Preparation, Reading, Setup
-from labemf.analysis.prediction import predict
+from labemf.analysis.prediction import MOST_REMEMBERED, predict
 from labemf.equilibrium import State
 from labemf.equilibrium.heading import Expected, still_to_relax_mV
 from labemf.protocol import Contents, Measure, Protocol, parse_protocol
@@ -76,13 +76,22 @@ class JournalReadings:
         return self._expectation(self._readings[step], before=step)
 
     def _expectation(self, now: Reading, before: int) -> Expectation | None:
-        earlier = {step: reading for step, reading in self._readings.items() if step < before}
+        steps = [step for step in self._readings if step < before][-MOST_REMEMBERED:]
+        earlier = {step: self._readings[step] for step in steps}
         measured = self.progress.measured.values()
         surprises = [one.number for one in measured if one.record.state is State.UNEXPECTED]
-        if not (found := predict([*map(_as_at_equilibrium, earlier.values())], now, surprises)):
+        basis = [_as_at_equilibrium(reading) for reading in earlier.values()]
+        if not (found := predict(basis, now, surprises)):
             return None
-        suspects = tuple(step for step, r in earlier.items() if r.number in found.unconfirmed)
         potentials = [Expected(E_mV, found.u_mV) for E_mV in found.potentials_mV]
+        # A wrong stock can stay within bounds at each step, and only show over the whole filling.
+        inner = [r.number for r in basis if r.filling == now.filling and r.excluded is None][1:]
+        if inner and len(potentials) == 1 and not set(inner) & set(surprises):
+            whole = predict([r for r in basis if r.number not in inner], now, surprises)
+            if whole and len(whole.potentials_mV) == 1:
+                also = Expected(whole.potentials_mV[0], whole.u_mV)
+                potentials = [dataclasses.replace(potentials[0], also=also)]
+        suspects = tuple(step for step, r in earlier.items() if r.number in found.unconfirmed)
         return Expectation(potentials, found.last_mV, suspects)
 
     def _marked(self, step: int) -> Reading:
