@@ -15,8 +15,12 @@ def durations_s(progress: Progress, rule: Equilibrium) -> list[float]:
             return (waited_s + expected_s(step, rule)) / (len(waits_s) + 1)
         return expected_s(step, rule)
 
-    durations = [of(step) for step in progress.plan.steps[progress.step :]]
+    steps = progress.plan.steps
+    durations = [of(step) for step in steps[progress.step :]]
+    for index, step in enumerate(steps[progress.step :]):
+        if isinstance(step, Thermostat):  # the operator primes and fills meanwhile
+            durations[index] -= sum(map(of, progress.operators_steps(progress.step + index + 1)))
     if progress.bath_pending and progress.bath_C is not None:
-        waits_at = len(progress.operators_steps(progress.step))
-        durations[waits_at] += expected_s(Thermostat(progress.bath_C), rule)
+        meanwhile = progress.operators_steps(progress.step)
+        durations[len(meanwhile)] += of(Thermostat(progress.bath_C)) - sum(map(of, meanwhile))
     return durations

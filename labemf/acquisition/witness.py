@@ -32,12 +32,14 @@ def look_at_cell(run: Run) -> None:
         resolution_mV = patiently(run, voltmeter, lambda meter: meter.resolution_mV)
         heading = Heading(expected.potentials, expected.last_mV, resolution_mV)
         there_since_s, steady_s = math.inf, min(_STEADY_S, _STEADY_READINGS * run.rule.interval_s)
+        until_s = run.time_s + 60 * run.rule.max_wait_min
         for sample in samples(run, voltmeter):
             run.show(sample.cell_C)
             heading.add(sample.time_s, sample.E_mV, off_C(run, sample))
             is_there = heading.is_there(sample.E_mV, resolution_mV)
             there_since_s = min(there_since_s, sample.time_s) if is_there else math.inf
-            if heading.on_course or sample.time_s - there_since_s >= steady_s:
+            out_of_time = sample.time_s > until_s and heading.can_get_there()
+            if out_of_time or sample.time_s - there_since_s >= steady_s:
                 break
             if heading.astray:
                 inquire(run, expected, sample.E_mV)

@@ -56,8 +56,6 @@ class Heading:
         self._look_at_s, self._astray_since_s, self._off_C = _FIRST_LOOK_S, math.inf, 0.0
         self.astray = False
         """Whether it has for some time been heading where nothing expected lies."""
-        self.on_course = False
-        """Whether the latest look found that it can still get there."""
 
     def add(self, time_s: float, E_mV: float, off_C: float = 0.0) -> None:
         """`off_C` is how far the cell still is from its temperature."""
@@ -69,8 +67,8 @@ class Heading:
         while len(self._readings) > _FEWEST_READINGS and self._readings[0][0] < from_s:
             self._readings.popleft()
         if now_s >= self._look_at_s:
-            self._look_at_s, self.on_course = now_s + _LOOK_EVERY_S, self.can_get_there()
-            self._astray_since_s = math.inf if self.on_course else min(self._astray_since_s, now_s)
+            self._look_at_s, on_course = now_s + _LOOK_EVERY_S, self.can_get_there()
+            self._astray_since_s = math.inf if on_course else min(self._astray_since_s, now_s)
             self.astray = now_s - self._astray_since_s >= _PERSISTS_S
 
     def is_there(self, E_mV: float, u_mV: float) -> bool:

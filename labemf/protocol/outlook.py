@@ -2,12 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from itertools import accumulate
 
 from labemf import thermo
 from labemf.protocol.contents import Stock
 from labemf.protocol.schema import Equilibrium, Protocol
-from labemf.protocol.steps import Add, Fill, Measure, Plan, Prime, Soak, Step
+from labemf.protocol.steps import Add, Fill, Measure, Plan, Prime, Soak, Step, Thermostat
 
 _PRIMING_ML, _SPARE = 50.0, 1.1
 
@@ -41,10 +40,16 @@ class Appointment:
 
 def timetable(protocol: Protocol, plan: Plan) -> tuple[list[Appointment], float]:
     """When each step is likely to begin, and when the last will end."""
-    seconds = (expected_s(step, protocol.equilibrium) for step in plan.steps)
-    *starts_s, total_s = accumulate(seconds, initial=0.0)
-    steps = zip(starts_s, plan.steps, strict=True)
-    return [Appointment(at_s, _by_hand(step), str(step)) for at_s, step in steps], total_s
+    appointments, now_s, bath_ready_s = [], 0.0, 0.0
+    for step in plan.steps:
+        if not isinstance(step, Fill | Prime):  # which are done while the bath is on its way
+            now_s = max(now_s, bath_ready_s)
+        appointments.append(Appointment(now_s, _by_hand(step), str(step)))
+        if isinstance(step, Thermostat):
+            bath_ready_s = now_s + expected_s(step, protocol.equilibrium)
+        else:
+            now_s += expected_s(step, protocol.equilibrium)
+    return appointments, now_s
 
 
 def _by_hand(step: Step) -> bool:
