@@ -17,10 +17,11 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
 	$(BIN)/lint-imports
 
 bench: .venv/installed-dev
-	set -e; for name in titration equilibrium models honesty fits endurance journal library files; do \
+	set -e; for name in titration equilibrium models honesty fits endurance real_clock journal library files; do \
 		PYTHONPATH=tests $(BIN)/python benchmarks/$$name.py; done
 	PYTHONPATH=tests xvfb-run -a $(BIN)/python benchmarks/window.py
 

@@ -4,6 +4,7 @@ import json
 import sqlite3
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 from pymeasure.test import expected_protocol
@@ -175,8 +176,8 @@ def test_a_bench_that_is_all_by_hand_and_a_correction(labemf, tmp_path):
 def test_a_prompt_with_no_terminal_stops_the_run_and_the_notice_goes_out_as_text(
     labemf, tmp_path, monkeypatch
 ):
-    notices = []
-    monkeypatch.setattr(subprocess, "Popen", lambda words, **_: notices.append(words))
+    notices, sent = [], SimpleNamespace(wait=lambda: 0)
+    monkeypatch.setattr(subprocess, "Popen", lambda words, **_: notices.append(words) or sent)
     monkeypatch.setenv("WAKEPY_FAKE_SUCCESS", "1")
     roles = "".join(f'[{role}]\ndriver = "manual"\n' for role in ("voltmeter", "bath", "doser"))
     write(tmp_path, f"{roles}[notify]\ncommand = [{sys.executable!r}, '$HOME; x']", "bench.toml")

@@ -3,9 +3,10 @@
 from labemf.acquisition import events
 from labemf.acquisition.controls import Controls
 from labemf.acquisition.journal import Header, Journal, check_folder
+from labemf.acquisition.listeners import Listener, never_blocks
 from labemf.acquisition.loop import carry_out
 from labemf.acquisition.progress import Progress
-from labemf.acquisition.run import Listener, Run
+from labemf.acquisition.run import Run
 
 __all__ = [
     "Controls",
@@ -17,4 +18,5 @@ __all__ = [
     "carry_out",
     "check_folder",
     "events",
+    "never_blocks",
 ]

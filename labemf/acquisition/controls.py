@@ -2,12 +2,15 @@
 
 import math
 from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Literal
 
 from labemf.errors import RunStopped
 
 Order = Literal["accept now", "wait longer", "measure again"]
 LONGER_S = 600.0
+BY_THE_OPERATOR = "Stopped by the operator."
 
 
 class Controls:
@@ -18,12 +21,18 @@ class Controls:
 
     def __init__(self, speed: float = math.inf) -> None:
         self.speed, self.paused, self.stopping = speed, False, False
+        self.stop_reason = BY_THE_OPERATOR
         self.notes: deque[str] = deque()
         self._orders: deque[tuple[Order, int]] = deque()
         self._winding_down = False
 
     def stop(self) -> None:
-        self.stopping = True
+        self.stop_because(BY_THE_OPERATOR)
+
+    def stop_because(self, reason: str) -> None:
+        """The first reason that is given goes into the journal."""
+        if not self.stopping:
+            self.stop_reason, self.stopping = reason, True
 
     def order(self, order: Order, step: int) -> None:
         """`step` is the one that the operator saw, so that a late click cannot hit the next."""
@@ -42,7 +51,16 @@ class Controls:
     def raise_if_stopping(self) -> None:
         if self.stopping:
             self._winding_down = True
-            raise RunStopped("Stopped by the operator.")
+            raise RunStopped(self.stop_reason)
+
+    @contextmanager
+    def winding_down(self) -> Iterator[None]:
+        """Within this, a stop breaks off no wait for an instrument."""
+        self._winding_down = True
+        try:
+            yield
+        finally:
+            self._winding_down = False
 
     def interrupt(self) -> None:
         """Break off a wait for an instrument, but not one of those that leave the bench safe."""

@@ -1,40 +1,39 @@
 """The loop over a plan's steps."""
 
-from contextlib import suppress
-
+import labemf
 from labemf.acquisition import events
 from labemf.acquisition.additions import add
 from labemf.acquisition.attending import MeasureAgain, hold_while_paused
 from labemf.acquisition.conditioning import soak, thermostat
+from labemf.acquisition.endings import end, warn_of_failed_notices
 from labemf.acquisition.liquids import fill, prime
 from labemf.acquisition.measuring import measure
 from labemf.acquisition.run import Run
+from labemf.acquisition.signals import signals_stop_the_run
 from labemf.bench import BenchFault
-from labemf.errors import RunStopped
 from labemf.protocol import Add, Fill, Measure, Prime, Soak, Thermostat
 
 
 def carry_out(run: Run) -> str | None:
     """Do the steps that are left, and leave the instruments safe. Returns why it stopped, if so."""
-    reason = None
-    try:
-        _connect(run)
-        while not run.progress.complete:
-            _next_step(run)
-    except (RunStopped, KeyboardInterrupt) as stop:
-        reason = str(stop) or "Stopped by the operator."
-        if run.progress.in_flight:  # liquid may still be flowing
-            run.bench.make_safe()
-        with suppress(RunStopped):  # the disk may be full
-            run.record(events.Stopped, reason=reason)
-    finally:
-        failures = run.bench.make_safe()
-    with suppress(RunStopped):
-        run.save_notes()
-        for failure in failures:
-            run.record(events.Warned, text=failure)
-    run.bench.notify(reason or f"The run in {run.journal.folder} is complete.")
-    return reason
+    run.log.info(
+        "Start: labemf %s takes up run %s at step %d.",
+        labemf.__version__,
+        run.journal.header.id,
+        run.progress.step + 1,
+    )
+    run.listeners.append(lambda _event: warn_of_failed_notices(run))
+    with signals_stop_the_run(run.controls, lambda: run.bench.at_a_prompt):
+        try:
+            _connect(run)
+            while not run.progress.complete:
+                _next_step(run)
+        except (Exception, KeyboardInterrupt) as cause:
+            return end(run, cause)
+        except BaseException as cause:  # such as sys.exit(), which is meant for the whole program
+            end(run, cause)
+            raise
+        return end(run, None)
 
 
 def _next_step(run: Run) -> None:

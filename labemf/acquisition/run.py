@@ -1,11 +1,13 @@
 """A run in progress: what every step needs in order to act, wait and report."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from labemf.acquisition import events
 from labemf.acquisition.controls import Controls
 from labemf.acquisition.journal import Journal
+from labemf.acquisition.listeners import Listener, Listeners
+from labemf.acquisition.log import log_of
 from labemf.acquisition.progress import Progress
 from labemf.bench import Bench
 from labemf.bench.roles import sleep_until
@@ -14,8 +16,6 @@ from labemf.errors import RunStopped
 from labemf.protocol import Protocol
 
 _JOURNAL_PATIENCE_S = 600.0
-
-Listener = Callable[[events.Event], None]
 
 
 class Run:
@@ -29,7 +29,10 @@ class Run:
         progress: Progress | None = None,
     ) -> None:
         self.protocol, self.bench, self.journal = protocol, bench, journal
-        self.listeners, self.controls = list(listeners), controls
+        self.controls, self.log = controls, log_of(journal.folder)
+        self.listeners = Listeners(
+            listeners, self.log, warn=lambda text: self.record(events.Warned, text=text)
+        )
         self.progress = progress or journal.progress()
         self.bench_text = journal.header.bench_text
         self.monitor_due_s = self.idle_sample_due_s = 0.0
@@ -50,8 +53,7 @@ class Run:
             self._save(event)
         if isinstance(event, events.Record):
             self.progress.apply(event)
-        for listener in self.listeners:
-            listener(event)
+        self.listeners.tell(event)
 
     def _save(self, event: events.Record | events.Sample) -> None:
         """While another program holds the journal, sampling goes on, but nothing else does."""
@@ -60,8 +62,7 @@ class Run:
         if not saved and not was_held:
             text = "Another program holds the journal. Readings are kept until it lets go."
             self.journal.write(warning := events.Warned(event.time_s, event.step, text))
-            for listener in self.listeners:
-                listener(warning)
+            self.listeners.tell(warning)
         while not saved and isinstance(event, events.Record):
             if self.time_s > event.time_s + _JOURNAL_PATIENCE_S:
                 raise RunStopped("Another program holds the journal. Close it.")

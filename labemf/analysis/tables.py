@@ -186,7 +186,7 @@ def _further_columns(table: Table) -> dict[str, list[Any]]:
         columns["time_s"] = _times_s(table)
         for name in ("solvent", "curve"):  # which people write in the first of their rows alone
             if name in columns:
-                spaced = (text and " ".join(text.split()) for text in columns[name])
+                spaced: list[Any] = [text and " ".join(text.split()) for text in columns[name]]
                 columns[name] = list(accumulate(spaced, lambda above, own: own or above))
         if "solvent" in columns:
             columns["solvent"] = _with_their_shares(table, columns["solvent"])

@@ -1,7 +1,6 @@
 """A bench with its instruments connected."""
 
 import hashlib
-import subprocess
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -10,12 +9,14 @@ from typing import Any
 
 import filelock
 
+from labemf.bench.notices import Notices
 from labemf.bench.prompt import Prompt
 from labemf.bench.remote import RemoteSimulation
-from labemf.bench.roles import Balance, Bath, Clock, Doser, Meter, Operator, role_name
+from labemf.bench.roles import Balance, Bath, Clock, Doser, Meter, Operator, RealClock, role_name
 from labemf.bench.schema import BenchFile, Entry
 from labemf.bench.station import BenchFault, Station
 from labemf.bench.traffic import Traffic
+from labemf.bench.trainee import Trainee
 from labemf.errors import InputError, RunStopped
 
 
@@ -30,6 +31,8 @@ class Bench:
         interrupt: Callable[[], None],
     ) -> None:
         self.file, self.clock, self._operator, self.traffic = file, clock, operator, Traffic()
+        self.notices = Notices(file.notify.command if file.notify else [])
+        self.at_a_prompt = False
 
         def station(role: str, entry: Entry | None) -> Station[Any] | None:
             if entry is None or entry.manual:
@@ -64,14 +67,21 @@ class Bench:
         self.notify(prompt.text)
         if self._operator is None:
             raise RunStopped("The operator is needed, but there is nobody to ask.")
-        return self._operator.ask(prompt, meanwhile)
+        self.at_a_prompt = True
+        try:
+            return self._operator.ask(prompt, meanwhile)
+        finally:
+            self.at_a_prompt = False
 
     def notify(self, text: str) -> None:
-        """Start the bench file's command, with the text as one more argument and no shell."""
-        if self.file.notify:
-            quiet = subprocess.DEVNULL
-            with suppress(OSError):
-                subprocess.Popen([*self.file.notify.command, text], stdin=quiet, stdout=quiet)
+        """Send a notice, if the bench file says how. It neither waits nor raises."""
+        self.notices.send(text)
+
+    def stop_dosers(self) -> None:
+        """At once. `make_safe` tries again, and reports a failure."""
+        for doser in filter(None, self.dosers):
+            with suppress(Exception):
+                doser.make_safe()
 
     def make_safe(self) -> list[str]:
         """Stop the dosers, then see to the rest. Returns what could not be done."""
@@ -81,6 +91,8 @@ class Bench:
                 station.make_safe()
             except BenchFault as fault:
                 failures.append(f"Could not be left safe: {fault}")
+            except Exception as error:  # one driver's bug must not cost the others their turn
+                failures.append(f"Could not be left safe: {station}: {error!r}.")
         return failures
 
 
@@ -106,7 +118,11 @@ def open_bench(
                     f"{entry.address}: another labemf is using it. Stop that first."
                 ) from None
         if file.simulation:
-            clock = operator = stack.enter_context(closing(RemoteSimulation(file.simulation.port)))
+            remote = stack.enter_context(closing(RemoteSimulation(file.simulation.port)))
+            if file.simulation.real_time:
+                clock, operator = RealClock(), Trainee(operator, remote) if operator else None
+            else:
+                clock = operator = remote
         bench = Bench(file, clock, operator, interrupt)
         stack.callback(bench.traffic.save)
         for station in bench.stations:

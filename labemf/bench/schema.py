@@ -1,11 +1,11 @@
 """The keys of a bench file."""
 
-import shutil
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, model_validator
 
 from labemf.bench.catalogue import MANUAL, drivers_for, own_keys
+from labemf.bench.notices import find_program
 from labemf.errors import suggestion
 from labemf.files.toml import ONE_OR_MANY, Section, located, parse_toml, refuse_unknown
 
@@ -91,15 +91,19 @@ class Notify(Section):
 
     @model_validator(mode="after")
     def _exists(self) -> Self:
-        if not shutil.which(self.command[0]):
+        if not find_program(self.command[0]):
             raise ValueError(f"there is no program {self.command[0]!r}. Give its full path.")
         return self
 
 
 class Served(Section):
-    """Where `labemf sim` serves the clock and the operator, on this computer."""
+    """Where `labemf sim` serves the clock and the operator, on this computer.
+
+    In `real_time` the run has the real clock and a real operator, whose jobs are passed on there.
+    """
 
     port: int = Field(gt=0, lt=65536)
+    real_time: bool = False
 
 
 class BenchFile(Section):

@@ -43,10 +43,15 @@ class Simulation(sim.CellSettings):
     balance: str = "none"
     faults: dict[str, float] = dataclasses.field(default_factory=dict)
     timeout_s: float = 2.0
+    doser_mL_per_min: int | None = None  # in place of the driver's own rate
+    doser_filling_s: float = 30.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
         refuse_unknown(self.faults, sim.FAULT_KINDS)
+        for name in ("doser_mL_per_min", "doser_filling_s"):
+            if (value := getattr(self, name)) is not None and not value > 0:
+                raise ValueError(f"{name} must be above zero")
         for role, kind in _KINDS.items():
             known = [*(name for name in drivers_for(kind) if name in sim.MAKERS), MANUAL]
             refuse_unknown(
@@ -70,16 +75,29 @@ class SimulatedBench:
     `ledger` has the true volume of each addition by the doser, and `on_addition` is told it.
     `speed` gives how many times faster than real time its clock may go.
     `scanned` is the number of further channels that the voltmeter reads.
+    With `pty` the instruments are on pseudo-terminals. With `real_time` its clock is the real
+    one, and replies take their time; that is for a run in another process.
     """
 
-    def __init__(self, chemistry: Chemistry, simulation: Simulation, scanned: int = 0) -> None:
+    def __init__(
+        self,
+        chemistry: Chemistry,
+        simulation: Simulation,
+        scanned: int = 0,
+        *,
+        pty: bool = False,
+        real_time: bool = False,
+    ) -> None:
+        self._pty, self._real_time = pty, real_time
         self.simulation = simulation
         self.speed: Callable[[], float] = lambda: math.inf
         self._due_s = 0.0  # in wall time
         self.ledger: list[float] = []
         self.on_addition: Callable[[float], None] = self.ledger.append
         self._rig = sim.Rig(chemistry, simulation, simulation.seed, lambda mL: self.on_addition(mL))
-        self.cell, self._server = self._rig.cell, sim.Server()
+        self._rig.piston.filling_s = simulation.doser_filling_s
+        self.cell = self._rig.cell
+        self._server = sim.Server(self._rig.clock if real_time else None)
         self.instruments: dict[str, sim.Instrument] = {}
         self.faults: dict[str, sim.Faults] = {}
         self.file_text = ""
@@ -88,19 +106,29 @@ class SimulatedBench:
                 self.file_text += f'[{role}]\ndriver = "{name}"\n'
             if name in sim.MAKERS:
                 self.instruments[role], self.faults[role] = self._rig.make(name, simulation.faults)
-                port = self._server.plug_in(self.instruments[role])
-                by_visa = name.startswith(_BY_VISA)
-                address = (
-                    f"TCPIP::127.0.0.1::{port}::SOCKET" if by_visa else f"socket://127.0.0.1:{port}"
-                )
                 if role == "voltmeter" and scanned and name in _FIRST_CHANNEL:
                     self.file_text += (
                         f"channels = {[_FIRST_CHANNEL[name] + n for n in range(scanned + 1)]}\n"
                     )
-                self.file_text += f'address = "{address}"\ntimeout_s = {simulation.timeout_s}\n'
-                self.file_text += (
-                    'visa_library = "@py"\n' * by_visa + _OWN_KEYS.get(name, "") + "\n"
-                )
+                if role == "doser" and simulation.doser_mL_per_min:
+                    self.file_text += f"rate_mL_per_min = {simulation.doser_mL_per_min}\n"
+                self.file_text += self._plug_in(role, name)
+                self.file_text += f"timeout_s = {simulation.timeout_s}\n{_OWN_KEYS.get(name, '')}\n"
+
+    def _plug_in(self, role: str, name: str) -> str:
+        """Returns the lines of a bench file that reach the instrument."""
+        served: sim.Instrument | sim.SlowLine = self.instruments[role]
+        if self._real_time:
+            baud_rate = drivers_for(_KINDS[role])[name].port.baud_rate
+            integrates = name.startswith("keithley")
+            served = sim.SlowLine(self.instruments[role], self._rig.clock, baud_rate, integrates)
+        if self._pty:  # which refuses any other framing
+            path = self._server.plug_into_terminal(served)
+            return f'address = "{path}"\ndata_bits = 8\nparity = "none"\n'
+        port = self._server.plug_in(served)
+        if name.startswith(_BY_VISA):
+            return f'address = "TCPIP::127.0.0.1::{port}::SOCKET"\nvisa_library = "@py"\n'
+        return f'address = "socket://127.0.0.1:{port}"\n'
 
     def __enter__(self) -> Self:
         return self
@@ -110,7 +138,8 @@ class SimulatedBench:
 
     def serve_clock_and_operator(self) -> str:
         """Returns a bench file with which another process can use this bench."""
-        return f"{self.file_text}\n[simulation]\nport = {self._server.plug_in(_Desk(self))}\n"
+        text = f"{self.file_text}\n[simulation]\nport = {self._server.plug_in(_Desk(self))}\n"
+        return f"{text}real_time = true\n" if self._real_time else text
 
     def now_s(self) -> float:
         return self._rig.clock.now_s

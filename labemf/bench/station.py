@@ -1,9 +1,9 @@
 """An instrument in its role, so that every fault can say where it happened."""
 
 import math
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import partial
 from typing import Any, Generic, TypeVar
 
 from labemf.bench.roles import Clock, Device
@@ -13,6 +13,7 @@ from labemf.errors import RunStopped
 from labemf_drivers import BadReply, BathAlarm, InstrumentError, SourceOn, WrongInstrument
 
 _Role = TypeVar("_Role", bound=Device)
+_REPLY_S = 0.25  # a healthy instrument has answered by then, unless it takes a reading
 
 
 class BenchFault(RunStopped):
@@ -37,6 +38,7 @@ class Station(Generic[_Role]):
         self.restore: Callable[[_Role], None] = lambda _device: None
         """What else to do after each set-up."""
         self._device: _Role | None = None
+        self._spoke_at = -math.inf
 
     def __str__(self) -> str:
         return f"{self.role} ({self.entry.driver} at {self.entry.address})"
@@ -48,7 +50,7 @@ class Station(Generic[_Role]):
         except InstrumentError as error:
             self.disconnect()
             raise BenchFault(f"{self}: {error}. {error.cure}") from error
-        except RunStopped:
+        except BaseException:
             self._interrupted = True
             raise
 
@@ -72,7 +74,11 @@ class Station(Generic[_Role]):
         if self.identity is not None:
             try:
                 self._device = self._open()
-                self._device.shutdown()
+                try:
+                    self._device.shutdown()
+                except BadReply:  # the late reply to what was broken off; let the true one pass too
+                    self._clock.sleep(_REPLY_S)
+                    self._device.shutdown()
             except InstrumentError as error:
                 raise BenchFault(f"{self}: {error}. {error.cure}") from error
 
@@ -85,10 +91,20 @@ class Station(Generic[_Role]):
         jumping = math.isinf(self._clock.longest_nap_s)  # nobody watches such a run
         device: _Role = self.entry.open(
             sleep=self.sleep,
-            tap=partial(self._traffic.note, self.role),
-            interrupt=None if jumping else self._interrupt,
+            tap=self._note,
+            interrupt=None if jumping else self._interrupt_reply,
         )
         return device
+
+    def _note(self, way: str, data: bytes) -> None:
+        if way == ">":
+            self._spoke_at = time.monotonic()
+        self._traffic.note(self.role, way, data)
+
+    def _interrupt_reply(self) -> None:
+        """A doser is stopped over the same link, so a reply that is on its way is awaited."""
+        if self.entry.kind != "doser" or time.monotonic() - self._spoke_at > _REPLY_S:
+            self._interrupt()
 
     def sleep(self, seconds: float) -> None:
         while seconds > (nap_s := self._clock.longest_nap_s):

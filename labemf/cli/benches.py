@@ -21,8 +21,17 @@ def sim(
     seed: Seed = None,
     sim_set: SimSet = None,
     ledger: Annotated[Path | None, typer.Option(help="Gets a JSON line per addition.")] = None,
+    pty: Annotated[
+        bool, typer.Option("--pty", help="Serve on pseudo-terminals, as serial ports.")
+    ] = False,
+    real_time: Annotated[
+        bool,
+        typer.Option("--real-time", help="On the real clock, with real reply times. You operate."),
+    ] = False,
 ) -> None:
     """Serve a simulated bench, with its clock and operator, until Ctrl-C."""
+    if pty and sys.platform == "win32":
+        raise InputError("labemf sim: Windows has no pseudo-terminals. Leave out --pty.")
     from labemf.files.text import read_text, write_bytes
     from labemf.runs.rehearsal import simulated_bench
     from labemf.runs.starting import load_protocol
@@ -34,8 +43,10 @@ def sim(
                     json_module.dumps({"volume_mL": volume_mL, "time_s": bench.now_s()}), file=file
                 )
 
-    planned = load_protocol(protocol)
-    with simulated_bench(planned.protocol, planned.plan, simulation_from(seed, sim_set)) as bench:
+    planned, simulation = load_protocol(protocol), simulation_from(seed, sim_set)
+    with simulated_bench(
+        planned.protocol, planned.plan, simulation, pty=pty, real_time=real_time
+    ) as bench:
         bench.on_addition = note
         if write_bench.is_file() and (old := read_text(write_bench)) and "[simulation]" not in old:
             raise InputError(
@@ -65,13 +76,18 @@ def doctor(
     from labemf.cli import printing
     from labemf.files.text import read_text
 
-    found, reports = ports(), []
+    found, reports, notices = ports(), [], []
     if bench:
         with open_bench(parse_bench(read_text(bench), str(bench)), RealClock()) as connected:
             reports = examine(connected)
+            notices = [connected.notices.try_out()] if connected.file.notify else []
+    instruments, reports = reports, reports + notices
     problems = [report["problem"] for report in reports if "problem" in report]
     if json:
-        printing.emit({"ports": found, "instruments": reports, "warnings": problems})
+        notice = notices[0] if notices else None
+        printing.emit(
+            {"ports": found, "instruments": instruments, "notice": notice, "warnings": problems}
+        )
     else:
         print("Ports:", *(found or ["none found"]), sep="\n  ")
         for report in reports:

@@ -88,16 +88,21 @@ def _drive(
     """Carry out a run at the terminal, streaming its points into the library."""
     from labemf import runs
     from labemf.cli import printing
+    from labemf.cli.console import forgiving_output
     from labemf.cli.terminal import Terminal
     from labemf.library import Library
 
-    with Terminal() as terminal, runs.Streamer(folder, Library(library), terminal.say) as streamer:
+    with (
+        Terminal(exits_after=True) as terminal,
+        runs.Streamer(folder, Library(library), terminal.say) as streamer,
+    ):
         result = start(
             operator=terminal, listeners=[terminal.show, streamer], controls=terminal.controls
         )
     if streamer.trouble:
         result.warnings.append(streamer.trouble)
-    printing.run_result(result, as_json)
+    with forgiving_output():
+        printing.run_result(result, as_json)
     if not result.complete:
         raise typer.Exit(3)
 

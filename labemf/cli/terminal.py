@@ -1,56 +1,60 @@
 """The terminal during a run: live status, the operator's prompts, and Ctrl-C."""
 
 import math
-import signal
 import sys
-from typing import Any, Self
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Self
 
-from rich.console import Console
-from rich.live import Live
-from rich.text import Text
-
-from labemf.acquisition import Controls, events
+from labemf.acquisition import Controls, events, never_blocks
+from labemf.acquisition.signals import signals_stop_the_command
 from labemf.bench import Prompt
+from labemf.cli.console import Forgiving
+from labemf.cli.keyboard import keyboard_of
+from labemf.cli.screen import Screen
 from labemf.errors import InputError, RunStopped
 from labemf.report import words
 from labemf.report.words import duration
 
 _QUIET_FOR_S = 600.0  # of bench time, between status lines in a log file
+_NAP_S = 0.05
+_NO_TERMINAL = "The operator is needed, but there is no terminal to ask at."
+
+
+def _nap() -> None:
+    time.sleep(_NAP_S)
 
 
 class Terminal:
-    """Writes to standard error only."""
+    """Writes to standard error only, and never waits for it while the run goes on.
 
-    def __init__(self) -> None:
-        self.controls = Controls()
-        self._console = Console(stderr=True, markup=False, highlight=False, emoji=False)
+    `exits_after` says that the program ends with the run.
+    """
+
+    def __init__(self, exits_after: bool = False) -> None:
+        self.controls, self._exits_after = Controls(), exits_after
         self._status: events.Status | None = None
         self._logged_s = -math.inf
-        self._asking = False
-        self._live = Live(
-            get_renderable=lambda: Text("\n".join(self._status_lines())),
-            console=self._console,
-            transient=True,
-            redirect_stdout=False,
-        )
+        self._screen = Screen(Forgiving(sys.stderr), lambda: "\n".join(self._status_lines()))
+        self._keyboard = keyboard_of(sys.stdin, self._screen.echo)
+        self._held = ExitStack()
 
     def __enter__(self) -> Self:
-        self._handlers = {
-            s: signal.signal(s, self._interrupt) for s in (signal.SIGINT, signal.SIGTERM)
-        }
-        self._show_live(True)
+        self._held.callback(self._screen.close)  # last, so that a signal can end a wait for it
+        self._held.enter_context(signals_stop_the_command(self.controls, self._exits_after))
+        self._screen.show_status()
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._show_live(False)
-        for signal_number, handler in self._handlers.items():
-            signal.signal(signal_number, handler)
+        self._held.close()
 
+    @never_blocks
     def show(self, event: events.Event) -> None:
         match event:
             case events.Status():
                 self._status = event
-                if not self._live.is_started and event.time_s - self._logged_s >= _QUIET_FOR_S:
+                if not self._screen.is_live and event.time_s - self._logged_s >= _QUIET_FOR_S:
                     self._logged_s = event.time_s
                     self.say("  " + " | ".join(self._status_lines()))
             case events.Point() if self._status:
@@ -58,53 +62,47 @@ class Terminal:
             case events.Warned() | events.Fault():
                 self.say(f"Warning: {event.text}")
 
-    def ask(self, prompt: Prompt, _meanwhile: object = None) -> float | None:
-        self._show_live(False)
-        self.say(f"\nStep {self._status.step + 1 if self._status else 1}: {prompt.text}")
-        self._console.bell()
-        try:
-            return self._answer(prompt)
-        finally:
-            self._show_live(True)
-
-    def _answer(self, prompt: Prompt) -> float | None:
-        while True:
-            try:
-                value = prompt.answer_from(self._input(prompt.question))
-            except InputError as error:
-                self.say(str(error))
-                continue
-            doubt = prompt.doubt(value)
-            if not doubt or self._input(f"{doubt} [y/N]").lower() in ("y", "yes"):
-                return value
-
-    def _input(self, question: str) -> str:
-        print(question, end=" ", file=sys.stderr, flush=True)
-        self._asking = True
-        try:
-            if self.controls.stopping:
-                raise KeyboardInterrupt
-            line = sys.stdin.readline() if sys.stdin else ""
-        finally:
-            self._asking = False
-        if not line:
-            self.say("")
-            raise RunStopped("The operator is needed, but there is no terminal to ask at.")
-        return line.strip()
-
-    def _interrupt(self, *_: Any) -> None:
-        """Ask the run to stop. At a prompt, or on a second Ctrl-C, break in at once."""
-        impatient = self._asking or self.controls.stopping
-        self.controls.stop()
-        if impatient:
-            raise KeyboardInterrupt
-
-    def _show_live(self, on: bool) -> None:
-        if self._console.is_terminal:
-            self._live.start() if on else self._live.stop()
-
     def say(self, text: str) -> None:
-        self._console.print(text, soft_wrap=True)
+        self._screen.say(text)
+
+    def ask(self, prompt: Prompt, meanwhile: Callable[[], None] = _nap) -> float | None:
+        """Ask until the answer is a possible one, and confirmed if it is unlikely."""
+        text = f"\nStep {self._status.step + 1 if self._status else 1}: {prompt.text}"
+        try:
+            while True:
+                typed, text = self._input(text, prompt.question, meanwhile), ""
+                try:
+                    value = prompt.answer_from(typed)
+                except InputError as error:
+                    text = str(error)
+                    continue
+                doubt = prompt.doubt(value)
+                if not doubt or self._input("", f"{doubt} [y/N]", meanwhile).lower() in (
+                    "y",
+                    "yes",
+                ):
+                    return value
+        except BaseException:
+            self._screen.echo("\n")  # to end the question's line
+            raise
+        finally:
+            self._screen.show_status()
+
+    def _input(self, text: str, question: str, meanwhile: Callable[[], None]) -> str:
+        """A person's answer counts only if it was typed while the question could be seen."""
+        keyboard = self._keyboard
+        shown = self._screen.ask(text, question, keyboard.drop_typed_ahead)
+        while True:
+            self.controls.raise_if_stopping()
+            if not keyboard.by_hand or shown.is_set():
+                if keyboard.by_hand and self._screen.is_lost:
+                    raise RunStopped(_NO_TERMINAL)
+                try:
+                    if (line := keyboard.line()) is not None:
+                        return line
+                except EOFError:
+                    raise RunStopped(_NO_TERMINAL) from None
+            meanwhile()
 
     def _status_lines(self) -> list[str]:
         if (status := self._status) is None:

@@ -1,7 +1,7 @@
 """A run on the simulated bench, with the simulator's truth noted beside each point."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from labemf import thermo
@@ -10,6 +10,7 @@ from labemf.acquisition.corrections import corrected
 from labemf.acquisition.liquids import prompt_about
 from labemf.bench import Operator, Prompt
 from labemf.bench.simulated import SimulatedBench, Simulation
+from labemf.bench.trainee import Trainee
 from labemf.protocol import Plan, Prime, Protocol, parse_protocol
 from labemf.runs.results import RunResult
 from labemf.runs.starting import Planned, finish, load_protocol, new_run
@@ -48,21 +49,6 @@ def rehearse(
     ):
         note_truths(run, bench)
         return finish(run)
-
-
-@dataclass(frozen=True)
-class Trainee:
-    """A person at a simulated bench. The simulator pours what they say, and reads the displays."""
-
-    person: Operator
-    bench: SimulatedBench
-
-    def ask(self, prompt: Prompt, meanwhile: Callable[[], None]) -> float | None:
-        if prompt.job not in ("thermostat", "prime", "fill", "add"):
-            return self.bench.ask(prompt)
-        answer = self.person.ask(prompt, meanwhile)
-        self.bench.ask(replace(prompt, amount=answer or prompt.amount))
-        return answer
 
 
 def note_truths(run: Run, bench: SimulatedBench) -> None:
@@ -123,7 +109,13 @@ def _pour_all_again(bench: SimulatedBench, journal: Journal) -> None:
 
 
 def simulated_bench(
-    protocol: Protocol, plan: Plan, simulation: Simulation, controls: Controls | None = None
+    protocol: Protocol,
+    plan: Plan,
+    simulation: Simulation,
+    controls: Controls | None = None,
+    *,
+    pty: bool = False,
+    real_time: bool = False,
 ) -> SimulatedBench:
     """With the scanner, the balance and the interfering ions that the protocol speaks of."""
     cell = protocol.cell
@@ -131,7 +123,7 @@ def simulated_bench(
         simulation = replace(simulation, balance="mt-sics")
     simulation = replace(simulation, selectivity=simulation.selectivity or cell.selectivity)
     chemistry = true_chemistry(protocol, plan, simulation)
-    bench = SimulatedBench(chemistry, simulation, len(cell.channels))
+    bench = SimulatedBench(chemistry, simulation, len(cell.channels), pty=pty, real_time=real_time)
     if controls:
         bench.speed = lambda: controls.speed
     return bench

@@ -8,10 +8,11 @@ from pathlib import Path
 
 from labemf.acquisition import Controls, Journal, Listener, Run, events
 from labemf.bench import Clock, Operator, RealClock, open_bench, parse_bench
+from labemf.bench.trainee import Trainee
 from labemf.errors import InputError
 from labemf.files.text import read_text
 from labemf.protocol import parse_protocol
-from labemf.runs.rehearsal import Trainee, note_truths, rebuilt_bench
+from labemf.runs.rehearsal import note_truths, rebuilt_bench
 from labemf.runs.results import RunResult, analyse
 from labemf.runs.starting import check_roles, finish
 

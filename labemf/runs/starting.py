@@ -22,12 +22,15 @@ from labemf.acquisition import (
     check_folder,
     events,
 )
+from labemf.acquisition.endings import await_notices
 from labemf.bench import Bench, BenchFault, Clock, Operator, RealClock, open_bench, parse_bench
 from labemf.errors import InputError
 from labemf.files.examples import shipped_or_own
 from labemf.files.text import read_text
 from labemf.protocol import Plan, Protocol, make_plan, parse_protocol
+from labemf.runs.failed_checks import FailedChecks
 from labemf.runs.results import RunResult, analyse
+from labemf.runs.streaming import Streamer
 
 
 @dataclass(frozen=True)
@@ -103,6 +106,10 @@ def check_roles(protocol: Protocol, plan: Plan, bench: Bench) -> None:
 
 def finish(run: Run) -> RunResult:
     """Carry out what is left, with the computer kept awake if the bench is real."""
+    failed_checks = FailedChecks(run)
+    for listener in run.listeners:
+        if isinstance(listener, Streamer):  # it makes the checks as the points come
+            listener.on_checks = failed_checks.notify
     with ExitStack() as stack:
         if not run.journal.header.simulated:
             import wakepy
@@ -112,7 +119,14 @@ def finish(run: Run) -> RunResult:
                     events.Warned, text="The computer cannot be kept awake. Switch off sleep."
                 )
         reason = carry_out(run)
-    return replace(analyse(run.journal.folder), stop_reason=reason)
+    try:
+        result = analyse(run.journal.folder)
+    except Exception:
+        run.log.exception("The results could not be worked out.")
+        raise
+    failed_checks.notify(result.checks)
+    late = [text for text in await_notices(run) if text not in result.warnings]
+    return replace(result, stop_reason=reason, warnings=result.warnings + late)
 
 
 @contextmanager

@@ -1,14 +1,15 @@
 """Each new point goes to the library and is checked, without ever holding the run up."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Self
 
 from labemf import analysis, thermo
-from labemf.acquisition import Journal, events
-from labemf.analysis import Reading, Reduced
+from labemf.acquisition import Journal, events, never_blocks
+from labemf.acquisition.log import log_of
+from labemf.analysis import Check, Reading, Reduced
 from labemf.analysis.live import LiveResults, off_model_mV
 from labemf.errors import InputError
 from labemf.library import Library
@@ -19,12 +20,13 @@ from labemf.runs.syncing import store, sync
 _RETRY_S, _LAST_WAIT_S = 30.0, 8.0
 
 
+@never_blocks
 class Streamer:
     """A listener that syncs from a thread of its own. `tell` hears of checks and new points.
 
     `show` is given the results so far, and `fitted`: the model of the newest point's system as the
     library's other runs have it, if there are any. After the run, `trouble` says why the library
-    is not up to date, or is None.
+    is not up to date, or is None. The run sets `on_checks`, to send notice of those that fail.
     """
 
     def __init__(
@@ -37,6 +39,7 @@ class Streamer:
         self._folder, self._library, self._tell, self._show = folder, library, tell, show
         self.fitted: thermo.Model | None = None
         self.trouble: str | None = None
+        self.on_checks: Callable[[Sequence[Check]], None] = lambda _: None
         self._news, self._ending, self._begun = threading.Event(), False, False
         self._thread = threading.Thread(target=self._work, name="labemf-library", daemon=True)
         self._opened, self._live = ExitStack(), LiveResults()
@@ -92,9 +95,24 @@ class Streamer:
                     if self._begun:
                         self._finish() if last else self.refresh()
                 except InputError as error:
+                    self._note_trouble(str(error))
+                except Exception as error:
                     if not self.trouble:
-                        self._tell(f"Warning: {error} The points wait in the journal.")
-                    self.trouble = self._waiting(str(error))
+                        log_of(self._folder).exception("The library's thread met an error.")
+                    self._note_trouble(f"The library could not be brought up to date ({error!r}).")
+                    self._start_afresh()
+
+    def _note_trouble(self, cause: str) -> None:
+        is_news, self.trouble = not self.trouble, self._waiting(cause)
+        if is_news:
+            log_of(self._folder).warning("%s", self.trouble)
+            with suppress(Exception):  # it may be `tell` that failed
+                self._tell(f"Warning: {cause} The points wait in the journal.")
+
+    def _start_afresh(self) -> None:
+        """Points may have been read from the journal and not taken in, so all are read again."""
+        self.close()
+        self._run, self._live = None, LiveResults()
 
     def _finish(self) -> None:
         """The whole run is analysed once, so that the library has its final numbers."""
@@ -104,6 +122,7 @@ class Streamer:
         self._show(result, self.fitted)
 
     def _tell_of_checks(self, result: RunResult) -> None:
+        self.on_checks(result.checks)
         for check in {check.name: check for check in result.checks}.values():
             if check.verdict != "not made" and self._verdicts.get(check.name) != check.verdict:
                 self._verdicts[check.name] = check.verdict

@@ -1,4 +1,4 @@
-"""Simulated time, which moves only when somebody waits."""
+"""Simulated time, which moves only when somebody waits, or else follows the real clock."""
 
 import heapq
 from collections.abc import Callable
@@ -8,6 +8,8 @@ from itertools import count
 class Clock:
     def __init__(self) -> None:
         self.now_s = 0.0
+        self.jumps = True
+        """If not, waiting changes nothing, and only `move_to` moves it."""
         self._due: list[tuple[float, int, Callable[[], None]]] = []
         self._order = count()
 
@@ -15,7 +17,11 @@ class Clock:
         heapq.heappush(self._due, (self.now_s + delay_s, next(self._order), action))
 
     def advance(self, seconds: float) -> None:
-        end_s = self.now_s + max(seconds, 0.0)
+        if self.jumps:
+            self.move_to(self.now_s + max(seconds, 0.0))
+
+    def move_to(self, end_s: float) -> None:
+        """Do all that falls due until then."""
         while self._due and self._due[0][0] <= end_s:
             self.now_s, _, action = heapq.heappop(self._due)
             action()

@@ -1,17 +1,32 @@
-"""Serves simulated instruments on loopback TCP, one port each, from one thread."""
+"""Serves simulated instruments from one thread, each on a loopback port or a pseudo-terminal."""
 
+import os
 import selectors
 import socket
+import sys
 import threading
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 
+from labemf_sim.clock import Clock
 from labemf_sim.instrument import Instrument
+from labemf_sim.reply_times import SlowLine
+
+_TICK_S = 0.005
+
+_Served = Instrument | SlowLine
 
 
 class Server:
-    def __init__(self) -> None:
+    """A clock that is given as `real_time` stops jumping, and is kept up with the real one."""
+
+    def __init__(self, real_time: Clock | None = None) -> None:
+        self._real_time, self._began = real_time, time.monotonic()
+        if real_time:
+            real_time.jumps = False
+        self._terminals = ExitStack()
         self._selector = selectors.DefaultSelector()
         self._lock = threading.RLock()
         self._wake, woken = socket.socketpair()
@@ -20,7 +35,7 @@ class Server:
         self._thread = threading.Thread(target=self._serve, name="labemf-sim", daemon=True)
         self._thread.start()
 
-    def plug_in(self, instrument: Instrument) -> int:
+    def plug_in(self, instrument: _Served) -> int:
         """Give the instrument a port of its own, and return the port's number."""
         listener = socket.create_server(("127.0.0.1", 0))
         listener.setblocking(False)
@@ -29,6 +44,30 @@ class Server:
             self._selector.register(listener, selectors.EVENT_READ, accept)
         self._wake.send(b".")
         return int(listener.getsockname()[1])
+
+    def plug_into_terminal(self, instrument: _Served) -> str:
+        """Give the instrument a pseudo-terminal, and return its path. Windows has none."""
+        if sys.platform == "win32":
+            raise OSError("Windows has no pseudo-terminals")
+        import tty
+
+        ours, theirs = os.openpty()
+        for end in (ours, theirs):  # theirs stays open, so that drivers can come and go
+            self._terminals.callback(os.close, end)
+        tty.setraw(theirs)
+        os.set_blocking(ours, False)
+
+        def transmit(data: bytes) -> None:
+            with suppress(OSError):  # as on a serial line, nobody need be listening
+                os.write(ours, data)
+
+        instrument.send = transmit
+        with self._lock:
+            self._selector.register(
+                ours, selectors.EVENT_READ, lambda: instrument.receive(os.read(ours, 65536))
+            )
+        self._wake.send(b".")
+        return os.ttyname(theirs)
 
     @contextmanager
     def paused(self) -> Iterator[None]:
@@ -46,24 +85,27 @@ class Server:
         self._wake.send(b".")
         self._thread.join()
         for key in list(self._selector.get_map().values()):
-            assert isinstance(key.fileobj, socket.socket)
-            key.fileobj.close()
+            if isinstance(key.fileobj, socket.socket):
+                key.fileobj.close()
+        self._terminals.close()
         self._selector.close()
         self._wake.close()
 
     def _serve(self) -> None:
         while not self._closed:
-            self._selector.select()
+            self._selector.select(_TICK_S if self._real_time else None)
             with self._lock:
                 self._catch_up(own_thread=True)
 
     def _catch_up(self, own_thread: bool = False) -> None:
+        if self._real_time:
+            self._real_time.move_to(time.monotonic() - self._began)
         for key, _ in self._selector.select(0):
             if own_thread or key.fileobj is not self._woken:
                 with suppress(BlockingIOError):
                     key.data()
 
-    def _accept(self, listener: socket.socket, instrument: Instrument) -> None:
+    def _accept(self, listener: socket.socket, instrument: _Served) -> None:
         client, _ = listener.accept()
         client.setblocking(False)
         client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -82,7 +124,7 @@ class Server:
         )
         self._wake.send(b".")
 
-    def _pass_on(self, client: socket.socket, instrument: Instrument) -> None:
+    def _pass_on(self, client: socket.socket, instrument: _Served) -> None:
         if client.fileno() < 0:  # closed since it was selected
             return
         try:

@@ -1,0 +1,22 @@
+"""A real person at a simulated bench."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from labemf.bench.prompt import Prompt
+from labemf.bench.roles import Operator
+
+
+@dataclass(frozen=True)
+class Trainee:
+    """A person at a simulated bench. The simulator pours what they say, and reads the displays."""
+
+    person: Operator
+    bench: Operator
+
+    def ask(self, prompt: Prompt, meanwhile: Callable[[], None]) -> float | None:
+        if prompt.job not in ("thermostat", "prime", "fill", "add"):
+            return self.bench.ask(prompt, meanwhile)
+        answer = self.person.ask(prompt, meanwhile)
+        self.bench.ask(replace(prompt, amount=answer or prompt.amount), meanwhile)
+        return answer
