@@ -45,8 +45,8 @@ def end_once(bench, random):
     assert status == 3, f"{kind}: status {status}"
     reasons = [stop.reason for stop in bench.records(events.Stopped)]
     assert len(reasons) == stops + 1, f"{kind}: {reasons}"
-    assert sum(notice in reasons for notice in bench.notices) == len(reasons), f"{kind}: no notice"
     assert not (trouble := bench.records(events.Warned | events.Fault)), f"{kind}: {trouble}"
+    assert sum(notice in reasons for notice in bench.notices) == len(reasons), f"{kind}: no notice"
     if dosing:  # the ledger has an addition only once the piston stands
         counted_mL = sum(ended.delivered_mL for ended in bench.records(events.AdditionEnded))
         assert counted_mL <= sum(bench.ledger) + SAME_VOLUME_ML, f"{kind}: it is still dosing"

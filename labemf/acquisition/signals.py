@@ -97,13 +97,17 @@ def _handling(
 ) -> Iterator[None]:
     """`afterwards` has the signals to take, and the handler that each is given at the end."""
 
+    def on_signal(number: int, _frame: object) -> None:
+        signal.signal(number, signal.SIG_IGN)  # else a repeat could end a notice as it is started
+        handle(signal.Signals(number))
+
     def give_back(number: signal.Signals) -> None:
         signal.signal(number, afterwards[number])
 
     with ExitStack() as stack:
         if threading.current_thread() is threading.main_thread():  # no other may set handlers
             for number in afterwards:
-                signal.signal(number, lambda n, _frame: handle(signal.Signals(n)))
+                signal.signal(number, on_signal)
                 stack.callback(give_back, number)
         stack.enter_context(_heeding_the_console(controls))
         yield

@@ -18,7 +18,6 @@ MESSAGE_VARIABLE = "LABEMF_MESSAGE"
 _ON_WINDOWS = sys.platform == "win32"
 _NOT_PLAIN = re.compile(r"[^\w .,:+\-/\\'?°±]")
 _TRIAL_S = 30.0
-_RESTARTS = 5
 _QUOTED_CHARACTERS = 200  # of what a failing program has printed
 
 
@@ -97,11 +96,9 @@ class Notices:
     def _watch(self, text: str, process: subprocess.Popen[bytes], complaints: IO[bytes]) -> None:
         with complaints:
             status = process.wait()
-            # A Ctrl-C that is held down can hit it in the instant before it is set apart.
-            for _ in range(_RESTARTS):
-                if status == -signal.SIGINT:
-                    with suppress(OSError):
-                        status = self._start(text, complaints).wait()
+            if status == -signal.SIGINT:  # Ctrl-C hit it in the instant before it was set apart
+                with suppress(OSError):
+                    status = self._start(text, complaints).wait()
             if status:
                 complaints.seek(0)
                 said = " ".join(complaints.read().decode("utf-8", "replace").split())

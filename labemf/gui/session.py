@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from labemf import runs
-from labemf.acquisition import Controls, Journal, events
+from labemf.acquisition import Controls, Journal, events, never_blocks
 from labemf.bench import Prompt, parse_bench
 from labemf.files.examples import shipped
 from labemf.files.text import read_text
@@ -92,7 +92,9 @@ class Session:
             with runs.Streamer(
                 self.folder, library, post, lambda *shown: post(Study.of_run(*shown))
             ) as streamer:
-                result = start(listeners=[post, streamer], controls=self.controls)
+                result = start(
+                    listeners=[never_blocks(partial(post)), streamer], controls=self.controls
+                )
             if streamer.trouble:
                 post(f"Warning: {streamer.trouble}")
             post(Ended(Study.of_run(result, streamer.fitted)))
