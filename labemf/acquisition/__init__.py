@@ -5,9 +5,10 @@ from labemf.acquisition.controls import Controls
 from labemf.acquisition.header import Header
 from labemf.acquisition.journal import Journal
 from labemf.acquisition.journal_file import check_folder
+from labemf.acquisition.listeners import Listener, never_blocks
 from labemf.acquisition.loop import carry_out
 from labemf.acquisition.progress import Progress
-from labemf.acquisition.run import Listener, Run
+from labemf.acquisition.run import Run
 
 __all__ = [
     "Controls",
@@ -19,4 +20,5 @@ __all__ = [
     "carry_out",
     "check_folder",
     "events",
+    "never_blocks",
 ]

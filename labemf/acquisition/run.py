@@ -8,6 +8,8 @@ from labemf.acquisition import events
 from labemf.acquisition.controls import Controls
 from labemf.acquisition.forecasts import durations_s
 from labemf.acquisition.journal import Journal
+from labemf.acquisition.listeners import Listener, Listeners
+from labemf.acquisition.log import log_of
 from labemf.acquisition.progress import Progress
 from labemf.bench import Bench, RealClock
 from labemf.bench.roles import sleep_until
@@ -17,8 +19,6 @@ from labemf.errors import RunStopped
 from labemf.protocol import Equilibrium, Protocol, Thermostat
 
 _JOURNAL_PATIENCE_S = 600.0
-
-Listener = Callable[[events.Event], None]
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,10 @@ class Run:
         expect: Callable[[float], Expectation | None] = lambda _: None,
     ) -> None:
         self.protocol, self.bench, self.journal = protocol, bench, journal
-        self.listeners, self.controls = list(listeners), controls
+        self.controls, self.log = controls, log_of(journal.folder)
+        self.listeners = Listeners(
+            listeners, self.log, warn=lambda text: self.record(events.Warned, text=text)
+        )
         self.progress = progress or journal.progress()
         self.bench_text = journal.header.bench_text
         self.expect = expect
@@ -98,8 +101,7 @@ class Run:
             self.progress.apply(event)
             if self.progress.step != step or isinstance(event, events.BathReady | events.Replanned):
                 self._forecast = None
-        for listener in self.listeners:
-            listener(event)
+        self.listeners.tell(event)
 
     def _save(self, event: events.Record | events.Sample) -> None:
         """While another program holds the journal, sampling goes on, but nothing else does."""
@@ -108,8 +110,7 @@ class Run:
         if not saved and not was_held:
             text = "Another program holds the journal. Readings are kept until it lets go."
             self.journal.write(warning := events.Warned(event.time_s, event.step, text))
-            for listener in self.listeners:
-                listener(warning)
+            self.listeners.tell(warning)
         while not saved and isinstance(event, events.Record):
             if self.time_s > event.time_s + _JOURNAL_PATIENCE_S:
                 raise RunStopped("Another program holds the journal. Close it.")
