@@ -39,7 +39,7 @@ class LiveResults:
         """
         for reading in new:
             own = [r for r in self._groups.get(reading.group, []) if r.number != reading.number]
-            self._groups[reading.group] = [*own, reading]
+            self._groups[reading.group] = sorted([*own, reading], key=lambda r: r.number)
         grown = {reading.group for reading in new}
         needed = grown | {group for reading in new for group in self._basis(reading)}
         window = [r for group, own in self._groups.items() if group in needed for r in own]
@@ -50,7 +50,7 @@ class LiveResults:
         self._calibrations |= {one.points[0].reading.group: one for one in latest.calibrations}
         self._harned |= {one.points[0].reading.group: one for one in latest.harned}
         self._fits |= {(c.temperature_C, str(c.solvent), c.pair): c for c in latest.fits}
-        points = list(self._points.values())
+        points = [self._points[number] for number in sorted(self._points)]
         lines: list[Calibration | Harned] = [*self._calibrations.values(), *self._harned.values()]
         made = [check for line in lines for check in line.checks]
         results = replace(

@@ -21,7 +21,8 @@ from labemf.runs.interruptions import Interruptions
 from labemf.thermo.mixture import Mixture
 
 _IN_DOUBT = "it does not agree with the solution after it, and either may be wrong"
-_AMENDING = events.Corrected | events.Excluded | events.Replanned | events.Doubted
+AMENDING = events.Corrected | events.Excluded | events.Replanned | events.Doubted
+"""The records that can change a reading which was made before them."""
 
 
 def readings(folder: str | Path) -> list[Reading]:
@@ -54,7 +55,7 @@ class JournalReadings:
                 self._elapsed_s[record.step] = record.time_s + self.interruptions.lost_s
         measured, doubt = self.progress.measured, self.progress.doubt
         steps = {record.step for record in new if isinstance(record, events.Point)}
-        if self._suspects or any(isinstance(record, _AMENDING) for record in new):
+        if self._suspects or any(isinstance(record, AMENDING) for record in new):
             steps = set(measured)
         self._suspects = doubt.suspects if doubt else ()
         self._readings |= {step: self._reading(measured[step]) for step in sorted(steps)}

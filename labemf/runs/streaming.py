@@ -13,7 +13,7 @@ from labemf.analysis import Check, Reading, Reduced
 from labemf.analysis.live import LiveResults, off_model_mV
 from labemf.errors import InputError
 from labemf.library import Library
-from labemf.runs.journal_readings import JournalReadings
+from labemf.runs.journal_readings import AMENDING, JournalReadings
 from labemf.runs.results import RunResult, with_journal
 from labemf.runs.syncing import store, sync
 
@@ -44,12 +44,13 @@ class Streamer:
         self._thread = threading.Thread(target=self._work, name="labemf-library", daemon=True)
         self._opened, self._live = ExitStack(), LiveResults()
         self._run: JournalReadings | None = None
+        self._seen: set[tuple[int, float | None]] = set()  # each point's number and time
         self._verdicts: dict[str, str] = {}
         self._fitted_for: int | None = None  # the series, and the number of points behind the fit
         self._fitted_points = 0
 
     def __call__(self, event: events.Event) -> None:
-        if isinstance(event, events.Connected | events.Point | events.Noted):
+        if isinstance(event, events.Connected | events.Point | events.Noted | AMENDING):
             self._begun = True
             self._news.set()
 
@@ -75,6 +76,8 @@ class Streamer:
         self._show(result, self.fitted)
         store(result, result.points if self.trouble else changed, self._library)
         self.trouble = None
+        new = [reading for reading in new if (reading.number, reading.time_s) not in self._seen]
+        self._seen |= {(reading.number, reading.time_s) for reading in new}
         if new and not self._ending:
             in_hand = {reading.id for reading in new if reading.group == new[-1].group}
             for point in (point for point in changed if point.reading.id in in_hand):

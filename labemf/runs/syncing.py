@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from labemf.analysis import Reduced
 from labemf.library import Library
@@ -16,7 +17,7 @@ def sync(folder: str | Path, library: Library) -> RunResult:
 
 
 def store(result: RunResult, points: Sequence[Reduced], library: Library) -> None:
-    """The run's entry, and some of its points that follow one another."""
+    """The run's entry, and some of its points."""
     run = {
         "id": result.id,
         "title": result.title,
@@ -25,8 +26,12 @@ def store(result: RunResult, points: Sequence[Reduced], library: Library) -> Non
         "slope_mV": result.calibrations[0].slope_mV if result.calibrations else None,
         "provenance": result.provenance,
     }
-    rows = [
-        result.point_as_json(point) | {"slope_mV": result.slope_at(point.reading.aim_C)}
-        for point in points
-    ]
-    library.store(run, rows, points[0].reading.number if points else 1)
+    stretches: dict[int, list[dict[str, Any]]] = {} if points else {1: []}  # by their first number
+    first = 0
+    for point in sorted(points, key=lambda point: point.reading.number):
+        if point.reading.number != first + len(stretches.get(first, ())):
+            first = point.reading.number
+        slope = {"slope_mV": result.slope_at(point.reading.aim_C)}
+        stretches.setdefault(first, []).append(result.point_as_json(point) | slope)
+    for first, rows in stretches.items():
+        library.store(run, rows, first)
