@@ -18,14 +18,17 @@ from labemf_drivers.errors import (
     ZeroCheckOn,
 )
 from labemf_drivers.foreign import PyMeasureMeter
+from labemf_drivers.haake import HaakePhoenix
 from labemf_drivers.huber import Huber
 from labemf_drivers.julabo import Julabo
 from labemf_drivers.keithley_617 import Keithley617
 from labemf_drivers.keithley_2000 import Keithley2000
 from labemf_drivers.keithley_6514 import Keithley6514
 from labemf_drivers.keithley_6517 import Keithley6517
+from labemf_drivers.keysight_34401a import Keysight34401A
 from labemf_drivers.lauda import Lauda
 from labemf_drivers.line_meter import LineMeter
+from labemf_drivers.metrohm_780 import Metrohm780
 from labemf_drivers.ne1000 import NE1000
 from labemf_drivers.neslab import NeslabRte
 from labemf_drivers.orion_5_star import Orion5Star
@@ -40,6 +43,7 @@ __all__ = [
     "BathAlarm",
     "Dosimat765",
     "Driver",
+    "HaakePhoenix",
     "Huber",
     "InstrumentError",
     "Julabo",
@@ -47,10 +51,12 @@ __all__ = [
     "Keithley2000",
     "Keithley6514",
     "Keithley6517",
+    "Keysight34401A",
     "Lauda",
     "LineMeter",
     "LinkLost",
     "Measurement",
+    "Metrohm780",
     "MtSics",
     "NeslabRte",
     "NoReply",

@@ -25,7 +25,8 @@ class MtSics(Driver):
     def weight_g(self) -> float:
         self.adapter.flush_read_buffer()  # the print key adds stray lines
         reply = self.ask("S").strip()
-        if weight := re.fullmatch(r"S S +(-?\d+\.\d+) (\w+)", reply):
+        # Outside its fine range, a balance leaves the last digit blank.
+        if weight := re.fullmatch(r"S S +(-?\d+(?:\.\d*|(?=  ))) +(\w+)", reply):
             return _in_grams(*weight.groups())
         if reply in ("S +", "S -"):
             raise Overflow("it is overloaded or has no pan", "Check what stands on it.")
@@ -50,7 +51,7 @@ class Sbi(Driver):
             if re.search(r"\b(High|Low|H|L)\s*$", reply):
                 raise Overflow("it is overloaded or has no pan", "Check what stands on it.")
             plain = re.sub(r"[\[\]]", "", reply)  # brackets mark an unverified digit
-            weight = re.fullmatch(r"(?:[A-Z].{5})?([+ -]) *(\d+\.\d+) *(\w*) *", plain)
+            weight = re.fullmatch(r"(?:[A-Z].{5})?([+ -]) *(\d+\.\d*) *(\w*) *", plain)
             if not weight or len(reply) not in (14, 20):
                 raise BadReply(reply, "a weight")
             if weight[3]:  # the unit is blank while it is unstable

@@ -8,6 +8,8 @@ class Bath(Driver):
     """`hold` a temperature, and read `temperature`, which raises if the bath is in trouble."""
 
     role = "bath"
+    warning = ""
+    """What it last warned of while it went on working."""
 
     def _confirm(self, setpoint_C: float, asked_C: float) -> None:
         if abs(setpoint_C - asked_C) > 0.051:  # some report a single decimal

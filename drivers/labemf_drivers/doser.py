@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 from labemf_drivers.driver import Driver
-from labemf_drivers.errors import ReportedError
+from labemf_drivers.errors import InstrumentError, ReportedError
 
 _LONGEST_ADDITION_S, _POLL_S = 3600, 5
+_SLOWEST_ML_PER_MIN, _FASTEST_ML_PER_MIN = 0.01, 999
 
 
 class Doser(Driver):
@@ -19,7 +20,12 @@ class Doser(Driver):
     step_mL = 0.01
     most_mL = 99.0  # in one go
 
-    def __init__(self, adapter: Any, *, rate_mL_per_min: int = 20, **options: Any) -> None:
+    def __init__(self, adapter: Any, *, rate_mL_per_min: float = 20, **options: Any) -> None:
+        if not _SLOWEST_ML_PER_MIN <= rate_mL_per_min <= _FASTEST_ML_PER_MIN:
+            raise InstrumentError(
+                f"its rate_mL_per_min is {rate_mL_per_min:g}",
+                f"Give {_SLOWEST_ML_PER_MIN} to {_FASTEST_ML_PER_MIN}.",
+            )
         super().__init__(adapter, **options)
         self.rate_mL_per_min = rate_mL_per_min
 

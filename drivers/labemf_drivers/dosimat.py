@@ -1,7 +1,9 @@
 """The Metrohm 765 Dosimat. A stray G starts it, so nothing but its own commands may reach it."""
 
+from contextlib import suppress
+
 from labemf_drivers.doser import Doser
-from labemf_drivers.errors import BadReply, ReportedError
+from labemf_drivers.errors import BadReply, InstrumentError, ReportedError
 from labemf_drivers.transports import PortSettings
 
 _NO_UNIT, _READY, _REFUSED_OR_CLAMPED = 1 << 3, 1 << 5, 0b11
@@ -9,17 +11,27 @@ _NO_UNIT, _READY, _REFUSED_OR_CLAMPED = 1 << 3, 1 << 5, 0b11
 
 class Dosimat765(Doser):
     model, port = "Metrohm 765 Dosimat", PortSettings(data_bits=7, parity="even")
+    _locks_keys = False
+    _dosing = False
 
     def set_up(self) -> None:
-        self.identity = self._identify("QPR", r"Prog.*")
+        """Only I is sure to be answered before REM ON, and REM ON to be taken when it is ready."""
+        self.adapter.flush_read_buffer()
         self._wait_until(self.finished)
-        self._command("REM ON")
+        self.write("REM ON")
+        self.identity = self._identify("QPR", r"Prog.*")
+        self._locks_keys = True
+        self._wait_until(self.finished)  # once more, now that the replies are known to be in step
 
     def prepare(self, volume_mL: float) -> None:
         super().prepare(volume_mL)
         if self.ask("QMO").strip() != "DIS C":
             self._command("DIC")
-        for command in ("AFI ON", f"VDS {volume_mL:.3f}", f"VUP {self.rate_mL_per_min:d}"):
+        for command in (
+            "AFI ON",
+            f"VDS {volume_mL:.3f}",
+            f"VUP {round(self.rate_mL_per_min, 3):g}",
+        ):
             self._command(command)
 
     @property
@@ -28,14 +40,37 @@ class Dosimat765(Doser):
 
     def start(self, volume_mL: float) -> None:
         self._ask_for("QMO", "DIS C", "the mode DIS C")  # in mode DOS, G doses without end
+        self._dosing = True
         self.write_bytes(b"G")
 
     def finished(self) -> bool:
-        return bool(self._status()[0] & _READY)
+        self._dosing = not self._status()[0] & _READY
+        return not self._dosing
 
     def stop(self) -> None:
         self.write_bytes(b"S")
-        self._status()
+        if not self.finished():  # under REM OFF it may not have listened
+            self.write("REM ON")
+            self.write_bytes(b"S")
+            self.finished()
+
+    def shutdown(self) -> None:
+        """Stop, and give the keys back."""
+        super().shutdown()
+        self._unlock_keys()
+
+    def close(self) -> None:
+        """While it doses it stays in remote mode, so that a new connection can stop it."""
+        try:
+            if self._locks_keys and not self._dosing:
+                with suppress(InstrumentError):
+                    self._unlock_keys()
+        finally:
+            super().close()
+
+    def _unlock_keys(self) -> None:
+        self._locks_keys = False
+        self.write("REM OFF")
 
     def _command(self, command: str) -> None:
         self.write(command)

@@ -3,7 +3,7 @@
 import re
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 from pymeasure.adapters import Adapter
@@ -21,9 +21,10 @@ class Measurement:
     """One reading of a meter, with whatever else it measures."""
 
     E_mV: float
-    temperature_C: float | None = None
+    temperature_C: float | None = None  # only from a probe, never one that was typed in
     pH: float | None = None
     channels_mV: dict[int, float] | None = None  # with a scanner
+    raw: str = field(default="", compare=False)  # the line from which E_mV was taken
 
 
 class Driver(Instrument):
@@ -39,6 +40,8 @@ class Driver(Instrument):
     port: ClassVar[PortSettings]
     identity = ""
     """What the instrument calls itself, once it is set up."""
+    serial = ""
+    """Its serial number, where it tells one that is not part of its identity."""
 
     def __init__(
         self,
@@ -65,6 +68,10 @@ class Driver(Instrument):
 
     def close(self) -> None:
         self.adapter.close()
+
+    def _clear_device(self) -> None:
+        if isinstance(self.adapter, Link):
+            self.adapter.clear_device()
 
     def _identify(self, query: str, pattern: str) -> str:
         """Ask who is there. Replies come in order, so all that precedes the answer is stale."""

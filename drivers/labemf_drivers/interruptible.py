@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import TypeVar
 
-from labemf_drivers.transports import Transport
+from labemf_drivers.transports import Clearable, Transport
 
 _Result = TypeVar("_Result")
 _LOOK_EVERY_S = 0.05
@@ -26,6 +26,10 @@ class Interruptible:
 
     def discard(self) -> None:
         self._call(self._port.discard)
+
+    def clear_device(self) -> None:
+        if isinstance(self._port, Clearable):
+            self._call(self._port.clear_device)
 
     def close(self) -> None:
         self._port.close()

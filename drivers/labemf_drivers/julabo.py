@@ -1,20 +1,31 @@
 """Julabo thermostat baths."""
 
+import re
 from typing import Any
 
 from labemf_drivers.bath import Bath
-from labemf_drivers.errors import BathAlarm, NoReply, ReportedError, Standby
+from labemf_drivers.errors import BadReply, BathAlarm, NoReply, ReportedError, Standby
 from labemf_drivers.transports import PortSettings
 
 _AFTER_COMMAND_S, _AFTER_REPLY_S = 0.25, 0.01
 _VERSION = r"(?i)(JULABO|V ?\d|VERSION).*"
+_STATUS = r"-?\d\d +[A-Za-z].*"
+_UNIT, _ACTIVE_SETPOINT = "in_sp_06", "in_mode_01"
+_TELLS_UNIT = re.compile(r"(?i)\b[HS]L\b")  # on other models in_sp_06 may mean something else
 
 
 class Julabo(Bath):
+    """Its values are in the panel's unit, which only HL and SL models can be asked for."""
+
     model = "Julabo bath"
     port = PortSettings(
         write_termination="\r", baud_rate=4800, data_bits=7, parity="even", flow_control="rts-cts"
     )
+    _tells_unit = False
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"unit": "°C" if self._tells_unit else "taken to be °C; check its panel"}
 
     def set_up(self) -> None:
         try:
@@ -22,20 +33,30 @@ class Julabo(Bath):
         except NoReply:  # the first query after opening the port often goes unanswered
             self.identity = self._identify("version", _VERSION)
         self._status()
+        self._tells_unit = bool(_TELLS_UNIT.search(self.identity)) and self._knows(_UNIT)
+        self._check_unit()
 
     def hold(self, temperature_C: float) -> None:
         """Set the temperature and start. These commands get no reply, so each is read back."""
-        for command in (f"out_sp_00 {temperature_C:.2f}", "out_mode_05 1"):
-            self.write(command)
-            self.sleep(_AFTER_COMMAND_S)
-            self._status()
+        self._check_unit()
+        self._command(f"out_sp_00 {temperature_C:.2f}")
+        if self._knows(_ACTIVE_SETPOINT) and self._choice(_ACTIVE_SETPOINT):
+            self._command("out_mode_01 0")
+            if self._choice(_ACTIVE_SETPOINT):
+                raise ReportedError(
+                    "it follows another set point", "Choose the first on its panel."
+                )
+        self._command("out_mode_05 1")
         self._confirm(self._number("in_sp_00"), temperature_C)
 
     @property
     def temperature(self) -> float:
         """In °C. Raises if the bath has an alarm or has stopped."""
-        if "START" not in self._status():
+        status = self._status()
+        # A warning takes the place of the state.
+        if not (self._choice("in_mode_05") if self.warning else "START" in status):
             raise Standby("it has stopped")
+        self._check_unit()
         return self._number("in_pv_00")
 
     def read(self, **options: Any) -> str:
@@ -43,12 +64,40 @@ class Julabo(Bath):
         self.sleep(_AFTER_REPLY_S)
         return reply.replace("\x11", "").replace("\x13", "")  # XON and XOFF
 
+    def _command(self, command: str) -> None:
+        self.write(command)
+        self.sleep(_AFTER_COMMAND_S)
+        self._status()
+
+    def _choice(self, query: str) -> float:
+        return float(self._ask_for(query, r"\d+(\.\d+)?", "a setting")[0])
+
+    def _check_unit(self) -> None:
+        if self._tells_unit and self._choice(_UNIT):
+            raise ReportedError("it works in Fahrenheit", "Choose °C on its panel.")
+
+    def _knows(self, query: str) -> bool:
+        """A model that lacks a query says so at once, or in its next status, or not at all."""
+        for _ in range(2):  # one silence may be a lost reply
+            try:
+                if not re.fullmatch(_STATUS, self.ask(query).strip()):
+                    return True
+            except NoReply:
+                pass
+            if not re.fullmatch(_STATUS, status := self.ask("status").strip()):
+                raise BadReply(status, "a status")
+            if "INVALID" in status.upper():
+                break
+        return False
+
     def _status(self) -> str:
-        # The codes differ between models, so only their sign and the text count.
-        status = self._ask_for("status", r"-?\d\d +[A-Za-z].*", "a status")[0].upper()
+        # Most codes differ between models, so their sign and the text count.
+        status = self._ask_for("status", _STATUS, "a status")[0].upper()
         if "MANUAL" in status or "NOT ALLOWED" in status:
             raise ReportedError("it is not in remote mode", "Choose remote control on its panel.")
-        if status.startswith("-"):
+        warns = (status.startswith(("-03", "-04")) or "WARN" in status) and "ALARM" not in status
+        self.warning = status if warns else ""
+        if status.startswith("-") and not warns:
             refused = "COMMAND" in status or "VALUE" in status
             raise (ReportedError if refused else BathAlarm)(f"it reports {status}")
         return status

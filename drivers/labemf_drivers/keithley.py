@@ -1,64 +1,40 @@
-"""What Keithley's SCPI meters share."""
+"""What Keithley's SCPI meters share: their identity and their scanner cards."""
 
+from dataclasses import replace
 from typing import Annotated, Any, ClassVar
 
-from labemf_drivers.driver import Driver, Measurement
-from labemf_drivers.errors import NoReply, ReportedError
+from labemf_drivers.driver import Measurement
+from labemf_drivers.scpi import ScpiMeter
 
 Channels = Annotated[list[int] | None, "scanner channels, read in turn; the first is the cell"]
 _RELAY_S = 0.5
 
 
-class Keithley(Driver):
-    role = "meter"
-    resolution_mV = 0.001
+class Keithley(ScpiMeter):
     identifies_as: ClassVar[str]
-    voltmeter: ClassVar[tuple[str, ...]]
-    """The commands that make it a plain voltmeter."""
     channels: Channels = None
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {"commands": list(self.voltmeter), "channels": self.channels}
+        return super().settings | {"channels": self.channels}
 
     def set_up(self) -> None:
+        self._clear_device()  # this ends a query that hangs, and keeps the settings
         self.identity = self._identify("*IDN?", rf"KEITHLEY.*MODEL {self.identifies_as}.*")
-        for command in ("*CLS", *self.voltmeter):
-            self.write(command)
-        self.check_errors()
-
-    @property
-    def voltage(self) -> float:
-        """One new reading, in volts."""
-        try:
-            return self._parse(self.ask(":READ?"))
-        except NoReply:
-            self.check_errors()  # a refused query gets no reply, only an entry in the queue
-            raise
+        self._make_voltmeter()
 
     def measure(self) -> Measurement:
+        if not self.channels:
+            return super().measure()
         readings = {}
-        for channel in self.channels or [0]:
-            if self.channels:
-                self.write(f":ROUT:CLOS (@{channel})")  # this form opens the channel before
-                self.check_errors()
-                self.sleep(_RELAY_S)
-            readings[channel] = round(1000 * self.voltage, 6)
-        return Measurement(
-            next(iter(readings.values())), channels_mV=readings if self.channels else None
-        )
+        for channel in self.channels:
+            self.write(f":ROUT:CLOS (@{self._relay(channel)})")  # this form opens the one before
+            self.check_errors()
+            self.sleep(_RELAY_S)
+            readings[channel] = super().measure()
+        channels_mV = {channel: reading.E_mV for channel, reading in readings.items()}
+        return replace(readings[self.channels[0]], channels_mV=channels_mV)
 
-    def check_errors(self) -> list[Any]:
-        """Empty the error queue, and raise if anything was in it."""
-        errors = []
-        for _ in range(11):  # the queue holds ten
-            entry = self._ask_for(":SYST:ERR?", r'([+-]?\d+), ?".*"', "an error queue entry")
-            if int(entry[1]) == 0:
-                break
-            errors.append(entry[0])
-        if errors:
-            raise ReportedError(f"it reports {'; '.join(errors)}")
-        return []
-
-    def _parse(self, reply: str) -> float:
-        raise NotImplementedError
+    def _relay(self, channel: int) -> int:
+        """The meter's own number for a channel of the bench file."""
+        return channel

@@ -7,10 +7,16 @@ from labemf_drivers.errors import BadReply, Overflow, WrongFunction
 from labemf_drivers.keithley import Channels, Keithley
 from labemf_drivers.transports import PortSettings
 
+_FIRST_SLOT = 100
+
 
 class Keithley2000(Keithley):
+    """Channel 1 and channel 101 both mean the first of the first card, on either model."""
+
     model, identifies_as = "Keithley 2000 or 2700", "2[07][05]0"
-    port = PortSettings(write_termination="\n", read_termination="\n", timeout_s=10)
+    port = PortSettings(
+        read_termination="\n", timeout_s=10
+    )  # RS-232 acts on the CR, GPIB on the LF
     voltmeter = (
         "*RST",
         ':SENS:FUNC "VOLT:DC"',
@@ -25,6 +31,11 @@ class Keithley2000(Keithley):
     def __init__(self, adapter: Any, *, channels: Channels = None, **options: Any) -> None:
         super().__init__(adapter, **options)
         self.channels = channels
+
+    def _relay(self, channel: int) -> int:
+        if "MODEL 27" in self.identity:
+            return channel + _FIRST_SLOT if channel < _FIRST_SLOT else channel
+        return channel - _FIRST_SLOT if channel > _FIRST_SLOT else channel
 
     def _parse(self, reply: str) -> float:
         reading = re.fullmatch(r"([+-]\d\.\d+E[+-]?\d\d)([A-Z]\w*)?", reply.strip().split(",")[0])

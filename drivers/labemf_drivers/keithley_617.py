@@ -1,8 +1,16 @@
 """The Keithley 617 electrometer, whose letter commands run on X."""
 
+import re
+
 from labemf_drivers.driver import Driver, Measurement
-from labemf_drivers.errors import Overflow, WrongFunction
+from labemf_drivers.errors import NoReply, Overflow, WrongFunction, WrongInstrument, ZeroCheckOn
 from labemf_drivers.transports import PortSettings
+
+# The status word has the model, then function, range, zero check, zero correct, suppress, trigger.
+_MODEL = r"6(?:17|51[247]) ?"  # the 6512, 6514 and 6517A can speak its language
+_IN_VOLTS = re.compile(_MODEL + "0")
+_AS_SET_UP = re.compile(_MODEL + "00?20005")
+_NEAR_ZERO_MV = 10.0  # far above the offset that it shows with zero check on
 
 
 class Keithley617(Driver):
@@ -11,15 +19,20 @@ class Keithley617(Driver):
     resolution_mV = 0.01
 
     def set_up(self) -> None:
+        """Zero check loads the electrodes, so it goes on only for a change of function."""
+        try:
+            status = self._status_word()
+        except (NoReply, WrongInstrument):
+            self._clear_device()  # this restores the power-up state, so it never follows the set-up
+            status = self._status_word()
         self.write("O0X")  # its 102 V source
-        self.write("C1XF0XR2XN0XB0XQ7XG0XZ0X")  # volts, 2 V, live readings with their prefix
-        self.sleep(1)
+        if not _IN_VOLTS.match(status):
+            self.write("C1XF0X")
+            self.sleep(1)
+        self.write("R2XN0XB0XQ7XG0XZ0X")  # 2 V, live readings with their prefix
         self.write("C0XT5X")  # zero check off; one reading for each X
         self.sleep(1)
-        self.adapter.flush_read_buffer()
-        self.measure()  # this may be a late reply, with the true one just behind it
-        self.sleep(1)
-        self.adapter.flush_read_buffer()
+        self._check_status()
         self.identity = self.model  # it has no command that tells one 617 from another
 
     def measure(self) -> Measurement:
@@ -28,8 +41,18 @@ class Keithley617(Driver):
             raise Overflow("the input is over range")
         if reading[2] != "DCV":
             raise WrongFunction(f"it is measuring {reading[2]}")
-        return Measurement(round(1000 * float(reading[3]), 6))
+        E_mV = round(1000 * float(reading[3]), 6)
+        if abs(E_mV) < _NEAR_ZERO_MV:  # zero check gives an ordinary reading
+            self._check_status()
+        return Measurement(E_mV, raw=reading[0])
 
     def shutdown(self) -> None:
         self.write("O0X")
         super().shutdown()
+
+    def _status_word(self) -> str:
+        return self._identify("U0X", rf"^\s*{_MODEL}\d{{6}}.*")
+
+    def _check_status(self) -> None:
+        if not _AS_SET_UP.match(status := self._status_word()):
+            raise ZeroCheckOn(f"zero check is on, or it has lost its set-up (status {status})")

@@ -7,12 +7,13 @@ from labemf_drivers.keithley import Keithley
 from labemf_drivers.transports import PortSettings
 
 _READING = re.compile(",".join([r"([+-]\d\.\d+E[+-]\d\d)"] * 3))  # value, seconds, status
-_OVERFLOW, _FUNCTION, _ZERO_CHECK = 1, 3 << 7, 1 << 9
+_OVERFLOW, _MATH_OR_REL, _FUNCTION, _ZERO_CHECK = 1, 3 << 2, 3 << 7, 1 << 9
 
 
 class Keithley6514(Keithley):
     model, identifies_as = "Keithley 6514", "6514"
     port = PortSettings(read_termination="\n", timeout_s=10)
+    loading = ("*RST", ":SYST:ZCH ON", ":FUNC 'VOLT'")
     voltmeter = (
         "*RST",
         ":SYST:ZCH ON",
@@ -35,4 +36,6 @@ class Keithley6514(Keithley):
             raise Overflow("the input is over range")
         if status & _FUNCTION:
             raise WrongFunction("it is not measuring volts")
+        if status & _MATH_OR_REL:
+            raise WrongFunction("it is showing a relative or a calculated value")
         return volts

@@ -41,6 +41,7 @@ class Keithley6517(Keithley):
     model, identifies_as = "Keithley 6517", "6517"
     port = PortSettings(read_termination="\n", timeout_s=10)
     voltmeter = _VOLTMETER
+    loading = ("*RST", ":SYST:ZCH ON", ":SENS:FUNC 'VOLT'")
 
     def __init__(self, adapter: Any, *, channels: Channels = None, **options: Any) -> None:
         super().__init__(adapter, **options)
@@ -56,7 +57,7 @@ class Keithley6517(Keithley):
 
     def source_off(self) -> None:
         """Switch off the ±1000 V source, which would destroy the electrodes, and read it back."""
-        self.adapter.flush_read_buffer()
+        self._clear_device()
         for command in _SOURCE_OFF:
             self.write(command)
         self._check_source()
@@ -81,5 +82,5 @@ class Keithley6517(Keithley):
         super().shutdown()
 
     def _check_source(self) -> None:
-        if self._ask_for(":OUTP?", "[01]", "the source's state")[0] != "0":
+        if self._identify(":OUTP?", r"^\s*[01]\s*$") != "0":  # a late reading may come first
             raise SourceOn("its 1000 V source will not switch off")

@@ -20,7 +20,9 @@ class Lauda(Bath):
 
     @property
     def temperature(self) -> float:
-        if int(self._ask_for("STATUS", "0+|-0*1", "a status")[0]):
+        if float(
+            self._ask_for("STATUS", r"([+-]?0+|- *0*1)(\.0+)?", "a status")[1].replace(" ", "")
+        ):
             raise BathAlarm(f"it reports a fault ({self.ask('STAT').strip()})")
         return self._number("IN_PV_00")
 

@@ -10,7 +10,8 @@ from pymeasure.adapters import Adapter
 
 from labemf_drivers.errors import BadReply, NoReply
 from labemf_drivers.interruptible import Interruptible
-from labemf_drivers.transports import PortSettings, Transport, open_transport
+from labemf_drivers.prologix import Prologix
+from labemf_drivers.transports import Clearable, PortSettings, Transport, open_transport
 
 Tap = Callable[[str, bytes], None]
 """Is told ">" and each command, "<" and each reply, or "!" and what came before a timeout."""
@@ -28,7 +29,10 @@ class Link(Adapter):
     ) -> None:
         super().__init__()
         self.address, self.settings = address, settings
-        opening = partial(open_transport, address, settings)
+        route: Callable[[str, PortSettings], Transport] = (
+            open_transport if settings.prologix is None else Prologix
+        )
+        opening = partial(route, address, settings)
         self.connection = Interruptible(opening, interrupt) if interrupt else opening()
         self._received = b""
         self._tap = tap or (lambda _way, _data: None)
@@ -37,6 +41,16 @@ class Link(Adapter):
         """Whether a reply has begun to arrive. Does not wait."""
         self._received = self._received or self.connection.receive(0)
         return bool(self._received)
+
+    @property
+    def unread(self) -> bytes:
+        """What has arrived of a reply that did not end."""
+        return self._received
+
+    def clear_device(self) -> None:
+        """Send GPIB's device clear, which resets some instruments. Other ports have none."""
+        if isinstance(self.connection, Clearable):
+            self.connection.clear_device()
 
     def flush_read_buffer(self) -> None:
         self._received = b""

@@ -7,15 +7,22 @@ from labemf_drivers.doser import Doser
 from labemf_drivers.errors import BadReply, InstrumentError, ReportedError
 from labemf_drivers.transports import PortSettings
 
+_FINE_COUNT_ML = 99.99  # beyond this, the counter's four digits no longer show 0.01 mL
+_ONE_PHASE = ("PHN 2", "FUN STP", "PHN 1", "FUN RAT")  # RUN would run a stored program in full
+_UNKNOWN = "?"
+
 
 class NE1000(Doser):
-    """It cannot refill itself: give the syringe's volume as the bench's `reservoir_mL`."""
+    """It cannot refill itself: give the syringe's volume as the bench's `reservoir_mL`.
+
+    `prepare` clears the counter if the addition would take it to 100 mL, or the diameter is new.
+    """
 
     model = "New Era pump"
     port = PortSettings(write_termination="\r", read_termination="\x03", baud_rate=19200)
 
     def __init__(
-        self, adapter: Any, *, diameter_mm: float = 0.0, rate_mL_per_min: int = 5, **options: Any
+        self, adapter: Any, *, diameter_mm: float = 0.0, rate_mL_per_min: float = 5, **options: Any
     ) -> None:
         if not 0.1 <= diameter_mm <= 50:
             raise InstrumentError("the syringe's size is not known", "Set diameter_mm, up to 50.")
@@ -26,15 +33,25 @@ class NE1000(Doser):
         self.adapter.flush_read_buffer()
         self.ask("")  # reporting the alarm of a power cut clears it
         self.identity = self._identify("VER", r"NE\d+\w*V[\d.]+")
-        self._wait_until(self.finished)
+        self._wait_until(self._idle)
 
     def prepare(self, volume_mL: float) -> None:
         super().prepare(volume_mL)
-        # DIA can change the unit of volume, so it comes first. A volume of 0 would never end.
-        settings = (f"DIA {self.diameter_mm:.4g}", "VOL ML", f"VOL {volume_mL:.2f}", "DIR INF")
-        # The counter has four digits, so it is cleared for each addition.
-        for command in (*settings, f"RAT {self.rate_mL_per_min:d} MM", "CLD INF"):
+        self.stop()  # RUN would go on with an addition that was paused
+        for command in _ONE_PHASE:
+            self._command(command, if_known=True)
+        # DIA clears the counter and can change the unit of volume, so it comes first, if at all.
+        diameter = _in_four_digits(self.diameter_mm)
+        held = self._command("DIA", if_known=True)[1]
+        if not re.fullmatch(r"\d+\.?\d*", held) or float(held) != float(diameter):
+            self._command(f"DIA {diameter}")
+        if not self._command("VOL", if_known=True)[1].endswith("ML"):
+            self._command("VOL ML")
+        rate = _in_four_digits(self.rate_mL_per_min)
+        for command in (f"VOL {volume_mL:.2f}", "DIR INF", f"RAT {rate} MM"):
             self._command(command)
+        if self.counter_mL + volume_mL > _FINE_COUNT_ML:
+            self._command("CLD INF")
 
     @property
     def counter_mL(self) -> float:
@@ -54,8 +71,19 @@ class NE1000(Doser):
             if not self.finished():
                 self._command("STP")
 
-    def _command(self, command: str) -> tuple[str, str]:
+    def _idle(self) -> bool:
+        if self._command("")[0] not in "IS":  # paused, say: that is no addition that will end
+            self.stop()
+        return self.finished()
+
+    def _command(self, command: str, if_known: bool = False) -> tuple[str, str]:
         status, data = self._ask_for(command, r"\x0200([IWSPTUXA])(.*)", "a status").groups()
-        if status == "A" or data.startswith("?"):
+        refused = data.startswith("?") and not (if_known and data == _UNKNOWN)
+        if status == "A" or refused:
             raise ReportedError(f"it answers {status}{data} to {command or 'a status query'}")
         return status, data
+
+
+def _in_four_digits(number: float) -> str:
+    """The pump takes no more, and at most three of them after the point."""
+    return f"{round(number, 3):.4g}"

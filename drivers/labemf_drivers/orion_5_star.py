@@ -4,8 +4,12 @@ import re
 
 from labemf_drivers.driver import Driver, Measurement
 from labemf_drivers.errors import BadReply, ReportedError
-from labemf_drivers.orion_star import measurement_in
+from labemf_drivers.orion_star import fields_of, measurement_in
 from labemf_drivers.transports import PortSettings
+
+_ERROR = r"\bE-3\w{3}\b"
+_HELP_TAKES_S, _AFTER_REPLY_S = 2.0, 0.5
+_MOST_LINES = 100  # the rest of the help text may still come first
 
 
 class Orion5Star(Driver):
@@ -14,21 +18,24 @@ class Orion5Star(Driver):
     resolution_mV = 0.1
 
     def set_up(self) -> None:
+        # The G of GETMEAS would start a Dosimat, so a harmless command must be answered first.
+        self._identify("HELP", f"HELP|{_ERROR}")
+        self.sleep(_HELP_TAKES_S)
         # SYSTEM would stall it for a minute, but each reading begins with model, serial, firmware.
-        self.identity = ", ".join(self._fields()[:3])
+        self.identity = ", ".join(fields_of(self._line())[:3])
 
     def measure(self) -> Measurement:
-        return measurement_in(self._fields())
+        return measurement_in(fields_of(line := self._line()), line)
 
-    def _fields(self) -> list[str]:
+    def _line(self) -> str:
         self.adapter.flush_read_buffer()
         line, echoed = self.ask("GETMEAS").strip(), False
-        for _ in range(10):
-            if re.search(r"\bE-3\w{3}\b", line):
+        for _ in range(_MOST_LINES):  # whatever precedes the echo is stale
+            if echoed and re.search(_ERROR, line):
                 raise ReportedError(f"it reports {line[:40]}")
-            if echoed and line.count(",") >= 8:  # a reading before the echo is a stale one
-                self.sleep(0.5)
-                return [field.strip() for field in line.split(",")]
-            echoed = echoed or "GETMEAS" in line
+            if echoed and line.count(",") >= 8:
+                self.sleep(_AFTER_REPLY_S)
+                return line
+            echoed = echoed or line.endswith("GETMEAS")
             line = self.read().strip()
         raise BadReply(line, "a reading")

@@ -1,7 +1,7 @@
 """PolyScience circulators. No query for alarms is on record: one shows as a wrong temperature."""
 
 from labemf_drivers.bath import Bath
-from labemf_drivers.errors import ReportedError
+from labemf_drivers.errors import ReportedError, Standby
 from labemf_drivers.transports import PortSettings
 
 
@@ -23,4 +23,6 @@ class PolyScience(Bath):
 
     @property
     def temperature(self) -> float:
+        if self._ask_for("RW", "[01?]", "its state")[0] == "0":  # not every model knows RW
+            raise Standby("it has stopped")
         return self._number("RT")

@@ -1,31 +1,63 @@
 """SI Analytics (Schott) TITRONIC piston burettes."""
 
+import re
 from typing import Any
 
 from labemf_drivers.doser import Doser
-from labemf_drivers.errors import BadReply, ReportedError
+from labemf_drivers.errors import BadReply, InstrumentError, ReportedError
 from labemf_drivers.link import Link
 from labemf_drivers.transports import PortSettings
 
+_SMALL_CYLINDER_ML = 5.0  # taken where the size is not known, so that any usual one will do
+_LONGEST_FILLING_S = 120  # four times the factory's setting
+_TO_ANSWER_S = 0.25
+_MOST_LINES = 5
+_WRITES_COMMAS = re.compile(r"universal|T ?200|110")  # in a rate, by their manuals
+
 
 class Titronic(Doser):
-    """`unit` is its address on the chain."""
+    """`unit` is its address on the chain. `cylinder_mL` is for models that cannot tell it.
+
+    DA is the one command that adds to the counter, and it does not refill. So `prepare` fills the
+    cylinder, and `most_mL` is what that holds.
+    """
 
     model, port = "TITRONIC burette", PortSettings(baud_rate=4800)
-    most_mL = 999.0
 
-    def __init__(self, adapter: Any, *, unit: int = 1, **options: Any) -> None:
+    def __init__(
+        self, adapter: Any, *, unit: int = 1, cylinder_mL: float | None = None, **options: Any
+    ) -> None:
+        if cylinder_mL is not None and not 1 <= cylinder_mL <= 50:
+            raise InstrumentError(f"its cylinder_mL is {cylinder_mL:g}", "Give 1 to 50.")
         super().__init__(adapter, **options)
-        self.unit = unit
+        self.unit, self.most_mL = unit, cylinder_mL or _SMALL_CYLINDER_ML
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return super().settings | {"serial": self.serial, "cylinder_mL": self.most_mL}
 
     def set_up(self) -> None:
         self.identity = self._identify("RH", r"Ident.*")
         self._wait_until(self._idle)
-        # A whole number, because the models disagree on the decimal sign of a rate.
-        self._ask_for(f"GDM{self.rate_mL_per_min:d}", f"{self.unit:02}Y", "a confirmation")
+        self.serial = self._if_known("GS", r"GS *:? *(\w+)")
+        self.most_mL = float(self._if_known("RA", r"AUFSATZ: *([1-9]\d?)") or self.most_mL)
+        rate = f"{round(self.rate_mL_per_min, 2):g}"
+        if _WRITES_COMMAS.search(self.identity):
+            rate = rate.replace(".", ",")
+        self._ask_for(f"GDM{rate}", f"{self.unit:02}Y", "a confirmation")
 
     def write(self, command: str, **options: Any) -> None:
         super().write(f"{self.unit:02}{command}", **options)
+
+    def prepare(self, volume_mL: float) -> None:
+        """Fill the cylinder, which takes up to half a minute."""
+        super().prepare(volume_mL)
+        self.write("BF")
+        for _ in range(_LONGEST_FILLING_S):
+            self.sleep(1)
+            if self._has_reply():
+                break
+        self._read_confirmation("a filling")
 
     @property
     def counter_mL(self) -> float:
@@ -36,11 +68,10 @@ class Titronic(Doser):
         self.write(f"DA{volume_mL:.2f}")
 
     def finished(self) -> bool:
-        """The burette replies only once it has finished, refills of its cylinder included."""
-        if isinstance(self.adapter, Link) and not self.adapter.has_reply():
+        """The burette replies only once it has finished."""
+        if not self._has_reply():
             return False
-        if (reply := self.read()).strip() != f"{self.unit:02}Y":
-            raise BadReply(reply, "the confirmation of an addition")
+        self._read_confirmation("an addition")
         return True
 
     def stop(self) -> None:
@@ -48,8 +79,35 @@ class Titronic(Doser):
         # The manuals do not say whether the broken-off addition is confirmed too: skip any Y.
         self._identify("RH", r"Ident.*")
 
+    def _has_reply(self) -> bool:
+        return not isinstance(self.adapter, Link) or self.adapter.has_reply()
+
+    def _read_confirmation(self, of: str) -> None:
+        if (reply := self.read()).strip() != f"{self.unit:02}Y":
+            raise BadReply(reply, f"the confirmation of {of}")
+
     def _idle(self) -> bool:
         status = self._identify("RS", r"(?i)STATUS:.*|ERROR:.*")  # an addition's Y may come first
         if "ERROR" in status.upper():
             raise ReportedError(f"it reports {status}", "Seat the interchangeable unit.")
         return "READY" in status.upper()
+
+    def _if_known(self, query: str, pattern: str) -> str:
+        """The answer to a query that some models lack, or "". Asked twice, against garbling."""
+        first, second = (self._answer_before_identity(query, pattern) for _ in range(2))
+        if first != second:
+            raise BadReply(second, f"the same answer to {query} as before, {first!r}")
+        return first
+
+    def _answer_before_identity(self, query: str, pattern: str) -> str:
+        # What an unknown command gets is not on record. RH marks the end of whatever it is.
+        self.write(query)
+        self.sleep(_TO_ANSWER_S)
+        self.write("RH")
+        answer = ""
+        for _ in range(_MOST_LINES):
+            if "Ident" in (reply := self.read().strip()):
+                return answer
+            if found := re.fullmatch(f"{self.unit:02}{pattern}", reply):
+                answer = found[1]
+        raise BadReply(reply, "its identity")

@@ -4,13 +4,16 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import pyvisa
 import serial
 from pyvisa.constants import ControlFlow, InterfaceType, Parity, StatusCode, StopBits
 
-from labemf_drivers.errors import LinkLost
+from labemf_drivers.errors import InstrumentError, LinkLost
+
+_BACKLOG_BYTES, _BACKLOG_FOLLOWS_S = 1024, 0.05  # more than 115200 baud brings in that time
+_LONGEST_DRAIN_S = 30.0
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class PortSettings:
     flow_control: str = "none"  # or "rts-cts", "xon-xoff"
     timeout_s: float = 3.0
     visa_library: str = ""
+    prologix: int | None = None  # its GPIB address, if the port is that of a Prologix adapter
 
 
 class Transport(Protocol):
@@ -35,9 +39,17 @@ class Transport(Protocol):
         """Whatever arrives first, or nothing once the time is up."""
 
     def discard(self) -> None:
-        """Drop what has arrived unasked."""
+        """Drop what has arrived unasked. The instrument is not told."""
 
     def close(self) -> None: ...
+
+
+@runtime_checkable
+class Clearable(Protocol):
+    """A transport that may lead to GPIB."""
+
+    def clear_device(self) -> None:
+        """Send a device clear, which resets some instruments. Off GPIB it does nothing."""
 
 
 def open_transport(address: str, settings: PortSettings) -> Transport:
@@ -56,6 +68,20 @@ def _as_link_lost(what: str) -> Iterator[None]:
         no_back_end = "install" in cause.lower() or "library" in cause.lower()
         cure = "Install a VISA back end for it, such as NI-VISA." if no_back_end else None
         raise LinkLost(f"{what} ({cause})", cure) from error
+
+
+def _drain(port: Transport) -> None:
+    """A port hands over a few kilobytes at a time, and a backlog may be queued behind those."""
+    deadline = time.monotonic() + _LONGEST_DRAIN_S
+    while True:
+        dropped = 0
+        while data := port.receive(0):
+            dropped += len(data)
+            if time.monotonic() > deadline:
+                raise InstrumentError("it sends without a pause", "Make it print less often.")
+        if dropped < _BACKLOG_BYTES:
+            return
+        time.sleep(_BACKLOG_FOLLOWS_S)
 
 
 class _Serial:
@@ -86,8 +112,7 @@ class _Serial:
         return data
 
     def discard(self) -> None:
-        with _as_link_lost("the link is lost"):
-            self._port.read(1 << 16)
+        _drain(self)
 
     def close(self) -> None:
         with suppress(OSError):
@@ -130,11 +155,11 @@ class _Visa:
         return b""
 
     def discard(self) -> None:
-        if self._is_stream:
-            for _ in range(1 << 16):
-                if not self.receive(0):
-                    break
-        else:  # on GPIB, reading unasked is itself an error
+        if self._is_stream:  # on GPIB nothing arrives unasked
+            _drain(self)
+
+    def clear_device(self) -> None:
+        if not self._is_stream:
             with _as_link_lost("the link is lost"):
                 self._resource.clear()
 

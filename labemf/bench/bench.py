@@ -96,8 +96,9 @@ def open_bench(
     `interrupt` is called while an instrument is slow to answer, and may raise to end the wait.
     """
     with ExitStack() as stack:
-        for entry in file.instruments:
-            name = hashlib.sha256(entry.address.upper().encode()).hexdigest()[:16]
+        # One lock for each port: the instruments behind a Prologix adapter share theirs.
+        for address, entry in {one.address.upper(): one for one in file.instruments}.items():
+            name = hashlib.sha256(address.encode()).hexdigest()[:16]
             path = Path(tempfile.gettempdir(), f"labemf-{name}.lock")
             try:
                 stack.enter_context(filelock.FileLock(path, timeout=0, mode=0o666))

@@ -54,24 +54,37 @@ def examine(bench: Bench) -> list[dict[str, Any]]:
 
 
 def live_value(station: Station[Any]) -> dict[str, Any]:
+    """What the instrument shows now. A meter's `raw` is the line that its number came from."""
     with station.in_use() as device:
         match station.entry.kind:
             case "meter":
-                return {"E_mV": device.measure().E_mV}
+                reading = device.measure()
+                return {"E_mV": reading.E_mV, "raw": _printable(reading.raw) or None}
             case "bath":
                 with suppress(Standby):
-                    return {"temperature_C": device.temperature}
+                    return {"temperature_C": device.temperature} | _warning_of(device)
                 return {"temperature_C": None}
             case "doser":
                 return {"counter_mL": device.counter_mL}
         return {"weight_g": device.weight_g}
 
 
+def _printable(line: str) -> str:
+    """With escapes for control characters, on which a terminal would act."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in line)
+
+
+def _warning_of(bath: object) -> dict[str, str]:
+    warning = getattr(bath, "warning", "")  # another package's driver need not have one
+    return {"problem": f"The bath works, but warns: {warning}."} if warning else {}
+
+
 def _noise(meter: Station[Any]) -> dict[str, Any]:
     values = []
     for _ in range(_READINGS):
-        values.append(live_value(meter)["E_mV"])
+        last = live_value(meter)
+        values.append(last["E_mV"])
         meter.sleep(0.3)
     noise_mV = statistics.stdev(b - a for a, b in pairwise(values)) / 2**0.5
     noisy = {"problem": "It is noisy. Check the shielding, the earthing and the stirrer."}
-    return {"E_mV": values[-1], "noise_mV": noise_mV} | (noisy if noise_mV > _NOISY_MV else {})
+    return last | {"noise_mV": noise_mV} | (noisy if noise_mV > _NOISY_MV else {})

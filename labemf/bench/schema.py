@@ -1,6 +1,7 @@
 """The keys of a bench file."""
 
 import shutil
+from itertools import combinations
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, model_validator
@@ -22,6 +23,7 @@ class _Port(Section):
     write_termination: str | None = Field(None, pattern=r"^[\x00-\x7f]*$")
     timeout_s: float | None = Field(None, gt=0, le=3600)
     visa_library: str | None = Field(None, title="VISA library")
+    prologix: int | None = Field(None, ge=0, le=30, title="GPIB address behind a Prologix")
 
 
 class Entry(_Port):
@@ -54,6 +56,11 @@ class Entry(_Port):
     def _has_address(self) -> Self:
         if not self.manual and not self.address:
             raise ValueError('\'address\' is missing. Add it, as in "COM3" or "GPIB0::27::INSTR".')
+        if self.prologix is not None and self.address.upper().startswith("GPIB"):
+            raise ValueError(
+                "with 'prologix', the address is that of the adapter. "
+                'Write it as in "COM3" or "socket://192.168.1.20:1234".'
+            )
         return self
 
     @property
@@ -118,9 +125,16 @@ class BenchFile(Section):
 
     @model_validator(mode="after")
     def _one_instrument_per_address(self) -> Self:
-        addresses = [entry.address.upper() for entry in self.instruments]
-        if shared := [address for address in addresses if addresses.count(address) > 1]:
-            raise ValueError(f"two instruments have the address {shared[0]}. Give each its own.")
+        for one, other in combinations(self.instruments, 2):
+            if (address := one.address.upper()) != other.address.upper():
+                continue
+            if one.prologix is None or other.prologix is None:
+                raise ValueError(f"two instruments have the address {address}. Give each its own.")
+            if one.prologix == other.prologix:
+                raise ValueError(
+                    f"two instruments have prologix = {one.prologix} on the adapter at {address}. "
+                    "Give each its own GPIB address."
+                )
         return self
 
 

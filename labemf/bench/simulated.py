@@ -25,7 +25,8 @@ _KINDS = {
     "doser": "doser",
     "balance": "balance",
 }
-_FIRST_CHANNEL = {"keithley-6517": 1, "keithley-2000": 101}
+_FIRST_CHANNEL = {"keithley-6517": 1, "keithley-2000": 101, "keithley-2700": 101}
+_GPIB_ADDRESS = 27
 _NAP_S = 0.05
 _BY_VISA = ("keithley", "julabo")
 _OWN_KEYS = {"ne-1000": "diameter_mm = 38\n", "line-meter": 'query = "?"\nresolution_mV = 0.01\n'}
@@ -43,6 +44,7 @@ class Simulation(sim.CellSettings):
     balance: str = "none"
     faults: dict[str, float] = dataclasses.field(default_factory=dict)
     timeout_s: float = 2.0
+    prologix: bool = False  # whether the voltmeter is reached through a Prologix adapter
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -88,7 +90,11 @@ class SimulatedBench:
                 self.file_text += f'[{role}]\ndriver = "{name}"\n'
             if name in sim.MAKERS:
                 self.instruments[role], self.faults[role] = self._rig.make(name, simulation.faults)
-                port = self._server.plug_in(self.instruments[role])
+                plugged = self.instruments[role]
+                if role == "voltmeter" and simulation.prologix:
+                    plugged = sim.Prologix({_GPIB_ADDRESS: plugged})
+                    self.file_text += f"prologix = {_GPIB_ADDRESS}\n"
+                port = self._server.plug_in(plugged)
                 by_visa = name.startswith(_BY_VISA)
                 address = (
                     f"TCPIP::127.0.0.1::{port}::SOCKET" if by_visa else f"socket://127.0.0.1:{port}"

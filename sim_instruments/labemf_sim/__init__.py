@@ -5,6 +5,7 @@ from labemf_sim.clock import Clock
 from labemf_sim.faults import KINDS as FAULT_KINDS
 from labemf_sim.faults import Faults
 from labemf_sim.instrument import Instrument
+from labemf_sim.prologix import Prologix
 from labemf_sim.rig import MAKERS, Rig
 from labemf_sim.server import Server
 from labemf_sim.settings import CellSettings
@@ -19,6 +20,7 @@ __all__ = [
     "Faults",
     "Instrument",
     "Liquid",
+    "Prologix",
     "Rig",
     "Server",
 ]

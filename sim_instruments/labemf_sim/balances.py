@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 from labemf_sim.instrument import Instrument
 
+_FINE_RANGE_G = 200  # above it, the last digit is left blank
+
 
 class MtSics(Instrument):
     def __init__(self, load_g: Callable[[], float]) -> None:
@@ -11,7 +13,9 @@ class MtSics(Instrument):
         self._load_g = load_g
 
     def execute(self, command: str) -> str:
-        return {"S": f"S S {self._load_g():10.3f} g", "I4": 'I4 A "0000000000"'}.get(command, "ES")
+        grams = self._load_g()
+        shown = f"{grams:10.4f}" if abs(grams) < _FINE_RANGE_G else f"{grams:9.3f} "
+        return {"S": f"S S {shown} g", "I4": 'I4 A "0000000000"'}.get(command, "ES")
 
 
 class Sbi(MtSics):

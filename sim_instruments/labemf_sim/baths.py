@@ -1,4 +1,4 @@
-"""LAUDA, Huber, Neslab and PolyScience baths."""
+"""LAUDA, Haake, Huber, Neslab and PolyScience baths."""
 
 import re
 
@@ -35,11 +35,33 @@ class Lauda(Bath):
             return "OK"
         return {
             "TYPE": "ECO",
-            "STATUS": "-1" if self.alarm else "0",
+            "STATUS": "-001.00" if self.alarm else "000.00",
             "STAT": f"0{self.alarm:d}00000",
             "IN_PV_00": f"{self.thermostat.bath_C:06.2f}",
             "IN_SP_00": f"{self.setpoint_C:06.2f}",
         }.get(command, "ERR_3")
+
+
+class HaakePhoenix(Bath):
+    """The version's text and the padding of the numbers are not on record."""
+
+    reply_ends = "\r"
+
+    def execute(self, command: str) -> str:
+        if setpoint := re.fullmatch(r"W SW (-?\d+\.\d+)", command):
+            if not -50 <= float(setpoint[1]) <= 150:
+                return "F123"
+            self.change(self.running, float(setpoint[1]))
+            return "$"
+        if command in ("W TS 0", "W TS 1"):
+            self.change(command == "W TS 1", self.setpoint_C)
+            return "$"
+        return {
+            "R V1": "2P/H 1.00$",
+            "R T1": f"T1{self.thermostat.bath_C:+08.2f}$",
+            "R SW": f"SW{self.setpoint_C:+08.2f}$",
+            "R BS": f"BS{self.running:d}000{self.alarm:d}0000000$",
+        }.get(command, "F001")
 
 
 class Huber(Bath):
@@ -101,6 +123,7 @@ class PolyScience(Bath):
                 "RT": f"{self.thermostat.bath_C:.2f}",
                 "RS": f"{self.setpoint_C:.2f}",
                 "RU": "C",
+                "RW": f"{self.running:d}",
             }
             return readings.get(command, "?")
         return "!"

@@ -7,6 +7,7 @@ from collections.abc import Callable
 class Instrument(ABC):
     command_ends = b"\r"
     reply_ends = "\r\n"
+    on_gpib = False
 
     def __init__(self) -> None:
         self.send: Callable[[bytes], None] = lambda _data: None  # until a cable is plugged in
@@ -22,6 +23,13 @@ class Instrument(ABC):
 
     def power_on(self) -> None:  # noqa: B027
         """Go to the state that follows a power cut."""
+
+    def talk(self) -> None:  # noqa: B027
+        """GPIB addresses it to talk. Most have their reply waiting by then."""
+
+    def device_clear(self) -> None:
+        """GPIB's device clear."""
+        self._typed = b""
 
     def reply(self, text: str) -> None:
         self.transmit((text + self.reply_ends).encode("latin-1"))

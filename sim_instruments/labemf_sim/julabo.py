@@ -5,42 +5,69 @@ from labemf_sim.thermostat import Thermostat
 
 
 class Julabo(Bath):
+    """An HL model. Its panel may be in °F, follow another set point, or show a warning."""
+
     def __init__(self, thermostat: Thermostat) -> None:
         super().__init__(thermostat)
-        self.remote = True
+        self.remote, self.fahrenheit = True, False
+        self.version = "JULABO HIGHTECH FL HL/SL VERSION 4.0"
+        self.active_setpoint, self.other_setpoint_C = 0, 37.0
+        self.warning: str | None = None
+        self.lacks: set[str] = set()
+        """Commands that this model does not know."""
         self._refusal: str | None = None
+
+    def change(self, running: bool, setpoint_C: float) -> None:
+        super().change(running, setpoint_C)
+        if running and self.active_setpoint:
+            self.thermostat.aim_at(self.other_setpoint_C)
 
     def execute(self, command: str) -> str | None:
         match command.lower().split():
-            case ["version"]:
-                return "JULABO HIGHTECH FL HL/SL VERSION 4.0"
-            case ["status"]:
-                refusal, self._refusal = self._refusal, None
-                mode = "REMOTE" if self.remote else "MANUAL"
-                state = (
-                    f"0{2 * self.remote + self.running} {mode} {('STOP', 'START')[self.running]}"
-                )
-                return "-01 LOW LEVEL ALARM" if self.alarm else refusal or state
-            case ["in_pv_00"]:
-                return f"\x11{self.thermostat.bath_C:.2f}"  # an XON strays into some replies
-            case ["in_pv_02"]:
-                return f"{self.thermostat.cell_C:.2f}"
-            case ["in_sp_00"]:
-                return f"{self.setpoint_C:.2f}"
-            case ["in_mode_05"]:
-                return f"{self.running:d}"
-            case ["out_sp_00" | "out_mode_05", _] if not self.remote:
+            case [name, *_] if name in self.lacks:
+                self._refusal = "-08 INVALID COMMAND"
+            case [query] if (answer := self._answer(query)) is not None:
+                return answer
+            case ["out_sp_00" | "out_mode_01" | "out_mode_05", _] if not self.remote:
                 self._refusal = "-09 COMMAND NOT ALLOWED IN CURRENT OPERATING MODE"
             case ["out_sp_00", value] if value.removeprefix("-").replace(".", "", 1).isdecimal():
-                if float(value) < -20:
+                value_C = (float(value) - 32) / 1.8 if self.fahrenheit else float(value)
+                if value_C < -20:
                     self._refusal = "-10 VALUE TOO SMALL"
-                elif float(value) > 100:
+                elif value_C > 100:
                     self._refusal = "-11 VALUE TOO LARGE"
                 else:
-                    self.setpoint_C = float(value)
+                    self.setpoint_C = value_C
+            case ["out_mode_01", "0" | "1" | "2" as value]:
+                self.active_setpoint = int(value)
             case ["out_mode_05", "0" | "1" as value]:
                 self.running = value == "1"
             case _:
                 self._refusal = "-08 INVALID COMMAND"
         self.change(self.running, self.setpoint_C)
         return None
+
+    def _answer(self, query: str) -> str | None:
+        match query:
+            case "status":
+                return self._status()
+            case "in_pv_00":
+                return f"\x11{self._shown(self.thermostat.bath_C)}"  # an XON strays into some
+            case "in_pv_02":
+                return self._shown(self.thermostat.cell_C)
+        return {
+            "version": self.version,
+            "in_sp_00": self._shown(self.setpoint_C),
+            "in_sp_06": f"{self.fahrenheit:d}",
+            "in_mode_01": f"{self.active_setpoint}",
+            "in_mode_05": f"{self.running:d}",
+        }.get(query)
+
+    def _status(self) -> str:
+        refusal, self._refusal = self._refusal, None
+        mode = "REMOTE" if self.remote else "MANUAL"
+        state = f"0{2 * self.remote + self.running} {mode} {('STOP', 'START')[self.running]}"
+        return "-01 LOW LEVEL ALARM" if self.alarm else refusal or self.warning or state
+
+    def _shown(self, temperature_C: float) -> str:
+        return f"{1.8 * temperature_C + 32 if self.fahrenheit else temperature_C:.2f}"

@@ -33,6 +33,8 @@ _UNITS = {"VOLT": "VDC", "CURR": "ADC", "RES": "OHM", "CHAR": "COUL"}
 
 class Keithley6517(ScpiInstrument):
     no_error = '0,"No Error"'
+    zero_checks = 0
+    """How often a command has switched zero check on, and so loaded the electrodes."""
 
     def __init__(self, input_mV: Callable[[int], float], clock: Clock) -> None:
         super().__init__("KEITHLEY INSTRUMENTS INC.,MODEL 6517B,0000000,A13/700X", _DEFAULTS)
@@ -54,6 +56,8 @@ class Keithley6517(ScpiInstrument):
         leaf = setting.rpartition(":")[2]
         if leaf in _LIMITS and not _LIMITS[leaf][0] <= float(value) <= _LIMITS[leaf][1]:
             raise ScpiError('-222,"Parameter data out of range"')
+        if leaf == "ZCHeck" and value == "ON":
+            self.zero_checks += 1
         if leaf == "[UPPer]":
             self["VOLT:RANG:AUTO"] = "OFF"
         if leaf == "FUNCtion":

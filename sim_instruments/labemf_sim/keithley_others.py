@@ -1,4 +1,4 @@
-"""Keithley's 6514 and 617 electrometers, and its 2700 multimeter with a scanner card."""
+"""Keithley's 6514 and 617 electrometers, and its 2000 and 2700 with a scanner card."""
 
 import re
 from collections.abc import Callable
@@ -9,15 +9,36 @@ from labemf_sim.scpi import Scanner, ScpiInstrument
 
 _VOLT = "[SENSe]:VOLTage:[DC]"
 _COMMON = {"[SENSe]:FUNCtion": "'VOLT'", f"{_VOLT}:RANGe": "200", f"{_VOLT}:NPLCycles": "1"}
+_DMM_VOLTS = {
+    f"{_VOLT}:RANGe:AUTO": "ON",
+    f"{_VOLT}:DIGits": "7",
+    f"{_VOLT}:REFerence:STATe": "OFF",
+    f"{_VOLT}:AVERage:STATe": "OFF",
+    f"{_VOLT}:AVERage:TCONtrol": "REPEAT",
+    f"{_VOLT}:AVERage:COUNt": "10",
+}
 
 
 class Keithley6514(ScpiInstrument):
+    zero_checks = 0
+    """How often a command has switched zero check on, and so loaded the electrodes."""
+
     def __init__(self, input_mV: Callable[[], float], clock: Clock) -> None:
         own = {"SYSTem:ZCHeck": "ON", "SYSTem:ZCORrect": "OFF", f"{_VOLT}:GUARd": "OFF"}
         defaults = _COMMON | own | {"FORMat:ELEMents": "READ,TIME,STAT"}
         super().__init__("KEITHLEY INSTRUMENTS INC.,MODEL 6514,0000000,A13", defaults)
         self._input_mV, self._clock = input_mV, clock
-        self.commands["READ?"] = self._read
+        self.commands |= {"READ?": self._read, "*RST": self._reset}
+
+    def accept(self, setting: str, value: str) -> str:
+        value = super().accept(setting, value)
+        if setting == "SYSTem:ZCHeck" and value == "ON":
+            self.zero_checks += 1
+        return value
+
+    def _reset(self, _: str) -> None:
+        self.state.update(self._defaults)
+        self.zero_checks += 1
 
     def _read(self, _: str) -> str:
         volts, status = self._input_mV() / 1000, 0 if "VOLT" in self["FUNC"] else 128
@@ -29,12 +50,31 @@ class Keithley6514(ScpiInstrument):
 
 
 class Keithley2700(ScpiInstrument):
-    def __init__(self, input_mV: Callable[[int], float]) -> None:
-        own = {"INITiate:CONTinuous": "OFF", "TRIGger:COUNt": "1", "SAMPle:COUNt": "1"}
-        defaults = _COMMON | own | {"FORMat:ELEMents": "READ,UNIT,TST,RNUM"}
-        super().__init__("KEITHLEY INSTRUMENTS INC.,MODEL 2700,0000000,B09  /A02  ", defaults)
-        self._input_mV = Scanner(self, input_mV, first=101).input_mV
-        self.commands["READ?"] = self._read
+    """Over RS-232 a command runs on CR. `elements` are those of a reading after a reset."""
+
+    command_ends = b"\r"
+    identity, first_channel = "KEITHLEY INSTRUMENTS INC.,MODEL 2700,0000000,B09  /A02  ", 101
+
+    def __init__(
+        self, input_mV: Callable[[int], float], elements: str = "READ,UNIT,TST,RNUM"
+    ) -> None:
+        own = {
+            "INITiate:CONTinuous": "OFF",
+            "TRIGger:COUNt": "1",
+            "SAMPle:COUNt": "1",
+            "SYSTem:BEEPer:STATe": "ON",
+            "FORMat:ELEMents": elements,
+        }
+        super().__init__(self.identity, _COMMON | _DMM_VOLTS | own)
+        self._input_mV = Scanner(self, input_mV, self.first_channel).input_mV
+        self.commands |= {
+            "READ?": self._read,
+            "CONFigure:VOLTage:[DC]": self._configure,
+            "CONFigure?": lambda _: '"VOLT:DC"' if "VOLT" in self["FUNC"] else self["FUNC"],
+        }
+
+    def _configure(self, _: str) -> None:
+        self.state |= _COMMON | _DMM_VOLTS
 
     def _read(self, _: str) -> str:
         volts = self._input_mV() / 1000
@@ -46,10 +86,22 @@ class Keithley2700(ScpiInstrument):
         )
 
 
+class Keithley2000(Keithley2700):
+    """Its channels are 1 to 10, and its readings are bare numbers after a reset."""
+
+    identity, first_channel = "KEITHLEY INSTRUMENTS INC.,MODEL 2000,0000000,A19  /A02  ", 1
+
+    def __init__(self, input_mV: Callable[[int], float]) -> None:
+        super().__init__(input_mV, elements="READ")
+
+
 class Keithley617(Instrument):
-    """TCP cannot address it to talk, so a lone X, the trigger of mode T5, stands for both."""
+    """It speaks when addressed to talk. On a plain port, a lone X or U0X stands for that."""
 
     command_ends = b"\n"
+    zero_checks = 0
+    """How often a command or a device clear has switched zero check on."""
+    _ZERO_CHECK_V = 2e-5
 
     def __init__(self, input_mV: Callable[[], float]) -> None:
         super().__init__()
@@ -57,14 +109,34 @@ class Keithley617(Instrument):
         self.power_on()
 
     def power_on(self) -> None:
-        self.state = {"F": 0, "R": 0, "C": 1, "G": 0, "T": 6, "O": 0}
+        self.state = dict.fromkeys("FRCZNTOBGDQ", 0) | {"C": 1, "T": 6, "Q": 7}
+        self._waiting, self._status_asked = "", False
 
-    def execute(self, command: str) -> str | None:
-        self.state |= {
-            letter: int(n) for letter, n in re.findall(r"([A-WYZ])(\d)", command.rpartition("X")[0])
-        }
-        if command != "X" or self.state["T"] != 5:
-            return None
-        volts = 0.0 if self.state["C"] else round(self._input_mV() / 1000, 5)
+    def device_clear(self) -> None:
+        super().device_clear()
+        self.power_on()
+        self.zero_checks += 1
+
+    def execute(self, command: str) -> None:
+        *groups, self._waiting = (self._waiting + command).split("X")
+        for letter, number in re.findall(r"([A-Z])(\d+)", "".join(groups)):
+            self._status_asked |= letter + number == "U0"
+            self.zero_checks += letter + number == "C1"
+            if letter in self.state:
+                self.state[letter] = int(number)
+        triggered = command == "X" and self.state["T"] == 5
+        if not self.on_gpib and (triggered or self._status_asked):
+            self.talk()
+
+    def talk(self) -> None:
+        self.reply(self._status_word() if self._status_asked else self._reading())
+        self._status_asked = False
+
+    def _status_word(self) -> str:
+        settings = (f"{n:02}" if letter == "R" else str(n) for letter, n in self.state.items())
+        return f"617{''.join(settings)}000=:"
+
+    def _reading(self) -> str:
+        volts = self._ZERO_CHECK_V if self.state["C"] else round(self._input_mV() / 1000, 5)
         prefix = ("O" if abs(volts) > 2 else "N") + ("DCA" if self.state["F"] else "DCV")
         return prefix * (not self.state["G"]) + f"{max(-2, min(volts, 2)):+.5f}E+00"

@@ -1,4 +1,4 @@
-"""The mechanics of a piston burette: it takes time, refills itself, and can be stopped."""
+"""The mechanics of a piston burette: it takes time, needs refilling, and can be stopped."""
 
 from collections.abc import Callable
 
@@ -6,16 +6,20 @@ from labemf_sim.clock import Clock
 
 
 class Piston:
-    """`deliver` is told the volume of each addition when it ends or is stopped."""
+    """`deliver` is told the volume of each addition when it ends or is stopped.
+
+    An addition that is larger than `in_cylinder_mL` includes the refills that it needs.
+    """
 
     def __init__(
         self, deliver: Callable[[float], None], clock: Clock, cylinder_mL: float = 50.0
     ) -> None:
-        self._deliver, self._clock, self._cylinder_mL = deliver, clock, cylinder_mL
+        self._deliver, self._clock, self.cylinder_mL = deliver, clock, cylinder_mL
         self.rate_mL_per_min, self.filling_s = 10.0, 30.0
-        self._total_mL, self._in_cylinder_mL = 0.0, cylinder_mL
+        self._total_mL, self.in_cylinder_mL = 0.0, cylinder_mL
         self._start_s, self._goal_mL = 0.0, 0.0
-        self._additions = 0
+        self._moves = 0
+        self.filling = False
 
     @property
     def moving(self) -> bool:
@@ -30,18 +34,32 @@ class Piston:
 
     def start(self, volume_mL: float, done: Callable[[], None]) -> None:
         self._start_s, self._goal_mL = self._clock.now_s, volume_mL
-        self._additions += 1
-        this_addition = self._additions
+        self._moves += 1
+        this_addition = self._moves
 
         def finish() -> None:
-            if self.moving and self._additions == this_addition:
+            if self.moving and self._moves == this_addition:
                 self._end(volume_mL)
                 done()
 
-        refills = -((self._in_cylinder_mL - volume_mL) // self._cylinder_mL)
+        refills = -((self.in_cylinder_mL - volume_mL) // self.cylinder_mL)
         self._clock.after(60 * volume_mL / self.rate_mL_per_min + refills * self.filling_s, finish)
 
+    def fill(self, done: Callable[[], None]) -> None:
+        """Draw the cylinder full. A filling that is stopped counts for nothing."""
+        self.filling = True
+        self._moves += 1
+        this_filling = self._moves
+
+        def finish() -> None:
+            if self.filling and self._moves == this_filling:
+                self.filling, self.in_cylinder_mL = False, self.cylinder_mL
+                done()
+
+        self._clock.after(self.filling_s * (1 - self.in_cylinder_mL / self.cylinder_mL), finish)
+
     def stop(self) -> None:
+        self.filling = False
         self._end(self._progress_mL())
 
     def lose_power(self) -> None:
@@ -51,14 +69,16 @@ class Piston:
     def _end(self, volume_mL: float) -> None:
         self._goal_mL = 0.0
         self._total_mL += volume_mL
-        self._in_cylinder_mL = (self._in_cylinder_mL - volume_mL) % self._cylinder_mL
+        self.in_cylinder_mL -= volume_mL
+        if self.in_cylinder_mL < 0:
+            self.in_cylinder_mL %= self.cylinder_mL
         if volume_mL > 0:
             self._deliver(volume_mL)
 
     def _progress_mL(self) -> float:
-        left_s, pushed_mL, stroke_mL = self._clock.now_s - self._start_s, 0.0, self._in_cylinder_mL
+        left_s, pushed_mL, stroke_mL = self._clock.now_s - self._start_s, 0.0, self.in_cylinder_mL
         while left_s > 0 and pushed_mL < self._goal_mL:
             pushed_mL += min(stroke_mL, left_s * self.rate_mL_per_min / 60)
             left_s -= 60 * stroke_mL / self.rate_mL_per_min + self.filling_s
-            stroke_mL = self._cylinder_mL
+            stroke_mL = self.cylinder_mL
         return min(pushed_mL, self._goal_mL)

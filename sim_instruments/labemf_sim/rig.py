@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from labemf_sim import balances, baths, keithley_others, pumps, text_meters
+from labemf_sim import balances, baths, dosimat, keithley_others, keysight, text_meters
 from labemf_sim.cell import Cell, Chemistry, Liquid
 from labemf_sim.clock import Clock
 from labemf_sim.faults import Faults
 from labemf_sim.instrument import Instrument
 from labemf_sim.julabo import Julabo
 from labemf_sim.keithley_6517 import Keithley6517
+from labemf_sim.ne1000 import NE1000
 from labemf_sim.orion_star import OrionStar
 from labemf_sim.piston import Piston
 from labemf_sim.settings import CellSettings
@@ -112,19 +113,25 @@ MAKERS: dict[str, Callable[[Rig], Instrument]] = {
     "keithley-6517": lambda rig: Keithley6517(rig.input_mV, rig.clock),
     "keithley-6514": lambda rig: keithley_others.Keithley6514(rig.input_mV, rig.clock),
     "keithley-617": lambda rig: keithley_others.Keithley617(rig.input_mV),
-    "keithley-2000": lambda rig: keithley_others.Keithley2700(rig.input_mV),
+    # Stored rehearsals know this one as a 2700. Like a 2000, it starts with bare numbers.
+    "keithley-2000": lambda rig: keithley_others.Keithley2700(rig.input_mV, elements="READ"),
+    "keithley-2700": lambda rig: keithley_others.Keithley2700(rig.input_mV),
+    "keysight-34401a": lambda rig: keysight.Keysight34401A(rig.input_mV),
+    "metrohm-780": lambda rig: text_meters.Metrohm780(rig.input_mV, rig.probe_C, 780),
+    "metrohm-781": lambda rig: text_meters.Metrohm780(rig.input_mV, rig.probe_C, 781),
     "orion-star": lambda rig: OrionStar(rig.input_mV, rig.probe_C, rig.clock),
     "orion-versa-star": lambda rig: OrionStar(rig.input_mV, rig.probe_C, rig.clock, versa=True),
     "orion-5-star": lambda rig: text_meters.Orion5Star(rig.input_mV, rig.probe_C),
     "line-meter": lambda rig: text_meters.LineMeter(rig.input_mV),
     "julabo": lambda rig: Julabo(rig.cell.thermostat),
     "lauda": lambda rig: baths.Lauda(rig.cell.thermostat),
+    "haake-phoenix": lambda rig: baths.HaakePhoenix(rig.cell.thermostat),
     "huber": lambda rig: baths.Huber(rig.cell.thermostat),
     "neslab-rte": lambda rig: baths.NeslabRte(rig.cell.thermostat),
     "polyscience": lambda rig: baths.PolyScience(rig.cell.thermostat),
     "titronic": lambda rig: Titronic(rig.piston),
-    "ne-1000": lambda rig: pumps.NE1000(rig.piston),
-    "dosimat-765": lambda rig: pumps.Dosimat765(rig.piston),
+    "ne-1000": lambda rig: NE1000(rig.piston),
+    "dosimat-765": lambda rig: dosimat.Dosimat765(rig.piston),
     "mt-sics": lambda rig: balances.MtSics(lambda: rig.on_balance_g),
     "sbi": lambda rig: balances.Sbi(lambda: rig.on_balance_g),
 }

@@ -33,6 +33,7 @@ class ScpiInstrument(Instrument):
             "*WAI": lambda _: None,
             "ABORt": lambda _: None,
             "STATus:PRESet": lambda _: None,
+            "STATus:QUEue:CLEar": lambda _: self.errors.clear(),
             "SYSTem:REMote": lambda _: None,
             "SYSTem:LOCal": lambda _: None,
             "SYSTem:ERRor?": lambda _: self.errors.pop(0) if self.errors else self.no_error,

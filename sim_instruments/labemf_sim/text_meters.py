@@ -1,4 +1,4 @@
-"""An Orion 5-Star, and a nameless meter that stands for whatever `line-meter` may meet."""
+"""An Orion 5-Star, a Metrohm 780, and a nameless meter for `line-meter` to meet."""
 
 from collections.abc import Callable
 
@@ -16,6 +16,8 @@ class Orion5Star(Instrument):
         self.reply("Thermo Scientific (c) 2007")
 
     def execute(self, command: str) -> str:
+        if command.upper() == "HELP":  # its true text is longer
+            return f"> {command}\rGETMEAS\rGETCAL\rGETLOG\rSYSTEM"
         E_mV = self._input_mV()
         if command.upper() != "GETMEAS" or abs(E_mV) > 2000:
             return f"> {command}\rE-3000"  # the true codes are not on record
@@ -23,15 +25,57 @@ class Orion5Star(Instrument):
         return f"> {command}\r2,C00000,2.22,10,01-23-2083 07:43:45,{values},60,19670"
 
 
+class Metrohm780(Instrument):
+    """Or a 781. The text of an over-range value and the number of the error are not on record."""
+
+    command_ends, reply_ends = b"\n", "\r\r\n"
+
+    def __init__(
+        self, input_mV: Callable[[], float], probe_C: Callable[[], float], model: int
+    ) -> None:
+        super().__init__()
+        self._input_mV, self._probe_C, self._model = input_mV, probe_C, model
+        self.mode, self.error = "U", ""
+
+    def execute(self, command: str) -> str | None:
+        match command.split():
+            case ["$D"]:
+                error, self.error = self.error, ""
+                return f"$R;{error}" if error else "$R"
+            case ["&Config.Aux.Prog", "$Q"]:
+                return f'"5.{self._model}.0020"'
+            case ["&Mode.Select", "$Q"]:
+                return f'"{self.mode}"'
+            case ["&Info.ActualInfo.MeasValue.Primary", "$Q"]:
+                return f'"{self._primary()}"'
+            case ["&Info.ActualInfo.MeasValue.Secondary", "$Q"]:
+                return f'"{self._probe_C():.1f}"'
+        self.error = "E28"
+        return None
+
+    def _primary(self) -> str:
+        if abs(E_mV := self._input_mV()) > 2200:
+            return "---"
+        return f"{E_mV:.1f}" if self.mode == "U" else f"{7 - E_mV / 59.16:.3f}"
+
+
 class LineMeter(Instrument):
-    """Answers a question mark. This is no real instrument's protocol."""
+    """Answers a question mark, in a printer's layout. This is no real instrument's protocol."""
 
     command_ends = b"\n"
 
     def __init__(self, input_mV: Callable[[], float]) -> None:
         super().__init__()
         self._input_mV = input_mV
+        self.log_on: str | None = None
+        """A command that it still waits for before it answers."""
 
     def execute(self, command: str) -> str | None:
-        E_mV = self._input_mV()
-        return None if command != "?" else f"E = {E_mV:.2f} mV" if abs(E_mV) < 2000 else "OVER"
+        if command == self.log_on:
+            self.log_on = None
+            return "Logged on"
+        if command != "?" or self.log_on:
+            return None
+        if abs(E_mV := self._input_mV()) >= 2000:
+            return "OVER"
+        return f"Slope -59.2 mV/dec\r\nE = {'+-'[E_mV < 0]}{abs(E_mV):8,.2f} mV"

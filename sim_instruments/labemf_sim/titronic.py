@@ -7,11 +7,14 @@ from labemf_sim.piston import Piston
 
 
 class Titronic(Instrument):
+    """It answers the universal's RA and the 300's GS, unless `lacks` has them."""
+
     command_ends = b"\n"
 
     def __init__(self, piston: Piston) -> None:
         super().__init__()
-        self.piston = piston
+        self.piston, self.serial = piston, "08154711"
+        self.lacks: set[str] = set()
 
     def power_on(self) -> None:
         self.piston.lose_power()
@@ -21,7 +24,16 @@ class Titronic(Instrument):
         if not parts:
             return None  # meant for another burette on the chain
         value = float((parts[2] or "0").replace(",", "."))
+        busy = self.piston.moving or self.piston.filling
         match parts[1]:
+            case name if name in self.lacks:
+                return None
+            case "GS":
+                return f"01GS{self.serial}"
+            case "RA":
+                return f"01AUFSATZ:{self.piston.cylinder_mL:g}"
+            case "RS" if self.piston.filling:
+                return "01STATUS:filling"
             case "RH":
                 return "01Ident:T universal"
             case "RS":
@@ -30,11 +42,17 @@ class Titronic(Instrument):
                 return f"01V={self.piston.counter_mL:.2f}"
             case "SR":
                 self.piston.stop()
-            case "DA" | "DB" if value and not self.piston.moving:
-                if parts[1] == "DB":
-                    self.piston.reset_counter()
-                self.piston.start(value, done=lambda: self.reply("01Y"))
+            case "BF" if not busy:
+                self.piston.fill(done=lambda: self.reply("01Y"))
                 return None
+            case "DA" | "DB" | "DO" if value and not busy:
+                if parts[1] != "DA":
+                    self.piston.reset_counter()
+                if parts[1] != "DO":  # the others do not refill, and end with the cylinder
+                    value = min(value, self.piston.in_cylinder_mL)
+                if value:
+                    self.piston.start(value, done=lambda: self.reply("01Y"))
+                    return None
             case "GDM" if value:
                 self.piston.rate_mL_per_min = value
             case "GF" if value:

@@ -10,7 +10,9 @@ def bath(*transcript, sleep=lambda _: None):
 
 def test_the_captured_version_string_is_the_identity():
     version = "JULABO HIGHTECH FL HL/SL VERSION 4.0"
-    with bath(("version", version), ("status", "02 REMOTE STOP")) as julabo:
+    with bath(
+        ("version", version), ("status", "02 REMOTE STOP"), *[("in_sp_06", "0")] * 2
+    ) as julabo:
         julabo.set_up()
     assert julabo.identity == version
 
@@ -20,13 +22,14 @@ def test_commands_are_paced_and_read_back():
     with bath(
         ("out_sp_00 25.00", None),
         ("status", "02 REMOTE STOP"),
+        *[("in_mode_01", "0")] * 2,
         ("out_mode_05 1", None),
         ("status", "04 REMOTE START"),  # the FC coolers' number
         ("in_sp_00", "\x1325.0\x11"),
         sleep=pauses.append,
     ) as julabo:
         julabo.hold(25)
-    assert pauses == [0.25, 0.01, 0.25, 0.01, 0.01]
+    assert pauses == [0.25, 0.01, 0.01, 0.01, 0.25, 0.01, 0.01]
 
 
 @pytest.mark.parametrize(

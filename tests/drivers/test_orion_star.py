@@ -49,3 +49,18 @@ def test_two_channels_need_a_choice():
 def test_no_reading_is_never_a_number(reply, error):
     with pytest.raises(error):
         measure(reply)
+
+
+@pytest.mark.parametrize(
+    ("shown", "temperature_C"),
+    [
+        ("24.8, C (ATC)", 24.8),
+        ("77.0, F (ATC)", 25),
+        ("25.0, C (MAN)", None),
+        ("77.0, F (MAN)", None),
+    ],
+)
+def test_a_versa_stars_line(shown, temperature_C):
+    head = "Versa Star, V00000, 1.0, 01/02/24, 10:00:00, Ch-2" + ", ---" * 6
+    line = f"{head}, PH, 7.01, pH, -3.5, mV, {shown}, 99.1, %, 12"
+    assert measure(f"{ECHO}\r{line}\n\r", channel=2) == Measurement(-3.5, temperature_C, 7.01)

@@ -1,35 +1,9 @@
 """Every driver of a role passes the same tests, against its simulator."""
 
-from contextlib import contextmanager
-
 import pytest
 
-from labemf.bench import BenchFault, Prompt, open_bench, parse_bench
-from labemf.bench.catalogue import drivers_for
-from labemf_sim import MAKERS
-from rehearsing import simulated
-
-BRINE = {"molality": {"NaCl": 1.0}, "density_g_per_mL": 1.0362}
-EXACT = {"E0_mV": 300, "share_of_nernst": 1, "room_temperature_C": 25, "drift_mV_per_h": 0}
-
-
-def every(kind):
-    return pytest.mark.parametrize("name", [name for name in drivers_for(kind) if name in MAKERS])
-
-
-@contextmanager
-def bench_with(edit=str, **settings):
-    with simulated(**EXACT | {"timeout_s": 0.25} | settings) as sim:
-        sim.ask(Prompt("prime", "", **BRINE))
-        sim.ask(Prompt("fill", "", 200, **BRINE))
-        sim.sleep(7200)
-        with open_bench(parse_bench(edit(sim.file_text)), sim, sim) as bench:
-            yield bench, sim
-
-
-def read_mV(bench):
-    with bench.voltmeter.in_use() as meter:
-        return meter.measure().E_mV
+from benches import bench_with, every, read_mV
+from labemf.bench import BenchFault
 
 
 @every("meter")
@@ -56,7 +30,8 @@ def test_a_late_reply_is_never_taken_for_the_next_answer(name, fault):
 
 
 @pytest.mark.parametrize(
-    ("name", "channels"), [("keithley-6517", [2, 1]), ("keithley-2000", [102, 101])]
+    ("name", "channels"),
+    [("keithley-6517", [2, 1]), ("keithley-2000", [102, 101]), ("keithley-2700", [2, 1])],
 )
 def test_a_scanner_reads_its_channels_in_turn(name, channels):
     def scanning(text):

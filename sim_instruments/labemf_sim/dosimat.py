@@ -1,0 +1,62 @@
+"""A Metrohm 765 Dosimat."""
+
+from labemf_sim.instrument import Instrument
+from labemf_sim.piston import Piston
+
+
+class Dosimat765(Instrument):
+    """Under REM OFF it heeds only I and REM ON. A G that begins a line starts it."""
+
+    def __init__(self, piston: Piston) -> None:
+        super().__init__()
+        self.piston = piston
+        self.power_on()
+
+    def power_on(self) -> None:
+        self.piston.lose_power()
+        self._mode, self._volume_mL, self._refused = "DOS", 1.0, False
+        self.remote = False
+
+    def receive(self, data: bytes) -> None:
+        for byte in data.decode("latin-1"):
+            if not self._typed and byte in "GSI":
+                self._at_once(byte)
+            elif byte in "\r\n":
+                line, self._typed = self._typed.decode("latin-1").strip(), b""
+                if line and (reply := self.execute(line)):
+                    self.reply(reply)
+            else:
+                self._typed += byte.encode("latin-1")
+
+    def _at_once(self, letter: str) -> None:
+        if letter == "I":
+            self.reply(chr(3 | (not self.piston.moving) << 5) + chr(self._refused))
+            self._refused = False
+        elif not self.remote:
+            return
+        elif letter == "S":
+            self.piston.stop()
+        elif not self.piston.moving:
+            self.piston.start(self._volume_mL if self._mode == "DIS C" else 1e6, done=lambda: None)
+
+    def execute(self, command: str) -> str | None:
+        name, value = command[:3], command.partition(" ")[2]
+        if name == "REM":
+            self.remote = value == "ON"
+        if name == "REM" or not self.remote:
+            return None
+        if name.startswith("Q"):
+            return {
+                "QVO": f" {self.piston.counter_mL:.3f}",
+                "QMO": self._mode,
+                "QPR": "Prog 020 DD 010",
+            }.get(name)
+        if self.piston.moving or name not in ("AFI", "DIC", "VDS", "VUP"):
+            self._refused = True
+        elif name == "DIC":
+            self._mode = "DIS C"
+        elif name == "VDS":
+            self._volume_mL = float(value)
+        elif name == "VUP":
+            self.piston.rate_mL_per_min = float(value)
+        return None
