@@ -8,10 +8,11 @@ from labemf_drivers.errors import BadReply, InstrumentError, ReportedError
 from labemf_drivers.link import Link
 from labemf_drivers.transports import PortSettings
 
-_SMALL_CYLINDER_ML = 5.0  # taken where the size is not known, so that any usual one will do
+_USUAL_CYLINDER_ML = 20.0  # where the size is not known; a smaller one shows on the counter
 _LONGEST_FILLING_S = 120  # four times the factory's setting
 _TO_ANSWER_S = 0.25
 _MOST_LINES = 5
+_COUNT_AGREES_ML = 0.015  # one step of the counter, and its rounding
 _WRITES_COMMAS = re.compile(r"universal|T ?200|110")  # in a rate, by their manuals
 
 
@@ -19,10 +20,12 @@ class Titronic(Doser):
     """`unit` is its address on the chain. `cylinder_mL` is for models that cannot tell it.
 
     DA is the one command that adds to the counter, and it does not refill. So `prepare` fills the
-    cylinder, and `most_mL` is what that holds.
+    cylinder, and a larger volume goes in by strokes: `finished` sends each filling and each further
+    stroke, so an addition that nobody polls ends with the stroke under way.
     """
 
     model, port = "TITRONIC burette", PortSettings(baud_rate=4800)
+    most_mL = 999.0
 
     def __init__(
         self, adapter: Any, *, unit: int = 1, cylinder_mL: float | None = None, **options: Any
@@ -30,17 +33,21 @@ class Titronic(Doser):
         if cylinder_mL is not None and not 1 <= cylinder_mL <= 50:
             raise InstrumentError(f"its cylinder_mL is {cylinder_mL:g}", "Give 1 to 50.")
         super().__init__(adapter, **options)
-        self.unit, self.most_mL = unit, cylinder_mL or _SMALL_CYLINDER_ML
+        self.unit, self.cylinder_mL = unit, cylinder_mL or _USUAL_CYLINDER_ML
+        self._unsent_mL = 0.0  # of the addition under way
+        self._expected_mL = 0.0  # on the counter, after the strokes that were sent
+        self._filling = False
 
     @property
     def settings(self) -> dict[str, Any]:
-        return super().settings | {"serial": self.serial, "cylinder_mL": self.most_mL}
+        return super().settings | {"serial": self.serial, "cylinder_mL": self.cylinder_mL}
 
     def set_up(self) -> None:
         self.identity = self._identify("RH", r"Ident.*")
         self._wait_until(self._idle)
         self.serial = self._if_known("GS", r"GS *:? *(\w+)")
-        self.most_mL = float(self._if_known("RA", r"AUFSATZ: *([1-9]\d?)") or self.most_mL)
+        if size := self._if_known("RA", r"AUFSATZ: *([1-9]\d?)"):
+            self.cylinder_mL = float(size)
         rate = f"{round(self.rate_mL_per_min, 2):g}"
         if _WRITES_COMMAS.search(self.identity):
             rate = rate.replace(".", ",")
@@ -65,19 +72,46 @@ class Titronic(Doser):
         return float(self._ask_for("BV", rf"{self.unit:02}(?:V=)? *(\d+\.\d{{2,}})", "a volume")[1])
 
     def start(self, volume_mL: float) -> None:
-        self.write(f"DA{volume_mL:.2f}")
+        if volume_mL > self.cylinder_mL:
+            self._expected_mL = self.counter_mL
+        self._unsent_mL, self._filling = round(volume_mL, 2), False
+        self._send_stroke()
 
     def finished(self) -> bool:
-        """The burette replies only once it has finished."""
+        """The burette replies only once a stroke or a filling has ended."""
         if not self._has_reply():
             return False
-        self._read_confirmation("an addition")
-        return True
+        self._read_confirmation("a filling" if self._filling else "an addition")
+        if not self._unsent_mL:
+            return True
+        if self._filling:
+            self._check_count()
+            self._send_stroke()
+        else:
+            self.write("BF")
+        self._filling = not self._filling
+        return False
 
     def stop(self) -> None:
+        self._unsent_mL = 0.0
         self.write("SR")
         # The manuals do not say whether the broken-off addition is confirmed too: skip any Y.
         self._identify("RH", r"Ident.*")
+
+    def _send_stroke(self) -> None:
+        stroke_mL = min(self._unsent_mL, self.cylinder_mL)
+        self._unsent_mL = round(self._unsent_mL - stroke_mL, 2)
+        self._expected_mL += stroke_mL
+        self.write(f"DA{stroke_mL:.2f}")
+
+    def _check_count(self) -> None:
+        """After a power cut, further strokes would make a false count look like a true one."""
+        if abs((counted_mL := self.counter_mL) - self._expected_mL) > _COUNT_AGREES_ML:
+            self._unsent_mL = 0.0
+            raise ReportedError(
+                f"its counter shows {counted_mL:g} mL after a filling, not {self._expected_mL:g}",
+                "Check its power, and that cylinder_mL is right.",
+            )
 
     def _has_reply(self) -> bool:
         return not isinstance(self.adapter, Link) or self.adapter.has_reply()

@@ -4,11 +4,15 @@ from collections.abc import Callable
 
 from labemf_sim.clock import Clock
 
+_NO_FURTHER_STROKE_S = 300
+
 
 class Piston:
     """`deliver` is told the volume of each addition when it ends or is stopped.
 
-    An addition that is larger than `in_cylinder_mL` includes the refills that it needs.
+    An addition that is larger than `in_cylinder_mL` includes the refills that it needs. One that
+    is asked for in strokes is still one addition: a stroke that empties the cylinder ends it only
+    if nothing follows.
     """
 
     def __init__(
@@ -20,6 +24,7 @@ class Piston:
         self._start_s, self._goal_mL = 0.0, 0.0
         self._moves = 0
         self.filling = False
+        self._untold_mL = 0.0
 
     @property
     def moving(self) -> bool:
@@ -32,7 +37,7 @@ class Piston:
     def reset_counter(self) -> None:
         self._total_mL = 0.0
 
-    def start(self, volume_mL: float, done: Callable[[], None]) -> None:
+    def start(self, volume_mL: float, done: Callable[[], None], in_strokes: bool = False) -> None:
         self._start_s, self._goal_mL = self._clock.now_s, volume_mL
         self._moves += 1
         this_addition = self._moves
@@ -40,6 +45,10 @@ class Piston:
         def finish() -> None:
             if self.moving and self._moves == this_addition:
                 self._end(volume_mL)
+                if in_strokes and self.in_cylinder_mL == 0:
+                    self._tell_unless_it_goes_on()
+                else:
+                    self._tell()
                 done()
 
         refills = -((self.in_cylinder_mL - volume_mL) // self.cylinder_mL)
@@ -54,6 +63,7 @@ class Piston:
         def finish() -> None:
             if self.filling and self._moves == this_filling:
                 self.filling, self.in_cylinder_mL = False, self.cylinder_mL
+                self._tell_unless_it_goes_on()
                 done()
 
         self._clock.after(self.filling_s * (1 - self.in_cylinder_mL / self.cylinder_mL), finish)
@@ -61,6 +71,7 @@ class Piston:
     def stop(self) -> None:
         self.filling = False
         self._end(self._progress_mL())
+        self._tell()
 
     def lose_power(self) -> None:
         self.stop()
@@ -72,8 +83,21 @@ class Piston:
         self.in_cylinder_mL -= volume_mL
         if self.in_cylinder_mL < 0:
             self.in_cylinder_mL %= self.cylinder_mL
+        self._untold_mL += volume_mL
+
+    def _tell(self) -> None:
+        volume_mL, self._untold_mL = self._untold_mL, 0.0
         if volume_mL > 0:
             self._deliver(volume_mL)
+
+    def _tell_unless_it_goes_on(self) -> None:
+        last_move = self._moves
+
+        def tell_if_idle() -> None:
+            if self._moves == last_move:
+                self._tell()
+
+        self._clock.after(_NO_FURTHER_STROKE_S, tell_if_idle)
 
     def _progress_mL(self) -> float:
         left_s, pushed_mL, stroke_mL = self._clock.now_s - self._start_s, 0.0, self.in_cylinder_mL

@@ -25,6 +25,8 @@ class Titronic(Instrument):
             return None  # meant for another burette on the chain
         value = float((parts[2] or "0").replace(",", "."))
         busy = self.piston.moving or self.piston.filling
+        if parts[1] == "RS" and not busy:  # whoever asks this is not in the middle of an addition
+            self.piston.stop()
         match parts[1]:
             case name if name in self.lacks:
                 return None
@@ -51,7 +53,7 @@ class Titronic(Instrument):
                 if parts[1] != "DO":  # the others do not refill, and end with the cylinder
                     value = min(value, self.piston.in_cylinder_mL)
                 if value:
-                    self.piston.start(value, done=lambda: self.reply("01Y"))
+                    self.piston.start(value, lambda: self.reply("01Y"), in_strokes=parts[1] != "DO")
                     return None
             case "GDM" if value:
                 self.piston.rate_mL_per_min = value

@@ -71,20 +71,42 @@ def test_a_rate_of_zero_is_refused():
 
 
 @pytest.mark.parametrize(
-    ("lacks", "keys", "serial", "most_mL"),
+    ("lacks", "keys", "serial", "cylinder_mL"),
     [
         (set(), "", "08154711", 50),
         ({"GS"}, "cylinder_mL = 20", "", 50),
-        ({"RA"}, "cylinder_mL = 20", "08154711", 20),
-        ({"RA", "GS"}, "", "", 5),
+        ({"RA"}, "cylinder_mL = 10", "08154711", 10),
+        ({"RA", "GS"}, "", "", 20),
     ],
 )
-def test_a_titronic_tells_what_its_model_can(lacks, keys, serial, most_mL):
+def test_a_titronic_tells_what_its_model_can(lacks, keys, serial, cylinder_mL):
     with bench_with(with_keys("doser", keys)) as (bench, sim):
         sim.instruments["doser"].lacks = lacks
         with bench.dosers[0].in_use() as doser:
-            assert (doser.identity, doser.most_mL) == ("Ident:T universal", most_mL)
+            assert (doser.identity, doser.cylinder_mL) == ("Ident:T universal", cylinder_mL)
             assert doser.serial == doser.settings["serial"] == serial
+
+
+@pytest.mark.parametrize("volume_mL", [50.01, 100, 170.53])
+def test_a_titronic_refills_for_more_than_its_cylinder_holds(volume_mL):
+    with bench_with(dosing_error=0) as (bench, sim):
+        assert add(bench, sim, volume_mL) == volume_mL
+        sim.sleep(600)
+        assert sim.ledger == pytest.approx([volume_mL])
+
+
+def test_a_titronic_that_lost_power_between_strokes_gets_no_further_one():
+    with bench_with(dosing_error=0) as (bench, sim), bench.dosers[0].in_use() as doser:
+        doser.prepare(120)
+        doser.start(120)
+        sim.sleep(200)
+        sim.instruments["doser"].power_on()
+        assert not doser.finished()
+        sim.sleep(60)
+        with pytest.raises(d.ReportedError, match="shows 0 mL after a filling, not 50"):
+            doser.finished()
+        sim.sleep(600)
+        assert (doser.counter_mL, sim.ledger) == (0, [50])
 
 
 def test_a_dosimat_gets_its_keys_back_but_not_while_it_doses():
