@@ -17,7 +17,7 @@ from labemf.errors import RunStopped
 from labemf.protocol import Add
 from labemf.protocol.contents import Unit
 
-_POLL_S, _POLL_S_PER_ML = 1.0, 0.1
+_POLL_S, _POLL_S_PER_ML, _LONGEST_POLL_S = 1.0, 0.1, 5.0
 _SLOWEST_ML_PER_MIN, _LONGEST_REFILLS_S = 0.5, 300.0
 _MOST_IDLE_TRIES = 5
 _BRIM = 1.002  # of the cell's volume, which the rounding of a plan's amounts may pass
@@ -85,12 +85,13 @@ def _dose(run: Run, step: Add, station: Station[Doser], volume_mL: float) -> Non
         amount=volume_mL,
         doser=station.role,
     )
-    deadline_s = run.time_s + 60 * volume_mL / _SLOWEST_ML_PER_MIN + _LONGEST_REFILLS_S
     try:
         with station.in_use() as doser:
+            slowest_mL_per_min = min(_SLOWEST_ML_PER_MIN, doser.rate_mL_per_min / 2)
+            deadline_s = run.time_s + 60 * volume_mL / slowest_mL_per_min + _LONGEST_REFILLS_S
             doser.start(volume_mL)
             while not doser.finished() and run.time_s < deadline_s:
-                run.wait(_POLL_S + _POLL_S_PER_ML * volume_mL)
+                run.wait(min(_POLL_S + _POLL_S_PER_ML * volume_mL, _LONGEST_POLL_S))
     except BenchFault as fault:
         run.note_fault(station.role, str(fault))
     except (RunStopped, KeyboardInterrupt):

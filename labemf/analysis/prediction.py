@@ -24,7 +24,7 @@ from labemf.thermo.response import ln_interference
 MOST_REMEMBERED = 30
 """Readings that a prediction rests on: a titration and its calibration."""
 
-_USUAL_SHARE, _U_SHARE = 0.99, 0.02  # of Nernst's slope
+_USUAL_SHARE, _U_SHARE = 0.99, 0.012  # of Nernst's slope
 _U_STEP = 0.003  # relative: electrodes are not perfectly linear, nor is any model exact
 # Once the operator has vouched for a surprise, the cell is one that the model describes badly.
 _U_STEP_AFTER_SURPRISE, _U_SURPRISE_MV = 0.1, 50.0

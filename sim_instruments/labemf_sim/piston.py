@@ -1,21 +1,30 @@
-"""The mechanics of a piston burette: it takes time, refills itself, and can be stopped."""
+"""The mechanics of a piston burette: it takes time, needs refilling, and can be stopped."""
 
 from collections.abc import Callable
 
 from labemf_sim.clock import Clock
 
+_NO_FURTHER_STROKE_S = 300
+
 
 class Piston:
-    """`deliver` is told the volume of each addition when it ends or is stopped."""
+    """`deliver` is told the volume of each addition when it ends or is stopped.
+
+    An addition that is larger than `in_cylinder_mL` includes the refills that it needs. One that
+    is asked for in strokes is still one addition: a stroke that empties the cylinder ends it only
+    if nothing follows.
+    """
 
     def __init__(
         self, deliver: Callable[[float], None], clock: Clock, cylinder_mL: float = 50.0
     ) -> None:
-        self._deliver, self._clock, self._cylinder_mL = deliver, clock, cylinder_mL
+        self._deliver, self._clock, self.cylinder_mL = deliver, clock, cylinder_mL
         self.rate_mL_per_min, self.filling_s = 10.0, 30.0
-        self._total_mL, self._in_cylinder_mL = 0.0, cylinder_mL
+        self._total_mL, self.in_cylinder_mL = 0.0, cylinder_mL
         self._start_s, self._goal_mL = 0.0, 0.0
-        self._additions = 0
+        self._moves = 0
+        self.filling = False
+        self._untold_mL = 0.0
 
     @property
     def moving(self) -> bool:
@@ -28,21 +37,41 @@ class Piston:
     def reset_counter(self) -> None:
         self._total_mL = 0.0
 
-    def start(self, volume_mL: float, done: Callable[[], None]) -> None:
+    def start(self, volume_mL: float, done: Callable[[], None], in_strokes: bool = False) -> None:
         self._start_s, self._goal_mL = self._clock.now_s, volume_mL
-        self._additions += 1
-        this_addition = self._additions
+        self._moves += 1
+        this_addition = self._moves
 
         def finish() -> None:
-            if self.moving and self._additions == this_addition:
+            if self.moving and self._moves == this_addition:
                 self._end(volume_mL)
+                if in_strokes and self.in_cylinder_mL == 0:
+                    self._tell_unless_it_goes_on()
+                else:
+                    self._tell()
                 done()
 
-        refills = -((self._in_cylinder_mL - volume_mL) // self._cylinder_mL)
+        refills = -((self.in_cylinder_mL - volume_mL) // self.cylinder_mL)
         self._clock.after(60 * volume_mL / self.rate_mL_per_min + refills * self.filling_s, finish)
 
+    def fill(self, done: Callable[[], None]) -> None:
+        """Draw the cylinder full. A filling that is stopped counts for nothing."""
+        self.filling = True
+        self._moves += 1
+        this_filling = self._moves
+
+        def finish() -> None:
+            if self.filling and self._moves == this_filling:
+                self.filling, self.in_cylinder_mL = False, self.cylinder_mL
+                self._tell_unless_it_goes_on()
+                done()
+
+        self._clock.after(self.filling_s * (1 - self.in_cylinder_mL / self.cylinder_mL), finish)
+
     def stop(self) -> None:
+        self.filling = False
         self._end(self._progress_mL())
+        self._tell()
 
     def lose_power(self) -> None:
         self.stop()
@@ -51,14 +80,29 @@ class Piston:
     def _end(self, volume_mL: float) -> None:
         self._goal_mL = 0.0
         self._total_mL += volume_mL
-        self._in_cylinder_mL = (self._in_cylinder_mL - volume_mL) % self._cylinder_mL
+        self.in_cylinder_mL -= volume_mL
+        if self.in_cylinder_mL < 0:
+            self.in_cylinder_mL %= self.cylinder_mL
+        self._untold_mL += volume_mL
+
+    def _tell(self) -> None:
+        volume_mL, self._untold_mL = self._untold_mL, 0.0
         if volume_mL > 0:
             self._deliver(volume_mL)
 
+    def _tell_unless_it_goes_on(self) -> None:
+        last_move = self._moves
+
+        def tell_if_idle() -> None:
+            if self._moves == last_move:
+                self._tell()
+
+        self._clock.after(_NO_FURTHER_STROKE_S, tell_if_idle)
+
     def _progress_mL(self) -> float:
-        left_s, pushed_mL, stroke_mL = self._clock.now_s - self._start_s, 0.0, self._in_cylinder_mL
+        left_s, pushed_mL, stroke_mL = self._clock.now_s - self._start_s, 0.0, self.in_cylinder_mL
         while left_s > 0 and pushed_mL < self._goal_mL:
             pushed_mL += min(stroke_mL, left_s * self.rate_mL_per_min / 60)
             left_s -= 60 * stroke_mL / self.rate_mL_per_min + self.filling_s
-            stroke_mL = self._cylinder_mL
+            stroke_mL = self.cylinder_mL
         return min(pushed_mL, self._goal_mL)
