@@ -84,7 +84,6 @@ class SimulatedBench:
         chemistry: Chemistry,
         simulation: Simulation,
         scanned: int = 0,
-        *,
         pty: bool = False,
         real_time: bool = False,
     ) -> None:

@@ -123,7 +123,7 @@ def simulated_bench(
         simulation = replace(simulation, balance="mt-sics")
     simulation = replace(simulation, selectivity=simulation.selectivity or cell.selectivity)
     chemistry = true_chemistry(protocol, plan, simulation)
-    bench = SimulatedBench(chemistry, simulation, len(cell.channels), pty=pty, real_time=real_time)
+    bench = SimulatedBench(chemistry, simulation, len(cell.channels), pty, real_time)
     if controls:
         bench.speed = lambda: controls.speed
     return bench
