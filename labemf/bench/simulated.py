@@ -86,7 +86,6 @@ class SimulatedBench:
         chemistry: Chemistry,
         simulation: Simulation,
         scanned: int = 0,
-        *,
         pty: bool = False,
         real_time: bool = False,
     ) -> None:
