@@ -63,7 +63,7 @@ def test_links(page):
     for target, _, anchor in (
         link.partition("#") for link in re.findall(r"\]\((\S+?)\)", text_of(page))
     ):
-        path = PAGES[page].parent / target
+        path = PAGES[page].parent / (target or page)
         assert path.exists()
         if anchor:
             assert f"# {anchor.replace('-', ' ')}\n" in path.read_text(encoding="utf-8").lower()

@@ -18,7 +18,7 @@ from labemf.equilibrium.heading import Expected
 from labemf.errors import RunStopped
 from labemf.protocol import Equilibrium, Protocol, Thermostat
 
-_JOURNAL_PATIENCE_S = 600.0
+_JOURNAL_PATIENCE_S, _PATIENCE_TO_STOP_S = 600.0, 2.0
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,8 @@ class Run:
             self.journal.write(warning := events.Warned(event.time_s, event.step, text))
             self.listeners.tell(warning)
         while not saved and isinstance(event, events.Record):
-            if self.time_s > event.time_s + _JOURNAL_PATIENCE_S:
+            patience_s = _PATIENCE_TO_STOP_S if self.controls.stopping else _JOURNAL_PATIENCE_S
+            if self.time_s > event.time_s + patience_s:
                 raise RunStopped("Another program holds the journal. Close it.")
             self.bench.clock.sleep(1)
             saved = self.journal.write()

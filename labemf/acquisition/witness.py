@@ -1,7 +1,6 @@
 """The cell is the witness: its potential must bear out what the journal says is in it."""
 
 import math
-from operator import itemgetter
 
 from labemf.acquisition import events, replanning
 from labemf.acquisition.attending import ask, choose
@@ -55,7 +54,9 @@ def off_C(run: Run, sample: events.Sample) -> float:
 
 def inquire(run: Run, expected: Expectation, E_mV: float) -> None:
     """Ask what really went in, and put the journal or the plan right. The step then starts over."""
-    miss, nearest = min((one.surprise(E_mV) for one in expected.potentials), key=itemgetter(0))
+    (miss, nearest), *others = (one.surprise(E_mV) for one in expected.potentials)
+    if others and others[0][0] < miss / 2:  # the leads may be swapped, which fits far better
+        miss, nearest = others[0]
     doubt = events.Doubted(
         run.time_s,
         run.progress.step,
@@ -98,7 +99,7 @@ def _likely_causes(run: Run, doubt: events.Doubted) -> str:
     elif new[0] is filling.pours[0]:
         causes = "the cell was not emptied, or the wrong stock went in, or a bubble in the burette"
     elif abs(seen_mV) < _NEXT_TO_NOTHING * abs(expected_mV):
-        causes = "nothing reached the cell: a bubble, an empty bottle, or the tip outside the cell"
+        causes = "no response to the addition, as from a bubble, an empty bottle or a stray tip"
     elif seen_mV * expected_mV < 0:
         causes = "the wrong stock went in, or two burettes have swapped ports"
     else:

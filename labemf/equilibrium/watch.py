@@ -19,6 +19,7 @@ _MIXING_S = 50.0
 _SHORTEST_WINDOW_S, _LONGEST_WINDOW_S, _FEWEST_BLOCKS = 180.0, 3600.0, 10
 _OVERFLOW_MV, _OVERFLOWS = 1e6, 3
 _TELLING_STEP_MV = 1.0
+_BLOCKS_TO_AVERAGE, _U_UNSEEN_SCATTER_MV = 3, 0.03  # the second is assumed where there are fewer
 
 
 class DriftWatch:
@@ -65,10 +66,11 @@ class DriftWatch:
             clean = self._cleaner.add(now_s, E_mV)
             if clean and self._blocks.add(*clean, self._temperatures.latest_C):
                 self._judge(now_s)
-        level_mV = self._verdict.E_mV if self._verdict.settled else E_mV
-        return replace(
-            self._verdict, state=self._guarded(now_s, E_mV), waited_s=now_s, E_mV=level_mV
-        )
+        level_mV, u_mV = self._verdict.E_mV, self._verdict.u_E_mV
+        if not self._verdict.settled:  # one reading stands for the potential, with all its noise
+            level_mV, u_mV = E_mV, u_mV and math.hypot(u_mV, self._cleaner.noise_mV)
+        state = self._guarded(now_s, E_mV)
+        return replace(self._verdict, state=state, waited_s=now_s, E_mV=level_mV, u_E_mV=u_mV)
 
     def _guarded(self, now_s: float, E_mV: float) -> State:
         """The latest judgement, unless something overrules it."""
@@ -144,8 +146,10 @@ class DriftWatch:
 
     def _plain_average(self, now_s: float) -> Verdict:
         """A classic rule can be met before there is enough to fit."""
-        latest_mV = self._blocks.since(-math.inf).E_mV[-3:]
+        latest_mV = self._blocks.since(-math.inf).E_mV[-_BLOCKS_TO_AVERAGE:]
         u_mV = math.hypot(float(np.ptp(latest_mV)), self._cleaner.noise_mV, self._u_rounding_mV)
+        if len(latest_mV) < _BLOCKS_TO_AVERAGE:
+            u_mV = math.hypot(u_mV, _U_UNSEEN_SCATTER_MV)
         return Verdict(State.SETTLED, now_s, self._limit, float(latest_mV[-1]), u_mV)
 
     @property

@@ -38,7 +38,7 @@ def assert_all_true(bench, result):
 def test_a_bubble_stops_the_run_at_once_and_until_it_is_corrected(labemf, tmp_path):
     with bench_with(tmp_path, mishaps.bubble, step=11, lost=1) as bench:
         first, again = bench.go_on(), bench.go_on()
-        assert "nothing reached the cell: a bubble" in first.stop_reason
+        assert "no response to the addition, as from a bubble" in first.stop_reason
         assert (again.complete, len(again.points), len(bench.sim.ledger)) == (False, 4, 3)
         assert mishaps.judged(bench, again).after_s < 200
         told = labemf("correct", "run", "--step", 12, "--amount", 0, "--reason", "a bubble").stdout
