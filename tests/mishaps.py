@@ -36,6 +36,7 @@ class Bench:
         self.folder, self.sim, self.rig, self.random = folder, sim, sim._rig, random
         self.steps = load_protocol(folder / "protocol.toml").plan.steps
         self.text, self.controls = sim.serve_clock_and_operator(), Controls()
+        self.forgotten_mL = 0.0  # all that was added before the journal was put back
         self.step, self.hooks, self.seen, self.poured = 0, [], [], {}
 
     def steps_of(self, *kinds):
@@ -164,6 +165,7 @@ def stale_journal(bench, step=None, behind=None):
     bench.go_on()
     bench.hooks.remove(hook)
     shutil.copyfile(copy, journal)
+    bench.forgotten_mL = sum(bench.sim.ledger)
 
 
 MISHAPS = (
@@ -215,8 +217,12 @@ def judged(bench, result):
     after_s = None
     if doubts:
         after_s = doubts[0].time_s - max(e.time_s for e in pours if e.time_s <= doubts[0].time_s)
-    begun = {e.step for e in bench.seen if isinstance(e, events.AdditionBegun)}
-    planned_mL = sum(progress.plan.steps[at].volume_mL for at in begun)
+    planned = [
+        step.volume_mL
+        for at, step in enumerate(progress.plan.steps[: progress.step])
+        if isinstance(step, Add) and at not in progress.surplus_steps
+    ]
+    planned_mL = max(sum(planned), bench.forgotten_mL)
     doubled_mL = max(0, sum(bench.sim.ledger) - 1.005 * planned_mL)
     noticed = not result.complete or any("journal's knowing" in w for w in result.warnings)
     return Outcome(size, noticed, wrong, doubled_mL, after_s, result)

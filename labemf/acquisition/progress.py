@@ -6,7 +6,7 @@ from typing import Any
 
 from labemf.acquisition import events
 from labemf.acquisition.fillings import Filling, Measured, Pour
-from labemf.protocol import Add, Contents, Fill, Measure, Plan, Prime, Step, Thermostat
+from labemf.protocol import Add, Contents, Fill, Measure, Plan, Prime, Step, Stock, Thermostat
 
 
 class Progress:
@@ -22,6 +22,8 @@ class Progress:
         self.in_flight: events.AdditionBegun | None = None
         self.surplus_mL: dict[str, float] = {}
         """By stock, what is in the cell ahead of the plan."""
+        self.surplus_steps: set[int] = set()
+        """The additions that nobody planned."""
         self.drawn_mL: dict[str, float] = {}
         """Of each stock, since its reservoir was filled."""
         self.counters_mL: dict[str, float] = {}
@@ -122,13 +124,28 @@ class Progress:
                 self.in_flight = begun
             case events.AdditionEnded() as ended, Add() as step:
                 self._end_addition(ended, step)
-            case events.Surplus(stock=stock, volume_mL=volume_mL), _:
-                self.surplus_mL[stock.name] = self.surplus_mL.get(stock.name, 0) + volume_mL
-                last_step = self.fillings[-1].pours[-1].step  # under which it can be corrected
-                self._pour(Pour(last_step, record.time_s, stock, volume_mL, "mL", "operator"))
+            case events.Surplus() as surplus, _:
+                self._take_surplus(surplus)
             case events.Corrected(new=new, unit="mL" | "g" as unit), _:
                 if filling := self._filling_at(record.step):
                     filling.correct(record.step, new, unit)
+                if record.step in self.surplus_steps and filling is self.fillings[-1]:
+                    self._run_ahead(self.pours_at(record.step)[0].stock, new - record.old)
+
+    def _take_surplus(self, surplus: events.Surplus) -> None:
+        """It becomes a step of its own, before the one in hand, so that it can be corrected."""
+        steps, pours, step = self.plan.steps, self.fillings[-1].pours, self.step
+        pours[:] = [replace(one, step=step + 1) if one.step == step else one for one in pours]
+        self._pour(Pour(step, surplus.time_s, surplus.stock, surplus.volume_mL, "mL", "operator"))
+        done = Add(surplus.stock, surplus.volume_mL)
+        self.plan = replace(self.plan, steps=[*steps[:step], done, *steps[step:]])
+        self.surplus_steps.add(step)
+        self.step += 1
+        self._run_ahead(surplus.stock, surplus.volume_mL)
+
+    def _run_ahead(self, stock: Stock, volume_mL: float) -> None:
+        if (ahead_mL := self.surplus_mL.pop(stock.name, 0) + volume_mL) > 0:
+            self.surplus_mL[stock.name] = ahead_mL
 
     def _end_addition(self, ended: events.AdditionEnded, step: Add) -> None:
         amount = ended.delivered_mL if ended.amount is None else ended.amount
@@ -143,9 +160,7 @@ class Progress:
             self.counters_mL.pop(doser, None)
         doser_ran_on = doser and ended.by == "operator"
         if ended.complete and (name in self.surplus_mL or doser_ran_on):
-            ahead_mL = self.surplus_mL.pop(name, 0) + self.delivered_mL - step.volume_mL
-            if ahead_mL > 0:
-                self.surplus_mL[name] = ahead_mL
+            self._run_ahead(step.stock, self.delivered_mL - step.volume_mL)
         self.in_flight, self.just_resumed = None, False
 
     def _pour(self, pour: Pour) -> None:

@@ -19,11 +19,15 @@ def warning_in(event: events.Event) -> str | None:
         case events.Doubted():
             return f"Step {event.step + 1}: {of_doubt(event)}"
         case events.Vouched():
-            return f"Step {event.step + 1}: the operator found the cell to be as planned."
+            return (
+                f"Step {event.step + 1}: the operator found the cell to be as planned. "
+                "The rest of that filling rests on this."
+            )
         case events.Hindered():
             return of_hindrance(event)
         case events.Surplus(stock=stock, volume_mL=volume_mL):
-            return f"{volume_mL:g} mL of {stock.name} had gone in without the journal's knowing."
+            found = f"{volume_mL:g} mL of {stock.name} had gone in without the journal's knowing."
+            return f"{found} That is now step {event.step + 1}."
         case events.Repeated(point=point, E_mV=E_mV):
             return f"Point {point} was measured again. It had been {E_mV:.3f} mV."
         case events.Corrected(old=old, new=new, unit=unit):

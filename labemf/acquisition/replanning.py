@@ -11,7 +11,8 @@ def redo(progress: Progress, time_s: float, from_step: int, reason: str) -> even
     """Go back to the filling of that step. Its points, and all since, give way to new ones."""
     steps, now = progress.plan.steps, progress.step
     start = max(index for index in range(from_step + 1) if isinstance(steps[index], Fill))
-    again = [step for step in steps[start:now] if not isinstance(step, Prime | Soak | Thermostat)]
+    planned = (steps[index] for index in range(start, now) if index not in progress.surplus_steps)
+    again = [step for step in planned if not isinstance(step, Prime | Soak | Thermostat)]
     return events.Replanned(
         time_s,
         now,

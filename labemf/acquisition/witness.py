@@ -98,6 +98,8 @@ def _likely_causes(run: Run, doubt: events.Doubted) -> str:
         causes = "more has gone in than this copy of the journal knows, or the cell was disturbed"
     elif new[0] is filling.pours[0]:
         causes = "the cell was not emptied, or the wrong stock went in, or a bubble in the burette"
+    elif new[-1].by == "operator" or new[-1].stock.is_solid:
+        causes = "a mistyped or misweighed amount, the wrong substance, or an addition not made"
     elif abs(seen_mV) < _NEXT_TO_NOTHING * abs(expected_mV):
         causes = "no response to the addition, as from a bubble, an empty bottle or a stray tip"
     elif seen_mV * expected_mV < 0:

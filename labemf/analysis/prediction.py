@@ -26,7 +26,9 @@ MOST_REMEMBERED = 30
 
 _USUAL_SHARE, _U_SHARE = 0.99, 0.012  # of Nernst's slope
 _U_STEP = 0.003  # relative: electrodes are not perfectly linear, nor is any model exact
-# Once the operator has vouched for a surprise, the cell is one that the model describes badly.
+# One surprise that the operator vouches for is a jump of E0. More show a cell that the model
+# describes badly.
+_REPEATED_SURPRISE = 2
 _U_STEP_AFTER_SURPRISE, _U_SURPRISE_MV = 0.1, 50.0
 _FAR_LESS_LIKELY = 8.0  # in ln of the likelihood; that polarity is then ruled out
 # Without a model, as in another salt: a share of the ideal step, which both ions or just one make.
@@ -120,7 +122,7 @@ def _prior(readings: Sequence[Reading], surprises: Collection[int]) -> tuple[Arr
 
 def _of_steps(ideal_mV: Array, surprises: np.ndarray) -> Array:
     """A column for each step's own error, which all later readings inherit."""
-    share = _U_STEP_AFTER_SURPRISE if surprises.any() else _U_STEP
+    share = _U_STEP_AFTER_SURPRISE if surprises.sum() >= _REPEATED_SURPRISE else _U_STEP
     u_mV = share * np.abs(np.diff(ideal_mV, prepend=ideal_mV[0])) + _U_SURPRISE_MV * surprises
     return np.asarray(np.tri(len(u_mV)) * u_mV)
 

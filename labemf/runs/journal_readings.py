@@ -20,6 +20,7 @@ from labemf.protocol.schema import WeighedSolid
 from labemf.runs.interruptions import Interruptions
 from labemf.thermo.mixture import Mixture
 
+_U_BASELINE_MV = 0.1  # of a single reading of a cell that has stood for some minutes
 _IN_DOUBT = "it does not agree with the solution after it, and either may be wrong"
 AMENDING = events.Corrected | events.Excluded | events.Replanned | events.Doubted
 """The records that can change a reading which was made before them."""
@@ -41,6 +42,7 @@ class JournalReadings:
         self.interruptions = Interruptions(journal.header.simulated)
         self._elapsed_s: dict[int, float] = {}  # by the step of a filling or of a point
         self._readings: dict[int, Reading] = {}  # by step
+        self._baselines: dict[float, Reading] = {}  # each just before its step
         self._suspects: tuple[int, ...] = ()
 
     def catch_up(self) -> list[Reading]:
@@ -50,6 +52,8 @@ class JournalReadings:
         self.records += new
         for record, utc in zip(new, written_at, strict=False):
             self.interruptions.note(record, utc)
+            if isinstance(record, events.Vouched) and self.progress.doubt:
+                self._take_as_baseline(self.progress.doubt)
             self.progress.apply(record)
             if isinstance(record, events.Filled | events.Point):
                 self._elapsed_s[record.step] = record.time_s + self.interruptions.lost_s
@@ -64,23 +68,36 @@ class JournalReadings:
     def expect(self, time_s: float) -> Expectation | None:
         """What the cell should read at that bench time, if it holds what the journal says."""
         self.catch_up()
-        progress = self.progress
-        ahead = (s for s in progress.plan.steps[progress.step :] if isinstance(s, Measure))
-        if not progress.fillings or not (step := next(ahead, None)):
-            return None
-        filling, elapsed_s = progress.fillings[-1], time_s + self.interruptions.lost_s
-        now = self._solution(step, filling, filling.contents(), elapsed_s)
-        return self._expectation(now, before=progress.step)
+        now = self._in_the_cell(time_s)
+        return self._expectation(now, before=self.progress.step) if now else None
 
     def expected_at(self, step: int) -> Expectation | None:
         """What the points before it expect of the point of that step."""
         return self._expectation(self._readings[step], before=step)
 
+    def _in_the_cell(self, time_s: float) -> Reading | None:
+        progress = self.progress
+        ahead = (s for s in progress.plan.steps[progress.step :] if isinstance(s, Measure))
+        if not progress.fillings or not (step := next(ahead, None)):
+            return None
+        filling, elapsed_s = progress.fillings[-1], time_s + self.interruptions.lost_s
+        return self._solution(step, filling, filling.contents(), elapsed_s)
+
+    def _take_as_baseline(self, doubt: events.Doubted) -> None:
+        """A potential that was vouched for between two points is where the next step starts."""
+        now = self._in_the_cell(doubt.time_s)
+        if now and not isinstance(self.progress.step_in_hand, Measure):
+            self._baselines[doubt.step - 0.5] = dataclasses.replace(
+                now, E_mV=doubt.E_mV, u_E_mV=_U_BASELINE_MV, number=-doubt.step
+            )
+
     def _expectation(self, now: Reading, before: int) -> Expectation | None:
-        steps = [step for step in self._readings if step < before][-MOST_REMEMBERED:]
-        earlier = {step: self._readings[step] for step in steps}
+        known: dict[float, Reading] = dict([*self._readings.items(), *self._baselines.items()])
+        steps = sorted(step for step in known if step < before)[-MOST_REMEMBERED:]
+        earlier = {step: known[step] for step in steps}
         measured = self.progress.measured.values()
         surprises = [one.number for one in measured if one.record.state is State.UNEXPECTED]
+        surprises += [reading.number for reading in self._baselines.values()]
         basis = [_as_at_equilibrium(reading) for reading in earlier.values()]
         if not (found := predict(basis, now, surprises)):
             return None
@@ -92,7 +109,7 @@ class JournalReadings:
             if whole and len(whole.potentials_mV) == 1:
                 also = Expected(whole.potentials_mV[0], whole.u_mV)
                 potentials = [dataclasses.replace(potentials[0], also=also)]
-        suspects = tuple(step for step, r in earlier.items() if r.number in found.unconfirmed)
+        suspects = tuple(one.record.step for one in measured if one.number in found.unconfirmed)
         return Expectation(potentials, found.last_mV, suspects)
 
     def _marked(self, step: int) -> Reading:
@@ -177,7 +194,7 @@ class JournalReadings:
 
 def _as_at_equilibrium(reading: Reading) -> Reading:
     """One that was still moving is that much more uncertain."""
-    drift, limit = reading.drift_mV_per_min or 0, (reading.rule or {})["drift_mV_per_min"]
+    drift, limit = reading.drift_mV_per_min or 0, (reading.rule or {}).get("drift_mV_per_min", 0)
     if reading.settled and abs(drift) <= limit:
         return reading
     left_mV = still_to_relax_mV(drift, reading.wait_s or 0)

@@ -202,3 +202,34 @@ def test_a_slow_or_overshooting_electrode_is_given_its_time(tau_min, overshoot):
 
     assert astray_at_s(10) is None
     assert astray_at_s(-4) == astray_at_s(0) == 150
+
+
+def stopped_at_point(bench, step):
+    bench.hooks.append(
+        lambda e: isinstance(e, events.Point) and e.step == step and bench.controls.stop()
+    )
+    bench.go_on()
+    bench.hooks.clear()
+
+
+def test_a_surplus_is_a_step_of_its_own_and_is_corrected_by_itself(tmp_path):
+    with bench_with(tmp_path, text=CALIBRATION) as bench:
+        stopped_at_point(bench, 3)
+        bench.rig.piston.start(6, lambda: None)
+        bench.sim.sleep(120)
+        person = Person(bench.sim, "into the cell", 2, "amount", 6)
+        result = bench.go_on()
+    assert "2 mL of 2 mol/kg NaCl at step 5" in person.asked[-1].text
+    molalities = [reading.molality["NaCl"] for reading in result.readings]
+    assert molalities == pytest.approx([0.1, 0.4, 1], abs=2e-4)
+    assert runs.correct_amount(tmp_path / "run", 3, 198, "misread").old == 200
+    assert runs.readings(tmp_path / "run")[1].molality["NaCl"] == pytest.approx(0.4025, abs=2e-4)
+
+
+def test_a_shift_that_was_vouched_for_is_the_new_baseline_and_blinds_nothing(tmp_path):
+    with bench_with(tmp_path, mishaps.bubble, step=13, lost=0.2) as bench:
+        stopped_at_point(bench, 5)
+        bench.sim.cell.pairs[0].E0_mV += 3
+        result = bench.go_on()
+    assert [e.step for e in bench.seen if isinstance(e, events.Doubted)] == [6, 14]
+    assert not any(reading.forced for reading in result.readings)
