@@ -3,7 +3,7 @@
 from functools import partial
 
 from labemf.acquisition import events
-from labemf.acquisition.run import Run
+from labemf.acquisition.run import Run, StepWithdrawn
 from labemf.bench import BenchFault, Prompt
 from labemf.errors import RunStopped
 
@@ -29,8 +29,15 @@ def choose(run: Run, text: str, choices: dict[str, str], to_go_on: str) -> str:
         in_cell_mL=contents.volume_mL,
         choices=choices | {"stop": "Stop the run for now."},
     )
+    amendments = run.progress.amendments
+
+    def meanwhile() -> None:
+        _idle(run)
+        if run.progress.amendments != amendments and run.in_step:
+            raise StepWithdrawn  # the amendment may be the answer
+
     try:
-        choice = prompt.chosen(ask(run, prompt))
+        choice = prompt.chosen(run.bench.ask(prompt, meanwhile))
     except RunStopped as stop:
         raise RunStopped(f"{text} {to_go_on} {stop}") from stop
     if choice == "stop":
@@ -47,6 +54,9 @@ def hold_while_paused(run: Run) -> None:
             _idle(run)
     except MeasureAgain:
         run.controls.paused = False
+        run.record(events.Continued)
+        raise
+    except StepWithdrawn:
         run.record(events.Continued)
         raise
     run.record(events.Continued)

@@ -2,10 +2,12 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Literal
 
+from labemf.bench import Prompt
 from labemf.errors import RunStopped
 
 Order = Literal["accept now", "wait longer", "measure again"]
@@ -13,18 +15,40 @@ LONGER_S = 600.0
 BY_THE_OPERATOR = "Stopped by the operator."
 
 
+@dataclass(eq=False)
+class Question:
+    """A prompt, and the answer that has come from elsewhere if it is `answered`."""
+
+    prompt: Prompt
+    answered: bool = False
+    answer: float | None = None
+
+
 class Controls:
     """While `paused`, sampling goes on, but nothing is added and no point is accepted.
 
-    `speed` is how many times faster than real time a simulated bench may go.
+    `speed` is how many times faster than real time a simulated bench may go. If `headless`, a
+    prompt waits for an answer from another process even where there is no operator to ask.
     """
 
-    def __init__(self, speed: float = math.inf) -> None:
+    def __init__(self, speed: float = math.inf, *, headless: bool = False) -> None:
+        self.headless = headless
         self.speed, self.paused, self.stopping = speed, False, False
         self.stop_reason = BY_THE_OPERATOR
         self.notes: deque[str] = deque()
         self._orders: deque[tuple[Order, int]] = deque()
+        self.orders_given = 0
+        """In all, so that a wait can end as soon as there is a new one."""
+        self.errands: deque[Callable[[], None]] = deque()
+        """What other threads want done on the run's own."""
+        self.question: Question | None = None
+        """The prompt that stands, while another process may answer it."""
         self._winding_down = False
+
+    def run_errands(self) -> None:
+        """Call this on the run's own thread."""
+        while self.errands:
+            self.errands.popleft()()
 
     def stop(self) -> None:
         self.stop_because(BY_THE_OPERATOR)
@@ -37,6 +61,7 @@ class Controls:
     def order(self, order: Order, step: int) -> None:
         """`step` is the one that the operator saw, so that a late click cannot hit the next."""
         self._orders.append((order, step))
+        self.orders_given += 1
 
     def take(self, order: Order, step: int) -> bool:
         try:
@@ -65,4 +90,5 @@ class Controls:
     def interrupt(self) -> None:
         """Break off a wait for an instrument, but not one of those that leave the bench safe."""
         if not self._winding_down:
+            self.run_errands()
             self.raise_if_stopping()

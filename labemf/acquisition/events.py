@@ -295,6 +295,7 @@ class Status:
     can_repeat: bool  # whether the last point's solution is still in the cell
     temperature_C: float | None = None
     verdict: Verdict | None = None
+    next_visit_s: float | None = None  # until the operator is needed; None if never
 
 
 Event = Record | Sample | Status

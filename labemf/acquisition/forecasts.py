@@ -1,11 +1,64 @@
-"""How long the rest of a run is likely to take."""
+"""How long the rest of a run is likely to take, and when the operator is next needed."""
+
+from dataclasses import dataclass
 
 from labemf.acquisition.progress import Progress
-from labemf.protocol import Equilibrium, Measure, Step, Thermostat
+from labemf.bench import Bench
+from labemf.protocol import Add, Equilibrium, Fill, Measure, Prime, Step, Thermostat
 from labemf.protocol.outlook import expected_s
 
 
-def durations_s(progress: Progress, rule: Equilibrium) -> list[float]:
+@dataclass(frozen=True)
+class Forecast:
+    """As it stood when the step in hand began. All are in seconds of bench time."""
+
+    made_s: float
+    in_hand_s: float
+    rest_s: float
+    until_visit_s: float | None
+    """From the end of the step in hand."""
+
+    def time_left_s(self, now_s: float) -> float:
+        """A step that is overdue is taken to end at any moment."""
+        return self._left_in_hand_s(now_s) + self.rest_s
+
+    def next_visit_s(self, now_s: float) -> float | None:
+        """Leaving aside a prompt of the step in hand. None if there is no visit to come."""
+        if self.until_visit_s is None:
+            return None
+        return self._left_in_hand_s(now_s) + self.until_visit_s
+
+    def _left_in_hand_s(self, now_s: float) -> float:
+        return max(0.0, self.made_s + self.in_hand_s - now_s)
+
+
+def forecast(progress: Progress, rule: Equilibrium, bench: Bench, now_s: float) -> Forecast:
+    """From the plan, and from the waits so far."""
+    in_hand_s, *later_s = _durations_s(progress, rule)
+    later = enumerate(progress.plan.steps[progress.step + 1 :])
+    visit = next((index for index, step in later if _needs_operator(step, bench)), None)
+    return Forecast(now_s, in_hand_s, sum(later_s), None if visit is None else sum(later_s[:visit]))
+
+
+def _needs_operator(step: Step, bench: Bench) -> bool:
+    file = bench.file
+    match step:
+        case Fill():
+            return True
+        case Thermostat():
+            return file.bath.manual
+        case Prime(stock):
+            doser = file.doser[bench.doser_for(stock.name)]
+            return doser.stock is None and not doser.manual
+        case Add(stock):
+            by_hand = stock.is_solid or file.doser[bench.doser_for(stock.name)].manual
+            return by_hand or bool(file.balance and file.balance.manual)
+        case Measure():
+            return file.voltmeter.manual or bool(file.monitor and file.monitor.manual)
+    return False
+
+
+def _durations_s(progress: Progress, rule: Equilibrium) -> list[float]:
     """Of each step that is left. The plan's estimate of a wait counts as one more point so far."""
     waits_s = [one.record.wait_s for one in progress.measured.values()]
     waited_s = sum(waits_s)
@@ -22,5 +75,6 @@ def durations_s(progress: Progress, rule: Equilibrium) -> list[float]:
             durations[index] -= sum(map(of, progress.operators_steps(progress.step + index + 1)))
     if progress.bath_pending and progress.bath_C is not None:
         meanwhile = progress.operators_steps(progress.step)
-        durations[len(meanwhile)] += of(Thermostat(progress.bath_C)) - sum(map(of, meanwhile))
+        waits_at = min(len(meanwhile), len(durations) - 1)
+        durations[waits_at] += of(Thermostat(progress.bath_C)) - sum(map(of, meanwhile))
     return durations

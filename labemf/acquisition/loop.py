@@ -29,7 +29,8 @@ def carry_out(run: Run) -> str | None:
         try:
             _connect(run)
             while not run.progress.complete:
-                _next_step(run)
+                with run.step():
+                    _next_step(run)
         except (Exception, KeyboardInterrupt) as cause:
             return end(run, cause)
         except BaseException as cause:  # such as sys.exit(), which is meant for the whole program

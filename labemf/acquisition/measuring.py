@@ -43,11 +43,20 @@ def measure(run: Run, step: Measure) -> None:
         progress.sleeps,
         progress.paused_s,
     )
-    least_s = longer_s = 0.0
+    least_s, longer_s, amendments = 0.0, 0.0, progress.amendments
     for sample in samples(run, voltmeter):
         run.notice_mishaps()
         if run.controls.take("measure again", sample.step) or progress.sleeps != sleeps:
             return
+        if progress.amendments != amendments:  # the wait so far is judged anew
+            amendments, pairs = progress.amendments, _Pairs(run, step, resolution_mV)
+            expected = expected and run.expect(run.time_s)
+            heading = expected and Heading(expected.potentials, expected.last_mV, resolution_mV)
+            prospects.criterion = pairs.criterion
+            for earlier in prospects.samples:
+                pairs.add(earlier)
+                if heading:
+                    heading.add(earlier.time_s, earlier.E_mV, off_C(run, earlier))
         verdict = pairs.add(sample)
         if run.controls.take("wait longer", sample.step):
             least_s, longer_s = max(least_s, verdict.waited_s) + LONGER_S, longer_s + LONGER_S

@@ -15,6 +15,8 @@ class Progress:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         """With the changes so far."""
+        self.as_written = list(plan.steps)
+        """The steps of the protocol and of its extensions, without skips and repeats."""
         self.step = 0
         self.fillings: list[Filling] = []
         self.measured: dict[int, Measured] = {}
@@ -39,6 +41,8 @@ class Progress:
         self.idle_tries = 0
         """Additions in a row that delivered nothing."""
         self.faults = self.sleeps = self.unsettled_in_a_row = 0
+        self.amendments = 0
+        """Corrections, exclusions and changes of settings so far."""
         self.paused_s = 0.0
         """In all."""
         self._paused_at_s = 0.0
@@ -107,6 +111,7 @@ class Progress:
 
     def apply(self, record: events.Record) -> None:
         """Take in the next record."""
+        self.amendments += isinstance(record, events.Corrected | events.Excluded | events.Adjusted)
         self._apply_to_cell(record)
         self._apply_to_points(record)
         self._apply_to_bench(record)
@@ -167,7 +172,7 @@ class Progress:
             case events.Replanned(superseded=superseded, reason=reason):
                 for step in superseded:
                     self.measured[step].excluded = f"it is measured again ({reason})"
-                if superseded:
+                if superseded or record.first == self.step:
                     self.doubt = None
             case events.Doubted():
                 self.doubt = record
@@ -227,8 +232,10 @@ class Progress:
                 self.unsettled_in_a_row = max(0, self.unsettled_in_a_row - 1)
                 self.step = self.last_point.record.step
             case events.Adjusted(key=key, new=new):
-                self.adjusted[key] = new
+                self.adjusted[key], self.unsettled_in_a_row = new, 0
             case events.Replanned(first=first, dropped=dropped, steps=new):
+                if record.change == "extend":
+                    self.as_written += new
                 steps = self.plan.steps
                 self.plan = replace(
                     self.plan, steps=[*steps[:first], *new, *steps[first + dropped :]]

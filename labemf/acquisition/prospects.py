@@ -24,15 +24,18 @@ class Prospects:
     """Follows one wait. The operator is told of a hindrance once, and not at every point."""
 
     def __init__(self, run: Run, criterion: Criterion) -> None:
-        self._run, self._criterion = run, criterion
-        self._samples: list[events.Sample] = []
+        self._run, self.criterion = run, criterion
+        self.samples: list[events.Sample] = []
+        """Of this wait so far."""
         self._hindered_since_s = math.inf
         self._look_at_s = min(_FIRST_LOOK_S, _SHARE_OF_LONGEST_WAIT * 60 * run.rule.max_wait_min)
         self._early = not run.progress.measured and not run.progress.hindered
 
     def add(self, sample: events.Sample, verdict: Verdict) -> None:
         """During the run's first point, judge it as soon as that can be done."""
-        self._samples.append(sample)
+        if self.samples and sample is self.samples[-1]:
+            return
+        self.samples.append(sample)
         hindered = verdict.state in _CAUSES or verdict.state is State.TEMPERATURE
         since_s = min(self._hindered_since_s, verdict.waited_s) if hindered else math.inf
         self._hindered_since_s = since_s
@@ -54,9 +57,9 @@ class Prospects:
 
     def _of_temperature(self) -> dict[str, Any] | None:
         """Only one that has stopped moving is judged."""
-        aim_C, tolerance_C = self._criterion.temperature_C, self._criterion.temperature_tolerance_C
-        from_s = self._samples[-1].time_s - _PERSISTS_S
-        recent = [sample for sample in self._samples if sample.time_s >= from_s]
+        aim_C, tolerance_C = self.criterion.temperature_C, self.criterion.temperature_tolerance_C
+        from_s = self.samples[-1].time_s - _PERSISTS_S
+        recent = [sample for sample in self.samples if sample.time_s >= from_s]
         cell_C, bath_C = _known([s.cell_C for s in recent]), _known([s.bath_C for s in recent])
         if aim_C is None or not cell_C or np.ptp(cell_C) > tolerance_C + 1e-9:
             return None
@@ -71,8 +74,8 @@ class Prospects:
     def _of_potential(self, verdict: Verdict) -> dict[str, Any] | None:
         if verdict.state in (State.TEMPERATURE, State.GAP, State.STARTING):
             return None
-        readings, limit = [(s.time_s, s.E_mV) for s in self._samples], verdict.limit_mV_per_min
-        wider = (replace(self._criterion, drift_mV_per_min=n * limit) for n in _WIDER_LIMITS)
+        readings, limit = [(s.time_s, s.E_mV) for s in self.samples], verdict.limit_mV_per_min
+        wider = (replace(self.criterion, drift_mV_per_min=n * limit) for n in _WIDER_LIMITS)
         met = next((one.drift_mV_per_min for one in wider if replay(readings, one).settled), None)
         return {
             "cause": _CAUSES.get(verdict.state, "drift"),

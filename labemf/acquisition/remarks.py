@@ -63,8 +63,10 @@ def of_hindrance(hindered: events.Hindered) -> str:
 
 
 def _of_change(change: events.Replanned) -> str:
+    points = sum(step.do == "measure" for step in change.steps)
     if change.change == "skip":
-        return "part of the plan was skipped"
+        steps = f"steps {change.first + 1} to {change.first + change.dropped} were"
+        return f"{steps if change.dropped > 1 else f'step {change.first + 1} was'} skipped"
     if change.change == "redo":
-        return "the run went back to an earlier filling"
-    return f"the plan was extended by {len(change.steps)} steps"
+        return f"{len(change.superseded)} points were set aside, to be measured again"
+    return f"the plan was extended by {points} points"

@@ -1,17 +1,25 @@
 """Changes to the steps that are left. Each is one record, so resuming needs nothing new."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+from itertools import takewhile
 
 from labemf.acquisition import events
 from labemf.acquisition.progress import Progress
-from labemf.protocol import Add, Fill, Prime, Soak, Step, Stock, Thermostat
+from labemf.errors import InputError
+from labemf.protocol import Add, Fill, Measure, Plan, Prime, Soak, Step, Stock, Thermostat
+
+_AROUND = Prime | Soak | Thermostat  # the steps that put nothing into the cell, and read nothing
 
 
-def redo(progress: Progress, time_s: float, from_step: int, reason: str) -> events.Replanned:
+def redo_filling(
+    progress: Progress, time_s: float, from_step: int, reason: str
+) -> events.Replanned:
     """Go back to the filling of that step. Its points, and all since, give way to new ones."""
     steps, now = progress.plan.steps, progress.step
     start = max(index for index in range(from_step + 1) if isinstance(steps[index], Fill))
-    again = [step for step in steps[start:now] if not isinstance(step, Prime | Soak | Thermostat)]
+    again = [step for step in steps[start:now] if not isinstance(step, _AROUND)]
     return events.Replanned(
         time_s,
         now,
@@ -21,6 +29,151 @@ def redo(progress: Progress, time_s: float, from_step: int, reason: str) -> even
         steps=tuple(with_priming(again, then=_first_dosed(steps[now:]))),
         superseded=tuple(step for step in progress.measured if step >= start),
     )
+
+
+def skip_point(progress: Progress, time_s: float, reason: str) -> events.Replanned:
+    """Leave out the next point. What goes into the cell for it stays, if later points need that."""
+    steps, place = progress.plan.steps, _next_measure(progress)
+    after = next((step for step in steps[place + 1 :] if not isinstance(step, _AROUND)), None)
+    if isinstance(after, Add | Measure):
+        return events.Replanned(time_s, progress.step, "skip", reason, first=place, dropped=1)
+    return _skipping(progress, time_s, reason, until=place + 1)
+
+
+def skip_series(progress: Progress, time_s: float, reason: str) -> events.Replanned:
+    """Leave out all that is left of the series of the next point."""
+    until = _end_of(progress, lambda step: step.group)
+    return _skipping(progress, time_s, reason, until)
+
+
+def redo_half_curve(
+    progress: Progress, time_s: float, reason: str, point: int | None
+) -> events.Replanned:
+    """Measure again the half-curve that holds that point, or else the latest one.
+
+    One that is in hand starts over at once. An earlier one follows when the cell is next emptied.
+    A series that has no half-curves is measured again whole.
+    """
+    steps, first, wanted = progress.plan.steps, _first_open(progress), _to_redo(progress, point)
+    upcoming = next((step for step in steps[first:] if isinstance(step, Measure)), None)
+    if upcoming and _half_curve_of(upcoming) == _half_curve_of(wanted):
+        until = _end_of(progress, _half_curve_of)
+    else:
+        fills = (index for index in range(first, len(steps)) if isinstance(steps[index], Fill))
+        until = next(fills, len(steps))
+        while until > first and isinstance(steps[until - 1], Prime | Thermostat):
+            until -= 1
+        first = until
+    again = with_priming(_as_written(progress, wanted), then=_first_dosed(steps[until:]))
+    if _bath_C(steps[:first]) != wanted.temperature_C:
+        again.insert(0, Thermostat(wanted.temperature_C))
+    later_C, sets_its_own = (
+        _bath_C(steps[:until]),
+        not steps[until:] or steps[until].do == "thermostat",
+    )
+    if later_C != wanted.temperature_C and not sets_its_own:
+        again.append(Thermostat(later_C))
+    old = [
+        step
+        for step, one in progress.measured.items()
+        if _half_curve_of(one.step) == _half_curve_of(wanted) and one.excluded is None
+    ]
+    return events.Replanned(
+        time_s, progress.step, "redo", reason, first, until - first, tuple(again), tuple(old)
+    )
+
+
+def extend(
+    progress: Progress, time_s: float, reason: str, more: Plan, protocol_text: str
+) -> events.Replanned:
+    """Put another plan's steps at the end, as series of their own. The electrodes have soaked."""
+    groups = max(step.group for step in progress.as_written if isinstance(step, Measure))
+    steps = tuple(
+        replace(step, group=step.group + groups) if isinstance(step, Measure) else step
+        for step in more.steps
+        if not isinstance(step, Soak)
+    )
+    first = len(progress.plan.steps)
+    return events.Replanned(
+        time_s, progress.step, "extend", reason, first, steps=steps, protocol_text=protocol_text
+    )
+
+
+def _first_open(progress: Progress) -> int:
+    """The first step that can still change. An addition that is under way goes to its end."""
+    return progress.step + (progress.in_flight is not None)
+
+
+def _next_measure(progress: Progress) -> int:
+    steps = progress.plan.steps
+    for index in range(progress.step, len(steps)):
+        if isinstance(steps[index], Measure):
+            return index
+    raise InputError("no point is left to measure.")
+
+
+def _end_of(progress: Progress, part_of: Callable[[Measure], Hashable]) -> int:
+    """The index after the last of the points in a row that are of one part with the next."""
+    steps, last = progress.plan.steps, _next_measure(progress)
+    parts = {index: part_of(s) for index, s in enumerate(steps) if isinstance(s, Measure)}
+    own = takewhile(lambda index: parts[index] == parts[last], (i for i in parts if i >= last))
+    return max(own) + 1
+
+
+def _skipping(progress: Progress, time_s: float, reason: str, until: int) -> events.Replanned:
+    """Up to a step that begins a new filling. That still finds bath and burette as it expects."""
+    steps, first = progress.plan.steps, _first_open(progress)
+    dropped = steps[first:until]
+    kept: list[Step] = []
+    if steps[until:]:
+        kept += [step for step in dropped if isinstance(step, Thermostat)][-1:]
+        soaks = [step for step in dropped if isinstance(step, Soak)]
+        if any(isinstance(step, Prime) for step in dropped):
+            kept += with_priming([], then=_first_dosed(steps[until:]))
+        if soaks:  # the electrodes soak in the next filling instead
+            fill = next(i for i in range(until, len(steps)) if isinstance(steps[i], Fill))
+            kept, until = [*kept, *steps[until : fill + 1], *soaks], fill + 1
+    return events.Replanned(
+        time_s, progress.step, "skip", reason, first, until - first, tuple(kept)
+    )
+
+
+def _half_curve_of(step: Measure) -> tuple[int, str]:
+    return step.group, step.curve
+
+
+def _to_redo(progress: Progress, point: int | None) -> Measure:
+    points = [one.step for one in progress.measured.values()]
+    if point is not None:
+        if not 1 <= point <= len(points):
+            raise InputError(f"has no point {point}. It has {len(points)} so far.")
+        return points[point - 1]
+    ahead = (s for s in progress.plan.steps[progress.step :] if isinstance(s, Fill | Measure))
+    if isinstance(in_hand := next(ahead, None), Measure):
+        return in_hand
+    if not points:
+        raise InputError("has measured nothing yet that could be done again.")
+    return points[-1]
+
+
+def _as_written(progress: Progress, wanted: Measure) -> list[Step]:
+    """The fillings, additions and points of its half-curve."""
+    found: list[Step] = []
+    leading_up: list[Step] = []
+    for step in progress.as_written:
+        if not isinstance(step, _AROUND):
+            leading_up.append(step)
+        if isinstance(step, Measure):
+            if _half_curve_of(step) == _half_curve_of(wanted):
+                found += leading_up
+            leading_up = []
+    return found
+
+
+def _bath_C(steps: Sequence[Step]) -> float:
+    """The temperature that these steps leave the bath at."""
+    settings = [step.temperature_C for step in steps if isinstance(step, Thermostat)]
+    return settings[-1] if settings else math.nan
 
 
 def with_priming(steps: Sequence[Step], then: Stock | None) -> list[Step]:

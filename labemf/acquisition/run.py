@@ -1,12 +1,13 @@
 """A run in progress: what every step needs in order to act, wait and report."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
 from labemf.acquisition import events
 from labemf.acquisition.controls import Controls
-from labemf.acquisition.forecasts import durations_s
+from labemf.acquisition.forecasts import Forecast, forecast
 from labemf.acquisition.journal import Journal
 from labemf.acquisition.listeners import Listener, Listeners
 from labemf.acquisition.log import log_of
@@ -19,6 +20,14 @@ from labemf.errors import RunStopped
 from labemf.protocol import Equilibrium, Protocol, Thermostat
 
 _JOURNAL_PATIENCE_S = 600.0
+_OF_THE_STEP = (
+    events.Prepared | events.Filled | events.AdditionBegun | events.Point | events.Doubted
+)
+_CHANGING_THE_FORECAST = events.BathReady | events.Replanned | events.Adjusted
+
+
+class StepWithdrawn(Exception):
+    """The plan or the journal has changed under the step in hand. The loop looks at them afresh."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +71,8 @@ class Run:
         """By role, a doser's number of connections when its counter was last compared."""
         self._failing: set[str] = set()
         self._journal_held, self._restorations = False, 0
-        self._forecast: tuple[float, list[float]] | None = None  # when made, and by step
+        self._forecast: Forecast | None = None
+        self.in_step = self._withdrawn = False
         self._zero_s = bench.clock.now_s() - journal.last_time_s()
         bench.traffic.folder = journal.folder
 
@@ -77,6 +87,16 @@ class Run:
         update = {key: self.progress.adjusted[key] for key in changed}
         rule = self.protocol.equilibrium
         return rule.model_copy(update=update) if update else rule
+
+    @contextmanager
+    def step(self) -> Iterator[None]:
+        """One go at the step in hand. It ends quietly if that step is withdrawn meanwhile."""
+        self.in_step = True
+        try:
+            with suppress(StepWithdrawn):
+                yield
+        finally:
+            self.in_step = self._withdrawn = False
 
     def record(self, kind: type[events.Record], **fields: Any) -> None:
         self.emit(kind(self.time_s, self.progress.step, **fields))
@@ -94,13 +114,17 @@ class Run:
 
     def emit(self, event: events.Event) -> None:
         """To the journal first: nothing is shown that is not saved."""
+        if self._withdrawn and isinstance(event, _OF_THE_STEP):
+            raise StepWithdrawn
         if not isinstance(event, events.Status):
             self._save(event)
         if isinstance(event, events.Record):
             step = self.progress.step
             self.progress.apply(event)
-            if self.progress.step != step or isinstance(event, events.BathReady | events.Replanned):
+            if self.progress.step != step or isinstance(event, _CHANGING_THE_FORECAST):
                 self._forecast = None
+            if isinstance(event, events.Replanned) and event.first == step:
+                self._withdrawn = self.in_step
         self.listeners.tell(event)
 
     def _save(self, event: events.Record | events.Sample) -> None:
@@ -119,20 +143,19 @@ class Run:
 
     def show(self, temperature_C: float | None = None, verdict: Verdict | None = None) -> None:
         now_s, progress = self.time_s, self.progress
-        if self._forecast is None:
-            in_hand_s, *later_s = durations_s(progress, self.rule)
-            self._forecast = now_s, [in_hand_s, sum(later_s)]
-        step = progress.plan.steps[progress.step]
+        if (step := progress.step_in_hand) is None:
+            return
         if progress.awaits_bath:
             step = Thermostat(progress.bath_C or 0.0)
-        began_s, (in_hand_s, rest_s) = self._forecast
+        self._forecast = self._forecast or forecast(progress, self.rule, self.bench, now_s)
         self.emit(
             events.Status(
                 time_s=now_s,
                 step=progress.step,
                 do=step.do,
                 text=str(step),
-                time_left_s=max(0, began_s + in_hand_s - now_s) + rest_s,
+                time_left_s=self._forecast.time_left_s(now_s),
+                next_visit_s=self._forecast.next_visit_s(now_s),
                 points_done=len(progress.measured) - (progress.step in progress.measured),
                 points=progress.plan.points,
                 can_repeat=progress.can_repeat,
@@ -142,12 +165,27 @@ class Run:
         )
 
     def wait(self, seconds: float) -> None:
-        def attend() -> None:
-            self.notice_mishaps()
-            self.save_notes()
-            self.controls.raise_if_stopping()
+        """In naps, between which the operator's orders are heeded."""
+        sleep_until(self.bench.clock, self.bench.clock.now_s() + seconds, self._attend)
 
-        sleep_until(self.bench.clock, self.bench.clock.now_s() + seconds, attend)
+    def wait_for_order(self, until_s: float) -> bool:
+        """Until that bench time. Returns True at once if a pause or an order for the step comes."""
+        clock, given = self.bench.clock, self.controls.orders_given
+        while True:
+            self._attend()
+            if self.controls.paused or self.controls.orders_given != given:
+                return True
+            if (left_s := until_s - self.time_s) <= 1e-6:
+                return False
+            clock.sleep(min(left_s, clock.longest_nap_s))
+
+    def _attend(self) -> None:
+        self.notice_mishaps()
+        self.controls.run_errands()
+        self.save_notes()
+        self.controls.raise_if_stopping()
+        if self._withdrawn:
+            raise StepWithdrawn
 
     def notice_mishaps(self) -> None:
         """Record what has befallen the computer: a sleep, or a journal that was moved away."""

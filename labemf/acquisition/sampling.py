@@ -16,7 +16,10 @@ _SURROUNDINGS_EVERY_S, _LOST_MONITOR_EVERY_S = 20.0, 600.0
 
 
 def samples(run: Run, voltmeter: Station[Meter]) -> Iterator[events.Sample]:
-    """Each sample is in the journal by the time it is yielded."""
+    """Each sample is in the journal by the time it is yielded.
+
+    When an order comes between two beats, the last sample is yielded again.
+    """
     surroundings_at_s = -math.inf
     while True:
         beat_s = run.time_s
@@ -34,7 +37,8 @@ def samples(run: Run, voltmeter: Station[Meter]) -> Iterator[events.Sample]:
         )
         run.emit(sample)
         yield sample
-        run.wait(beat_s + run.rule.interval_s - run.time_s)
+        while run.wait_for_order(beat_s + run.rule.interval_s) and not run.controls.paused:
+            yield sample
         hold_while_paused(run)
 
 

@@ -76,7 +76,7 @@ def inquire(run: Run, expected: Expectation, E_mV: float) -> None:
                 _ask_for_amount(run, step)
         case "refill":
             from_step = min([run.progress.step, *doubt.suspects])
-            run.emit(replanning.redo(run.progress, run.time_s, from_step, _REASON))
+            run.emit(replanning.redo_filling(run.progress, run.time_s, from_step, _REASON))
         case "as planned":
             run.record(events.Vouched)
     note_counters(run)

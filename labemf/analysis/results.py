@@ -103,6 +103,7 @@ class Results:
             "fits": [one.as_json() for one in self.fits],
             "checks": [check.as_json() for check in self.checks],
             "notes": [],
+            "changes": [],
             "interruptions": [],
             "warnings": self.warnings,
         }

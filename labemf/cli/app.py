@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from collections.abc import Callable
 from functools import wraps
 from typing import Annotated, Any
@@ -18,6 +19,7 @@ from labemf.cli import (
     outputs,
     plans,
     runs,
+    steering,
     tables,
     traces,
     window,
@@ -46,14 +48,23 @@ def _labemf(
     """
 
 
+def _is_bad_input(error: ValueError) -> bool:
+    """The models are loaded only if need be, since `status` and `tell` must start at once."""
+    if isinstance(error, InputError):
+        return True
+    from labemf.thermo import ThermoError
+
+    return isinstance(error, ThermoError)
+
+
 def _refusing_bad_input(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def guarded(**arguments: Any) -> None:
-        from labemf.thermo import ThermoError
-
         try:
             command(**arguments)
-        except (InputError, ThermoError) as error:
+        except ValueError as error:
+            if not _is_bad_input(error):
+                raise
             print(error, file=sys.stderr)
             raise typer.Exit(2) from error
         except RunStopped as stop:  # before the run had begun
@@ -69,6 +80,8 @@ for _command in (
     plans.plan,
     runs.run,
     runs.resume,
+    steering.status,
+    steering.tell,
     analysing.analyse,
     runs.correct,
     runs.exclude,
@@ -83,7 +96,9 @@ for _command in (
     tables.selectivity,
     fits.fit,
 ):
-    app.command()(_refusing_bad_input(_command))
+    # An order's value may be a negative number, which would else be taken for an option.
+    _settings = {"ignore_unknown_options": _command is steering.tell}
+    app.command(context_settings=_settings)(_refusing_bad_input(_command))
 
 _library = typer.Typer(
     rich_markup_mode=None, no_args_is_help=True, help="The shared store of points."
@@ -97,4 +112,4 @@ for _subcommand in (libraries.show, libraries.add, libraries.sync, libraries.exp
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are tiny; its threads spin
     spell_out_what_cannot_be_printed()
-    app(prog_name="labemf")
+    app(prog_name="labemf", obj=time.time() - time.process_time())  # when the command was given

@@ -1,6 +1,8 @@
 """The commands that make and read runs."""
 
+import sys
 from collections.abc import Callable
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -20,9 +22,19 @@ from labemf.cli.options import (
     simulation_from,
 )
 from labemf.errors import InputError
+from labemf.files.examples import shipped_or_own
+from labemf.files.text import read_text
 
 if TYPE_CHECKING:
-    from labemf.runs import RunResult
+    from labemf.runs import Job, RunResult
+
+
+Detach = Annotated[
+    bool, typer.Option("--detach", help="Leave the run going as a process of its own.")
+]
+Headless = Annotated[
+    bool, typer.Option("--headless", help="Stay in the foreground; prompts wait for labemf tell.")
+]
 
 
 def run(
@@ -33,6 +45,8 @@ def run(
     sim_set: SimSet = None,
     out: Annotated[Path | None, typer.Option(help="Default: a new folder under runs/.")] = None,
     parameters: ParameterFile = None,
+    detach: Detach = False,
+    headless: Headless = False,
     library: LibraryUrl = None,
     json: Json = False,
 ) -> None:
@@ -46,14 +60,25 @@ def run(
 
     folder = out or new_folder(Path("runs"), Path(protocol).stem)
     own = own_parameters(parameters, thermo.model(), library)
-    if bench:
+    if detach:
+        job = runs.Job(
+            folder=folder,
+            protocol_text=read_text(shipped_or_own(protocol)),
+            name=protocol,
+            bench=bench,
+            simulation=asdict(simulation_from(seed, sim_set)),
+            parameters=list(own),
+            library=library,
+        )
+        _detach(job, json)
+    elif bench:
         start = partial(runs.run, protocol, bench, folder, parameters=own)
-        _drive(folder, library, json, start)
+        _drive(folder, library, json, headless, start)
     else:
         rehearse = partial(
             runs.rehearse, protocol, folder, simulation_from(seed, sim_set), parameters=own
         )
-        _drive(folder, library, json, lambda operator, **following: rehearse(**following))
+        _drive(folder, library, json, headless, lambda operator, **following: rehearse(**following))
 
 
 def resume(
@@ -61,13 +86,18 @@ def resume(
     bench: Annotated[
         Path | None, typer.Option(help="A new bench file, if an address changed.")
     ] = None,
+    detach: Detach = False,
+    headless: Headless = False,
     library: LibraryUrl = None,
     json: Json = False,
 ) -> None:
     """Go on with a run after Ctrl-C, a fault, a crash or a power cut."""
     from labemf import runs
 
-    _drive(folder, library, json, partial(runs.resume, folder, bench=bench))
+    if detach:
+        _detach(runs.Job(folder=folder, bench=str(bench) if bench else None, library=library), json)
+    else:
+        _drive(folder, library, json, headless, partial(runs.resume, folder, bench=bench))
 
 
 def correct(
@@ -98,8 +128,24 @@ def correct(
         raise InputError("labemf correct: give the right value as --amount, and no --value.")
 
 
+def _detach(job: "Job", as_json: bool) -> None:
+    from labemf import runs
+    from labemf.cli import steering
+
+    status = runs.detach(job)
+    steering.show(status, as_json)
+    if status.is_live:
+        print(f'To watch it: labemf status "{job.folder}" --follow', file=sys.stderr)
+    elif status.state != "complete":
+        raise typer.Exit(3)
+
+
 def _drive(
-    folder: Path, library: str | None, as_json: bool, start: Callable[..., "RunResult"]
+    folder: Path,
+    library: str | None,
+    as_json: bool,
+    headless: bool,
+    start: Callable[..., "RunResult"],
 ) -> None:
     """Carry out a run at the terminal, streaming its points into the library."""
     from labemf import runs
@@ -109,11 +155,14 @@ def _drive(
     from labemf.library import Library
 
     with (
-        Terminal(exits_after=True) as terminal,
+        Terminal(exits_after=True, folder=None if headless else folder) as terminal,
         runs.Streamer(folder, Library(library), terminal.say) as streamer,
     ):
+        terminal.controls.headless = headless
         result = start(
-            operator=terminal, listeners=[terminal.show, streamer], controls=terminal.controls
+            operator=None if headless else terminal,
+            listeners=[terminal.show, streamer],
+            controls=terminal.controls,
         )
     if streamer.trouble:
         result.warnings.append(streamer.trouble)

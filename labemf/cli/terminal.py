@@ -2,15 +2,18 @@
 
 import math
 import sys
+import threading
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from pathlib import Path
 from typing import Self
 
 from labemf.acquisition import Controls, events, never_blocks
 from labemf.acquisition.remarks import warning_in
 from labemf.acquisition.signals import signals_stop_the_command
 from labemf.bench import Prompt
+from labemf.cli import keys
 from labemf.cli.console import Forgiving
 from labemf.cli.keyboard import keyboard_of
 from labemf.cli.screen import Screen
@@ -30,14 +33,16 @@ def _nap() -> None:
 class Terminal:
     """Writes to standard error only, and never waits for it while the run goes on.
 
-    `exits_after` says that the program ends with the run.
+    `exits_after` says that the program ends with the run. Given the run's `folder`, it takes the
+    orders that a person types.
     """
 
-    def __init__(self, exits_after: bool = False) -> None:
-        self.controls, self._exits_after = Controls(), exits_after
+    def __init__(self, exits_after: bool = False, folder: Path | None = None) -> None:
+        self.controls, self._exits_after, self._folder = Controls(), exits_after, folder
+        self._typing, self._closed = threading.Lock(), threading.Event()  # a prompt holds the first
         self._status: events.Status | None = None
         self._logged_s = -math.inf
-        self._screen = Screen(Forgiving(sys.stderr), lambda: "\n".join(self._status_lines()))
+        self._screen = Screen(Forgiving(sys.stderr), self._live_text)
         self._keyboard = keyboard_of(sys.stdin, self._screen.echo)
         self._held = ExitStack()
 
@@ -45,10 +50,33 @@ class Terminal:
         self._held.callback(self._screen.close)  # last, so that a signal can end a wait for it
         self._held.enter_context(signals_stop_the_command(self.controls, self._exits_after))
         self._screen.show_status()
+        if self._takes_orders:
+            threading.Thread(target=self._take_orders, name="labemf-keys", daemon=True).start()
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._closed.set()
         self._held.close()
+
+    @property
+    def _takes_orders(self) -> bool:
+        return self._folder is not None and self._keyboard.by_hand
+
+    def _take_orders(self) -> None:
+        with suppress(EOFError):
+            while not self._closed.wait(_NAP_S):
+                with self._typing:
+                    line = self._keyboard.line()
+                if line:
+                    self._pass_on(line)
+
+    def _pass_on(self, line: str) -> None:
+        """From a thread of its own, since the run's is needed to carry the order out."""
+        if folder := self._folder:
+            order = threading.Thread(
+                target=lambda: self.say(keys.carry_out(line, folder)), daemon=True
+            )
+            order.start()
 
     @never_blocks
     def show(self, event: events.Event) -> None:
@@ -69,6 +97,7 @@ class Terminal:
     def ask(self, prompt: Prompt, meanwhile: Callable[[], None] = _nap) -> float | None:
         """Ask until the answer is a possible one, and confirmed if it is unlikely."""
         text = f"\nStep {self._status.step + 1 if self._status else 1}: {prompt.text}"
+        self._typing.acquire()
         try:
             while True:
                 typed, text = self._input(text, prompt.question, meanwhile), ""
@@ -87,6 +116,7 @@ class Terminal:
             self._screen.echo("\n")  # to end the question's line
             raise
         finally:
+            self._typing.release()
             self._screen.show_status()
 
     def _input(self, text: str, question: str, meanwhile: Callable[[], None]) -> str:
@@ -99,11 +129,20 @@ class Terminal:
                 if keyboard.by_hand and self._screen.is_lost:
                     raise RunStopped(_NO_TERMINAL)
                 try:
-                    if (line := keyboard.line()) is not None:
-                        return line
+                    line = keyboard.line()
                 except EOFError:
                     raise RunStopped(_NO_TERMINAL) from None
+                if line and self._takes_orders and keys.is_order(line):
+                    self._pass_on(line)
+                elif line is not None:
+                    return line
             meanwhile()
+
+    def _live_text(self) -> str:
+        paused = ["Paused. Type c and Enter to continue."] if self.controls.paused else []
+        return "\n".join(
+            [*paused, *self._status_lines(), *([keys.HINT] if self._takes_orders else [])]
+        )
 
     def _status_lines(self) -> list[str]:
         if (status := self._status) is None:

@@ -62,6 +62,8 @@ class Heading:
         if self._first_s is None:
             self._first_s = time_s
         now_s, self._off_C = time_s - self._first_s, off_C
+        if self._readings and now_s <= self._readings[-1][0]:
+            return
         self._readings.append((now_s, E_mV))
         from_s = now_s - max(_SHORTEST_WINDOW_S, _SHARE_OF_WAIT * now_s)
         while len(self._readings) > _FEWEST_READINGS and self._readings[0][0] < from_s:

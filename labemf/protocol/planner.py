@@ -1,6 +1,7 @@
 """How each kind of series becomes fills, additions and measurements."""
 
 import math
+from collections.abc import Collection
 from itertools import pairwise, product
 
 import numpy as np
@@ -12,6 +13,7 @@ from labemf.protocol.draft import SMALLEST_ADDITION_ML, Draft
 from labemf.protocol.schema import (
     Calibration,
     Log,
+    MeasuredStock,
     Protocol,
     Selectivity,
     Series,
@@ -24,9 +26,16 @@ MOST_POINTS = 10_000  # some four months at the bench
 
 
 def make_plan(
-    protocol: Protocol, name: str = "protocol", model: thermo.Model | None = None
+    protocol: Protocol,
+    name: str = "protocol",
+    model: thermo.Model | None = None,
+    *,
+    spare_stocks: Collection[MeasuredStock] = (),
 ) -> Plan:
-    """Refuses what cannot be done. `name` stands for the file in error messages."""
+    """Refuses what cannot be done. `name` stands for the file in error messages.
+
+    A measured stock that no step uses is a mistake, unless it is among the `spare_stocks`.
+    """
     points = len(protocol.temperature_C) * sum(map(_points, protocol.series))
     if points > MOST_POINTS:
         raise InputError(
@@ -70,7 +79,7 @@ def make_plan(
                 ("fit",),
                 f"{parameter!r} is not known. {suggestion(parameter, known)}",
             )
-    for stock in draft.unused_stocks:
+    for stock in draft.unused_stocks.difference(spare_stocks):
         raise SettingError(
             f"{name}, stock",
             ("stock", protocol.stock.index(stock)),

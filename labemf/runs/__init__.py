@@ -6,33 +6,44 @@
 
 from labemf.acquisition import Controls
 from labemf.bench.simulated import Simulation
+from labemf.live.states import RunStatus
 from labemf.runs.amending import correct, correct_amount, exclude
 from labemf.runs.interruptions import Interruption
+from labemf.runs.jobs import Job, detach
 from labemf.runs.journal_readings import readings
 from labemf.runs.outputs import export, frames, report
+from labemf.runs.queues import Queue
 from labemf.runs.rehearsal import rehearse
 from labemf.runs.results import RunResult, analyse
 from labemf.runs.resuming import resume
 from labemf.runs.starting import run
+from labemf.runs.steering import live_runs, status, tell
 from labemf.runs.streaming import Streamer
 from labemf.runs.syncing import sync
 
 __all__ = [
     "Controls",
     "Interruption",
+    "Job",
+    "Queue",
     "RunResult",
+    "RunStatus",
     "Simulation",
     "Streamer",
     "analyse",
     "correct",
     "correct_amount",
+    "detach",
     "exclude",
     "export",
     "frames",
+    "live_runs",
     "readings",
     "rehearse",
     "report",
     "resume",
     "run",
+    "status",
     "sync",
+    "tell",
 ]

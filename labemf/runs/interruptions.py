@@ -48,8 +48,8 @@ class Interruptions:
         self._open: dict[str, int] = {}  # places in `found`, by kind or by an instrument's role
         self._stood_s, self._connected = 0.0, False  # lost since the run last did anything
 
-    def note(self, record: events.Record, utc: datetime) -> None:
-        """`utc` is when the record was written."""
+    def note(self, record: events.Record, utc: datetime, was_complete: bool) -> None:
+        """`utc` is when the record was written. A run that `was_complete` ended in good order."""
         lost_s = self._lost_before_s(record, utc)
         self.lost_s, self._stood_s = self.lost_s + lost_s, self._stood_s + lost_s
         match record:
@@ -59,7 +59,7 @@ class Interruptions:
             case events.Connected():
                 if self._connected and "stop" not in self._open:
                     self._end_all(record)
-                    self._begin("stop", "crash", record)
+                    self._begin("stop", "stop" if was_complete else "crash", record)
                 self._end("stop", record, self._stood_s)
                 self._connected, self._stood_s = True, 0.0
             case events.Slept(seconds=seconds):

@@ -42,6 +42,8 @@ class JournalReadings:
         self._elapsed_s: dict[int, float] = {}  # by the step of a filling or of a point
         self._readings: dict[int, Reading] = {}  # by step
         self._suspects: tuple[int, ...] = ()
+        self.was_complete = False
+        """Whether it has come to its end since it last connected. More may be planned by now."""
 
     def catch_up(self) -> list[Reading]:
         """The readings that are new or changed since the last call, each under its own number."""
@@ -49,8 +51,13 @@ class JournalReadings:
         written_at = self.journal.written_at(len(self.records))
         self.records += new
         for record, utc in zip(new, written_at, strict=False):
-            self.interruptions.note(record, utc)
+            self.interruptions.note(record, utc, self.was_complete)
             self.progress.apply(record)
+            self.was_complete = self.progress.complete or (
+                self.was_complete and not isinstance(record, events.Connected)
+            )
+            if isinstance(record, events.Replanned):
+                self.__dict__.pop("_setup", None)  # an extension may bring other salts
             if isinstance(record, events.Filled | events.Point):
                 self._elapsed_s[record.step] = record.time_s + self.interruptions.lost_s
         measured, doubt = self.progress.measured, self.progress.doubt
@@ -150,7 +157,10 @@ class JournalReadings:
     def _setup(self) -> Setup:
         header, protocol = self.journal.header, self.protocol
         solutes = {
-            s for step in header.plan.steps if isinstance(step, Measure) for s in step.molality
+            s
+            for step in self.progress.as_written
+            if isinstance(step, Measure)
+            for s in step.molality
         }
         species = Mixture.of(dict.fromkeys(solutes, 0.0)).species
         return Setup(

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from labemf import thermo
 from labemf.acquisition import Controls, Journal, Listener, Progress, Run, events
+from labemf.acquisition.answering import from_anywhere
 from labemf.acquisition.liquids import prompt_about
 from labemf.bench import Operator, Prompt
 from labemf.bench.prompt import Job
@@ -33,6 +34,7 @@ def rehearse(
     """
     planned, simulation = load_protocol(protocol, parameters), simulation or Simulation()
     controls = controls or Controls()
+    operator = operator and from_anywhere(operator, controls)
     with (
         simulated_bench(planned.protocol, planned.plan, simulation, controls) as bench,
         new_run(

@@ -34,6 +34,8 @@ class RunResult(Results):
     truths: list[events.Truth]
     interruptions: list[Interruption] = field(default_factory=list)
     """Its stops, pauses and faults, and the computer's sleeps."""
+    changes: list[events.Replanned | events.Adjusted] = field(default_factory=list)
+    """Of its plan and its settings."""
 
     def truth_of(self, point: Reduced) -> events.Truth | None:
         """What was really in the simulated cell."""
@@ -79,6 +81,10 @@ class RunResult(Results):
             "bench_time_s": self.bench_time_s,
             "samples": self.samples,
             "notes": [{"time_s": note.time_s, "text": note.text} for note in self.notes],
+            "changes": [
+                {"time_s": one.time_s, "reason": one.reason, "text": warning_in(one)}
+                for one in self.changes
+            ],
             "interruptions": [asdict(one) | {"text": str(one)} for one in self.interruptions],
         }
 
@@ -105,6 +111,9 @@ def with_journal(results: Results, run: JournalReadings) -> RunResult:
         warnings.append("The simulator's neutral solutes and mixed solvents are synthetic.")
     stops = [record.reason for record in records if isinstance(record, events.Stopped)]
     connections = (record for record in records if isinstance(record, events.Connected))
+    changes = [
+        record for record in records if isinstance(record, events.Replanned | events.Adjusted)
+    ]
     of_readings = {one.name: getattr(results, one.name) for one in fields(Results)}
     of_readings |= {
         "title": protocol.title,
@@ -120,6 +129,11 @@ def with_journal(results: Results, run: JournalReadings) -> RunResult:
             "started_utc": header.started_utc,
             "protocol": header.protocol_text,
             "instruments": next((one.instruments for one in connections), {}),
+            "extensions": [
+                r.protocol_text
+                for r in changes
+                if isinstance(r, events.Replanned) and r.protocol_text
+            ],
             "versions": header.versions,
         },
         folder=journal.folder,
@@ -129,6 +143,7 @@ def with_journal(results: Results, run: JournalReadings) -> RunResult:
         samples=journal.sample_count(),
         notes=[record for record in records if isinstance(record, events.Noted)],
         truths=[record for record in records if isinstance(record, events.Truth)],
+        changes=changes,
         interruptions=list(run.interruptions.found),
     )
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from labemf.acquisition import Controls, Journal, Listener, Run, events
+from labemf.acquisition import Controls, Journal, Listener, Run
+from labemf.acquisition.answering import from_anywhere
 from labemf.bench import Clock, Operator, RealClock, open_bench, parse_bench
 from labemf.bench.trainee import Trainee
 from labemf.errors import InputError
@@ -15,7 +16,8 @@ from labemf.protocol import parse_protocol
 from labemf.runs.journal_readings import JournalReadings
 from labemf.runs.rehearsal import note_truths, rebuilt_bench
 from labemf.runs.results import RunResult, analyse
-from labemf.runs.starting import check_roles, finish
+from labemf.runs.roles import bench_text_of, check_roles
+from labemf.runs.starting import finish
 
 
 @dataclass(frozen=True)
@@ -69,9 +71,8 @@ def resume(
         journal = stack.enter_context(Journal.open(Path(folder), to_write=True))
         if (progress := journal.progress()).complete:
             return analyse(folder)
-        connections = [r for r in journal.records() if isinstance(r, events.Connected)]
-        text = connections[-1].bench_text if connections else journal.header.bench_text
-        text = read_text(Path(bench)) if bench else text
+        text = read_text(Path(bench)) if bench else bench_text_of(journal)
+        operator = from_anywhere(operator, controls)
         protocol, simulated = parse_protocol(journal.header.protocol_text), None
         clock: Clock = RealClock()
         if journal.header.simulation is not None:

@@ -3,7 +3,7 @@
 import platform
 import uuid
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -22,15 +22,18 @@ from labemf.acquisition import (
     check_folder,
     events,
 )
+from labemf.acquisition.answering import from_anywhere
 from labemf.acquisition.endings import await_notices
-from labemf.bench import Bench, BenchFault, Clock, Operator, RealClock, open_bench, parse_bench
+from labemf.bench import BenchFault, Clock, Operator, RealClock, open_bench, parse_bench
 from labemf.errors import InputError
 from labemf.files.examples import shipped_or_own
 from labemf.files.text import read_text
 from labemf.protocol import Plan, Protocol, make_plan, parse_protocol
+from labemf.runs.desk import Desk
 from labemf.runs.failed_checks import FailedChecks
 from labemf.runs.journal_readings import JournalReadings
 from labemf.runs.results import RunResult, analyse
+from labemf.runs.roles import check_roles
 from labemf.runs.streaming import Streamer
 
 
@@ -78,56 +81,55 @@ def run(
 ) -> RunResult:
     """Run a protocol on the bench that a file describes, until it is complete or stops."""
     planned = load_protocol(protocol, parameters)
-    text = read_text(shipped_or_own(bench, "benches"))
+    text, controls = read_text(shipped_or_own(bench, "benches")), controls or Controls()
     with new_run(
         planned,
         text,
         str(bench),
         Path(folder),
         RealClock(),
-        operator,
+        from_anywhere(operator, controls),
         listeners,
-        controls or Controls(),
+        controls,
     ) as started:
         return finish(started)
 
 
-def check_roles(protocol: Protocol, plan: Plan, bench: Bench) -> None:
-    """Refuse a bench that lacks what the protocol needs."""
-    dosers = [bench.dosers[bench.doser_for(titrant)] for titrant in plan.titrants]
-    if protocol.cell.by_weight and any(dosers) and not bench.file.balance:
-        raise InputError("the protocol adds by weight. Add a [balance], or make the doser manual.")
-    needed = len(protocol.cell.channels)
-    channels = (bench.file.voltmeter.model_extra or {}).get("channels") or [0]
-    if len(channels) <= needed:
-        raise InputError(
-            f"voltmeter: the protocol reads {needed + 1} channels. List them in `channels`."
-        )
-
-
 def finish(run: Run) -> RunResult:
-    """Carry out what is left, with the computer kept awake if the bench is real."""
+    """Carry out what is left, in view of other processes. A real bench's computer is kept awake."""
     failed_checks = FailedChecks(run)
-    for listener in run.listeners:
-        if isinstance(listener, Streamer):  # it makes the checks as the points come
-            listener.on_checks = failed_checks.notify
-    with ExitStack() as stack:
-        if not run.journal.header.simulated:
-            import wakepy
+    with Desk(run) as desk:
 
-            if not stack.enter_context(wakepy.keep.running(on_fail="pass")).active:
-                run.record(
-                    events.Warned, text="The computer cannot be kept awake. Switch off sleep."
-                )
-        reason = carry_out(run)
-    try:
-        result = analyse(run.journal.folder)
-    except Exception:
-        run.log.exception("The results could not be worked out.")
-        raise
-    failed_checks.notify(result.checks)
-    late = [text for text in await_notices(run) if text not in result.warnings]
+        def take(so_far: RunResult) -> None:
+            desk.results = so_far
+            failed_checks.notify(so_far.checks)
+
+        for listener in run.listeners:
+            if isinstance(listener, Streamer):  # it analyses the points as they come
+                listener.on_results, listener.on_trouble = take, desk.live.warn
+        with _kept_awake(run):
+            reason = carry_out(run)
+        try:
+            result = analyse(run.journal.folder)
+        except Exception:
+            run.log.exception("The results could not be worked out.")
+            raise
+        take(result)
+        late = [text for text in await_notices(run) if text not in result.warnings]
     return replace(result, stop_reason=reason, warnings=result.warnings + late)
+
+
+@contextmanager
+def _kept_awake(run: Run) -> Iterator[None]:
+    if run.journal.header.simulated:
+        yield
+        return
+    import wakepy
+
+    with wakepy.keep.running(on_fail="pass") as mode:
+        if not mode.active:
+            run.record(events.Warned, text="The computer cannot be kept awake. Switch off sleep.")
+        yield
 
 
 @contextmanager

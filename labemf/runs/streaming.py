@@ -1,7 +1,7 @@
 """Each new point goes to the library and is checked, without ever holding the run up."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Self
@@ -9,12 +9,12 @@ from typing import Self
 from labemf import analysis, thermo
 from labemf.acquisition import Journal, events, never_blocks
 from labemf.acquisition.log import log_of
-from labemf.analysis import Check, Reading, Reduced
+from labemf.analysis import Reading, Reduced
 from labemf.analysis.live import LiveResults, off_model_mV
 from labemf.errors import InputError
 from labemf.library import Library
 from labemf.runs.journal_readings import AMENDING, JournalReadings
-from labemf.runs.results import RunResult, with_journal
+from labemf.runs.results import RunResult, analyse, with_journal
 from labemf.runs.syncing import store, sync
 
 _RETRY_S, _LAST_WAIT_S = 30.0, 8.0
@@ -26,7 +26,8 @@ class Streamer:
 
     `show` is given the results so far, and `fitted`: the model of the newest point's system as the
     library's other runs have it, if there are any. After the run, `trouble` says why the library
-    is not up to date, or is None. The run sets `on_checks`, to send notice of those that fail.
+    is not up to date, or is None. The run sets `on_results` and `on_trouble`, to pass both on.
+    Unless it `stores`, it only follows a run whose own process sends the points to the library.
     """
 
     def __init__(
@@ -35,11 +36,15 @@ class Streamer:
         library: Library,
         tell: Callable[[str], None] = lambda _: None,
         show: Callable[[RunResult, thermo.Model | None], None] = lambda *_: None,
+        *,
+        stores: bool = True,
     ) -> None:
+        self._stores = stores
         self._folder, self._library, self._tell, self._show = folder, library, tell, show
         self.fitted: thermo.Model | None = None
         self.trouble: str | None = None
-        self.on_checks: Callable[[Sequence[Check]], None] = lambda _: None
+        self.on_results: Callable[[RunResult], None] = lambda _: None
+        self.on_trouble: Callable[[str], None] = lambda _: None
         self._news, self._ending, self._begun = threading.Event(), False, False
         self._thread = threading.Thread(target=self._work, name="labemf-library", daemon=True)
         self._opened, self._live = ExitStack(), LiveResults()
@@ -74,7 +79,8 @@ class Streamer:
         result = with_journal(so_far, self._run)
         self._tell_of_checks(result)
         self._show(result, self.fitted)
-        store(result, result.points if self.trouble else changed, self._library)
+        if self._stores:
+            store(result, result.points if self.trouble else changed, self._library)
         self.trouble = None
         new = [reading for reading in new if (reading.number, reading.time_s) not in self._seen]
         self._seen |= {(reading.number, reading.time_s) for reading in new}
@@ -109,6 +115,7 @@ class Streamer:
         is_news, self.trouble = not self.trouble, self._waiting(cause)
         if is_news:
             log_of(self._folder).warning("%s", self.trouble)
+            self.on_trouble(self.trouble)
             with suppress(Exception):  # it may be `tell` that failed
                 self._tell(f"Warning: {cause} The points wait in the journal.")
 
@@ -119,13 +126,13 @@ class Streamer:
 
     def _finish(self) -> None:
         """The whole run is analysed once, so that the library has its final numbers."""
-        result = sync(self._folder, self._library)
+        result = sync(self._folder, self._library) if self._stores else analyse(self._folder)
         self.trouble = None
         self._tell_of_checks(result)
         self._show(result, self.fitted)
 
     def _tell_of_checks(self, result: RunResult) -> None:
-        self.on_checks(result.checks)
+        self.on_results(result)
         for check in {check.name: check for check in result.checks}.values():
             if check.verdict != "not made" and self._verdicts.get(check.name) != check.verdict:
                 self._verdicts[check.name] = check.verdict

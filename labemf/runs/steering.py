@@ -1,0 +1,87 @@
+"""Asking a run how it stands and telling it what to do, from any process."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from labemf.acquisition import Journal, events
+from labemf.errors import InputError
+from labemf.live import presence, states, telling
+from labemf.live.orders import Order, Reply, send
+from labemf.live.states import RunStatus, State
+from labemf.runs.amendments import amendment_for
+from labemf.runs.journal_readings import JournalReadings
+
+
+def status(folder: str | Path) -> RunStatus:
+    """How the run in that folder stands, whether it is live or not."""
+    if published := states.published(Path(folder)):
+        return published
+    with Journal.open(Path(folder)) as journal:
+        return status_at_rest(JournalReadings(journal))
+
+
+def live_runs() -> list[RunStatus]:
+    """Those of this user, on this computer."""
+    found = map(states.published, presence.live_folders())
+    return [one for one in found if one and one.is_live]
+
+
+def tell(
+    folder: str | Path,
+    order: str,
+    value: str | float = "",
+    *,
+    reason: str = "",
+    sure: bool = False,
+    seen: RunStatus | None = None,
+) -> str:
+    """Give an order as `labemf tell` does. Returns what was done, or raises `InputError`.
+
+    An order is for the step and the prompt of the status that was `seen`, or else of this moment.
+    """
+    return give(folder, telling.order_from(order, str(value), reason, sure), seen).text
+
+
+def give(folder: str | Path, order: Order, seen: RunStatus | None = None) -> Reply:
+    """To the run's process or, if it has none, straight to its journal."""
+    seen = seen or states.published(Path(folder))
+    if seen and seen.is_live:
+        return send(telling.addressed(order, seen), seen)
+    with Journal.open(Path(folder), to_write=True) as journal:
+        run = JournalReadings(journal)
+        try:
+            amendment = amendment_for(order, run, journal.last_time_s())
+        except InputError as error:
+            raise InputError(f"{folder}: {error}") from error
+        for record in amendment.records:
+            journal.amend(record)
+        with suppress(OSError):
+            states.publish(Path(folder), status_at_rest(run))
+    return Reply(True, amendment.text, amendment.details)
+
+
+def status_at_rest(run: JournalReadings) -> RunStatus:
+    """Of a run that no process drives, from its journal alone."""
+    run.catch_up()
+    progress, journal = run.progress, run.journal
+    step, stop = progress.step_in_hand, None
+    for record in run.records:
+        if isinstance(record, events.Connected | events.Stopped):
+            stop = record if isinstance(record, events.Stopped) else None
+    state: State = "complete" if progress.complete else "stopped"
+    if step and not stop and not run.was_complete:
+        state = "crashed"
+    return RunStatus(
+        folder=str(journal.folder),
+        title=run.protocol.title,
+        simulated=journal.header.simulated,
+        state=state,
+        points_done=len(progress.measured),
+        points=progress.plan.points,
+        step=progress.step + 1 if step else None,
+        do=step.do if step else None,
+        text=str(step or ""),
+        time_s=journal.last_time_s(),
+        stop_reason=stop.reason if stop and step else None,
+        records=len(run.records),
+    )
