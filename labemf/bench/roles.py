@@ -12,6 +12,7 @@ _STANDSTILL_S = 5.0  # less may be a busy computer, or a correction of its clock
 
 class Device(Protocol):
     identity: str
+    serial: str
 
     @property
     def settings(self) -> dict[str, Any]: ...
@@ -34,6 +35,7 @@ class Bath(Device, Protocol):
 
 class Doser(Device, Protocol):
     most_mL: float
+    rate_mL_per_min: float
 
     @property
     def counter_mL(self) -> float: ...

@@ -25,7 +25,8 @@ _KINDS = {
     "doser": "doser",
     "balance": "balance",
 }
-_FIRST_CHANNEL = {"keithley-6517": 1, "keithley-2000": 101}
+_FIRST_CHANNEL = {"keithley-6517": 1, "keithley-2000": 101, "keithley-2700": 101}
+_GPIB_ADDRESS = 27
 _NAP_S = 0.05
 _BY_VISA = ("keithley", "julabo")
 _OWN_KEYS = {"ne-1000": "diameter_mm = 38\n", "line-meter": 'query = "?"\nresolution_mV = 0.01\n'}
@@ -45,6 +46,7 @@ class Simulation(sim.CellSettings):
     timeout_s: float = 2.0
     doser_mL_per_min: int | None = None  # in place of the driver's own rate
     doser_filling_s: float = 30.0
+    prologix: bool = False  # whether the voltmeter is reached through a Prologix adapter
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -117,18 +119,22 @@ class SimulatedBench:
 
     def _plug_in(self, role: str, name: str) -> str:
         """Returns the lines of a bench file that reach the instrument."""
-        served: sim.Instrument | sim.SlowLine = self.instruments[role]
+        instrument, keys = self.instruments[role], ""
+        if role == "voltmeter" and self.simulation.prologix:
+            instrument = sim.Prologix({_GPIB_ADDRESS: instrument})
+            keys = f"prologix = {_GPIB_ADDRESS}\n"
+        served: sim.Instrument | sim.SlowLine = instrument
         if self._real_time:
             baud_rate = drivers_for(_KINDS[role])[name].port.baud_rate
             integrates = name.startswith("keithley")
-            served = sim.SlowLine(self.instruments[role], self._rig.clock, baud_rate, integrates)
+            served = sim.SlowLine(instrument, self._rig.clock, baud_rate, integrates)
         if self._pty:  # which refuses any other framing
             path = self._server.plug_into_terminal(served)
-            return f'address = "{path}"\ndata_bits = 8\nparity = "none"\n'
+            return f'{keys}address = "{path}"\ndata_bits = 8\nparity = "none"\n'
         port = self._server.plug_in(served)
         if name.startswith(_BY_VISA):
-            return f'address = "TCPIP::127.0.0.1::{port}::SOCKET"\nvisa_library = "@py"\n'
-        return f'address = "socket://127.0.0.1:{port}"\n'
+            return f'{keys}address = "TCPIP::127.0.0.1::{port}::SOCKET"\nvisa_library = "@py"\n'
+        return f'{keys}address = "socket://127.0.0.1:{port}"\n'
 
     def __enter__(self) -> Self:
         return self

@@ -50,7 +50,8 @@ class Station(Generic[_Role]):
         self._spoke_at = -math.inf
 
     def __str__(self) -> str:
-        return f"{self.role} ({self.entry.driver} at {self.entry.address})"
+        gpib = "" if self.entry.prologix is None else f", GPIB {self.entry.prologix}"
+        return f"{self.role} ({self.entry.driver} at {self.entry.address}{gpib})"
 
     @contextmanager
     def in_use(self) -> Iterator[_Role]:
@@ -131,7 +132,7 @@ class Station(Generic[_Role]):
             if device.identity != first:
                 raise BadReply(device.identity, f"the same identity as before, {first!r}")
             self.identity = first
-        serial = getattr(device, "serial", "")
+        serial = device.serial
         self.serial = self.serial or serial
         for found, known in ((device.identity, self.identity), (serial, self.serial)):
             if found and found != known:

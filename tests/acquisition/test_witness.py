@@ -129,6 +129,15 @@ def test_burettes_that_swapped_ports_are_found_out(tmp_path, step, doses):
         assert mishaps.judged(bench, result).wrong_points == []
 
 
+def test_a_burette_is_known_by_its_serial_number(tmp_path):
+    with bench_with(tmp_path, text=CALIBRATION) as bench:
+        bench.hooks.append(lambda e: isinstance(e, events.Point) and bench.controls.stop())
+        bench.go_on()
+        bench.sim.instruments["doser"].serial = "4711"
+        assert "'4711', but the run began with" in bench.go_on().stop_reason
+        assert bench.sim.ledger == []
+
+
 def test_another_doser_is_taken_only_on_the_operators_word(tmp_path):
     with bench_with(tmp_path, text=CALIBRATION) as bench:
         bench.hooks.append(lambda e: isinstance(e, events.Point) and bench.controls.stop())
