@@ -33,3 +33,8 @@ def labemf(tmp_path, monkeypatch):
         return result
 
     return call
+
+
+@pytest.fixture(autouse=True)
+def _own_list_of_live_runs(monkeypatch, tmp_path_factory):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))

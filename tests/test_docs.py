@@ -63,6 +63,8 @@ def test_links(page):
     for target, _, anchor in (
         link.partition("#") for link in re.findall(r"\]\((\S+?)\)", text_of(page))
     ):
+        if target.startswith("https:"):
+            continue
         path = PAGES[page].parent / target
         assert path.exists()
         if anchor:
