@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+import steered
 from at_a_terminal import CTRL_C, LABEMF, served_bench, until
 from labemf import runs
 from labemf.acquisition import events
@@ -99,7 +100,7 @@ def test_the_runs_own_terminal_has_keys_and_yields_to_an_answer_from_elsewhere(l
         session.type("p\n")
         session.until(lambda: "The run is paused" in session.screen)
         session.type("\n")
-        status_once(labemf, "paused")
+        until(lambda: runs.status(tmp_path / "run").step == 4)
         session.type("skip series because of lunch\n")
         assert session.status() == 0
     assert [one.reason for one in bench.records(events.Replanned)] == ["of lunch"]
@@ -144,3 +145,9 @@ def test_the_manuals_recipe_for_apprise(labemf, tmp_path, monkeypatch, inbox):
         ("labemf", "Set the bath to 25 °C."),
         ("labemf", "The operator is needed, but there is no terminal to ask at."),
     }
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_kills_with_orders_in_flight_double_nothing(tmp_path, seed):
+    orders, kills = steered.steered_run(tmp_path, seed)
+    assert orders and kills.total()

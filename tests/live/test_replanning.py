@@ -1,12 +1,14 @@
 """Skipping, redoing, changing a limit and extending. Each is a record that a resume acts on."""
 
+from contextlib import closing
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from cases import copy_of
 from labemf import runs
-from labemf.acquisition import Progress, events, replanning
+from labemf.acquisition import Progress, events, never_blocks, replanning
 from labemf.equilibrium import Criterion, State
 from labemf.errors import InputError
 from labemf.library import Library
@@ -63,7 +65,8 @@ def test_a_half_curve_is_redone(labemf, tmp_path, after, point, set_aside):
         if isinstance(event, events.Truth):
             streamer.refresh()
 
-    assert_true(result := runs.resume(tmp_path / "run", listeners=[in_step]))
+    with closing(streamer):
+        assert_true(result := runs.resume(tmp_path / "run", listeners=[never_blocks(in_step)]))
     assert [reading.number for reading in result.readings if reading.excluded] == set_aside
     assert result.harned[0].n == 6 and all(c.verdict == "passed" for c in result.checks)
     assert library.readings(result.id) == result.readings
