@@ -44,6 +44,8 @@ class JournalReadings:
         self._readings: dict[int, Reading] = {}  # by step
         self._baselines: dict[float, Reading] = {}  # each just before its step
         self._suspects: tuple[int, ...] = ()
+        self.was_complete = False
+        """Whether it has come to its end since it last connected. More may be planned by now."""
 
     def catch_up(self) -> list[Reading]:
         """The readings that are new or changed since the last call, each under its own number."""
@@ -51,10 +53,15 @@ class JournalReadings:
         written_at = self.journal.written_at(len(self.records))
         self.records += new
         for record, utc in zip(new, written_at, strict=False):
-            self.interruptions.note(record, utc)
+            self.interruptions.note(record, utc, self.was_complete)
             if isinstance(record, events.Vouched) and self.progress.doubt:
                 self._take_as_baseline(self.progress.doubt)
             self.progress.apply(record)
+            self.was_complete = self.progress.complete or (
+                self.was_complete and not isinstance(record, events.Connected)
+            )
+            if isinstance(record, events.Replanned):
+                self.__dict__.pop("_setup", None)  # an extension may bring other salts
             if isinstance(record, events.Filled | events.Point):
                 self._elapsed_s[record.step] = record.time_s + self.interruptions.lost_s
         measured, doubt = self.progress.measured, self.progress.doubt
@@ -167,7 +174,10 @@ class JournalReadings:
     def _setup(self) -> Setup:
         header, protocol = self.journal.header, self.protocol
         solutes = {
-            s for step in header.plan.steps if isinstance(step, Measure) for s in step.molality
+            s
+            for step in self.progress.as_written
+            if isinstance(step, Measure)
+            for s in step.molality
         }
         species = Mixture.of(dict.fromkeys(solutes, 0.0)).species
         return Setup(
