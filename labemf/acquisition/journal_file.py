@@ -16,6 +16,10 @@ FILE_NAME = "journal.sqlite"
 _BUSY_MS = 20  # a write that cannot be made at once is kept, and tried again
 
 
+class JournalInUse(InputError):
+    """Another labemf has it open to write."""
+
+
 def check_folder(folder: Path) -> list[str]:
     """Refuse a folder that cannot take a new run. Returns warnings."""
     if (folder / FILE_NAME).exists():
@@ -39,7 +43,7 @@ def claim(folder: Path) -> Iterator[None]:
     try:
         lock.acquire()
     except filelock.Timeout:
-        raise InputError(
+        raise JournalInUse(
             f"{folder}: another labemf is driving this run. Stop that first."
         ) from None
     except OSError as error:

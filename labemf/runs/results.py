@@ -52,8 +52,9 @@ class RunResult(Results):
 
     def true_alpha(self, result: Harned) -> float | None:
         """The same straight line, through the simulator's values at the same points."""
-        truths = [t for p in result.points if p.reading.used and (t := self.truth_of(p))]
-        if len(truths) < 3:
+        used = [point for point in result.points if point.reading.used]
+        truths = [truth for point in used if (truth := self.truth_of(point))]
+        if len(truths) < max(3, len(used) - 1):  # a kill can cost a point its truth
             return None
         second = [truth.molality.get(result.second_salt, 0.0) for truth in truths]
         I2 = thermo.ionic_strength({result.second_salt: second})

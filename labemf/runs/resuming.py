@@ -18,6 +18,7 @@ from labemf.runs.rehearsal import note_truths, rebuilt_bench
 from labemf.runs.results import RunResult, analyse
 from labemf.runs.roles import bench_text_of, check_roles
 from labemf.runs.starting import finish
+from labemf.runs.steering import open_to_write
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def resume(
     """
     controls = controls or Controls()
     with ExitStack() as stack:
-        journal = stack.enter_context(Journal.open(Path(folder), to_write=True))
+        journal = stack.enter_context(open_to_write(Path(folder)))
         if (progress := journal.progress()).complete:
             return analyse(folder)
         text = read_text(Path(bench)) if bench else bench_text_of(journal)

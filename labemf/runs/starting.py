@@ -104,9 +104,9 @@ def finish(run: Run) -> RunResult:
             desk.results = so_far
             failed_checks.notify(so_far.checks)
 
-        for listener in run.listeners:
-            if isinstance(listener, Streamer):  # it analyses the points as they come
-                listener.on_results, listener.on_trouble = take, desk.live.warn
+        streamers = [one for one in run.listeners if isinstance(one, Streamer)]
+        for streamer in streamers:  # which analyse the points as they come
+            streamer.on_results, streamer.on_trouble = take, desk.live.warn
         with _kept_awake(run):
             reason = carry_out(run)
         try:
@@ -114,6 +114,8 @@ def finish(run: Run) -> RunResult:
         except Exception:
             run.log.exception("The results could not be worked out.")
             raise
+        for streamer in streamers:  # so that a run is in the library once it shows as ended
+            streamer.settle()
         take(result)
         late = [text for text in await_notices(run) if text not in result.warnings]
     return replace(result, stop_reason=reason, warnings=result.warnings + late)

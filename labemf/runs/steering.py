@@ -1,15 +1,19 @@
 """Asking a run how it stands and telling it what to do, from any process."""
 
+import time
 from contextlib import suppress
 from pathlib import Path
 
 from labemf.acquisition import Journal, events
+from labemf.acquisition.journal_file import JournalInUse
 from labemf.errors import InputError
 from labemf.live import presence, states, telling
 from labemf.live.orders import Order, Reply, send
 from labemf.live.states import RunStatus, State
 from labemf.runs.amendments import amendment_for
 from labemf.runs.journal_readings import JournalReadings
+
+_LETTING_GO_S, _POLL_S = 5.0, 0.05
 
 
 def status(folder: str | Path) -> RunStatus:
@@ -47,7 +51,7 @@ def give(folder: str | Path, order: Order, seen: RunStatus | None = None) -> Rep
     seen = seen or states.published(Path(folder))
     if seen and seen.is_live:
         return send(telling.addressed(order, seen), seen)
-    with Journal.open(Path(folder), to_write=True) as journal:
+    with open_to_write(Path(folder)) as journal:
         run = JournalReadings(journal)
         try:
             amendment = amendment_for(order, run, journal.last_time_s())
@@ -58,6 +62,18 @@ def give(folder: str | Path, order: Order, seen: RunStatus | None = None) -> Rep
         with suppress(OSError):
             states.publish(Path(folder), status_at_rest(run))
     return Reply(True, amendment.text, amendment.details)
+
+
+def open_to_write(folder: Path) -> Journal:
+    """A run that has only just shown its end may need a moment more to let go of its journal."""
+    while True:
+        try:
+            return Journal.open(folder, to_write=True)
+        except JournalInUse:
+            last = states.published(folder)
+            if not last or last.is_live or last.age_s > _LETTING_GO_S:
+                raise
+            time.sleep(_POLL_S)
 
 
 def status_at_rest(run: JournalReadings) -> RunStatus:

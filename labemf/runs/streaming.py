@@ -17,7 +17,7 @@ from labemf.runs.journal_readings import AMENDING, JournalReadings
 from labemf.runs.results import RunResult, analyse, with_journal
 from labemf.runs.syncing import store, sync
 
-_RETRY_S, _LAST_WAIT_S = 30.0, 8.0
+_RETRY_S, _SETTLING_S, _LAST_WAIT_S = 30.0, 3.0, 8.0
 
 
 @never_blocks
@@ -45,7 +45,9 @@ class Streamer:
         self.trouble: str | None = None
         self.on_results: Callable[[RunResult], None] = lambda _: None
         self.on_trouble: Callable[[str], None] = lambda _: None
-        self._news, self._ending, self._begun = threading.Event(), False, False
+        self._news, self._is_final = threading.Event(), threading.Event()
+        self._ending = self._wants_final = False
+        self._unsettled = False  # whether anything has happened since the last final analysis
         self._thread = threading.Thread(target=self._work, name="labemf-library", daemon=True)
         self._opened, self._live = ExitStack(), LiveResults()
         self._run: JournalReadings | None = None
@@ -55,8 +57,11 @@ class Streamer:
         self._fitted_points = 0
 
     def __call__(self, event: events.Event) -> None:
-        if isinstance(event, events.Connected | events.Point | events.Noted | AMENDING):
-            self._begun = True
+        if isinstance(
+            event, events.Connected | events.Point | events.Truth | events.Noted | AMENDING
+        ):
+            self._unsettled = True
+            self._is_final.clear()
             self._news.set()
 
     def __enter__(self) -> Self:
@@ -69,6 +74,13 @@ class Streamer:
         self._thread.join(_LAST_WAIT_S)
         if self._thread.is_alive():
             self.trouble = self._waiting("The library is slow to answer.")
+
+    def settle(self) -> None:
+        """The run has ended. Wait a little for the library to have its final numbers."""
+        if self._thread.is_alive() and self._unsettled:
+            self._wants_final = True
+            self._news.set()
+            self._is_final.wait(_SETTLING_S)
 
     def refresh(self) -> None:
         """Take in what is new in the journal. The thread does this after each point."""
@@ -100,9 +112,10 @@ class Streamer:
                 self._news.wait(_RETRY_S if self.trouble else None)
                 self._news.clear()
                 last = self._ending
+                final, self._wants_final = last or self._wants_final, False
                 try:
-                    if self._begun:
-                        self._finish() if last else self.refresh()
+                    if self._unsettled:
+                        self._finish() if final else self.refresh()
                 except InputError as error:
                     self._note_trouble(str(error))
                 except Exception as error:
@@ -110,6 +123,8 @@ class Streamer:
                         log_of(self._folder).exception("The library's thread met an error.")
                     self._note_trouble(f"The library could not be brought up to date ({error!r}).")
                     self._start_afresh()
+                if final:
+                    self._is_final.set()
 
     def _note_trouble(self, cause: str) -> None:
         is_news, self.trouble = not self.trouble, self._waiting(cause)
@@ -127,7 +142,7 @@ class Streamer:
     def _finish(self) -> None:
         """The whole run is analysed once, so that the library has its final numbers."""
         result = sync(self._folder, self._library) if self._stores else analyse(self._folder)
-        self.trouble = None
+        self.trouble, self._unsettled = None, False
         self._tell_of_checks(result)
         self._show(result, self.fitted)
 

@@ -59,7 +59,7 @@ def test_a_detached_run_is_killed_and_completed_through_status_and_tell(labemf, 
         assert status_once(labemf, "complete", "stopped", "waiting")["points_done"] == 3
         assert len(bench.ledger) == 2
     assert [one.volume_mL for one in bench.records(events.Filled)] == [20.1]
-    assert labemf("library", "list", "--json").json["runs"][0]["points"] >= 2
+    assert labemf("library", "list", "--json").json["runs"][0]["points"] == 3
 
 
 def test_detaching_refuses_bad_input_as_a_run_does(labemf, tmp_path):
