@@ -45,6 +45,8 @@ class RunStatus:
     """What the equilibrium rule says of the wait in hand."""
     prompt: dict[str, Any] | None = None
     """What the operator is asked: a `Prompt`'s fields, and its `id`, `question` and `since`."""
+    paused: bool = False
+    """Whether a pause is asked for, which `state` does not say while a prompt stands."""
     next_visit_s: float | None = None
     """Until the operator is next needed. None if that is never."""
     time_s: float = 0.0

@@ -85,6 +85,7 @@ class LiveStatus:
             step=min(step + 1, len(plan.steps)),
             text="Connecting to the instruments",
             prompt=prompt,
+            paused=run.controls.paused,
             speed=_finite(run.controls.speed) if run.journal.header.simulation else None,
             warnings=list(self._warnings),
             pid=os.getpid(),
