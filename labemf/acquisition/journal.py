@@ -229,9 +229,10 @@ class Journal:
         query = "SELECT step, coalesce(probe_C, bath_C), max(rowid) FROM samples GROUP BY step"
         return {step for step, cell_C, _ in self._database.execute(query) if cell_C is not None}
 
-    def samples(self) -> Iterator[events.Sample]:
-        """All of them, in order."""
-        for *row, channels in self._database.execute("SELECT * FROM samples ORDER BY rowid"):
+    def samples(self, first: int = 0) -> Iterator[events.Sample]:
+        """In order, from the one with that index on."""
+        query = "SELECT * FROM samples WHERE rowid > ? ORDER BY rowid"
+        for *row, channels in self._database.execute(query, [first]):
             row.append(channels and {int(n): E_mV for n, E_mV in json.loads(channels).items()})
             yield events.Sample(*row)
 
