@@ -42,8 +42,8 @@ class Terminal:
         self._typing, self._closed = threading.Lock(), threading.Event()  # a prompt holds the first
         self._status: events.Status | None = None
         self._logged_s = -math.inf
-        self._screen = Screen(Forgiving(sys.stderr), self._live_text)
-        self._keyboard = keyboard_of(sys.stdin, self._screen.echo)
+        self._keyboard = keyboard_of(sys.stdin, lambda text: self._screen.echo(text))
+        self._screen: Screen = Screen(Forgiving(sys.stderr), self._live_text)  # which calls it
         self._held = ExitStack()
 
     def __enter__(self) -> Self:
