@@ -5,6 +5,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from contextlib import closing
 from pathlib import Path
@@ -14,11 +15,9 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 
 from labemf import runs
 from labemf.gui.launch import application
-from labemf.gui.session import Job
 from labemf.gui.window import Window
 from labemf.gui.workspace import Workspace
 from labemf.runs import rehearsal
-from labemf.runs.starting import load_protocol
 from rehearsing import SHORT, write
 
 HOURS = 72
@@ -116,12 +115,12 @@ def with_three_days_loaded(window, folder):
         gaps.clear()
 
     run.buttons.speed.setCurrentIndex(run.buttons.speed.findData(1))
-    window.start(folder)
+    window.resume(folder)
     spin(lambda: run.study and run.status and run.status.verdict)
     for view in run.trace.views:
         usual, worst = redraw_ms(run, view)
         print(f"Redraw, {view}: {usual:.1f} ms ({usual / empty_ms:.1f} × empty), worst {worst:.0f}")
-    run.session.controls.order("accept now", run.status.step)
+    runs.tell(folder, "accept")
     spin_for(30)
     for name in (*window.tabs, "Run"):
         window.go(name)
@@ -139,16 +138,21 @@ def with_three_days_loaded(window, folder):
 
 
 def seconds_to_stop(window, folder, hung):
-    """From the click until the burette stands and, if it answers, the window says so."""
+    """From the click until the burette stands and, if it answers, the window says so.
+
+    The run is a thread here, so that its simulator can be reached. Its orders are files as ever.
+    """
     benches, make, run = [], rehearsal.SimulatedBench, window.go("Run")
-    rehearsal.SimulatedBench = lambda *given: benches.append(make(*given)) or benches[-1]
-    run.buttons.speed.setCurrentIndex(run.buttons.speed.findData(300))
-    window.start(Job("stop", load_protocol(write(folder)), runs.Simulation(timeout_s=10)))
-    spin(lambda: benches)
+    rehearsal.SimulatedBench = lambda *a, **k: benches.append(make(*a, **k)) or benches[-1]
+    controls, own = runs.Controls(1), folder / "runs" / f"stop-{hung}"
+    given = write(folder), own, runs.Simulation(timeout_s=10)
+    threading.Thread(target=runs.rehearse, args=given, kwargs={"controls": controls}).start()
+    spin(lambda: run.running and run.folder == own.resolve() and run.status)
+    controls.speed = 300
     meter = hung in ("voltmeter", "bath")
     piston = benches[0].instruments["doser"].piston
     spin(lambda: run.status and run.status.verdict if meter else piston.moving)
-    run.buttons.speed.setCurrentIndex(run.buttons.speed.findData(1))
+    controls.speed = 1
     if hung:
         benches[0].faults[hung].rates["drop"] = 1
     spin_for(23 if meter else 1)

@@ -5,6 +5,8 @@
 Without a folder it makes the README's picture. With one, it saves every page and state there.
 """
 
+import os
+import signal
 import sys
 import tempfile
 import time
@@ -37,7 +39,7 @@ def late_in_a_titration(window):
 
 def everything(window, save):
     from labemf.gui.dialogs import Question
-    from labemf.runs import Simulation
+    from labemf.runs import Simulation, status
     from labemf.runs.rehearsal import simulated_bench
 
     save("home")
@@ -88,6 +90,15 @@ def everything(window, save):
     until(lambda: window.findChild(Question))
     save("closing", of=window.findChild(Question))
     window.findChild(Question).reject()
+    window.go("Home")
+    save("home-live")
+    window.go("Meter")
+    save("meter-during-a-run")
+    window.go("Protocol").enqueue.click()
+    save("queue")
+    protocol.queue.table.selectRow(0)
+    protocol.queue.take_out.click()
+    window.go("Run")
     run.buttons.stop.click()
     until(lambda: not run.running)
     run.tabs.setCurrentIndex(2)
@@ -95,6 +106,11 @@ def everything(window, save):
     window.go("Home")
     save("home-unfinished")
     window.page("Home").resume.click()
+    until(lambda: run.status)
+    os.kill(status(run.folder).pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+    until(lambda: not run.running)
+    save("run-crashed")
+    run.buttons.resume.click()
     run.buttons.speed.setCurrentIndex(run.buttons.speed.count() - 1)
     until(lambda: not run.running)
     run.tabs.setCurrentIndex(0)
@@ -114,10 +130,10 @@ def everything(window, save):
     window.go("Library")
     save("library")
 
-    window.go("Protocol").bench.setCurrentIndex(protocol.bench.count() - 1)
+    window.go("Protocol").bench.setCurrentText("Simulated bench, adding by hand")
     protocol.start.click()
     run.trace.views["Close up"].click()
-    while until(lambda: run.prompt.asked) or run.prompt.asked.prompt.job != "add":
+    while until(lambda: run.prompt.asked) or run.prompt.asked.job != "add":
         run.prompt.done.click()
     save("run-prompt")
 

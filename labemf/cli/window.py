@@ -18,7 +18,7 @@ def gui(
     ] = None,
     library: LibraryUrl = None,
 ) -> None:
-    """Open the window."""
+    """Open the window. Its runs go on when it is closed."""
     from labemf.gui import main
 
     raise typer.Exit(main(folder, library, dark))

@@ -10,7 +10,10 @@ from labemf.gui.widgets import button, column, label, row
 
 
 class Question(QDialog):
-    """With `typed`, it asks for a line of text, which `then` is given."""
+    """With `typed`, it asks for a line of text, which `then` is given.
+
+    `other` is a third way out: the words on its button, and what it does.
+    """
 
     def __init__(
         self,
@@ -19,18 +22,21 @@ class Question(QDialog):
         yes: str,
         then: Callable[[str], object],
         typed: bool = False,
+        no: str = "Cancel",
+        other: tuple[str, Callable[[], object]] | None = None,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("labemf")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(520)
         self.entry, self.yes = QLineEdit(), button(yes, self.accept, "primary")
-        self.no = button("Cancel", self.reject)
-        self.setLayout(
-            box := column(
-                label(text, "large", True), self.entry, row(None, self.no, self.yes), gap=16
-            )
-        )
+        self.no, self.other = button(no, self.reject), button("", self.reject, "danger")
+        ways = row(self.other, None, self.no, self.yes)
+        self.setLayout(box := column(label(text, "large", True), self.entry, ways, gap=16))
+        self.other.setVisible(other is not None)
+        if other:
+            self.other.setText(other[0])
+            self.other.clicked.connect(lambda: other[1]())
         box.setContentsMargins(20, 20, 20, 20)
         self.entry.setVisible(typed)
         self.yes.setEnabled(not typed)

@@ -21,7 +21,10 @@ _LIBRARIES = (
 
 
 def main(folder: Path | None = None, library: str | None = None, dark: bool | None = None) -> int:
-    """Runs until the window is closed. `dark` is the system's choice unless it is given."""
+    """Runs until the window is closed. `dark` is the system's choice unless it is given.
+
+    Ctrl-C and SIGTERM close it, and leave any run going.
+    """
     app = application()
     from labemf.gui.window import Window
     from labemf.gui.workspace import Workspace
@@ -30,7 +33,7 @@ def main(folder: Path | None = None, library: str | None = None, dark: bool | No
     window.show()
     window.prepare_pages()
     for interrupt in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(interrupt, lambda *_: window.stop_and_close())
+        signal.signal(interrupt, lambda *_: window.leave_and_close())
     return app.exec()
 
 

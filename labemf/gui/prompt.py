@@ -1,21 +1,34 @@
 """The operator's turn: what to do, in large letters, answered from the keyboard."""
 
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication, QFrame, QLineEdit
+from dataclasses import fields
+from functools import partial
 
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QPushButton, QSizePolicy
+
+from labemf.bench import Prompt
 from labemf.errors import InputError
-from labemf.gui.session import Asked
-from labemf.gui.widgets import button, column, label, row
+from labemf.gui.widgets import button, column, label, restyle, row
+from labemf.runs import RunStatus
 
 _DEAF_MS = 700  # so that a key that bounces cannot answer the next prompt too
 
 
 class PromptCard(QFrame):
+    """It stands for as long as the run publishes its prompt, whoever answers that."""
+
+    answered = Signal(str, object)  # what was typed, and the status that brought the prompt
+
     def __init__(self) -> None:
         super().__init__()
         self.setProperty("role", "card")
         self.setProperty("tone", "attention")
-        self.asked: Asked | None = None
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.asked: Prompt | None = None
+        self.is_sent = False
+        """Whether an answer is on its way, so that no second one is."""
+        self.choices: list[QPushButton] = []
+        self._seen: RunStatus | None = None
         self._doubted: float | None = None
         self.deaf = QTimer(self, singleShot=True, interval=_DEAF_MS)
         self.text, self.question = label("", "large", wrap=True), label(wrap=True)
@@ -26,50 +39,80 @@ class PromptCard(QFrame):
         self.done = button("Done  ⏎", self._answer, "primary")
         self.done.setAutoDefault(True)
         self.done.setMinimumSize(130, 48)
-        words = column(self.text, self.question, gap=4)
-        self.setLayout(box := row((words, 1), self.entry, self._unit, self.done))
+        self._words = column(self.text, self.question, gap=4)
+        self.setLayout(box := row((self._words, 1), self.entry, self._unit, self.done))
         box.setContentsMargins(14, 10, 14, 10)
         self.hide()
 
-    def ask(self, asked: Asked) -> None:
-        self.asked, self._doubted, prompt = asked, None, asked.prompt
+    def keep_in_step(self, status: RunStatus | None) -> None:
+        """Show that status's prompt, or none."""
+        if _id_in(status) == _id_in(self._seen):
+            return
+        self._seen, self.asked, self.is_sent, self._doubted = status, None, False, None
+        for part in (self, self.entry, self.done, *self.choices):
+            part.clearFocus()  # or it would pass to a button of the run
+        self.hide()
+        if status and (keys := status.prompt):
+            self._ask(Prompt(**{one.name: keys[one.name] for one in fields(Prompt)}))
+
+    def take_focus(self) -> None:
+        """No choice has it, so that no key chooses by accident."""
+        if self.asked and self.isVisible():
+            typed = self.entry if self.asked.takes_number else self.done
+            (self if self.asked.choices else typed).setFocus()
+
+    def _ask(self, prompt: Prompt) -> None:
+        self.asked = prompt
         self.text.setText(prompt.text)
+        restyle(self.text, "role", "heading" if prompt.choices else "large")  # those are long
         self.question.setText(prompt.question)
         self._unit.setText(prompt.unit)
         self.entry.clear()
         for part in (self.entry, self._unit):
-            part.setVisible(prompt.takes_number)
+            part.setVisible(prompt.takes_number and not prompt.choices)
+        for other in (self.question, self.done):
+            other.setVisible(not prompt.choices)
+        self._offer(list(prompt.choices.values()))
         self.deaf.start()
         self.show()
         self.take_focus()
         QApplication.alert(self.window())
         QApplication.beep()
 
-    def take_focus(self) -> None:
-        if self.asked and self.isVisible():
-            (self.entry if self.asked.prompt.takes_number else self.done).setFocus()
-
-    def close_if_over(self) -> None:
-        if self.asked and not self.asked.open:
-            self.asked = None
-            for part in (self.entry, self.done):
-                part.clearFocus()  # or it would pass to a button of the run
-            self.hide()
+    def _offer(self, choices: list[str]) -> None:
+        for old in self.choices:
+            old.hide()
+            old.deleteLater()
+        self.choices = [
+            button(words.replace("&", "&&"), partial(self._send, str(number)), "choice")
+            for number, words in enumerate(choices, 1)
+        ]
+        for one in self.choices:
+            one.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            self._words.addWidget(one)
 
     def _answer(self) -> None:
         if not self.asked or self.deaf.isActive():
             return
         try:
-            value = self.asked.prompt.answer_from(self.entry.text())
+            value = self.asked.answer_from(self.entry.text())
         except InputError as error:
-            self.question.setText(f"✕ {error}\n{self.asked.prompt.question}")
+            self.question.setText(f"✕ {error}\n{self.asked.question}")
         else:
-            if not (doubt := self.asked.prompt.doubt(value)) or value == self._doubted:
-                self.asked.answer, self.asked.open = value, False
-                self.close_if_over()
+            if not (doubt := self.asked.doubt(value)) or value == self._doubted:
+                self._send(self.entry.text())
                 return
             self._doubted = value
             self.deaf.start()
             self.question.setText(f"▲ {doubt} Press Enter again if so.")
         self.entry.selectAll()
         self.take_focus()
+
+    def _send(self, typed: str) -> None:
+        if not self.is_sent and not self.deaf.isActive():
+            self.is_sent = True
+            self.answered.emit(typed, self._seen)
+
+
+def _id_in(status: RunStatus | None) -> str | None:
+    return status.prompt["id"] if status and status.prompt else None

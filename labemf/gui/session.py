@@ -1,120 +1,184 @@
-"""One run in a thread of its own. All that it has to say goes into an inbox."""
+"""Following a run that another process drives. All that there is to show goes into an inbox."""
 
 import threading
+import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
+from pydantic import TypeAdapter
+
 from labemf import runs
-from labemf.acquisition import Controls, Journal, events, never_blocks
-from labemf.bench import Prompt, parse_bench
-from labemf.files.examples import shipped
-from labemf.files.text import read_text
+from labemf.acquisition import Journal, Progress, events
+from labemf.acquisition.controls import BY_THE_OPERATOR
+from labemf.acquisition.remarks import warning_in
+from labemf.errors import InputError
 from labemf.gui.background import explained
 from labemf.gui.study import Study
+from labemf.gui.theme import Tone
 from labemf.gui.timeline import Timeline
-from labemf.gui.workspace import Workspace
 from labemf.library import Library
-from labemf.protocol import parse_protocol
-from labemf.runs.starting import Planned, load_protocol, new_folder
+from labemf.report import words
 
-
-@dataclass(frozen=True)
-class Job:
-    """A protocol that waits its turn. `bench` is a file, or the settings of a simulated one."""
-
-    name: str
-    planned: Planned
-    bench: Path | runs.Simulation
-
-    @classmethod
-    def demo(cls) -> "Job":
-        return cls("simulated", load_protocol(shipped()["nacl-nano3"]), runs.Simulation())
+_POLL_S = 0.1
+_AWAY_S = 10.0  # for which a live run's folder may be missing, since the run puts it back
+_SCREEN = TypeAdapter(events.Status)
 
 
 @dataclass(frozen=True)
 class Opened:
-    title: str
-    simulated: bool
+    """The run has been found. `timeline` has all its readings so far."""
+
     paced: bool  # whether its speed can be chosen
     timeline: Timeline
 
 
-@dataclass
-class Asked:
-    prompt: Prompt
-    answer: float | None = None
-    open: bool = True
+@dataclass(frozen=True)
+class Seen:
+    """A status as the run published it, and its `screen` made whole again."""
+
+    live: runs.RunStatus
+    screen: events.Status | None
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A line for the messages. One that is `past` is from before the run was last resumed."""
+
+    text: str
+    tone: Tone
+    time_s: float | None = None
+    past: bool = False
 
 
 @dataclass(frozen=True)
 class Ended:
-    """With the run's result, or with the reason why it could not begin."""
+    """With the run's result, or with the reason why it could not be begun or followed."""
 
     outcome: Study | Exception
 
 
-News = events.Event | Opened | Asked | Study | Ended | str
+News = events.Record | events.Sample | Opened | Seen | Remark | Study | Ended
 
 
 class Session:
-    """Of a new job, or of the rest of the run in a folder."""
+    """`find` starts the run if need be, and returns its folder. Leaving ends nothing."""
 
-    def __init__(self, what: Job | Path, workspace: Workspace, speed: float) -> None:
-        if isinstance(what, Job):
-            self._job: Job | None = what
-            self.folder = new_folder(workspace.folder("runs"), what.name)
-        else:
-            self._job, self.folder = None, what
-        self.controls, self._workspace = Controls(speed), workspace
+    def __init__(self, find: Callable[[], Path], library: str | None) -> None:
+        self.folder: Path | None = None
         self.inbox: deque[News] = deque()
+        self._find, self._library = find, library
+        self._found, self._left = threading.Event(), threading.Event()
+        self._warnings: set[str] = set()
+
+    @property
+    def is_starting(self) -> bool:
+        """Whether `find` has yet to return."""
+        return not self._found.is_set()
 
     def begin(self) -> None:
-        threading.Thread(target=self._work, name="labemf-run", daemon=True).start()
+        """In a thread of its own."""
+        threading.Thread(target=self._work, name="labemf-session", daemon=True).start()
 
-    def ask(self, prompt: Prompt, meanwhile: Callable[[], None]) -> float | None:
-        self.inbox.append(asked := Asked(prompt))
-        try:
-            while asked.open:
-                meanwhile()
-        finally:
-            asked.open = False
-        return asked.answer
+    def leave(self) -> None:
+        """The run goes on."""
+        self._left.set()
+
+    def tell(self, word: str, value: str, seen: runs.RunStatus | None, sure: bool) -> None:
+        """As `runs.tell`, so it blocks. An order that comes early waits for the run to start."""
+        self._found.wait()
+        if self.folder:
+            runs.tell(self.folder, word, value, sure=sure, seen=seen)
 
     def _work(self) -> None:
         post = self.inbox.append
         try:
-            self._workspace.remember("runs", self.folder)
-            start = self._begin(self._job) if self._job else self._resume()
-            library = Library(self._workspace.library)
+            try:
+                self.folder = folder = self._find().resolve()
+            finally:
+                self._found.set()
             with runs.Streamer(
-                self.folder, library, post, lambda *shown: post(Study.of_run(*shown))
+                folder,
+                Library(self._library),
+                self._pass_on,
+                lambda *shown: post(Study.of_run(*shown)),
+                stores=False,
             ) as streamer:
-                result = start(
-                    listeners=[never_blocks(partial(post)), streamer], controls=self.controls
-                )
-            if streamer.trouble:
-                post(f"Warning: {streamer.trouble}")
-            post(Ended(Study.of_run(result, streamer.fitted)))
+                self._follow(folder, streamer)
+            if not self._left.is_set():
+                post(Ended(Study.of_run(runs.analyse(folder), streamer.fitted)))
         except Exception as error:
             post(Ended(explained(error)))
 
-    def _begin(self, job: Job) -> Callable[..., runs.RunResult]:
-        title, bench = job.planned.protocol.title or job.name, job.bench
-        if isinstance(bench, Path):
-            served = parse_bench(read_text(bench), str(bench)).simulation
-            self.inbox.append(Opened(title, bool(served), False, Timeline()))
-            return partial(runs.run, job.planned, bench, self.folder, operator=self)
-        self.inbox.append(Opened(title, True, True, Timeline()))
-        person = self if bench.doser == "manual" else None
-        return partial(runs.rehearse, job.planned, self.folder, bench, operator=person)
+    def _follow(self, folder: Path, streamer: runs.Streamer) -> None:
+        """The journal is read after the status, so that it is never behind it."""
+        status = _status(folder)
+        with Journal.open(folder) as journal:
+            timeline, samples_read = Timeline.of_samples(journal)
+            self.inbox.append(Opened(bool(journal.header.simulation), timeline))
+            progress, records_read = Progress(journal.header.plan), 0
+            past = _before_the_last_resume(journal.records())
+            while True:
+                records = journal.records()[records_read:]
+                samples = list(journal.samples(samples_read))
+                new: list[events.Record | events.Sample] = [*records, *samples]
+                self.inbox.extend(sorted(new, key=lambda event: event.time_s))
+                for index, record in enumerate(records, records_read):
+                    progress.apply(record)
+                    streamer(record)
+                    if said := self._words_for(record, progress):
+                        self.inbox.append(Remark(*said, record.time_s, index < past))
+                records_read += len(records)
+                samples_read += len(samples)
+                self._post_status(status)
+                if not status.is_live or self._left.wait(_POLL_S):
+                    return
+                status = _status(folder, _AWAY_S)
 
-    def _resume(self) -> Callable[..., runs.RunResult]:
-        with Journal.open(self.folder) as journal:
-            header, timeline = journal.header, Timeline.of_run(journal)
-        title = parse_protocol(header.protocol_text).title or self.folder.name
-        self.inbox.append(Opened(title, header.simulated, bool(header.simulation), timeline))
-        by_hand = (header.simulation or {}).get("doser") == "manual"
-        return partial(runs.resume, self.folder, operator=self, trainee=by_hand)
+    def _post_status(self, status: runs.RunStatus) -> None:
+        screen = _SCREEN.validate_python(status.screen) if status.screen else None
+        self.inbox.append(Seen(status, screen))
+        for warning in status.warnings:
+            if warning not in self._warnings:  # as of the library, which the journal does not keep
+                self._warnings.add(warning)
+                self.inbox.append(Remark(warning, "attention"))
+
+    def _words_for(self, record: events.Record, progress: Progress) -> tuple[str, Tone] | None:
+        if warning := warning_in(record):
+            self._warnings.add(warning)
+            return warning, "attention"
+        match record:
+            case events.Point():
+                text = words.of_point(record, progress.measured[record.step].number)
+                return text, "good" if record.settled else "attention"
+            case events.Noted():
+                return f"Note: {record.text}", "quiet"
+            case events.Stopped():
+                return record.reason, tone_of_stop(record.reason)
+        return None
+
+    def _pass_on(self, text: str) -> None:
+        warning = text.removeprefix("Warning: ")
+        self.inbox.append(Remark(warning, "quiet" if warning == text else "attention"))
+
+
+def tone_of_stop(reason: str | None) -> Tone:
+    """Only a stop that somebody asked for is no cause for alarm."""
+    return "quiet" if reason == BY_THE_OPERATOR else "bad"
+
+
+def _status(folder: Path, patience_s: float = 0.0) -> runs.RunStatus:
+    until_s = time.monotonic() + patience_s
+    while True:
+        try:
+            return runs.status(folder)
+        except InputError:
+            if time.monotonic() >= until_s:
+                raise
+            time.sleep(_POLL_S)
+
+
+def _before_the_last_resume(records: list[events.Record]) -> int:
+    starts = [index for index, one in enumerate(records) if isinstance(one, events.Connected)]
+    return starts[-1] if len(starts) > 1 else 0

@@ -67,6 +67,7 @@ QPushButton:checked, QPushButton:pressed {{ background: {busy} }}
 QPushButton[role=primary] {{ background: {c.accent}; color: white; font-weight: 600 }}
 QPushButton[role=danger] {{ color: {bad}; border-color: {bad}; font-weight: 600 }}
 QPushButton[role=small] {{ min-height: 28px; padding: 0 10px; font-size: 14px }}
+QPushButton[role=choice] {{ min-height: 30px; text-align: left }}
 QPushButton[role=page] {{ border: none; text-align: left; min-height: 46px; padding: 0 12px }}
 QPushButton[role=page]:checked {{ font-weight: 600 }}
 QPushButton[role=page]:focus {{ text-decoration: underline }}

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from itertools import islice
 from pathlib import Path
 from typing import Self
 
@@ -13,6 +14,7 @@ from labemf.runs.outputs import settling
 from labemf.thermo import Array
 
 _BUCKETS = 2048
+_LATEST = 15_000  # samples that are read whole, to show the wait in hand: two hours at 2 Hz
 
 
 class Envelope:
@@ -64,13 +66,15 @@ class Timeline:
         self._step, self._waited_s = -1, math.inf
 
     @classmethod
-    def of_run(cls, journal: Journal) -> Self:
-        timeline = cls()
-        for time_s, E_mV in journal.potentials():
+    def of_samples(cls, journal: Journal) -> tuple[Self, int]:
+        """All but the last one, and how many that is. The rest are for whoever follows on."""
+        timeline, earlier = cls(), max(0, journal.sample_count() - _LATEST)
+        for time_s, E_mV in islice(journal.potentials(), earlier):
             timeline.whole.add(time_s, E_mV)
-        for record in journal.records():
-            timeline.add(record)
-        return timeline
+        latest = list(journal.samples(earlier))[:-1]
+        for sample in latest:
+            timeline.add(sample)
+        return timeline, earlier + len(latest)
 
     @classmethod
     def of_point(cls, folder: Path, index: int) -> Self:
@@ -90,7 +94,7 @@ class Timeline:
                     self._forget_verdicts()
                 self.whole.add(time_s, E_mV)
                 self.wait.add(time_s, E_mV)
-            case events.Status(verdict=Verdict() as verdict):
+            case events.Status(verdict=Verdict() as verdict) if event.step == self._step:
                 self.judged(event.time_s, verdict)
             case events.AdditionEnded() | events.Filled():
                 self.additions_s.append(event.time_s)

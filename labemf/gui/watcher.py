@@ -7,6 +7,8 @@ from PySide6.QtCore import QObject, Signal
 from labemf.acquisition import Controls
 from labemf.gui.background import Background
 
+BUSY = "A run is under way, and the instruments are left to it until it ends."
+
 
 class Watcher(Background):
     switched = Signal(bool)

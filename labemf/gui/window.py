@@ -1,4 +1,4 @@
-"""The window: its pages, and the one run that it carries out at a time."""
+"""The window: its pages, and the one run that it follows at a time."""
 
 import sys
 from collections.abc import Callable
@@ -19,9 +19,10 @@ from labemf.gui.widgets import button, column, label, panel, row
 from labemf.gui.workspace import Workspace
 
 if TYPE_CHECKING:
-    from labemf.gui.session import Job
+    from labemf.gui.lookout import Sight
+    from labemf.runs import Job
 
-_FRAME = QSize(0, 40)
+_FRAME, _LOOK_EVERY_MS = QSize(0, 40), 500
 _PAGES = ("Home", "Bench", "Protocol", "Meter", "Run", "Results", "Library")
 
 
@@ -34,7 +35,11 @@ class Window(QWidget):
         QApplication.setStyle("Fusion")
         self._workspace, self._collector = workspace, Collector(self)
         self._pages: dict[str, Any] = {}
-        self._running = self._closing = False
+        self._following = self._closing = self._awaits_the_stop = False
+        self._running = False  # whether it follows a live run, or the queue is starting one
+        self._sight: Sight | None = None
+        self._last_queued: Path | None = None  # the latest run of the queue that it has shown
+        self._trouble: str | None = None  # of the queue, as the Run page was last told it
         scheme = QGuiApplication.styleHints().colorScheme()
         self._dark = scheme == Qt.ColorScheme.Dark if dark is None else dark
         self._stack, group = QStackedWidget(), QButtonGroup(self)
@@ -54,6 +59,10 @@ class Window(QWidget):
         self.resize((self.screen().availableSize() - _FRAME).boundedTo(QSize(1500, 900)))
         self._dress()
         self._loading = Background(self, self.page("Home").strip.complain)
+        self._looking = Background(self, self.page("Home").strip.complain)
+        self._lookout = QTimer(self, interval=_LOOK_EVERY_MS)
+        self._lookout.timeout.connect(self._look_unless_busy)
+        self._lookout.start()
         self.go("Home")
 
     def page(self, name: str) -> Any:
@@ -61,19 +70,24 @@ class Window(QWidget):
             self._pages[name] = page = _page_class(name)(self._workspace)
             self._stack.addWidget(page)
             wishes: dict[str, Callable[..., object]] = {
-                "demo_wanted": self._demo,
+                "demo_wanted": partial(self._follow, "demo"),
                 "page_wanted": self._go_soon,
-                "start_wanted": self._start_next,
-                "resume_wanted": self.start,
+                "start_wanted": self.start,
+                "queue_wanted": partial(self._follow, "next_in_the_queue"),
+                "resume_wanted": self.resume,
+                "watch_wanted": self.watch,
                 "results_wanted": lambda folder: self.go("Results").open(folder),
                 "state_changed": lambda sign: self.tabs["Run"].setText(f"Run  {sign}"),
                 "ended": self._ended,
+                "stop_refused": self._stay_open,
             }
             for signal, slot in wishes.items():
                 if hasattr(page, signal):
                     getattr(page, signal).connect(slot)
             if hasattr(page, "set_running"):
                 page.set_running(self._running)
+            if hasattr(page, "set_sight") and self._sight:
+                page.set_sight(self._sight)
         return self._pages[name]
 
     def go(self, name: str) -> Any:
@@ -92,67 +106,153 @@ class Window(QWidget):
         else:
             self._loading.do(partial(_loaded, name), self.go)
 
+    def leave_and_close(self) -> None:
+        """Any run goes on, and so does the queue."""
+        self._awaits_the_stop = False
+        self._close()
+
     def stop_and_close(self) -> None:
-        """Once the bench is safe and the journal is closed."""
-        self._closing = True
-        if self._running:
+        """Once the run has ended. The window stays if the run does not take the order."""
+        self._awaits_the_stop = True
+        if self._following:
             self.go("Run").buttons.stop.click()
+        self._close()
+
+    def _close(self) -> None:
+        self._closing = True
         self._stop_watching()
-        self.close()
+        self._close_when_ready()
+
+    def _stay_open(self) -> None:
+        if self._awaits_the_stop:
+            self._closing = self._awaits_the_stop = False
+
+    def _close_when_ready(self) -> None:
+        if self._closing and not self.close():
+            QTimer.singleShot(50, self, self._close_when_ready)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.ignore()
-        if self._closing:
-            if self._running or any(one.busy for one in self.findChildren(Background)):
-                QTimer.singleShot(50, self, self.close)
-            else:
-                self._collector.stop()
-                event.accept()
-        elif at_stake := self._at_stake():
-            yes = "Stop and close" if self._running else "Close"
-            Question(self, f"{at_stake} Close all the same?", yes, lambda _: self.stop_and_close())
-        else:
-            QTimer.singleShot(0, self, self.stop_and_close)
+        if not self._closing:
+            self._ask_before_closing()
+        elif not self._is_busy():
+            self._lookout.stop()
+            if self._following:
+                self.page("Run").leave()
+            self._collector.stop()
+            event.accept()
 
-    def _at_stake(self) -> str:
-        running = ["A run is under way, which can be resumed later."] * self._running
+    def _is_busy(self) -> bool:
+        if self._following and (self._awaits_the_stop or self.page("Run").session.is_starting):
+            return True
+        return any(one.busy for one in self.findChildren(Background))
+
+    def _ask_before_closing(self) -> None:
         edited = [bar.path.stem for bar in self._parts("files") if bar.unsaved]
-        return " ".join(running + [f"Your changes to {name} are not saved." for name in edited])
+        unsaved = "".join(f"Your changes to {name} are not saved. " for name in edited)
+        if self._following:
+            Question(
+                self,
+                f"{unsaved}A run is under way. It can go on without the window, and will wait "
+                "whenever it needs you. Open the window again to see it.",
+                "Leave it going",
+                lambda _: self.leave_and_close(),
+                no="Stay",
+                other=("Stop it and close", self.stop_and_close),
+            )
+        elif unsaved:
+            Question(self, f"{unsaved}Close all the same?", "Close", lambda _: self._close())
+        else:
+            QTimer.singleShot(0, self, self._close)
 
-    def _demo(self) -> None:
-        self._loading.do(lambda: load("gui.session").Job.demo(), self.start)
+    def start(self, job: "Job") -> None:
+        """A new run, of a job that `starting.job_for` has made."""
+        self._follow("new_run", job)
 
-    def _start_next(self) -> None:
-        if (
-            not self._running
-            and "Protocol" in self._pages
-            and (queue := self.page("Protocol").queue)
-        ):
-            self.start(queue.pop(0))
+    def resume(self, folder: Path) -> None:
+        """The rest of the run in that folder."""
+        self._follow("resume", folder)
 
-    def start(self, what: "Job | Path") -> None:
-        """A new run, or the rest of the one in a folder."""
-        if self._running or self._closing:
+    def watch(self, folder: Path) -> None:
+        """A run that is live. One that was followed until now goes on."""
+        if not self._following or self.page("Run").folder not in (None, folder.resolve()):
+            self._attach(lambda: folder)
+        self.go("Run")
+
+    def _follow(self, way: str, *given: object) -> None:
+        """`way` names a function of `starting`, which may have yet to be loaded."""
+        if "Run" not in self._pages:
+
+            def once_loaded(name: str) -> None:
+                self.page(name)
+                self._follow(way, *given)
+
+            self._loading.do(partial(_loaded, "Run"), once_loaded)
+        elif not self._running and not self._closing:
+            speed, watchers = self.go("Run").buttons.chosen_speed, self._parts("watcher")
+            workspace = self._workspace
+
+            def once_the_bench_is_free() -> Path:
+                while watchers:
+                    watchers.pop().join()
+                folder: Path = getattr(load("gui.starting"), way)(workspace, speed, *given)
+                return folder
+
+            self._attach(once_the_bench_is_free)
+
+    def _attach(self, find: Callable[[], Path]) -> None:
+        self._following = True
+        self._keep_pages_in_step()
+        self.page("Run").follow(find)
+
+    def _ended(self) -> None:
+        self._following = False
+        self._keep_pages_in_step()
+        self._look()  # which also drops a look from before the end
+
+    def _look_unless_busy(self) -> None:
+        if not self._looking.busy:
+            self._look()
+
+    def _look(self) -> None:
+        def look() -> "Sight":
+            _loaded("Run")
+            sight: Sight = load("gui.lookout").look(self._workspace)
+            return sight
+
+        if not self._closing:
+            self._looking.do(look, self._see, droppable=True)
+
+    def _see(self, sight: "Sight") -> None:
+        """Attach to a live run of the workspace, or to one that the queue has just got through."""
+        before, self._sight, last = self._sight, sight, sight.queue_last_run
+        if self._closing:
             return
-        self._stop_watching()
-        self._set_running(True)
-        session, watchers = self.go("Run").follow(what), self._parts("watcher")
+        if last and (not before or last != before.queue_last_run):
+            self._workspace.remember("runs", last)
+        if not before or ("Run" in self._pages and self.page("Run").folder == last):
+            self._last_queued = last
+        missed = [last] if last and last != self._last_queued else []
+        if not self._following and (folders := sight.own or missed):
+            self._attach(lambda: folders[0])
+            if not before:
+                self.go("Run")
+        if not self._following and sight.queue_trouble != self._trouble:
+            self._trouble = sight.queue_trouble
+            if self._trouble:
+                self.page("Run").strip.tell(f"The queue is held up. {self._trouble}", "bad")
+        self._keep_pages_in_step()
+        for set_sight in self._parts("set_sight"):
+            set_sight(sight)
 
-        def until_the_bench_is_free() -> None:
-            for watcher in watchers:
-                watcher.join()
-
-        self._loading.do(until_the_bench_is_free, lambda _: session.begin())
-
-    def _ended(self, complete: bool) -> None:
-        self._set_running(False)
-        if complete:
-            self._start_next()
-
-    def _set_running(self, running: bool) -> None:
-        self._running = running
-        for set_running in self._parts("set_running"):
-            set_running(running)
+    def _keep_pages_in_step(self) -> None:
+        running = self._following or bool(self._sight and self._sight.queue_is_starting)
+        if running:
+            self._stop_watching()
+        if running != self._running:
+            self._running = running
+            for set_running in self._parts("set_running"):
+                set_running(running)
 
     def _stop_watching(self) -> None:
         for watcher in self._parts("watcher"):

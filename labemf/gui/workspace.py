@@ -18,6 +18,7 @@ class Workspace:
     def __init__(self, folder: Path | None = None, library: str | None = None) -> None:
         self.root = (folder or platformdirs.user_documents_path() / "labemf").resolve()
         self.library = library
+        self.queue_folder = self.root / "queue"
         self._memory = self.root / "recent.json"
 
     def folder(self, kind: Kind) -> Path:
@@ -38,6 +39,10 @@ class Workspace:
         own = (self.root / kind).glob("*/" if kind == "runs" else "*.toml")
         paths = [*map(Path, self._recalled().get(kind, [])), *sorted(own, reverse=kind == "runs")]
         return [path for path in dict.fromkeys(paths) if path.exists()]
+
+    def has_run(self, folder: Path) -> bool:
+        """Whether that run lies in the workspace, or was lately started or resumed from it."""
+        return folder.is_relative_to(self.root) or str(folder) in self._recalled().get("runs", [])
 
     def _recalled(self) -> dict[str, list[str]]:
         with suppress(OSError, ValueError, AttributeError, TypeError):

@@ -12,12 +12,14 @@ from labemf.bench import Clock, Operator, RealClock, open_bench, parse_bench
 from labemf.bench.trainee import Trainee
 from labemf.errors import InputError
 from labemf.files.text import read_text
+from labemf.live.states import State
 from labemf.protocol import parse_protocol
 from labemf.runs.journal_readings import JournalReadings
 from labemf.runs.rehearsal import note_truths, rebuilt_bench
 from labemf.runs.results import RunResult, analyse
 from labemf.runs.roles import bench_text_of, check_roles
 from labemf.runs.starting import finish
+from labemf.runs.steering import status
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Glance:
     complete: bool
     points_done: int
     points: int
+    state: State = "stopped"
 
 
 def glances(folders: Iterable[Path]) -> list[Glance]:
@@ -48,6 +51,7 @@ def glances(folders: Iterable[Path]) -> list[Glance]:
                     complete=progress.complete,
                     points_done=len(progress.measured),
                     points=progress.plan.points,
+                    state=status(folder).state,
                 )
             )
     return found

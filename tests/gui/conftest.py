@@ -1,8 +1,10 @@
 import gc
 import os
+import signal
 import sqlite3
 import threading
 import traceback
+from contextlib import suppress
 
 import pytest
 
@@ -11,13 +13,15 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from labemf import thermo
+from at_a_terminal import until
+from labemf import runs, thermo
 from labemf.gui import prompt
+from labemf.gui import window as window_module
 from labemf.gui.dialogs import Question
 from labemf.gui.pages import run
 from labemf.gui.window import Window
 from labemf.gui.workspace import Workspace
-from labemf.runs import rehearsal
+from labemf.runs import live_status, rehearsal
 from labemf_drivers.link import Link
 
 
@@ -39,7 +43,7 @@ class User:
         speed.setCurrentIndex(speed.count() - 1)
 
     def until(self, condition):
-        self._qtbot.waitUntil(lambda: bool(condition()), timeout=120_000)
+        self._qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
 
     def click(self, button):
         self.until(lambda: button.isEnabled() and button.isVisible())
@@ -62,10 +66,10 @@ class User:
         assert index >= 0
         box.activated.emit(index)
 
-    def answer(self, text="", yes=True):
+    def answer(self, text="", button="yes"):
         (question,) = (one for one in self.window.findChildren(Question) if one.isVisible())
         self._qtbot.keyClicks(question.entry, text)
-        self.click(question.yes if yes else question.no)
+        self.click(getattr(question, button))
 
     def will_pick(self, path):
         for dialog in ("getOpenFileName", "getSaveFileName"):
@@ -80,8 +84,24 @@ class User:
         return self.window.page("Run")
 
 
+@pytest.fixture(autouse=True)
+def _own_live_runs(tmp_path, monkeypatch):
+    """A test sees no live runs but its own, and those end with it."""
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    yield
+    queue = runs.Queue(tmp_path / "queue")
+    for key in queue.jobs():
+        queue.remove(key)
+    until(lambda: not queue.is_starting)
+    for live in runs.live_runs():
+        if live.pid != os.getpid():
+            with suppress(ProcessLookupError):
+                os.kill(live.pid, signal.SIGKILL)
+    until(lambda: not runs.live_runs())
+
+
 @pytest.fixture
-def user(qtbot, tmp_path, monkeypatch):
+def user(qtbot, tmp_path, monkeypatch, _own_live_runs):
     """Fails any test in which the window's thread reaches an instrument, a database or a model."""
     trespasses = []
 
@@ -102,19 +122,49 @@ def user(qtbot, tmp_path, monkeypatch):
     watch(Link, "write"), watch(thermo.Model, "activities")
     monkeypatch.setattr(run, "_TICK_MS", 60)
     monkeypatch.setattr(prompt, "_DEAF_MS", 0)
+    monkeypatch.setattr(window_module, "_LOOK_EVERY_MS", 100)
     yield (user := User(qtbot, tmp_path, monkeypatch))
     for window in user.windows:
-        window.stop_and_close()
+        window.leave_and_close()
         user.until(window.isHidden)
         window.deleteLater()
+    user.until(lambda: all(one.name != "labemf-session" for one in threading.enumerate()))
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
     assert not trespasses
 
 
+class _AtTheWindow:
+    def ask(self, _prompt, meanwhile):
+        while True:
+            meanwhile()
+
+
 @pytest.fixture
-def simulators(monkeypatch):
-    """Each simulated bench that is made, so that a test can pull its plugs."""
-    made, make = [], rehearsal.SimulatedBench
-    monkeypatch.setattr(rehearsal, "SimulatedBench", lambda *a: made.append(make(*a)) or made[-1])
-    return made
+def script(user, tmp_path, monkeypatch):
+    """Begins a rehearsal in a thread, as a script might, so that a test can pull its plugs.
+
+    Returns the simulated bench, once the window has attached to a run of its workspace.
+    """
+    made, make, threads = [], rehearsal.SimulatedBench, []
+    monkeypatch.setattr(
+        rehearsal, "SimulatedBench", lambda *a, **k: made.append(make(*a, **k)) or made[-1]
+    )
+    monkeypatch.setattr(live_status, "_HELD_BACK_S", 0)
+    controls = runs.Controls(1e7)
+
+    def begin(protocol, folder=tmp_path / "runs" / "scripted", **settings):
+        arguments = protocol, folder, runs.Simulation(**settings)
+        operator = _AtTheWindow() if settings.get("doser") == "manual" else None
+        options = {"operator": operator, "controls": controls}
+        threads.append(threading.Thread(target=runs.rehearse, args=arguments, kwargs=options))
+        threads[-1].start()
+        user.until(runs.live_runs)
+        if folder.is_relative_to(tmp_path):
+            user.until(lambda: user.go("Run").status)
+        return made[-1]
+
+    yield begin
+    controls.stop()
+    for thread in threads:
+        thread.join()

@@ -8,35 +8,15 @@ import sys
 
 import pytest
 
+from at_the_window import NEVER_SETTLES, ONE_POINT, asked_to, do_as_asked, state
 from labemf.acquisition import Journal, events
-from labemf.bench.simulated import Simulation
-from labemf.gui import bench_choice
 from rehearsing import CALIBRATION, write
-
-ONE_POINT = CALIBRATION.replace('"calibration"', '"log"').replace("[0.1, 0.4, 1.0]", "0.1")
-
-
-def state(run):
-    return run.readouts.state.text()
-
-
-def do_as_asked(user, run, until):
-    while user.until(lambda: until() or run.prompt.asked) or not until():
-        user.until(lambda: not run.prompt.deaf.isActive())
-        if run.prompt.asked and (prompt := run.prompt.asked.prompt).must_type:
-            user.type(run.prompt.entry, f"{prompt.amount:g}".replace(".", ","), enter=True)
-        elif run.prompt.asked:
-            user.click(run.prompt.done)
-
-
-def asked_to(run, job):
-    return lambda: run.prompt.asked and run.prompt.asked.prompt.job == job
 
 
 def test_a_whole_run_with_a_pause_additions_by_hand_a_disconnect_and_a_resume(
-    user, simulators, labemf, tmp_path
+    user, script, labemf, tmp_path
 ):
-    run = user.start(write(tmp_path), "adding by hand")
+    simulator, run = script(write(tmp_path), doser="manual"), user.window.page("Run")
     do_as_asked(user, run, until=asked_to(run, "add"))
     assert run.banner.isVisible()
     assert (state(run), run.buttons.again.isEnabled()) == ("▲ Your turn", False)
@@ -47,6 +27,7 @@ def test_a_whole_run_with_a_pause_additions_by_hand_a_disconnect_and_a_resume(
     assert "is far from" in run.prompt.question.text()
 
     user.click(run.buttons.pause)
+    user.until(lambda: run.buttons.pause.text() == "Continue")  # though the prompt still stands
     do_as_asked(user, run, until=lambda: state(run) == "▲ Paused")
     user.click(run.buttons.note)
     user.answer("<b>stirrer</b> rattles")
@@ -55,7 +36,7 @@ def test_a_whole_run_with_a_pause_additions_by_hand_a_disconnect_and_a_resume(
     user.click(run.buttons.pause)
 
     do_as_asked(user, run, until=lambda: run.status.points_done == 4 and asked_to(run, "add")())
-    simulators[0].faults["voltmeter"].rates["disconnect"] = 1
+    simulator.faults["voltmeter"].rates["disconnect"] = 1
     do_as_asked(user, run, until=lambda: not run.running)
     assert state(run) == "✕ Stopped"
     assert "voltmeter (keithley-6517" in run.strip.text()
@@ -84,10 +65,10 @@ def test_one_click_starts_a_simulated_titration_and_closing_asks_first(user, lab
     user.until(lambda: run.status and run.status.points_done)
     assert run.banner.isVisible()
     user.window.close()
-    user.answer(yes=False)
+    user.answer(button="no")
     assert run.running and user.window.isVisible()
     user.window.close()
-    user.answer()
+    user.answer(button="other")
     user.until(user.window.isHidden)
     assert labemf("analyse", run.study.path, "--json").json["status"] == "stopped"
 
@@ -117,7 +98,9 @@ def test_after_a_crash_the_next_start_offers_to_resume(user, tmp_path):
         assert any(line.startswith(b"Point 1:") for line in terminal.stderr)
         os.kill(terminal.pid, signal.SIGKILL)
     user.open_window()
-    user.click(user.window.page("Home").resume)
+    home = user.window.page("Home")
+    user.until(lambda: "has crashed" in home.offer_text.text())
+    user.click(home.resume)
     run = user.window.page("Run")
     user.until(lambda: not run.running)
     assert (state(run), len(run.trace.timeline.points)) == ("✓ Complete", 3)
@@ -130,18 +113,17 @@ def test_queued_protocols_run_in_turn(user, tmp_path):
         user.click(page.enqueue)
     user.click(page.start)
     run = user.window.page("Run")
-    user.until(lambda: not run.running)
-    assert (run.study.title, state(run), page.queue) == ("second", "✓ Complete", [])
+    user.until(lambda: run.study and run.study.title == "second" and not run.running)
+    user.until(lambda: not page.queue.keys)
+    assert state(run) == "✓ Complete"
     assert len(list((tmp_path / "runs").iterdir())) == 2
 
 
-def test_stop_does_not_wait_for_a_hung_instrument(user, simulators, tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        bench_choice, "Simulation", lambda **given: Simulation(timeout_s=3600, **given)
-    )
-    run = user.start(write(tmp_path))
+def test_stop_does_not_wait_for_a_hung_instrument(user, script, tmp_path):
+    simulator = script(write(tmp_path, NEVER_SETTLES), timeout_s=3600)
+    run = user.window.page("Run")
     user.until(lambda: run.status and run.status.verdict)
-    (faults := simulators[0].faults["voltmeter"]).coming.append("drop")
+    (faults := simulator.faults["voltmeter"]).coming.append("drop")
     user.until(lambda: not faults.coming)
     user.click(run.buttons.stop)
     user.until(lambda: not run.running)
@@ -149,10 +131,7 @@ def test_stop_does_not_wait_for_a_hung_instrument(user, simulators, tmp_path, mo
 
 
 def test_the_buttons_reach_the_point_in_hand(user, tmp_path):
-    never = CALIBRATION.replace("max_wait_min = 60", "max_wait_min = 1e6").replace(
-        "= 0.01", "= 1e-9"
-    )
-    run = user.start(write(tmp_path, never))
+    run = user.start(write(tmp_path, NEVER_SETTLES))
     user.click(run.buttons.longer)
     user.until(lambda: run.status.verdict.waited_s > 1200)
     waited_s, at_s = run.status.verdict.waited_s, run.status.time_s

@@ -18,7 +18,7 @@ from labemf.gui.background import Background
 from labemf.gui.fields import Field, fields_of
 from labemf.gui.files_bar import FilesBar
 from labemf.gui.form import Form, choice
-from labemf.gui.watcher import Watcher
+from labemf.gui.watcher import BUSY, Watcher
 from labemf.gui.widgets import Part, Strip, button, column, label, panel, row, simulated_banner
 from labemf.gui.workspace import Workspace
 from labemf.runs.watching import check_bench
@@ -147,6 +147,8 @@ class BenchPage(QWidget):
         except InputError as refusal:
             error = refusal
         self.trouble.tell("" if self.form.show_error(error) else str(error or ""), "bad")
+        if self._running and not error:
+            self.trouble.tell(BUSY, "quiet")
         self.test.setEnabled(not error and not self._running)
 
     def _test(self) -> None:

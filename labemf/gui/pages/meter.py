@@ -19,7 +19,7 @@ from labemf.gui.bench_choice import BenchChoice
 from labemf.gui.tables import Table
 from labemf.gui.timeline import Timeline
 from labemf.gui.trace_card import TraceCard
-from labemf.gui.watcher import Watcher
+from labemf.gui.watcher import BUSY, Watcher
 from labemf.gui.widgets import Strip, button, card, column, label, row, simulated_banner
 from labemf.gui.workspace import Workspace
 from labemf.runs.watching import MeterLog, watch_meter
@@ -65,6 +65,7 @@ class MeterPage(QWidget):
 
     def set_running(self, running: bool) -> None:
         self.connect_button.setEnabled(not running)
+        self.strip.tell(BUSY if running else "", "quiet")
 
     def _connect(self) -> None:
         if self.watcher.controls:

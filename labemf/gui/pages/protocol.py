@@ -15,13 +15,15 @@ from labemf.gui.chart_plot import ChartPlot
 from labemf.gui.fields import Field, fields_of
 from labemf.gui.files_bar import FilesBar
 from labemf.gui.form import Form
-from labemf.gui.session import Job
+from labemf.gui.lookout import Sight
+from labemf.gui.queue_tab import QueueTab
+from labemf.gui.starting import job_for
 from labemf.gui.tables import Summaries, Table
-from labemf.gui.widgets import Part, Strip, button, column, label, panel, row
+from labemf.gui.widgets import Part, Strip, button, column, label, row
 from labemf.gui.workspace import Workspace
 from labemf.protocol import Protocol, outlook
 from labemf.report import charts, words
-from labemf.runs import Simulation
+from labemf.runs import Job
 from labemf.runs.starting import Planned, plan_text
 
 _USUAL = ("title", "temperature_C", "drift_mV_per_min", "max_wait_min", "points", "real_molality")
@@ -38,11 +40,11 @@ class _Outlook:
 
 
 class ProtocolPage(QWidget):
-    start_wanted = Signal()
+    start_wanted, queue_wanted = Signal(object), Signal()  # the first, of a job
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self.queue: list[Job] = []
+        self._workspace, self.queue = workspace, QueueTab(workspace.queue_folder)
         self.planned: Planned | None = None
         self._running = False
         self.form, self.strip, self.trouble = Form(self._parts), Strip(), Strip()
@@ -50,14 +52,13 @@ class ProtocolPage(QWidget):
         self._planning = Background(self, self._refuse)
         self.headline, self.chart = label("", "large"), ChartPlot()
         self.presence = label("", "muted", wrap=True)
-        self.steps, self.stocks, self.queued = Table(), Summaries(), Table()
-        self.unqueue = button("Take out", self._unqueue, "small")
+        self.steps, self.stocks = Table(), Summaries()
         self.tabs = QTabWidget()
         for title, tab in (
             ("Compositions", self.chart),
             ("Stocks", self.stocks),
             ("Steps", self.steps),
-            ("Queue", panel(column((self.queued, 1), row(None, self.unqueue)), margin=8)),
+            ("Queue", self.queue),
         ):
             self.tabs.addTab(tab, title)
         self.bench = BenchChoice(workspace, by_hand=True)
@@ -73,6 +74,7 @@ class ProtocolPage(QWidget):
                 row(None, self.bench, self.enqueue, self.start),
             )
         )
+        self.queue.changed.connect(self._show_queue)
         self.form.edited.connect(self._plan)
         self.files.open(
             next(iter(workspace.recent("protocols")), self.files.examples["nacl-nano3"])
@@ -81,6 +83,10 @@ class ProtocolPage(QWidget):
     def set_running(self, running: bool) -> None:
         self._running = running
         self._show_queue()
+
+    def set_sight(self, _: Sight) -> None:
+        """Another process may have taken a job from the queue."""
+        self.queue.refresh()
 
     def _parts(self) -> list[Part]:
         return self._sections("General", (), Protocol)
@@ -147,39 +153,26 @@ class ProtocolPage(QWidget):
         self.steps.fill({})
         self.stocks.clear()
 
+    def _job(self, planned: Planned) -> Job:
+        return job_for(self._workspace, self.files.path.stem, planned.text, self.bench.bench)
+
     def _enqueue(self) -> None:
         if self.planned:
-            self.queue.append(Job(self.files.path.stem, self.planned, self.bench.bench))
-            self.tabs.setCurrentIndex(self.tabs.count() - 1)
-            self._show_queue()
-
-    def _unqueue(self) -> None:
-        if self.queued.row is not None:
-            del self.queue[self.queued.row]
-            self._show_queue()
+            self.queue.add(self._job(self.planned))
+            self.tabs.setCurrentWidget(self.queue)
 
     def _start(self) -> None:
-        if self.planned and not self.queue:
-            self.queue.append(Job(self.files.path.stem, self.planned, self.bench.bench))
-        self.start_wanted.emit()
+        if self.queue.keys:
+            self.queue_wanted.emit()
+        elif self.planned:
+            self.start_wanted.emit(self._job(self.planned))
 
     def _show_queue(self) -> None:
-        jobs = self.queue
-        self.queued.fill(
-            {
-                "Protocol": [job.planned.protocol.title or job.name for job in jobs],
-                "Points": [str(job.planned.plan.points) for job in jobs],
-                "Bench": [
-                    "simulated" if isinstance(job.bench, Simulation) else job.bench.stem
-                    for job in jobs
-                ],
-            },
-            keep_row=False,
-        )
-        self.tabs.setTabText(self.tabs.count() - 1, f"Queue ({len(jobs)})")
+        count, is_free = len(self.queue.keys), not (self._running or self.queue.is_changing)
+        self.tabs.setTabText(self.tabs.indexOf(self.queue), f"Queue ({count})")
         self.enqueue.setEnabled(self.planned is not None)
-        self.start.setText("Start the queue" if jobs else "Start")
-        self.start.setEnabled(bool(self.planned or jobs) and not self._running)
+        self.start.setText("Start the queue" if count else "Start")
+        self.start.setEnabled(bool(self.planned or count) and is_free)
 
 
 def _by_kind(field: Field) -> dict[str, type[BaseModel]]:

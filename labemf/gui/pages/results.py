@@ -13,6 +13,7 @@ from labemf.files.numbers import number_or_none
 from labemf.gui.background import Background
 from labemf.gui.chart_plot import ChartPlot
 from labemf.gui.dialogs import Question, choose_file, choose_folder
+from labemf.gui.lookout import Sight
 from labemf.gui.models_view import ModelsView
 from labemf.gui.study import Study
 from labemf.gui.tables import Summaries, Table
@@ -35,6 +36,7 @@ class ResultsPage(QWidget):
         self.study: Study | None = None
         self._excluded: dict[int, str | None] = {}  # of a table, whose file is never changed
         self._compared: Study | None = None
+        self._live: list[Path] = []
         self.banner, self.strip = simulated_banner(), Strip()
         self._work = Background(self, self.strip.complain)
         self._reading = Background(self, self._refuse)
@@ -93,6 +95,16 @@ class ResultsPage(QWidget):
         self._running = running
         self._enable()
 
+    def set_sight(self, sight: Sight) -> None:
+        """A run that is live cannot be resumed, and one that has just ended is read again."""
+        was_live, self._live = self._is_live(), [Path(one.folder) for one in sight.live]
+        if was_live and not self._is_live():
+            self._load(self._path)
+        self._enable()
+
+    def _is_live(self) -> bool:
+        return self._path.resolve() in self._live
+
     def open(self, path: Path) -> None:
         self._excluded, self._path = {}, path
         for line in (self.temperature, self.slope, self.hints):
@@ -141,7 +153,8 @@ class ResultsPage(QWidget):
         run = study.run if study else None
         self._of_table.setVisible(bool(study and not study.path.is_dir()))
         self.add.setEnabled(bool(study and study.points))
-        self.resume.setVisible(bool(run and not run.complete and not self._running))
+        can_resume = not self._running and not self._is_live()
+        self.resume.setVisible(bool(run and not run.complete and can_resume))
         self.report.setEnabled(run is not None)
         self.export.setEnabled(bool(study and study.points))
         self.exclude.setEnabled(index is not None)
@@ -195,8 +208,12 @@ class ResultsPage(QWidget):
             )
 
     def _amended(self, folder: Path) -> None:
+        def sync() -> None:
+            if not runs.status(folder).is_live:  # a live run tells the library itself
+                runs.sync(folder, Library(self._workspace.library))
+
         self._load(folder)
-        self._work.do(lambda: runs.sync(folder, Library(self._workspace.library)), lambda _: None)
+        self._work.do(sync, lambda _: None)
 
     def _report(self) -> None:
         def written(path: Path) -> None:

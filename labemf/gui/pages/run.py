@@ -1,42 +1,37 @@
-"""The run in hand."""
+"""The run in hand, which a process of its own drives."""
 
 from collections import deque
-from datetime import datetime, timedelta
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QListWidget, QProgressBar, QTabWidget, QWidget
 
 from labemf.acquisition import events
-from labemf.acquisition.remarks import warning_in
-from labemf.gui import readouts
+from labemf.gui.background import Background
 from labemf.gui.chart_plot import ChartPlot
 from labemf.gui.prompt import PromptCard
+from labemf.gui.readouts import Readouts
 from labemf.gui.run_buttons import RunButtons
-from labemf.gui.session import Asked, Ended, Job, News, Opened, Session
+from labemf.gui.run_state import RunState
+from labemf.gui.session import Ended, News, Opened, Remark, Seen, Session
 from labemf.gui.study import Study
 from labemf.gui.tables import Summaries, Table
-from labemf.gui.theme import SYMBOLS, Tone
+from labemf.gui.theme import SYMBOLS
 from labemf.gui.timeline import Timeline
 from labemf.gui.trace_card import TraceCard
 from labemf.gui.widgets import Strip, column, label, row, simulated_banner, yielding
 from labemf.gui.workspace import Workspace
 from labemf.report import words
+from labemf.runs import RunStatus
 
 _TICK_MS, _MOST_PER_TICK, _MOST_MESSAGES = 100, 2000, 500
 _LEFT_FOR_LATER = ("true γ±", "wait, min")
-_DOING = {
-    "thermostat": "Reaching temperature",
-    "prime": "Priming",
-    "fill": "Filling",
-    "soak": "Conditioning",
-    "add": "Adding",
-    "measure": "Measuring",
-}
+_CRASHED = "The run's process has gone. All that was measured is on disk, and it can be resumed."
 
 
 class RunPage(QWidget):
-    ended = Signal(bool)  # whether the run is complete
+    ended, stop_refused = Signal(), Signal()
     state_changed = Signal(str)  # a sign for it
     resume_wanted, results_wanted = Signal(object), Signal(object)  # of a folder
 
@@ -44,19 +39,19 @@ class RunPage(QWidget):
         super().__init__()
         self._workspace = workspace
         self.session: Session | None = None
-        self.running, self._folder = False, Path()
-        self.status: events.Status | None = None
+        self.running, self.state = False, RunState(ending=("quiet", "No run yet"))
         self.study: Study | None = None
-        self._standing: tuple[Tone, str] | None = "quiet", "No run yet"  # overrules the status
-        self._faulty = self._paused = False
+        self._ordering = Background(self, self._refused)
+        self._stopping = Background(self, self._not_stopped)  # a stop waits behind no other order
         self._timeline = Timeline()
-        self.banner, self.readouts, self.strip = simulated_banner(), readouts.Readouts(), Strip()
+        self.banner, self.readouts, self.strip = simulated_banner(), Readouts(), Strip()
         self.prompt, self.trace = PromptCard(), TraceCard(self._timeline)
         self._title, self.outlook = yielding(label("", "heading")), label("", "muted")
         self.progress, self.buttons = QProgressBar(textVisible=False), RunButtons()
-        self.buttons.pressed.connect(self._refresh)
-        self.buttons.resume.clicked.connect(lambda: self.resume_wanted.emit(self._folder))
-        self.buttons.results.clicked.connect(lambda: self.results_wanted.emit(self._folder))
+        self.buttons.ordered.connect(self._order)
+        self.prompt.answered.connect(lambda typed, seen: self._order("answer", typed, seen))
+        self.buttons.resume_wanted.connect(lambda: self.resume_wanted.emit(self.folder))
+        self.buttons.results_wanted.connect(lambda: self.results_wanted.emit(self.folder))
         self.setLayout(
             column(
                 self.banner,
@@ -77,7 +72,7 @@ class RunPage(QWidget):
         self.chart = ChartPlot("The result grows here, point by point.")
         self.points, self.summaries, self.messages = Table(), Summaries(), QListWidget()
         self.messages.setWordWrap(True)
-        self.points.chosen.connect(lambda index: self.trace.look_back(self._folder, index))
+        self.points.chosen.connect(self._look_back)
         self.trace.back.clicked.connect(self.points.clearSelection)
         self.tabs = QTabWidget()
         for title, tab in (
@@ -89,13 +84,26 @@ class RunPage(QWidget):
             self.tabs.addTab(tab, title)
         return self.tabs
 
-    def follow(self, what: Job | Path) -> Session:
-        """The session that is returned has yet to begin."""
-        session = Session(what, self._workspace, self.buttons.speed.currentData())
-        self.session, self.running, self.status, self.study = session, True, None, None
-        self._folder, self.buttons.controls = session.folder, session.controls
-        self._standing, self._faulty, self._paused = None, False, False
+    @property
+    def folder(self) -> Path | None:
+        """None until the run has been started."""
+        return self.session.folder if self.session else None
+
+    @property
+    def status(self) -> events.Status | None:
+        """How the step in hand was last seen to go."""
+        return self.state.screen
+
+    def follow(self, find: Callable[[], Path]) -> None:
+        """The run whose folder `find` returns. Any that was on show goes on unwatched."""
+        self.leave()
+        self.session = Session(find, self._workspace.library)
+        self.running, self.state, self.study = True, RunState(), None
+        self.trace.timeline = self._timeline = Timeline()
+        self.trace.go_live()
+        self.banner.hide()
         for part in (
+            self._title,
             self.messages,
             self.summaries,
             self.outlook,
@@ -109,7 +117,13 @@ class RunPage(QWidget):
         self.strip.tell("")
         self._timer.start()
         self._refresh()
-        return session
+        self.session.begin()
+
+    def leave(self) -> None:
+        """Stop following the run, which goes on."""
+        self._timer.stop()
+        if self.session:
+            self.session.leave()
 
     def tick(self) -> None:
         """Take in what the run has said since, and draw once."""
@@ -118,7 +132,6 @@ class RunPage(QWidget):
             self._take(news := inbox.popleft())
             if isinstance(news, Study | Ended):  # enough drawing for one turn of the event loop
                 break
-        self.prompt.close_if_over()
         self._refresh()
         if news and not isinstance(news, Study) and not self.trace.past and self.isVisible():
             self.trace.redraw()
@@ -127,63 +140,67 @@ class RunPage(QWidget):
         self.trace.redraw()
         self.prompt.take_focus()
 
+    def _look_back(self, index: int) -> None:
+        if self.folder:
+            self.trace.look_back(self.folder, index)
+
+    def _order(self, word: str, value: str, seen: RunStatus | None) -> None:
+        if not (session := self.session) or not self.running:
+            if word != "set":  # a question was left open
+                self.strip.tell("The run has ended, so nothing was done.", "bad")
+            return
+        self.state.stopping |= word == "stop"
+        (self._stopping if word == "stop" else self._ordering).do(
+            # The prompt's card has asked about an unlikely answer already.
+            lambda: session.tell(word, value, seen, sure=word == "answer"),
+            lambda _: None,
+        )
+        self._refresh()
+
+    def _refused(self, error: Exception) -> None:
+        self.prompt.is_sent = False
+        text = str(error).replace(" See labemf status.", "")
+        self._say(
+            Remark(text.replace(str(self.folder), self.folder.name) if self.folder else text, "bad")
+        )
+
+    def _not_stopped(self, error: Exception) -> None:
+        if self.running and self.state.stopping and not self.state.ending:
+            self.state.stopping = False
+            self._refused(error)
+            self.stop_refused.emit()
+
     def _take(self, news: News) -> None:
         match news:
             case Opened():
-                self._title.setText(news.title)
-                self.banner.setVisible(news.simulated)
                 self.buttons.speed.setVisible(news.paced)
                 self.trace.timeline = self._timeline = news.timeline
                 self.trace.go_live()
-            case Asked():
-                self.prompt.ask(news)
+            case Seen(live, screen):
+                self._title.setText(live.title or Path(live.folder).name)
+                self.banner.setVisible(live.simulated)
+                if screen:
+                    self._timeline.add(screen)
+                self.state.see(news)
+                if live.state == "crashed":
+                    self._say(Remark(_CRASHED, "bad"))
+            case Remark():
+                self._say(news)
             case Study():
                 self._show(news)
             case Ended():
                 self._end(news.outcome)
-            case str():
-                warning = news.removeprefix("Warning: ")
-                self._message(warning, "quiet" if warning == news else "attention")
             case _:
                 self._timeline.add(news)
-                self._heed(news)
+                self.state.heed(news)
 
-    def _heed(self, event: events.Event) -> None:
-        match event:
-            case events.Sample():
-                self._faulty = False
-                self.readouts.potential.set(event.E_mV)
-                self.readouts.temperature.set(event.cell_C)
-            case events.Status():
-                if not event.verdict and not self._paused:  # it is not being read
-                    self.readouts.potential.set(None)
-                    self.readouts.temperature.set(event.temperature_C)
-                self.status, self._faulty = event, False
-            case events.Paused() | events.Continued():
-                self._paused = isinstance(event, events.Paused)
-            case events.Point() if self.status:
-                self._message(
-                    words.of_point(event, self.status.points_done + 1),
-                    "good" if event.settled else "attention",
-                )
-            case events.Record() if warning := warning_in(event):
-                if isinstance(event, events.Fault):
-                    self._faulty = True
-                    self.readouts.potential.set(None)
-                self._message(warning, "attention")
-            case events.Noted():
-                self._message(f"Note: {event.text}", "quiet")
-            case events.Stopped():
-                by_hand = self.buttons.controls.stopping
-                self._standing = "quiet" if by_hand else "bad", "Stopped"
-                self._message(event.reason, "quiet" if by_hand else "bad")
-
-    def _message(self, text: str, tone: Tone) -> None:
-        at = f"{words.duration(self.status.time_s)}  " if self.status else ""
-        self.messages.insertItem(0, f"{SYMBOLS[tone]}  {at}{text}")
+    def _say(self, remark: Remark) -> None:
+        time_s = self.status.time_s if remark.time_s is None and self.status else remark.time_s
+        at = "" if time_s is None else f"{words.duration(time_s)}  "
+        self.messages.insertItem(0, f"{SYMBOLS[remark.tone]}  {at}{remark.text}")
         self.messages.takeItem(_MOST_MESSAGES)
-        if tone in ("attention", "bad"):
-            self.strip.tell(f"At {at.strip()}: {text}" if at else text, tone)
+        if remark.tone in ("attention", "bad") and not remark.past:
+            self.strip.tell(f"At {at.strip()}: {remark.text}" if at else remark.text, remark.tone)
 
     def _show(self, study: Study) -> None:
         self.study = study
@@ -195,65 +212,39 @@ class RunPage(QWidget):
     def _end(self, outcome: Study | Exception) -> None:
         self.running = False
         self._timer.stop()
-        self.readouts.clear()
-        complete = False
         if isinstance(outcome, Exception):
-            self._standing = "bad", "Stopped" if self.status else "Not started"
-            self._message(str(outcome), "bad")
+            lost = "Out of sight" if self.folder else "Not started"
+            self.state.ending = self.state.ending or ("bad", lost)
+            self._say(Remark(str(outcome), "bad"))
         else:
             self._show(outcome)
             self.summaries.fill(outcome.summaries, outcome.warnings)
-            if complete := bool(outcome.run and outcome.run.complete):
-                self._standing = "good", "Complete"
-                self.progress.setValue(self.progress.maximum())
+            if outcome.run and outcome.run.complete:
+                self.progress.setMaximum(1)
+                self.progress.setValue(1)
             self.readouts.detail.setText(f"Saved in {outcome.path.name}")
             self.outlook.setText(f"{len(outcome.points)} points")
-            if outcome.run and outcome.run.stop_reason and not self._standing:  # a full disk
-                self._standing = "bad", "Stopped"
-                self._message(outcome.run.stop_reason, "bad")
-        self.ended.emit(complete)
+        self.ended.emit()
 
     def _refresh(self) -> None:
-        tone, state = self._state()
-        self.readouts.say(tone, state)
+        state, (tone, headline) = self.state, self.state.headline()
+        self.readouts.say(tone, headline)
         self.state_changed.emit(SYMBOLS[tone] if self.running or tone == "bad" else "")
+        seen = state.current
+        self.prompt.keep_in_step(seen.live if seen else None)
+        self.readouts.potential.set(state.sample.E_mV if state.sample else None)
+        self.readouts.temperature.set(state.temperature_C)
+        self.readouts.set_drift(state.verdict)
         if not self.running:
             result = self.study.run if self.study else None
             self.buttons.offer_afterwards(bool(result), bool(result and not result.complete))
             return
-        status = None if self._standing or self.buttons.controls.stopping else self.status
-        verdict = status.verdict if status and not (self._paused or self._faulty) else None
-        self.readouts.set_drift(verdict)
-        self.buttons.offer(status, bool(verdict), self._paused or bool(self.prompt.asked))
-        if status:
-            self.readouts.detail.setText(f"Step {status.step + 1}: {status.text}")
-            self.progress.setMaximum(status.points)
-            self.progress.setValue(status.points_done)
-            self.outlook.setText(self._outlook(status))
-
-    def _state(self) -> tuple[Tone, str]:
-        if self._standing:
-            return self._standing
-        if self.buttons.controls.stopping:
-            return "attention", "Stopping"
-        if not self.status:
-            return "busy", "Connecting"
-        if self.prompt.asked:
-            return "attention", "Your turn"
-        if self._faulty:
-            return "bad", "Fault, trying again"
-        if self.buttons.controls.paused:
-            return "attention", "Paused" if self._paused else "Pausing"
-        if self.status.verdict:
-            return readouts.of_verdict(self.status.verdict)
-        return "busy", _DOING[self.status.do]
-
-    def _outlook(self, status: events.Status) -> str:
-        speed = (
-            self.buttons.speed.currentData() if self.buttons.speed.isVisibleTo(self.buttons) else 1
-        )
-        end = datetime.now() + timedelta(seconds=status.time_left_s / speed)
-        return (
-            f"{status.points_done} of {status.points} points  ·  "
-            f"about {words.duration(status.time_left_s)} left  ·  ends {end:%a %H:%M}"
-        )
+        self.buttons.offer(seen, bool(state.verdict), state.waits_for_a_person)
+        if seen and (screen := seen.screen) and (ends := seen.live.ends):
+            self.readouts.detail.setText(f"Step {screen.step + 1}: {screen.text}")
+            self.progress.setMaximum(screen.points)
+            self.progress.setValue(screen.points_done)
+            self.outlook.setText(
+                f"{screen.points_done} of {screen.points} points  ·  about "
+                f"{words.duration(screen.time_left_s)} left  ·  ends {ends.astimezone():%a %H:%M}"
+            )
