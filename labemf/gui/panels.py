@@ -6,7 +6,7 @@ import math
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QColor, QFont, QPalette, QPen
-from PySide6.QtWidgets import QApplication, QLabel, QWidget
+from PySide6.QtWidgets import QApplication, QLabel, QSizePolicy, QWidget
 
 from labemf.gui.widgets import column
 
@@ -33,6 +33,8 @@ class Panels(QWidget):
         self.canvas.setBackground(None)
         self.canvas.setStyleSheet("background: transparent; border: none")
         self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        # It takes what height is left. Its own wish would squeeze a long prompt above it.
+        self.canvas.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.canvas.ci.setContentsMargins(0, 8, 12, 0)
         self.above, self.below = (
             self.canvas.addPlot(

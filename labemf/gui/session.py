@@ -70,6 +70,7 @@ class Session:
         self.inbox: deque[News] = deque()
         self._find, self._library = find, library
         self._found, self._left = threading.Event(), threading.Event()
+        self._status: runs.RunStatus | None = None
         self._warnings: set[str] = set()
 
     @property
@@ -137,6 +138,9 @@ class Session:
                 status = _status(folder, _AWAY_S)
 
     def _post_status(self, status: runs.RunStatus) -> None:
+        if status == self._status:
+            return
+        self._status = status
         screen = _SCREEN.validate_python(status.screen) if status.screen else None
         self.inbox.append(Seen(status, screen))
         for warning in status.warnings:

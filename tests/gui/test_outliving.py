@@ -55,6 +55,7 @@ def test_a_run_whose_window_is_killed_is_finished_from_a_terminal(tmp_path):
             return json.loads(terminal.screen)
 
         def is_over():
+            until(lambda: runs.status(live.folder).state != "running")  # spares many terminals
             if (now := status())["prompt"]:
                 assert bench.start("tell", live.folder, "answer").status() == 0
             return now["state"] not in ("running", "waiting")

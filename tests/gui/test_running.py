@@ -16,7 +16,8 @@ from rehearsing import CALIBRATION, write
 def test_a_whole_run_with_a_pause_additions_by_hand_a_disconnect_and_a_resume(
     user, script, labemf, tmp_path
 ):
-    simulator, run = script(write(tmp_path), doser="manual"), user.window.page("Run")
+    simulator = script(write(tmp_path), doser="manual", timeout_s=0.5)
+    run = user.window.page("Run")
     do_as_asked(user, run, until=asked_to(run, "add"))
     assert run.banner.isVisible()
     assert (state(run), run.buttons.again.isEnabled()) == ("▲ Your turn", False)

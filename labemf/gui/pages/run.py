@@ -232,6 +232,9 @@ class RunPage(QWidget):
         self.state_changed.emit(SYMBOLS[tone] if self.running or tone == "bad" else "")
         seen = state.current
         self.prompt.keep_in_step(seen.live if seen else None)
+        has_room = not self.prompt.asked or not self.prompt.asked.choices  # for the drift's plot
+        if has_room != self.trace.plot.below.isVisible():
+            self.trace.plot.show_lower(has_room)
         self.readouts.potential.set(state.sample.E_mV if state.sample else None)
         self.readouts.temperature.set(state.temperature_C)
         self.readouts.set_drift(state.verdict)
