@@ -15,7 +15,7 @@ from labemf.gui.tables import Table
 from labemf.gui.widgets import Strip, button, column, label, row
 from labemf.runs.starting import plan_text
 
-_HINT = "Each run that completes starts the next, even with the window closed."
+_HINT = "Each starts the next once it is complete, even with the window closed."
 
 
 @dataclass(frozen=True)
