@@ -43,6 +43,9 @@ class RunState:
                 self._faulty = False
             case events.Paused() | events.Continued():
                 self._paused = isinstance(event, events.Paused)
+            case events.Stopped() if self.stopping and self._seen:
+                # The doser stands. The status follows once a hung instrument has been given up.
+                self.ending = tone_of_stop(event.reason), "Stopped"
             case events.Connected():
                 self._faulty = self._paused = False
 

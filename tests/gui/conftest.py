@@ -5,6 +5,7 @@ import sqlite3
 import threading
 import traceback
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -85,23 +86,24 @@ class User:
 
 
 @pytest.fixture(autouse=True)
-def _own_live_runs(tmp_path, monkeypatch):
-    """A test sees no live runs but its own, and those end with it."""
-    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+def _runs_end_with_the_test(tmp_path, _own_list_of_live_runs):
+    def left():
+        return [one for one in runs.live_runs() if Path(one.folder).is_relative_to(tmp_path)]
+
     yield
     queue = runs.Queue(tmp_path / "queue")
     for key in queue.jobs():
         queue.remove(key)
     until(lambda: not queue.is_starting)
-    for live in runs.live_runs():
+    for live in left():
         if live.pid != os.getpid():
             with suppress(ProcessLookupError):
                 os.kill(live.pid, signal.SIGKILL)
-    until(lambda: not runs.live_runs())
+    until(lambda: not left())
 
 
 @pytest.fixture
-def user(qtbot, tmp_path, monkeypatch, _own_live_runs):
+def user(qtbot, tmp_path, monkeypatch, _runs_end_with_the_test):
     """Fails any test in which the window's thread reaches an instrument, a database or a model."""
     trespasses = []
 
