@@ -85,6 +85,7 @@ class LiveStatus:
             step=min(step + 1, len(plan.steps)),
             text="Connecting to the instruments",
             prompt=prompt,
+            paused=run.controls.paused,
             speed=_finite(run.controls.speed) if run.journal.header.simulation else None,
             warnings=list(self._warnings),
             pid=os.getpid(),
@@ -103,6 +104,8 @@ class LiveStatus:
                 shown = replace(shown, step=step, do=in_hand.do, text=str(in_hand), verdict=None)
                 shown = replace(shown, points_done=self._points)
             status = _with_step(status, shown)
+        if run.controls.stopping:
+            status = replace(status, text="Stopping, and leaving the bench safe")
         return replace(status, next_visit_s=0.0) if prompt else status
 
     def _prompt(self) -> dict[str, Any] | None:
