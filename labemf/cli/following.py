@@ -9,7 +9,7 @@ from pathlib import Path
 
 import typer
 
-from labemf.cli import keys, steering
+from labemf.cli import client, keys
 from labemf.cli.console import Forgiving
 from labemf.cli.keyboard import keyboard_of
 from labemf.cli.screen import Screen
@@ -23,14 +23,14 @@ _POLL_S = 0.1
 
 def follow_run(folder: Path, as_json: bool) -> None:
     """Until the run ends, or Ctrl-C. As JSON, it prints a line for each new status."""
-    status = steering.status_of(folder)
+    status = client.status_of(folder)
     with suppress(KeyboardInterrupt):
         if as_json:
             status = _print_each(folder, status)
         elif status.is_live:
             with closing(_View(status)) as view:
                 status = view.until_the_end(folder)
-        steering.show(status, as_json)
+        client.show(status, as_json)
         raise typer.Exit(0 if status.state == "complete" else 3)
 
 
@@ -41,7 +41,7 @@ def _print_each(folder: Path, status: RunStatus) -> RunStatus:
             print(json.dumps(status.as_json()), flush=True)
         written = status.written
         time.sleep(_POLL_S)
-        status = steering.status_of(folder)
+        status = client.status_of(folder)
     return status
 
 
@@ -67,7 +67,7 @@ class _View:
             if (line := self._typed()) is not None:
                 self._take(line, folder)
             time.sleep(_POLL_S)
-            before, self._status = self._status, steering.status_of(folder)
+            before, self._status = self._status, client.status_of(folder)
             self._say_news(before)
         return self._status
 
@@ -108,7 +108,7 @@ class _View:
     def _take(self, line: str, folder: Path) -> None:
         if self._asked and not keys.is_order(line):
             try:
-                steering.give(
+                client.give(
                     telling.order_from("answer", line, sure=line == self._doubted), self._asked
                 )
             except (InputError, RunStopped) as error:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from labemf.cli import steering
+from labemf.cli import client
 from labemf.errors import InputError, RunStopped
 from labemf.live import telling
 from labemf.live.states import RunStatus
@@ -29,7 +29,7 @@ def carry_out(line: str, folder: Path, seen: RunStatus | None = None) -> str:
         value, _, reason = f" {value}".partition(_REASON)
     try:
         order = telling.order_from(word, value.strip(), reason)
-        return steering.give(order, seen or steering.status_of(folder)).text
+        return client.give(order, seen or client.status_of(folder)).text
     except (InputError, RunStopped) as error:
         return str(error)
 

@@ -130,10 +130,10 @@ def correct(
 
 def _detach(job: "Job", as_json: bool) -> None:
     from labemf import runs
-    from labemf.cli import steering
+    from labemf.cli import client
 
     status = runs.detach(job)
-    steering.show(status, as_json)
+    client.show(status, as_json)
     if status.is_live:
         print(f'To watch it: labemf status "{job.folder}" --follow', file=sys.stderr)
     elif status.state != "complete":

@@ -1,7 +1,4 @@
-"""The commands that watch and steer a run from another terminal.
-
-They load the engine only for a run that is not live, and so answer at once.
-"""
+"""The commands that watch and steer a run from another terminal."""
 
 import json as json_module
 import sys
@@ -10,10 +7,10 @@ from typing import Annotated
 
 import typer
 
+from labemf.cli.client import give, show, status_of
 from labemf.cli.options import Folder, Json
 from labemf.errors import InputError
 from labemf.live import presence, states, telling
-from labemf.live.orders import Order, Reply, send
 from labemf.live.states import RunStatus
 from labemf.report import status_words
 
@@ -80,38 +77,6 @@ def tell(
 
 
 tell.__doc__ = f"Give a run an order.\n\n{_ORDERS_HELP}"
-
-
-def status_of(folder: Path) -> RunStatus:
-    """As `runs.status`."""
-    if published := states.published(folder):
-        return published
-    from labemf import runs
-
-    return runs.status(folder)
-
-
-def give(order: Order, seen: RunStatus, decided: float | None = None) -> Reply:
-    """As `runs.steering.give`. `decided` is the Unix time at which the order was typed."""
-    if seen.is_live:
-        return send(telling.addressed(order, seen, decided), seen)
-    from labemf.runs import steering
-
-    return steering.give(seen.folder, order, seen)
-
-
-def show(found: RunStatus, as_json: bool) -> None:
-    """On standard output."""
-    if as_json:
-        print(json_module.dumps(found.as_json()))
-        return
-    print(*status_words.lines(found), sep="\n")
-    if found.prompt:
-        print(f"\n{found.prompt['text']}\n{status_words.how_to_answer(found)}")
-    elif found.state in ("stopped", "crashed"):
-        print(f'\nTo go on: labemf resume "{found.folder}"')
-    for warning in found.warnings[-3:]:
-        print(f"Warning: {warning}", file=sys.stderr)
 
 
 def _list(live: list[RunStatus], as_json: bool) -> None:

@@ -18,6 +18,7 @@ from labemf.files.toml import located
 from labemf.live.orders import Order
 from labemf.protocol import Add, Equilibrium, Fill
 from labemf.protocol.extension import plan_extension
+from labemf.runs.expecting import expectation
 from labemf.runs.journal_readings import JournalReadings
 from labemf.runs.roles import bench_text_of, check_roles
 
@@ -149,7 +150,7 @@ def _correction(order: Order, run: JournalReadings, time_s: float) -> Amendment:
 def _prompts_for(run: JournalReadings, record: events.Corrected) -> list[Prompt]:
     """A value is likely if any of these would take it without asking again."""
     if record.unit == "mV":
-        expected = run.expected_at(record.step)
+        expected = expectation(run, run.by_step[record.step], before=record.step)
         likely = [round(one.E_mV) for one in expected.potentials] if expected else []
         return [Prompt("read", "", E_mV, "mV") for E_mV in (*likely, record.old)]
     step, likely_amounts = run.progress.plan.steps[record.step], [record.old]

@@ -14,7 +14,7 @@ from labemf.errors import InputError
 from labemf.files.text import read_text
 from labemf.live.states import State
 from labemf.protocol import parse_protocol
-from labemf.runs.journal_readings import JournalReadings
+from labemf.runs.expecting import Expecting
 from labemf.runs.rehearsal import note_truths, rebuilt_bench
 from labemf.runs.results import RunResult, analyse
 from labemf.runs.roles import bench_text_of, check_roles
@@ -90,7 +90,7 @@ def resume(
             )
         connected = stack.enter_context(open_bench(file, clock, operator, controls.interrupt))
         check_roles(protocol, progress.plan, connected)
-        expect = JournalReadings(journal).expect
+        expect = Expecting(journal)
         run = Run(protocol, connected, journal, listeners, controls, progress, expect)
         run.bench_text = text
         if simulated:

@@ -30,8 +30,8 @@ from labemf.files.examples import shipped_or_own
 from labemf.files.text import read_text
 from labemf.protocol import Plan, Protocol, make_plan, parse_protocol
 from labemf.runs.desk import Desk
+from labemf.runs.expecting import Expecting
 from labemf.runs.failed_checks import FailedChecks
-from labemf.runs.journal_readings import JournalReadings
 from labemf.runs.results import RunResult, analyse
 from labemf.runs.roles import check_roles
 from labemf.runs.streaming import Streamer
@@ -175,7 +175,7 @@ def new_run(
                 journal,
                 listeners,
                 controls,
-                expect=JournalReadings(journal).expect,
+                expect=Expecting(journal),
             )
             for warning in warnings:
                 started.record(events.Warned, text=warning)

@@ -1,0 +1,42 @@
+"""A terminal's side of a run. The engine is loaded only for a run that is not live."""
+
+import json
+import sys
+from pathlib import Path
+
+from labemf.live import states, telling
+from labemf.live.orders import Order, Reply, send
+from labemf.live.states import RunStatus
+from labemf.report import status_words
+
+
+def status_of(folder: Path) -> RunStatus:
+    """As `runs.status`."""
+    if published := states.published(folder):
+        return published
+    from labemf import runs
+
+    return runs.status(folder)
+
+
+def give(order: Order, seen: RunStatus, decided: float | None = None) -> Reply:
+    """As `runs.steering.give`. `decided` is the Unix time at which the order was typed."""
+    if seen.is_live:
+        return send(telling.addressed(order, seen, decided), seen)
+    from labemf.runs import steering
+
+    return steering.give(seen.folder, order, seen)
+
+
+def show(found: RunStatus, as_json: bool) -> None:
+    """On standard output."""
+    if as_json:
+        print(json.dumps(found.as_json()))
+        return
+    print(*status_words.lines(found), sep="\n")
+    if found.prompt:
+        print(f"\n{found.prompt['text']}\n{status_words.how_to_answer(found)}")
+    elif found.state in ("stopped", "crashed"):
+        print(f'\nTo go on: labemf resume "{found.folder}"')
+    for warning in found.warnings[-3:]:
+        print(f"Warning: {warning}", file=sys.stderr)
