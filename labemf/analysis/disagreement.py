@@ -11,6 +11,7 @@ DISAGREEMENT = "disagreement"
 _BY_CHANCE = 0.05  # series that are less likely than this to differ so much do disagree
 _MISFIT_BY_CHANCE = 0.01
 _LEAST_SEEN = 1e-4  # 1/mV²; a contrast that is known worse than 100 mV tells nothing
+_LEAST_LEFT = 0.05  # of what shows a contrast; with less, it is the parameters' own doing
 _LEAST_EFFECT_MV = 1e-6
 _FEW_SERIES = range(3, 11)  # with more, the size of their disagreement is known well enough
 _MOST_ROWS_LEFT_OUT = 500  # beyond which a jackknife would take minutes
@@ -30,7 +31,7 @@ def widened(
     from scipy.special import chdtri
 
     shapes, telling = _own_preferences(fit.design[:, :of_model], rows)
-    chi2, squares, seen = _explained(errors, fit, shapes)
+    chi2, squares, seen = _explained(errors, fit, of_model, shapes)
     warnings = []
     if len(seen) and squares.sum() > chdtri(len(seen), _BY_CHANCE):
         size_mV = _size_that_explains(squares, seen)
@@ -66,16 +67,34 @@ def _own_preferences(design: Array, rows: Sequence[slice]) -> tuple[Array, list[
 
 
 def _explained(
-    errors: ReadingErrors, fit: thermo.Linearised, shapes: Array
+    errors: ReadingErrors, fit: thermo.Linearised, of_model: int, shapes: Array
 ) -> tuple[float, Array, Array]:
     """The fit's χ², the part that each independent contrast explains, and how well each is seen."""
-    fitted = np.linalg.qr(errors.whitened(fit.design))[0]
-    left = errors.whitened(np.column_stack([shapes, fit.misses_mV]))
-    left -= fitted @ (fitted.T @ left)
-    shapes, misses = left[:, :-1], left[:, -1]
-    seen, directions = np.linalg.eigh(shapes.T @ shapes)
-    pulls, visible = directions.T @ (shapes.T @ misses), seen > _LEAST_SEEN
+    design, whitened = errors.whitened(fit.design), errors.whitened(shapes)
+    misses = _less(design, errors.whitened(fit.misses_mV))
+    left = _contrasts(_less(design[:, of_model:], whitened), _less(design, whitened))
+    seen, directions = np.linalg.eigh(left.T @ left)
+    pulls, visible = directions.T @ (left.T @ misses), seen > _LEAST_SEEN
     return float(misses @ misses), pulls[visible] ** 2 / seen[visible], seen[visible]
+
+
+def _less(design: Array, columns: Array) -> Array:
+    """What is left of the columns once those of the design are fitted to them."""
+    basis = np.linalg.qr(design)[0]
+    return np.asarray(columns - basis @ (basis.T @ columns))
+
+
+def _contrasts(whole: Array, left: Array) -> Array:
+    """`left` of the `whole` shapes, without the blends of them that the parameters all but match.
+
+    Two series fix θ and ψ, and so cannot contradict each other. Noise in the little that is left
+    of their shapes would otherwise pass for a huge disagreement.
+    """
+    sizes, directions = np.linalg.eigh(whole.T @ whole)
+    unit_blends = directions[:, sizes > _LEAST_SEEN] / np.sqrt(sizes[sizes > _LEAST_SEEN])
+    basis, lengths, _ = np.linalg.svd(left @ unit_blends, full_matrices=False)
+    basis = basis[:, lengths**2 > _LEAST_LEFT]
+    return np.asarray(basis @ (basis.T @ left))
 
 
 def _size_that_explains(squares: Array, seen: Array) -> float:

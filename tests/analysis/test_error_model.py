@@ -193,3 +193,10 @@ def test_a_wrong_density_spoils_the_rough_cell_and_is_warned_of(tmp_path):
     result = runs.rehearse(tmp_path / "p.toml", tmp_path / "run", runs.Simulation(preset="rough"))
     assert "density" in result.warnings[0]
     assert abs(result.harned[0].alpha - result.true_alpha(result.harned[0])) > 0.03
+
+
+def test_two_series_that_fix_theta_and_psi_are_not_taken_to_contradict_each_other():
+    """Noise in this rough run once passed for a disagreement of 11 mV, and moved ψ to 0.033."""
+    fitted = analysis.fit(read(DATA / "numbers" / "two-rough-series.csv"))
+    assert fitted.rms_mV < 0.3 and fitted.parameters["psi"].u < 0.002
+    assert fitted.parameters["psi"].value == pytest.approx(-0.006, abs=0.006)
