@@ -111,7 +111,9 @@ def assess(
     smooth = np.column_stack([np.ones(len(readings)), ln_activity])
     if not calibrating:
         smooth = _smooth_shapes(salt, molality)
-    factors = factors_from_data(expected, smooth, off_mV, used, _SHOWN_BY_DATA)
+    factors = {}
+    if not first.setup.planned:
+        factors = factors_from_data(expected, smooth, off_mV, used, _SHOWN_BY_DATA)
     sized = [replace(one, mV=one.mV * factors.get(one.source, 1)) for one in effects]
     errors = ReadingErrors(own_mV * factors.get(OWN, 1), sized)
     return Assessment(errors, _sizes(readings, sizes, slope, factors, errors))

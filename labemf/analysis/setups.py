@@ -62,6 +62,8 @@ class Setup:
     """The user's, on top of the Pitzer model's."""
     uncertainties: dict[str, float] = field(default_factory=dict)
     """The sizes that were stated, by the keys of `Uncertainties`."""
+    planned: bool = False
+    """Whether its readings are only foreseen, and so can show nothing of their errors."""
 
     @cached_property
     def sizes(self) -> Uncertainties:

@@ -1,7 +1,9 @@
 """What a plan will take: time, the operator's presence, and stocks."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from labemf import thermo
 from labemf.protocol.contents import Stock
@@ -50,6 +52,12 @@ def timetable(protocol: Protocol, plan: Plan) -> tuple[list[Appointment], float]
         else:
             now_s += expected_s(step, protocol.equilibrium)
     return appointments, now_s
+
+
+def visits(appointments: Sequence[Appointment]) -> int:
+    """How often the operator must come. What follows on at once is one visit."""
+    needed = [one.operator for one in appointments]
+    return sum(now and not before for before, now in pairwise([False, *needed]))
 
 
 def _by_hand(step: Step) -> bool:

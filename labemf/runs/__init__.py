@@ -8,6 +8,7 @@ from labemf.acquisition import Controls
 from labemf.bench.simulated import Simulation
 from labemf.live.states import RunStatus
 from labemf.runs.amending import correct, correct_amount, exclude
+from labemf.runs.foreseeing import Foreseen, foresee
 from labemf.runs.interruptions import Interruption
 from labemf.runs.jobs import Job, detach
 from labemf.runs.journal_readings import readings
@@ -16,15 +17,18 @@ from labemf.runs.queues import Queue
 from labemf.runs.rehearsal import rehearse
 from labemf.runs.results import RunResult, analyse
 from labemf.runs.resuming import resume
-from labemf.runs.starting import run
+from labemf.runs.shortening import shorten
+from labemf.runs.starting import Planned, load_protocol, run
 from labemf.runs.steering import live_runs, status, tell
 from labemf.runs.streaming import Streamer
 from labemf.runs.syncing import sync
 
 __all__ = [
     "Controls",
+    "Foreseen",
     "Interruption",
     "Job",
+    "Planned",
     "Queue",
     "RunResult",
     "RunStatus",
@@ -36,13 +40,16 @@ __all__ = [
     "detach",
     "exclude",
     "export",
+    "foresee",
     "frames",
     "live_runs",
+    "load_protocol",
     "readings",
     "rehearse",
     "report",
     "resume",
     "run",
+    "shorten",
     "status",
     "sync",
     "tell",

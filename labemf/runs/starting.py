@@ -39,6 +39,8 @@ from labemf.runs.streaming import Streamer
 
 @dataclass(frozen=True)
 class Planned:
+    """A protocol that has been checked, with its file's `text` and its `plan`."""
+
     text: str
     protocol: Protocol
     plan: Plan
