@@ -90,6 +90,11 @@ def _connect(run: Run) -> None:
         bench_text=run.bench_text,
         clock_s=bench.clock.now_s(),
     )
+    if run.progress.is_paused:
+        text = "The run was paused when it was cut off. Resuming it has ended that pause."
+        run.record(events.Continued)
+        run.record(events.Warned, text=text)
+        bench.notify(text)
     in_flight = run.progress.in_flight
     for doser in filter(None, bench.dosers):
         if not (in_flight and in_flight.doser == doser.role):  # which its own addition accounts for

@@ -47,6 +47,8 @@ class Progress:
         """Corrections, exclusions and changes of settings so far."""
         self.paused_s = 0.0
         """In all."""
+        self.is_paused = False
+        """Whether a pause has begun, and neither it nor the run has been ended."""
         self._paused_at_s = 0.0
         self._as_for_last_point = False
 
@@ -186,7 +188,7 @@ class Progress:
                 self.measured[record.step].excluded = reason
             case events.Replanned(superseded=superseded, reason=reason):
                 for step in superseded:
-                    self.measured[step].excluded = f"it is measured again ({reason})"
+                    self.measured[step].excluded = f"it was set aside for a repeat ({reason})"
                 if superseded or record.first == self.step:
                     self.doubt = None
             case events.Doubted():
@@ -233,9 +235,12 @@ class Progress:
             case events.Slept(), _:
                 self.sleeps += 1
             case events.Paused(time_s=time_s), _:
-                self._paused_at_s = time_s
+                self._paused_at_s, self.is_paused = time_s, True
+            case events.Stopped(), _:
+                self.is_paused = False
             case events.Continued(time_s=time_s), _:
                 self.paused_s += time_s - self._paused_at_s
+                self.is_paused = False
 
     def _apply_to_plan(self, record: events.Record) -> None:
         match record:

@@ -59,6 +59,11 @@ def redo_half_curve(
     upcoming = next((step for step in steps[first:] if isinstance(step, Measure)), None)
     if upcoming and _half_curve_of(upcoming) == _half_curve_of(wanted):
         until = _end_of(progress, _half_curve_of)
+    elif any(
+        isinstance(s, Measure) and _half_curve_of(s) == _half_curve_of(wanted)
+        for s in steps[first:]
+    ):
+        raise InputError("that half-curve is already waiting to be measured.")
     else:
         fills = (index for index in range(first, len(steps)) if isinstance(steps[index], Fill))
         until = next(fills, len(steps))

@@ -4,6 +4,7 @@ import json
 import sys
 from pathlib import Path
 
+from labemf.errors import InputError
 from labemf.live import states, telling
 from labemf.live.orders import Order, Reply, send
 from labemf.live.states import RunStatus
@@ -26,6 +27,24 @@ def give(order: Order, seen: RunStatus, decided: float | None = None) -> Reply:
     from labemf.runs import steering
 
     return steering.give(seen.folder, order, seen)
+
+
+def update_library(folder: Path, address: str | None) -> None:
+    """After an amendment. A live run does this by itself."""
+    from labemf import runs
+    from labemf.library import Library
+
+    if status_of(folder).is_live:
+        return
+    later = f'labemf library sync "{folder}"'
+    try:
+        library, result = Library(address), runs.analyse(folder)
+        if any(entry["id"] == result.id for entry in library.runs()):
+            runs.sync(folder, library)
+        else:
+            print(f"If the run is in another library, update that with: {later}", file=sys.stderr)
+    except InputError as error:
+        print(f"Warning: {error} Later, update the library with: {later}", file=sys.stderr)
 
 
 def show(found: RunStatus, as_json: bool) -> None:

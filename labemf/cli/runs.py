@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from labemf.cli.client import show, update_library
 from labemf.cli.options import (
     Folder,
     Json,
@@ -113,6 +114,7 @@ def correct(
         float | None,
         typer.Option(help="In place of --amount: always in mL, or mV.", callback=finite),
     ] = None,
+    library: LibraryUrl = None,
 ) -> None:
     """Put right an amount, or a potential that was typed."""
     from labemf import runs
@@ -126,14 +128,14 @@ def correct(
         print(f"Step {step}: {old:g} is now {value:g}.")
     else:
         raise InputError("labemf correct: give the right value as --amount, and no --value.")
+    update_library(folder, library)
 
 
 def _detach(job: "Job", as_json: bool) -> None:
     from labemf import runs
-    from labemf.cli import client
 
     status = runs.detach(job)
-    client.show(status, as_json)
+    show(status, as_json)
     if status.is_live:
         print(f'To watch it: labemf status "{job.folder}" --follow', file=sys.stderr)
     elif status.state != "complete":
@@ -179,6 +181,7 @@ def exclude(
         str, typer.Option(help="Kept in the journal, and shown with the results.")
     ] = "",
     undo: Annotated[bool, typer.Option("--undo", help="Take it in again.")] = False,
+    library: LibraryUrl = None,
 ) -> None:
     """Leave a point out of the fits. Its readings stay in the journal."""
     from labemf import runs
@@ -187,3 +190,4 @@ def exclude(
         raise InputError("labemf exclude: give either --reason TEXT or --undo.")
     runs.exclude(folder, point, None if undo else reason)
     print(f"Point {point} is {'included' if undo else 'excluded'}.")
+    update_library(folder, library)

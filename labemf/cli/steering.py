@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from labemf.cli.client import give, show, status_of
-from labemf.cli.options import Folder, Json
+from labemf.cli.client import give, show, status_of, update_library
+from labemf.cli.options import Folder, Json, LibraryUrl
 from labemf.errors import InputError
 from labemf.live import presence, states, telling
 from labemf.live.states import RunStatus
@@ -57,6 +57,7 @@ def tell(
     prompt: Annotated[
         str | None, typer.Option(help="Only if the prompt with this id still stands.")
     ] = None,
+    library: LibraryUrl = None,
     json: Json = False,
 ) -> None:
     if mistyped := [word for word in value or [] if word.startswith("--")]:
@@ -65,6 +66,11 @@ def tell(
     seen = status_of(folder)
     if step is not None and step != seen.step:
         raise InputError(f"{folder}: is not at step {step}, so nothing was done.")
+    if step is not None and seen.renumbered and order in telling.OF_A_STEP:
+        raise InputError(
+            f"{folder}: the plan has changed at step {step}, so that number may now be another "
+            "step's. Look at the status, and give the order without --step."
+        )
     if prompt is not None and prompt != (seen.prompt or {}).get("id"):
         raise InputError(f"{folder}: the prompt {prompt!r} does not stand, so nothing was done.")
     reply = give(wanted, seen, decided=None if prompt else context.obj)
@@ -72,6 +78,8 @@ def tell(
     print(json_module.dumps({"text": reply.text, "warnings": warnings}) if json else reply.text)
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
+    if not seen.is_live and order == "redo":
+        update_library(folder, library)
     if not seen.is_live and order in ("extend", "redo"):
         print(f'To carry it out: labemf resume "{folder}"', file=sys.stderr)
 

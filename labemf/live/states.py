@@ -64,6 +64,8 @@ class RunStatus:
     turn: int = 0
     """Rises whenever the step in hand or the plan changes."""
     turn_since: float = 0.0
+    renumbered: bool = False
+    """Whether a change of plan has given the step in hand the number that another step had."""
     records: int = 0
     """How many the journal had."""
     screen: dict[str, Any] | None = None

@@ -19,6 +19,8 @@ HEADLINES = {
 def facts(status: RunStatus) -> dict[str, str]:
     """By label, those that are known. Times of day are this computer's."""
     found = {"Step": f"{status.step}: {status.text}"} if status.text else {}
+    if status.paused and status.prompt:
+        found["Paused"] = "Somebody has paused the run. Ask before you do what the prompt says."
     found["Points"] = f"{status.points_done} of {status.points}"
     if status.is_live and status.E_mV is not None:
         found["Potential"] = f"{status.E_mV:.3f} mV"

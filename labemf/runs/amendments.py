@@ -115,7 +115,7 @@ def _extension(order: Order, run: JournalReadings, time_s: float) -> Amendment:
 def _exclusion(order: Order, run: JournalReadings, time_s: float) -> Amendment:
     steps, point = list(run.progress.measured), order.number
     if not 1 <= point <= len(steps):
-        raise InputError(f"has no point {point}. Give 1 to {len(steps)}.")
+        raise InputError(f"has no point {point}. It has {len(steps)} so far.")
     reason = order.reason if order.word == "exclude" else None
     return Amendment([events.Excluded(time_s, steps[point - 1], reason)], f"It is {order.word}d.")
 

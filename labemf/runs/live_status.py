@@ -36,6 +36,7 @@ class LiveStatus:
         self._records, self._points = len(run.journal.records()), len(run.progress.measured)
         self._warnings: deque[str] = deque(maxlen=_MOST_WARNINGS)
         self._question: tuple[Question, dict[str, Any]] | None = None
+        self._renumbered = False
         self._answered = 0.0  # Unix time of the last answer from elsewhere
 
     def __call__(self, event: events.Event) -> None:
@@ -49,6 +50,9 @@ class LiveStatus:
             if warning := warning_in(event):
                 self._warnings.append(warning)
             if progress.step != self._place[0] or progress.plan is not self._place[1]:
+                is_same_number = progress.step == self._place[0]
+                is_replaced = isinstance(event, events.Replanned) and event.first == progress.step
+                self._renumbered = is_same_number and (is_replaced or self._renumbered)
                 self._place, self._turn_since = (progress.step, progress.plan), time.time()
                 self.turn += 1
         self.changes += 1
@@ -92,6 +96,7 @@ class LiveStatus:
             process=self.process,
             turn=turn,
             turn_since=self._turn_since,
+            renumbered=self._renumbered,
             records=self._records,
         )
         if self.trace:

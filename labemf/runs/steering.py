@@ -80,8 +80,9 @@ def status_at_rest(run: JournalReadings) -> RunStatus:
     """Of a run that no process drives, from its journal alone."""
     run.catch_up()
     progress, journal = run.progress, run.journal
-    step, stop = progress.step_in_hand, None
+    step, stop, renumbered = progress.step_in_hand, None, False
     for record in run.records:
+        renumbered |= isinstance(record, events.Replanned) and record.first == progress.step
         if isinstance(record, events.Connected | events.Stopped):
             stop = record if isinstance(record, events.Stopped) else None
     state: State = "complete" if progress.complete else "stopped"
@@ -99,5 +100,6 @@ def status_at_rest(run: JournalReadings) -> RunStatus:
         text=str(step or ""),
         time_s=journal.last_time_s(),
         stop_reason=stop.reason if stop and step else None,
+        renumbered=renumbered,
         records=len(run.records),
     )

@@ -3,9 +3,10 @@
 import json
 import os
 import shutil
+import sqlite3
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import asdict
 
 import pytest
@@ -239,6 +240,8 @@ def test_a_copy_of_a_live_run_is_not_live_and_an_old_run_has_a_status(labemf, tm
         live.prompt("prime")
         shutil.copytree(live.folder, tmp_path / "copy", ignore=shutil.ignore_patterns(".*"))
         assert labemf("status", "copy", "--json").json["state"] == "crashed"
+        live.tell("pause")
+        assert "Somebody has paused" in labemf("status", "run").stdout
     shutil.copytree(DATA / "releases" / "0.1.0" / "run", tmp_path / "old")
     found = labemf("status", "old", "--json").json
     assert found["state"] == "stopped" and 0 < found["points_done"] < found["points"] == 9
@@ -258,3 +261,15 @@ def test_the_page_has_the_state_the_trace_and_the_result(tmp_path):
     )
     assert len(page.find(".//polyline").get("points").split()) > 50
     assert (tmp_path / "run" / "status.html").stat().st_size < 12_000
+
+
+def test_a_pause_that_a_crash_cut_off_is_said_to_have_ended(tmp_path):
+    with live_run(tmp_path, hold_at=measuring(6)) as live:
+        live.status_once(in_wait(6))
+        live.tell("pause")
+        until(lambda: live.records(events.Paused))
+        (tmp_path / "copy").mkdir()
+        with closing(sqlite3.connect(live.folder / "journal.sqlite")) as journal:
+            journal.execute("VACUUM INTO ?", [str(tmp_path / "copy" / "journal.sqlite")])
+    result = runs.resume(tmp_path / "copy")
+    assert result.complete and "has ended that pause" in " ".join(result.warnings)

@@ -72,6 +72,17 @@ def test_a_half_curve_is_redone(labemf, tmp_path, after, point, set_aside):
     assert library.readings(result.id) == result.readings
 
 
+def test_an_order_that_is_repeated_does_not_hit_twice(labemf, tmp_path):
+    stopped_after(tmp_path, 5)
+    labemf("library", "sync", "run")
+    labemf("tell", "run", "redo", 2)
+    assert "already waiting" in labemf("tell", "run", "redo", 2, status=2).stderr
+    assert labemf("library", "show").stdout.count("set aside") == 3
+    step = runs.status(tmp_path / "run").step
+    labemf("tell", "run", "skip", "--step", step)
+    assert "without --step" in labemf("tell", "run", "skip", "--step", step, status=2).stderr
+
+
 def test_a_finished_run_is_extended_and_redone(labemf, tmp_path):
     before = runs.readings(copy_of("six-points", tmp_path))
     assert "is complete" in labemf("tell", "run", "skip", status=2).stderr
