@@ -77,7 +77,7 @@ def test_an_order_that_is_repeated_does_not_hit_twice(labemf, tmp_path):
     labemf("library", "sync", "run")
     labemf("tell", "run", "redo", 2)
     assert "already waiting" in labemf("tell", "run", "redo", 2, status=2).stderr
-    assert labemf("library", "show").stdout.count("set aside") == 3
+    assert labemf("library", "show").stdout.count("left out") == 3
     step = runs.status(tmp_path / "run").step
     labemf("tell", "run", "skip", "--step", step)
     assert "without --step" in labemf("tell", "run", "skip", "--step", step, status=2).stderr
