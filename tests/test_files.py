@@ -118,7 +118,7 @@ def test_a_table_however_it_was_saved(saved, content, hints):
         (b"\xd0\xcf\x11\xe0 old", "Save it as xlsx or CSV"),
         ("m_NaCl,E_mV\n" + "1,2\n" * 5001, "over 5,000 rows"),
     ],
-    ids=lambda value: str(value)[:30],
+    ids=lambda value: str(value)[:30].partition("PK")[0],  # a workbook holds the time of day
 )
 def test_what_is_ambiguous_or_wrong_is_refused(labemf, saved, content, says):
     (message,) = labemf("calibrate", saved(content).name, status=2).stderr.splitlines()
@@ -210,7 +210,7 @@ def printed(line):
             "1.2", "1,2"
         ),
     ],
-    ids=lambda value: str(value)[:40],
+    ids=lambda value: str(value)[:40].partition("PK")[0],  # a workbook holds the time of day
 )
 def test_a_trace_however_it_was_logged(saved, content):
     time_s, E_mV = read_trace(saved(content))
