@@ -179,3 +179,13 @@ def test_stops_pauses_and_faults_appear_with_their_length(labemf, tmp_path):
     assert 0 < lengths_s["fault"] < 120
     assert "stopped for 14 h" in labemf("analyse", "run").stdout
     assert "stopped for 14 h" in runs.report(tmp_path / "run").read_text(encoding="utf-8")
+
+
+def test_a_healthy_cell_that_is_nearly_there_is_not_called_too_noisy(tmp_path):
+    with rehearsal(
+        tmp_path, SLOW.replace("[0.1, 0.4, 0.7, 1.0]", "[0.1, 0.3, 1]"), seed=1016, preset="rough"
+    ) as (run, _):
+        seen, _ = followed(run, events.Hindered, events.Point)
+        run.listeners.append(once(events.Point, run.controls.stop))
+        carry_out(run)
+    assert [(type(event), event.wait_s > 900) for event in seen] == [(events.Point, True)]
