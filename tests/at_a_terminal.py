@@ -50,6 +50,7 @@ _ESCAPES = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]|[\r\a]")
 _AT_A_TERMINAL = """
 import os, signal, sys
 signal.signal(signal.SIGHUP, signal.SIG_DFL)
+signal.signal(signal.SIGINT, signal.SIG_DFL)
 os.close(os.open(sys.argv[1], os.O_RDWR))
 os.execvp(sys.argv[2], sys.argv[2:])
 """

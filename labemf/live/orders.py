@@ -59,6 +59,8 @@ def send(order: Order, to: RunStatus) -> Reply:
     path = folder / FOLDER_NAME / f"{time.time_ns()}-{uuid.uuid4().hex}{_ORDER}"
     try:
         replace_file(path, json.dumps(asdict(order)))
+    except FileNotFoundError:
+        raise InputError(f"{folder}: the run has just ended. Nothing was done.") from None
     except OSError as error:
         raise InputError(
             f"{path.parent}: takes no order from you ({error.strerror}). Check its permissions."
@@ -146,6 +148,11 @@ class Inbox:
         with suppress(OSError):
             replace_file(path.with_suffix(_REPLY), json.dumps(asdict(reply)))
             path.with_suffix(_CLAIMED).unlink()
+
+    def close(self) -> None:
+        """The folder goes, unless something is left in it."""
+        with suppress(OSError):
+            self._folder.rmdir()
 
     def _ignore(self, path: Path) -> None:
         try:

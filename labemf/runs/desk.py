@@ -72,6 +72,7 @@ class Desk:
             self._run.log.exception("The last status could not be written.")
         finally:
             self._send_replies()
+            self._inbox.close()
             self._presence.close()
 
     def _work(self) -> None:
