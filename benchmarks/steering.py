@@ -17,14 +17,14 @@ from itertools import pairwise
 from pathlib import Path
 
 import steered
-from at_a_terminal import LABEMF, until
+from at_a_terminal import LABEMF, QUICK_CELL, until
 from labemf import runs
 from labemf.acquisition import Journal, events
 from labemf.runs.rehearsal import simulated_bench
 from labemf.runs.starting import load_protocol
 from rehearsing import CALIBRATION, once, write
 
-RUNS, TRIES, INTERVAL_S, POLLED_S = 200, 10, 2.0, 60
+RUNS, TRIES, STOPS, INTERVAL_S, POLLED_S = 200, 10, 3, 2.0, 60
 PROTOCOL = CALIBRATION.replace("interval_s = 10", f"interval_s = {INTERVAL_S}")
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 
@@ -75,7 +75,7 @@ def seconds_until(folder, kind, *order):
 
 def on_the_real_clock(parent):
     folder, planned = parent / "run", load_protocol(write(parent, PROTOCOL))
-    settings = runs.Simulation(bath="manual", room_temperature_C=25, doser_filling_s=0.2)
+    settings = runs.Simulation(**QUICK_CELL | {"doser_mL_per_min": None})
     with simulated_bench(planned.protocol, planned.plan, settings, pty=True, real_time=True) as sim:
         bench = str(write(parent, sim.serve_clock_and_operator(), "bench.toml"))
         with detached(folder, protocol_text=PROTOCOL, bench=bench):
@@ -84,7 +84,7 @@ def on_the_real_clock(parent):
             samples_keep_time(folder)
             show("`accept`", [seconds_until(folder, events.Point, "accept")])
             halts = [piston_halts(folder, sim)]
-        for _ in range(TRIES - 1):
+        for _ in range(STOPS - 1):
             with detached(folder):
                 halts.append(piston_halts(folder, sim))
         show("`stop`, until the piston stands", halts)
