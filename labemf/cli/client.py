@@ -33,6 +33,7 @@ def update_library(folder: Path, address: str | None) -> None:
     """After an amendment. A live run does this by itself."""
     from labemf import runs
     from labemf.library import Library
+    from labemf.runs.syncing import store
 
     if status_of(folder).is_live:
         return
@@ -40,7 +41,7 @@ def update_library(folder: Path, address: str | None) -> None:
     try:
         library, result = Library(address), runs.analyse(folder)
         if any(entry["id"] == result.id for entry in library.runs()):
-            runs.sync(folder, library)
+            store(result, result.points, library)
         else:
             print(f"If the run is in another library, update that with: {later}", file=sys.stderr)
     except InputError as error:

@@ -10,7 +10,7 @@ import typer
 from labemf.cli.client import give, show, status_of, update_library
 from labemf.cli.options import Folder, Json, LibraryUrl
 from labemf.errors import InputError
-from labemf.live import presence, states, telling
+from labemf.live import states, telling
 from labemf.live.states import RunStatus
 from labemf.report import status_words
 
@@ -28,8 +28,7 @@ def status(
 ) -> None:
     """How a run stands: its step, its potential, any prompt, and when you are next needed."""
     if folder is None:
-        found = (states.published(one) for one in presence.live_folders())
-        live = [one for one in found if one and one.is_live]
+        live = states.live_runs()
         if not follow:
             _list(live, json)
             return

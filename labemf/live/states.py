@@ -11,7 +11,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Literal
 
-from labemf.live.presence import is_alive
+from labemf.live.presence import is_alive, live_folders
 
 FILE_NAME = "status.json"
 HEARTBEAT_S = 5.0
@@ -120,6 +120,11 @@ def published(folder: Path) -> RunStatus | None:
         if status and status.is_live:
             status = as_crashed(status)
     return status if status and status.records == _records_in(folder) else None
+
+
+def live_runs() -> list[RunStatus]:
+    """Those of this user, on this computer."""
+    return [one for one in map(published, live_folders()) if one and one.is_live]
 
 
 def as_crashed(status: RunStatus) -> RunStatus:

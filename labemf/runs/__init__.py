@@ -6,7 +6,7 @@
 
 from labemf.acquisition import Controls
 from labemf.bench.simulated import Simulation
-from labemf.live.states import RunStatus
+from labemf.live.states import RunStatus, live_runs
 from labemf.runs.amending import correct, correct_amount, exclude
 from labemf.runs.foreseeing import Foreseen, foresee
 from labemf.runs.interruptions import Interruption
@@ -19,7 +19,7 @@ from labemf.runs.results import RunResult, analyse
 from labemf.runs.resuming import resume
 from labemf.runs.shortening import shorten
 from labemf.runs.starting import Planned, load_protocol, run
-from labemf.runs.steering import live_runs, status, tell
+from labemf.runs.steering import status, tell
 from labemf.runs.streaming import Streamer
 from labemf.runs.syncing import sync
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from labemf.acquisition import Journal, events
 from labemf.acquisition.journal_file import JournalInUse
 from labemf.errors import InputError
-from labemf.live import presence, states, telling
+from labemf.live import states, telling
 from labemf.live.orders import Order, Reply, send
 from labemf.live.states import RunStatus, State
 from labemf.runs.amendments import amendment_for
@@ -22,12 +22,6 @@ def status(folder: str | Path) -> RunStatus:
         return published
     with Journal.open(Path(folder)) as journal:
         return status_at_rest(JournalReadings(journal))
-
-
-def live_runs() -> list[RunStatus]:
-    """Those of this user, on this computer."""
-    found = map(states.published, presence.live_folders())
-    return [one for one in found if one and one.is_live]
 
 
 def tell(
