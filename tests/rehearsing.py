@@ -5,7 +5,7 @@ from pathlib import Path
 
 from labemf.acquisition import Controls
 from labemf.bench.simulated import Simulation
-from labemf.runs.rehearsal import simulated_bench
+from labemf.runs.rehearsal import plan_rehearsal, simulated_bench
 from labemf.runs.starting import load_protocol, new_run
 
 DEMO = (Path(__file__).parents[1] / "protocols" / "nacl-nano3.toml").read_text(encoding="utf-8")
@@ -28,8 +28,8 @@ def write(folder, text=SHORT, name="protocol.toml", **changes):
 
 
 def simulated(protocol="nacl-nano3", **settings):
-    planned = load_protocol(protocol)
-    return simulated_bench(planned.protocol, planned.plan, Simulation(**settings))
+    planned, simulation = plan_rehearsal(protocol, Simulation(**settings))
+    return simulated_bench(planned.protocol, planned.plan, simulation)
 
 
 @contextmanager

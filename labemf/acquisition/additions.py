@@ -6,6 +6,7 @@ from labemf.acquisition import events
 from labemf.acquisition.dosers import check_counter
 from labemf.acquisition.evidence import SMALLEST_REST_ML, record_end, settle
 from labemf.acquisition.liquids import ask_about, counter_mL, note_counters, weight_g
+from labemf.acquisition.pumping import deliver
 from labemf.acquisition.recovery import patiently
 from labemf.acquisition.run import Run
 from labemf.acquisition.witness import look_at_cell
@@ -17,8 +18,6 @@ from labemf.errors import RunStopped
 from labemf.protocol import Add
 from labemf.protocol.contents import Unit
 
-_POLL_S, _POLL_S_PER_ML, _LONGEST_POLL_S = 1.0, 0.1, 5.0
-_SLOWEST_ML_PER_MIN, _LONGEST_REFILLS_S = 0.5, 300.0
 _MOST_IDLE_TRIES = 5
 _BRIM = 1.002  # of the cell's volume, which the rounding of a plan's amounts may pass
 _BY_HAND = DoserEntry.model_validate({"driver": "manual", "amounts_in": "g"})
@@ -28,7 +27,7 @@ def add(run: Run, step: Add) -> None:
     """One go. If it falls short, the step is not over, and the loop comes back for the rest."""
     progress, station, entry = run.progress, None, _BY_HAND
     if not step.stock.is_solid:
-        index = run.bench.doser_for(step.stock.name)
+        index = run.equipment.doser_of(step)
         station, entry = run.bench.dosers[index], run.bench.file.doser[index]
     if progress.in_flight:
         settle(run, step, station)
@@ -63,7 +62,8 @@ def _see_to_reservoir(run: Run, step: Add, holds_mL: float, volume_mL: float) ->
     if run.progress.drawn_mL.get(name, 0) + volume_mL > holds_mL + 1e-6:
         if not run.progress.just_resumed:
             raise RunStopped(f"The doser has too little {name} left for {volume_mL:g} mL.")
-        ask_about(run, step.stock, "prime", f"Refill the doser with {name}.")
+        text = f"Refill the doser with {name}."
+        ask_about(run, step.stock, "prime", text, doser=run.equipment.doser_of(step))
         run.record(events.Refilled)
         note_counters(run)
 
@@ -86,12 +86,7 @@ def _dose(run: Run, step: Add, station: Station[Doser], volume_mL: float) -> Non
         doser=station.role,
     )
     try:
-        with station.in_use() as doser:
-            slowest_mL_per_min = min(_SLOWEST_ML_PER_MIN, doser.rate_mL_per_min / 2)
-            deadline_s = run.time_s + 60 * volume_mL / slowest_mL_per_min + _LONGEST_REFILLS_S
-            doser.start(volume_mL)
-            while not doser.finished() and run.time_s < deadline_s:
-                run.wait(min(_POLL_S + _POLL_S_PER_ML * volume_mL, _LONGEST_POLL_S))
+        deliver(run, station, volume_mL)
     except BenchFault as fault:
         run.note_fault(station.role, str(fault))
     except (RunStopped, KeyboardInterrupt):

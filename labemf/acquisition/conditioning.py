@@ -6,7 +6,7 @@ from labemf.acquisition.recovery import patiently
 from labemf.acquisition.run import Run
 from labemf.bench import Prompt
 from labemf.errors import RunStopped
-from labemf.protocol import Soak, Thermostat
+from labemf.protocol import Drain, Soak, Thermostat
 
 _BATH_EVERY_S, _BATH_STEADY_S, _BATH_AT_MOST_S = 10.0, 180.0, 4 * 3600.0
 
@@ -37,6 +37,10 @@ def thermostat(run: Run, step: Thermostat) -> None:
 def await_bath(run: Run) -> None:
     """Until it has stayed within tolerance for a while. A bath set by hand has been waited for."""
     aim_C, bath = run.progress.bath_C, run.bench.bath
+    if bath is None and run.progress.fillings and _dosers_filled(run):
+        within = f"{run.rule.temperature_tolerance_C:g} °C of {aim_C:g} °C"
+        text = f"Wait until the bath is within {within}."
+        ask(run, Prompt("thermostat", text, aim_C, "°C", confirm_only=True))
     began_s = last_off_s = run.time_s
     while bath and aim_C is not None and run.time_s - last_off_s < _BATH_STEADY_S:
         run.wait(_BATH_EVERY_S)
@@ -50,3 +54,8 @@ def await_bath(run: Run) -> None:
                 f"{aim_C:g} °C. Check its heating and cooling."
             )
     run.record(events.BathReady)
+
+
+def _dosers_filled(run: Run) -> bool:
+    """Whereas a person who fills the cell is told to wait for the bath."""
+    return isinstance(run.progress.plan.steps[run.progress.fillings[-1].step], Drain)

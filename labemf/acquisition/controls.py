@@ -1,6 +1,7 @@
 """The operator's buttons. Any thread may press them, and the run heeds them when it next waits."""
 
 import math
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ from labemf.errors import RunStopped
 
 Order = Literal["accept now", "wait longer", "measure again"]
 LONGER_S = 600.0
+_PRESSED_TWICE_S = 3.0
 BY_THE_OPERATOR = "Stopped by the operator."
 
 
@@ -44,6 +46,7 @@ class Controls:
         self.question: Question | None = None
         """The prompt that stands, while another process may answer it."""
         self._winding_down = False
+        self._last_stop_s = self._stops_count_from_s = -math.inf
 
     def run_errands(self) -> None:
         """Call this on the run's own thread."""
@@ -55,6 +58,7 @@ class Controls:
 
     def stop_because(self, reason: str) -> None:
         """The first reason that is given goes into the journal."""
+        self._last_stop_s = time.monotonic()
         if not self.stopping:
             self.stop_reason, self.stopping = reason, True
 
@@ -74,9 +78,18 @@ class Controls:
         self._orders.clear()
 
     def raise_if_stopping(self) -> None:
-        if self.stopping:
+        if self.stopping and self._last_stop_s >= self._stops_count_from_s:
             self._winding_down = True
             raise RunStopped(self.stop_reason)
+
+    @contextmanager
+    def despite_a_stop(self) -> Iterator[None]:
+        """Within this, only a new stop breaks off a wait, and not one that was pressed twice."""
+        self._stops_count_from_s = time.monotonic() + _PRESSED_TWICE_S
+        try:
+            yield
+        finally:
+            self._stops_count_from_s = -math.inf
 
     @contextmanager
     def winding_down(self) -> Iterator[None]:

@@ -12,6 +12,7 @@ from labemf.bench.roles import Doser
 from labemf.bench.station import Station
 from labemf.errors import RunStopped
 from labemf.protocol import Add, Stock
+from labemf.protocol.priming import loads_after
 
 _SAME_ML = 0.015  # a counter's last digit is 0.01 mL at worst
 _CHECK_PORTS = "Check which burette is at which port, and resume with --bench if they have moved."
@@ -42,7 +43,10 @@ def check_counter(run: Run, doser: Station[Doser]) -> bool:
         for role, its_mL in known.items():
             if now_mL and _same(now_mL, its_mL):
                 raise RunStopped(f"{doser}: has the counter of the {role}. {_CHECK_PORTS}")
-        _ask_where_it_went(run, doser, now_mL, known_mL)
+        if run.progress.exchange:
+            run.record(events.Abandoned, cause="amount")
+        else:
+            _ask_where_it_went(run, doser, now_mL, known_mL)
     note_counter(run, doser, now_mL if agrees else counter_mL(run, doser))
     return agrees
 
@@ -78,10 +82,12 @@ def _ask_where_it_went(run: Run, doser: Station[Doser], now_mL: float, known_mL:
 
 
 def _stock_in(run: Run, doser: Station[Doser]) -> Stock | None:
-    """The one that it adds next, or else the one that it added last."""
+    """The one that it was primed with, or that it adds next, or else the one that it added last."""
     steps, now = run.progress.plan.steps, run.progress.step
+    for index, stock in loads_after(steps[:now]).items():
+        if index is not None and run.bench.dosers[index] is doser:
+            return stock
     in_order = (*steps[now:], *reversed(steps[:now]))
-    stocks = (step.stock for step in in_order if isinstance(step, Add) and not step.stock.is_solid)
-    return next(
-        (one for one in stocks if run.bench.dosers[run.bench.doser_for(one.name)] is doser), None
-    )
+    doses = (step for step in in_order if isinstance(step, Add) and not step.stock.is_solid)
+    own = (dose for dose in doses if run.bench.dosers[run.equipment.doser_of(dose)] is doser)
+    return next((dose.stock for dose in own), None)

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from labemf.acquisition import events, log
 from labemf.acquisition.controls import BY_THE_OPERATOR
+from labemf.acquisition.covering import cover_electrodes
 from labemf.acquisition.run import Run
 from labemf.errors import RunStopped
 
@@ -17,7 +18,7 @@ def end(run: Run, cause: BaseException | None) -> str | None:
     The most urgent comes first, since Windows gives a closing console only a few seconds.
     """
     with run.controls.winding_down():
-        if run.progress.in_flight:  # liquid may still be flowing
+        if run.progress.in_flight or run.progress.exchange:  # liquid may still be flowing
             run.bench.stop_dosers()
         reason = None if cause is None else _reason(run, cause)
         if reason:
@@ -25,6 +26,8 @@ def end(run: Run, cause: BaseException | None) -> str | None:
                 run.record(events.Stopped, reason=reason)
         ending = reason or f"The run in {run.journal.folder} is complete."
         run.bench.notify(ending)
+        with _whatever_happens(run), run.controls.despite_a_stop():
+            cover_electrodes(run)
         for failure in run.bench.make_safe():
             run.bench.notify(failure)
             with _whatever_happens(run):

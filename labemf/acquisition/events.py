@@ -55,6 +55,57 @@ class Filled(Record):
 
 
 @dataclass(frozen=True)
+class DrainBegun(Record):
+    """Written before the drain moves. Until `Drained`, any part of the liquid may be left."""
+
+
+@dataclass(frozen=True)
+class Drained(Record):
+    """The cell was seen to be empty, but for the step's residual."""
+
+    waste_mL: float
+    """At most this much went into the waste bottle."""
+    rinse_again: bool = False
+    """Whether the rinse that has just gone out is to be made once more."""
+
+
+@dataclass(frozen=True)
+class Blocked(Record):
+    """The drain has run, and the electrodes are still in the liquid."""
+
+    suspects: tuple[int, ...] = ()
+    """The steps of the points that a drain which had begun to fail would have spoilt."""
+
+
+@dataclass(frozen=True)
+class Immersed(Record):
+    """The dosers have filled the cell, and the electrodes are in the liquid."""
+
+
+@dataclass(frozen=True)
+class Abandoned(Record):
+    """What the dosers have put into the cell is in doubt. It is drained and filled afresh."""
+
+    cause: Literal["amount", "more liquid", "still bare", "blocked"]
+
+
+@dataclass(frozen=True)
+class Covered(Record):
+    """Written before a liquid goes in only to keep the electrodes wet. It is drained again."""
+
+    stock: Stock
+    volume_mL: float
+    doser: str
+
+
+@dataclass(frozen=True)
+class Restocked(Record):
+    """Every reservoir is full, and the waste bottle is empty."""
+
+    planned: bool = True
+
+
+@dataclass(frozen=True)
 class AdditionBegun(Record):
     """Written before anything moves, with the doser's counter and the balance's reading."""
 
@@ -210,6 +261,8 @@ class Replanned(Record):
     """The steps of the points that the new ones replace, and that are left out of the fits."""
     protocol_text: str = ""
     """Of an extension: the file that its series came from."""
+    own_repeat: tuple[int, str] | None = None
+    """The group and the half-curve, if the run repeats that by itself."""
 
 
 @dataclass(frozen=True)

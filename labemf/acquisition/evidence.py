@@ -39,6 +39,9 @@ def settle(run: Run, step: Add, doser: Station[Doser] | None, may_ask: bool = Tr
         amount, unit, by = weighed_g, "g", "balance"
     elif counted_mL is not None:
         amount, unit, by = counted_mL, "mL", "counter"
+    elif run.progress.exchange:
+        run.record(events.Abandoned, cause="amount")
+        return
     elif may_ask:
         amount, unit, by = _recalled(run, step, meant, begun.unit), begun.unit, "operator"
         now_mL = counter_mL(run, doser) if doser else None  # the operator may have primed it

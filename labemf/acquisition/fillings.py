@@ -28,15 +28,22 @@ class Pour:
 
 @dataclass(eq=False)
 class Filling:
-    """All that went in between two emptyings. The first pour is the filling itself."""
+    """All that went in between two emptyings. A rinse is one too."""
 
     number: int
     """From 1."""
+    step: int
+    """At which the cell was emptied for it."""
     pours: list[Pour] = field(default_factory=list)
+    left: Contents = field(default_factory=Contents)
+    """Of the one before."""
+    by_drain: bool = False
+    """Whether it was the drain that emptied the cell, rather than a person."""
 
     def contents(self, count: int | None = None) -> Contents:
         """After that many of its pours, or after all of them."""
-        return Contents(tuple((pour.stock, pour.amount_in("mL")) for pour in self.pours[:count]))
+        own = ((pour.stock, pour.amount_in("mL")) for pour in self.pours[:count])
+        return Contents((*self.left.pours, *own), self.left.left_over)
 
     def at_step(self, step: int) -> list[Pour]:
         """An addition that was cut short has several."""

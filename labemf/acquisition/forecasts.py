@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from labemf.acquisition.progress import Progress
-from labemf.bench import Bench
-from labemf.protocol import Add, Equilibrium, Fill, Measure, Prime, Step, Thermostat
+from labemf.protocol import Equilibrium, Equipment, Measure, Step, Thermostat
 from labemf.protocol.outlook import expected_s
 
 
@@ -32,41 +31,23 @@ class Forecast:
         return max(0.0, self.made_s + self.in_hand_s - now_s)
 
 
-def forecast(progress: Progress, rule: Equilibrium, bench: Bench, now_s: float) -> Forecast:
+def forecast(progress: Progress, rule: Equilibrium, equipment: Equipment, now_s: float) -> Forecast:
     """From the plan, and from the waits so far."""
-    in_hand_s, *later_s = _durations_s(progress, rule)
+    in_hand_s, *later_s = _durations_s(progress, rule, equipment)
     later = enumerate(progress.plan.steps[progress.step + 1 :])
-    visit = next((index for index, step in later if _needs_operator(step, bench)), None)
+    visit = next((index for index, step in later if equipment.needs_operator(step)), None)
     return Forecast(now_s, in_hand_s, sum(later_s), None if visit is None else sum(later_s[:visit]))
 
 
-def _needs_operator(step: Step, bench: Bench) -> bool:
-    file = bench.file
-    match step:
-        case Fill():
-            return True
-        case Thermostat():
-            return file.bath.manual
-        case Prime(stock):
-            doser = file.doser[bench.doser_for(stock.name)]
-            return doser.stock is None and not doser.manual
-        case Add(stock):
-            by_hand = stock.is_solid or file.doser[bench.doser_for(stock.name)].manual
-            return by_hand or bool(file.balance and file.balance.manual)
-        case Measure():
-            return file.voltmeter.manual or bool(file.monitor and file.monitor.manual)
-    return False
-
-
-def _durations_s(progress: Progress, rule: Equilibrium) -> list[float]:
+def _durations_s(progress: Progress, rule: Equilibrium, equipment: Equipment) -> list[float]:
     """Of each step that is left. The plan's estimate of a wait counts as one more point so far."""
     waits_s = [one.record.wait_s for one in progress.measured.values()]
     waited_s = sum(waits_s)
 
     def of(step: Step) -> float:
         if isinstance(step, Measure):
-            return (waited_s + expected_s(step, rule)) / (len(waits_s) + 1)
-        return expected_s(step, rule)
+            return (waited_s + expected_s(step, rule, equipment)) / (len(waits_s) + 1)
+        return expected_s(step, rule, equipment)
 
     steps = progress.plan.steps
     durations = [of(step) for step in steps[progress.step :]]

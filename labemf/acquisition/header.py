@@ -1,9 +1,9 @@
 """What a journal begins with."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from labemf.protocol import Plan
+from labemf.protocol import Equipment, Plan
 from labemf.thermo import Parameter
 
 
@@ -22,3 +22,5 @@ class Header:
     """The user's, on top of the Pitzer model's."""
     simulation: dict[str, Any] | None = None
     """Its settings, if it lived in the run's own process."""
+    equipment: Equipment = field(default_factory=Equipment)
+    """Of the bench that the plan is for. Release 0.1.0 planned for one burette."""

@@ -14,13 +14,13 @@ from labemf.protocol import Fill, Prime, Stock
 
 
 def prime(run: Run, step: Prime) -> None:
-    entry = run.bench.file.doser[run.bench.doser_for(step.stock.name)]
-    if entry.stock is None and not entry.manual:
+    """Unless the doser always holds that stock, or is a person."""
+    if run.equipment.needs_operator(step):
         text = (
-            "Take the burette's tip out of the cell. Rinse and prime the burette with "
+            f"Take the tip of {step.burette} out of the cell. Rinse and prime it with "
             f"{step.stock.name}, leaving no bubbles, and put the tip back."
         )
-        ask_about(run, step.stock, "prime", text)
+        ask_about(run, step.stock, "prime", text, doser=run.equipment.doser_of(step))
         run.record(events.Refilled)
         note_counters(run)
     run.record(events.Prepared)

@@ -6,14 +6,24 @@ from labemf.acquisition.additions import add
 from labemf.acquisition.attending import MeasureAgain, hold_while_paused
 from labemf.acquisition.conditioning import await_bath, soak, thermostat
 from labemf.acquisition.dosers import check_counter, replacement
+from labemf.acquisition.draining import (
+    confirm_filling,
+    drain,
+    look_after_a_stop,
+    restock_after_failure,
+)
 from labemf.acquisition.endings import end, warn_of_failed_notices
 from labemf.acquisition.liquids import fill, prime
 from labemf.acquisition.measuring import measure
 from labemf.acquisition.prospects import decide_on_unsettled
+from labemf.acquisition.repeating import repeat_if_failed
 from labemf.acquisition.run import Run
 from labemf.acquisition.signals import signals_stop_the_run
+from labemf.acquisition.supplies import restock
 from labemf.bench import BenchFault
-from labemf.protocol import Add, Fill, Measure, Prime, Soak, Thermostat
+from labemf.protocol import Add, Drain, Fill, Measure, Prime, Restock, Soak, Thermostat
+from labemf.protocol.exchanges import in_exchange
+from labemf.protocol.steps import begins_filling
 
 
 def carry_out(run: Run) -> str | None:
@@ -28,9 +38,11 @@ def carry_out(run: Run) -> str | None:
     with signals_stop_the_run(run.controls, lambda: run.bench.at_a_prompt):
         try:
             _connect(run)
-            while not run.progress.complete:
+            repeat_if_failed(run)
+            while not run.progress.complete or run.progress.exchange:
                 with run.step():
                     _next_step(run)
+                repeat_if_failed(run)
         except (Exception, KeyboardInterrupt) as cause:
             return end(run, cause)
         except BaseException as cause:  # such as sys.exit(), which is meant for the whole program
@@ -42,8 +54,11 @@ def carry_out(run: Run) -> str | None:
 def _next_step(run: Run) -> None:
     run.wait(0)
     run.show()
+    if run.progress.exchange and _see_to_exchange(run):
+        return
     try:
-        hold_while_paused(run)
+        if not run.progress.exchange:  # a pause waits until the electrodes are covered
+            hold_while_paused(run)
         if run.progress.awaits_bath:
             await_bath(run)
         if run.progress.unsettled_in_a_row >= run.rule.max_unsettled and not run.progress.in_flight:
@@ -53,6 +68,11 @@ def _next_step(run: Run) -> None:
                 thermostat(run, step)
             case Prime():
                 prime(run, step)
+            case Restock():
+                restock(run)
+                run.record(events.Prepared)
+            case Drain():
+                drain(run, step)
             case Fill():
                 fill(run, step)
             case Soak():
@@ -65,6 +85,22 @@ def _next_step(run: Run) -> None:
         run.controls.forget_orders()
         points = run.progress.points
         run.record(events.Repeated, point=len(points), E_mV=points[-1].E_mV)
+
+
+def _see_to_exchange(run: Run) -> bool:
+    """What comes between its steps. Returns whether there was any such thing."""
+    progress, step = run.progress, run.progress.step_in_hand
+    assert progress.exchange is not None
+    is_at_start = progress.step == progress.exchange.start
+    if progress.filling_failed:
+        restock_after_failure(run)
+    elif not is_at_start and (not in_exchange(step) or (step and begins_filling(step))):
+        confirm_filling(run)
+    elif run.cell_unseen and not is_at_start and not progress.in_flight:
+        look_after_a_stop(run)
+    else:
+        return False
+    return True
 
 
 def _connect(run: Run) -> None:

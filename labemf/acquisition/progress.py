@@ -5,8 +5,22 @@ from itertools import takewhile
 from typing import Any
 
 from labemf.acquisition import events
+from labemf.acquisition.exchange import Exchange
 from labemf.acquisition.fillings import Filling, Measured, Pour
-from labemf.protocol import Add, Contents, Fill, Measure, Plan, Prime, Step, Stock, Thermostat
+from labemf.protocol import (
+    Add,
+    Contents,
+    Drain,
+    Fill,
+    Measure,
+    Plan,
+    Prime,
+    Restock,
+    Step,
+    Stock,
+    Thermostat,
+)
+from labemf.protocol.exchanges import prepares_filling
 
 
 class Progress:
@@ -22,6 +36,16 @@ class Progress:
         self.measured: dict[int, Measured] = {}
         """By step, in the order of the points."""
         self.in_flight: events.AdditionBegun | None = None
+        self.exchange: Exchange | None = None
+        """While the dosers change the cell's solution, and the electrodes may be bare."""
+        self.contents_known = False
+        """Whether nothing has cast doubt on what the journal has in the cell."""
+        self.covered = self.filling_failed = False
+        """Whether a liquid went in to keep the electrodes wet, and whether a filling did not."""
+        self.wasted_mL = 0.0
+        """Since the waste bottle was emptied."""
+        self.own_repeats: set[tuple[int, str]] = set()
+        """The groups and half-curves that the run has repeated by itself."""
         self.surplus_mL: dict[str, float] = {}
         """By stock, what is in the cell ahead of the plan."""
         self.surplus_steps: set[int] = set()
@@ -91,13 +115,19 @@ class Progress:
     @property
     def awaits_bath(self) -> bool:
         """Whether the operator has done all that can be done until the bath is ready."""
-        return self.bath_pending and not isinstance(self.step_in_hand, Prime | Fill)
+        return self.bath_pending and not (self.exchange or prepares_filling(self.step_in_hand))
+
+    @property
+    def suspects(self) -> tuple[int, ...]:
+        """The steps of the points that are in doubt, until the operator has looked into it."""
+        doubt = self.doubt or (self.exchange.blocked if self.exchange else None)
+        return doubt.suspects if doubt else ()
 
     @property
     def can_repeat(self) -> bool:
         """Whether the cell is still as it was for the last point."""
         untouched = self._as_for_last_point and not self.in_flight
-        return untouched and isinstance(self.step_in_hand, Prime | Fill | Add)
+        return untouched and isinstance(self.step_in_hand, Prime | Restock | Drain | Fill | Add)
 
     def pours_at(self, step: int) -> list[Pour]:
         """What went into the cell at that step."""
@@ -111,22 +141,66 @@ class Progress:
 
     def operators_steps(self, first: int) -> list[Step]:
         """The priming and filling that follow one another from that step on."""
-        return list(takewhile(lambda step: isinstance(step, Prime | Fill), self.plan.steps[first:]))
+        return list(takewhile(prepares_filling, self.plan.steps[first:]))
 
     def apply(self, record: events.Record) -> None:
         """Take in the next record."""
         self.amendments += isinstance(record, events.Corrected | events.Excluded | events.Adjusted)
+        step = self.step_in_hand
         self._apply_to_cell(record)
         self._apply_to_points(record)
         self._apply_to_bench(record)
         self._apply_to_plan(record)
+        self._apply_to_exchange(record, step)
+
+    def _apply_to_exchange(self, record: events.Record, step: Step | None) -> None:
+        """`step` is the one that was in hand."""
+        is_drain = isinstance(record, events.DrainBegun | events.Drained)
+        if is_drain and self.exchange is None:
+            old = self.contents.molality if self.contents_known and self.fillings else None
+            self.exchange = Exchange(record.step, old)
+        if (exchange := self.exchange) is None:
+            return
+        match record:
+            case events.DrainBegun():
+                exchange.draining, self._as_for_last_point = True, False
+            case events.Drained(waste_mL=waste_mL):
+                exchange.draining, exchange.blocked, self.covered = False, None, False
+                exchange.drainings += 1
+                self.wasted_mL += waste_mL
+            case events.Blocked():
+                exchange.blocked = record
+            case events.Immersed():
+                self.exchange, self.contents_known = None, True
+            case events.Abandoned(cause=cause):
+                exchange.blocked, self.filling_failed = None, cause == "still bare"
+                self._start_over(exchange, step)
+            case events.Covered(stock=stock, volume_mL=volume_mL, doser=doser):
+                self.drawn_mL[stock.name] = self.drawn_mL.get(stock.name, 0) + volume_mL
+                self.counters_mL.pop(doser, None)
+                self.covered = True
+                self._start_over(exchange, step)
+
+    def _start_over(self, exchange: Exchange, step: Step | None) -> None:
+        if self.in_flight and isinstance(step, Add):
+            name = step.stock.name
+            self.drawn_mL[name] = self.drawn_mL.get(name, 0) + self.in_flight.volume_mL
+            self.counters_mL.pop(self.in_flight.doser or "", None)
+        self.step, self.in_flight, self.contents_known = exchange.start, None, False
+        exchange.old, exchange.drainings = None, 0
 
     def _apply_to_cell(self, record: events.Record) -> None:
         match record, self.step_in_hand:
             case events.Filled(volume_mL=volume_mL), Fill(stock):
-                self.fillings.append(Filling(len(self.fillings) + 1))
-                self.surplus_mL = {}
+                self.fillings.append(Filling(len(self.fillings) + 1, record.step))
+                self.surplus_mL, self.contents_known = {}, True
                 self._pour(Pour(record.step, record.time_s, stock, volume_mL, "mL", "operator"))
+            case events.Drained(), Drain(residual_mL=residual_mL, by_hand=by_hand):
+                left = self.contents.drained_to(residual_mL)
+                self.fillings.append(
+                    Filling(len(self.fillings) + 1, record.step, [], left, not by_hand)
+                )
+                self.surplus_mL, self._as_for_last_point = {}, False
             case events.AdditionBegun() as begun, _:
                 self.in_flight = begun
             case events.AdditionEnded() as ended, Add() as step:
@@ -175,7 +249,7 @@ class Progress:
         self._as_for_last_point = self.vouched = False
 
     def _filling_at(self, step: int) -> Filling | None:
-        return next((one for one in reversed(self.fillings) if one.pours[0].step <= step), None)
+        return next((one for one in reversed(self.fillings) if one.step <= step), None)
 
     def _apply_to_points(self, record: events.Record) -> None:
         match record:
@@ -192,7 +266,7 @@ class Progress:
                 if superseded or record.first == self.step:
                     self.doubt = None
             case events.Doubted():
-                self.doubt = record
+                self.doubt, self.contents_known = record, False
             case events.Vouched():
                 self.doubt, self.vouched = None, True
             case events.Hindered():
@@ -226,6 +300,8 @@ class Progress:
             case events.Refilled(), Add(stock) | Prime(stock):
                 self.drawn_mL[stock.name] = 0.0
                 self.counters_mL.clear()  # priming moves a counter
+            case events.Restocked(), _:
+                self.drawn_mL, self.wasted_mL, self.filling_failed = {}, 0.0, False
             case events.Prepared(bath_pending=pending), Thermostat():
                 self.bath_pending, self._as_for_last_point = pending, False
             case events.BathReady(), _:
@@ -244,7 +320,10 @@ class Progress:
 
     def _apply_to_plan(self, record: events.Record) -> None:
         match record:
-            case events.Filled() | events.Point() | events.Prepared():
+            case events.Drained(rinse_again=True):
+                steps, step = self.plan.steps, self.step
+                self.step = 1 + max(n for n in range(step) if isinstance(steps[n], Drain))
+            case events.Filled() | events.Drained() | events.Point() | events.Prepared():
                 self.step += 1
             case events.AdditionEnded(complete=True):
                 self.step += 1
@@ -254,6 +333,8 @@ class Progress:
             case events.Adjusted(key=key, new=new):
                 self.adjusted[key], self.unsettled_in_a_row = new, 0
             case events.Replanned(first=first, dropped=dropped, steps=new):
+                if record.own_repeat:
+                    self.own_repeats.add(record.own_repeat)
                 if record.change == "extend":
                     self.as_written += new
                 steps = self.plan.steps

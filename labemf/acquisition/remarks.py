@@ -2,6 +2,16 @@
 
 from labemf.acquisition import events
 
+BLOCKED = (
+    "The drain has run, but the electrodes are still in a liquid, so nothing more is added. "
+    "The drain may be blocked, its tube out of the cell, or the waste bottle full."
+)
+_ABANDONED = {
+    "amount": "it is not known how much a doser delivered",
+    "more liquid": "it held more liquid than the journal has",
+    "still bare": "the electrodes were not covered",
+    "blocked": "the drain had been blocked",
+}
 _HINDRANCES = {
     "noise": "The potential is too noisy to show whether it meets the drift limit. "
     "Check the shielding, the earthing and the stirrer.",
@@ -23,6 +33,10 @@ def warning_in(event: events.Event) -> str | None:
                 f"Step {event.step + 1}: the operator found the cell to be as planned. "
                 "The rest of that filling rests on this."
             )
+        case events.Blocked():
+            return f"Step {event.step + 1}: {BLOCKED}"
+        case events.Abandoned(cause=cause):
+            return f"Step {event.step + 1}: the cell is filled afresh, since {_ABANDONED[cause]}."
         case events.Hindered():
             return of_hindrance(event)
         case events.Surplus(stock=stock, volume_mL=volume_mL):

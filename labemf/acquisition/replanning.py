@@ -8,26 +8,36 @@ from itertools import takewhile
 from labemf.acquisition import events
 from labemf.acquisition.progress import Progress
 from labemf.errors import InputError
-from labemf.protocol import Add, Fill, Measure, Plan, Prime, Soak, Step, Stock, Thermostat
+from labemf.protocol import Add, Measure, Plan, Prime, Restock, Soak, Step, Thermostat
+from labemf.protocol.exchanges import exchange_at
+from labemf.protocol.priming import Loads, counting_on_loads, loads_after, with_priming
+from labemf.protocol.steps import begins_filling
 
-_AROUND = Prime | Soak | Thermostat  # the steps that put nothing into the cell, and read nothing
+_AROUND = Prime | Restock | Soak | Thermostat  # which put nothing into the cell, and read nothing
 
 
 def redo_filling(
-    progress: Progress, time_s: float, from_step: int, reason: str
+    progress: Progress, time_s: float, from_step: int, reason: str, primes: bool = True
 ) -> events.Replanned:
-    """Go back to the filling of that step. Its points, and all since, give way to new ones."""
+    """Go back to the filling of that step. Its points, and all since, give way to new ones.
+
+    If it `primes`, every doser is rinsed and primed afresh, since one may hold the wrong stock.
+    """
     steps, now = progress.plan.steps, progress.step
-    start = max(index for index in range(from_step + 1) if isinstance(steps[index], Fill))
+    start = max(index for index in range(from_step + 1) if begins_filling(steps[index]))
     planned = (steps[index] for index in range(start, now) if index not in progress.surplus_steps)
-    again = [step for step in planned if not isinstance(step, _AROUND)]
+    again: list[Step] = [step for step in planned if not isinstance(step, _AROUND)]
+    if primes:
+        again = with_priming(again, then=counting_on_loads(steps[now:]))
+    else:
+        again = _primed(progress, again, now, now)
     return events.Replanned(
         time_s,
         now,
         change="redo",
         reason=reason,
         first=now,
-        steps=tuple(with_priming(again, then=_first_dosed(steps[now:]))),
+        steps=tuple(again),
         superseded=tuple(step for step in progress.measured if step >= start),
     )
 
@@ -65,12 +75,12 @@ def redo_half_curve(
     ):
         raise InputError("that half-curve is already waiting to be measured.")
     else:
-        fills = (index for index in range(first, len(steps)) if isinstance(steps[index], Fill))
+        fills = (index for index in range(first, len(steps)) if begins_filling(steps[index]))
         until = next(fills, len(steps))
-        while until > first and isinstance(steps[until - 1], Prime | Thermostat):
+        while until > first and isinstance(steps[until - 1], Prime | Restock | Thermostat):
             until -= 1
         first = until
-    again = with_priming(_as_written(progress, wanted), then=_first_dosed(steps[until:]))
+    again = _primed(progress, _as_written(progress, wanted), first, until)
     if _bath_C(steps[:first]) != wanted.temperature_C:
         again.insert(0, Thermostat(wanted.temperature_C))
     later_C, sets_its_own = (
@@ -106,7 +116,11 @@ def extend(
 
 
 def _first_open(progress: Progress) -> int:
-    """The first step that can still change. An addition that is under way goes to its end."""
+    """The first step that can still change. An addition or an exchange goes to its end."""
+    if (exchange := progress.exchange) and not (
+        exchange.blocked and exchange.start == progress.step
+    ):
+        return exchange_at(progress.plan.steps, exchange.start).stop
     return progress.step + (progress.in_flight is not None)
 
 
@@ -135,10 +149,12 @@ def _skipping(progress: Progress, time_s: float, reason: str, until: int) -> eve
         kept += [step for step in dropped if isinstance(step, Thermostat)][-1:]
         soaks = [step for step in dropped if isinstance(step, Soak)]
         if any(isinstance(step, Prime) for step in dropped):
-            kept += with_priming([], then=_first_dosed(steps[until:]))
+            kept += _primed(progress, [], first, until)
+        kept += [step for step in dropped if isinstance(step, Restock)][-1:]
         if soaks:  # the electrodes soak in the next filling instead
-            fill = next(i for i in range(until, len(steps)) if isinstance(steps[i], Fill))
-            kept, until = [*kept, *steps[until : fill + 1], *soaks], fill + 1
+            start = next(i for i in range(until, len(steps)) if begins_filling(steps[i]))
+            filled = exchange_at(steps, start).stop
+            kept, until = [*kept, *steps[until:filled], *soaks], filled
     return events.Replanned(
         time_s, progress.step, "skip", reason, first, until - first, tuple(kept)
     )
@@ -154,7 +170,11 @@ def _to_redo(progress: Progress, point: int | None) -> Measure:
         if not 1 <= point <= len(points):
             raise InputError(f"has no point {point}. It has {len(points)} so far.")
         return points[point - 1]
-    ahead = (s for s in progress.plan.steps[progress.step :] if isinstance(s, Fill | Measure))
+    ahead = (
+        s
+        for s in progress.plan.steps[progress.step :]
+        if isinstance(s, Measure) or begins_filling(s)
+    )
     if isinstance(in_hand := next(ahead, None), Measure):
         return in_hand
     if not points:
@@ -182,26 +202,11 @@ def _bath_C(steps: Sequence[Step]) -> float:
     return settings[-1] if settings else math.nan
 
 
-def with_priming(steps: Sequence[Step], then: Stock | None) -> list[Step]:
-    """With the burette primed afresh wherever its stock changes, and at the end for `then`."""
-    primed: list[Step] = []
-    in_burette, place = None, 0  # which is before the latest filling, if nothing was dosed since
-    for step in [*steps, *([Add(then, 0.0)] if then else [])]:
-        if isinstance(step, Fill):
-            place = len(primed)
-        if isinstance(step, Add) and not step.stock.is_solid:
-            if step.stock != in_burette:
-                primed.insert(place, Prime(in_burette := step.stock))
-            place = len(primed) + 1
-        primed.append(step)
-    return primed[:-1] if then else primed
+def _primed(progress: Progress, steps: Sequence[Step], first: int, until: int) -> list[Step]:
+    """For new steps in place of those from `first` to `until`, and for what follows them.
 
-
-def _first_dosed(steps: list[Step]) -> Stock | None:
-    """The stock that these steps expect to find in the burette, if they do not prime it."""
-    for step in steps:
-        if isinstance(step, Prime):
-            return None
-        if isinstance(step, Add) and not step.stock.is_solid:
-            return step.stock
-    return None
+    A bench with one burette has it primed afresh, since its operator is there anyway.
+    """
+    planned = progress.plan.steps
+    loaded: Loads = {n: stock for n, stock in loads_after(planned[:first]).items() if n is not None}
+    return with_priming(steps, counting_on_loads(planned[until:]), loaded)

@@ -7,10 +7,12 @@ from typing import Any
 
 from labemf.acquisition import events
 from labemf.acquisition.controls import Controls
+from labemf.acquisition.fillings import Measured
 from labemf.acquisition.forecasts import Forecast, forecast
 from labemf.acquisition.journal import Journal
 from labemf.acquisition.listeners import Listener, Listeners
 from labemf.acquisition.log import log_of
+from labemf.acquisition.outfit import equipment_of
 from labemf.acquisition.progress import Progress
 from labemf.bench import Bench, RealClock
 from labemf.bench.roles import sleep_until
@@ -21,7 +23,13 @@ from labemf.protocol import Equilibrium, Protocol, Thermostat
 
 _JOURNAL_PATIENCE_S, _PATIENCE_TO_STOP_S = 600.0, 2.0
 _OF_THE_STEP = (
-    events.Prepared | events.Filled | events.AdditionBegun | events.Point | events.Doubted
+    events.Prepared
+    | events.Filled
+    | events.DrainBegun
+    | events.Drained
+    | events.AdditionBegun
+    | events.Point
+    | events.Doubted
 )
 _CHANGING_THE_FORECAST = events.BathReady | events.Replanned | events.Adjusted
 
@@ -42,7 +50,10 @@ class Expectation:
 
 
 class Run:
-    """`expect` is given the bench time. Without it, the cell's response is not checked."""
+    """`expect` is given the bench time. Without it, the cell's response is not checked.
+
+    `review` is given the group of a titration that has ended, and tells what checks it fails.
+    """
 
     def __init__(
         self,
@@ -53,6 +64,7 @@ class Run:
         controls: Controls,
         progress: Progress | None = None,
         expect: Callable[[float], Expectation | None] = lambda _: None,
+        review: Callable[[int], str | None] = lambda _: None,
     ) -> None:
         self.protocol, self.bench, self.journal = protocol, bench, journal
         self.controls, self.log = controls, log_of(journal.folder)
@@ -60,12 +72,15 @@ class Run:
             listeners, self.log, warn=lambda text: self.record(events.Warned, text=text)
         )
         self.progress = progress or journal.progress()
+        self.equipment = equipment_of(bench.file)
         self.bench_text = journal.header.bench_text
-        self.expect = expect
+        self.expect, self.review = expect, review
+        self.reviewed: Measured | None = None
+        """The last point of the latest titration to be reviewed."""
         self.monitor_due_s = self.idle_sample_due_s = 0.0
         self.probe_offset_C = 0.0
         """What was taken off the latest temperature of a probe."""
-        self.cell_unseen = bool(self.progress.fillings)
+        self.cell_unseen = bool(self.progress.fillings or self.progress.exchange)
         """Whether the run was resumed, and nothing has shown since what is in the cell."""
         self.counted_at: dict[str, int] = {}
         """By role, a doser's number of connections when its counter was last compared."""
@@ -148,7 +163,7 @@ class Run:
             return
         if progress.awaits_bath:
             step = Thermostat(progress.bath_C or 0.0)
-        self._forecast = self._forecast or forecast(progress, self.rule, self.bench, now_s)
+        self._forecast = self._forecast or forecast(progress, self.rule, self.equipment, now_s)
         self.emit(
             events.Status(
                 time_s=now_s,

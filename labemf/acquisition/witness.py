@@ -8,6 +8,7 @@ from labemf.acquisition.corrections import amount_at, prompt_for
 from labemf.acquisition.liquids import note_counters
 from labemf.acquisition.recovery import patiently
 from labemf.acquisition.remarks import of_doubt
+from labemf.acquisition.repeating import repeat_unasked
 from labemf.acquisition.run import Expectation, Run
 from labemf.acquisition.sampling import samples
 from labemf.equilibrium.heading import Heading
@@ -67,6 +68,10 @@ def inquire(run: Run, expected: Expectation, E_mV: float) -> None:
         suspects=_suspects(run, expected, miss),
     )
     run.emit(doubt)
+    from_step = min([run.progress.step, *doubt.suspects])
+    unasked = replanning.redo_filling(run.progress, run.time_s, from_step, _REASON, primes=False)
+    if repeat_unasked(run, unasked):
+        return
     steps = list(dict.fromkeys(pour.step for pour in run.progress.pours_since_last_point()))
     choices = {key: words for key, words in _CHOICES.items() if steps or key != "amount"}
     cure = "Resume at a terminal to say what really went in"
@@ -76,7 +81,6 @@ def inquire(run: Run, expected: Expectation, E_mV: float) -> None:
             for step in steps:
                 _ask_for_amount(run, step)
         case "refill":
-            from_step = min([run.progress.step, *doubt.suspects])
             run.emit(replanning.redo_filling(run.progress, run.time_s, from_step, _REASON))
         case "as planned":
             run.record(events.Vouched)
@@ -84,9 +88,12 @@ def inquire(run: Run, expected: Expectation, E_mV: float) -> None:
 
 
 def _suspects(run: Run, expected: Expectation, miss: float) -> tuple[int, ...]:
-    """A narrow miss may have crept up over the whole filling. A wide one is the last step's."""
+    """A narrow miss may have crept up over the whole filling. A wide one is the last step's.
+
+    What a failing drain has left shows only as the additions go on, so it may be either.
+    """
     suspects, filling = set(expected.suspects), run.progress.fillings[-1]
-    if miss < _NARROW_MISS:
+    if miss < _NARROW_MISS or filling.by_drain:
         suspects |= {step for step, one in run.progress.measured.items() if one.filling is filling}
     return tuple(sorted(suspects))
 
@@ -96,6 +103,8 @@ def _likely_causes(run: Run, doubt: events.Doubted) -> str:
     seen_mV, expected_mV = doubt.E_mV - doubt.last_mV, doubt.expected_mV - doubt.last_mV
     if not new:
         causes = "more has gone in than this copy of the journal knows, or the cell was disturbed"
+    elif filling.by_drain:
+        causes = "an empty reservoir, a bubble, a drain that left too much, or the wrong stock"
     elif new[0] is filling.pours[0]:
         causes = "the cell was not emptied, or the wrong stock went in, or a bubble in the burette"
     elif new[-1].by == "operator" or new[-1].stock.is_solid:

@@ -1,5 +1,6 @@
 """How errors in making a solution move the ln a that the electrodes sense."""
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cache
@@ -16,7 +17,7 @@ from labemf.thermo.mixture import Mixture
 from labemf.thermo.species import CHARGES, dissolve
 
 STOCKS, ADDITIONS, EVAPORATION, CARRY_OVER = "stocks", "additions", "evaporation", "carry-over"
-SELECTIVITY = "selectivity"
+SELECTIVITY, MIXING, SMALL_DOSES = "selectivity", "mixing", "small doses"
 NEED_A_PREPARATION = (ADDITIONS, EVAPORATION, CARRY_OVER)
 # Some liquid is left at every refill, but not the same amount. These shares add in squares to one.
 _ALWAYS_LEFT, _SOMETIMES_LEFT = 0.8, 0.6
@@ -82,6 +83,11 @@ def _of_preparation(
         changes[STOCKS, portion.stock] = _towards({}, portion.molality, u_assay * share)
         poured = _towards(now, portion.molality, sizes.volumes * share)
         changes[ADDITIONS, (filling, portion.stock)] = poured
+        if portion.doses:
+            changes[MIXING, portion.stock] = _towards(now, portion.molality, sizes.dosers * share)
+            u_g = sizes.dose_mL * math.sqrt(portion.doses)  # a mL holds about a gram of solvent
+            scattered = _towards(now, portion.molality, u_g / solvent_g)
+            changes[SMALL_DOSES, (filling, portion.stock)] = scattered
     evaporated_g = sizes.evaporation_g_per_h * made.open_s / 3600
     changes[EVAPORATION, None] = _towards({}, now, evaporated_g / solvent_g)
     if made.before:

@@ -38,6 +38,8 @@ _KEYS = {
     TEMPERATURE: "temperature_C",
     composition.STOCKS: "stocks",
     composition.ADDITIONS: "volumes",
+    composition.MIXING: "dosers",
+    composition.SMALL_DOSES: "dose_mL",
     composition.EVAPORATION: "evaporation_g_per_h",
     composition.CARRY_OVER: "carry_over_mL",
     composition.SELECTIVITY: "selectivity",
@@ -212,7 +214,10 @@ def _sizes(
 ) -> list[Size]:
     found = []
     prepared = all(reading.preparation for reading in readings)
+    present = {effect.source for effect in errors.effects}
     for source, key in _KEYS.items():
+        if source in (composition.MIXING, composition.SMALL_DOSES) and source not in present:
+            continue
         value: float | None = getattr(sizes, key) * factors.get(source, 1)
         origin: Origin = "stated" if key in sizes.stated else "default"
         if source in factors or (source == OWN and readings[0].u_E_mV):

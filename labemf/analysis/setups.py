@@ -95,6 +95,8 @@ class Portion:
     molality: dict[str, float]
     solvent_g: float
     u_relative: float | None = None
+    doses: int = 0
+    """In how many it went in, if dosers mixed the solution from stocks and solvent."""
 
 
 @dataclass(frozen=True)
@@ -122,6 +124,7 @@ class Preparation:
                 "solvent_g": portion.solvent_g,
                 "u_relative": portion.u_relative,
             }
+            | ({"doses": portion.doses} if portion.doses else {})
             for portion in self.portions
         ]
         return {"portions": portions, "open_s": self.open_s, "before": self.before}

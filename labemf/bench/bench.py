@@ -43,15 +43,15 @@ class Bench:
         self.monitor: Station[Meter] | None = station("monitor", file.monitor)
         self.bath: Station[Bath] | None = station("bath", file.bath)
         self.balance: Station[Balance] | None = station("balance", file.balance)
+        self.drain: Station[Doser] | None = station("drain", file.drain)
         self.dosers: list[Station[Doser] | None] = [
             station(role_name("doser", n), entry) for n, entry in enumerate(file.doser)
         ]
 
     @property
     def stations(self) -> list[Station[Any]]:
-        return [
-            s for s in (self.voltmeter, self.monitor, self.bath, self.balance, *self.dosers) if s
-        ]
+        roles = (self.voltmeter, self.monitor, self.bath, self.balance, self.drain, *self.dosers)
+        return [station for station in roles if station]
 
     def doser_for(self, stock: str) -> int:
         """The index of the doser that always holds the stock, or else of one that holds any."""
@@ -79,7 +79,7 @@ class Bench:
 
     def stop_dosers(self) -> None:
         """At once. `make_safe` tries again, and reports a failure."""
-        for doser in filter(None, self.dosers):
+        for doser in filter(None, (*self.dosers, self.drain)):
             with suppress(Exception):
                 doser.make_safe()
 

@@ -45,6 +45,14 @@ def drivers_for(role: str) -> dict[str, type[drivers.Driver]]:
     return {name: driver for name, driver in (offered | _BUILT_IN).items() if driver.role == role}
 
 
+def usual_rate_mL_per_min(driver: str) -> float | None:
+    """At which a doser of that name works, unless its entry says otherwise."""
+    for kind in drivers_for("doser")[driver].__mro__:
+        if rate := inspect.signature(kind).parameters.get("rate_mL_per_min"):
+            return None if rate.default is rate.empty else float(rate.default)
+    return None
+
+
 def own_keys(driver: type[drivers.Driver]) -> dict[str, Any]:
     """A driver's keyword-only arguments are its keys in the bench file. By name, their types."""
     below_driver = driver.__mro__[: driver.__mro__.index(drivers.Driver)]

@@ -47,7 +47,9 @@ def examine(bench: Bench) -> list[dict[str, Any]]:
             report |= {"ok": False, "problem": str(fault)}
         reports.append(report)
     file = bench.file
-    entries = [(role, getattr(file, role)) for role in ("voltmeter", "monitor", "bath", "balance")]
+    entries = [
+        (role, getattr(file, role)) for role in ("voltmeter", "monitor", "bath", "balance", "drain")
+    ]
     entries += [(role_name("doser", n), entry) for n, entry in enumerate(file.doser)]
     reports += [{"role": r, "driver": "manual", "ok": True} for r, e in entries if e and e.manual]
     return reports

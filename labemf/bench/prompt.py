@@ -8,7 +8,17 @@ from labemf.errors import InputError
 from labemf.files.numbers import typed_number
 
 Job = Literal[
-    "thermostat", "prime", "fill", "add", "recall", "read", "thermometer", "weigh", "choose"
+    "thermostat",
+    "prime",
+    "fill",
+    "add",
+    "recall",
+    "read",
+    "thermometer",
+    "weigh",
+    "choose",
+    "restock",
+    "empty",
 ]
 
 _YES = ("", "y", "yes")
@@ -34,6 +44,8 @@ class Prompt:
     weighed: bool = False  # unless a number is typed, the balance will tell
     choices: dict[str, str] = field(default_factory=dict)
     """The words for each, by its key. The answer is its number, from 1. The last one is to stop."""
+    doser: int = 0
+    """The index of the one to be primed."""
 
     @property
     def takes_number(self) -> bool:

@@ -10,6 +10,8 @@ from labemf.bench.notices import find_program
 from labemf.errors import suggestion
 from labemf.files.toml import ONE_OR_MANY, Section, located, parse_toml, refuse_unknown
 
+_LEAST_DILUTION = 4
+
 
 class _Port(Section):
     """Each of these replaces the driver's default."""
@@ -88,6 +90,25 @@ class DoserEntry(Entry):
     stock: str | None = Field(None, title="Always holds", examples=["1 mol/kg NaNO3"])
     reservoir_mL: float | None = Field(None, gt=0)
     amounts_in: Literal["mL", "g"] = Field("mL", title="Typed amounts are in")
+    smallest_mL: float = Field(0.25, ge=0.01, le=50, title="Smallest accurate dose")
+
+
+class DrainEntry(Entry):
+    """A doser that is plumbed from the cell to waste."""
+
+    kind = "doser"
+
+    residual_mL: float = Field(1.0, ge=0.01, le=100, title="Stays in the cell")
+    rinse_mL: float | None = Field(None, gt=0, title="Each rinse")
+    waste_mL: float | None = Field(None, gt=0, title="The waste bottle holds")
+
+    @model_validator(mode="after")
+    def _rinse_dilutes(self) -> Self:
+        if self.rinse_mL is not None and self.rinse_mL < _LEAST_DILUTION * self.residual_mL:
+            raise ValueError(
+                f"rinse_mL must be at least {_LEAST_DILUTION} times residual_mL. Raise it."
+            )
+        return self
 
 
 class BalanceEntry(Entry):
@@ -119,13 +140,14 @@ class BenchFile(Section):
     monitor: MeterEntry | None = None
     bath: BathEntry
     doser: Annotated[list[DoserEntry], ONE_OR_MANY, Field(min_length=1)]
+    drain: DrainEntry | None = None
     balance: BalanceEntry | None = None
     notify: Notify | None = None
     simulation: Served | None = None
 
     @property
     def instruments(self) -> list[Entry]:
-        entries = (self.voltmeter, self.monitor, self.bath, self.balance, *self.doser)
+        entries = (self.voltmeter, self.monitor, self.bath, self.balance, self.drain, *self.doser)
         return [entry for entry in entries if entry and not entry.manual]
 
     @model_validator(mode="after")

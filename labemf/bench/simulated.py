@@ -12,9 +12,10 @@ from pydantic import TypeAdapter, ValidationError
 import labemf_sim as sim
 from labemf.bench.catalogue import MANUAL, drivers_for
 from labemf.bench.prompt import Prompt
+from labemf.bench.roles import role_name
 from labemf.errors import InputError
 from labemf.files.toml import located, refuse_unknown
-from labemf_sim import Chemistry, Liquid
+from labemf_sim import MOST_DOSERS, Chemistry, Liquid
 
 __all__ = ["Chemistry", "Liquid", "SimulatedBench", "Simulation"]
 
@@ -28,12 +29,17 @@ _KINDS = {
 _FIRST_CHANNEL = {"keithley-6517": 1, "keithley-2000": 101, "keithley-2700": 101}
 _GPIB_ADDRESS = 27
 _NAP_S = 0.05
+_QUICK_ML_PER_MIN = 100  # of a piston burette with a 50 mL cylinder
 _BY_VISA = ("keithley", "julabo")
 _OWN_KEYS = {"ne-1000": "diameter_mm = 38\n", "line-meter": 'query = "?"\nresolution_mV = 0.01\n'}
 
 
+def _unplugged(role: str, _name: str) -> str:
+    return f'address = "{role}"\n'
+
+
 @dataclasses.dataclass(frozen=True)
-class Simulation(sim.CellSettings):
+class Simulation(sim.CellSettings, sim.Plumbing):
     """The cell's settings, which instruments stand around it, and their chance of each fault."""
 
     seed: int = 0
@@ -50,6 +56,9 @@ class Simulation(sim.CellSettings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self.check_plumbing()
+        if self.layout == "automatic" and self.doser == MANUAL:
+            raise ValueError("an automatic bench needs motor dosers. Leave out doser=manual.")
         refuse_unknown(self.faults, sim.FAULT_KINDS)
         for name in ("doser_mL_per_min", "doser_filling_s"):
             if (value := getattr(self, name)) is not None and not value > 0:
@@ -59,6 +68,47 @@ class Simulation(sim.CellSettings):
             refuse_unknown(
                 [getattr(self, role)], known + ["none"] * (role in ("monitor", "balance"))
             )
+
+    @property
+    def depends_on_history(self) -> bool:
+        """As it does where a drain leaves something of each filling."""
+        return super().depends_on_history or self.layout == "automatic"
+
+    def file_text(self, scanned: int = 0, plug_in: Callable[[str, str], str] = _unplugged) -> str:
+        """Its bench file. `plug_in` is given a role and a driver, and returns their address."""
+        text = ""
+        for role, name in self._roles().items():
+            table = role.partition(" ")[0]
+            text += (
+                "[[doser]]\n" if table == "doser" and self.layout == "automatic" else f"[{table}]\n"
+            )
+            text += f'driver = "{name}"\n'
+            if name in sim.MAKERS:
+                text += self._keys(table, name, scanned) + plug_in(role, name)
+                text += f"timeout_s = {self.timeout_s}\n{_OWN_KEYS.get(name, '')}\n"
+        return text
+
+    def _roles(self) -> dict[str, str]:
+        roles = {role: getattr(self, role) for role in _KINDS if getattr(self, role) != "none"}
+        if self.layout == "automatic":
+            roles |= {role_name("doser", n): self.doser for n in range(self.dosers or MOST_DOSERS)}
+            roles |= {"drain": self.doser} if self.has_drain else {}
+        return roles
+
+    def _keys(self, table: str, name: str, scanned: int) -> str:
+        keys: dict[str, Any] = {}
+        if table == "voltmeter" and scanned and name in _FIRST_CHANNEL:
+            keys["channels"] = [_FIRST_CHANNEL[name] + n for n in range(scanned + 1)]
+        if table in ("doser", "drain"):
+            is_quick = self.layout == "automatic" and name == "titronic"
+            keys["rate_mL_per_min"] = self.doser_mL_per_min or (
+                _QUICK_ML_PER_MIN if is_quick else None
+            )
+        if table == "doser":
+            keys["reservoir_mL"] = self.reservoir_mL
+        if table == "drain":
+            keys |= {"residual_mL": self.residual_mL, "waste_mL": self.waste_mL}
+        return "".join(f"{key} = {value}\n" for key, value in keys.items() if value is not None)
 
     @classmethod
     def of(cls, settings: Mapping[str, Any], place: str) -> "Simulation":
@@ -79,6 +129,7 @@ class SimulatedBench:
     `scanned` is the number of further channels that the voltmeter reads.
     With `pty` the instruments are on pseudo-terminals. With `real_time` its clock is the real
     one, and replies take their time; that is for a run in another process.
+    `filling_mL` tells an automatic bench how deep the electrodes hang.
     """
 
     def __init__(
@@ -88,6 +139,7 @@ class SimulatedBench:
         scanned: int = 0,
         pty: bool = False,
         real_time: bool = False,
+        filling_mL: float = 200.0,
     ) -> None:
         self._pty, self._real_time = pty, real_time
         self.simulation = simulation
@@ -97,34 +149,29 @@ class SimulatedBench:
         self.on_addition: Callable[[float], None] = self.ledger.append
         self._rig = sim.Rig(chemistry, simulation, simulation.seed, lambda mL: self.on_addition(mL))
         self._rig.piston.filling_s = simulation.doser_filling_s
-        self.cell = self._rig.cell
+        if simulation.layout == "automatic":
+            self._rig.plumb(simulation, filling_mL)
+        self.cell, self.drain = self._rig.cell, self._rig.drain
         self._server = sim.Server(self._rig.clock if real_time else None)
         self.instruments: dict[str, sim.Instrument] = {}
         self.faults: dict[str, sim.Faults] = {}
-        self.file_text = ""
-        for role in _KINDS:
-            if (name := getattr(simulation, role)) != "none":
-                self.file_text += f'[{role}]\ndriver = "{name}"\n'
-            if name in sim.MAKERS:
-                self.instruments[role], self.faults[role] = self._rig.make(name, simulation.faults)
-                if role == "voltmeter" and scanned and name in _FIRST_CHANNEL:
-                    self.file_text += (
-                        f"channels = {[_FIRST_CHANNEL[name] + n for n in range(scanned + 1)]}\n"
-                    )
-                if role == "doser" and simulation.doser_mL_per_min:
-                    self.file_text += f"rate_mL_per_min = {simulation.doser_mL_per_min}\n"
-                self.file_text += self._plug_in(role, name)
-                self.file_text += f"timeout_s = {simulation.timeout_s}\n{_OWN_KEYS.get(name, '')}\n"
+        self.file_text = simulation.file_text(scanned, self._plug_in)
 
     def _plug_in(self, role: str, name: str) -> str:
-        """Returns the lines of a bench file that reach the instrument."""
+        """Make the instrument. Returns the lines of a bench file that reach it."""
+        rates, (table, _, number) = self.simulation.faults, role.partition(" ")
+        if number or role == "drain":
+            made = self._rig.make_doser(name, rates, int(number) - 1 if number else None)
+        else:
+            made = self._rig.make(name, rates)
+        self.instruments[role], self.faults[role] = made
         instrument, keys = self.instruments[role], ""
         if role == "voltmeter" and self.simulation.prologix:
             instrument = sim.Prologix({_GPIB_ADDRESS: instrument})
             keys = f"prologix = {_GPIB_ADDRESS}\n"
         served: sim.Instrument | sim.SlowLine = instrument
         if self._real_time:
-            baud_rate = drivers_for(_KINDS[role])[name].port.baud_rate
+            baud_rate = drivers_for(_KINDS.get(table, "doser"))[name].port.baud_rate
             integrates = name.startswith("keithley")
             served = sim.SlowLine(instrument, self._rig.clock, baud_rate, integrates)
         if self._pty:  # which refuses any other framing
@@ -165,14 +212,31 @@ class SimulatedBench:
         with self._server.paused():
             if keys := list(prompt.choices):
                 return keys.index(self._rig.choose(keys, prompt.molality, prompt.in_cell_mL)) + 1
-            done = self._rig.do(prompt.job, prompt.amount, prompt.unit, liquid, prompt.in_cell_mL)
+            done = self._rig.do(
+                prompt.job, prompt.amount, prompt.unit, liquid, prompt.in_cell_mL, prompt.doser
+            )
         return None if prompt.weighed else done
 
     def redo(self, prompt: Prompt, at_s: float) -> None:
         """Do again what was finished at that time, to bring a new cell to an old one's state."""
         with self._server.paused():
             self._rig.clock.advance(at_s - self.now_s())
-            self._rig.redo(prompt.job, prompt.amount, prompt.unit, _label(prompt))
+            self._rig.redo(prompt.job, prompt.amount, prompt.unit, _label(prompt), prompt.doser)
+
+    def dose_again(self, prompt: Prompt, at_s: float) -> None:
+        """Likewise, for an addition by the prompt's doser."""
+        with self._server.paused():
+            self._rig.clock.advance(at_s - self.now_s())
+            self._rig.deliver_from(prompt.doser, _label(prompt), prompt.amount or 0.0)
+
+    def drain_again(self, at_s: float) -> None:
+        """Likewise, for a draining. A blockage that it meets has been cleared since."""
+        assert self.drain is not None
+        with self._server.paused():
+            self._rig.clock.advance(at_s - self.now_s())
+            if self.drain.passes_mL < self.cell.volume_mL:
+                self.drain.clear()
+            self._rig.draw(self.cell.volume_mL)
 
 
 def _label(prompt: Prompt) -> Liquid:

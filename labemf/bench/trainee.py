@@ -19,7 +19,7 @@ class Trainee:
     def ask(self, prompt: Prompt, meanwhile: Callable[[], None]) -> float | None:
         if self.decides and prompt.job in ("choose", "recall"):
             return self.person.ask(prompt, meanwhile)
-        if prompt.job not in ("thermostat", "prime", "fill", "add"):
+        if prompt.job not in ("thermostat", "prime", "fill", "add", "restock", "empty"):
             return self.bench.ask(prompt, meanwhile)
         answer = self.person.ask(prompt, meanwhile)
         self.bench.ask(replace(prompt, amount=answer or prompt.amount), meanwhile)

@@ -33,8 +33,7 @@ def sim(
     if pty and sys.platform == "win32":
         raise InputError("labemf sim: Windows has no pseudo-terminals. Leave out --pty.")
     from labemf.files.text import read_text, write_bytes
-    from labemf.runs.rehearsal import simulated_bench
-    from labemf.runs.starting import load_protocol
+    from labemf.runs.rehearsal import plan_rehearsal, simulated_bench
 
     def note(volume_mL: float) -> None:
         if ledger:
@@ -43,7 +42,7 @@ def sim(
                     json_module.dumps({"volume_mL": volume_mL, "time_s": bench.now_s()}), file=file
                 )
 
-    planned, simulation = load_protocol(protocol), simulation_from(seed, sim_set)
+    planned, simulation = plan_rehearsal(protocol, simulation_from(seed, sim_set))
     with simulated_bench(
         planned.protocol, planned.plan, simulation, pty=pty, real_time=real_time
     ) as bench:

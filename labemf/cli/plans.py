@@ -47,7 +47,7 @@ def plan(
             {
                 "points": planned.plan.points,
                 "bench_time_s": total_s,
-                "visits": outlook.visits(steps),
+                "visits": planned.equipment.visits(planned.plan.steps),
                 "expected": expected.as_json(),
                 "stocks": [asdict(recipe) for recipe in recipes],
                 "steps": [asdict(step) for step in steps],
@@ -59,7 +59,7 @@ def plan(
         for number, step in enumerate(steps, 1):
             print(f"{number:4}  {duration(step.at_s):>12}  {'YOU' * step.operator:3}  {step.text}")
         print(f"\n{planned.plan.points} points in about {duration(total_s)}.")
-        visits = outlook.visits(steps)
+        visits = planned.equipment.visits(planned.plan.steps)
         print(f"You are needed at the steps marked YOU ({visits} visits), and to add by hand.")
         for key, u in expected.given.items():
             print(

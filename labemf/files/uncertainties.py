@@ -23,6 +23,8 @@ class Uncertainties(Section):
     slope_by_series: float = Field(0.0035, ge=0, le=0.5, title="The slope of each series")
     stocks: float = Field(0.003, ge=0, le=0.1, title="A stock that states none")
     volumes: float = Field(0.0005, ge=0, le=0.1, title="Each volume")
+    dosers: float = Field(0.0005, ge=0, le=0.1, title="The calibration of each doser that mixes")
+    dose_mL: float = Field(0.001, ge=0, le=1, title="Each dose of a doser that mixes")
     evaporation_g_per_h: float = Field(0.5, ge=0, title="Evaporation")
     carry_over_mL: float = Field(0.2, ge=0, le=100, title="Left over at a refill")
     selectivity: float = Field(0.001, ge=0, le=1, title="K of each foreign ion")

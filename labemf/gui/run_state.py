@@ -13,6 +13,8 @@ _SILENT_S = 3 * HEARTBEAT_S
 _DOING = {
     "thermostat": "Reaching temperature",
     "prime": "Priming",
+    "restock": "Restocking",
+    "drain": "Draining",
     "fill": "Filling",
     "soak": "Conditioning",
     "add": "Adding",

@@ -5,8 +5,14 @@ from functools import cached_property
 from typing import Literal
 
 from labemf import thermo
+from labemf.thermo.species import NEUTRAL_FORMULAS
 
 _SOLID = 1e9  # mol/kg
+_NOTHING_ML = 1e-9
+
+TRACE = 2e-4
+"""A solute that is only left over from an earlier filling counts as absent below this share of
+all solutes. That moves a potential by at most 0.005 mV."""
 
 Unit = Literal["mL", "g"]
 """Of an amount of a stock. Grams are as a balance shows them."""
@@ -39,6 +45,16 @@ class Stock:
         )
 
     @property
+    def salts(self) -> tuple[str, ...]:
+        """Its solutes, but for a neutral one."""
+        return tuple(solute for solute in self.molality if solute not in NEUTRAL_FORMULAS)
+
+    @property
+    def salt_molality(self) -> float:
+        """Of its one salt, or zero."""
+        return sum(self.molality[salt] for salt in self.salts)
+
+    @property
     def weighs_g_per_mL(self) -> float:
         """What a balance shows: air of 0.0012 g/mL buoys up the liquid and the steel weights."""
         return (self.density_g_per_mL - 0.0012) / (1 - 0.0012 / 8.0)
@@ -58,9 +74,22 @@ class Contents:
     """All that has gone into the cell since it was last emptied: stocks and their mL."""
 
     pours: tuple[tuple[Stock, float], ...] = ()
+    left_over: int = 0
+    """How many of the first pours are what stayed behind when it was drained."""
 
     def plus(self, stock: Stock, volume_mL: float) -> "Contents":
-        return Contents((*self.pours, (stock, volume_mL)))
+        """After an addition."""
+        return Contents((*self.pours, (stock, volume_mL)), self.left_over)
+
+    def drained_to(self, residual_mL: float) -> "Contents":
+        """What stays behind: the same share of each stock."""
+        if not (residual_mL and self.volume_mL):
+            return Contents()
+        share, left = min(1.0, residual_mL / self.volume_mL), dict[str, tuple[Stock, float]]()
+        for stock, mL in self.pours:
+            left[stock.name] = stock, left.get(stock.name, (stock, 0.0))[1] + share * mL
+        kept = tuple(pour for pour in left.values() if pour[1] > _NOTHING_ML)
+        return Contents(kept, len(kept))
 
     @property
     def volume_mL(self) -> float:
@@ -83,6 +112,12 @@ class Contents:
             share = stock.solvent_kg_per_mL * mL / solvent_kg
             for salt, m in stock.molality.items():
                 molality[salt] = molality.get(salt, 0.0) + share * m
+        if self.left_over:
+            fresh = {
+                solute for stock, _ in self.pours[self.left_over :] for solute in stock.molality
+            }
+            least = TRACE * sum(molality.values())
+            return {solute: m for solute, m in molality.items() if solute in fresh or m > least}
         return molality
 
     def shifted(self, u_volume: float, evaporated_g: float) -> dict[str, dict[str, float]]:

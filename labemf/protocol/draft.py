@@ -1,15 +1,18 @@
 """A plan in the making, which keeps track of what the cell would hold."""
 
 import math
+from collections.abc import Mapping
 
 from labemf import thermo
 from labemf.errors import InputError
 from labemf.protocol.contents import Contents, Stock
+from labemf.protocol.priming import with_priming
 from labemf.protocol.safety import check_solution
 from labemf.protocol.schema import Protocol
-from labemf.protocol.steps import Add, Fill, Measure, Prime, SeriesKind, Soak, Step, Thermostat
+from labemf.protocol.steps import Add, Fill, Measure, SeriesKind, Soak, Step, Thermostat
 
 SMALLEST_ADDITION_ML = 0.01
+SAME_STOCK = 1e-3  # relative, between a molality that is needed and one that was typed
 _DENSITY_TOLERANCE = 0.02  # relative; the tables are good to a few tenths of a per cent
 
 
@@ -22,7 +25,30 @@ class Draft:
         self.contents = Contents()
         self.group = 0
         self.unused_stocks = set(protocol.stock)
-        self._in_burette: Stock | None = None
+        self.smallest_mL = SMALLEST_ADDITION_ML
+        """The least that is added, rather than making the solution afresh."""
+
+    def finished(self) -> list[Step]:
+        """Its steps, with the priming that they need."""
+        return with_priming(self.steps)
+
+    def begin_series(
+        self, needs: Mapping[str, float], least_mol: float = math.inf, first_mL: float = 0.0
+    ) -> None:
+        """The points from here on are analysed together.
+
+        It `needs` each salt at up to that molality. `least_mol` is the least of the first salt
+        that it adds at once, and `first_mL` the most that it adds to a filling at first.
+        """
+        self.group += 1
+
+    def solution(self, salt: str, molality: float, key: str) -> Stock:
+        """One that the cell is filled or titrated with."""
+        return self.stock(salt, molality, key)
+
+    def titrants(self, salt: str, molality: float, key: str) -> list[Stock]:
+        """The stocks that can stand for one of that molality, the best first."""
+        return [self.stock(salt, molality, key)]
 
     def thermostat(self, temperature_C: float) -> None:
         self.temperature_C = temperature_C
@@ -53,7 +79,9 @@ class Draft:
             )
         u_relative = 0.0
         for measured in self.protocol.stock:
-            if measured.salt == salt and math.isclose(measured.molality, molality, rel_tol=1e-3):
+            if measured.salt == salt and math.isclose(
+                measured.molality, molality, rel_tol=SAME_STOCK
+            ):
                 self.unused_stocks.discard(measured)
                 solution = {salt: measured.real_molality or molality}
                 u_relative = measured.u_molality / molality
@@ -71,9 +99,13 @@ class Draft:
 
     def fill(self, stock: Stock) -> None:
         self.steps.append(Fill(stock, self.cell.start_volume_mL))
-        if self.cell.conditioning_min and not self.contents.pours:
-            self.steps.append(Soak(self.cell.conditioning_min))
+        self.soak_if(not self.contents.pours)
         self.contents = Contents().plus(stock, self.cell.start_volume_mL)
+
+    def soak_if(self, is_first_filling: bool) -> None:
+        """The electrodes are conditioned once."""
+        if self.cell.conditioning_min and is_first_filling:
+            self.steps.append(Soak(self.cell.conditioning_min))
 
     def mL_to_reach(self, salt: str, molality: float, stock: Stock) -> float:
         return round(self.contents.mL_to_reach(salt, molality, stock), 2)
@@ -82,9 +114,6 @@ class Draft:
         return self.contents.volume_mL + volume_mL <= self.cell.max_volume_mL
 
     def add(self, stock: Stock, volume_mL: float) -> None:
-        if stock != self._in_burette and not stock.is_solid:
-            self.steps.insert(self._while_operator_is_there(), Prime(stock))
-            self._in_burette = stock
         self.steps.append(Add(stock, volume_mL))
         self.contents = self.contents.plus(stock, volume_mL)
 
@@ -92,15 +121,6 @@ class Draft:
         molality = dict.fromkeys((self.cell.salt, *second_salts), 0.0) | self.contents.molality
         check_solution(self.cell, molality)
         self.steps.append(Measure(series, self.group, curve, molality, self.temperature_C))
-
-    def _while_operator_is_there(self) -> int:
-        """Where to prime: with the latest refill, unless the old stock was needed since."""
-        for index, step in reversed(list(enumerate(self.steps))):
-            if isinstance(step, Add):
-                break
-            if isinstance(step, Fill):
-                return index
-        return len(self.steps)
 
 
 def _density_doubts(solution: dict[str, float], typed_g_per_mL: float) -> list[str]:

@@ -6,6 +6,7 @@ import tomlkit
 
 from labemf import thermo
 from labemf.errors import InputError
+from labemf.protocol.equipment import Equipment
 from labemf.protocol.planner import make_plan
 from labemf.protocol.schema import parse_protocol
 from labemf.protocol.steps import Plan
@@ -15,7 +16,9 @@ _ITS_OWN = ("series", "stock", "temperature_C")
 _OF_NO_ACCOUNT = ("title", "shelf")
 
 
-def plan_extension(protocol_text: str, text: str, model: thermo.Model) -> Plan:
+def plan_extension(
+    protocol_text: str, text: str, model: thermo.Model, equipment: Equipment | None = None
+) -> Plan:
     """The series in `text`, planned and checked for the cell of the run's own protocol.
 
     It may have temperatures and stocks of its own. Any other key must be as the run has it.
@@ -36,4 +39,4 @@ def plan_extension(protocol_text: str, text: str, model: thermo.Model) -> Plan:
     own = {(stock.salt, stock.molality) for stock in more.stock}
     on_shelf = [stock for stock in run.stock if (stock.salt, stock.molality) not in own]
     more = more.model_copy(update={"stock": [*more.stock, *on_shelf]})
-    return make_plan(more, _NAME, model, spare_stocks=on_shelf)
+    return make_plan(more, _NAME, model, spare_stocks=on_shelf, equipment=equipment)

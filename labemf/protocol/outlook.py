@@ -1,14 +1,25 @@
 """What a plan will take: time, the operator's presence, and stocks."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 from labemf import thermo
 from labemf.protocol.contents import Stock
+from labemf.protocol.equipment import Equipment
+from labemf.protocol.exchanges import prepares_filling
 from labemf.protocol.schema import Equilibrium, Protocol
-from labemf.protocol.steps import Add, Fill, Measure, Plan, Prime, Soak, Step, Thermostat
+from labemf.protocol.steps import (
+    Add,
+    Drain,
+    Fill,
+    Measure,
+    Plan,
+    Prime,
+    Restock,
+    Soak,
+    Step,
+    Thermostat,
+)
 
 _PRIMING_ML, _SPARE = 50.0, 1.1
 
@@ -40,41 +51,36 @@ class Appointment:
     text: str
 
 
-def timetable(protocol: Protocol, plan: Plan) -> tuple[list[Appointment], float]:
+def timetable(
+    protocol: Protocol, plan: Plan, equipment: Equipment | None = None
+) -> tuple[list[Appointment], float]:
     """When each step is likely to begin, and when the last will end."""
+    equipment = equipment or Equipment()
     appointments, now_s, bath_ready_s = [], 0.0, 0.0
     for step in plan.steps:
-        if not isinstance(step, Fill | Prime):  # which are done while the bath is on its way
+        if not prepares_filling(step):
             now_s = max(now_s, bath_ready_s)
-        appointments.append(Appointment(now_s, _by_hand(step), str(step)))
+        appointments.append(Appointment(now_s, equipment.needs_operator(step), str(step)))
         if isinstance(step, Thermostat):
-            bath_ready_s = now_s + expected_s(step, protocol.equilibrium)
+            bath_ready_s = now_s + expected_s(step, protocol.equilibrium, equipment)
         else:
-            now_s += expected_s(step, protocol.equilibrium)
+            now_s += expected_s(step, protocol.equilibrium, equipment)
     return appointments, now_s
 
 
-def visits(appointments: Sequence[Appointment]) -> int:
-    """How often the operator must come. What follows on at once is one visit."""
-    needed = [one.operator for one in appointments]
-    return sum(now and not before for before, now in pairwise([False, *needed]))
-
-
-def _by_hand(step: Step) -> bool:
-    return isinstance(step, Fill | Prime) or (isinstance(step, Add) and step.stock.is_solid)
-
-
-def expected_s(step: Step, equilibrium: Equilibrium) -> float:
-    """How long a step takes, for good electrodes and a motor burette at 20 mL/min."""
+def expected_s(step: Step, equilibrium: Equilibrium, equipment: Equipment) -> float:
+    """How long a step takes, for good electrodes."""
     match step:
         case Measure():
             minutes = equilibrium.wait_min if equilibrium.rule == "fixed-wait" else 15
             return 60 * min(minutes, equilibrium.max_wait_min)
         case Soak():
             return 60 * step.minutes
-        case Add():
-            return 3 * step.volume_mL
-        case Fill() | Prime():
+        case Add() if not step.stock.is_solid:
+            return 60 * step.volume_mL / equipment.dosers[equipment.doser_of(step)].rate_mL_per_min
+        case Drain(by_hand=False) if equipment.drain:
+            return 60 * step.volume_mL / equipment.drain.rate_mL_per_min
+        case Add() | Drain() | Fill() | Prime() | Restock():
             return 180.0
     return 1800.0
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from contextlib import suppress
 from itertools import pairwise, product
 
 import numpy as np
@@ -9,7 +10,9 @@ import numpy as np
 from labemf import thermo
 from labemf.errors import InputError, SettingError, suggestion
 from labemf.protocol.contents import Stock
-from labemf.protocol.draft import SMALLEST_ADDITION_ML, Draft
+from labemf.protocol.draft import SAME_STOCK, SMALLEST_ADDITION_ML, Draft
+from labemf.protocol.equipment import Equipment
+from labemf.protocol.mixing import MixingDraft
 from labemf.protocol.schema import (
     Calibration,
     Log,
@@ -31,17 +34,83 @@ def make_plan(
     model: thermo.Model | None = None,
     *,
     spare_stocks: Collection[MeasuredStock] = (),
+    equipment: Equipment | None = None,
 ) -> Plan:
     """Refuses what cannot be done. `name` stands for the file in error messages.
 
     A measured stock that no step uses is a mistake, unless it is among the `spare_stocks`.
+    With the `equipment` of a bench, its dosers and its drain do all that they can.
     """
     points = len(protocol.temperature_C) * sum(map(_points, protocol.series))
     if points > MOST_POINTS:
         raise InputError(
             f"{name}: has {points:,} points, over the limit of {MOST_POINTS:,}. Split it."
         )
+    strongest = _strongest(protocol)
     draft = Draft(protocol)
+    if equipment and _mixes(protocol, equipment):
+        draft = MixingDraft(protocol, equipment, strongest)
+    _draw_up(draft, name, model)
+    for parameter in protocol.fit:
+        if parameter.partition("(")[0] not in (known := ("E0", "slope", *thermo.Pitzer.names)):
+            raise SettingError(
+                f"{name}, fit",
+                ("fit",),
+                f"{parameter!r} is not known. {suggestion(parameter, known)}",
+            )
+    unused = draft.unused_stocks.difference(spare_stocks)
+    if unused and isinstance(draft, MixingDraft):  # they may be for a bench that does not mix
+        with suppress(InputError):
+            _draw_up(plain := Draft(protocol), name, model)
+            unused &= plain.unused_stocks
+    for stock in unused:
+        if math.isclose(stock.molality, strongest.get(stock.salt, 0), rel_tol=SAME_STOCK):
+            continue  # it is for a bench that mixes
+        raise SettingError(
+            f"{name}, stock",
+            ("stock", protocol.stock.index(stock)),
+            f"no step uses {stock.molality:g} mol/kg {stock.salt}. Delete it, or "
+            "give the molality that labemf plan lists.",
+        )
+    return Plan(draft.finished(), list(dict.fromkeys(draft.warnings)))
+
+
+def _mixes(protocol: Protocol, equipment: Equipment) -> bool:
+    """A bench with no drain, whose dosers hold the titrants as they are, is used just so."""
+    motors = [doser for doser in equipment.dosers if not doser.by_hand]
+    if equipment.drain or not motors:
+        return bool(motors)
+    open_to_choice = [doser for doser in motors if not doser.is_loaded_for_good]
+    if len(open_to_choice) > 1 or any(doser.label for doser in open_to_choice):
+        return True
+    try:
+        _draw_up(plain := Draft(protocol), "", None)
+        for step in plain.steps:
+            equipment.needs_operator(step)
+    except InputError:
+        return len(motors) > 1
+    return False
+
+
+def _strongest(protocol: Protocol) -> dict[str, float]:
+    """By salt, the highest molality that any series would have in a bottle."""
+    strongest: dict[str, float] = {}
+    for series in protocol.series:
+        needs: dict[str, float] = {}
+        match series:
+            case Calibration() | Selectivity():
+                salt = series.salt if isinstance(series, Selectivity) else protocol.cell.salt
+                needs = {salt: max(_concentrated(series, salt), *series.molality)}
+            case Titration():
+                needs = _at_ionic_strength(protocol, series, max(series.ionic_strength))
+            case Log():
+                needs = {protocol.cell.salt: series.molality}
+        strongest |= {salt: max(m, strongest.get(salt, 0)) for salt, m in needs.items()}
+    return strongest
+
+
+def _draw_up(draft: Draft, name: str, model: thermo.Model | None) -> None:
+    protocol = draft.protocol
     for temperature_C, (number, series) in product(
         protocol.temperature_C, enumerate(protocol.series, 1)
     ):
@@ -60,8 +129,8 @@ def make_plan(
                 case WeighedSolid():
                     _dissolve(draft, series)
                 case Log():
-                    draft.group += 1
-                    draft.fill(draft.stock(protocol.cell.salt, series.molality, "molality"))
+                    draft.begin_series({protocol.cell.salt: series.molality})
+                    draft.fill(draft.solution(protocol.cell.salt, series.molality, "molality"))
                     draft.measure(series.kind)
             # The results will need γ± of the pure salt: find out now if there is none.
             chosen = model or thermo.model()
@@ -72,21 +141,6 @@ def make_plan(
             raise SettingError(
                 f"{name}, series {number}", ("series", number - 1), str(error)
             ) from error
-    for parameter in protocol.fit:
-        if parameter.partition("(")[0] not in (known := ("E0", "slope", *thermo.Pitzer.names)):
-            raise SettingError(
-                f"{name}, fit",
-                ("fit",),
-                f"{parameter!r} is not known. {suggestion(parameter, known)}",
-            )
-    for stock in draft.unused_stocks.difference(spare_stocks):
-        raise SettingError(
-            f"{name}, stock",
-            ("stock", protocol.stock.index(stock)),
-            f"no step uses {stock.molality:g} mol/kg {stock.salt}. Delete it, or "
-            "give the molality that labemf plan lists.",
-        )
-    return Plan(draft.steps, list(dict.fromkeys(draft.warnings)))
 
 
 def _points(series: Series) -> int:
@@ -95,29 +149,50 @@ def _points(series: Series) -> int:
     return 1 if isinstance(series, Log) else len(series.molality)
 
 
+def _concentrated(series: Calibration | Selectivity, salt: str) -> float:
+    """The molality of the stock with which the series rises."""
+    nearly_saturated = math.floor(95 * (thermo.solubility(salt) or 100)) / 100
+    return series.stock_molality or min(2 * max(series.molality), nearly_saturated)
+
+
 def _one_salt(draft: Draft, series: Calibration | Selectivity, salt: str) -> None:
     """Up by adding a concentrated stock, down by adding water, and afresh where neither fits."""
-    highest = max(series.molality)
-    nearly_saturated = math.floor(95 * (thermo.solubility(salt) or 100)) / 100
-    concentrated = series.stock_molality or min(2 * highest, nearly_saturated)
+    concentrated = _concentrated(series, salt)
     if series.stock_molality and concentrated <= min(series.molality):
         raise InputError("stock_molality is too low to raise the molality. Raise it.")
-    draft.group += 1
+    rises = [after - before for before, after in pairwise([0, *series.molality]) if after > before]
+    least_mol = min(rises) * draft.cell.start_volume_mL / 1000
+    draft.begin_series({salt: max(series.molality)}, least_mol)
     previous = None
     for molality in series.molality:
         if molality != previous:
-            titrant = None
+            titrants: list[Stock] = []
             if previous and molality < previous:
-                titrant = draft.stock(salt, 0.0, "molality")
+                titrants = draft.titrants(salt, 0.0, "molality")
             elif previous and molality < concentrated:
-                titrant = draft.stock(salt, concentrated, "stock_molality")
-            volume_mL = draft.mL_to_reach(salt, molality, titrant) if titrant else 0.0
-            if titrant and volume_mL >= SMALLEST_ADDITION_ML and draft.holds(volume_mL):
-                draft.add(titrant, volume_mL)
-            else:
-                draft.fill(draft.stock(salt, molality, "molality"))
+                titrants = draft.titrants(salt, concentrated, "stock_molality")
+                titrants = [one for one in titrants if one.salt_molality > molality]
+            if not _reach(draft, salt, molality, titrants):
+                draft.fill(draft.solution(salt, molality, "molality"))
         draft.measure(series.kind)
         previous = molality
+
+
+def _reach(draft: Draft, salt: str, molality: float, titrants: list[Stock]) -> bool:
+    """By one addition of the first titrant that will do. Returns whether any did."""
+    for titrant in titrants:
+        volume_mL = draft.mL_to_reach(salt, molality, titrant)
+        if volume_mL >= draft.smallest_mL and draft.holds(volume_mL):
+            draft.add(titrant, volume_mL)
+            return True
+    return False
+
+
+def _at_ionic_strength(
+    protocol: Protocol, series: Titration, ionic_strength: float
+) -> dict[str, float]:
+    salts = (protocol.cell.salt, series.second_salt)
+    return {salt: ionic_strength / thermo.parse_salt(salt).ionic_strength_factor for salt in salts}
 
 
 def _titrate(draft: Draft, series: Titration, ionic_strength: float) -> None:
@@ -125,13 +200,12 @@ def _titrate(draft: Draft, series: Titration, ionic_strength: float) -> None:
     salts = (draft.cell.salt, series.second_salt)
     if salts[0] == salts[1]:
         raise InputError(f"second_salt is the cell's own salt, {salts[0]}. Name another.")
-    first, second = (
-        draft.stock(
-            s, ionic_strength / thermo.parse_salt(s).ionic_strength_factor, "ionic_strength"
-        )
-        for s in salts
-    )
-    draft.group += 1
+    needs = _at_ionic_strength(draft.protocol, series, ionic_strength)
+    for salt, molality in needs.items():  # so that a fault is laid to this ionic strength
+        draft.stock(salt, molality, "ionic_strength")
+    share = series.last_fraction / series.points
+    draft.begin_series(needs, first_mL=draft.cell.start_volume_mL * share / (1 - share))
+    first, second = (draft.solution(salt, m, "ionic_strength") for salt, m in needs.items())
     draft.fill(first)
     draft.measure(series.kind, f"from {salts[0]}", series.second_salt)
     _half_curve(draft, series, second, f"from {salts[0]}")
@@ -144,8 +218,8 @@ def _titrate(draft: Draft, series: Titration, ionic_strength: float) -> None:
 def _half_curve(draft: Draft, series: Titration, titrant: Stock, curve: str) -> None:
     salt, molality = next(iter(titrant.molality.items()))
     in_all_mL = draft.mL_to_reach(salt, series.last_fraction * molality, titrant)
-    if not draft.holds(in_all_mL + SMALLEST_ADDITION_ML):
-        cell = draft.cell
+    cell = draft.cell
+    if draft.contents.volume_mL + in_all_mL + SMALLEST_ADDITION_ML > cell.max_volume_mL:
         fits = cell.start_volume_mL * cell.max_volume_mL / (cell.start_volume_mL + in_all_mL)
         raise InputError(
             f"the half-curve {curve} needs {in_all_mL:.0f} mL of titrant on top of "
@@ -191,7 +265,7 @@ def _dissolve(draft: Draft, series: WeighedSolid) -> None:
             )
         if solvent.has_properties:
             draft.warnings += solvent.warnings(draft.temperature_C)
-    draft.group += 1
+    draft.begin_series({})
     draft.fill(Stock({}, solvent.density_at(25), solvent=solvent))
     for before, molality in pairwise([0.0, *series.molality]):
         volume_mL = draft.mL_to_reach(salt, molality, Stock.solid(salt))

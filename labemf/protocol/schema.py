@@ -159,6 +159,7 @@ class Protocol(Section):
     fit: list[str] = Field(
         default_factory=list, title="Parameters to fit", examples=["slope; theta"]
     )
+    repeat_failed: bool = Field(False, title="Repeat once what fails its check")
     neutral: Neutral | None = Field(None, title="Neutral solute")
     cell: Cell
     equilibrium: Equilibrium = Field(default_factory=lambda: Equilibrium.model_validate({}))

@@ -7,6 +7,8 @@ from typing import Literal
 from labemf.protocol.contents import Stock
 
 SeriesKind = Literal["calibration", "titration", "selectivity", "solid", "log"]
+Purpose = Literal["add", "rinse", "fill"]
+"""Of an addition: to change the solution, to rinse a drained cell, or to fill one."""
 
 
 @dataclass(frozen=True)
@@ -22,9 +24,43 @@ class Thermostat:
 class Prime:
     stock: Stock
     do: Literal["prime"] = "prime"
+    doser: int | None = None
+    """Its index among the bench's, or None for whichever suits the stock."""
+
+    @property
+    def burette(self) -> str:
+        """What the operator calls it."""
+        return "the burette" if self.doser is None else f"doser {self.doser + 1}"
 
     def __str__(self) -> str:
-        return f"Prime the burette with {self.stock.name}"
+        return f"Prime {self.burette} with {self.stock.name}"
+
+
+@dataclass(frozen=True)
+class Restock:
+    """The operator fills every reservoir, and empties the waste bottle."""
+
+    do: Literal["restock"] = "restock"
+
+    def __str__(self) -> str:
+        return "Fill the reservoirs, and empty the waste bottle"
+
+
+@dataclass(frozen=True)
+class Drain:
+    """Empty the cell of about `volume_mL`, but for `residual_mL`, so that dosers can fill it."""
+
+    volume_mL: float
+    residual_mL: float = 0.0
+    first: bool = True
+    """Whether it takes out the old solution, rather than a rinse."""
+    by_hand: bool = False
+    do: Literal["drain"] = "drain"
+
+    def __str__(self) -> str:
+        if self.by_hand:
+            return "Empty, rinse and dry the cell"
+        return "Drain the cell" if self.first else "Drain the rinse"
 
 
 @dataclass(frozen=True)
@@ -42,8 +78,13 @@ class Add:
     stock: Stock
     volume_mL: float
     do: Literal["add"] = "add"
+    doser: int | None = None
+    """Its index among the bench's, or None for whichever suits the stock."""
+    purpose: Purpose = "add"
 
     def __str__(self) -> str:
+        if self.purpose != "add":
+            return f"{self.purpose.capitalize()} with {self.volume_mL:g} mL of {self.stock.name}"
         if self.stock.is_solid:
             return f"Add {self.volume_mL * self.stock.weighs_g_per_mL:.2f} g of {self.stock.name}"
         return f"Add {self.volume_mL:g} mL of {self.stock.name}"
@@ -74,7 +115,12 @@ class Measure:
         return f"Measure {solution} ({self.series})"
 
 
-Step = Thermostat | Prime | Fill | Soak | Add | Measure
+Step = Thermostat | Prime | Restock | Drain | Fill | Soak | Add | Measure
+
+
+def begins_filling(step: Step) -> bool:
+    """Whether the old solution leaves the cell at this step."""
+    return isinstance(step, Fill) or (isinstance(step, Drain) and step.first)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from labemf import thermo
 from labemf.acquisition import events, replanning
 from labemf.acquisition.corrections import correctable, prompt_for
+from labemf.acquisition.outfit import equipment_of
 from labemf.acquisition.remarks import warning_in
 from labemf.bench import Bench, BenchFile, Prompt, RealClock, parse_bench
 from labemf.bench.schema import MeterEntry
@@ -105,7 +106,7 @@ def _bench_file(run: JournalReadings) -> BenchFile:
 def _extension(order: Order, run: JournalReadings, time_s: float) -> Amendment:
     header = run.journal.header
     model = thermo.model().with_parameters(header.parameters)
-    plan = plan_extension(header.protocol_text, order.value, model)
+    plan = plan_extension(header.protocol_text, order.value, model, equipment_of(_bench_file(run)))
     check_roles(run.protocol, plan, Bench(_bench_file(run), RealClock(), None, lambda: None))
     record = replanning.extend(run.progress, time_s, order.reason, plan, order.value)
     warnings = [events.Warned(time_s, record.step, text) for text in plan.warnings]

@@ -14,7 +14,7 @@ import numpy as np
 from labemf import analysis, thermo
 from labemf.analysis import Reading
 from labemf.analysis.readings import molalities
-from labemf.protocol import Add, Contents, Fill, Measure
+from labemf.protocol import Add, Contents, Drain, Fill, Measure
 from labemf.protocol.outlook import timetable
 from labemf.runs.solutions import setup_of, solution_for
 from labemf.runs.starting import Planned
@@ -78,21 +78,22 @@ def total(budget: Mapping[str, float]) -> float:
 def _planned_readings(planned: Planned) -> list[Reading]:
     protocol, steps = planned.protocol, planned.plan.steps
     setup = replace(setup_of(protocol, steps, planned.parameters), planned=True)
-    appointments, total_s = timetable(protocol, planned.plan)
+    appointments, total_s = timetable(protocol, planned.plan, planned.equipment)
     ends_s = [*(one.at_s for one in appointments[1:]), total_s]
     relaxing_mV = _LEFT_TO_RELAX_MIN * protocol.equilibrium.drift_mV_per_min
-    contents, filling, filled_s = Contents(), 0, 0.0
+    contents, filling, filled_s, by_dosers = Contents(), 0, 0.0, False
     before: dict[str, float] = {}
     readings: list[Reading] = []
     for step, end_s in zip(steps, ends_s, strict=True):
-        if isinstance(step, Fill):
+        if isinstance(step, Drain | Fill):
             before, filling, filled_s = contents.molality, filling + 1, end_s
-            contents = Contents().plus(step.stock, step.volume_mL)
-        elif isinstance(step, Add):
+            by_dosers = isinstance(step, Drain)
+            contents = contents.drained_to(step.residual_mL if isinstance(step, Drain) else 0.0)
+        if isinstance(step, Fill | Add):
             contents = contents.plus(step.stock, step.volume_mL)
         elif isinstance(step, Measure) and step.series in ("calibration", "titration"):
             reading = replace(
-                solution_for(step, contents, protocol, end_s - filled_s, before),
+                solution_for(step, contents, protocol, end_s - filled_s, before, by_dosers),
                 u_E_mV=math.hypot(_U_LEVEL_MV, relaxing_mV),
                 u_relaxation_mV=relaxing_mV,
                 source="plan",

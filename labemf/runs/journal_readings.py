@@ -8,12 +8,13 @@ from pathlib import Path
 from labemf.acquisition import Journal, Progress, events
 from labemf.acquisition.fillings import Filling, Measured
 from labemf.analysis import Reading, Setup
-from labemf.protocol import Contents, Measure, parse_protocol
+from labemf.protocol import Contents, Drain, Measure, parse_protocol
 from labemf.runs.interruptions import Interruptions
 from labemf.runs.solutions import setup_of, solution_for
 
 _IN_DOUBT = "it does not agree with the solution after it, and either may be wrong"
-AMENDING = events.Corrected | events.Excluded | events.Replanned | events.Doubted
+_BEFORE_A_BLOCKAGE = "the drain was found blocked after it, and may have left too much before"
+AMENDING = events.Corrected | events.Excluded | events.Replanned | events.Doubted | events.Blocked
 """The records that can change a reading which was made before them."""
 
 
@@ -55,13 +56,13 @@ class JournalReadings:
             )
             if isinstance(record, events.Replanned):
                 self.__dict__.pop("_setup", None)  # an extension may bring other salts
-            if isinstance(record, events.Filled | events.Point):
+            if isinstance(record, events.Filled | events.Drained | events.Point):
                 self._elapsed_s[record.step] = record.time_s + self.interruptions.lost_s
-        measured, doubt = self.progress.measured, self.progress.doubt
+        measured = self.progress.measured
         steps = {record.step for record in new if isinstance(record, events.Point)}
         if self._suspects or any(isinstance(record, AMENDING) for record in new):
             steps = set(measured)
-        self._suspects = doubt.suspects if doubt else ()
+        self._suspects = self.progress.suspects
         self.by_step |= {step: self._reading(measured[step]) for step in sorted(steps)}
         return [self._marked(step) for step in sorted(steps)]
 
@@ -69,7 +70,7 @@ class JournalReadings:
         """A reading of what it holds now, but for its potential. None if no point is to come."""
         progress = self.progress
         ahead = (s for s in progress.plan.steps[progress.step :] if isinstance(s, Measure))
-        if not progress.fillings or not (step := next(ahead, None)):
+        if progress.exchange or not progress.fillings or not (step := next(ahead, None)):
             return None
         filling, elapsed_s = progress.fillings[-1], time_s + self.interruptions.lost_s
         return self._solution(step, filling, filling.contents(), elapsed_s)
@@ -82,17 +83,19 @@ class JournalReadings:
     def _marked(self, step: int) -> Reading:
         reading = self.by_step[step]
         in_doubt = step in self._suspects and reading.excluded is None
-        return dataclasses.replace(reading, excluded=_IN_DOUBT) if in_doubt else reading
+        reason = _IN_DOUBT if self.progress.doubt else _BEFORE_A_BLOCKAGE
+        return dataclasses.replace(reading, excluded=reason) if in_doubt else reading
 
     def _solution(
         self, step: Measure, filling: Filling, contents: Contents, elapsed_s: float
     ) -> Reading:
         """A reading of those contents, with all but its potential."""
         header, earlier = self.journal.header, self.progress.fillings[: filling.number - 1]
-        open_s = elapsed_s - self._elapsed_s[filling.pours[0].step]
+        open_s = elapsed_s - self._elapsed_s[filling.step]
         before = earlier[-1].contents().molality if earlier else {}
+        by_dosers = isinstance(self.progress.plan.steps[filling.step], Drain)
         return dataclasses.replace(
-            solution_for(step, contents, self.protocol, open_s, before),
+            solution_for(step, contents, self.protocol, open_s, before, by_dosers),
             simulated=header.simulated,
             source=header.id,
             filling=filling.number,

@@ -8,11 +8,13 @@ from labemf import thermo
 from labemf.acquisition import Controls, Journal, Listener, Progress, Run, events
 from labemf.acquisition.answering import from_anywhere
 from labemf.acquisition.liquids import prompt_about
-from labemf.bench import Operator, Prompt
+from labemf.acquisition.outfit import equipment_of
+from labemf.bench import Operator, Prompt, parse_bench
 from labemf.bench.prompt import Job
 from labemf.bench.simulated import SimulatedBench, Simulation
 from labemf.bench.trainee import Trainee
-from labemf.protocol import Plan, Prime, Protocol, parse_protocol
+from labemf.protocol import Add, Drain, Fill, Plan, Prime, Protocol, parse_protocol
+from labemf.protocol.priming import loads_after
 from labemf.runs.results import RunResult
 from labemf.runs.starting import Planned, finish, load_protocol, new_run
 from labemf.runs.true_chemistry import true_activities, true_chemistry, true_solvent
@@ -32,7 +34,7 @@ def rehearse(
 
     With an `operator`, it is that person who is asked to fill the cell and to add by hand.
     """
-    planned, simulation = load_protocol(protocol, parameters), simulation or Simulation()
+    planned, simulation = plan_rehearsal(protocol, simulation or Simulation(), parameters)
     controls = controls or Controls()
     operator = operator and from_anywhere(operator, controls)
     with (
@@ -51,6 +53,24 @@ def rehearse(
     ):
         note_truths(run, bench)
         return finish(run)
+
+
+def plan_rehearsal(
+    protocol: str | Path | Planned,
+    simulation: Simulation,
+    parameters: Sequence[thermo.Parameter] = (),
+) -> tuple[Planned, Simulation]:
+    """The plan for that simulated bench, and its settings with as many dosers as it needs."""
+
+    def planned_for(settings: Simulation) -> Planned:
+        equipment = equipment_of(parse_bench(settings.file_text(), "the simulated bench"))
+        return load_protocol(protocol, parameters, equipment)
+
+    if simulation.layout == "automatic" and simulation.dosers is None:
+        steps = planned_for(simulation).plan.steps
+        used = (step.doser for step in steps if isinstance(step, Prime))
+        simulation = replace(simulation, dosers=1 + max(filter(None, used), default=0))
+    return planned_for(simulation), simulation
 
 
 def note_truths(run: Run, bench: SimulatedBench) -> None:
@@ -90,17 +110,29 @@ def rebuilt_bench(journal: Journal, progress: Progress, controls: Controls) -> S
 def _preparations(progress: Progress) -> list[Prompt]:
     """What brings the bath and the burette to where the run left them."""
     prompts = [] if progress.bath_C is None else [Prompt("thermostat", "", progress.bath_C)]
-    primed = [step for step in progress.plan.steps[: progress.step] if isinstance(step, Prime)]
-    return prompts + [prompt_about(step.stock, "prime") for step in primed[-1:]]
+    loads = loads_after(progress.plan.steps[: progress.step])
+    return prompts + [prompt_about(stock, "prime", doser=n or 0) for n, stock in loads.items()]
 
 
 def _pour_all_again(bench: SimulatedBench, progress: Progress) -> None:
     """Every filling and addition at its time, so that the cell draws and loses what it did."""
     for filling in progress.fillings:
+        began_s = filling.pours[0].time_s if filling.pours else bench.now_s()
+        if filling.by_drain:
+            bench.drain_again(began_s)
+        elif isinstance(progress.plan.steps[filling.step], Drain):
+            bench.redo(Prompt("empty", ""), began_s)
         for pour in filling.pours:
-            job: Job = "fill" if pour is filling.pours[0] else "add"
-            prompt = prompt_about(pour.stock, job, amount=pour.amount, unit=pour.unit)
-            bench.redo(prompt, pour.time_s)
+            step = progress.plan.steps[pour.step]
+            if isinstance(step, Add) and step.doser is not None:
+                dose = prompt_about(
+                    pour.stock, "add", amount=pour.amount_in("mL"), doser=step.doser
+                )
+                bench.dose_again(dose, pour.time_s)
+            else:
+                job: Job = "fill" if isinstance(step, Fill) else "add"
+                prompt = prompt_about(pour.stock, job, amount=pour.amount, unit=pour.unit)
+                bench.redo(prompt, pour.time_s)
 
 
 def simulated_bench(
@@ -118,7 +150,9 @@ def simulated_bench(
         simulation = replace(simulation, balance="mt-sics")
     simulation = replace(simulation, selectivity=simulation.selectivity or cell.selectivity)
     chemistry = true_chemistry(protocol, plan, simulation)
-    bench = SimulatedBench(chemistry, simulation, len(cell.channels), pty, real_time)
+    bench = SimulatedBench(
+        chemistry, simulation, len(cell.channels), pty, real_time, cell.start_volume_mL
+    )
     if controls:
         bench.speed = lambda: controls.speed
     return bench

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,8 @@ class RunResult(Results):
     """Its stops, pauses and faults, and the computer's sleeps."""
     changes: list[events.Replanned | events.Adjusted] = field(default_factory=list)
     """Of its plan and its settings."""
+    visits: int = 0
+    """How often the operator has had to come: for the plan's steps, and for anything else."""
 
     def truth_of(self, point: Reduced) -> events.Truth | None:
         """What was really in the simulated cell."""
@@ -81,6 +84,7 @@ class RunResult(Results):
             "provenance": self.provenance,
             "bench_time_s": self.bench_time_s,
             "samples": self.samples,
+            "visits": self.visits,
             "notes": [{"time_s": note.time_s, "text": note.text} for note in self.notes],
             "changes": [
                 {"time_s": one.time_s, "reason": one.reason, "text": warning_in(one)}
@@ -146,7 +150,23 @@ def with_journal(results: Results, run: JournalReadings) -> RunResult:
         truths=[record for record in records if isinstance(record, events.Truth)],
         changes=changes,
         interruptions=list(run.interruptions.found),
+        visits=header.equipment.visits(run.progress.plan.steps[: run.progress.step])
+        + _unplanned_visits(records),
     )
+
+
+def _unplanned_visits(records: Sequence[events.Record]) -> int:
+    """To resume the run, or to answer a question that it could not settle by itself."""
+    resumed = sum(isinstance(record, events.Connected) for record in records[1:] if record.step)
+    asked = sum(isinstance(r, events.Doubted | events.Blocked | events.WentOn) for r in records)
+    restocked = sum(
+        isinstance(record, events.Restocked) and not record.planned for record in records
+    )
+    unasked = sum(
+        isinstance(before, events.Doubted) and bool(getattr(after, "own_repeat", None))
+        for before, after in pairwise(records)
+    )
+    return resumed + asked + restocked - unasked
 
 
 def _with_the_rest(model: thermo.Model, parameters: Sequence[thermo.Parameter]) -> thermo.Model:

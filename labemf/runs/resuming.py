@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from labemf.acquisition import Controls, Journal, Listener, Run
@@ -17,6 +18,7 @@ from labemf.protocol import parse_protocol
 from labemf.runs.expecting import Expecting
 from labemf.runs.rehearsal import note_truths, rebuilt_bench
 from labemf.runs.results import RunResult, analyse
+from labemf.runs.reviewing import failure_of_titration
 from labemf.runs.roles import bench_text_of, check_roles
 from labemf.runs.starting import finish
 from labemf.runs.steering import open_to_write, status
@@ -90,8 +92,8 @@ def resume(
             )
         connected = stack.enter_context(open_bench(file, clock, operator, controls.interrupt))
         check_roles(protocol, progress.plan, connected)
-        expect = Expecting(journal)
-        run = Run(protocol, connected, journal, listeners, controls, progress, expect)
+        expect, review = Expecting(journal), partial(failure_of_titration, journal)
+        run = Run(protocol, connected, journal, listeners, controls, progress, expect, review)
         run.bench_text = text
         if simulated:
             note_truths(run, simulated)

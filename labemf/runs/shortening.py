@@ -45,7 +45,7 @@ def shorten(planned: Planned) -> Planned:
 
 
 def _seconds(planned: Planned) -> float:
-    return timetable(planned.protocol, planned.plan)[1]
+    return timetable(planned.protocol, planned.plan, planned.equipment)[1]
 
 
 def _shorter(planned: Planned) -> Iterator[Planned]:
@@ -54,7 +54,7 @@ def _shorter(planned: Planned) -> Iterator[Planned]:
         document = Document(planned.text, _NAME)
         document.set(place, value)
         with suppress(InputError):
-            yield plan_text(document.text, _NAME, planned.parameters)
+            yield plan_text(document.text, _NAME, planned.parameters, planned.equipment)
 
 
 def _thinnings(planned: Planned) -> Iterator[tuple[Place, Any]]:

@@ -31,9 +31,17 @@ def setup_of(
 
 
 def solution_for(
-    step: Measure, contents: Contents, protocol: Protocol, open_s: float, before: dict[str, float]
+    step: Measure,
+    contents: Contents,
+    protocol: Protocol,
+    open_s: float,
+    before: dict[str, float],
+    by_dosers: bool,
 ) -> Reading:
-    """A reading without a potential. `open_s` and `before` are as in a `Preparation`."""
+    """A reading without a potential. `open_s` and `before` are as in a `Preparation`.
+
+    `by_dosers` is whether those mixed the filling.
+    """
     return Reading(
         molality=dict.fromkeys(step.molality, 0.0) | contents.molality,
         E_mV=math.nan,
@@ -42,20 +50,22 @@ def solution_for(
         curve=step.curve,
         solvent=_with_its_temperature(contents.solvent, protocol),
         group=step.group,
-        preparation=Preparation(_portions(contents), open_s, before),
+        preparation=Preparation(_portions(contents, by_dosers), open_s, before),
     )
 
 
-def _portions(contents: Contents) -> tuple[Portion, ...]:
+def _portions(contents: Contents, by_dosers: bool) -> tuple[Portion, ...]:
     portions: dict[str, Portion] = {}
-    for stock, volume_mL in contents.pours:
-        earlier = portions.get(stock.name)
-        solvent_g = 1000 * stock.solvent_kg_per_mL * volume_mL + (
-            earlier.solvent_g if earlier else 0
-        )
-        portions[stock.name] = Portion(
-            stock.name, stock.molality, solvent_g, stock.u_relative or None
-        )
+    present = contents.molality.keys()
+    for number, (stock, volume_mL) in enumerate(contents.pours):
+        if stock.molality.keys() <= present:
+            earlier = portions.get(stock.name) or Portion(stock.name, stock.molality, 0.0)
+            portions[stock.name] = dataclasses.replace(
+                earlier,
+                solvent_g=earlier.solvent_g + 1000 * stock.solvent_kg_per_mL * volume_mL,
+                u_relative=stock.u_relative or None,
+                doses=earlier.doses + (by_dosers and number >= contents.left_over),
+            )
     return tuple(portions.values())
 
 

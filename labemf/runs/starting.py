@@ -4,8 +4,9 @@ import platform
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -24,15 +25,17 @@ from labemf.acquisition import (
 )
 from labemf.acquisition.answering import from_anywhere
 from labemf.acquisition.endings import await_notices
+from labemf.acquisition.outfit import equipment_of
 from labemf.bench import BenchFault, Clock, Operator, RealClock, open_bench, parse_bench
 from labemf.errors import InputError
 from labemf.files.examples import shipped_or_own
 from labemf.files.text import read_text
-from labemf.protocol import Plan, Protocol, make_plan, parse_protocol
+from labemf.protocol import Equipment, Plan, Protocol, make_plan, parse_protocol
 from labemf.runs.desk import Desk
 from labemf.runs.expecting import Expecting
 from labemf.runs.failed_checks import FailedChecks
 from labemf.runs.results import RunResult, analyse
+from labemf.runs.reviewing import failure_of_titration
 from labemf.runs.roles import check_roles
 from labemf.runs.streaming import Streamer
 
@@ -45,21 +48,39 @@ class Planned:
     protocol: Protocol
     plan: Plan
     parameters: list[thermo.Parameter]
+    equipment: Equipment = field(default_factory=Equipment)
+    """Of the bench that the plan is for."""
+    name: str = "protocol"
+    """Stands for its file in error messages."""
+
+    def on(self, equipment: Equipment) -> "Planned":
+        """The same protocol, planned for another bench."""
+        if equipment == self.equipment:
+            return self
+        return plan_text(self.text, self.name, self.parameters, equipment)
 
 
 def load_protocol(
-    name: str | Path | Planned, parameters: Sequence[thermo.Parameter] = ()
+    name: str | Path | Planned,
+    parameters: Sequence[thermo.Parameter] = (),
+    equipment: Equipment | None = None,
 ) -> Planned:
-    """From a file, or by the name of an example."""
+    """From a file, or by the name of an example. By default it is planned for one burette."""
     if isinstance(name, Planned):
-        return name
-    return plan_text(read_text(shipped_or_own(name)), str(name), parameters)
+        return name.on(equipment) if equipment else name
+    return plan_text(read_text(shipped_or_own(name)), str(name), parameters, equipment)
 
 
-def plan_text(text: str, name: str, parameters: Sequence[thermo.Parameter] = ()) -> Planned:
-    protocol = parse_protocol(text, name)
-    plan = make_plan(protocol, name, thermo.model().with_parameters(parameters))
-    return Planned(text, protocol, plan, list(parameters))
+def plan_text(
+    text: str,
+    name: str,
+    parameters: Sequence[thermo.Parameter] = (),
+    equipment: Equipment | None = None,
+) -> Planned:
+    """From a protocol file's text. `name` stands for the file in error messages."""
+    protocol, model = parse_protocol(text, name), thermo.model().with_parameters(parameters)
+    plan = make_plan(protocol, name, model, equipment=equipment)
+    return Planned(text, protocol, plan, list(parameters), equipment or Equipment(), name)
 
 
 def new_folder(parent: Path, name: str) -> Path:
@@ -82,8 +103,8 @@ def run(
     controls: Controls | None = None,
 ) -> RunResult:
     """Run a protocol on the bench that a file describes, until it is complete or stops."""
-    planned = load_protocol(protocol, parameters)
     text, controls = read_text(shipped_or_own(bench, "benches")), controls or Controls()
+    planned = load_protocol(protocol, parameters, equipment_of(parse_bench(text, str(bench))))
     with new_run(
         planned,
         text,
@@ -148,10 +169,10 @@ def new_run(
     controls: Controls,
     simulation: dict[str, Any] | None = None,
 ) -> Iterator[Run]:
+    file = parse_bench(bench_text, bench_name)
+    planned = planned.on(equipment_of(file))
     warnings = check_folder(folder) + planned.plan.warnings
-    with open_bench(
-        parse_bench(bench_text, bench_name), clock, operator, controls.interrupt
-    ) as bench:
+    with open_bench(file, clock, operator, controls.interrupt) as bench:
         try:
             check_roles(planned.protocol, planned.plan, bench)
             for station in bench.stations:
@@ -169,6 +190,7 @@ def new_run(
             simulated=bool(simulation or bench.file.simulation),
             parameters=planned.parameters,
             simulation=simulation,
+            equipment=planned.equipment,
         )
         with Journal.create(folder, header) as journal:
             started = Run(
@@ -178,6 +200,7 @@ def new_run(
                 listeners,
                 controls,
                 expect=Expecting(journal),
+                review=partial(failure_of_titration, journal),
             )
             for warning in warnings:
                 started.record(events.Warned, text=warning)

@@ -1,7 +1,7 @@
 """What is really so in a simulated cell: activities, solvents and the stocks on the shelf."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from itertools import pairwise
@@ -11,16 +11,19 @@ from typing import Any
 from labemf import thermo
 from labemf.bench.simulated import Chemistry, Liquid, Simulation
 from labemf.errors import InputError
-from labemf.protocol import Fill, Measure, Plan, Protocol, Stock
+from labemf.protocol import Fill, Measure, Plan, Protocol, Stock, exchanges
+from labemf.protocol.steps import begins_filling
 from labemf.runs.true_parameters import true_parameters
 from labemf.thermo.constants import GAS_CONSTANT, ZERO_C
-from labemf.thermo.species import CHARGES
+from labemf.thermo.species import CHARGES, NEUTRAL_FORMULAS
 
 _BORN_RADII_NM = (0.1, 0.18)
 # Synthetic: the relative fall per kelvin in water and in an alcohol, and linear in between.
 _PERMITTIVITY_FALL_PER_K = (0.0046, 0.0061)
 _DENSITY_FALL_PER_K = (0.00034, 0.0011)
 _SAME_IONIC_STRENGTH = 0.035  # relative: each of two assayed stocks may be 1.5 % off
+
+_Refill = tuple[Mapping[str, float], Mapping[str, float], bool]
 
 
 def true_model(protocol: Protocol, simulation: Simulation) -> thermo.Model:
@@ -101,6 +104,7 @@ def true_chemistry(protocol: Protocol, plan: Plan, simulation: Simulation) -> Ch
         protocol.cell.channels or ("pair", "pair"),
         true_liquid=partial(_true_liquid, protocol, simulation.spelled_out()),
         same_series=partial(_same_series, _planned_refills(plan)),
+        neutrals=tuple(NEUTRAL_FORMULAS),
     )
 
 
@@ -145,30 +149,38 @@ def _grams_per_kg(molality: Mapping[str, float]) -> float:
     return 1000 + sum(m * thermo.molar_mass_g_per_mol(solute) for solute, m in molality.items())
 
 
-def _planned_refills(plan: Plan) -> dict[tuple[str, str], bool]:
-    """By the names of two fillings in a row, whether the plan has them within one series."""
-    fillings, name = [], None
-    for step in plan.steps:
+def _planned_refills(plan: Plan) -> list[_Refill]:
+    """The molalities of each two fillings in a row, and whether they are within one series."""
+    fillings: list[tuple[Mapping[str, float], int]] = []
+    molality = None
+    for index, step in enumerate(plan.steps):
         if isinstance(step, Fill):
-            stock = step.stock
-            name = _name(Liquid(stock.molality, stock.density_g_per_mL, vars(stock.solvent)))
-        elif isinstance(step, Measure) and name:
-            fillings.append((name, step.group))
-            name = None
-    refills: dict[tuple[str, str], bool] = {}
-    for (old, old_group), (new, new_group) in pairwise(fillings):
-        refills[old, new] = refills.get((old, new), False) or old_group == new_group
-    return refills
+            molality = step.stock.molality
+        elif begins_filling(step):
+            exchange = [plan.steps[n] for n in exchanges.exchange_at(plan.steps, index)]
+            molality = exchanges.contents_of(exchanges.filling_of(exchange)).molality
+        elif isinstance(step, Measure) and molality is not None:
+            fillings.append((molality, step.group))
+            molality = None
+    return [(old, new, one == other) for (old, one), (new, other) in pairwise(fillings)]
 
 
-def _same_series(planned: Mapping[tuple[str, str], bool], old: Liquid, new: Liquid) -> bool:
-    """A refill that was not planned keeps to its series if solvent and ionic strength stay."""
-    if (names := (_name(old), _name(new))) in planned:
-        return planned[names]
+def _same_series(planned: Sequence[_Refill], old: Liquid, new: Liquid) -> bool:
+    """A refill that was not planned keeps to its series if the ionic strength stays."""
+    if old.solvent != new.solvent:
+        return False
+    found = [same for a, b, same in planned if _alike(a, old.molality) and _alike(b, new.molality)]
+    if found:
+        return any(found)
     before, after = (
         float(thermo.ionic_strength(one.molality)) if one.molality else 0.0 for one in (old, new)
     )
-    return old.solvent == new.solvent and math.isclose(before, after, rel_tol=_SAME_IONIC_STRENGTH)
+    return math.isclose(before, after, rel_tol=_SAME_IONIC_STRENGTH)
+
+
+def _alike(one: Mapping[str, float], other: Mapping[str, float]) -> bool:
+    allowed = _SAME_IONIC_STRENGTH * sum(one.values())
+    return all(abs(one.get(s, 0) - other.get(s, 0)) <= allowed for s in {*one, *other})
 
 
 def _name(label: Liquid) -> str:

@@ -5,6 +5,7 @@ from labemf_sim.clock import Clock
 from labemf_sim.faults import KINDS as FAULT_KINDS
 from labemf_sim.faults import Faults
 from labemf_sim.instrument import Instrument
+from labemf_sim.plumbing import MOST_DOSERS, Plumbing
 from labemf_sim.prologix import Prologix
 from labemf_sim.reply_times import SlowLine
 from labemf_sim.rig import MAKERS, Rig
@@ -14,6 +15,7 @@ from labemf_sim.settings import CellSettings
 __all__ = [
     "FAULT_KINDS",
     "MAKERS",
+    "MOST_DOSERS",
     "Cell",
     "CellSettings",
     "Chemistry",
@@ -21,6 +23,7 @@ __all__ = [
     "Faults",
     "Instrument",
     "Liquid",
+    "Plumbing",
     "Prologix",
     "Rig",
     "Server",

@@ -1,6 +1,6 @@
 """The beaker: what is really in it, and what the electrodes make of that."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from random import Random
 from typing import Any
@@ -38,6 +38,8 @@ class Chemistry:
     """A label → what is in that bottle."""
     same_series: Callable[[Liquid, Liquid], bool] = lambda old, new: old == new
     """Whether two fillings in a row, by their labels, belong to one series."""
+    neutrals: Collection[str] = ()
+    """The solutes that are not salts."""
 
 
 class Cell:
@@ -57,6 +59,11 @@ class Cell:
         evaporation = Random(f"{seed} evaporation").gauss(0, settings.evaporation_g_per_h or 0.0)
         self._solution = Solution(clock, abs(evaporation))
         self._filled_with: Liquid | None = None
+        self._awaits_filling = False
+        self.covering_mL = 0.0
+        """In less than this, the electrodes are bare."""
+        self.most_mL = 0.0
+        """The most that it has held."""
         self._activities: tuple[tuple[float, float], Mapping[str, float]] | None = None
 
     @property
@@ -67,20 +74,41 @@ class Cell:
     def molality(self) -> dict[str, float]:
         return self._solution.molality
 
+    @property
+    def volume_mL(self) -> float:
+        """Of what is in it now."""
+        return self._solution.volume_mL
+
+    @property
+    def is_bare(self) -> bool:
+        """Whether the electrodes are out of the liquid."""
+        return self.volume_mL < self.covering_mL
+
+    def drain_to(self, left_mL: float | None = None) -> None:
+        """Take out all but that much. By default it is as much as rinsing and drying leave."""
+        before_mV = [self._equilibrium_mV(pair) for pair in self.pairs]
+        self._solution.empty(self._carry_over_mL() if left_mL is None else left_mL)
+        self._awaits_filling |= self.is_bare
+        if not self.volume_mL:
+            self._step_from(before_mV, rinsed=True)
+
     def add(self, liquid: Liquid, volume_mL: float, *, refill: bool = False) -> float:
         """Add the liquid with this label, after emptying if `refill`. Returns the true volume."""
         before_mV = [self._equilibrium_mV(pair) for pair in self.pairs]
         if refill:
-            self._empty_for(liquid)
+            self._solution.empty(self._carry_over_mL())
+            self._recondition_for(liquid)
         true = self._chemistry.true_liquid(liquid)
         volume_mL *= self._dosing.gauss(1, self._settings.dosing_error)
         molar_mass = self._chemistry.molar_mass_g_per_mol
         salt_g_per_kg = sum(m * molar_mass(salt) for salt, m in true.molality.items())
         solvent_g = volume_mL * true.density_g_per_mL * 1000 / (1000 + salt_g_per_kg)
         self._solution.add(true.molality, solvent_g, volume_mL)
-        self._activities = None
-        for pair, was_mV in zip(self.pairs, before_mV, strict=True):
-            pair.step(self._equilibrium_mV(pair) - was_mV, rinsed=refill)
+        self.most_mL = max(self.most_mL, self.volume_mL)
+        has_salt = any(solute not in self._chemistry.neutrals for solute in liquid.molality)
+        if mixed := self._awaits_filling and has_salt and not self.is_bare:
+            self._recondition_for(Liquid(self.molality, liquid.density_g_per_mL, liquid.solvent))
+        self._step_from(before_mV, rinsed=refill or mixed)
         self.thermostat.pour_in(solvent_g / self._solution.solvent_g)
         return volume_mL
 
@@ -93,9 +121,16 @@ class Cell:
             )
         return self._equilibrium_mV(self.pairs[channel]) + self.pairs[channel].deviation_mV()
 
-    def _empty_for(self, liquid: Liquid) -> None:
-        self._solution.empty(abs(self._rinsing.gauss(0, self._settings.carry_over_mL or 0.0)))
-        old, self._filled_with = self._filled_with, liquid
+    def _step_from(self, before_mV: Sequence[float], rinsed: bool) -> None:
+        self._activities = None
+        for pair, was_mV in zip(self.pairs, before_mV, strict=True):
+            pair.step(self._equilibrium_mV(pair) - was_mV, rinsed=rinsed)
+
+    def _carry_over_mL(self) -> float:
+        return abs(self._rinsing.gauss(0, self._settings.carry_over_mL or 0.0))
+
+    def _recondition_for(self, liquid: Liquid) -> None:
+        old, self._filled_with, self._awaits_filling = self._filled_with, liquid, False
         new_series = old is None or not self._chemistry.same_series(old, liquid)
         for pair in self.pairs:
             pair.recondition(new_series)

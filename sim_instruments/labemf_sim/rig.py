@@ -1,12 +1,15 @@
 """A cell with instruments around it, and a person who does as asked."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from random import Random
 
 from labemf_sim import balances, baths, dosimat, keithley_others, keysight, text_meters
 from labemf_sim.cell import Cell, Chemistry, Liquid
 from labemf_sim.clock import Clock
+from labemf_sim.drain import Drain
 from labemf_sim.faults import Faults
 from labemf_sim.instrument import Instrument
 from labemf_sim.julabo import Julabo
@@ -14,12 +17,24 @@ from labemf_sim.keithley_6517 import Keithley6517
 from labemf_sim.ne1000 import NE1000
 from labemf_sim.orion_star import OrionStar
 from labemf_sim.piston import Piston
+from labemf_sim.plumbing import Plumbing
 from labemf_sim.settings import CellSettings
 from labemf_sim.titronic import Titronic
 
 _AIR, _WEIGHTS = 0.0012, 8.0  # g/mL
 _SAME_BY_EYE = 0.005  # relative; a balance and a counter differ by less
-_JOB_S = {"thermostat": 2400.0, "prime": 120.0, "fill": 120.0, "add": 20.0, "read": 2700.0}
+_TRACE, _NOTHING_ML = 0.001, 1e-9  # the first is a share of all solutes
+_FLOATING_MV = 400.0
+_RESERVOIRS_G = 30_000.0
+_JOB_S = {
+    "thermostat": 2400.0,
+    "prime": 120.0,
+    "fill": 120.0,
+    "empty": 120.0,
+    "restock": 120.0,
+    "add": 20.0,
+    "read": 2700.0,
+}
 
 
 class Rig:
@@ -37,10 +52,51 @@ class Rig:
         self._true_liquid = chemistry.true_liquid
         self.piston = Piston(self._dose, self.clock)
         self.on_balance_g = 5000.0  # the titrant's bottle
-        self._in_burette: Liquid | None = None
+        self._in_dosers: dict[int, Liquid] = {}
+        self._plumbing: Plumbing | None = None
+        self.drain: Drain | None = None
+        self._carry_over_mL = settings.spelled_out().carry_over_mL
+        self._drawn_mL: dict[int, float] = defaultdict(float)
+        self._lasts_mL = math.inf
+        self._scatter, self._floating = Random(f"{seed} doses"), Random(f"{seed} floating")
         self._molar_mass = chemistry.molar_mass_g_per_mol
         self._poured: list[tuple[Liquid, float]] = []  # since the refill: labels and mL
         self._open_until_s = -math.inf
+
+    def plumb(self, plumbing: Plumbing, filling_mL: float) -> None:
+        """Give it the errors of an automatic bench, and a drain. A filling has that volume."""
+        self._plumbing, self.on_balance_g = plumbing, _RESERVOIRS_G
+        self._lasts_mL = plumbing.runs_dry_after_mL or plumbing.reservoir_mL or math.inf
+        self.cell.covering_mL = plumbing.covering_share * filling_mL
+        self.drain = Drain(self.cell, plumbing, self._carry_over_mL, self._seed)
+        self.cell.drain_to(0.0)
+
+    def make_doser(
+        self, name: str, rates: Mapping[str, float], index: int | None
+    ) -> tuple[Instrument, Faults]:
+        """One beside the first, with a piston of its own. Without an index it is the drain."""
+        first = self.piston
+        self.piston = Piston(
+            self.draw if index is None else partial(self._dose, index=index), self.clock
+        )
+        self.piston.filling_s = first.filling_s
+        instrument = MAKERS[name](self)
+        self.piston = first
+        if isinstance(instrument, Titronic):
+            instrument.serial += "D" if index is None else str(index)
+        return instrument, Faults(instrument, rates, f"{self._seed} {name} {index}", {})
+
+    def draw(self, volume_mL: float) -> None:
+        """The drain's doser has moved that much."""
+        assert self.drain is not None and self._plumbing is not None
+        before_mL = self.cell.volume_mL
+        self.drain.draw(volume_mL)
+        share = self.cell.volume_mL / before_mL if before_mL else 0.0
+        if self.drain.has_emptied and self._poured:  # the operator takes the residual on trust
+            share = min(1.0, self._plumbing.residual_mL / self._in_cell_mL)
+        self._poured = [
+            (label, share * mL) for label, mL in self._poured if share * mL > _NOTHING_ML
+        ]
 
     def make(self, name: str, rates: Mapping[str, float]) -> tuple[Instrument, Faults]:
         instrument = MAKERS[name](self)
@@ -51,19 +107,29 @@ class Rig:
 
     def input_mV(self, channel: int = 0) -> float:
         is_open = self.clock.now_s < self._open_until_s or channel >= len(self.cell.pairs)
-        return 1e9 if is_open else self.cell.potential_mV(channel)
+        if is_open:
+            return 1e9
+        if self.cell.covering_mL and self.cell.is_bare:  # assumed: the open input floats about
+            return self._floating.gauss(0, _FLOATING_MV)
+        return self.cell.potential_mV(channel)
 
     def probe_C(self) -> float:
         return self.cell.thermostat.cell_C
 
     def do(
-        self, job: str, amount: float | None, unit: str, liquid: Liquid, in_cell_mL: float
+        self,
+        job: str,
+        amount: float | None,
+        unit: str,
+        liquid: Liquid,
+        in_cell_mL: float,
+        doser: int = 0,
     ) -> float | None:
         """The operator's part. `in_cell_mL` is what the asker believes the cell to hold."""
         if job == "thermostat":
             self.cell.thermostat.aim_at(amount)
         self.clock.advance(_JOB_S.get(job, 10.0))
-        self._handle(job, amount, unit, liquid)
+        self._handle(job, amount, unit, liquid, doser)
         per_mL = _apparent_g_per_mL(liquid) if unit == "g" else 1.0
         answers: dict[str, Callable[[], float]] = {
             "recall": lambda: round((self._in_cell_mL - in_cell_mL) * per_mL, 6),
@@ -78,6 +144,9 @@ class Rig:
 
         If that is wrong in a way that no choice puts right, the answer is the last: to stop.
         """
+        if "cleared" in choices and self.drain:
+            self.drain.clear()
+            return "cleared"
         surplus_mL, agrees = self._in_cell_mL - mL, self._holds(molality)
         as_believed = agrees and abs(surplus_mL) <= _SAME_BY_EYE * mL
         true = {
@@ -102,26 +171,53 @@ class Rig:
             solvent_kg += kg
             for salt, m in label.molality.items():
                 moles[salt] = moles.get(salt, 0.0) + kg * m
+        trace = _TRACE * sum(moles.values())
         return all(
-            math.isclose(mol, solvent_kg * molality.get(salt, 0.0), rel_tol=_SAME_BY_EYE)
+            math.isclose(
+                mol, solvent_kg * molality.get(salt, 0.0), rel_tol=_SAME_BY_EYE, abs_tol=trace
+            )
             for salt, mol in moles.items()
         )
 
-    def redo(self, job: str, amount: float | None, unit: str, liquid: Liquid) -> None:
+    def redo(
+        self, job: str, amount: float | None, unit: str, liquid: Liquid, doser: int = 0
+    ) -> None:
         """A job that was done before, and so takes no time."""
         if job == "thermostat":
             self.cell.thermostat.aim_at(amount)
-        self._handle(job, amount, unit, liquid)
+        self._handle(job, amount, unit, liquid, doser)
 
-    def _handle(self, job: str, amount: float | None, unit: str, liquid: Liquid) -> None:
+    def _handle(
+        self, job: str, amount: float | None, unit: str, liquid: Liquid, doser: int
+    ) -> None:
         if job == "prime":
-            self._in_burette = liquid
+            self._in_dosers[doser], self._drawn_mL[doser] = liquid, 0.0
+        elif job == "restock" and self.drain and self._plumbing:
+            if any(mL >= self._lasts_mL for mL in self._drawn_mL.values()):
+                self._lasts_mL = self._plumbing.reservoir_mL or math.inf
+            self._drawn_mL.clear()
+            self.drain.in_bottle_mL = 0.0
+        elif job == "empty":
+            self.cell.drain_to()
+            self._poured = []
         elif job in ("fill", "add") and amount:
             self._pour(liquid, amount, unit, refill=job == "fill")
 
-    def _dose(self, volume_mL: float) -> None:
-        if self._in_burette:  # a burette that was never primed pushes air
-            self._on_addition(self._pour(self._in_burette, volume_mL))
+    def _dose(self, volume_mL: float, index: int = 0) -> None:
+        volume_mL = min(volume_mL, self._lasts_mL - self._drawn_mL[index])
+        if index in self._in_dosers and volume_mL > 0:  # or else it pushes air
+            self._drawn_mL[index] += volume_mL
+            self._on_addition(self.deliver_from(index, self._in_dosers[index], volume_mL))
+
+    def deliver_from(self, index: int, label: Liquid, volume_mL: float) -> float:
+        """As that doser does, with its errors, but unknown to the ledger. Returns the true mL."""
+        if not (plumbing := self._plumbing):
+            return self._pour(label, volume_mL)
+        calibration = Random(f"{self._seed} doser {index}").gauss(1, plumbing.doser_error)
+        off_mL = self._scatter.gauss(calibration * volume_mL, plumbing.dose_scatter_mL)
+        true_mL = self._pour(label, max(off_mL, _NOTHING_ML))
+        self._poured[-1] = label, volume_mL
+        return true_mL
 
     def _pour(self, label: Liquid, amount: float, unit: str = "mL", refill: bool = False) -> float:
         true_g_per_mL = _apparent_g_per_mL(self._true_liquid(label))

@@ -22,6 +22,11 @@ class Solution:
         return self._poured_g - self._evaporated_by_now_g()
 
     @property
+    def volume_mL(self) -> float:
+        """The sum of the volumes that went in, less what has left."""
+        return self._poured_mL - self._evaporated_by_now_g()  # at about 1 g/mL
+
+    @property
     def molality(self) -> dict[str, float]:
         """By solute, in mol/kg."""
         solvent_g = self.solvent_g
@@ -38,7 +43,7 @@ class Solution:
     def empty(self, left_mL: float) -> None:
         """Pour out all but `left_mL`."""
         self._count_evaporation()
-        volume_mL = self._poured_mL - self._evaporated_g  # at about 1 g/mL
+        volume_mL = self.volume_mL
         share = min(1.0, left_mL / volume_mL) if volume_mL > 0 else 0.0
         self._moles = {salt: share * moles for salt, moles in self._moles.items() if share}
         self._poured_g = share * self.solvent_g

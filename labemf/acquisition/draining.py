@@ -1,0 +1,146 @@
+"""Emptying the cell. Nothing goes in until the electrodes have shown that the liquid has gone.
+
+Draining twice does no harm, so whatever is in doubt is simply drained again.
+"""
+
+from contextlib import suppress
+
+from labemf.acquisition import events, replanning
+from labemf.acquisition.attending import ask, choose
+from labemf.acquisition.covering import cover_electrodes
+from labemf.acquisition.exchange import Exchange
+from labemf.acquisition.immersion import steady_mV
+from labemf.acquisition.liquids import note_counters
+from labemf.acquisition.pumping import pump
+from labemf.acquisition.remarks import BLOCKED
+from labemf.acquisition.run import Run
+from labemf.acquisition.supplies import restock, see_to_supplies
+from labemf.bench import Prompt
+from labemf.errors import InputError, RunStopped
+from labemf.protocol import Drain, exchanges
+
+_TO_SPARE, _TO_SPARE_ML = 1.02, 2.0  # the drain ends by drawing air
+_ANOTHER_LIQUID_MV = 50.0  # the solution that was there cannot have moved as far
+_SURELY_BARE = 0.4  # of a filling; no electrodes dip into as little
+_REASON = "the drain may have begun to fail before this filling"
+
+
+def drain(run: Run, step: Drain) -> None:
+    """One go. If the cell is not seen to be empty, the step is not over."""
+    exchange = run.progress.exchange
+    if exchange and exchange.blocked:
+        _see_to_blockage(run, step, exchange.blocked)
+        return
+    if step.first:
+        see_to_supplies(run)
+    if step.by_hand:
+        text = "Empty, rinse and dry the cell, put the electrodes back and start the stirrer."
+        ask(run, Prompt("empty", f"{text} The dosers will then fill it at once."))
+        _record_end(run, step)
+        note_counters(run)
+    elif _pump_out(run, step):
+        _record_end(run, step)
+    else:
+        run.record(events.Blocked, suspects=_resting_on_the_drain(run) if step.first else ())
+
+
+def look_after_a_stop(run: Run) -> None:
+    """Somebody may have covered the electrodes meanwhile. The filling is then made afresh."""
+    run.cell_unseen = False
+    if not run.bench.voltmeter:
+        return
+    next_to_empty = (
+        run.progress.contents.volume_mL < _SURELY_BARE * run.protocol.cell.start_volume_mL
+    )
+    if steady_mV(run) is None:
+        text = "The electrodes were out of the liquid during the stop. They may settle slowly."
+        run.record(events.Warned, text=text)
+    elif next_to_empty:
+        run.record(events.Abandoned, cause="more liquid")
+
+
+def confirm_filling(run: Run) -> None:
+    """The doses are in, so the electrodes must be in the liquid."""
+    if not run.bench.voltmeter or steady_mV(run, just_filled=True) is not None:
+        run.record(events.Immersed)
+        return
+    run.record(events.Abandoned, cause="still bare")
+
+
+def restock_after_failure(run: Run) -> None:
+    """The last filling did not cover the electrodes. They are covered first, if that can be."""
+    cover_electrodes(run)
+    restock(
+        run,
+        "The filling did not cover the electrodes. A reservoir may be empty, a tip out of the "
+        "cell or a lead loose.",
+    )
+
+
+def _pump_out(run: Run, step: Drain) -> bool:
+    """Returns whether the electrodes have come out of the liquid."""
+    outlet, progress, full_mL = run.bench.drain, run.progress, run.protocol.cell.max_volume_mL
+    if not (outlet and run.bench.voltmeter):
+        raise RunStopped(
+            "The run needs a [drain] and a voltmeter. Resume with a bench that has them."
+        )
+    is_known = not step.first or (progress.contents_known and not run.cell_unseen)
+    before_mV = steady_mV(run) if step.first and progress.contents_known else None
+    run.record(events.DrainBegun)
+    for volume_mL in (progress.contents.volume_mL if is_known else full_mL, full_mL):
+        pump(run, outlet, _TO_SPARE * volume_mL + _TO_SPARE_ML, repeats=True)
+        now_mV = steady_mV(run)
+        if now_mV is None or (
+            before_mV is not None and abs(now_mV - before_mV) > _ANOTHER_LIQUID_MV
+        ):
+            return True
+    return False
+
+
+def _record_end(run: Run, step: Drain) -> None:
+    progress = run.progress
+    is_known = progress.contents_known or not step.first
+    volume_mL = progress.contents.volume_mL if is_known else run.protocol.cell.max_volume_mL
+    again = (
+        not step.first and progress.exchange and _needs_another_rinse(run, step, progress.exchange)
+    )
+    run.record(events.Drained, waste_mL=0.0 if step.by_hand else volume_mL, rinse_again=bool(again))
+    run.cell_unseen = False
+
+
+def _needs_another_rinse(run: Run, step: Drain, exchange: Exchange) -> bool:
+    """After a repeat or a skip, the cell held something else than the plan's rinses are for."""
+    steps, now = run.progress.plan.steps, run.progress.step
+    filling = exchanges.filling_of([steps[n] for n in exchanges.exchange_at(steps, now)])
+    if steps[now + 1] is not filling[0]:
+        return False
+    new, rinse_mL = exchanges.contents_of(filling), step.volume_mL - step.residual_mL
+    return exchange.drainings < exchanges.rinses_needed(
+        exchange.old, new, step.residual_mL, rinse_mL
+    )
+
+
+def _resting_on_the_drain(run: Run) -> tuple[int, ...]:
+    """The points of the last filling, if a drain that left a little would have spoilt them."""
+    last = run.progress.fillings[-1] if run.progress.fillings else None
+    return tuple(
+        step
+        for step, one in run.progress.measured.items()
+        if one.filling is last and last.by_drain and one.excluded is None
+    )
+
+
+def _see_to_blockage(run: Run, step: Drain, blocked: events.Blocked) -> None:
+    choices = {
+        "cleared": "The drain or the waste bottle was at fault, and I have put that right.",
+        "empty": "The cell is empty. Go on.",
+    }
+    if choose(run, BLOCKED, choices, "Resume at a terminal once it is clear.") == "empty":
+        _record_end(run, step)
+        return
+    note_counters(run)
+    if blocked.suspects:
+        point = run.progress.measured[blocked.suspects[-1]].number
+        with suppress(InputError):  # it is waiting to be measured again already
+            run.emit(replanning.redo_half_curve(run.progress, run.time_s, _REASON, point))
+    run.record(events.Abandoned, cause="blocked")

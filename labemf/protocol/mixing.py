@@ -1,0 +1,204 @@
+"""A plan in the making for a bench whose dosers can make the solutions themselves."""
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from labemf.errors import InputError
+from labemf.protocol.contents import Contents, Stock
+from labemf.protocol.draft import Draft
+from labemf.protocol.equipment import Equipment
+from labemf.protocol.exchanges import contents_of, rinses_needed, with_restocking
+from labemf.protocol.rack import Rack
+from labemf.protocol.schema import Protocol
+from labemf.protocol.steps import Add, Drain, Restock, SeriesKind, Step
+
+_RINSE_SHARE = 0.2  # of a filling, unless the bench file gives a volume
+_WELL_ABOVE_SMALLEST = 2.0  # what a weaker stock makes of the smallest dose
+
+
+class MixingDraft(Draft):
+    """It is asked for solutions as if they stood on the shelf, and mixes those that it can.
+
+    `strongest` has, by salt, the molality that would serve the whole protocol.
+    """
+
+    def __init__(
+        self, protocol: Protocol, equipment: Equipment, strongest: Mapping[str, float]
+    ) -> None:
+        super().__init__(protocol)
+        self._equipment, self._strongest, self._rack = equipment, strongest, Rack(equipment)
+        self._outlet = equipment.drain
+        self._unproven_mL = 0.0  # that a failing drain may have left, and no point has ruled out
+        self._has_added = self._mixes = False
+        self.smallest_mL = max((d.smallest_mL for d in self._rack.dosers.values()), default=0.01)
+
+    def finished(self) -> list[Step]:
+        """With the visits at which the dosers are primed and the reservoirs filled."""
+        if any(isinstance(step, Drain) and not step.by_hand for step in self.steps):
+            self.steps.insert(1, Restock())
+        return with_restocking(super().finished(), self._equipment)
+
+    def begin_series(
+        self, needs: Mapping[str, float], least_mol: float = math.inf, first_mL: float = 0.0
+    ) -> None:
+        """Load the dosers with strong stocks and solvent, or else with the solutions as such."""
+        super().begin_series(needs)
+        self._choose_outlet(first_mL)
+        self._note_fixed_stocks()
+        self._mixes = False
+        if not needs:
+            return
+        solvent = self.stock(self.cell.salt, 0.0, "molality")
+        with suppress(InputError):  # which says that a strong stock's density is not known
+            strong = [self._strong_stock(salt, molality) for salt, molality in needs.items()]
+            weak = self._weak_stocks(strong[0], least_mol)
+            self._mixes = self._rack.load([*strong, solvent, *weak]) or self._rack.load(
+                [*strong, solvent]
+            )
+        if not self._mixes and self._outlet and len(needs) > 1:
+            self._rack.load([self.stock(salt, m, "ionic_strength") for salt, m in needs.items()])
+
+    def solution(self, salt: str, molality: float, key: str) -> Stock:
+        """One that is mixed owes nothing to a bottle that was measured for another bench."""
+        measured = self.stock(salt, molality, key)
+        if not self._mixes or self._rack.doser_with(measured) is not None:
+            return measured
+        return replace(measured, molality=measured.molality | {salt: molality}, u_relative=0.0)
+
+    def titrants(self, salt: str, molality: float, key: str) -> list[Stock]:
+        """Those that the dosers hold, if they can mix."""
+        if not (self._mixes and molality):
+            return super().titrants(salt, molality, key)
+        neutral = self.stock(salt, 0.0, key)
+        return self._rack.stocks_like(replace(neutral, molality={salt: 1.0} | neutral.molality))
+
+    def holds(self, volume_mL: float) -> bool:
+        """Even if the drain has left all that it can without the electrodes showing it."""
+        return super().holds(volume_mL + self._unproven_mL)
+
+    def fill(self, stock: Stock) -> None:
+        """By the dosers, if they can."""
+        doses = self._rack.doses(stock, self.cell.start_volume_mL, "fill")
+        self._unproven_mL, self._has_added = 0.0, False
+        if doses is None or not self._reservoirs_hold(doses):
+            if self._mixes:
+                self.warnings.append(
+                    f"The cell must be filled with {stock.name} by hand: the dosers cannot mix it "
+                    "within their smallest_mL and reservoir_mL."
+                )
+            super().fill(stock)
+            return
+        is_first = not self.contents.pours
+        if self._outlet:
+            self._drain_and_rinse(stock, doses, is_first)
+            self._unproven_mL = self.cell.start_volume_mL
+        else:
+            self.steps.append(Drain(self.contents.volume_mL, by_hand=True))
+            self.contents = Contents()
+        self._pour(doses)
+        self.soak_if(is_first)
+
+    def add(self, stock: Stock, volume_mL: float) -> None:
+        """As stock and solvent if that can be, or else from a doser that is primed with it."""
+        doses = self._rack.doses(stock, volume_mL, "add")
+        if doses is None:
+            doser = None if stock.is_solid else self._doser_for(stock)
+            doses = [Add(stock, volume_mL, doser=doser)]
+            self._warn_if_too_small(doses[0])
+        self._pour(doses)
+        self._has_added = True
+
+    def measure(self, series: SeriesKind, curve: str = "", *second_salts: str) -> None:
+        """A point, which after an addition also bears witness to the volume."""
+        super().measure(series, curve, *second_salts)
+        if self._has_added:  # the size of that step has shown how much is in the cell
+            self._unproven_mL = 0.0
+
+    def _choose_outlet(self, first_mL: float) -> None:
+        """Bare electrodes show only that less than a filling is left, so that must fit too."""
+        self._outlet, cell = self._equipment.drain, self.cell
+        if self._outlet and 2 * cell.start_volume_mL + first_mL > cell.max_volume_mL:
+            self._outlet = None
+            self.warnings.append(
+                "The cell must be emptied by hand in some series, since it could overflow before a "
+                "blocked drain showed. It must hold two fillings and a titration's first addition. "
+                "Lower start_volume_mL, or raise points."
+            )
+
+    def _note_fixed_stocks(self) -> None:
+        self._rack.fixed = {}
+        for index, doser in self._rack.dosers.items():
+            salts = doser.molality.keys() & self._strongest.keys()
+            if len(salts) == 1:
+                salt = salts.pop()
+                stock = self.stock(salt, doser.molality[salt], f"the stock of doser {index + 1}")
+                if stock.molality.keys() == doser.molality.keys():
+                    self._rack.fixed[index] = stock
+
+    def _strong_stock(self, salt: str, needed: float) -> Stock:
+        """The strongest that a doser always holds, if that will do, or else one for all series."""
+        fixed = [stock for stock in self._rack.fixed.values() if stock.salts == (salt,)]
+        strongest = max(fixed, key=lambda stock: stock.salt_molality, default=None)
+        if strongest and self._rack.is_strong_enough(strongest, needed):
+            return strongest
+        return self.stock(salt, self._strongest[salt], "ionic_strength")
+
+    def _weak_stocks(self, strong: Stock, least_mol: float) -> list[Stock]:
+        """A second stock, if the least that the series adds would be too little of `strong`."""
+        molality = least_mol / (self.smallest_mL * strong.solvent_kg_per_mL)
+        if molality >= strong.salt_molality:
+            return []
+        fixed = [stock for stock in self._rack.fixed.values() if stock.salts == strong.salts]
+        rounded = float(f"{molality / _WELL_ABOVE_SMALLEST:.1g}")
+        weaker = [stock for stock in fixed if stock != strong]
+        return weaker or [self.stock(strong.salts[0], rounded, "molality")]
+
+    def _reservoirs_hold(self, doses: Sequence[Add]) -> bool:
+        """A filling, another in reserve, and as much again for the rinses and additions."""
+        holding = ((dose, self._equipment.dosers[dose.doser or 0].reservoir_mL) for dose in doses)
+        return all(holds_mL is None or 3 * dose.volume_mL <= holds_mL for dose, holds_mL in holding)
+
+    def _drain_and_rinse(self, stock: Stock, filling: Sequence[Add], is_first: bool) -> None:
+        assert self._outlet is not None
+        residual_mL, start_mL = self._outlet.residual_mL, self.cell.start_volume_mL
+        rinse_mL = min(self._outlet.rinse_mL or _RINSE_SHARE * start_mL, start_mL)
+        rinse = self._rack.doses(stock, rinse_mL, "rinse")
+        rinse = rinse or self._rack.solvent_alone(stock, rinse_mL, "rinse")
+        rinse = rinse or [replace(dose, purpose="rinse") for dose in filling]
+        old = None if is_first else self.contents.molality
+        rinses = rinses_needed(old, contents_of(filling), residual_mL, rinse_mL)
+        self._drain(self.cell.max_volume_mL if is_first else self.contents.volume_mL, first=True)
+        for _ in range(rinses):
+            self._pour(rinse)
+            self._drain(self.contents.volume_mL, first=False)
+
+    def _drain(self, volume_mL: float, first: bool) -> None:
+        assert self._outlet is not None
+        self.steps.append(Drain(round(volume_mL, 2), self._outlet.residual_mL, first=first))
+        self.contents = self.contents.drained_to(self._outlet.residual_mL)
+
+    def _pour(self, doses: Sequence[Add]) -> None:
+        self.steps += doses
+        for dose in doses:
+            self.contents = self.contents.plus(dose.stock, dose.volume_mL)
+
+    def _doser_for(self, stock: Stock) -> int | None:
+        if self._rack.load([stock]):
+            return self._rack.doser_with(stock)
+        for index, doser in enumerate(self._equipment.dosers):
+            if doser.by_hand and doser.takes(stock):
+                return index
+        raise InputError(
+            f"no doser holds {stock.name}, and it cannot be mixed from what they hold. Add a "
+            "[[doser]] without a stock, or give the bench a stronger stock and the solvent."
+        )
+
+    def _warn_if_too_small(self, dose: Add) -> None:
+        doser = self._rack.dosers.get(-1 if dose.doser is None else dose.doser)
+        if doser and dose.volume_mL < doser.smallest_mL:
+            self.warnings.append(
+                f"Additions of {dose.stock.name} are below their doser's smallest_mL, "
+                f"{doser.smallest_mL:g}. Lower points."
+            )

@@ -1,0 +1,107 @@
+"""Which stock is in which doser while a plan is made, and what can be mixed from them."""
+
+from collections.abc import Sequence
+
+from labemf.protocol.contents import Stock
+from labemf.protocol.equipment import Equipment
+from labemf.protocol.steps import Add, Purpose
+
+_NO_SOLVENT_KG = 1e-6
+_AS_GOOD_AS_EQUAL = 0.016  # relative: a stock that was made for a molality may be 1.5 % below it
+
+
+class Rack:
+    """The motor dosers of a bench."""
+
+    def __init__(self, equipment: Equipment) -> None:
+        self.dosers = {n: doser for n, doser in enumerate(equipment.dosers) if not doser.by_hand}
+        self.loaded: dict[int, Stock] = {}
+        self.fixed: dict[int, Stock] = {}
+        """The stocks of those whose labels give a molality, as the series in hand has them."""
+
+    def load(self, stocks: Sequence[Stock]) -> bool:
+        """Have all of these in dosers at once, with the fewest changes. Returns False if not."""
+        placed: dict[int, Stock] = {}
+        for stock in sorted(stocks, key=lambda stock: stock not in self.loaded.values()):
+            free = [n for n in self.dosers if n not in placed and self._can_hold(n, stock)]
+            if not free:
+                return False
+            placed[min(free, key=lambda n: self._trouble(n, stock))] = stock
+        self.loaded |= placed
+        return True
+
+    def stocks_like(self, target: Stock) -> list[Stock]:
+        """Those at hand that differ from it in the salt's molality alone, the strongest first."""
+        alike = [
+            one for one in self.loaded.values() if one.molality.keys() == target.molality.keys()
+        ]
+        return sorted(alike, key=lambda stock: -stock.salt_molality)
+
+    @staticmethod
+    def is_strong_enough(stock: Stock, molality: float) -> bool:
+        """Whether a solution of that molality can be made from it."""
+        return molality <= (1 + _AS_GOOD_AS_EQUAL) * stock.salt_molality
+
+    def doser_with(self, stock: Stock) -> int | None:
+        """None if none holds it now."""
+        return next((n for n, held in self.loaded.items() if held == stock), None)
+
+    def doses(self, target: Stock, volume_mL: float, purpose: Purpose) -> list[Add] | None:
+        """What gives the salt and the solvent of that much of `target`, or None if nothing can.
+
+        The solvent comes first, so that the electrodes never see more salt than they will measure.
+        """
+        if (own := self.doser_with(target)) is not None:
+            whole = [Add(target, round(volume_mL, 2), doser=own, purpose=purpose)]
+            return whole if volume_mL >= self.dosers[own].smallest_mL else None
+        solvent_kg = volume_mL * target.solvent_kg_per_mL
+        for stock in self.stocks_like(target):
+            if not (target.salts and self.is_strong_enough(stock, target.salt_molality)):
+                continue
+            share = target.salt_molality / stock.salt_molality
+            salt = self._dose(stock, min(share, 1) * solvent_kg, purpose)
+            if salt.volume_mL < self._smallest_mL(salt):
+                continue
+            # The solvent makes up for the rounding of the smaller dose, to keep the molality.
+            in_salt_kg = salt.volume_mL * stock.solvent_kg_per_mL
+            if (
+                solvent := self._solvent(target, in_salt_kg / share - in_salt_kg, purpose)
+            ) is not None:
+                return [*solvent, salt]
+        return None
+
+    def solvent_alone(self, target: Stock, volume_mL: float, purpose: Purpose) -> list[Add] | None:
+        """That much of what `target` is diluted with."""
+        return self._solvent(target, volume_mL * target.solvent_kg_per_mL, purpose)
+
+    def _solvent(self, target: Stock, solvent_kg: float, purpose: Purpose) -> list[Add] | None:
+        """One dose, or none if it would be next to nothing. None if there is no solvent."""
+        if solvent_kg < _NO_SOLVENT_KG:
+            return []
+        neutral = target.molality.keys() - set(target.salts)
+        solvent = next(
+            (one for one in self.loaded.values() if one.molality.keys() == neutral), None
+        )
+        if solvent is None:
+            return None
+        dose = self._dose(solvent, solvent_kg, purpose)
+        smallest_mL = self._smallest_mL(dose)
+        if dose.volume_mL < smallest_mL / 2:
+            return []
+        return [Add(solvent, max(dose.volume_mL, smallest_mL), doser=dose.doser, purpose=purpose)]
+
+    def _dose(self, stock: Stock, solvent_kg: float, purpose: Purpose) -> Add:
+        volume_mL = round(solvent_kg / stock.solvent_kg_per_mL, 2)
+        return Add(stock, volume_mL, doser=self.doser_with(stock), purpose=purpose)
+
+    def _smallest_mL(self, dose: Add) -> float:
+        return self.dosers[dose.doser or 0].smallest_mL
+
+    def _can_hold(self, index: int, stock: Stock) -> bool:
+        return self.fixed.get(index) == stock or self.dosers[index].takes(stock)
+
+    def _trouble(self, index: int, stock: Stock) -> tuple[bool, ...]:
+        """Least is one that has it, then one meant for it, an empty one, and one of its salt."""
+        held = self.loaded.get(index)
+        is_empty, same_salt = held is None, held is not None and held.salts == stock.salts
+        return held != stock, self.dosers[index].label is None, not is_empty, not same_salt
