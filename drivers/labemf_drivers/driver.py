@@ -43,6 +43,10 @@ class Driver(Instrument):
     serial = ""
     """Its serial number, where it tells one that is not part of its identity."""
 
+    # PyMeasure's own checks each access for the names of its dynamic properties, which no driver
+    # here has. That check would be a quarter of the cost of a reading.
+    __getattribute__ = object.__getattribute__
+
     def __init__(
         self,
         adapter: str | Adapter,
@@ -53,7 +57,8 @@ class Driver(Instrument):
         **port: Any,
     ) -> None:
         if isinstance(adapter, str):
-            adapter = Link(adapter, replace(self.port, **port), tap, interrupt)
+            settings = replace(self.port, **port)
+            adapter = Link(adapter, settings, tap, interrupt, give_way=lambda: sleep(0))
         super().__init__(adapter, self.model, includeSCPI=False)
         self.sleep = sleep
 

@@ -18,6 +18,8 @@ Tap = Callable[[str, bytes], None]
 
 
 class Link(Adapter):
+    """`give_way` is called before each look for a reply, so that a simulator can have its turn."""
+
     connection: Transport
 
     def __init__(
@@ -26,6 +28,7 @@ class Link(Adapter):
         settings: PortSettings,
         tap: Tap | None = None,
         interrupt: Callable[[], None] | None = None,
+        give_way: Callable[[], None] = lambda: None,
     ) -> None:
         super().__init__()
         self.address, self.settings = address, settings
@@ -36,10 +39,11 @@ class Link(Adapter):
         self.connection = Interruptible(opening, interrupt) if interrupt else opening()
         self._received = b""
         self._tap = tap or (lambda _way, _data: None)
+        self._give_way = give_way
 
     def has_reply(self) -> bool:
         """Whether a reply has begun to arrive. Does not wait."""
-        self._received = self._received or self.connection.receive(0)
+        self._received = self._received or self._receive(0)
         return bool(self._received)
 
     @property
@@ -87,4 +91,8 @@ class Link(Adapter):
                 self._tap("!", self._received)
                 part = f", only {self._received[:40]!r}" if self._received.strip() else ""
                 raise NoReply(f"no reply within {timeout_s:g} s{part}")
-            self._received += self.connection.receive(timeout_s)
+            self._received += self._receive(timeout_s)
+
+    def _receive(self, timeout_s: float) -> bytes:
+        self._give_way()
+        return self.connection.receive(timeout_s)

@@ -27,6 +27,7 @@ _SYNC_EVERY_S = 0.4
 _AMENDING_PATIENCE_S = 3.0
 _RECORDS: dict[str, type] = {kind.__name__: kind for kind in events.Record.__subclasses__()}
 _SAMPLE_COLUMNS = [field.name for field in dataclasses.fields(events.Sample)]
+_INSERT_SAMPLE = f"INSERT INTO samples VALUES ({','.join('?' * len(_SAMPLE_COLUMNS))})"
 _SCHEMA = f"""
     BEGIN;
     CREATE TABLE header (data TEXT NOT NULL);
@@ -50,6 +51,7 @@ class Journal:
         """How often its file had gone from the folder, and was written there again."""
         self._to_write, self._inode = False, inode_of(folder)
         self._synced_at, self._file_is_behind = -math.inf, False
+        self._syncing: bool | None = None  # what the connection was last told
         self._read: list[events.Record] = []
         self._unsaved: deque[events.Record | events.Sample] = deque()
 
@@ -146,13 +148,13 @@ class Journal:
         sync = is_record or time.monotonic() - self._synced_at > _SYNC_EVERY_S
         if sync and inode_of(self.folder) != self._inode:
             self._restore()
-        self._database.execute(f"PRAGMA synchronous = {'FULL' if sync else 'NORMAL'}")
+        if sync != self._syncing:
+            self._database.execute(f"PRAGMA synchronous = {'FULL' if sync else 'NORMAL'}")
+            self._syncing = sync
         if isinstance(event, events.Sample):
             values = [getattr(event, column) for column in _SAMPLE_COLUMNS[:-1]]
             values.append(event.channels_mV and json.dumps(event.channels_mV))
-            self._database.execute(
-                f"INSERT INTO samples VALUES ({','.join('?' * len(values))})", values
-            )
+            self._database.execute(_INSERT_SAMPLE, values)
         else:
             row = (datetime.now(UTC).isoformat(), type(event).__name__, _encoded(event))
             self._database.execute("INSERT INTO records VALUES (NULL, ?, ?, ?)", row)
@@ -190,7 +192,7 @@ class Journal:
         self._database = self._held.enter_context(
             journal_file.connected(self.folder, self._to_write)
         )
-        self._inode = inode_of(self.folder)
+        self._inode, self._syncing = inode_of(self.folder), None
 
     def _stored(self, first: int) -> list[Stored]:
         """The records from that index on, in today's format. Call it within a transaction."""

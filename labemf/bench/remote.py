@@ -21,7 +21,7 @@ class RemoteSimulation:
                 f"No simulated bench answers on port {port}. Start labemf sim."
             ) from error
         self._replies = self._socket.makefile(encoding="utf-8")
-        self.sleep(0)
+        self._request({"sleep": 0})
 
     def close(self) -> None:
         self._replies.close()
@@ -31,7 +31,8 @@ class RemoteSimulation:
         return self._now_s
 
     def sleep(self, seconds: float) -> None:
-        self._request({"sleep": seconds})
+        if seconds > 0:
+            self._request({"sleep": seconds})
 
     def ask(self, prompt: Prompt, _meanwhile: object = None) -> float | None:
         return self._request({"ask": dataclasses.asdict(prompt)})

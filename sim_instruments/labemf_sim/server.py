@@ -1,4 +1,4 @@
-"""Serves simulated instruments from one thread, each on a loopback port or a pseudo-terminal."""
+"""Serves simulated instruments, each on a loopback port or a pseudo-terminal."""
 
 import os
 import selectors
@@ -20,7 +20,11 @@ _Served = Instrument | SlowLine
 
 
 class Server:
-    """A clock that is given as `real_time` stops jumping, and is kept up with the real one."""
+    """A clock that is given as `real_time` stops jumping, and is kept up with the real one.
+
+    It has a thread of its own, which stands back while another keeps calling `paused`, and so does
+    the serving. Two changes of thread for each reply would cost more than the reply itself.
+    """
 
     def __init__(self, real_time: Clock | None = None) -> None:
         self._real_time, self._began = real_time, time.monotonic()
@@ -32,6 +36,8 @@ class Server:
         self._wake, woken = socket.socketpair()
         self._selector.register(woken, selectors.EVENT_READ, lambda: woken.recv(64))
         self._woken, self._closed = woken, False
+        self._relieved = False  # whether another thread has served since its own last looked
+        self._replies = 0
         self._thread = threading.Thread(target=self._serve, name="labemf-sim", daemon=True)
         self._thread.start()
 
@@ -77,7 +83,10 @@ class Server:
         always give the same run.
         """
         with self._lock:
-            self._catch_up()
+            if threading.get_ident() != self._thread.ident:
+                self._relieved = True
+            while self._catch_up():  # TCP may hold a command back until the one before is read
+                pass
             yield
 
     def close(self) -> None:
@@ -93,17 +102,25 @@ class Server:
 
     def _serve(self) -> None:
         while not self._closed:
+            if self._relieved:
+                self._relieved = False
+                time.sleep(_TICK_S)
+                continue
             self._selector.select(_TICK_S if self._real_time else None)
             with self._lock:
                 self._catch_up(own_thread=True)
 
-    def _catch_up(self, own_thread: bool = False) -> None:
+    def _catch_up(self, own_thread: bool = False) -> bool:
+        """Deal with what has arrived. Returns whether there was anything."""
         if self._real_time:
             self._real_time.move_to(time.monotonic() - self._began)
+        served = False
         for key, _ in self._selector.select(0):
             if own_thread or key.fileobj is not self._woken:
                 with suppress(BlockingIOError):
                     key.data()
+                    served = True
+        return served
 
     def _accept(self, listener: socket.socket, instrument: _Served) -> None:
         client, _ = listener.accept()
@@ -111,6 +128,7 @@ class Server:
         client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
         def transmit(data: bytes) -> None:
+            self._replies += 1
             with suppress(OSError):  # as on a serial line, nobody need be listening
                 client.sendall(data)
 
@@ -135,7 +153,14 @@ class Server:
             self._selector.unregister(client)
             client.close()
             return
-        if quick_ack := getattr(socket, "TCP_QUICKACK", None):
-            # Else a query that follows a command without a reply is held back for 40 ms.
-            client.setsockopt(socket.IPPROTO_TCP, quick_ack, 1)
+        replies = self._replies
         instrument.receive(data)
+        if self._replies == replies:
+            _acknowledge(client)
+
+
+def _acknowledge(client: socket.socket) -> None:
+    """Else a query that follows a command without a reply is held back for 40 ms."""
+    if quick_ack := getattr(socket, "TCP_QUICKACK", None):
+        with suppress(OSError):  # the instrument may have hung up
+            client.setsockopt(socket.IPPROTO_TCP, quick_ack, 1)
