@@ -1,5 +1,5 @@
 """The `labemf` command. Each command imports what it needs when it runs, so --help is quick."""
 
-from labemf.cli.app import main
+from labemf.cli.entry import main
 
 __all__ = ["main"]

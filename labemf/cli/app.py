@@ -1,8 +1,6 @@
 """The list of commands, and how each kind of failure ends."""
 
-import os
 import sys
-import time
 from collections.abc import Callable
 from functools import wraps
 from typing import Annotated, Any
@@ -24,7 +22,6 @@ from labemf.cli import (
     traces,
     window,
 )
-from labemf.cli.console import spell_out_what_cannot_be_printed
 from labemf.errors import InputError, RunStopped
 
 app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
@@ -107,9 +104,3 @@ app.add_typer(_library, name="library")
 _library.command("list")(_refusing_bad_input(libraries.list_runs))
 for _subcommand in (libraries.show, libraries.add, libraries.sync, libraries.export, libraries.fit):
     _library.command()(_refusing_bad_input(_subcommand))
-
-
-def main() -> None:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are tiny; its threads spin
-    spell_out_what_cannot_be_printed()
-    app(prog_name="labemf", obj=time.time() - time.process_time())  # when the command was given
