@@ -99,9 +99,10 @@ def _channel_of(line: str) -> int | None:
 def measurement_in(fields: list[str], raw: str = "") -> Measurement:
     """Their positions change with the mode, but a value always precedes its unit."""
     pairs = list(pairwise(fields))
+    numbers = [(value, after) for value, after in pairs if _NUMBER.fullmatch(value)]
 
     def before(unit: str) -> float | None:
-        values = (v for v, after in pairs if re.fullmatch(unit, after) and _NUMBER.fullmatch(v))
+        values = (number for number, after in numbers if re.fullmatch(unit, after))
         return next(map(float, values), None)
 
     if (E_mV := before("mV")) is not None:

@@ -1,10 +1,10 @@
 """Bytes to and from a port, through pyserial or PyVISA."""
 
+import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, ClassVar, Protocol, runtime_checkable
 
 import pyvisa
 import serial
@@ -54,20 +54,28 @@ class Clearable(Protocol):
 
 def open_transport(address: str, settings: PortSettings) -> Transport:
     """A VISA resource name has `::` in it. Anything else is a serial port or a pyserial URL."""
-    with _as_link_lost("cannot open the port"):
+    with _AsLinkLost("cannot open the port"):
         return (_Visa if "::" in address else _Serial)(address, settings)
 
 
-@contextmanager
-def _as_link_lost(what: str) -> Iterator[None]:
-    # The back ends raise OSError, ValueError, termios.error, VisaIOError and plain Exception.
-    try:
-        yield
-    except Exception as error:
-        cause = " ".join(str(error).split())
-        no_back_end = "install" in cause.lower() or "library" in cause.lower()
-        cure = "Install a VISA back end for it, such as NI-VISA." if no_back_end else None
-        raise LinkLost(f"{what} ({cause})", cure) from error
+@dataclass(frozen=True)
+class _AsLinkLost:
+    """The back ends raise OSError, ValueError, termios.error, VisaIOError and plain Exception."""
+
+    what: str
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if isinstance(error, Exception):
+            cause = " ".join(str(error).split())
+            no_back_end = "install" in cause.lower() or "library" in cause.lower()
+            cure = "Install a VISA back end for it, such as NI-VISA." if no_back_end else None
+            raise LinkLost(f"{self.what} ({cause})", cure) from error
+
+
+_USING_THE_LINK = _AsLinkLost("the link is lost")
 
 
 def _drain(port: Transport) -> None:
@@ -85,7 +93,14 @@ def _drain(port: Transport) -> None:
 
 
 class _Serial:
+    # pyserial waits 0.3 s after closing a socket, so that its server is ready for a new connection.
+    # Only a new connection to that address needs to sit that out.
+    _closing: ClassVar[dict[str, threading.Thread]] = {}
+
     def __init__(self, address: str, settings: PortSettings) -> None:
+        self._address = address
+        if closing := self._closing.pop(address, None):
+            closing.join()
         self._port = serial.serial_for_url(
             address,
             baudrate=settings.baud_rate,
@@ -100,12 +115,12 @@ class _Serial:
         )
 
     def send(self, data: bytes) -> None:
-        with _as_link_lost("the link is lost"):
+        with _USING_THE_LINK:
             self._port.write(data)
 
     def receive(self, timeout_s: float) -> bytes:
         deadline, pause_s = time.monotonic() + timeout_s, 5e-5
-        with _as_link_lost("the link is lost"):
+        with _USING_THE_LINK:
             while not (data := self._port.read(4096)) and time.monotonic() < deadline:
                 time.sleep(pause_s)
                 pause_s = min(2 * pause_s, 0.01)
@@ -115,8 +130,13 @@ class _Serial:
         _drain(self)
 
     def close(self) -> None:
-        with suppress(OSError):
-            self._port.close()
+        if self._address.startswith("socket://"):
+            closing = threading.Thread(target=self._port.close, name="labemf-closing", daemon=True)
+            closing.start()
+            self._closing[self._address] = closing
+        else:
+            with suppress(OSError):
+                self._port.close()
 
 
 class _Visa:
@@ -136,14 +156,14 @@ class _Visa:
         self._timeout_s = -1.0
 
     def send(self, data: bytes) -> None:
-        with _as_link_lost("the link is lost"):
+        with _USING_THE_LINK:
             self._allow(self._settings.timeout_s)
             self._resource.write_raw(data)
 
     def receive(self, timeout_s: float) -> bytes:
         # VISA drops a part of a line when time runs out, so a mere look takes a single byte.
         whole_line = timeout_s > 0 and self._settings.read_termination
-        with _as_link_lost("the link is lost"):
+        with _USING_THE_LINK:
             self._allow(timeout_s)
             try:
                 return bytes(
@@ -160,7 +180,7 @@ class _Visa:
 
     def clear_device(self) -> None:
         if not self._is_stream:
-            with _as_link_lost("the link is lost"):
+            with _USING_THE_LINK:
                 self._resource.clear()
 
     def close(self) -> None:

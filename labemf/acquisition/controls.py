@@ -64,6 +64,8 @@ class Controls:
         self.orders_given += 1
 
     def take(self, order: Order, step: int) -> bool:
+        if not self._orders:
+            return False
         try:
             self._orders.remove((order, step))
         except ValueError:

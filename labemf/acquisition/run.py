@@ -83,6 +83,8 @@ class Run:
     @property
     def rule(self) -> Equilibrium:
         """The protocol's [equilibrium], with any changes since."""
+        if not self.progress.adjusted:
+            return self.protocol.equilibrium
         changed = self.progress.adjusted.keys() & Equilibrium.model_fields.keys()
         update = {key: self.progress.adjusted[key] for key in changed}
         rule = self.protocol.equilibrium

@@ -23,7 +23,7 @@ from labemf.live.presence import Presence
 from labemf.live.states import HEARTBEAT_S, RunStatus
 from labemf.report import status_page
 from labemf.runs.journal_readings import JournalReadings
-from labemf.runs.live_status import LiveStatus
+from labemf.runs.live_status import LiveStatus, Standing
 from labemf.runs.obeying import Obeying
 from labemf.runs.steering import status_at_rest
 
@@ -39,13 +39,12 @@ class Desk:
         self.results: Results | None = None
         self.live = LiveStatus(run)
         self._run, self._folder = run, run.journal.folder
-        self._obeying, self._presence = (
-            Obeying(run, self.live),
-            Presence(self._folder, self.live.process),
-        )
+        self._obeying = Obeying(run, self.live)
+        self._presence = Presence(self._folder, self.live.process)
         self._inbox, self._stray_files = Inbox(self._folder, self._warn), 0
         self._replies: deque[tuple[Path, Reply]] = deque()
-        self._shown: tuple[RunStatus, int] | None = None  # with the count of changes behind it
+        self._shown: Standing | None = None
+        self._changes_shown = -1
         self._status_s = self._page_s = -math.inf  # when each was last written
         self._closed = threading.Event()
         self._thread = threading.Thread(target=self._work, name="labemf-desk", daemon=True)
@@ -123,11 +122,14 @@ class Desk:
 
     def _publish_if_due(self, at_once: bool) -> None:
         age_s, changes = time.monotonic() - self._status_s, self.live.changes
-        status, (last, seen) = self.live.snapshot(), self._shown or (None, -1)
-        is_news = not last or (status.state, status.prompt) != (last.state, last.prompt)
-        if at_once or is_news or age_s >= (_STATUS_EVERY_S if changes != seen else HEARTBEAT_S):
-            self._write(status, is_news or time.monotonic() - self._page_s >= _PAGE_EVERY_S)
-            self._shown, self._status_s = (status, changes), time.monotonic()
+        is_news = self.live.standing() != self._shown
+        due_s = HEARTBEAT_S if changes == self._changes_shown else _STATUS_EVERY_S
+        if at_once or is_news or age_s >= due_s:
+            status = self.live.snapshot()
+            shown = Standing(status.state, status.prompt)
+            page_is_old = time.monotonic() - self._page_s >= _PAGE_EVERY_S
+            self._write(status, with_page=shown != self._shown or page_is_old)
+            self._shown, self._changes_shown, self._status_s = shown, changes, time.monotonic()
 
     def _write(self, status: RunStatus, with_page: bool) -> None:
         states.publish(self._folder, status)

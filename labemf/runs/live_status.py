@@ -6,7 +6,7 @@ import time
 import uuid
 from collections import deque
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from labemf.acquisition import Run, events
 from labemf.acquisition.controls import Question
@@ -21,6 +21,13 @@ _MOST_WARNINGS, _MOST_TRACED = 10, 4000
 # After an answer from elsewhere, the next prompt is kept from other processes for this long. A
 # second answer to the first prompt then finds none, where it might have confirmed the next.
 _HELD_BACK_S = 1.0
+
+
+class Standing(NamedTuple):
+    """The part of a status whose changes clients must learn of at once."""
+
+    state: State
+    prompt: dict[str, Any] | None
 
 
 class LiveStatus:
@@ -75,10 +82,16 @@ class LiveStatus:
         """One has come from another process."""
         self._answered = time.time()
 
+    def standing(self) -> Standing:
+        """Much quicker than a `snapshot`. Call both from one thread only."""
+        if prompt := self._prompt():
+            return Standing("waiting", prompt)
+        return Standing("paused" if self._run.controls.paused else "running", None)
+
     def snapshot(self) -> RunStatus:
         """Call it from one thread only."""
-        run, prompt, turn, (step, plan) = self._run, self._prompt(), self.turn, self._place
-        state: State = "waiting" if prompt else "paused" if run.controls.paused else "running"
+        state, prompt = self.standing()
+        run, turn, (step, plan) = self._run, self.turn, self._place
         status = RunStatus(
             folder=str(run.journal.folder),
             title=run.protocol.title,

@@ -117,7 +117,7 @@ def finish(run: Run) -> RunResult:
             run.log.exception("The results could not be worked out.")
             raise
         for streamer in streamers:  # so that a run is in the library once it shows as ended
-            streamer.settle()
+            streamer.settle(result)
         take(result)
         late = [text for text in await_notices(run) if text not in result.warnings]
     return replace(result, stop_reason=reason, warnings=result.warnings + late)

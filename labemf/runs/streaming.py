@@ -15,9 +15,11 @@ from labemf.errors import InputError
 from labemf.library import Library
 from labemf.runs.journal_readings import AMENDING, JournalReadings
 from labemf.runs.results import RunResult, analyse, with_journal
-from labemf.runs.syncing import store, sync
+from labemf.runs.syncing import store
 
 _RETRY_S, _SETTLING_S, _LAST_WAIT_S = 30.0, 3.0, 8.0
+_REST_S = 1.0  # between two refreshes: a rehearsal's points come faster than they can be analysed
+_CHANGING_THE_RESULTS = events.Connected | events.Point | events.Truth | events.Noted | AMENDING
 
 
 @never_blocks
@@ -46,7 +48,9 @@ class Streamer:
         self.on_results: Callable[[RunResult], None] = lambda _: None
         self.on_trouble: Callable[[str], None] = lambda _: None
         self._news, self._is_final = threading.Event(), threading.Event()
+        self._hurry = threading.Event()
         self._ending = self._wants_final = False
+        self._final: RunResult | None = None  # as the run itself has worked it out
         self._unsettled = False  # whether anything has happened since the last final analysis
         self._thread = threading.Thread(target=self._work, name="labemf-library", daemon=True)
         self._opened, self._live = ExitStack(), LiveResults()
@@ -57,10 +61,8 @@ class Streamer:
         self._fitted_points = 0
 
     def __call__(self, event: events.Event) -> None:
-        if isinstance(
-            event, events.Connected | events.Point | events.Truth | events.Noted | AMENDING
-        ):
-            self._unsettled = True
+        if isinstance(event, events.Record) and isinstance(event, _CHANGING_THE_RESULTS):
+            self._unsettled, self._final = True, None
             self._is_final.clear()
             self._news.set()
 
@@ -70,20 +72,26 @@ class Streamer:
 
     def __exit__(self, *_: object) -> None:
         self._ending = True
+        self._hurry.set()
         self._news.set()
         self._thread.join(_LAST_WAIT_S)
         if self._thread.is_alive():
             self.trouble = self._waiting("The library is slow to answer.")
 
-    def settle(self) -> None:
-        """The run has ended. Wait a little for the library to have its final numbers."""
+    def settle(self, result: RunResult | None = None) -> None:
+        """The run has ended. Wait a little for the library to have its final numbers.
+
+        Given the run's `result`, it does not work that out again.
+        """
         if self._thread.is_alive() and self._unsettled:
-            self._wants_final = True
+            self._final, self._wants_final = result, True
+            self._hurry.set()
             self._news.set()
             self._is_final.wait(_SETTLING_S)
 
     def refresh(self) -> None:
         """Take in what is new in the journal. The thread does this after each point."""
+        is_first_look = self._run is None
         if self._run is None:
             self._run = JournalReadings(self._opened.enter_context(Journal.open(self._folder)))
         new = self._run.catch_up()
@@ -96,8 +104,10 @@ class Streamer:
         self.trouble = None
         new = [reading for reading in new if (reading.number, reading.time_s) not in self._seen]
         self._seen |= {(reading.number, reading.time_s) for reading in new}
-        if new and not self._ending:
-            in_hand = {reading.id for reading in new if reading.group == new[-1].group}
+        if is_first_look:  # the earlier series of a resumed run are no news
+            new = [reading for reading in new if reading.group == new[-1].group]
+        if not self._ending:
+            in_hand = {reading.id for reading in new}
             for point in (point for point in changed if point.reading.id in in_hand):
                 self._compare(result, point)
 
@@ -125,6 +135,8 @@ class Streamer:
                     self._start_afresh()
                 if final:
                     self._is_final.set()
+                self._hurry.wait(0 if self._ending else _REST_S)
+                self._hurry.clear()
 
     def _note_trouble(self, cause: str) -> None:
         is_news, self.trouble = not self.trouble, self._waiting(cause)
@@ -141,7 +153,9 @@ class Streamer:
 
     def _finish(self) -> None:
         """The whole run is analysed once, so that the library has its final numbers."""
-        result = sync(self._folder, self._library) if self._stores else analyse(self._folder)
+        result, self._final = self._final or analyse(self._folder), None
+        if self._stores:
+            store(result, result.points, self._library)
         self.trouble, self._unsettled = None, False
         self._tell_of_checks(result)
         self._show(result, self.fitted)

@@ -81,13 +81,17 @@ def true_chemistry(protocol: Protocol, plan: Plan, simulation: Simulation) -> Ch
     except thermo.ThermoError as error:
         raise InputError(f"This protocol cannot be simulated. {error}") from error
 
+    @cache  # the cell asks at whole hundredths of a kelvin
+    def medium(temperature_C: float, **given: Any) -> tuple[thermo.Solvent, float]:
+        solvent = true_solvent(given, temperature_C)
+        born = thermo.born_gibbs_kJ_per_mol(salt.formula, solvent, _BORN_RADII_NM, temperature_C)
+        return solvent, 1000 * born / (salt.nu * GAS_CONSTANT * (temperature_C + ZERO_C))
+
     def activities(
         molality: Mapping[str, float], temperature_C: float, given: Mapping[str, Any]
     ) -> dict[str, float]:
-        solvent = true_solvent(given, temperature_C)
+        solvent, transfer = medium(temperature_C, **given)
         result = activities_in(molality, temperature_C, solvent)
-        born = thermo.born_gibbs_kJ_per_mol(salt.formula, solvent, _BORN_RADII_NM, temperature_C)
-        transfer = 1000 * born / (salt.nu * GAS_CONSTANT * (temperature_C + ZERO_C))
         return {
             ion: float(result.molality_species[ion]) * math.exp(ln_gamma + transfer)
             for ion, ln_gamma in result.ln_gamma_species.items()

@@ -24,6 +24,7 @@ class ScpiInstrument(Instrument):
         super().__init__()
         self._defaults = defaults
         self.state = dict(defaults)
+        self._spellings: dict[str, str] = {}  # the setting that each header has turned out to mean
         self.errors: list[str] = []
         self.commands: dict[str, Handler] = {
             "*IDN?": lambda _: identity,
@@ -65,10 +66,15 @@ class ScpiInstrument(Instrument):
 
     def __getitem__(self, header: str) -> str:
         """A setting, by any spelling of its header."""
-        return self.state[_lookup(header, tuple(self.state)) or header]
+        return self.state[self._setting(header)]
 
     def __setitem__(self, header: str, value: str) -> None:
-        self.state[_lookup(header, tuple(self.state)) or header] = value
+        self.state[self._setting(header)] = value
+
+    def _setting(self, header: str) -> str:
+        if header not in self._spellings:
+            self._spellings[header] = _lookup(header, tuple(self.state)) or header
+        return self._spellings[header]
 
     def accept(self, setting: str, value: str) -> str:
         """The value to store for a setting. Subclasses refuse what is out of range."""

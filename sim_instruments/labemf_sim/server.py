@@ -6,15 +6,14 @@ import socket
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
 from functools import partial
 
 from labemf_sim.clock import Clock
 from labemf_sim.instrument import Instrument
 from labemf_sim.reply_times import SlowLine
 
-_TICK_S = 0.005
+_TICK_S, _STANDING_BACK_S = 0.005, 0.02
 
 _Served = Instrument | SlowLine
 
@@ -75,19 +74,18 @@ class Server:
         self._wake.send(b".")
         return os.ttyname(theirs)
 
-    @contextmanager
-    def paused(self) -> Iterator[None]:
-        """Hold the instruments still, after they have dealt with all that was sent to them.
+    def paused(self) -> AbstractContextManager[object]:
+        """For a `with`: hold the instruments still, once they have dealt with all that was sent.
 
         A command that gets no reply would otherwise race with the clock, and a seed would not
         always give the same run.
         """
         with self._lock:
-            if threading.get_ident() != self._thread.ident:
+            if not self._real_time and threading.get_ident() != self._thread.ident:
                 self._relieved = True
             while self._catch_up():  # TCP may hold a command back until the one before is read
                 pass
-            yield
+        return self._lock
 
     def close(self) -> None:
         self._closed = True
@@ -104,7 +102,7 @@ class Server:
         while not self._closed:
             if self._relieved:
                 self._relieved = False
-                time.sleep(_TICK_S)
+                time.sleep(_STANDING_BACK_S)
                 continue
             self._selector.select(_TICK_S if self._real_time else None)
             with self._lock:
@@ -117,9 +115,11 @@ class Server:
         served = False
         for key, _ in self._selector.select(0):
             if own_thread or key.fileobj is not self._woken:
-                with suppress(BlockingIOError):
+                try:
                     key.data()
-                    served = True
+                except BlockingIOError:
+                    continue
+                served = True
         return served
 
     def _accept(self, listener: socket.socket, instrument: _Served) -> None:

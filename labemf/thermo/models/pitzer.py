@@ -103,7 +103,7 @@ def _depends_on_etheta(parameter: Parameter) -> bool:
     return any(zi * zj > 0 for zi, zj in combinations(charges, 2))
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=1024)  # a simulated cell warms up through hundreds of temperatures
 def _lay_out(
     parameters: Parameters,
     solvent: Solvent,
