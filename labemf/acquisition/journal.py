@@ -51,7 +51,7 @@ class Journal:
         """How often its file had gone from the folder, and was written there again."""
         self._to_write, self._inode = False, inode_of(folder)
         self._synced_at, self._file_is_behind = -math.inf, False
-        self._syncing: bool | None = None  # what the connection was last told
+        self._synchronous = ""  # as the connection was last told
         self._read: list[events.Record] = []
         self._unsaved: deque[events.Record | events.Sample] = deque()
 
@@ -148,9 +148,7 @@ class Journal:
         sync = is_record or time.monotonic() - self._synced_at > _SYNC_EVERY_S
         if sync and inode_of(self.folder) != self._inode:
             self._restore()
-        if sync != self._syncing:
-            self._database.execute(f"PRAGMA synchronous = {'FULL' if sync else 'NORMAL'}")
-            self._syncing = sync
+        self._set_synchronous(sync)
         if isinstance(event, events.Sample):
             values = [getattr(event, column) for column in _SAMPLE_COLUMNS[:-1]]
             values.append(event.channels_mV and json.dumps(event.channels_mV))
@@ -161,6 +159,14 @@ class Journal:
             self._file_is_behind = True
         if sync:
             self._synced_at = time.monotonic()
+
+    def _set_synchronous(self, sync: bool) -> None:
+        """A rehearsal never waits for the disk: after a power cut, its seed gives it again."""
+        is_rehearsal = self.header.simulation is not None
+        level = "OFF" if is_rehearsal else "FULL" if sync else "NORMAL"
+        if level != self._synchronous:
+            self._database.execute(f"PRAGMA synchronous = {level}")
+            self._synchronous = level
 
     def _bring_file_up_to_date(self) -> None:
         """So that the file is a true copy without its write-ahead log. A reader may delay that."""
@@ -192,7 +198,7 @@ class Journal:
         self._database = self._held.enter_context(
             journal_file.connected(self.folder, self._to_write)
         )
-        self._inode, self._syncing = inode_of(self.folder), None
+        self._inode, self._synchronous = inode_of(self.folder), ""
 
     def _stored(self, first: int) -> list[Stored]:
         """The records from that index on, in today's format. Call it within a transaction."""

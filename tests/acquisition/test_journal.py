@@ -7,6 +7,7 @@ import shutil
 import sqlite3
 import tempfile
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -19,6 +20,7 @@ from labemf.errors import InputError
 from published import DATA
 from rehearsing import CALIBRATION, once, rehearsal, write
 
+OFF, NORMAL, FULL = range(3)  # as SQLite reports its PRAGMA synchronous
 OLD = DATA / "releases" / "0.1.0" / "run"
 SOLID = CALIBRATION.replace('"calibration"', '"solid"').replace("[cell]", 'fit = ["beta0"]\n[cell]')
 
@@ -99,6 +101,21 @@ def test_an_amendment_that_cannot_be_written_says_so(labemf, tmp_path, monkeypat
         ]
     assert all("nothing was changed" in one.stderr and not one.stdout for one in refusals)
     assert runs.readings(tmp_path / "run") == before
+
+
+@pytest.mark.parametrize(
+    ("simulation", "levels"), [(None, [FULL, NORMAL, FULL]), ({"seed": 0}, [OFF, OFF, OFF])]
+)
+def test_only_a_rehearsal_goes_without_syncing(tmp_path, monkeypatch, simulation, levels):
+    monkeypatch.setattr(journal, "_SYNC_EVERY_S", 3600)
+    with Journal.open(copy_of("two-strengths", tmp_path)) as old:
+        header = replace(old.header, simulation=simulation)
+    note, found = events.Noted(0, 0, "stirred"), []
+    with Journal.create(tmp_path / "new", header) as new:
+        for event in (note, events.Sample(1, 0, 271.3), note):
+            new.write(event)
+            found += new._database.execute("PRAGMA synchronous").fetchone()
+    assert found == levels
 
 
 def test_the_file_alone_is_a_true_copy_at_every_point_and_addition(tmp_path):

@@ -7,10 +7,12 @@ import pytest
 
 from cases import rehearsed
 from labemf import analysis, runs
+from labemf.acquisition import carry_out, events
 from labemf.analysis.live import LiveResults
 from labemf.library import Library
 from labemf.report import charts
 from published import DATA
+from rehearsing import SHORT, once, rehearsal
 
 
 @pytest.mark.parametrize("name", ["two-strengths", "ethanol"])
@@ -44,6 +46,26 @@ def test_a_first_run_is_compared_with_published_parameters_and_not_with_itself(t
     told, _, fitted = followed(library)
     assert fitted is None and len(told) == 10
     assert all(text.endswith("off the published parameters.") for text in told)
+
+
+def test_points_of_several_series_that_come_at_once_are_all_compared(tmp_path):
+    told, library = [], Library(str(tmp_path / "library.sqlite"))
+    with (
+        rehearsal(tmp_path, SHORT.replace("strength = 1.0", "strength = [1, 2]")) as (run, _),
+        closing(runs.Streamer(tmp_path / "run", library, told.append)) as streamer,
+    ):
+        run.listeners.append(once(events.Point, streamer.refresh))
+        carry_out(run)
+        streamer.refresh()
+    measured = [
+        point.reading
+        for point in runs.analyse(tmp_path / "run").points
+        if point.ln_gamma is not None and not point.assumed
+    ]
+    assert len({reading.group for reading in measured}) == 2
+    assert [int(text.split()[1]) for text in told if " lies " in text] == [
+        reading.number for reading in measured
+    ]
 
 
 def test_the_librarys_fit_is_of_other_runs_and_is_drawn_on_their_system_alone(tmp_path):
