@@ -7,7 +7,7 @@ journal's format. Records hold facts; `remarks.py` has the words for them.
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from labemf.equilibrium import Criterion, State, Verdict
+from labemf.equilibrium import Criterion, Experience, State, Verdict
 from labemf.protocol import Step, Stock
 from labemf.protocol.contents import Unit
 
@@ -120,6 +120,10 @@ class Point(Record):
     by: Acceptance = "rule"
     channels_mV: dict[int, float] | None = None
     temperature_measured: bool | None = None  # if not, it is the set point; None in old journals
+    experience: tuple[Experience, ...] = ()
+    """What it was judged with, for each pair of electrodes. Empty if it was judged alone."""
+    learnt: tuple[Experience, ...] = ()
+    """The same, with this wait added."""
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,14 @@ from typing import Any
 from labemf.acquisition import events
 from labemf.acquisition.attending import ask
 from labemf.acquisition.controls import LONGER_S
+from labemf.acquisition.learning import experience_for, sees_step
 from labemf.acquisition.prospects import Prospects
 from labemf.acquisition.recovery import patiently
 from labemf.acquisition.run import Expectation, Run
 from labemf.acquisition.sampling import samples
 from labemf.acquisition.witness import inquire, off_C
 from labemf.bench import Prompt
-from labemf.equilibrium import Criterion, DriftWatch, State, Verdict
+from labemf.equilibrium import Criterion, DriftWatch, Experience, State, Verdict
 from labemf.equilibrium.heading import Heading
 from labemf.errors import RunStopped
 from labemf.protocol import Measure
@@ -36,7 +37,8 @@ def measure(run: Run, step: Measure) -> None:
         _read_by_eye(run, step, expected)
         return
     resolution_mV = patiently(run, voltmeter, lambda meter: meter.resolution_mV)
-    pairs = _Pairs(run, step, resolution_mV)
+    began_s = run.time_s
+    pairs = _Pairs(run, step, resolution_mV, began_s)
     heading = expected and Heading(expected.potentials, expected.last_mV, resolution_mV)
     prospects, sleeps, paused_s = (
         Prospects(run, pairs.criterion),
@@ -49,7 +51,7 @@ def measure(run: Run, step: Measure) -> None:
         if run.controls.take("measure again", sample.step) or progress.sleeps != sleeps:
             return
         if progress.amendments != amendments:  # the wait so far is judged anew
-            amendments, pairs = progress.amendments, _Pairs(run, step, resolution_mV)
+            amendments, pairs = progress.amendments, _Pairs(run, step, resolution_mV, began_s)
             expected = expected and run.expect(run.time_s)
             heading = expected and Heading(expected.potentials, expected.last_mV, resolution_mV)
             prospects.criterion = pairs.criterion
@@ -93,6 +95,8 @@ def measure(run: Run, step: Measure) -> None:
         criterion=pairs.criterion,
         by="force" if forced and not verdict.settled else "rule",
         channels_mV=pairs.channels_mV or None,
+        experience=pairs.experience,
+        learnt=pairs.learnt(sees_step(progress, began_s)),
     )
     run.controls.forget_orders()
 
@@ -125,12 +129,20 @@ def _record_point(run: Run, step: Measure, measured_C: float | None, **found: An
 class _Pairs:
     """The cell's pair of electrodes and any others on the scanner. The slowest one decides."""
 
-    def __init__(self, run: Run, step: Measure, resolution_mV: float) -> None:
+    def __init__(self, run: Run, step: Measure, resolution_mV: float, began_s: float) -> None:
         self.criterion = _criterion(run, step)
         self.channels_mV: dict[int, float] = {}
-        self._own = DriftWatch(self.criterion, resolution_mV=resolution_mV)
-        kinds = enumerate(run.protocol.cell.channels, 1)
-        self._others = {n: DriftWatch(self.criterion) for n, kind in kinds if kind == "pair"}
+        others = [n for n, kind in enumerate(run.protocol.cell.channels, 1) if kind == "pair"]
+        self.experience: tuple[Experience, ...] = ()
+        if run.rule.learn and self.criterion.rule == "drift":
+            self.experience = experience_for(run.progress, self.criterion, began_s, 1 + len(others))
+        known = dict(zip([0, *others], self.experience, strict=False))
+        self._own = DriftWatch(self.criterion, resolution_mV=resolution_mV, experience=known.get(0))
+        self._others = {n: DriftWatch(self.criterion, experience=known.get(n)) for n in others}
+
+    def learnt(self, saw_step: bool) -> tuple[Experience, ...]:
+        each = (watch.learnt(saw_step) for watch in (self._own, *self._others.values()))
+        return tuple(experience for experience in each if experience)
 
     def add(self, sample: events.Sample) -> Verdict:
         verdict = self._own.add(sample.time_s, sample.E_mV, sample.cell_C)
@@ -174,7 +186,7 @@ def _read_by_eye(run: Run, step: Measure, expected: Expectation | None) -> None:
 
 
 def _criterion(run: Run, step: Measure) -> Criterion:
-    settings = run.rule.model_dump(exclude={"max_wait_min", "max_unsettled", "interval_s"})
+    settings = run.rule.model_dump(exclude={"max_wait_min", "max_unsettled", "interval_s", "learn"})
     return Criterion(temperature_C=step.temperature_C, **settings)
 
 

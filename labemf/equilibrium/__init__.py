@@ -6,7 +6,8 @@ False
 """
 
 from labemf.equilibrium.criterion import Criterion
+from labemf.equilibrium.experience import Experience
 from labemf.equilibrium.verdict import State, Verdict
 from labemf.equilibrium.watch import DriftWatch, replay
 
-__all__ = ["Criterion", "DriftWatch", "State", "Verdict", "replay"]
+__all__ = ["Criterion", "DriftWatch", "Experience", "State", "Verdict", "replay"]

@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
 from labemf.equilibrium.blocks import Blocks, Window
+from labemf.equilibrium.candidates import PRIOR
 from labemf.equilibrium.cleaning import Cleaner
 from labemf.equilibrium.criterion import Criterion
-from labemf.equilibrium.forecast import Forecast, forecast
+from labemf.equilibrium.experience import Experience
+from labemf.equilibrium.fits import fit
+from labemf.equilibrium.forecast import ACCEPTED_RISK, Forecast, forecast
 from labemf.equilibrium.guards import Gaps, Temperatures
+from labemf.equilibrium.learner import Learner
 from labemf.equilibrium.noise import averages, is_coarse
+from labemf.equilibrium.pauses import STRETCH_S, Pauses
 from labemf.equilibrium.verdict import State, Verdict
 
-_ACCEPTED_RISK = 0.025
 _MIXING_S = 50.0
 _SHORTEST_WINDOW_S, _LONGEST_WINDOW_S, _FEWEST_BLOCKS = 180.0, 3600.0, 10
 _OVERFLOW_MV, _OVERFLOWS = 1e6, 3
@@ -26,7 +29,8 @@ class DriftWatch:
     """Make one for each wait, and give it the readings from the addition onward.
 
     `resolution_mV` is the meter's step, which is otherwise inferred. With `before_mV` and
-    `expected_step_mV`, a potential that ignores the addition is a fault.
+    `expected_step_mV`, a potential that ignores the addition is a fault. With `experience`, the
+    drift rule builds on earlier waits; without it, the wait is judged alone.
     """
 
     def __init__(
@@ -36,6 +40,7 @@ class DriftWatch:
         resolution_mV: float | None = None,
         before_mV: float | None = None,
         expected_step_mV: float = 0.0,
+        experience: Experience | None = None,
     ) -> None:
         self.criterion = criterion = criterion or Criterion()
         self._limit = criterion.drift_mV_per_min
@@ -43,6 +48,8 @@ class DriftWatch:
         self._cleaner, self._gaps = Cleaner(resolution_mV), Gaps()
         self._temperatures = Temperatures(criterion)
         self._blocks = Blocks(max(_LONGEST_WINDOW_S, 60 * criterion.window_min + 60))
+        self._learner = Learner(experience) if experience and criterion.rule == "drift" else None
+        self._pauses = Pauses(self._limit)
         self._verdict = Verdict(State.STARTING, 0.0, self._limit)
         self._first_s: float | None = None
         self._overflows = 0
@@ -66,11 +73,31 @@ class DriftWatch:
             clean = self._cleaner.add(now_s, E_mV)
             if clean and self._blocks.add(*clean, self._temperatures.latest_C):
                 self._judge(now_s)
-        level_mV, u_mV = self._verdict.E_mV, self._verdict.u_E_mV
-        if not self._verdict.settled:  # one reading stands for the potential, with all its noise
+        judged = self._verdict
+        level_mV, u_mV = judged.E_mV, judged.u_E_mV
+        if not judged.settled:  # one reading stands for the potential, with all its noise
             level_mV, u_mV = E_mV, u_mV and math.hypot(u_mV, self._cleaner.noise_mV)
-        state = self._guarded(now_s, E_mV)
-        return replace(self._verdict, state=state, waited_s=now_s, E_mV=level_mV, u_E_mV=u_mV)
+        return Verdict(  # spelled out, since dataclasses.replace takes twice as long
+            self._guarded(now_s, E_mV),
+            now_s,
+            self._limit,
+            level_mV,
+            u_mV,
+            judged.u_relaxation_mV,
+            judged.drift_mV_per_min,
+            judged.drift_bound_mV_per_min,
+            judged.window_s,
+            judged.time_left_s,
+        )
+
+    def learnt(self, saw_step: bool = True) -> Experience | None:
+        """The experience for the next wait, or None if this one was given none or used none.
+
+        `saw_step` says whether the readings began soon after an addition.
+        """
+        if not self._learner:
+            return None
+        return self._learner.learnt(self._cleaner.noise_mV, self._limit, saw_step)
 
     def _guarded(self, now_s: float, E_mV: float) -> State:
         """The latest judgement, unless something overrules it."""
@@ -97,6 +124,9 @@ class DriftWatch:
         if self._blocks.stepped(at_least_mV=3 * limit + cleaner.resolution_mV):
             self._disturbed_s = self._judge_at_s = now_s
             self._verdict = Verdict(State.RELAXING, now_s, limit)
+            self._pauses.excuse()
+            if self._learner:
+                self._learner.disturb()
         classic = self._classic_rule_met(now_s)
         if now_s < self._judge_at_s and not (self._verdict.settled or classic):
             return
@@ -106,18 +136,18 @@ class DriftWatch:
             if classic:
                 self._verdict = self._plain_average(now_s)
             return
-        time_s, E_mV, variance = averages(window, cleaner.noise_mV, cleaner.resolution_mV)
-        minutes = (time_s - self._disturbed_s) / 60
-        ahead = forecast(minutes, E_mV / limit, variance / limit**2, age_s / 60)
-        if ahead.misfit > 2.5:  # the early readings may be of a shape that no candidate has
-            self._forgotten = min(self._forgotten + 0.1, 0.5)
-        accepted = ahead.risk <= _ACCEPTED_RISK if self.criterion.rule == "drift" else classic
+        steady = self._temperatures.steady(window)
+        ahead, hold_s = self._forecast(window, age_s), 0.0
+        if self._learner:
+            hold_s = self._left_to_hold_s(self._learner, now_s, ahead.risk, steady)
+        within = ahead.risk <= ACCEPTED_RISK and not hold_s
+        accepted = within if self.criterion.rule == "drift" else classic
         state = State.SETTLED if accepted else self._why_not(ahead)
-        left_s = 0.0 if accepted else self._time_left_s(now_s, age_s, ahead)
+        left_s = 0.0 if accepted else self._time_left_s(now_s, age_s, ahead, hold_s)
         # Fitting is the costly part, so it is done less often while the end is far off.
         self._judge_at_s = now_s + min((math.inf if left_s is None else left_s) / 4, 60) - 1
         self._verdict = Verdict(
-            state=state if self._temperatures.steady(window) else State.TEMPERATURE,
+            state=state if steady else State.TEMPERATURE,
             waited_s=now_s,
             limit_mV_per_min=limit,
             E_mV=limit * ahead.level,
@@ -128,6 +158,27 @@ class DriftWatch:
             window_s=now_s - float(window.time_s[0]),
             time_left_s=left_s,
         )
+
+    def _forecast(self, window: Window, age_s: float) -> Forecast:
+        limit, learner = self._limit, self._learner
+        noise_mV, resolution_mV = self._cleaner.noise_mV, self._cleaner.resolution_mV
+        time_s, E_mV, variance = averages(window, noise_mV, resolution_mV)
+        minutes = (time_s - self._disturbed_s) / 60
+        wander_mV = learner.wander_mV if learner else 0.0
+        fits = fit(minutes, E_mV / limit, variance / limit**2, age_s / 60, wander_mV / limit)
+        if fits.misfit > 2.5:  # the early readings may be of a shape that no candidate has
+            self._forgotten = min(self._forgotten + 0.1, 0.5)
+        return learner.forecast(fits, noise_mV, resolution_mV) if learner else forecast(fits, PRIOR)
+
+    def _left_to_hold_s(self, learner: Learner, now_s: float, risk: float, steady: bool) -> float:
+        """Look for a pause, which counts only at a steady temperature and without a gap."""
+        if steady and not self._gaps.recent:
+            latest = self._blocks.since(max(now_s - STRETCH_S, self._disturbed_s))
+            self._pauses.note(latest, self._cleaner.noise_mV, self._cleaner.resolution_mV)
+        else:
+            self._pauses.excuse()
+        learner.pause_s = self._pauses.longest_s
+        return learner.left_to_hold_s(now_s, risk)
 
     def _window(self, now_s: float, age_s: float) -> Window:
         """What is to be fitted: if possible, only readings at the right temperature."""
@@ -166,14 +217,16 @@ class DriftWatch:
         steady = abs(ahead.drift - ahead.final_drift) < abs(ahead.final_drift) / 2
         return State.CREEPING if steady and abs(ahead.final_drift) > 1 else State.RELAXING
 
-    def _time_left_s(self, now_s: float, age_s: float, ahead: Forecast) -> float | None:
+    def _time_left_s(
+        self, now_s: float, age_s: float, ahead: Forecast, hold_s: float
+    ) -> float | None:
         if self.criterion.rule == "fixed-wait":
             return max(60 * self.criterion.wait_min - now_s, 0.0)
         if math.isinf(ahead.minutes_relaxing):
             return None
         # Being sure takes about a third longer than getting there.
-        doubt = min(1, max(0, math.log(ahead.risk / _ACCEPTED_RISK + 1e-9) / 3))
-        return max(60 * ahead.minutes_relaxing, doubt * age_s / 3)
+        doubt = min(1, max(0, math.log(ahead.risk / ACCEPTED_RISK + 1e-9) / 3))
+        return max(60 * ahead.minutes_relaxing, doubt * age_s / 3) + hold_s
 
 
 def _is_enough(window: Window) -> bool:

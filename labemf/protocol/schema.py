@@ -66,6 +66,7 @@ class Equilibrium(Section):
     wait_min: Positive = Field(30.0, title="Fixed wait")
     change_mV: Positive = Field(0.1, title="Largest change")
     window_min: float = Field(10.0, ge=1, le=1440, title="Change within")
+    learn: bool = Field(True, title="Learn from earlier points")
 
     @model_validator(mode="after")
     def _fits_the_rule(self) -> Self:

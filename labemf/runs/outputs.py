@@ -60,7 +60,7 @@ def settling(folder: Path, index: int) -> tuple[events.Point, list[tuple[float, 
     """A point, and each reading that led up to it: seconds, mV and the rule's verdict."""
     with Journal.open(folder) as journal:
         point = journal.progress().points[index]
-        watch = DriftWatch(point.criterion)
+        watch = DriftWatch(point.criterion, experience=next(iter(point.experience), None))
         readings = journal.potentials(point.time_s - point.wait_s - 1, point.time_s)
         return point, [(time_s, E_mV, watch.add(time_s, E_mV)) for time_s, E_mV in readings]
 

@@ -30,8 +30,8 @@ class ElectrodePair:
         self.share_of_nernst = _draw(settings.share_of_nernst, self._character)
         self.drift_mV_per_h = self._character.choice((-1, 1)) * settings.drift_mV_per_h
         self._stepped_s, self._read_s = -math.inf, 0.0
-        self._slow_share, self._tau_s = 0.0, (1.0, 1.0)
-        self._lag_mV = [0.0, 0.0]  # what the fast and the slow part had yet to go at the last step
+        self._slow_share, self._tau_s = 0.0, (1.0, 1.0, 1.0)
+        self._lag_mV = [0.0, 0.0, 0.0]  # fast, slow and tail: what was to go at the last step
         self._wander_mV = self._missed_mV = 0.0
         # Each flaw has a stream of its own, so that switching it on changes no other draw.
         self._stream = cache(lambda flaw: Random(f"{seed} pair {number} {flaw}"))
@@ -65,14 +65,18 @@ class ElectrodePair:
 
     def step(self, change_mV: float, rinsed: bool) -> None:
         """The equilibrium potential has just moved, and the electrodes start to follow."""
-        fast, slow = self._lags_mV()
-        self._missed_mV = 0.0 if rinsed else self._missed_mV + self._settings.memory * change_mV
-        if self._clock.now_s - self._stepped_s > _ONE_DISTURBANCE_S:
-            self._slow_share, fast_min, slow_min = self._next_relaxation()
-            self._tau_s = (60 * fast_min, 60 * slow_min)
-        slowly_mV = self._slow_share * change_mV
-        self._lag_mV = [fast + change_mV - slowly_mV, slow + slowly_mV]
-        self._stepped_s = self._clock.now_s
+        cell, now_s = self._settings, self._clock.now_s
+        fast, slow, tail = self._lags_mV(now_s)
+        self._missed_mV = 0.0 if rinsed else self._missed_mV + cell.memory * change_mV
+        if now_s - self._stepped_s > _ONE_DISTURBANCE_S:
+            share, fast_min, slow_min = self._next_relaxation()
+            self._slow_share = self._by_now(share, cell.later_slow_share)
+            slow_min = self._by_now(slow_min, cell.later_slow_tau_min)
+            self._tau_s = (60 * fast_min, 60 * slow_min, 60 * cell.later_tail_tau_min)
+        slow_mV = self._slow_share * change_mV
+        tail_mV = self._by_now(0.0, cell.later_tail_share) * change_mV
+        self._lag_mV = [fast + change_mV - slow_mV - tail_mV, slow + slow_mV, tail + tail_mV]
+        self._stepped_s = now_s
 
     def deviation_mV(self) -> float:
         """Unfinished relaxation, baseline drift and noise, now."""
@@ -81,17 +85,42 @@ class ElectrodePair:
         fresh_mV = self._noise.gauss(0, cell.correlated_noise_mV * math.sqrt(1 - kept**2))
         self._read_s, self._wander_mV = now_s, kept * self._wander_mV + fresh_mV
         noise_mV = self._wander_mV + self._noise.gauss(0, cell.noise_mV)
-        baseline_mV = self.drift_mV_per_h * now_s / 3600 + cell.E0_jump_mV * (
-            now_s > 3600 * cell.E0_jump_at_h
-        )
-        baseline_mV += self._baseline.shift_mV(now_s)
-        return baseline_mV - self._missed_mV - sum(self._lags_mV()) + noise_mV
+        noise_mV *= 1 + (cell.later_noise_factor - 1) * self._changed(now_s)
+        return self.baseline_mV(now_s) - self._missed_mV - self.lag_mV(now_s) + noise_mV
 
-    def _lags_mV(self) -> list[float]:
-        age_s = self._clock.now_s - self._stepped_s
+    def baseline_mV(self, time_s: float) -> float:
+        """How far E0 has moved by that time."""
+        cell, time_h = self._settings, time_s / 3600
+        moved_mV = self.drift_mV_per_h * time_h + cell.E0_jump_mV * (time_h > cell.E0_jump_at_h)
+        if (since_h := time_h - cell.change_at_h) > 0:
+            rising_h = min(since_h, cell.change_over_h)
+            at_full_rate_h = since_h - rising_h + rising_h * self._changed(time_s) / 2
+            moved_mV += cell.later_drift_mV_per_h * at_full_rate_h
+        return moved_mV + self._baseline.shift_mV(time_s)
+
+    def lag_mV(self, time_s: float) -> float:
+        """What is left to relax at that time, if no further step comes before it."""
+        return sum(self._lags_mV(time_s))
+
+    def _lags_mV(self, time_s: float) -> list[float]:
+        age_s = time_s - self._stepped_s
         return [
             a * math.exp(-age_s / tau) for a, tau in zip(self._lag_mV, self._tau_s, strict=True)
         ]
+
+    def _changed(self, time_s: float) -> float:
+        """How far the change of character has got, from 0 to 1."""
+        since_h, over_h = time_s / 3600 - self._settings.change_at_h, self._settings.change_over_h
+        if since_h <= 0:
+            return 0.0
+        return 1.0 if since_h >= over_h else since_h / over_h
+
+    def _by_now(self, first: float, later: Spread | None) -> float:
+        """A value on its way from the first character to the later one."""
+        if later is None:
+            return first
+        way = _draw(later, self._stream("later relaxation")) - first
+        return first + way * self._changed(self._clock.now_s)
 
     def _selectivity(self, ion: str) -> float:
         if ion not in self._undeclared_K:

@@ -23,6 +23,7 @@ PRESETS: Mapping[str, Mapping[str, Any]] = {
         "unknown_psi_error": 0.01,
         "steady_relaxation": True,
     },
+    "fast": {"slow_share": (0.002, 0.01), "slow_tau_min": (0.5, 1.0)},
 }
 
 _LARGEST = {  # beyond these, it is no longer a cell that anybody would measure with

@@ -1,0 +1,83 @@
+"""The lasting traits of a pair of electrodes, and how the belief in each moves from wait to wait.
+
+Each trait is a hidden Markov chain. It is of one of a few kinds, and before any wait it may be
+drawn afresh. So no candidate curve is ever ruled out, and a belief fades unless waits renew it.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from labemf.equilibrium import candidates
+from labemf.equilibrium.blocks import Array
+
+Beliefs = dict[str, dict[str, float]]
+
+
+@dataclass(frozen=True, eq=False)
+class Trait:
+    """One axis of `candidates.PRIOR`."""
+
+    kinds: Mapping[str, float]
+    """The probability of each, for electrodes that are new to us."""
+    spread: Array
+    """A row for each kind: its probability of each place on the axis."""
+    change: float
+    """The chance that it is drawn afresh before a wait."""
+
+    def expected(self, belief: Mapping[str, float], doubt: float) -> Array:
+        """The probability of each kind in the coming wait."""
+        kept = np.array([belief.get(kind, 0.0) for kind in self.kinds])
+        kept *= (1 - self.change) * (1 - doubt)
+        expected: Array = kept + (1 - kept.sum()) * np.array(list(self.kinds.values()))
+        return expected
+
+
+def _around(tau_min: float, log_width: float) -> Array:
+    bell: Array = np.exp(-0.5 * (np.log(candidates.TAUS / tau_min) / log_width) ** 2)
+    return bell / float(bell.sum())
+
+
+_TIME_CONSTANTS = {  # the probability of the kind, and of each τ within it
+    "any": (0.3, candidates.TAU_PRIOR),
+    "a few minutes": (0.2, _around(3.2, 0.5)),
+    "under 1 min": (0.15, _around(0.8, 0.3)),
+    **{f"about {tau:g} min": (0.07, _around(tau, 0.3)) for tau in (1.4, 2.2, 3.3, 5)},
+    "about 10 min": (0.07, _around(10, 0.4)),
+}
+_BASELINES = dict(zip(candidates.BASELINES, (0.69, 0.125, 0.125, 0.03, 0.03), strict=True))
+_SLOWER_TERMS = dict(zip(candidates.SLOWER_TERMS, candidates.SLOWER_PRIOR.tolist(), strict=True))
+
+# The chances of change are far above a real electrode's, since one wait must be able to show it.
+TRAITS = {
+    "time constant": Trait(
+        {kind: chance for kind, (chance, _) in _TIME_CONSTANTS.items()},
+        np.array([spread for _, spread in _TIME_CONSTANTS.values()]),
+        change=0.15,
+    ),
+    "slower term": Trait(_SLOWER_TERMS, np.eye(len(_SLOWER_TERMS)), change=0.04),
+    "baseline": Trait(_BASELINES, np.eye(len(_BASELINES)), change=0.1),
+}
+
+
+class Outlook:
+    """What one wait is likely to show, by the beliefs that the waits before it have left."""
+
+    def __init__(self, beliefs: Beliefs, doubt: float) -> None:
+        self._kinds = [one.expected(beliefs.get(name, {}), doubt) for name, one in TRAITS.items()]
+        self._axes = [p @ one.spread for p, one in zip(self._kinds, TRAITS.values(), strict=True)]
+        self.prior: Array = np.einsum("i,j,k->ijk", *self._axes)
+        """The probability of each candidate."""
+
+    def updated(self, evidence: Array) -> Beliefs:
+        """By Bayes' rule, which holds however soon the wait was ended."""
+        posterior = self.prior * evidence
+        posterior /= posterior.sum()
+        beliefs = {}
+        for axis, (name, trait) in enumerate(TRAITS.items()):
+            others = tuple(other for other in range(len(TRAITS)) if other != axis)
+            support = posterior.sum(axis=others) / self._axes[axis]
+            belief = self._kinds[axis] * (trait.spread @ support)
+            beliefs[name] = dict(zip(trait.kinds, belief.round(5).tolist(), strict=True))
+        return beliefs
