@@ -44,12 +44,15 @@ class Truths:
     def __init__(self, sim):
         self.times_s, self.states = [], []
 
-        def note(volume_mL):
-            sim.ledger.append(volume_mL)
+        add = sim.cell.add
+
+        def note(*liquid, **how):
+            volume_mL = add(*liquid, **how)
             self.times_s.append(sim.now_s())
             self.states.append((sim.cell.molality, sim.cell.volume_mL))
+            return volume_mL
 
-        sim.on_addition = note
+        sim.cell.add = note
 
     def wrong_points(self, folder):
         """Those that are marked good, and whose solution or whose γ± is not as it says."""
@@ -65,7 +68,10 @@ class Truths:
             at_s = since.clock_s + reading.time_s - since.time_s
             molality, volume_mL = self.states[bisect(self.times_s, at_s) - 1]
             scale = reading.molality["NaCl"]
-            off = max(abs(m - reading.molality.get(salt, 0)) / max(m, scale) for salt, m in molality.items())
+            off = max(
+                abs(m - reading.molality.get(salt, 0)) / max(m, scale)
+                for salt, m in molality.items()
+            )
             true = thermo.model().activities(molality).ln_gamma["NaCl"]
             miss = 0 if point.ln_gamma is None or point.assumed else abs(point.ln_gamma - true)
             is_pure = not reading.molality.get("NaNO3")  # more of it changes no result
@@ -87,6 +93,7 @@ def beset_run(folder, seed, endings=4):
     settings = {
         "layout": "automatic",
         "doser": random.choice(["titronic", "titronic", "dosimat-765", "ne-1000"]),
+        "drain": random.choice(["titronic", "dosimat-765"]),
         "voltmeter": random.choice(["keithley-6517", "keithley-2000", "orion-star"]),
         "drain_blocks_after_mL": random.uniform(0, DRAINED_ML),
         "faults": dict.fromkeys(FAULTS, 0.0005),
@@ -104,7 +111,12 @@ def beset_run(folder, seed, endings=4):
             def sleep_or_end(seconds, child=child, how=how, after_s=after_s, sent=sent):
                 sleep(seconds)
                 is_due = sim.now_s() > after_s and seen["kills"] + seen["stops"] < endings
-                if is_due and not sent and any(p.moving for p in pistons) and random.random() < 0.05:
+                if (
+                    is_due
+                    and not sent
+                    and any(p.moving for p in pistons)
+                    and random.random() < 0.05
+                ):
                     sent.append(how)
                     seen["kills" if how == signal.SIGKILL else "stops"] += 1
                     seen["ended while bare"] += sim.cell.is_bare
@@ -127,5 +139,7 @@ def beset_run(folder, seed, endings=4):
                 with Journal.open(folder / "run") as journal:
                     kinds = Counter(type(record).__name__ for record in journal.records())
                 assert sum(point.reading.excluded is None for point in result.points) == 11
-                return seen + Counter({kind: kinds[kind] for kind in ("Fault", "Blocked", "Doubted")})
+                return seen + Counter(
+                    {kind: kinds[kind] for kind in ("Fault", "Blocked", "Doubted")}
+                )
     raise AssertionError(f"It did not end: {result.stop_reason}")

@@ -17,6 +17,7 @@ def end(run: Run, cause: BaseException | None) -> str | None:
 
     The most urgent comes first, since Windows gives a closing console only a few seconds.
     """
+    run.is_ending = True
     with run.controls.winding_down():
         if run.progress.in_flight or run.progress.exchange:  # liquid may still be flowing
             run.bench.stop_dosers()

@@ -11,11 +11,15 @@ from labemf.bench.station import Station
 _Role = TypeVar("_Role", bound=Device)
 _Answer = TypeVar("_Answer")
 _PAUSES_S = (1, 2, 4, 8, 15, 30, 60, 60, 60, 60)
+_PAUSES_WHILE_ENDING_S = (1, 2, 4)
 
 
 def patiently(run: Run, station: Station[_Role], action: Callable[[_Role], _Answer]) -> _Answer:
-    """After each fault the station connects and sets up afresh. Gives up after five minutes."""
-    for pause_s in _PAUSES_S:
+    """After each fault the station connects and sets up afresh. Gives up after five minutes.
+
+    A run that is ending gives up after a few seconds.
+    """
+    for pause_s in _PAUSES_WHILE_ENDING_S if run.is_ending else _PAUSES_S:
         try:
             with station.in_use() as device:
                 answer = action(device)

@@ -87,7 +87,7 @@ class Run:
         self._failing: set[str] = set()
         self._journal_held, self._restorations = False, 0
         self._forecast: Forecast | None = None
-        self.in_step = self._withdrawn = False
+        self.in_step = self._withdrawn = self.is_ending = False
         self._zero_s = bench.clock.now_s() - journal.last_time_s()
         bench.traffic.folder = journal.folder
 

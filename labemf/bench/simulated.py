@@ -29,7 +29,8 @@ _KINDS = {
 _FIRST_CHANNEL = {"keithley-6517": 1, "keithley-2000": 101, "keithley-2700": 101}
 _GPIB_ADDRESS = 27
 _NAP_S = 0.05
-_QUICK_ML_PER_MIN = 100  # of a piston burette with a 50 mL cylinder
+# With a 50 mL cylinder. Metrohm's is from its manuals, and the other is recalled.
+_QUICKEST_ML_PER_MIN = {"dosimat-765": 150, "titronic": 100}
 _BY_VISA = ("keithley", "julabo")
 _OWN_KEYS = {"ne-1000": "diameter_mm = 38\n", "line-meter": 'query = "?"\nresolution_mV = 0.01\n'}
 
@@ -63,10 +64,10 @@ class Simulation(sim.CellSettings, sim.Plumbing):
         for name in ("doser_mL_per_min", "doser_filling_s"):
             if (value := getattr(self, name)) is not None and not value > 0:
                 raise ValueError(f"{name} must be above zero")
-        for role, kind in _KINDS.items():
+        for role, kind in (_KINDS | {"drain": "doser"}).items():
             known = [*(name for name in drivers_for(kind) if name in sim.MAKERS), MANUAL]
             refuse_unknown(
-                [getattr(self, role)], known + ["none"] * (role in ("monitor", "balance"))
+                [getattr(self, role)], known + ["none"] * (role in ("monitor", "balance", "drain"))
             )
 
     @property
@@ -92,7 +93,7 @@ class Simulation(sim.CellSettings, sim.Plumbing):
         roles = {role: getattr(self, role) for role in _KINDS if getattr(self, role) != "none"}
         if self.layout == "automatic":
             roles |= {role_name("doser", n): self.doser for n in range(self.dosers or MOST_DOSERS)}
-            roles |= {"drain": self.doser} if self.has_drain else {}
+            roles |= {} if self.drain == "none" else {"drain": self.drain}
         return roles
 
     def _keys(self, table: str, name: str, scanned: int) -> str:
@@ -100,10 +101,8 @@ class Simulation(sim.CellSettings, sim.Plumbing):
         if table == "voltmeter" and scanned and name in _FIRST_CHANNEL:
             keys["channels"] = [_FIRST_CHANNEL[name] + n for n in range(scanned + 1)]
         if table in ("doser", "drain"):
-            is_quick = self.layout == "automatic" and name == "titronic"
-            keys["rate_mL_per_min"] = self.doser_mL_per_min or (
-                _QUICK_ML_PER_MIN if is_quick else None
-            )
+            quickest = _QUICKEST_ML_PER_MIN.get(name) if self.layout == "automatic" else None
+            keys["rate_mL_per_min"] = self.doser_mL_per_min or quickest
         if table == "doser":
             keys["reservoir_mL"] = self.reservoir_mL
         if table == "drain":

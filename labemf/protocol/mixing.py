@@ -31,6 +31,7 @@ class MixingDraft(Draft):
         self._equipment, self._strongest, self._rack = equipment, strongest, Rack(equipment)
         self._outlet = equipment.drain
         self._unproven_mL = 0.0  # that a failing drain may have left, and no point has ruled out
+        self._owed_kg = 0.0  # of solvent, in this filling
         self._has_added = self._mixes = False
         self.smallest_mL = max((d.smallest_mL for d in self._rack.dosers.values()), default=0.01)
 
@@ -81,7 +82,7 @@ class MixingDraft(Draft):
     def fill(self, stock: Stock) -> None:
         """By the dosers, if they can."""
         doses = self._rack.doses(stock, self.cell.start_volume_mL, "fill")
-        self._unproven_mL, self._has_added = 0.0, False
+        self._unproven_mL, self._owed_kg, self._has_added = 0.0, 0.0, False
         if doses is None or not self._reservoirs_hold(doses):
             if self._mixes:
                 self.warnings.append(
@@ -102,7 +103,11 @@ class MixingDraft(Draft):
 
     def add(self, stock: Stock, volume_mL: float) -> None:
         """As stock and solvent if that can be, or else from a doser that is primed with it."""
-        doses = self._rack.doses(stock, volume_mL, "add")
+        doses = self._rack.doses(stock, volume_mL, "add", self._owed_kg)
+        if doses and stock.salts:
+            added = contents_of(doses)
+            share = added.molality[stock.salts[0]] / stock.salt_molality
+            self._owed_kg += (share - 1) * added.solvent_kg
         if doses is None:
             doser = None if stock.is_solid else self._doser_for(stock)
             doses = [Add(stock, volume_mL, doser=doser)]

@@ -211,8 +211,9 @@ def _titrate(draft: Draft, series: Titration, ionic_strength: float) -> None:
     _half_curve(draft, series, second, f"from {salts[0]}")
     draft.fill(second)  # the electrodes have nothing to sense yet, so this is not measured
     _half_curve(draft, series, first, f"from {salts[1]}")
-    draft.fill(first)  # and this is the second half-curve's reference
-    draft.measure(series.kind, f"from {salts[1]}", series.second_salt)
+    if series.closing_reference:  # for the second half-curve, which otherwise shares the first's
+        draft.fill(first)
+        draft.measure(series.kind, f"from {salts[1]}", series.second_salt)
 
 
 def _half_curve(draft: Draft, series: Titration, titrant: Stock, curve: str) -> None:

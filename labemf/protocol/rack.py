@@ -46,10 +46,11 @@ class Rack:
         """None if none holds it now."""
         return next((n for n, held in self.loaded.items() if held == stock), None)
 
-    def doses(self, target: Stock, volume_mL: float, purpose: Purpose) -> list[Add] | None:
+    def doses(self, target: Stock, volume_mL: float, purpose: Purpose, owed_kg: float = 0.0) -> list[Add] | None:
         """What gives the salt and the solvent of that much of `target`, or None if nothing can.
 
-        The solvent comes first, so that the electrodes never see more salt than they will measure.
+        The stock comes first, so that a filling is nearly mixed when it reaches the electrodes.
+        `owed_kg` is the solvent that earlier doses fell short by, since it was too little to dose.
         """
         if (own := self.doser_with(target)) is not None:
             whole = [Add(target, round(volume_mL, 2), doser=own, purpose=purpose)]
@@ -65,9 +66,9 @@ class Rack:
             # The solvent makes up for the rounding of the smaller dose, to keep the molality.
             in_salt_kg = salt.volume_mL * stock.solvent_kg_per_mL
             if (
-                solvent := self._solvent(target, in_salt_kg / share - in_salt_kg, purpose)
+                solvent := self._solvent(target, in_salt_kg / share - in_salt_kg + owed_kg, purpose)
             ) is not None:
-                return [*solvent, salt]
+                return [salt, *solvent]
         return None
 
     def solvent_alone(self, target: Stock, volume_mL: float, purpose: Purpose) -> list[Add] | None:

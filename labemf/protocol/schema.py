@@ -130,6 +130,7 @@ class Titration(Section):
     ionic_strength: Positives
     points: int = Field(10, ge=1, le=1000, title="Points per half-curve")
     last_fraction: float = Field(0.55, ge=0.5, lt=1, title="Titrant's final share of I")
+    closing_reference: bool = Field(True, title="Read the pure salt again at the end")
     with_neutral: bool = True
 
 

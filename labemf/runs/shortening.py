@@ -64,6 +64,8 @@ def _thinnings(planned: Planned) -> Iterator[tuple[Place, Any]]:
             for points in {_FEWEST_PER_HALF_CURVE, halved, series.points - 1}:
                 if _FEWEST_PER_HALF_CURVE <= points < series.points:
                     yield ("series", index, "points"), points
+            if series.closing_reference:
+                yield ("series", index, "closing_reference"), False
         elif isinstance(series, Calibration) and len(series.molality) > _FEWEST_TO_CALIBRATE:
             molality = series.molality
             for left_out, m in enumerate(molality):

@@ -15,7 +15,7 @@ from labemf.protocol import Fill, Measure, Plan, Protocol, Stock, exchanges
 from labemf.protocol.steps import begins_filling
 from labemf.runs.true_parameters import true_parameters
 from labemf.thermo.constants import GAS_CONSTANT, ZERO_C
-from labemf.thermo.species import CHARGES, NEUTRAL_FORMULAS
+from labemf.thermo.species import CHARGES
 
 _BORN_RADII_NM = (0.1, 0.18)
 # Synthetic: the relative fall per kelvin in water and in an alcohol, and linear in between.
@@ -108,7 +108,6 @@ def true_chemistry(protocol: Protocol, plan: Plan, simulation: Simulation) -> Ch
         protocol.cell.channels or ("pair", "pair"),
         true_liquid=partial(_true_liquid, protocol, simulation.spelled_out()),
         same_series=partial(_same_series, _planned_refills(plan)),
-        neutrals=tuple(NEUTRAL_FORMULAS),
     )
 
 

@@ -1,6 +1,6 @@
 """The beaker: what is really in it, and what the electrodes make of that."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from random import Random
 from typing import Any
@@ -11,6 +11,7 @@ from labemf_sim.settings import CellSettings
 from labemf_sim.solution import Solution
 from labemf_sim.thermostat import Thermostat
 
+_AS_GOOD_AS_FULL = 0.98  # of a filling
 _STORAGE_ACTIVITY = 0.01  # the electrodes start out from a dilute solution of their own ions
 
 
@@ -38,8 +39,6 @@ class Chemistry:
     """A label → what is in that bottle."""
     same_series: Callable[[Liquid, Liquid], bool] = lambda old, new: old == new
     """Whether two fillings in a row, by their labels, belong to one series."""
-    neutrals: Collection[str] = ()
-    """The solutes that are not salts."""
 
 
 class Cell:
@@ -60,8 +59,9 @@ class Cell:
         self._solution = Solution(clock, abs(evaporation))
         self._filled_with: Liquid | None = None
         self._awaits_filling = False
-        self.covering_mL = 0.0
-        """In less than this, the electrodes are bare."""
+        self.filling_mL = self.covering_mL = 0.0
+        """What dosers fill it with, and the least that covers the electrodes."""
+        self._followed_mV: Sequence[float] | None = None  # of the liquid that they were last in
         self.most_mL = 0.0
         """The most that it has held."""
         self._activities: tuple[tuple[float, float], Mapping[str, float]] | None = None
@@ -86,15 +86,14 @@ class Cell:
 
     def drain_to(self, left_mL: float | None = None) -> None:
         """Take out all but that much. By default it is as much as rinsing and drying leave."""
-        before_mV = [self._equilibrium_mV(pair) for pair in self.pairs]
+        before_mV = self._heading_for_mV()
         self._solution.empty(self._carry_over_mL() if left_mL is None else left_mL)
-        self._awaits_filling |= self.is_bare
-        if not self.volume_mL:
-            self._step_from(before_mV, rinsed=True)
+        if self.is_bare:
+            self._awaits_filling, self._followed_mV = True, before_mV
 
     def add(self, liquid: Liquid, volume_mL: float, *, refill: bool = False) -> float:
         """Add the liquid with this label, after emptying if `refill`. Returns the true volume."""
-        before_mV = [self._equilibrium_mV(pair) for pair in self.pairs]
+        before_mV = self._heading_for_mV()
         if refill:
             self._solution.empty(self._carry_over_mL())
             self._recondition_for(liquid)
@@ -105,8 +104,7 @@ class Cell:
         solvent_g = volume_mL * true.density_g_per_mL * 1000 / (1000 + salt_g_per_kg)
         self._solution.add(true.molality, solvent_g, volume_mL)
         self.most_mL = max(self.most_mL, self.volume_mL)
-        has_salt = any(solute not in self._chemistry.neutrals for solute in liquid.molality)
-        if mixed := self._awaits_filling and has_salt and not self.is_bare:
+        if mixed := self._awaits_filling and self.volume_mL > _AS_GOOD_AS_FULL * self.filling_mL:
             self._recondition_for(Liquid(self.molality, liquid.density_g_per_mL, liquid.solvent))
         self._step_from(before_mV, rinsed=refill or mixed)
         self.thermostat.pour_in(solvent_g / self._solution.solvent_g)
@@ -121,8 +119,14 @@ class Cell:
             )
         return self._equilibrium_mV(self.pairs[channel]) + self.pairs[channel].deviation_mV()
 
+    def _heading_for_mV(self) -> Sequence[float]:
+        return self._followed_mV or [self._equilibrium_mV(pair) for pair in self.pairs]
+
     def _step_from(self, before_mV: Sequence[float], rinsed: bool) -> None:
         self._activities = None
+        if self.is_bare:  # they go on in the film of the old solution
+            return
+        self._followed_mV = None
         for pair, was_mV in zip(self.pairs, before_mV, strict=True):
             pair.step(self._equilibrium_mV(pair) - was_mV, rinsed=rinsed)
 

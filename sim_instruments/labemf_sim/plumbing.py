@@ -12,7 +12,7 @@ class Plumbing:
 
     layout: str = "single"
     dosers: int | None = None  # by default, one for each stock
-    has_drain: bool = True
+    drain: str = "dosimat-765"  # its driver, or "none"
     doser_error: float = 0.0005  # relative, of each doser's calibration
     dose_scatter_mL: float = 0.001  # of each dose, on top of `dosing_error`
     residual_mL: float = 1.0  # what the drain is believed to leave; `carry_over_mL` is its error
@@ -32,7 +32,7 @@ class Plumbing:
                 continue
             if self.layout != "automatic":
                 raise ValueError(f"{name} has no effect. Add layout=automatic, or leave it out.")
-            if value is not None and not 0 <= value < 1e9:
+            if not isinstance(value, str | None) and not 0 <= value < 1e9:
                 raise ValueError(f"{name} must not be below zero")
         if self.dosers is not None and not 1 <= self.dosers <= MOST_DOSERS:
             raise ValueError(f"dosers = {self.dosers} is out of range. Give 1 to {MOST_DOSERS}.")

@@ -24,6 +24,7 @@ from labemf_sim.titronic import Titronic
 _AIR, _WEIGHTS = 0.0012, 8.0  # g/mL
 _SAME_BY_EYE = 0.005  # relative; a balance and a counter differ by less
 _TRACE, _NOTHING_ML = 0.001, 1e-9  # the first is a share of all solutes
+_METROHM_FILLING_S = 23.0  # at the highest rate, by the manual of the 799 Titrino
 _FLOATING_MV = 400.0
 _RESERVOIRS_G = 30_000.0
 _JOB_S = {
@@ -67,6 +68,7 @@ class Rig:
         """Give it the errors of an automatic bench, and a drain. A filling has that volume."""
         self._plumbing, self.on_balance_g = plumbing, _RESERVOIRS_G
         self._lasts_mL = plumbing.runs_dry_after_mL or plumbing.reservoir_mL or math.inf
+        self.cell.filling_mL = filling_mL
         self.cell.covering_mL = plumbing.covering_share * filling_mL
         self.drain = Drain(self.cell, plumbing, self._carry_over_mL, self._seed)
         self.cell.drain_to(0.0)
@@ -79,7 +81,7 @@ class Rig:
         self.piston = Piston(
             self.draw if index is None else partial(self._dose, index=index), self.clock
         )
-        self.piston.filling_s = first.filling_s
+        self.piston.filling_s = _METROHM_FILLING_S if name == "dosimat-765" else first.filling_s
         instrument = MAKERS[name](self)
         self.piston = first
         if isinstance(instrument, Titronic):
