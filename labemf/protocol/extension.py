@@ -29,7 +29,7 @@ def plan_extension(protocol_text: str, text: str, model: thermo.Model) -> Plan:
     run = parse_protocol(protocol_text)
     keys = {key: value for key, value in tomllib.loads(protocol_text).items() if key != "stock"}
     more = parse_protocol(tomlkit.dumps(keys | given), _NAME)
-    for key in given.keys() - {*_ITS_OWN, *_OF_NO_ACCOUNT}:
+    for key in sorted(given.keys() - {*_ITS_OWN, *_OF_NO_ACCOUNT}):
         if getattr(more, key) != getattr(run, key):
             raise InputError(f"{_NAME}: its {key} differs from the run's. Leave that out.")
     # The bottles that the run has measured still stand on the shelf.
