@@ -1,7 +1,7 @@
 """The equilibrium rule with and without learning, over series of waits.
 
 Usage: PYTHONPATH=tests learning.py [cells] [shapes] [runs]. Learning was tuned on the simulated
-cells, with seeds from 10,000 up.
+cells and on five of the families, with seeds from 10,000 up.
 """
 
 import sys

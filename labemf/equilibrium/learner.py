@@ -4,15 +4,15 @@ import math
 from dataclasses import replace
 from statistics import median_low
 
-import numpy as np
-
 from labemf.equilibrium import candidates
 from labemf.equilibrium.experience import WAITS_TO_TRUST, Experience
 from labemf.equilibrium.fits import Fits
 from labemf.equilibrium.forecast import ACCEPTED_RISK, Forecast, forecast
 from labemf.equilibrium.traits import Outlook
 
-_DISAGREES = 0.15  # a response's likelihood with the experience, over that without it
+_TIME_TO_DISAGREE_S = 280.0  # before this, a new creep or overshoot hides in the fast remnant
+_DISAGREES = 0.4  # a response's likelihood with a belief, over that without it
+_MORE_WANDER = 0.5  # in the units of `candidates`; less turns up by chance
 _NOISIER = 1.5  # times the usual noise; an estimate from 100 readings is good to 10 %
 _WAITS_OF_WANDER = 3  # their median is carried, so that one odd wait slows no others
 _RISK_THAT_ENDS_A_HOLD = 0.25
@@ -23,26 +23,28 @@ _SHORTEST_HOLD_S, _LONGEST_HOLD_S = 120.0, 900.0
 class Learner:
     """Judges one wait with the experience, for as long as the response agrees with it."""
 
-    def __init__(self, experience: Experience) -> None:
-        self._experience = experience
+    def __init__(self, experience: Experience, limit_mV_per_min: float) -> None:
+        self._experience, self._limit = experience, limit_mV_per_min
         self._outlook = Outlook(experience.beliefs, experience.doubt)
         self._latest: Fits | None = None
-        self._disagreed = self._noisier = False
+        self._disagreed = self._noisier = self._coarse = False
         self._within_since_s = math.inf
-        self.wander_mV = median_low(experience.wander_mV or [0.0])
-        """What the fits must allow for."""
+        self.wander = median_low(experience.wander_mV or [0.0]) / limit_mV_per_min
+        """What the fits must allow for, in their units."""
         self.pause_s = 0.0
         """The longest pause of this wait."""
 
-    def forecast(self, fits: Fits, noise_mV: float, resolution_mV: float) -> Forecast:
+    def forecast(self, fits: Fits, age_s: float, noise_mV: float, u_rounding_mV: float) -> Forecast:
         """Unless the experience is trusted, the risk is at least that of the wait judged alone."""
         prior, usual_mV = self._outlook.prior, self._experience.noise_mV
         self._latest = fits
-        self._noisier = usual_mV is not None and noise_mV > _NOISIER * usual_mV + resolution_mV / 2
-        if np.vdot(prior, fits.evidence) < _DISAGREES * np.vdot(candidates.PRIOR, fits.evidence):
+        self._noisier = usual_mV is not None and noise_mV > _NOISIER * usual_mV + u_rounding_mV
+        self._noisier |= fits.wander > _NOISIER * self.wander + _MORE_WANDER
+        self._coarse = u_rounding_mV > self._limit  # such a display would hide a disagreement
+        if self._outlook.agreement(fits.evidence) < _DISAGREES:
             self._disagreed = True
         ahead = forecast(fits, prior)
-        if self._trusted:
+        if self._trusted and age_s >= _TIME_TO_DISAGREE_S:
             return ahead
         return max(ahead, forecast(fits, candidates.PRIOR), key=lambda one: one.risk)
 
@@ -59,7 +61,7 @@ class Learner:
         """The potential has jumped, so what was fitted so far is void."""
         self._latest, self._disagreed, self._within_since_s = None, True, math.inf
 
-    def learnt(self, noise_mV: float, limit_mV_per_min: float, saw_step: bool) -> Experience:
+    def learnt(self, noise_mV: float, saw_step: bool) -> Experience:
         """The experience with this wait added."""
         before, fits = self._experience, self._latest
         hold_s = max(_HOLD_FADES * before.hold_s, min(self.pause_s, _LONGEST_HOLD_S))
@@ -74,7 +76,7 @@ class Learner:
             beliefs=beliefs,
             doubt=0.0 if saw_step else before.doubt,
             noise_mV=noise_mV,
-            wander_mV=(*before.wander_mV, fits.wander * limit_mV_per_min)[-_WAITS_OF_WANDER:],
+            wander_mV=(*before.wander_mV, fits.wander * self._limit)[-_WAITS_OF_WANDER:],
             hold_s=hold_s if hold_s >= _SHORTEST_HOLD_S else 0.0,
         )
 
@@ -84,5 +86,5 @@ class Learner:
 
     @property
     def _trusted(self) -> bool:
-        objection = self._disagreed or self._noisier or self._hold_s
+        objection = self._disagreed or self._noisier or self._coarse or self._hold_s
         return self._experience.waits >= WAITS_TO_TRUST and not objection

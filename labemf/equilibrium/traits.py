@@ -26,12 +26,12 @@ class Trait:
     change: float
     """The chance that it is drawn afresh before a wait."""
 
-    def expected(self, belief: Mapping[str, float], doubt: float) -> Array:
-        """The probability of each kind in the coming wait."""
+    def mixed(self, belief: Mapping[str, float], afresh: float) -> Array:
+        """The probability of each kind, if with that chance the belief no longer holds."""
         kept = np.array([belief.get(kind, 0.0) for kind in self.kinds])
-        kept *= (1 - self.change) * (1 - doubt)
-        expected: Array = kept + (1 - kept.sum()) * np.array(list(self.kinds.values()))
-        return expected
+        kept *= 1 - afresh
+        mixed: Array = kept + (1 - kept.sum()) * np.array(list(self.kinds.values()))
+        return mixed
 
 
 def _around(tau_min: float, log_width: float) -> Array:
@@ -54,30 +54,44 @@ TRAITS = {
     "time constant": Trait(
         {kind: chance for kind, (chance, _) in _TIME_CONSTANTS.items()},
         np.array([spread for _, spread in _TIME_CONSTANTS.values()]),
-        change=0.15,
+        change=0.08,
     ),
-    "slower term": Trait(_SLOWER_TERMS, np.eye(len(_SLOWER_TERMS)), change=0.04),
-    "baseline": Trait(_BASELINES, np.eye(len(_BASELINES)), change=0.1),
+    "slower term": Trait(_SLOWER_TERMS, np.eye(len(_SLOWER_TERMS)), change=0.3),
+    "baseline": Trait(_BASELINES, np.eye(len(_BASELINES)), change=0.12),
 }
+_UNKNOWN = [trait.mixed({}, 1) @ trait.spread for trait in TRAITS.values()]
 
 
 class Outlook:
     """What one wait is likely to show, by the beliefs that the waits before it have left."""
 
     def __init__(self, beliefs: Beliefs, doubt: float) -> None:
-        self._kinds = [one.expected(beliefs.get(name, {}), doubt) for name, one in TRAITS.items()]
-        self._axes = [p @ one.spread for p, one in zip(self._kinds, TRAITS.values(), strict=True)]
+        self._kinds, self._axes, self._believed = [], [], []
+        for name, trait in TRAITS.items():
+            belief = beliefs.get(name, {})
+            self._kinds.append(trait.mixed(belief, 1 - (1 - trait.change) * (1 - doubt)))
+            self._axes.append(self._kinds[-1] @ trait.spread)
+            self._believed.append(trait.mixed(belief, 0) @ trait.spread)
         self.prior: Array = np.einsum("i,j,k->ijk", *self._axes)
         """The probability of each candidate."""
 
+    def agreement(self, evidence: Array) -> float:
+        """How much better a belief explains the wait than no belief, for the worst trait."""
+        each = zip(self._supports(evidence), self._believed, _UNKNOWN, strict=True)
+        return min(float(support @ known / (support @ unknown)) for support, known, unknown in each)
+
     def updated(self, evidence: Array) -> Beliefs:
         """By Bayes' rule, which holds however soon the wait was ended."""
-        posterior = self.prior * evidence
-        posterior /= posterior.sum()
         beliefs = {}
-        for axis, (name, trait) in enumerate(TRAITS.items()):
-            others = tuple(other for other in range(len(TRAITS)) if other != axis)
-            support = posterior.sum(axis=others) / self._axes[axis]
-            belief = self._kinds[axis] * (trait.spread @ support)
-            beliefs[name] = dict(zip(trait.kinds, belief.round(5).tolist(), strict=True))
+        each = zip(TRAITS.items(), self._kinds, self._supports(evidence), strict=True)
+        for (name, trait), kinds, support in each:
+            belief = (kinds * (trait.spread @ support)).round(5)
+            beliefs[name] = dict(zip(trait.kinds, belief.tolist(), strict=True))
         return beliefs
+
+    def _supports(self, evidence: Array) -> list[Array]:
+        """For each axis, the factor by which the wait raises the probability of each place."""
+        taus, slower, baselines = self._axes
+        of_relaxation = evidence @ baselines
+        supports = [of_relaxation @ slower, taus @ of_relaxation, taus @ (slower @ evidence)]
+        return [support / (taus @ supports[0]) for support in supports]

@@ -48,7 +48,9 @@ class DriftWatch:
         self._cleaner, self._gaps = Cleaner(resolution_mV), Gaps()
         self._temperatures = Temperatures(criterion)
         self._blocks = Blocks(max(_LONGEST_WINDOW_S, 60 * criterion.window_min + 60))
-        self._learner = Learner(experience) if experience and criterion.rule == "drift" else None
+        self._learner: Learner | None = None
+        if experience and criterion.rule == "drift":
+            self._learner = Learner(experience, self._limit)
         self._pauses = Pauses(self._limit)
         self._verdict = Verdict(State.STARTING, 0.0, self._limit)
         self._first_s: float | None = None
@@ -97,7 +99,7 @@ class DriftWatch:
         """
         if not self._learner:
             return None
-        return self._learner.learnt(self._cleaner.noise_mV, self._limit, saw_step)
+        return self._learner.learnt(self._cleaner.noise_mV, saw_step)
 
     def _guarded(self, now_s: float, E_mV: float) -> State:
         """The latest judgement, unless something overrules it."""
@@ -164,11 +166,13 @@ class DriftWatch:
         noise_mV, resolution_mV = self._cleaner.noise_mV, self._cleaner.resolution_mV
         time_s, E_mV, variance = averages(window, noise_mV, resolution_mV)
         minutes = (time_s - self._disturbed_s) / 60
-        wander_mV = learner.wander_mV if learner else 0.0
-        fits = fit(minutes, E_mV / limit, variance / limit**2, age_s / 60, wander_mV / limit)
+        wander = learner.wander if learner else 0.0
+        fits = fit(minutes, E_mV / limit, variance / limit**2, age_s / 60, wander)
         if fits.misfit > 2.5:  # the early readings may be of a shape that no candidate has
             self._forgotten = min(self._forgotten + 0.1, 0.5)
-        return learner.forecast(fits, noise_mV, resolution_mV) if learner else forecast(fits, PRIOR)
+        if learner:
+            return learner.forecast(fits, age_s, noise_mV, self._u_rounding_mV)
+        return forecast(fits, PRIOR)
 
     def _left_to_hold_s(self, learner: Learner, now_s: float, risk: float, steady: bool) -> float:
         """Look for a pause, which counts only at a steady temperature and without a gap."""
