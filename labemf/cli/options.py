@@ -39,6 +39,7 @@ ProtocolName = Annotated[
         help="A TOML file, or an example such as nacl-nano3.", autocompletion=example_names
     ),
 ]
+BenchName = Annotated[str | None, typer.Option(help="The file that describes your bench.")]
 Folder = Annotated[Path, typer.Argument(help="The folder of a run.")]
 CorrectDrift = Annotated[
     bool, typer.Option("--correct-drift", help="Take off the drift between the pure-salt readings.")

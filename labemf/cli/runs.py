@@ -11,6 +11,7 @@ import typer
 
 from labemf.cli.client import show, update_library
 from labemf.cli.options import (
+    BenchName,
     Folder,
     Json,
     LibraryUrl,
@@ -40,7 +41,7 @@ Headless = Annotated[
 
 def run(
     protocol: ProtocolName,
-    bench: Annotated[str | None, typer.Option(help="The file that describes your bench.")] = None,
+    bench: BenchName = None,
     sim: Annotated[bool, typer.Option("--sim", help="Rehearse on a simulated bench.")] = False,
     seed: Seed = None,
     sim_set: SimSet = None,

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 from labemf import thermo
 from labemf.errors import InputError
@@ -81,14 +80,18 @@ class Equipment:
         return labels.index(name if name in labels else None)
 
     def visits(self, steps: Sequence[Step]) -> int:
-        """How often the operator must come for these. What follows on at once is one visit."""
-        needed = [self.needs_operator(step) for step in steps]
-        taking_time = [
-            by_hand
-            for step, by_hand in zip(steps, needed, strict=True)
-            if by_hand or not isinstance(step, Thermostat | Prime)
-        ]
-        return sum(now and not before for before, now in pairwise([False, *taking_time]))
+        """How often the operator must come for these."""
+        return len(self.arrivals(steps))
+
+    def arrivals(self, steps: Sequence[Step]) -> list[int]:
+        """The index of the first step of each visit. What follows on at once is one visit."""
+        found, is_there = [], False
+        for index, step in enumerate(steps):
+            is_needed = self.needs_operator(step)
+            if is_needed and not is_there:
+                found.append(index)
+            is_there = is_needed or (is_there and isinstance(step, Thermostat | Prime))
+        return found
 
     def needs_operator(self, step: Step) -> bool:
         """Whether a person must be at the bench for it."""

@@ -7,6 +7,7 @@ from labemf import thermo
 from labemf.protocol.contents import Stock
 from labemf.protocol.equipment import Equipment
 from labemf.protocol.exchanges import prepares_filling
+from labemf.protocol.reservoirs import reserves_mL
 from labemf.protocol.schema import Equilibrium, Protocol
 from labemf.protocol.steps import (
     Add,
@@ -86,15 +87,15 @@ def expected_s(step: Step, equilibrium: Equilibrium, equipment: Equipment) -> fl
 
 
 def recipes(protocol: Protocol, plan: Plan) -> list[Recipe]:
-    """Enough of each stock for the run and for priming, with a tenth to spare."""
+    """Enough of each stock for the run, for priming and for a reserve, with a tenth to spare."""
     needed: dict[str, tuple[Stock, float]] = {}
+    in_reserve_mL = reserves_mL(plan.steps)
     for step in plan.steps:
         if isinstance(step, Fill | Add | Prime):
+            name = step.stock.name
+            so_far_mL = needed[name][1] if name in needed else in_reserve_mL.get(name, 0.0)
             volume_mL = _PRIMING_ML if isinstance(step, Prime) else step.volume_mL
-            needed[step.stock.name] = (
-                step.stock,
-                needed.get(step.stock.name, (None, 0.0))[1] + volume_mL,
-            )
+            needed[name] = step.stock, so_far_mL + volume_mL
     shelf = {thermo.parse_salt(solid).formula: solid for solid in protocol.shelf}
     made = []
     for name, (stock, needed_mL) in needed.items():
