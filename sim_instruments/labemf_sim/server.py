@@ -1,4 +1,4 @@
-"""Serves simulated instruments from one thread, each on a loopback port or a pseudo-terminal."""
+"""Serves simulated instruments, each on a loopback port or a pseudo-terminal."""
 
 import os
 import selectors
@@ -6,21 +6,24 @@ import socket
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
 from functools import partial
 
 from labemf_sim.clock import Clock
 from labemf_sim.instrument import Instrument
 from labemf_sim.reply_times import SlowLine
 
-_TICK_S = 0.005
+_TICK_S, _STANDING_BACK_S = 0.005, 0.02
 
 _Served = Instrument | SlowLine
 
 
 class Server:
-    """A clock that is given as `real_time` stops jumping, and is kept up with the real one."""
+    """A clock that is given as `real_time` stops jumping, and is kept up with the real one.
+
+    It has a thread of its own, which stands back while another keeps calling `paused`, and so does
+    the serving. Two changes of thread for each reply would cost more than the reply itself.
+    """
 
     def __init__(self, real_time: Clock | None = None) -> None:
         self._real_time, self._began = real_time, time.monotonic()
@@ -32,6 +35,8 @@ class Server:
         self._wake, woken = socket.socketpair()
         self._selector.register(woken, selectors.EVENT_READ, lambda: woken.recv(64))
         self._woken, self._closed = woken, False
+        self._relieved = False  # whether another thread has served since its own last looked
+        self._replies = 0
         self._thread = threading.Thread(target=self._serve, name="labemf-sim", daemon=True)
         self._thread.start()
 
@@ -69,16 +74,18 @@ class Server:
         self._wake.send(b".")
         return os.ttyname(theirs)
 
-    @contextmanager
-    def paused(self) -> Iterator[None]:
-        """Hold the instruments still, after they have dealt with all that was sent to them.
+    def paused(self) -> AbstractContextManager[object]:
+        """For a `with`: hold the instruments still, once they have dealt with all that was sent.
 
         A command that gets no reply would otherwise race with the clock, and a seed would not
         always give the same run.
         """
         with self._lock:
-            self._catch_up()
-            yield
+            if not self._real_time and threading.get_ident() != self._thread.ident:
+                self._relieved = True
+            while self._catch_up():  # TCP may hold a command back until the one before is read
+                pass
+        return self._lock
 
     def close(self) -> None:
         self._closed = True
@@ -93,17 +100,27 @@ class Server:
 
     def _serve(self) -> None:
         while not self._closed:
+            if self._relieved:
+                self._relieved = False
+                time.sleep(_STANDING_BACK_S)
+                continue
             self._selector.select(_TICK_S if self._real_time else None)
             with self._lock:
                 self._catch_up(own_thread=True)
 
-    def _catch_up(self, own_thread: bool = False) -> None:
+    def _catch_up(self, own_thread: bool = False) -> bool:
+        """Deal with what has arrived. Returns whether there was anything."""
         if self._real_time:
             self._real_time.move_to(time.monotonic() - self._began)
+        served = False
         for key, _ in self._selector.select(0):
             if own_thread or key.fileobj is not self._woken:
-                with suppress(BlockingIOError):
+                try:
                     key.data()
+                except BlockingIOError:
+                    continue
+                served = True
+        return served
 
     def _accept(self, listener: socket.socket, instrument: _Served) -> None:
         client, _ = listener.accept()
@@ -111,6 +128,7 @@ class Server:
         client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
         def transmit(data: bytes) -> None:
+            self._replies += 1
             with suppress(OSError):  # as on a serial line, nobody need be listening
                 client.sendall(data)
 
@@ -135,7 +153,14 @@ class Server:
             self._selector.unregister(client)
             client.close()
             return
-        if quick_ack := getattr(socket, "TCP_QUICKACK", None):
-            # Else a query that follows a command without a reply is held back for 40 ms.
-            client.setsockopt(socket.IPPROTO_TCP, quick_ack, 1)
+        replies = self._replies
         instrument.receive(data)
+        if self._replies == replies:
+            _acknowledge(client)
+
+
+def _acknowledge(client: socket.socket) -> None:
+    """Else a query that follows a command without a reply is held back for 40 ms."""
+    if quick_ack := getattr(socket, "TCP_QUICKACK", None):
+        with suppress(OSError):  # the instrument may have hung up
+            client.setsockopt(socket.IPPROTO_TCP, quick_ack, 1)
