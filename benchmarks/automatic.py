@@ -48,7 +48,9 @@ def default_run(planned, layout, seed):
 
 
 def day():
-    print("| Bench | Points | Stocks | Visits | Hours | Worst I | Worst ln γ± |\n" + "|---" * 7 + "|")
+    print(
+        "| Bench | Points | Stocks | Visits | Hours | Worst I | Worst ln γ± |\n" + "|---" * 7 + "|"
+    )
     for layout, shortened in (("single", False), ("automatic", False), ("automatic", True)):
         planned, seeds = campaign(layout, shortened), range(DEFAULT_SEEDS)
         with ProcessPoolExecutor() as pool:

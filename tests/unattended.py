@@ -65,7 +65,10 @@ class Truths:
             at_s = since.clock_s + reading.time_s - since.time_s
             molality, volume_mL = self.states[bisect(self.times_s, at_s) - 1]
             scale = reading.molality["NaCl"]
-            off = max(abs(m - reading.molality.get(salt, 0)) / max(m, scale) for salt, m in molality.items())
+            off = max(
+                abs(m - reading.molality.get(salt, 0)) / max(m, scale)
+                for salt, m in molality.items()
+            )
             true = thermo.model().activities(molality).ln_gamma["NaCl"]
             miss = 0 if point.ln_gamma is None or point.assumed else abs(point.ln_gamma - true)
             is_pure = not reading.molality.get("NaNO3")  # more of it changes no result
@@ -104,7 +107,12 @@ def beset_run(folder, seed, endings=4):
             def sleep_or_end(seconds, child=child, how=how, after_s=after_s, sent=sent):
                 sleep(seconds)
                 is_due = sim.now_s() > after_s and seen["kills"] + seen["stops"] < endings
-                if is_due and not sent and any(p.moving for p in pistons) and random.random() < 0.05:
+                if (
+                    is_due
+                    and not sent
+                    and any(p.moving for p in pistons)
+                    and random.random() < 0.05
+                ):
                     sent.append(how)
                     seen["kills" if how == signal.SIGKILL else "stops"] += 1
                     seen["ended while bare"] += sim.cell.is_bare
@@ -127,5 +135,7 @@ def beset_run(folder, seed, endings=4):
                 with Journal.open(folder / "run") as journal:
                     kinds = Counter(type(record).__name__ for record in journal.records())
                 assert sum(point.reading.excluded is None for point in result.points) == 11
-                return seen + Counter({kind: kinds[kind] for kind in ("Fault", "Blocked", "Doubted")})
+                return seen + Counter(
+                    {kind: kinds[kind] for kind in ("Fault", "Blocked", "Doubted")}
+                )
     raise AssertionError(f"It did not end: {result.stop_reason}")

@@ -1,9 +1,11 @@
 """While the run waits for a person, at a prompt or in a pause, it goes on sampling."""
 
+from collections.abc import Callable
 from functools import partial
 
 from labemf.acquisition import events
 from labemf.acquisition.run import Run, StepWithdrawn
+from labemf.acquisition.standing import noting_a_long_wait
 from labemf.bench import BenchFault, Prompt
 from labemf.errors import RunStopped
 
@@ -16,7 +18,7 @@ class MeasureAgain(Exception):
 
 def ask(run: Run, prompt: Prompt) -> float | None:
     """The operator's answer, once the job is done."""
-    return run.bench.ask(prompt, partial(_idle, run))
+    return _answer(run, prompt, partial(_idle, run))
 
 
 def choose(run: Run, text: str, choices: dict[str, str], to_go_on: str) -> str:
@@ -37,7 +39,7 @@ def choose(run: Run, text: str, choices: dict[str, str], to_go_on: str) -> str:
             raise StepWithdrawn  # the amendment may be the answer
 
     try:
-        choice = prompt.chosen(run.bench.ask(prompt, meanwhile))
+        choice = prompt.chosen(_answer(run, prompt, meanwhile))
     except RunStopped as stop:
         raise RunStopped(f"{text} {to_go_on} {stop}") from stop
     if choice == "stop":
@@ -60,6 +62,11 @@ def hold_while_paused(run: Run) -> None:
         run.record(events.Continued)
         raise
     run.record(events.Continued)
+
+
+def _answer(run: Run, prompt: Prompt, meanwhile: Callable[[], None]) -> float | None:
+    with noting_a_long_wait(run):
+        return run.bench.ask(prompt, meanwhile)
 
 
 def _idle(run: Run) -> None:

@@ -282,6 +282,20 @@ class Slept(Record):
 
 
 @dataclass(frozen=True)
+class Stood(Record):
+    """A prompt has waited for hours, with a solution in the cell."""
+
+    seconds: float
+    moved_mV: float | None
+    """How far the potential went meanwhile, if it was sampled."""
+    solvent_g: float
+    evaporated_g: float
+    """What the error budget allows for that time."""
+    parts: bool
+    """Whether the next point belongs to the half-curve or the series of the one before."""
+
+
+@dataclass(frozen=True)
 class Excluded(Record):
     """The point of `step` is left out of fits, or without a reason is taken in again."""
 

@@ -1,10 +1,15 @@
 """How long the rest of a run is likely to take, and when the operator is next needed."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from labemf.acquisition.progress import Progress
-from labemf.protocol import Equilibrium, Equipment, Measure, Step, Thermostat
-from labemf.protocol.outlook import expected_s
+from labemf.bench import Clock, RealClock
+from labemf.files import hours
+from labemf.protocol import Equilibrium, Equipment, Plan
+from labemf.protocol.durations import Stint, laid_out, stints_of
+from labemf.protocol.waits import Disturbance, Seen, pace_of
 
 
 @dataclass(frozen=True)
@@ -31,31 +36,54 @@ class Forecast:
         return max(0.0, self.made_s + self.in_hand_s - now_s)
 
 
-def forecast(progress: Progress, rule: Equilibrium, equipment: Equipment, now_s: float) -> Forecast:
-    """From the plan, and from the waits so far."""
-    in_hand_s, *later_s = _durations_s(progress, rule, equipment)
-    later = enumerate(progress.plan.steps[progress.step + 1 :])
-    visit = next((index for index, step in later if equipment.needs_operator(step)), None)
-    return Forecast(now_s, in_hand_s, sum(later_s), None if visit is None else sum(later_s[:visit]))
+class Forecaster:
+    """It goes by the plan's timetable, at the `pace` of earlier runs and then at the run's own."""
+
+    def __init__(self, salt: str, equipment: Equipment, clock: Clock, pace: float) -> None:
+        self._salt, self._equipment, self._clock = salt, equipment, clock
+        self._pace = self._first_pace = pace
+        self._made_for: tuple[Plan, Equilibrium] | None = None
+        self._first, self._stints = 0, list[Stint]()
+        self._points_seen = 0
+
+    def forecast(self, progress: Progress, rule: Equilibrium, now_s: float) -> Forecast:
+        """The time left includes the nights, if the operator's hours are known."""
+        stints, equipment = self._stints_left(progress, rule), self._equipment
+        if len(progress.measured) != self._points_seen:
+            self._points_seen = len(progress.measured)
+            self._pace = pace_of(_seen(progress), rule, equipment.electrodes, self._first_pace)
+        is_attended = not progress.measured
+        times = list(laid_out(stints, self._pace, equipment.hours, self._clock_s(), is_attended))
+        in_hand_s, total_s = times[0][2], times[-1][2]
+        later = enumerate(progress.plan.steps[progress.step + 1 :], 1)
+        visit = next((index for index, step in later if equipment.needs_operator(step)), None)
+        until_visit_s = None
+        if visit is not None:
+            waited_s, begins_s, _ = times[visit]
+            until_visit_s = begins_s - waited_s - in_hand_s
+        return Forecast(now_s, in_hand_s, total_s - in_hand_s, until_visit_s)
+
+    def _stints_left(self, progress: Progress, rule: Equilibrium) -> list[Stint]:
+        """They are worked out afresh only if the plan or the rule has changed."""
+        plan, step = progress.plan, progress.step
+        if self._made_for != (plan, rule) or step < self._first:
+            self._made_for, self._first = (plan, rule), step
+            self._stints = stints_of(plan.steps, self._salt, rule, self._equipment, step)
+        in_hand, *later = self._stints[step - self._first :]
+        return [in_hand if progress.bath_pending else replace(in_hand, for_bath_s=0.0), *later]
+
+    def _clock_s(self) -> float:
+        zero_s = self._equipment.clock_zero_s
+        if zero_s is None or isinstance(self._clock, RealClock):
+            return hours.now_s()
+        return zero_s + self._clock.now_s()
 
 
-def _durations_s(progress: Progress, rule: Equilibrium, equipment: Equipment) -> list[float]:
-    """Of each step that is left. The plan's estimate of a wait counts as one more point so far."""
-    waits_s = [one.record.wait_s for one in progress.measured.values()]
-    waited_s = sum(waits_s)
-
-    def of(step: Step) -> float:
-        if isinstance(step, Measure):
-            return (waited_s + expected_s(step, rule, equipment)) / (len(waits_s) + 1)
-        return expected_s(step, rule, equipment)
-
-    steps = progress.plan.steps
-    durations = [of(step) for step in steps[progress.step :]]
-    for index, step in enumerate(steps[progress.step :]):
-        if isinstance(step, Thermostat):  # the operator primes and fills meanwhile
-            durations[index] -= sum(map(of, progress.operators_steps(progress.step + index + 1)))
-    if progress.bath_pending and progress.bath_C is not None:
-        meanwhile = progress.operators_steps(progress.step)
-        waits_at = min(len(meanwhile), len(durations) - 1)
-        durations[waits_at] += of(Thermostat(progress.bath_C)) - sum(map(of, meanwhile))
-    return durations
+def _seen(progress: Progress) -> Iterator[Seen]:
+    for before, now in pairwise(progress.measured.values()):
+        if now.filling is before.filling and now.record.by != "force":
+            poured_mL = [pour.amount_in("mL") for pour in now.filling.pours[: now.pours]]
+            share = sum(poured_mL[before.pours :]) / sum(poured_mL)
+            step_mV = now.record.E_mV - before.record.E_mV
+            disturbance = Disturbance().plus(step_mV, share, now.step.temperature_C)
+            yield Seen(now.record.wait_s, disturbance, vars(now.record.criterion))

@@ -24,3 +24,5 @@ class Header:
     """Its settings, if it lived in the run's own process."""
     equipment: Equipment = field(default_factory=Equipment)
     """Of the bench that the plan is for. Release 0.1.0 planned for one burette."""
+    pace: float = 1.0
+    """How many times as long as usual the cell was expected to wait, from an earlier run."""

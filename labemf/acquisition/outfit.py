@@ -3,7 +3,9 @@
 from labemf.bench import BenchFile
 from labemf.bench.catalogue import usual_rate_mL_per_min
 from labemf.bench.schema import Entry
+from labemf.files.hours import Hours, moment_s
 from labemf.protocol import Dispenser, Equipment, Outlet
+from labemf.protocol.equipment import Electrodes
 
 
 def equipment_of(file: BenchFile) -> Equipment:
@@ -15,12 +17,16 @@ def equipment_of(file: BenchFile) -> Equipment:
     outlet, drain = None, file.drain
     if drain and not drain.manual and not file.voltmeter.manual:
         outlet = Outlet(drain.residual_mL, drain.rinse_mL, drain.waste_mL, _rate_mL_per_min(drain))
+    operator, electrodes = file.operator, file.electrodes
     return Equipment(
         dosers,
         outlet,
         bath_by_hand=file.bath.manual,
         points_by_eye=file.voltmeter.manual or bool(file.monitor and file.monitor.manual),
         weights_by_eye=bool(file.balance and file.balance.manual),
+        electrodes=Electrodes(**electrodes.model_dump(exclude_none=True) if electrodes else {}),
+        hours=Hours.typed(operator.hours) if operator else None,
+        clock_zero_s=moment_s(operator.start) if operator and operator.start else None,
     )
 
 

@@ -37,6 +37,11 @@ def warning_in(event: events.Event) -> str | None:
             return f"Step {event.step + 1}: {BLOCKED}"
         case events.Abandoned(cause=cause):
             return f"Step {event.step + 1}: the cell is filled afresh, since {_ABANDONED[cause]}."
+        case events.Stood():
+            return (
+                f"The cell waited {event.seconds / 3600:.1f} h for the operator at step "
+                f"{event.step + 1}. {of_standing(event)}"
+            )
         case events.Hindered():
             return of_hindrance(event)
         case events.Surplus(stock=stock, volume_mL=volume_mL):
@@ -60,6 +65,25 @@ def of_doubt(doubt: events.Doubted) -> str:
         f"The potential has moved by {doubt.E_mV - doubt.last_mV:+.2f} mV since the last point, "
         f"where {doubt.expected_mV - doubt.last_mV:+.2f} ± {doubt.u_mV:.2f} mV was expected."
     )
+
+
+def of_standing(stood: events.Stood) -> str:
+    """What a long wait did to the cell, and whether that bears on any result."""
+    moved = "Its potential was not followed meanwhile."
+    if stood.moved_mV is not None:
+        moved = f"Its potential moved by {stood.moved_mV:+.2f} mV."
+    share = stood.evaporated_g / stood.solvent_g
+    evaporated = (
+        f"The error budget takes {stood.evaporated_g:.1f} g, or {100 * share:.1f} % of its "
+        "solvent, to have evaporated."
+    )
+    bearing = "The points before and after do not count on the same E0."
+    if stood.parts:
+        bearing = (
+            "The points before and after count on the same E0, so their uncertainties allow for "
+            "its drift in that time."
+        )
+    return f"{moved} {evaporated} {bearing}"
 
 
 def of_hindrance(hindered: events.Hindered) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 from labemf.acquisition import events
 from labemf.acquisition.controls import Controls
 from labemf.acquisition.fillings import Measured
-from labemf.acquisition.forecasts import Forecast, forecast
+from labemf.acquisition.forecasts import Forecast, Forecaster
 from labemf.acquisition.journal import Journal
 from labemf.acquisition.listeners import Listener, Listeners
 from labemf.acquisition.log import log_of
@@ -86,6 +86,9 @@ class Run:
         """By role, a doser's number of connections when its counter was last compared."""
         self._failing: set[str] = set()
         self._journal_held, self._restorations = False, 0
+        self._forecaster = Forecaster(
+            protocol.cell.salt, self.equipment, bench.clock, journal.header.pace
+        )
         self._forecast: Forecast | None = None
         self.in_step = self._withdrawn = False
         self._zero_s = bench.clock.now_s() - journal.last_time_s()
@@ -165,7 +168,7 @@ class Run:
             return
         if progress.awaits_bath:
             step = Thermostat(progress.bath_C or 0.0)
-        self._forecast = self._forecast or forecast(progress, self.rule, self.equipment, now_s)
+        self._forecast = self._forecast or self._forecaster.forecast(progress, self.rule, now_s)
         self.emit(
             events.Status(
                 time_s=now_s,

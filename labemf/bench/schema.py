@@ -3,11 +3,19 @@
 from itertools import combinations
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
 
 from labemf.bench.catalogue import MANUAL, drivers_for, own_keys
 from labemf.bench.notices import find_program
 from labemf.errors import suggestion
+from labemf.files.hours import Hours, by_the_clock, moment_s
 from labemf.files.toml import ONE_OR_MANY, Section, located, parse_toml, refuse_unknown
 
 _LEAST_DILUTION = 4
@@ -125,6 +133,24 @@ class Notify(Section):
         return self
 
 
+class OperatorEntry(Section):
+    """When somebody is there to answer. `start` is when a simulated bench's clock starts."""
+
+    hours: Annotated[str, AfterValidator(lambda typed: Hours.typed(typed).text)] = Field(
+        examples=["Mon-Fri 09:00-17:00"]
+    )
+    start: Annotated[str, AfterValidator(lambda typed: by_the_clock(moment_s(typed)))] | None = (
+        Field(None, title="A simulator's clock starts on", examples=["Mon 09:00"])
+    )
+
+
+class ElectrodesEntry(Section):
+    """How they follow a step in potential. Only the forecasts of time go by this."""
+
+    slow_share: float | None = Field(None, ge=0, le=1, title="Slow share of a step")
+    slow_tau_min: float | None = Field(None, gt=0, le=1e4, title="Its time constant")
+
+
 class Served(Section):
     """Where `labemf sim` serves the clock and the operator, on this computer.
 
@@ -143,6 +169,8 @@ class BenchFile(Section):
     drain: DrainEntry | None = None
     balance: BalanceEntry | None = None
     notify: Notify | None = None
+    operator: OperatorEntry | None = None
+    electrodes: ElectrodesEntry | None = None
     simulation: Served | None = None
 
     @property

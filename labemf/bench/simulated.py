@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Any, Self
 
+import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 import labemf_sim as sim
@@ -14,6 +15,7 @@ from labemf.bench.catalogue import MANUAL, drivers_for
 from labemf.bench.prompt import Prompt
 from labemf.bench.roles import role_name
 from labemf.errors import InputError
+from labemf.files.hours import Hours, by_the_clock, moment_s
 from labemf.files.toml import located, refuse_unknown
 from labemf_sim import MOST_DOSERS, Chemistry, Liquid
 
@@ -29,6 +31,7 @@ _KINDS = {
 _FIRST_CHANNEL = {"keithley-6517": 1, "keithley-2000": 101, "keithley-2700": 101}
 _GPIB_ADDRESS = 27
 _NAP_S = 0.05
+_LINGERS_S, _NIGHT_NAP_S = 60.0, 60.0  # the operator, after a job; the run, between two samples
 _QUICK_ML_PER_MIN = 100  # of a piston burette with a 50 mL cylinder
 _BY_VISA = ("keithley", "julabo")
 _OWN_KEYS = {"ne-1000": "diameter_mm = 38\n", "line-meter": 'query = "?"\nresolution_mV = 0.01\n'}
@@ -53,12 +56,16 @@ class Simulation(sim.CellSettings, sim.Plumbing):
     doser_mL_per_min: int | None = None  # in place of the driver's own rate
     doser_filling_s: float = 30.0
     prologix: bool = False  # whether the voltmeter is reached through a Prologix adapter
+    hours: str | None = None  # that the operator keeps, as in "Mon-Fri 09:00-17:00"
+    start: str | None = None  # as in "Tue 14:00"; by default, when the week's hours begin
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self.check_plumbing()
         if self.layout == "automatic" and self.doser == MANUAL:
             raise ValueError("an automatic bench needs motor dosers. Leave out doser=manual.")
+        if self.start_s is None and self.start is not None:
+            raise ValueError("start has no effect. Add hours=09:00-17:00, or leave it out.")
         refuse_unknown(self.faults, sim.FAULT_KINDS)
         for name in ("doser_mL_per_min", "doser_filling_s"):
             if (value := getattr(self, name)) is not None and not value > 0:
@@ -74,6 +81,14 @@ class Simulation(sim.CellSettings, sim.Plumbing):
         """As it does where a drain leaves something of each filling."""
         return super().depends_on_history or self.layout == "automatic"
 
+    @property
+    def start_s(self) -> float | None:
+        """The time of the week at which its clock starts, if the operator keeps hours."""
+        if self.hours is None:
+            return None
+        first_s = Hours.typed(self.hours).first_s
+        return first_s if self.start is None else moment_s(self.start, first_s)
+
     def file_text(self, scanned: int = 0, plug_in: Callable[[str, str], str] = _unplugged) -> str:
         """Its bench file. `plug_in` is given a role and a driver, and returns their address."""
         text = ""
@@ -86,6 +101,18 @@ class Simulation(sim.CellSettings, sim.Plumbing):
             if name in sim.MAKERS:
                 text += self._keys(table, name, scanned) + plug_in(role, name)
                 text += f"timeout_s = {self.timeout_s}\n{_OWN_KEYS.get(name, '')}\n"
+        return self._operator_and_electrodes() + text
+
+    def _operator_and_electrodes(self) -> str:
+        """As far as they differ from the usual. Of the electrodes it gives only their kind."""
+        text, own, usual = "", self.spelled_out(), sim.CellSettings().spelled_out()
+        if self.start_s is not None:
+            start = by_the_clock(self.start_s)
+            text += f'[operator]\nhours = {json.dumps(self.hours)}\nstart = "{start}"\n\n'
+        keys = ("slow_share", "slow_tau_min")
+        if any(getattr(own, key) != getattr(usual, key) for key in keys):
+            means = "".join(f"{key} = {np.mean(getattr(own, key)):.4g}\n" for key in keys)
+            text += f"[electrodes]\n{means}\n"
         return text
 
     def _roles(self) -> dict[str, str]:
@@ -145,6 +172,7 @@ class SimulatedBench:
         self.simulation = simulation
         self.speed: Callable[[], float] = lambda: math.inf
         self._due_s = 0.0  # in wall time
+        self._last_job_s = 0.0
         self.ledger: list[float] = []
         self.on_addition: Callable[[float], None] = self.ledger.append
         self._rig = sim.Rig(chemistry, simulation, simulation.seed, lambda mL: self.on_addition(mL))
@@ -207,7 +235,25 @@ class SimulatedBench:
         with self._server.paused():
             self._rig.clock.advance(seconds)
 
-    def ask(self, prompt: Prompt, _meanwhile: object = None) -> float | None:
+    def ask(self, prompt: Prompt, meanwhile: Callable[[], None] | None = None) -> float | None:
+        self._await_operator(meanwhile)
+        answer = self._answer(prompt)
+        self._last_job_s = self.now_s()
+        return answer
+
+    def _await_operator(self, meanwhile: Callable[[], None] | None) -> None:
+        """One who keeps hours is there at the start, and sees a visit through."""
+        hours, start_s = self.simulation.hours, self.simulation.start_s
+        is_still_there = self.now_s() <= self._last_job_s + _LINGERS_S
+        if hours is None or start_s is None or is_still_there or self._real_time:
+            return
+        back_s = self.now_s() + Hours.typed(hours).wait_s(start_s + self.now_s())
+        while self.now_s() < back_s:
+            if meanwhile:
+                meanwhile()
+            self.sleep(max(0.0, min(back_s - self.now_s(), _NIGHT_NAP_S, self.longest_nap_s)))
+
+    def _answer(self, prompt: Prompt) -> float | None:
         liquid = _label(prompt)
         with self._server.paused():
             if keys := list(prompt.choices):

@@ -4,6 +4,7 @@ import math
 import os
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,7 +18,8 @@ if TYPE_CHECKING:
     from labemf import thermo
     from labemf.analysis import Reading, Settings
     from labemf.library import Library
-    from labemf.runs import Simulation
+    from labemf.runs import Planned, Simulation
+    from labemf.runs.pacing import Precedent
 
 
 def finite(value: float | None) -> float | None:
@@ -40,6 +42,13 @@ ProtocolName = Annotated[
     ),
 ]
 BenchName = Annotated[str | None, typer.Option(help="The file that describes your bench.")]
+Like = Annotated[
+    Path | None,
+    typer.Option(
+        help="An earlier run of this cell, whose waits to expect: a folder, or library:ID. "
+        "Default: on a real bench, the library's latest."
+    ),
+]
 Folder = Annotated[Path, typer.Argument(help="The folder of a run.")]
 CorrectDrift = Annotated[
     bool, typer.Option("--correct-drift", help="Take off the drift between the pure-salt readings.")
@@ -213,6 +222,25 @@ def own_parameters(
     if source and source.startswith(IN_LIBRARY):
         return _library(library).parameters(source.removeprefix(IN_LIBRARY), model.name)
     return read_parameters(Path(source), model) if source else []
+
+
+def precedent_from(
+    planned: "Planned", like: Path | None, bench: str | None, library: str | None
+) -> "Precedent | None":
+    """Of the run that was named. Failing that, a real bench goes by the library, if it can."""
+    from labemf.runs import pacing, previewing
+
+    if like:
+        if found := pacing.precedent(readings_from([like], library=library), planned):
+            return found
+        raise InputError(
+            f"{like}: has no waits that tell of the rule {planned.protocol.equilibrium.rule!r}. "
+            "Name a run that used it, or leave out --like."
+        )
+    if bench and not previewing.bench_file(bench).simulation:
+        with suppress(InputError):  # a library that is down must not keep a run from starting
+            return pacing.latest_precedent(_library(library), planned)
+    return None
 
 
 def simulation_from(seed: int | None, assignments: list[str] | None) -> "Simulation":

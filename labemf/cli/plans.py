@@ -1,6 +1,7 @@
 """The command that shows what a protocol would do."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,16 +11,19 @@ from labemf.cli.options import (
     BenchName,
     Json,
     LibraryUrl,
+    Like,
     ParameterFile,
     ProtocolName,
     SimSet,
     own_parameters,
+    precedent_from,
     simulation_from,
 )
 from labemf.errors import InputError
 
 if TYPE_CHECKING:
-    from labemf.runs.previewing import Preview
+    from labemf.runs import Planned, Preview
+    from labemf.runs.pacing import Precedent
 
 _SYMBOLS = {"u_alpha": "u(α)", "u_theta": "u(θ)", "u_psi": "u(ψ)"}
 
@@ -28,8 +32,18 @@ def plan(
     protocol: ProtocolName,
     bench: BenchName = None,
     sim_set: SimSet = None,
+    hours: Annotated[
+        str | None, typer.Option(help='When you are there, as in "Mon-Fri 09:00-17:00".')
+    ] = None,
+    start: Annotated[
+        str | None, typer.Option(help='As in "Tue 14:00". Default: now, or when you next come.')
+    ] = None,
+    like: Like = None,
     shorten: Annotated[
         Path | None, typer.Option(help="Write here the protocol with no more points than it needs.")
+    ] = None,
+    reorder: Annotated[
+        Path | None, typer.Option(help="Write here the protocol in the order for your hours.")
     ] = None,
     parameters: ParameterFile = None,
     library: LibraryUrl = None,
@@ -40,45 +54,63 @@ def plan(
         raise InputError("labemf plan: give either --bench FILE or --sim-set, but not both.")
     from labemf import runs, thermo
     from labemf.cli import printing
-    from labemf.files.text import write_bytes
-    from labemf.protocol import outlook
-    from labemf.report.words import duration
-    from labemf.runs.previewing import plan_on_bench, preview
     from labemf.runs.rehearsal import plan_rehearsal
 
     own = own_parameters(parameters, thermo.model(), library)
     if bench:
-        planned = plan_on_bench(protocol, bench, own)
+        planned = runs.plan_on_bench(protocol, bench, own)
     elif sim_set:
         planned, _ = plan_rehearsal(protocol, simulation_from(None, sim_set), own)
     else:
         planned = runs.load_protocol(protocol, own)
-    if shorten:
-        whole_s = outlook.timetable(planned.protocol, planned.plan, planned.equipment)[1]
-        planned = runs.shorten(planned)
-        write_bytes(shorten, planned.text.encode())
-        print(
-            f"Wrote {shorten}, planned below. The whole takes {duration(whole_s)}.", file=sys.stderr
-        )
-    found = preview(planned)
+    planned = runs.within_hours(planned, hours, start)
+    if precedent := precedent_from(planned, like, bench, library):
+        planned = replace(planned, pace=precedent.pace)
+    found = runs.preview(_rewritten(planned, shorten, reorder), try_orders=not reorder)
     if json:
-        printing.emit(found.as_json())
+        printing.emit(found.as_json() | {"waits_from": precedent and vars(precedent)})
     else:
-        _show(found, knows_bench=bool(bench or sim_set))
+        _show(found, precedent, knows_bench=bool(bench or sim_set))
     printing.warn(found.warnings)
 
 
-def _show(found: "Preview", knows_bench: bool) -> None:
-    """The summary comes last, where a long plan does not push it off the screen."""
-    from labemf.report import plan_words
+def _rewritten(planned: "Planned", shorten: Path | None, reorder: Path | None) -> "Planned":
+    """Each file is written only once both changes are known to be possible."""
+    from labemf import runs
+    from labemf.files.text import write_bytes
     from labemf.report.words import duration
 
-    plan, expected = found.planned.plan, found.expected
-    print(f"{found.planned.protocol.title}\n")
-    print(*plan_words.step_lines(plan.steps, found.steps), "", sep="\n")
+    shorter = runs.shorten(planned) if shorten else planned
+    ordered = runs.reorder(shorter) if reorder else shorter
+    for path, new in ((shorten, shorter), (reorder, ordered)):
+        if path:
+            write_bytes(path, new.text.encode())
+    if path := reorder or shorten:
+        whole = duration(planned.timetable()[1])
+        print(f"Wrote {path}, planned below. As it was, it takes {whole}.", file=sys.stderr)
+    return ordered
+
+
+def _show(found: "Preview", precedent: "Precedent | None", knows_bench: bool) -> None:
+    """The summary comes last, where a long plan does not push it off the screen."""
+    from labemf.report import plan_words as words
+    from labemf.report.words import duration
+
+    planned, expected = found.planned, found.expected
+    plan, start_s, hours = planned.plan, planned.start_s, planned.equipment.hours
+    print(f"{planned.protocol.title}\n")
+    print(*words.step_lines(plan.steps, found.steps, start_s), "", sep="\n")
+    if start_s is not None:
+        print(*words.visit_lines(plan.steps, found.steps, found.visits, start_s), "", sep="\n")
     print(*(f"{recipe.what}: {recipe.how}" for recipe in found.stocks), "", sep="\n")
-    print(*plan_words.supply_lines(found.reservoirs, found.waste), "", sep="\n")
+    print(*words.supply_lines(found.reservoirs, found.waste), "", sep="\n")
     print(f"{plan.points} points in about {duration(found.bench_time_s)}.")
+    if start_s is not None:
+        print(words.of_hours(found.steps, start_s, hours))
+    if precedent:
+        print(words.of_precedent(precedent.source, precedent.points, precedent.pace))
+    elif planned.protocol.equilibrium.rule != "fixed-wait":
+        print("The waits follow from the rule alone. Give --like DIR to go by an earlier run.")
     visits = len(found.visits)
     print(f"You are needed at the steps marked YOU: {visits} visit{'s' * (visits != 1)}.")
     if not knows_bench:

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -15,17 +15,17 @@ from labemf.cli.options import (
     Folder,
     Json,
     LibraryUrl,
+    Like,
     ParameterFile,
     ProtocolName,
     Seed,
     SimSet,
     finite,
     own_parameters,
+    precedent_from,
     simulation_from,
 )
 from labemf.errors import InputError
-from labemf.files.examples import shipped_or_own
-from labemf.files.text import read_text
 
 if TYPE_CHECKING:
     from labemf.runs import Job, RunResult
@@ -46,6 +46,7 @@ def run(
     seed: Seed = None,
     sim_set: SimSet = None,
     out: Annotated[Path | None, typer.Option(help="Default: a new folder under runs/.")] = None,
+    like: Like = None,
     parameters: ParameterFile = None,
     detach: Detach = False,
     headless: Headless = False,
@@ -58,28 +59,34 @@ def run(
     if bench and (sim_set or seed is not None):
         raise InputError("labemf run: --seed and --sim-set go with --sim. Leave them out.")
     from labemf import runs, thermo
+    from labemf.runs.rehearsal import plan_rehearsal
     from labemf.runs.starting import new_folder
 
     folder = out or new_folder(Path("runs"), Path(protocol).stem)
     own = own_parameters(parameters, thermo.model(), library)
+    simulation = simulation_from(seed, sim_set)
+    if bench:
+        planned = runs.plan_on_bench(protocol, bench, own)
+    else:
+        planned, _ = plan_rehearsal(protocol, simulation, own)
+    if precedent := precedent_from(planned, like, bench, library):
+        planned = replace(planned, pace=precedent.pace)
     if detach:
         job = runs.Job(
             folder=folder,
-            protocol_text=read_text(shipped_or_own(protocol)),
+            protocol_text=planned.text,
             name=protocol,
             bench=bench,
-            simulation=asdict(simulation_from(seed, sim_set)),
+            simulation=asdict(simulation),
             parameters=list(own),
             library=library,
+            pace=planned.pace,
         )
         _detach(job, json)
     elif bench:
-        start = partial(runs.run, protocol, bench, folder, parameters=own)
-        _drive(folder, library, json, headless, start)
+        _drive(folder, library, json, headless, partial(runs.run, planned, bench, folder))
     else:
-        rehearse = partial(
-            runs.rehearse, protocol, folder, simulation_from(seed, sim_set), parameters=own
-        )
+        rehearse = partial(runs.rehearse, planned, folder, simulation)
         _drive(folder, library, json, headless, lambda operator, **following: rehearse(**following))
 
 

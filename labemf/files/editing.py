@@ -1,10 +1,12 @@
 """Changing a TOML file's values, and leaving its comments and its order as they are."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import Table
 
 from labemf.errors import InputError
 
@@ -63,6 +65,16 @@ class Document:
             self._root[key] = tables
         else:
             tables.append(dict(table))
+
+    def rearrange(self, key: str, copies: Sequence[tuple[int, Mapping[str, Any]]]) -> None:
+        """Make the `[[key]]` tables anew: each a copy of the one at an index, with those values."""
+        tables = tomlkit.aot()
+        for index, values in copies:
+            old = self._find((key, index))
+            table = deepcopy(old) if isinstance(old, Table) else tomlkit.item(old.unwrap())
+            table.update(values)
+            tables.append(table)
+        self._cleared, self._root[key] = None, tables
 
     def _find(self, place: Place) -> Any:
         value: Any = self._root

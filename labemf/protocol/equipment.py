@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from labemf import thermo
 from labemf.errors import InputError
+from labemf.files.hours import Hours
 from labemf.protocol.contents import Stock
 from labemf.protocol.steps import Add, Drain, Fill, Measure, Prime, Restock, Step, Thermostat
 
@@ -55,6 +56,16 @@ class Outlet:
 
 
 @dataclass(frozen=True)
+class Electrodes:
+    """How they follow a step in potential. The defaults are those of a good pair."""
+
+    slow_share: float = 0.085
+    """Of each step: the part that they are slow to follow."""
+    slow_tau_min: float = 3.75
+    """The time constant of that part."""
+
+
+@dataclass(frozen=True)
 class Equipment:
     """The dosers and the drain, and which of the other roles a person plays."""
 
@@ -64,6 +75,11 @@ class Equipment:
     points_by_eye: bool = False
     """Whether a person reads the voltmeter or the thermometer."""
     weights_by_eye: bool = False
+    electrodes: Electrodes = field(default_factory=Electrodes)
+    hours: Hours | None = None
+    """Of the operator, who otherwise comes at once."""
+    clock_zero_s: float | None = None
+    """The time of the week at which a simulated bench's clock starts."""
 
     def doser_of(self, step: Add | Prime) -> int:
         """The index of the step's own doser, or of one that always holds its stock, or of any."""

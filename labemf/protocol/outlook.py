@@ -5,22 +5,11 @@ from dataclasses import dataclass
 
 from labemf import thermo
 from labemf.protocol.contents import Stock
+from labemf.protocol.durations import laid_out, stints_of
 from labemf.protocol.equipment import Equipment
-from labemf.protocol.exchanges import prepares_filling
 from labemf.protocol.reservoirs import reserves_mL
-from labemf.protocol.schema import Equilibrium, Protocol
-from labemf.protocol.steps import (
-    Add,
-    Drain,
-    Fill,
-    Measure,
-    Plan,
-    Prime,
-    Restock,
-    Soak,
-    Step,
-    Thermostat,
-)
+from labemf.protocol.schema import Protocol
+from labemf.protocol.steps import Add, Fill, Plan, Prime
 
 _PRIMING_ML, _SPARE = 50.0, 1.1
 
@@ -47,43 +36,37 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Appointment:
+    """When a step is likely to begin and to end, from the start of the run."""
+
     at_s: float
-    operator: bool  # whether a person is needed, even with a motor burette
+    operator: bool  # whether a person is needed
     text: str
+    end_s: float = 0.0
+    waited_s: float = 0.0
+    """For the operator's hours, before `at_s`."""
 
 
 def timetable(
-    protocol: Protocol, plan: Plan, equipment: Equipment | None = None
+    protocol: Protocol,
+    plan: Plan,
+    equipment: Equipment | None = None,
+    *,
+    pace: float = 1.0,
+    start_s: float | None = None,
 ) -> tuple[list[Appointment], float]:
-    """When each step is likely to begin, and when the last will end."""
+    """When each step is likely to begin, and when the last will end.
+
+    The cell waits `pace` times as long as is usual. With the time of the week at which the run
+    starts, visits keep to the operator's hours.
+    """
     equipment = equipment or Equipment()
-    appointments, now_s, bath_ready_s = [], 0.0, 0.0
-    for step in plan.steps:
-        if not prepares_filling(step):
-            now_s = max(now_s, bath_ready_s)
-        appointments.append(Appointment(now_s, equipment.needs_operator(step), str(step)))
-        if isinstance(step, Thermostat):
-            bath_ready_s = now_s + expected_s(step, protocol.equilibrium, equipment)
-        else:
-            now_s += expected_s(step, protocol.equilibrium, equipment)
-    return appointments, now_s
-
-
-def expected_s(step: Step, equilibrium: Equilibrium, equipment: Equipment) -> float:
-    """How long a step takes, for good electrodes."""
-    match step:
-        case Measure():
-            minutes = equilibrium.wait_min if equilibrium.rule == "fixed-wait" else 15
-            return 60 * min(minutes, equilibrium.max_wait_min)
-        case Soak():
-            return 60 * step.minutes
-        case Add() if not step.stock.is_solid:
-            return 60 * step.volume_mL / equipment.dosers[equipment.doser_of(step)].rate_mL_per_min
-        case Drain(by_hand=False) if equipment.drain:
-            return 60 * step.volume_mL / equipment.drain.rate_mL_per_min
-        case Add() | Drain() | Fill() | Prime() | Restock():
-            return 180.0
-    return 1800.0
+    stints = stints_of(plan.steps, protocol.cell.salt, protocol.equilibrium, equipment)
+    times = laid_out(stints, pace, equipment.hours, start_s)
+    appointments = [
+        Appointment(at_s, equipment.needs_operator(step), str(step), end_s, waited_s)
+        for step, (waited_s, at_s, end_s) in zip(plan.steps, times, strict=True)
+    ]
+    return appointments, appointments[-1].end_s
 
 
 def recipes(protocol: Protocol, plan: Plan) -> list[Recipe]:

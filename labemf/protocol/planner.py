@@ -206,13 +206,23 @@ def _titrate(draft: Draft, series: Titration, ionic_strength: float) -> None:
     share = series.last_fraction / series.points
     draft.begin_series(needs, first_mL=draft.cell.start_volume_mL * share / (1 - share))
     first, second = (draft.solution(salt, m, "ionic_strength") for salt, m in needs.items())
-    draft.fill(first)
-    draft.measure(series.kind, f"from {salts[0]}", series.second_salt)
+
+    def reference(curve: str) -> None:
+        draft.fill(first)
+        draft.measure(series.kind, curve, series.second_salt)
+
+    def from_second_salt() -> None:
+        draft.fill(second)  # the electrodes have nothing to sense yet, so this is not measured
+        _half_curve(draft, series, first, f"from {salts[1]}")
+
+    if series.references_first:  # so that a night may follow either half-curve
+        reference(f"from {salts[1]}")
+        from_second_salt()
+    reference(f"from {salts[0]}")
     _half_curve(draft, series, second, f"from {salts[0]}")
-    draft.fill(second)  # the electrodes have nothing to sense yet, so this is not measured
-    _half_curve(draft, series, first, f"from {salts[1]}")
-    draft.fill(first)  # and this is the second half-curve's reference
-    draft.measure(series.kind, f"from {salts[1]}", series.second_salt)
+    if not series.references_first:
+        from_second_salt()
+        reference(f"from {salts[1]}")
 
 
 def _half_curve(draft: Draft, series: Titration, titrant: Stock, curve: str) -> None:

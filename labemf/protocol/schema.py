@@ -129,6 +129,7 @@ class Titration(Section):
     ionic_strength: Positives
     points: int = Field(10, ge=1, le=1000, title="Points per half-curve")
     last_fraction: float = Field(0.55, ge=0.5, lt=1, title="Titrant's final share of I")
+    references_first: bool = Field(False, title="Read the pure salt before each half-curve")
     with_neutral: bool = True
 
 

@@ -2,22 +2,77 @@
 
 from collections.abc import Iterator, Sequence
 
-from labemf.protocol import Add, Drain, Step
+from labemf.files.hours import DAY_S, Hours, by_the_clock
+from labemf.protocol import Add, Drain, Measure, Step
 from labemf.protocol.exchanges import exchange_at, filling_of, in_exchange
 from labemf.protocol.outlook import Appointment
 from labemf.protocol.reservoirs import Reservoir, Waste
 from labemf.report.words import duration
 
 
-def step_lines(steps: Sequence[Step], appointments: Sequence[Appointment]) -> list[str]:
+def step_lines(
+    steps: Sequence[Step], appointments: Sequence[Appointment], start_s: float | None
+) -> list[str]:
     """A line for each, by its number. An exchange is one line, and so is an addition in doses."""
     lines = []
     for own in _folded(steps):
         first = appointments[own.start]
         text = _of_several([steps[index] for index in own]) if len(own) > 1 else first.text
-        who = "YOU" * first.operator
-        lines.append(f"{own.start + 1:4}  {duration(first.at_s):>12}  {who:3}  {text}")
+        when = duration(first.at_s) if start_s is None else by_the_clock(start_s + first.at_s)
+        lines.append(f"{own.start + 1:4}  {when:>12}  {'YOU' * first.operator:3}  {text}")
     return lines
+
+
+def visit_lines(
+    steps: Sequence[Step],
+    appointments: Sequence[Appointment],
+    visits: Sequence[int],
+    start_s: float,
+) -> list[str]:
+    """A line for each visit, by the clock. `visits` has the index of the first step of each."""
+    lines = []
+    for first, until in zip(visits, [*visits[1:], len(steps)], strict=True):
+        own = appointments[first:until]
+        last_job = [one for one in own if one.operator][-1]
+        line = f"{day_and_time(own[0].at_s, start_s)}  step {first + 1}: {last_job.text}. "
+        line += f"It then works alone for {duration(own[-1].end_s - last_job.end_s)}"
+        if waited_s := sum(one.waited_s for one in appointments[until : until + 1]):
+            line += f", and waits {duration(waited_s)} for you"
+        lines.append(f"{line}.")
+    return lines
+
+
+def day_and_time(after_s: float, start_s: float) -> str:
+    """Of a moment so long after the start, which is on day 1."""
+    day = 1 + int((start_s % DAY_S + after_s) // DAY_S)
+    return f"{by_the_clock(start_s + after_s)} (day {day})"
+
+
+def of_hours(appointments: Sequence[Appointment], start_s: float, hours: Hours | None) -> str:
+    """When it starts and ends, and how much of that is waiting for the operator."""
+    end = day_and_time(appointments[-1].end_s, start_s)
+    text = f"Started on {by_the_clock(start_s)}, it ends on {end}."
+    if hours and (waited_s := sum(one.waited_s for one in appointments)):
+        text += f" For {duration(waited_s)} of that it waits for your hours, {hours.text}."
+    return text
+
+
+def of_precedent(source: str, points: int, pace: float) -> str:
+    """Which earlier points the waits go by."""
+    return (
+        f"The waits go by {points} points of {source}, which took {pace:.2f} times the usual time."
+    )
+
+
+def of_parting(point: Measure, step: int, waited_s: float) -> str:
+    """A warning of a long wait at the step of that number, before that point."""
+    parted = f"the points of a {point.series} series"
+    if point.curve:
+        parted = f"points of the half-curve {point.curve} from their pure-salt reference"
+    return (
+        f"At step {step} the cell waits {duration(waited_s)} for you, which parts {parted}. "
+        "The expected uncertainties allow for the drift of E0 meanwhile."
+    )
 
 
 def supply_lines(reservoirs: Sequence[Reservoir], waste: Waste) -> list[str]:

@@ -13,8 +13,10 @@ from labemf.runs.interruptions import Interruption
 from labemf.runs.jobs import Job, detach
 from labemf.runs.journal_readings import readings
 from labemf.runs.outputs import export, frames, report
+from labemf.runs.previewing import Preview, plan_on_bench, preview, within_hours
 from labemf.runs.queues import Queue
 from labemf.runs.rehearsal import rehearse
+from labemf.runs.reordering import reorder
 from labemf.runs.results import RunResult, analyse
 from labemf.runs.resuming import resume
 from labemf.runs.shortening import shorten
@@ -29,6 +31,7 @@ __all__ = [
     "Interruption",
     "Job",
     "Planned",
+    "Preview",
     "Queue",
     "RunResult",
     "RunStatus",
@@ -44,8 +47,11 @@ __all__ = [
     "frames",
     "live_runs",
     "load_protocol",
+    "plan_on_bench",
+    "preview",
     "readings",
     "rehearse",
+    "reorder",
     "report",
     "resume",
     "run",
@@ -53,4 +59,5 @@ __all__ = [
     "status",
     "sync",
     "tell",
+    "within_hours",
 ]

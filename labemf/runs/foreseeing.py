@@ -15,7 +15,6 @@ from labemf import analysis, thermo
 from labemf.analysis import Reading
 from labemf.analysis.readings import molalities
 from labemf.protocol import Add, Contents, Drain, Fill, Measure
-from labemf.protocol.outlook import timetable
 from labemf.runs.solutions import setup_of, solution_for
 from labemf.runs.starting import Planned
 from labemf.thermo.response import ln_interference
@@ -78,8 +77,7 @@ def total(budget: Mapping[str, float]) -> float:
 def _planned_readings(planned: Planned) -> list[Reading]:
     protocol, steps = planned.protocol, planned.plan.steps
     setup = replace(setup_of(protocol, steps, planned.parameters), planned=True)
-    appointments, total_s = timetable(protocol, planned.plan, planned.equipment)
-    ends_s = [*(one.at_s for one in appointments[1:]), total_s]
+    ends_s = [appointment.end_s for appointment in planned.timetable()[0]]
     relaxing_mV = _LEFT_TO_RELAX_MIN * protocol.equilibrium.drift_mV_per_min
     contents, filling, filled_s, by_dosers = Contents(), 0, 0.0, False
     before: dict[str, float] = {}

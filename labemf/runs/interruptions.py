@@ -5,17 +5,19 @@ from datetime import datetime
 from typing import Literal
 
 from labemf.acquisition import events
+from labemf.acquisition.remarks import of_standing
 from labemf.report.words import duration
 
 _CLOCKS_MAY_DIFFER_S = 5.0  # between two records, without the computer having stopped or slept
 
-Kind = Literal["stop", "crash", "sleep", "pause", "fault"]
+Kind = Literal["stop", "crash", "sleep", "pause", "fault", "wait"]
 _WORDS: dict[Kind, str] = {
     "stop": "The run was stopped",
     "crash": "The run was cut off",
     "sleep": "The computer slept, or its clock was put forward,",
     "pause": "The run was paused",
     "fault": "An instrument was out",
+    "wait": "The cell waited for the operator",
 }
 
 
@@ -65,6 +67,9 @@ class Interruptions:
             case events.Slept(seconds=seconds):
                 self.found.append(Interruption("sleep", record.step + 1, record.time_s, seconds))
                 self._stood_s = 0.0
+            case events.Stood(seconds=seconds):
+                began_s, cause = record.time_s - seconds, of_standing(record)
+                self.found.append(Interruption("wait", record.step + 1, began_s, seconds, cause))
             case events.Paused():
                 self._begin("pause", "pause", record)
             case events.Continued():

@@ -46,6 +46,8 @@ class Job:
     """How many times faster than real time a rehearsal may go. None is as fast as it can."""
     queue: Path | None = None
     """The folder of the `Queue` whose next job follows once this run is complete."""
+    pace: float = 1.0
+    """How many times as long as usual the cell is expected to wait."""
 
     def as_text(self) -> str:
         """As JSON."""

@@ -1,19 +1,24 @@
 """All that can be said of a run before it begins. No instrument is spoken to."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from labemf import thermo
 from labemf.acquisition.outfit import equipment_of
-from labemf.bench import Bench, RealClock, parse_bench
+from labemf.bench import Bench, BenchFile, RealClock, parse_bench
 from labemf.errors import InputError
 from labemf.files.examples import shipped_or_own
+from labemf.files.hours import Hours, by_the_clock, moment_s, now_s
 from labemf.files.text import read_text
 from labemf.protocol import outlook
+from labemf.protocol.durations import LONG_WAIT_S
+from labemf.protocol.ordering import parted_at
 from labemf.protocol.reservoirs import Reservoir, Waste, reservoirs, waste
+from labemf.report import plan_words
 from labemf.runs.foreseeing import Foreseen, foresee
+from labemf.runs.reordering import reorder
 from labemf.runs.roles import check_roles
 from labemf.runs.starting import Planned, load_protocol
 
@@ -44,15 +49,21 @@ class Preview:
             "reservoirs": [asdict(reservoir) for reservoir in self.reservoirs],
             "waste_mL": self.waste.total_mL,
             "waste_bottle_mL": self.waste.bottle_mL,
-            "steps": [asdict(step) for step in self.steps],
+            "steps": [self._as_json(step) for step in self.steps],
+            "visit_steps": [index + 1 for index in self.visits],
             "warnings": self.warnings,
         }
 
+    def _as_json(self, step: outlook.Appointment) -> dict[str, Any]:
+        start_s = self.planned.start_s
+        clock = None if start_s is None else by_the_clock(start_s + step.at_s)
+        return asdict(step) | {"clock": clock}
 
-def preview(planned: Planned) -> Preview:
-    """For the bench that it was planned for."""
+
+def preview(planned: Planned, *, try_orders: bool = True) -> Preview:
+    """For the bench that it was planned for. With `try_orders`, it warns of a better order."""
     protocol, plan, equipment = planned.protocol, planned.plan, planned.equipment
-    steps, total_s = outlook.timetable(protocol, plan, equipment)
+    steps, total_s = planned.timetable()
     return Preview(
         planned,
         steps,
@@ -62,15 +73,65 @@ def preview(planned: Planned) -> Preview:
         outlook.recipes(protocol, plan),
         reservoirs(plan.steps, equipment),
         waste(plan.steps),
-        plan.warnings,
+        plan.warnings + _of_nights(planned, try_orders),
     )
+
+
+def within_hours(planned: Planned, hours: str | None = None, start: str | None = None) -> Planned:
+    """With its timetable by the clock, if these or its bench give the hours or a start.
+
+    By default it starts now, or when the operator next comes. A simulated bench has its own start.
+    """
+    equipment = planned.equipment
+    if hours is not None:
+        equipment = replace(equipment, hours=Hours.typed(hours))
+    start_s = equipment.clock_zero_s
+    if start is not None:
+        start_s = moment_s(start, now_s() if start_s is None else start_s)
+    elif start_s is None and equipment.hours:
+        start_s = now_s()
+        start_s += equipment.hours.wait_s(start_s)
+    return replace(planned, equipment=equipment, start_s=start_s)
+
+
+def _of_nights(planned: Planned, try_orders: bool) -> list[str]:
+    if not any(step.waited_s for step in planned.timetable()[0]):
+        return []
+    warnings = _partings(planned)
+    better = reorder(planned) if try_orders else planned
+    if better is not planned and planned.start_s is not None:
+        end = plan_words.day_and_time(better.timetable()[1], planned.start_s)
+        warnings.append(
+            f"Another order suits your hours better. It ends on {end}, and nights part "
+            f"{len(_partings(better)) or 'none'} of its series. Write it with --reorder FILE, "
+            "and run that file."
+        )
+    elif warnings:
+        warnings.append(
+            "No order was found that avoids this. Try another --start, or fewer points."
+        )
+    return warnings
+
+
+def _partings(planned: Planned) -> list[str]:
+    parted = parted_at(planned.plan.steps)
+    return [
+        plan_words.of_parting(parted[index], index + 1, step.waited_s)
+        for index, step in enumerate(planned.timetable()[0])
+        if index in parted and step.waited_s >= LONG_WAIT_S
+    ]
+
+
+def bench_file(bench: str | Path) -> BenchFile:
+    """From a path, or by the name of an example."""
+    return parse_bench(read_text(shipped_or_own(bench, "benches")), str(bench))
 
 
 def plan_on_bench(
     protocol: str | Path | Planned, bench: str | Path, parameters: Sequence[thermo.Parameter] = ()
 ) -> Planned:
     """The plan that `run` would follow on the bench of that file. It refuses what `run` would."""
-    file = parse_bench(read_text(shipped_or_own(bench, "benches")), str(bench))
+    file = bench_file(bench)
     planned = load_protocol(protocol, parameters, equipment_of(file))
     unconnected = Bench(file, RealClock(), operator=None, interrupt=lambda: None)
     try:

@@ -188,6 +188,6 @@ def _warnings_in(records: Sequence[events.Record]) -> list[str]:
 
 
 def _of_breaks(interruptions: Sequence[Interruption]) -> list[str]:
-    return [
-        str(one) for one in interruptions if one.kind == "sleep" or (one.length_s or 0) > _BRIEF_S
-    ]
+    """A wait for the operator has its own record, and so its own warning."""
+    breaks = (one for one in interruptions if one.kind != "wait")
+    return [str(one) for one in breaks if one.kind == "sleep" or (one.length_s or 0) > _BRIEF_S]

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
+from operator import itemgetter
 from typing import Any
 
 from labemf.errors import InputError
 from labemf.files.editing import Document, Place
-from labemf.protocol.outlook import timetable
 from labemf.protocol.schema import Calibration, Titration
 from labemf.runs.foreseeing import foreseen_budgets, total
-from labemf.runs.starting import Planned, plan_text
+from labemf.runs.starting import Planned
 
 ALLOWED_GROWTH = 1.2
 """How many times as large each uncertainty may become."""
@@ -24,7 +25,9 @@ def shorten(planned: Planned) -> Planned:
 
     Every α, θ and ψ stays within `ALLOWED_GROWTH` of its uncertainty. Every ionic strength is kept,
     and so are a calibration's two ends, the checks of overlap and linearity, and the comments.
+    Nights are left out of account, so the answer is the same whenever the run starts.
     """
+    start_s, planned = planned.start_s, replace(planned, start_s=None)
     budgets = foreseen_budgets(planned)
     if not budgets:
         raise InputError(
@@ -37,15 +40,16 @@ def shorten(planned: Planned) -> Planned:
         return all(key in found and total(found[key]) <= u for key, u in most.items())
 
     while True:
-        shorter = [one for one in _shorter(planned) if _seconds(one) < _seconds(planned)]
-        better = next(filter(is_enough, sorted(shorter, key=_seconds)), None)
+        whole_s = _seconds(planned)
+        timed = sorted(((_seconds(one), one) for one in _shorter(planned)), key=itemgetter(0))
+        better = next((one for time_s, one in timed if time_s < whole_s and is_enough(one)), None)
         if better is None:
-            return planned
+            return replace(planned, start_s=start_s)
         planned = better
 
 
 def _seconds(planned: Planned) -> float:
-    return timetable(planned.protocol, planned.plan, planned.equipment)[1]
+    return planned.timetable()[1]
 
 
 def _shorter(planned: Planned) -> Iterator[Planned]:
@@ -54,7 +58,7 @@ def _shorter(planned: Planned) -> Iterator[Planned]:
         document = Document(planned.text, _NAME)
         document.set(place, value)
         with suppress(InputError):
-            yield plan_text(document.text, _NAME, planned.parameters, planned.equipment)
+            yield planned.rewritten(document.text, _NAME)
 
 
 def _thinnings(planned: Planned) -> Iterator[tuple[Place, Any]]:

@@ -31,6 +31,7 @@ from labemf.errors import InputError
 from labemf.files.examples import shipped_or_own
 from labemf.files.text import read_text
 from labemf.protocol import Equipment, Plan, Protocol, make_plan, parse_protocol
+from labemf.protocol.outlook import Appointment, timetable
 from labemf.runs.desk import Desk
 from labemf.runs.expecting import Expecting
 from labemf.runs.failed_checks import FailedChecks
@@ -52,12 +53,27 @@ class Planned:
     """Of the bench that the plan is for."""
     name: str = "protocol"
     """Stands for its file in error messages."""
+    pace: float = 1.0
+    """How many times as long as usual the cell is expected to wait."""
+    start_s: float | None = None
+    """The time of the week at which it starts, if its timetable is to keep the operator's hours."""
 
     def on(self, equipment: Equipment) -> "Planned":
         """The same protocol, planned for another bench."""
         if equipment == self.equipment:
             return self
-        return plan_text(self.text, self.name, self.parameters, equipment)
+        return replace(self, equipment=equipment).rewritten(self.text, self.name)
+
+    def rewritten(self, text: str, name: str) -> "Planned":
+        """Another protocol, for the same bench, cell and start."""
+        other = plan_text(text, name, self.parameters, self.equipment)
+        return replace(other, pace=self.pace, start_s=self.start_s)
+
+    def timetable(self) -> tuple[list[Appointment], float]:
+        """When each step is likely to begin, and when the last will end."""
+        return timetable(
+            self.protocol, self.plan, self.equipment, pace=self.pace, start_s=self.start_s
+        )
 
 
 def load_protocol(
@@ -191,6 +207,7 @@ def new_run(
             parameters=planned.parameters,
             simulation=simulation,
             equipment=planned.equipment,
+            pace=planned.pace,
         )
         with Journal.create(folder, header) as journal:
             started = Run(

@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from labemf import runs, thermo
@@ -58,7 +59,7 @@ def _carry_out(job: Job, controls: Controls) -> runs.RunResult:
                 listeners=[streamer],
                 controls=controls,
             )
-        planned = plan_text(job.protocol_text, job.name, job.parameters)
+        planned = replace(plan_text(job.protocol_text, job.name, job.parameters), pace=job.pace)
         if job.bench:
             return runs.run(planned, job.bench, job.folder, listeners=[streamer], controls=controls)
         return runs.rehearse(

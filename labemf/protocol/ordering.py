@@ -1,0 +1,123 @@
+"""The order of work that suits an operator's hours.
+
+A run ends soonest when its longest stretches alone fall at night, so that is what is looked for.
+Before it comes that no night parts the points which count on one E0.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import permutations
+from typing import NamedTuple
+
+from labemf.files.hours import Hours
+from labemf.protocol.durations import LONG_WAIT_S, Stint, laid_out
+from labemf.protocol.steps import Measure, Step
+
+_PACES = (0.85, 0.925, 1.0, 1.075, 1.15)  # an order must be good though the durations are off
+_MOST_STRETCHES_TRIED = 200_000  # which keeps the search to a few seconds
+
+
+class Cost(NamedTuple):
+    """Both are means over cells that are up to 15 % quicker and slower. Less is better."""
+
+    partings: float
+    time_s: float
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """From one arrival of the operator, or the start of a series, to the next."""
+
+    stint: Stint
+    would_part: bool
+    """Whether a night before it would part points that count on one E0."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """One series, or a titration at one ionic strength."""
+
+    ways: list[list[list[Stretch]]]
+    """As written or with its references first, and then by temperature."""
+    is_fixed: bool
+    """Whether it stays where it is, and nothing is moved past it."""
+
+
+Order = list[tuple[int, int]]
+"""The index of each part in turn, with the index of its way."""
+
+
+def parted_at(steps: Sequence[Step]) -> dict[int, Measure]:
+    """By each step between two points of one half-curve or series, the later of those points."""
+    found: dict[int, Measure] = {}
+    points = [(index, step) for index, step in enumerate(steps) if isinstance(step, Measure)]
+    for (since, before), (until, after) in zip(points, points[1:], strict=False):
+        if (before.group, before.curve) == (after.group, after.curve):
+            found |= dict.fromkeys(range(since + 1, until + 1), after)
+    return found
+
+
+def stretches_by_group(
+    steps: Sequence[Step], stints: Sequence[Stint], pace: float
+) -> list[list[Stretch]]:
+    """For each series of a plan in turn, with all that leads up to its first point."""
+    last_of = {step.group: index for index, step in enumerate(steps) if isinstance(step, Measure)}
+    ends, parted = set(last_of.values()), parted_at(steps)
+    found: list[list[Stretch]] = [[]]
+    for index, stint in enumerate(stints):
+        own = found[-1]
+        if stint.is_arrival or not own:
+            own.append(Stretch(Stint(0.0, is_arrival=stint.is_arrival), index in parted))
+        so_far_s = own[-1].stint.by_pace_s + stint.for_bath_s + stint.seconds(pace)
+        own[-1] = replace(own[-1], stint=replace(own[-1].stint, by_pace_s=so_far_s))
+        if index in ends:
+            found.append([])
+    return found[:-1]
+
+
+def cost_of(stretches: Sequence[Stretch], hours: Hours, start_s: float) -> Cost:
+    """Of doing these in turn, from that time by the clock."""
+    stints, partings, time_s = [one.stint for one in stretches], 0, 0.0
+    for pace in _PACES:
+        times = list(laid_out(stints, pace, hours, start_s))
+        waits = zip(stretches, times, strict=True)
+        partings += sum(one.would_part and waited_s >= LONG_WAIT_S for one, (waited_s, *_) in waits)
+        time_s += times[-1][2]
+    return Cost(partings / len(_PACES), round(time_s / len(_PACES)))
+
+
+def best_order(parts: Sequence[Part], hours: Hours, start_s: float) -> Order:
+    """Found by moving one part at a time for as long as that helps, so a better one may exist.
+
+    Titrations begin with their references, and give that up only if it parts fewer of them.
+    """
+
+    def stretches_in(order: Order) -> list[Stretch]:
+        by_temperature = zip(*(parts[part].ways[way] for part, way in order), strict=True)
+        return [one for series in by_temperature for own in series for one in own]
+
+    best = [(index, len(part.ways) - 1) for index, part in enumerate(parts)]
+    least = cost_of(stretches_in(best), hours, start_s)
+    tries_left = _MOST_STRETCHES_TRIED // len(stretches_in(best))
+    before = None
+    while best != before:
+        before = best
+        for order, is_a_move in _near(before, parts):
+            if (tries_left := tries_left - 1) < 0:
+                return best
+            cost = cost_of(stretches_in(order), hours, start_s)
+            if cost < least and (is_a_move or cost.partings < least.partings):
+                best, least = order, cost
+    return best
+
+
+def _near(order: Order, parts: Sequence[Part]) -> Iterator[tuple[Order, bool]]:
+    """Each with one part done the other way, or else moved; and whether it was moved."""
+    for place, (part, way) in enumerate(order):
+        if len(parts[part].ways) > 1:
+            yield [*order[:place], (part, 1 - way), *order[place + 1 :]], False
+    for old, new in permutations(range(len(order)), 2):
+        passed = order[min(old, new) : max(old, new) + 1]
+        if not any(parts[part].is_fixed for part, _ in passed):
+            rest = [*order[:old], *order[old + 1 :]]
+            yield [*rest[:new], order[old], *rest[new:]], True

@@ -1,0 +1,58 @@
+"""How quick a cell has been in an earlier run."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from labemf.analysis import Preparation, Reading
+from labemf.library import Library
+from labemf.protocol.waits import Disturbance, Seen, pace_of, tells_of
+from labemf.runs.starting import Planned
+
+
+@dataclass(frozen=True)
+class Precedent:
+    """What the earlier points of a `source` show."""
+
+    source: str
+    points: int
+    pace: float
+    """How many times as long as usual they waited, beyond what the rule lays down."""
+
+
+def precedent(readings: Sequence[Reading], planned: Planned) -> Precedent | None:
+    """None unless some followed an addition, by the kind of rule that the protocol has."""
+    rule = planned.protocol.equilibrium
+    points = [point for point in _seen(readings) if tells_of(point, rule)]
+    if not points:
+        return None
+    pace = pace_of(points, rule, planned.equipment.electrodes)
+    return Precedent(readings[0].source_name, len(points), pace)
+
+
+def latest_precedent(library: Library, planned: Planned) -> Precedent | None:
+    """From the library's latest run with the same salt that has one. Rehearsals do not count."""
+    salt = planned.protocol.cell.salt
+    started = {
+        run["id"]: run["provenance"].get("started_utc")
+        for run in library.runs()
+        if run["salt"] == salt and run["points"] and not run["simulated"]
+    }
+    dated = sorted((utc, run_id) for run_id, utc in started.items() if utc)
+    found = (precedent(library.readings(run_id), planned) for _, run_id in reversed(dated))
+    return next(filter(None, found), None)
+
+
+def _seen(readings: Sequence[Reading]) -> Iterator[Seen]:
+    for before, now in pairwise(reading for reading in readings if not reading.pair):
+        in_one_filling = (before.source, before.filling) == (now.source, now.filling)
+        if in_one_filling and now.wait_s and now.rule and not now.forced:
+            share = 0.0
+            if before.preparation and now.preparation:
+                share = 1 - _solvent_g(before.preparation) / _solvent_g(now.preparation)
+            disturbance = Disturbance().plus(now.E_mV - before.E_mV, share, now.aim_C)
+            yield Seen(now.wait_s, disturbance, now.rule)
+
+
+def _solvent_g(preparation: Preparation) -> float:
+    return sum(portion.solvent_g for portion in preparation.portions)
