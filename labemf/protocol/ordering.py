@@ -6,7 +6,7 @@ Before it comes that no night parts the points which count on one E0.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import permutations
+from itertools import pairwise, permutations
 from typing import NamedTuple
 
 from labemf.files.hours import Hours
@@ -51,7 +51,7 @@ def parted_at(steps: Sequence[Step]) -> dict[int, Measure]:
     """By each step between two points of one half-curve or series, the later of those points."""
     found: dict[int, Measure] = {}
     points = [(index, step) for index, step in enumerate(steps) if isinstance(step, Measure)]
-    for (since, before), (until, after) in zip(points, points[1:], strict=False):
+    for (since, before), (until, after) in pairwise(points):
         if (before.group, before.curve) == (after.group, after.curve):
             found |= dict.fromkeys(range(since + 1, until + 1), after)
     return found
