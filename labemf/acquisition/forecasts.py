@@ -86,4 +86,4 @@ def _seen(progress: Progress) -> Iterator[Seen]:
             share = sum(poured_mL[before.pours :]) / sum(poured_mL)
             step_mV = now.record.E_mV - before.record.E_mV
             disturbance = Disturbance().plus(step_mV, share, now.step.temperature_C)
-            yield Seen(now.record.wait_s, disturbance, vars(now.record.criterion))
+            yield Seen(now.record.wait_s, disturbance, vars(now.record.criterion), before.number)

@@ -54,7 +54,7 @@ def stints_of(
     for index, step in enumerate(steps[first:], first):
         for_bath_s = 0.0 if prepares_filling(step) else cell.await_bath()
         if isinstance(step, Measure):
-            by_pace_s = further_wait_s(cell.disturbance, rule, equipment.electrodes)
+            by_pace_s = further_wait_s(cell.disturbance, rule, equipment.electrodes, cell.points)
             fixed_s, most_s = least_wait_s(rule), 60 * rule.max_wait_min
         else:
             fixed_s, by_pace_s, most_s = _work_s(step, equipment), 0.0, math.inf
@@ -120,6 +120,8 @@ class _Cell:
 
     def __init__(self, salt: str, rule: Equilibrium, equipment: Equipment) -> None:
         self.disturbance = Disturbance()
+        self.points = 0
+        """At the present temperature."""
         self._salt, self._rule, self._equipment = salt, rule, equipment
         self._contents, self._bath_C = Contents(), ROOM_C
         self._bath_due_s: float | None = None  # from now; None once it has been waited for
@@ -141,11 +143,12 @@ class _Cell:
     def undergo(self, step: Step) -> None:
         if isinstance(step, Thermostat):
             tolerances = abs(step.temperature_C - self._bath_C) / self._rule.temperature_tolerance_C
-            self._bath_C = step.temperature_C
+            self._bath_C, self.points = step.temperature_C, 0
             if not self._equipment.bath_by_hand:
                 self._bath_due_s = _BATH_TAU_S * math.log(max(1.0, tolerances))
         elif not prepares_filling(step):
             self._bath_due_s = None
+        self.points += isinstance(step, Measure)
         if isinstance(step, Drain | Fill):
             left_mL = step.residual_mL if isinstance(step, Drain) else 0.0
             self._contents = self._contents.drained_to(left_mL)

@@ -13,14 +13,16 @@ ROOM_C = 22.0
 
 _WARMING_S = 90.0  # the time constant with which a stirred cell follows its bath
 
-# The drift rule. These are fitted to rehearsals.
-_TO_BE_SURE_S = 370.0  # of a potential that has not moved, with the default limit and interval
-_SURE_BY_LIMIT, _SURE_BY_INTERVAL = 0.45, 0.15  # the powers by which that changes with those
-_SHORTEST_S = 240.0  # the rule looks at no less
-_BEYOND_THE_LIMIT = 0.9  # of the time in which the drift falls to the limit
-_BEYOND_WARMING = 0.5  # of the time in which the cell gets to its temperature
+# These are fitted to rehearsals, by least squares on the waits of their points.
+_TO_BE_SURE_S = 310.0  # of a potential that has not moved, with the default limit and interval
+_SHORTEST_S = 150.0  # however easily the limit is shown to be met
+_HARDER_BY_LIMIT, _HARDER_BY_INTERVAL = 0.35, 0.12  # powers of a tighter and of a longer one
+_ONCE_LEARNT, _POINTS_TO_LEARN = 0.5, 8.0  # the share of being sure that is left, and how soon
+_QUICK_S = 23.0  # for the quick part of a step, and each factor of e in its mV
+_OF_WARMING = 0.6  # the share that the rule cannot put to use
+_RELAXING_BY_HARDNESS = 0.3  # a power: a drift that is hard to see must fall further
+_OF_RELAXING = 0.96  # the share that a rule waits of the time to get within its limit
 
-_BEYOND_THE_CHANGE = 0.9  # likewise, for the rule `change`
 _TRUST_IN_THE_START_S = 1800.0  # of waiting: after so much, a cell's own points count for half
 _DEFAULT = Equilibrium.model_validate({})
 _OF_THE_RULE = ("rule", "drift_mV_per_min", "change_mV", "window_min", "temperature_tolerance_C")
@@ -56,6 +58,7 @@ class Seen:
     disturbance: Disturbance
     rule: Mapping[str, Any]
     """The settings by which it was accepted."""
+    points_before: int
 
 
 def least_wait_s(rule: Equilibrium) -> float:
@@ -63,22 +66,32 @@ def least_wait_s(rule: Equilibrium) -> float:
     return 60 * {"drift": 0.0, "fixed-wait": rule.wait_min, "change": rule.window_min}[rule.rule]
 
 
-def further_wait_s(disturbance: Disturbance, rule: Equilibrium, electrodes: Electrodes) -> float:
-    """The part that depends on the cell. The slow share of a step dies away exponentially."""
+def further_wait_s(
+    disturbance: Disturbance, rule: Equilibrium, electrodes: Electrodes, points_before: int
+) -> float:
+    """The part that depends on the cell. The slow share of a step dies away exponentially.
+
+    The drift rule has learnt the electrodes from the `points_before`, at this temperature.
+    """
     tau_min, slow_mV = electrodes.slow_tau_min, electrodes.slow_share * abs(disturbance.step_mV)
     if rule.rule == "fixed-wait":
         return 0.0
     if rule.rule == "change":
         in_window_mV = slow_mV * -math.expm1(-rule.window_min / tau_min)
-        return _BEYOND_THE_CHANGE * 60 * tau_min * math.log1p(in_window_mV / rule.change_mV)
+        return _OF_RELAXING * 60 * tau_min * math.log1p(in_window_mV / rule.change_mV)
     tighter = _DEFAULT.drift_mV_per_min / rule.drift_mV_per_min
     sparser = rule.interval_s / _DEFAULT.interval_s
-    sure_s = _TO_BE_SURE_S * tighter**_SURE_BY_LIMIT * sparser**_SURE_BY_INTERVAL
-    relaxing_s = 60 * tau_min * math.log1p(slow_mV / tau_min / rule.drift_mV_per_min)
+    hardness = math.pow(tighter, _HARDER_BY_LIMIT) * math.pow(sparser, _HARDER_BY_INTERVAL)
+    sure_s = _TO_BE_SURE_S * hardness
+    if rule.learn:
+        sure_s *= _ONCE_LEARNT + (1 - _ONCE_LEARNT) * math.exp(-points_before / _POINTS_TO_LEARN)
     warming_s = _WARMING_S * math.log1p(abs(disturbance.off_C) / rule.temperature_tolerance_C)
+    quick_s = _QUICK_S * math.log1p(abs(disturbance.step_mV))
+    looking_s = max(sure_s, _SHORTEST_S) + _OF_WARMING * warming_s + quick_s
+    relaxing_s = 60 * tau_min * math.log1p(slow_mV / tau_min / rule.drift_mV_per_min)
+    relaxing_s *= _OF_RELAXING * math.pow(hardness, _RELAXING_BY_HARDNESS)
     # The rule gathers its evidence while the cell relaxes, so the longer of the two counts most.
-    looking_s = max(sure_s, _SHORTEST_S) + _BEYOND_WARMING * warming_s
-    return math.hypot(looking_s, _BEYOND_THE_LIMIT * relaxing_s)
+    return math.hypot(looking_s, relaxing_s)
 
 
 def pace_of(
@@ -90,12 +103,14 @@ def pace_of(
     """
     waited_s, expected_s = start * _TRUST_IN_THE_START_S, _TRUST_IN_THE_START_S
     for point in points:
+        if not tells_of(point, rule):
+            continue
         settings = {key: point.rule[key] for key in _OF_THE_RULE if key in point.rule}
         then = rule.model_copy(update=settings)
-        if tells_of(point, rule):
-            most_s = 60 * rule.max_wait_min - least_wait_s(then)  # a longer wait held a pause
-            waited_s += max(0.0, min(point.wait_s - least_wait_s(then), most_s))
-            expected_s += max(0.0, min(further_wait_s(point.disturbance, then, electrodes), most_s))
+        usual_s = further_wait_s(point.disturbance, then, electrodes, point.points_before)
+        most_s = 60 * rule.max_wait_min - least_wait_s(then)  # a longer wait held a pause
+        waited_s += max(0.0, min(point.wait_s - least_wait_s(then), most_s))
+        expected_s += max(0.0, min(usual_s, most_s))
     return waited_s / expected_s
 
 

@@ -77,11 +77,15 @@ def of_parting(point: Measure, step: int, waited_s: float) -> str:
 
 def supply_lines(reservoirs: Sequence[Reservoir], waste: Waste) -> list[str]:
     """What must stand ready at each doser, and at the drain."""
-    lines = [
-        f"Doser {one.doser} needs {one.volume_mL:.0f} mL of {one.stock} in its reservoir, "
-        f"once primed. It doses {one.dosed_mL:.0f} mL in all."
-        for one in reservoirs
-    ]
+    lines = []
+    for one in reservoirs:
+        line = (
+            f"The reservoir of doser {one.doser} needs {one.volume_mL:.0f} mL of {one.stock}, "
+            "after priming."
+        )
+        if one.dosed_mL > one.volume_mL:
+            line += f" It is refilled, and doses {one.dosed_mL:.0f} mL in all."
+        lines.append(line)
     wasted = f"About {waste.total_mL:.0f} mL go to waste."
     if waste.bottle_mL:
         wasted += f" The drain's bottle must take {waste.bottle_mL:.0f} mL."

@@ -51,7 +51,7 @@ def _seen(readings: Sequence[Reading]) -> Iterator[Seen]:
             if before.preparation and now.preparation:
                 share = 1 - _solvent_g(before.preparation) / _solvent_g(now.preparation)
             disturbance = Disturbance().plus(now.E_mV - before.E_mV, share, now.aim_C)
-            yield Seen(now.wait_s, disturbance, now.rule)
+            yield Seen(now.wait_s, disturbance, now.rule, before.number)
 
 
 def _solvent_g(preparation: Preparation) -> float:
