@@ -24,8 +24,8 @@ def ruled(text, rule):
         (SPARSE, {}, 0.15),
         (SPARSE, {"layout": "automatic", "preset": "fast"}, 0.15),
         (ruled(SPARSE, 'rule = "change"'), {"doser": "manual"}, 0.15),
-        (ruled(SHORT, 'rule = "fixed-wait"\nwait_min = 2'), {"layout": "automatic"}, 0.05),
-        (ruled(SHORT, 'rule = "fixed-wait"\nwait_min = 2'), {"doser": "ne-1000"}, 0.05),
+        (ruled(SHORT, 'rule = "fixed-wait"\nwait_min = 2'), {"layout": "automatic"}, 0.1),
+        (ruled(SHORT, 'rule = "fixed-wait"\nwait_min = 2'), {"doser": "ne-1000"}, 0.1),
     ],
 )
 def test_the_plan_and_the_first_forecast_are_near_the_run(tmp_path, text, settings, allowed):

@@ -1,7 +1,6 @@
 """Where a run stands. It follows from the journal's records, and from nothing else."""
 
 from dataclasses import replace
-from itertools import takewhile
 from typing import Any
 
 from labemf.acquisition import events
@@ -138,10 +137,6 @@ class Progress:
         """Of the filling in the cell, those that no point has seen yet."""
         last, filling = self.last_point, self.fillings[-1]
         return filling.pours[last.pours if last and last.filling is filling else 0 :]
-
-    def operators_steps(self, first: int) -> list[Step]:
-        """The priming and filling that follow one another from that step on."""
-        return list(takewhile(prepares_filling, self.plan.steps[first:]))
 
     def apply(self, record: events.Record) -> None:
         """Take in the next record."""

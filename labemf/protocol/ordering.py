@@ -14,6 +14,7 @@ from labemf.protocol.durations import LONG_WAIT_S, Stint, laid_out
 from labemf.protocol.steps import Measure, Step
 
 _PACES = (0.85, 0.925, 1.0, 1.075, 1.15)  # an order must be good though the durations are off
+_WORTH_A_CHANGE_S = 900.0  # for less, the order that the chemist wrote is better
 _MOST_STRETCHES_TRIED = 200_000  # which keeps the search to a few seconds
 
 
@@ -22,6 +23,10 @@ class Cost(NamedTuple):
 
     partings: float
     time_s: float
+
+    def beats(self, other: "Cost") -> bool:
+        """Whether it parts less, or as much and ends enough sooner to be worth a change."""
+        return (self.partings, self.time_s + _WORTH_A_CHANGE_S) < other
 
 
 @dataclass(frozen=True)
@@ -106,7 +111,7 @@ def best_order(parts: Sequence[Part], hours: Hours, start_s: float) -> Order:
             if (tries_left := tries_left - 1) < 0:
                 return best
             cost = cost_of(stretches_in(order), hours, start_s)
-            if cost < least and (is_a_move or cost.partings < least.partings):
+            if cost.beats(least) and (is_a_move or cost.partings < least.partings):
                 best, least = order, cost
     return best
 

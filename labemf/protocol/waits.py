@@ -74,18 +74,20 @@ def further_wait_s(
     The drift rule has learnt the electrodes from the `points_before`, at this temperature.
     """
     tau_min, slow_mV = electrodes.slow_tau_min, electrodes.slow_share * abs(disturbance.step_mV)
+    warming_s = _WARMING_S * math.log1p(abs(disturbance.off_C) / rule.temperature_tolerance_C)
+    still_warming_s = max(0.0, warming_s - least_wait_s(rule))  # which no rule accepts
     if rule.rule == "fixed-wait":
-        return 0.0
+        return still_warming_s
     if rule.rule == "change":
         in_window_mV = slow_mV * -math.expm1(-rule.window_min / tau_min)
-        return _OF_RELAXING * 60 * tau_min * math.log1p(in_window_mV / rule.change_mV)
+        relaxing_s = 60 * tau_min * math.log1p(in_window_mV / rule.change_mV)
+        return max(_OF_RELAXING * relaxing_s, still_warming_s)
     tighter = _DEFAULT.drift_mV_per_min / rule.drift_mV_per_min
     sparser = rule.interval_s / _DEFAULT.interval_s
     hardness = math.pow(tighter, _HARDER_BY_LIMIT) * math.pow(sparser, _HARDER_BY_INTERVAL)
     sure_s = _TO_BE_SURE_S * hardness
     if rule.learn:
         sure_s *= _ONCE_LEARNT + (1 - _ONCE_LEARNT) * math.exp(-points_before / _POINTS_TO_LEARN)
-    warming_s = _WARMING_S * math.log1p(abs(disturbance.off_C) / rule.temperature_tolerance_C)
     quick_s = _QUICK_S * math.log1p(abs(disturbance.step_mV))
     looking_s = max(sure_s, _SHORTEST_S) + _OF_WARMING * warming_s + quick_s
     relaxing_s = 60 * tau_min * math.log1p(slow_mV / tau_min / rule.drift_mV_per_min)

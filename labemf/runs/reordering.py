@@ -10,7 +10,6 @@ from labemf.protocol.ordering import Part, Stretch, best_order, cost_of, stretch
 from labemf.protocol.schema import Calibration, Titration
 from labemf.runs.starting import Planned
 
-_WORTH_A_CHANGE_S = 900.0
 _NAME = "the reordered protocol"
 
 _Copy = tuple[int, dict[str, Any]]
@@ -33,7 +32,7 @@ def reorder(planned: Planned) -> Planned:
     order = best_order(_parts(planned, copies), hours, start_s)
     other = _rewritten(planned, [_done(planned, copies[part], way) for part, way in order])
     cost = cost_of(_joined(_stretches(other)), hours, start_s)
-    return other if cost._replace(time_s=cost.time_s + _WORTH_A_CHANGE_S) < as_written else planned
+    return other if cost.beats(as_written) else planned
 
 
 def _one_by_one(planned: Planned) -> list[_Copy]:
