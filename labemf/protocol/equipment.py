@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, field
 
 from labemf import thermo
 from labemf.errors import InputError
+from labemf.files.hours import Hours
 from labemf.protocol.contents import Stock
 from labemf.protocol.steps import Add, Drain, Fill, Measure, Prime, Restock, Step, Thermostat
 
@@ -56,6 +56,16 @@ class Outlet:
 
 
 @dataclass(frozen=True)
+class Electrodes:
+    """How they follow a step in potential. The defaults are those of a good pair."""
+
+    slow_share: float = 0.085
+    """Of each step: the part that they are slow to follow."""
+    slow_tau_min: float = 3.75
+    """The time constant of that part."""
+
+
+@dataclass(frozen=True)
 class Equipment:
     """The dosers and the drain, and which of the other roles a person plays."""
 
@@ -65,6 +75,11 @@ class Equipment:
     points_by_eye: bool = False
     """Whether a person reads the voltmeter or the thermometer."""
     weights_by_eye: bool = False
+    electrodes: Electrodes = field(default_factory=Electrodes)
+    hours: Hours | None = None
+    """Of the operator, who otherwise comes at once."""
+    clock_zero_s: float | None = None
+    """The time of the week at which a simulated bench's clock starts."""
 
     def doser_of(self, step: Add | Prime) -> int:
         """The index of the step's own doser, or of one that always holds its stock, or of any."""
@@ -81,14 +96,18 @@ class Equipment:
         return labels.index(name if name in labels else None)
 
     def visits(self, steps: Sequence[Step]) -> int:
-        """How often the operator must come for these. What follows on at once is one visit."""
-        needed = [self.needs_operator(step) for step in steps]
-        taking_time = [
-            by_hand
-            for step, by_hand in zip(steps, needed, strict=True)
-            if by_hand or not isinstance(step, Thermostat | Prime)
-        ]
-        return sum(now and not before for before, now in pairwise([False, *taking_time]))
+        """How often the operator must come for these."""
+        return len(self.arrivals(steps))
+
+    def arrivals(self, steps: Sequence[Step]) -> list[int]:
+        """The index of the first step of each visit. What follows on at once is one visit."""
+        found, is_there = [], False
+        for index, step in enumerate(steps):
+            is_needed = self.needs_operator(step)
+            if is_needed and not is_there:
+                found.append(index)
+            is_there = is_needed or (is_there and isinstance(step, Thermostat | Prime))
+        return found
 
     def needs_operator(self, step: Step) -> bool:
         """Whether a person must be at the bench for it."""

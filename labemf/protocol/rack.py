@@ -46,7 +46,9 @@ class Rack:
         """None if none holds it now."""
         return next((n for n, held in self.loaded.items() if held == stock), None)
 
-    def doses(self, target: Stock, volume_mL: float, purpose: Purpose, owed_kg: float = 0.0) -> list[Add] | None:
+    def doses(
+        self, target: Stock, volume_mL: float, purpose: Purpose, owed_kg: float = 0.0
+    ) -> list[Add] | None:
         """What gives the salt and the solvent of that much of `target`, or None if nothing can.
 
         The stock comes first, so that a filling is nearly mixed when it reaches the electrodes.
