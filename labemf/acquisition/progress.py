@@ -73,6 +73,7 @@ class Progress:
         self.is_paused = False
         """Whether a pause has begun, and neither it nor the run has been ended."""
         self._paused_at_s = 0.0
+        self._bath_C_found: tuple[Plan, int, float | None] = plan, 0, None
         self._as_for_last_point = False
 
     @property
@@ -108,8 +109,12 @@ class Progress:
     @property
     def bath_C(self) -> float | None:
         """The temperature that the steps so far have set."""
-        done = reversed(self.plan.steps[: self.step])
-        return next((step.temperature_C for step in done if isinstance(step, Thermostat)), None)
+        plan, step, bath_C = self._bath_C_found
+        if plan is not self.plan or step != self.step:  # it is asked for at every sample
+            done = reversed(self.plan.steps[: self.step])
+            bath_C = next((one.temperature_C for one in done if isinstance(one, Thermostat)), None)
+            self._bath_C_found = self.plan, self.step, bath_C
+        return bath_C
 
     @property
     def awaits_bath(self) -> bool:

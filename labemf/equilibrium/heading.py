@@ -69,7 +69,8 @@ class Heading:
         while len(self._readings) > _FEWEST_READINGS and self._readings[0][0] < from_s:
             self._readings.popleft()
         if now_s >= self._look_at_s:
-            self._look_at_s, on_course = now_s + _LOOK_EVERY_S, self.can_get_there()
+            self._look_at_s = now_s + _LOOK_EVERY_S
+            on_course = self.is_there(E_mV, 0.0) or self.can_get_there()  # the first is cheaper
             self._astray_since_s = math.inf if on_course else min(self._astray_since_s, now_s)
             self.astray = now_s - self._astray_since_s >= _PERSISTS_S
 
