@@ -19,7 +19,7 @@ from labemf_sim.electrodes import ElectrodePair
 from rehearsing import DEMO, rehearsal
 from responses import FURTHER, LIMIT, STANDARD, TOO_EARLY, response
 
-SEEDS, SEEDS_OF_SHAPES, SEEDS_OF_RUNS = range(20), range(16), range(3)
+SEEDS, SEEDS_OF_SHAPES, SEEDS_OF_RUNS = range(20), range(16), range(2)
 LONGEST_WAIT_S, DOSING_S = 1800, 40
 UNSEEN_S = 30  # a drift that began so shortly before has moved the potential less than the noise
 FILLINGS_MV = [  # the steps of nacl-nano3, filling by filling

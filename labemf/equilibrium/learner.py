@@ -11,6 +11,7 @@ from labemf.equilibrium.forecast import ACCEPTED_RISK, Forecast, forecast
 from labemf.equilibrium.traits import Outlook
 
 _TIME_TO_DISAGREE_S = 280.0  # before this, a new creep or overshoot hides in the fast remnant
+_TAUS_TO_DISAGREE = 2.7  # before so many time constants, a relaxation can hide a new creep
 _DISAGREES = 0.4  # a response's likelihood with a belief, over that without it
 _MORE_WANDER = 0.5  # in the units of `candidates`; less turns up by chance
 _NOISIER = 1.5  # times the usual noise; an estimate from 100 readings is good to 10 %
@@ -26,6 +27,7 @@ class Learner:
     def __init__(self, experience: Experience, limit_mV_per_min: float) -> None:
         self._experience, self._limit = experience, limit_mV_per_min
         self._outlook = Outlook(experience.beliefs, experience.doubt)
+        self._soonest_s = max(_TIME_TO_DISAGREE_S, _TAUS_TO_DISAGREE * 60 * self._outlook.tau_min)
         self._latest: Fits | None = None
         self._disagreed = self._noisier = self._coarse = False
         self._within_since_s = math.inf
@@ -44,7 +46,7 @@ class Learner:
         if self._outlook.agreement(fits.evidence) < _DISAGREES:
             self._disagreed = True
         ahead = forecast(fits, prior)
-        if self._trusted and age_s >= _TIME_TO_DISAGREE_S:
+        if self._trusted and age_s >= self._soonest_s:
             return ahead
         return max(ahead, forecast(fits, candidates.PRIOR), key=lambda one: one.risk)
 

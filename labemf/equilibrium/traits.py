@@ -50,6 +50,7 @@ _BASELINES = dict(zip(candidates.BASELINES, (0.69, 0.125, 0.125, 0.03, 0.03), st
 _SLOWER_TERMS = dict(zip(candidates.SLOWER_TERMS, candidates.SLOWER_PRIOR.tolist(), strict=True))
 
 # The chances of change are far above a real electrode's, since one wait must be able to show it.
+# They were tuned with benchmarks/learning.py.
 TRAITS = {
     "time constant": Trait(
         {kind: chance for kind, (chance, _) in _TIME_CONSTANTS.items()},
@@ -74,6 +75,8 @@ class Outlook:
             self._believed.append(trait.mixed(belief, 0) @ trait.spread)
         self.prior: Array = np.einsum("i,j,k->ijk", *self._axes)
         """The probability of each candidate."""
+        self.tau_min = float(np.exp(self._axes[0] @ np.log(candidates.TAUS)))
+        """The time constant to expect, as a geometric mean."""
 
     def agreement(self, evidence: Array) -> float:
         """How much better a belief explains the wait than no belief, for the worst trait."""

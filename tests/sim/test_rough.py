@@ -62,7 +62,8 @@ def test_a_setting_overrides_the_preset_and_stands_without_it():
 @pytest.mark.parametrize(
     ("typed", "says"),
     [
-        ("preset=ruff", "unknown preset 'ruff'. Choose from: default, rough."),
+        ("preset=ruff", "unknown preset 'ruff'. Choose from: default, rough, fast."),
+        ("change_over_h=-1", "change_over_h must be zero or more"),
         ("carry_over_mL=-1", "carry_over_mL = -1 is out of range. Give 0 to 100."),
         ("assay_error=nan", "assay_error = nan is out of range"),
     ],
