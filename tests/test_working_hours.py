@@ -115,6 +115,15 @@ def test_a_parting_that_no_order_avoids_is_said(labemf, tmp_path):
     assert "from their pure-salt reference" in said[0] and "No order was found" in said[-1]
 
 
+@pytest.mark.parametrize(("own", "partings"), [("true", 0), ("false", 1)])
+def test_a_night_between_half_curves_parts_them_if_they_share_a_reference(
+    labemf, tmp_path, own, partings
+):
+    protocol = write(tmp_path, f"{ALONE}{titration(1, 3)}second_reference = {own}")
+    found = labemf("plan", protocol, "--hours", OFFICE, "--start", "Mon 15:00", "--json").json
+    assert sum("pure-salt reference" in warning for warning in found["warnings"]) == partings
+
+
 def test_a_run_waits_overnight_as_planned_and_says_what_that_did(labemf, tmp_path):
     protocol = write(tmp_path, ALONE + titration(1, 3))
     settings = [f"hours={OFFICE}", "start=Mon 12:00", "drift_mV_per_h=0.1"]

@@ -296,7 +296,7 @@ class Stood(Record):
     evaporated_g: float
     """What the error budget allows for that time."""
     parts: bool
-    """Whether the next point belongs to the half-curve or the series of the one before."""
+    """Whether the next point counts on the same E0 as the one before."""
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from labemf.files.hours import Hours
 from labemf.protocol.durations import LONG_WAIT_S, Stint, laid_out
-from labemf.protocol.steps import Measure, Step
+from labemf.protocol.steps import Add, Measure, Step, begins_filling
 
 _PACES = (0.85, 0.925, 1.0, 1.075, 1.15)  # an order must be good though the durations are off
 _WORTH_A_CHANGE_S = 900.0  # for less, the order that the chemist wrote is better
@@ -53,12 +53,30 @@ Order = list[tuple[int, int]]
 
 
 def parted_at(steps: Sequence[Step]) -> dict[int, Measure]:
-    """By each step between two points of one half-curve or series, the later of those points."""
+    """By each step between two points that count on one E0, the later of those points.
+
+    They are of one half-curve, of two that share a reference, or of a series that has none.
+    """
     found: dict[int, Measure] = {}
+    referenced = _with_references(steps)
     points = [(index, step) for index, step in enumerate(steps) if isinstance(step, Measure)]
     for (since, before), (until, after) in pairwise(points):
-        if (before.group, before.curve) == (after.group, after.curve):
+        both = {(before.group, before.curve), (after.group, after.curve)}
+        if before.group == after.group and (len(both) == 1 or both - referenced):
             found |= dict.fromkeys(range(since + 1, until + 1), after)
+    return found
+
+
+def _with_references(steps: Sequence[Step]) -> set[tuple[int, str]]:
+    """The groups and half-curves that have a point in a filling to which nothing was added."""
+    found, is_pure = set(), False
+    for step in steps:
+        if begins_filling(step):
+            is_pure = True
+        elif isinstance(step, Add) and step.purpose == "add":
+            is_pure = False
+        elif isinstance(step, Measure) and is_pure:
+            found.add((step.group, step.curve))
     return found
 
 
