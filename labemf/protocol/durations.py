@@ -19,8 +19,8 @@ LONG_WAIT_S = 7200.0
 _JOB_S, _ADDING_BY_HAND_S, _BATH_BY_HAND_S = 120.0, 30.0, 2400.0
 _BATH_TAU_S, _BATH_STEADY_S = 300.0, 180.0
 _REFILL_S_PER_ML = 0.6  # a burette draws its 50 mL cylinder full in half a minute
-_EACH_DOSE_S, _EACH_DRAINING_S = 3.0, 20.0  # for the counter, and to see that the cell is empty
-_TO_SEE_IT_FILLED_S = 50.0
+_EACH_MOVE_S = 3.0  # to read the counter, or to see that the cell is empty
+_TO_SEE_IT_FILLED_S = 35.0
 _STORED_IN, _DETECTED = 0.01, 1e-6  # mol/kg: before the run, and the least that electrodes sense
 
 
@@ -105,14 +105,14 @@ def _work_s(step: Step, equipment: Equipment) -> float:
             doser = None if step.stock.is_solid else equipment.dosers[equipment.doser_of(step)]
             if doser is None or doser.by_hand:
                 return _ADDING_BY_HAND_S
-            return _EACH_DOSE_S + _pumping_s(step.volume_mL, doser.rate_mL_per_min)
+            return _pumping_s(step.volume_mL, doser.rate_mL_per_min)
         case Drain(by_hand=False) if equipment.drain:
-            return _EACH_DRAINING_S + _pumping_s(step.volume_mL, equipment.drain.rate_mL_per_min)
+            return _pumping_s(step.volume_mL, equipment.drain.rate_mL_per_min)
     return _JOB_S if equipment.needs_operator(step) else 0.0
 
 
 def _pumping_s(volume_mL: float, rate_mL_per_min: float) -> float:
-    return volume_mL * (60 / rate_mL_per_min + _REFILL_S_PER_ML)
+    return _EACH_MOVE_S + volume_mL * (60 / rate_mL_per_min + _REFILL_S_PER_ML)
 
 
 class _Cell:
