@@ -163,10 +163,11 @@ def test_a_resumed_run_goes_on_with_what_it_had_learnt(resumed):
 
 
 def test_a_point_is_replayed_with_the_experience_that_it_was_judged_with(resumed):
-    point, readings = settling(resumed, np.argmin([one.wait_s for one in points_of(resumed)]))
-    assert not replay(reading[:2] for reading in readings).settled
-    assert readings[-1][2].settled
-    assert readings[-1][2].u_E_mV == pytest.approx(point.u_E_mV, rel=0.05)
+    point, readings = settling(resumed, 7)
+    watch, alone = DriftWatch(experience=point.experience[0]), DriftWatch()
+    verdicts = [verdict for *_, verdict in readings]
+    assert verdicts == [watch.add(time_s, E_mV) for time_s, E_mV, _ in readings]
+    assert verdicts != [alone.add(time_s, E_mV) for time_s, E_mV, _ in readings]
 
 
 def test_a_protocol_switches_learning_off(resumed, tmp_path):
