@@ -163,11 +163,14 @@ def test_a_resumed_run_goes_on_with_what_it_had_learnt(resumed):
 
 
 def test_a_point_is_replayed_with_the_experience_that_it_was_judged_with(resumed):
-    point, readings = settling(resumed, 7)
-    watch, alone = DriftWatch(experience=point.experience[0]), DriftWatch()
-    verdicts = [verdict for *_, verdict in readings]
-    assert verdicts == [watch.add(time_s, E_mV) for time_s, E_mV, _ in readings]
-    assert verdicts != [alone.add(time_s, E_mV) for time_s, E_mV, _ in readings]
+    mattered = 0
+    for index in range(len(points_of(resumed))):
+        point, readings = settling(resumed, index)
+        watch, alone = DriftWatch(experience=point.experience[0]), DriftWatch()
+        verdicts = [verdict for *_, verdict in readings]
+        assert verdicts == [watch.add(time_s, E_mV) for time_s, E_mV, _ in readings]
+        mattered += verdicts != [alone.add(time_s, E_mV) for time_s, E_mV, _ in readings]
+    assert mattered
 
 
 def test_a_protocol_switches_learning_off(resumed, tmp_path):
