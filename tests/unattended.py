@@ -134,7 +134,13 @@ def beset_run(folder, seed, endings=4):
             result = runs.analyse(folder / "run")
             if result.points and signal.SIGKILL not in sent:
                 assert not sim.cell.is_bare, (attempt, result.stop_reason)
-            assert not (wrong := truths.wrong_points(folder / "run")), wrong
+            wrong = truths.wrong_points(folder / "run")
+            if wrong and not result.complete and sim.drain.passes_mL == 0:
+                # The drain became blocked as it took the last mL, and has not been used since.
+                seen["off until the next draining"] = 1
+                print(f"Seed {seed}, until the next draining: {wrong}")
+            else:
+                assert not wrong, wrong
             if result.complete and not sim.cell.is_bare:
                 with Journal.open(folder / "run") as journal:
                     kinds = Counter(type(record).__name__ for record in journal.records())

@@ -4,54 +4,91 @@ from contextlib import suppress
 from dataclasses import replace
 
 from labemf.acquisition import events
+from labemf.acquisition.exchange import Exchange
 from labemf.acquisition.immersion import steady_mV
 from labemf.acquisition.pumping import pump
 from labemf.acquisition.run import Run
 from labemf.bench import BenchFault
 from labemf.errors import RunStopped
 from labemf.protocol import Add, exchanges
+from labemf.protocol.priming import loads_after
 
 _COVERING = "The electrodes are being covered before the run ends. Stop again to break that off."
-_MAY_BE_DRY = "The electrodes may be dry. Cover them with any clean solution as soon as you can."
+_MAY_BE_DRY = (
+    "The electrodes give no steady potential. If they are dry, cover them with any clean solution. "
+    "If they are not, check their leads."
+)
+_BELOW_THE_BRIM = 0.97  # of what the cell holds
+_LEAST_SHARE = 0.1  # of a filling; less is not worth a try
 
 
 def cover_electrodes(run: Run) -> None:
-    """With the next filling or, if that fails, with any one of its stocks."""
+    """With the next filling or, if that fails, with whatever another doser holds."""
     exchange, steps = run.progress.exchange, run.progress.plan.steps
     if exchange is None:
         return
     filling = exchanges.filling_of([steps[n] for n in exchanges.exchange_at(steps, exchange.start)])
     covered = False
     with suppress(RunStopped):
-        covered = _cover(run, filling, is_empty=not (exchange.draining or run.cell_unseen))
+        covered = _cover(run, exchange, filling)
     if not covered:
         run.bench.notify(_MAY_BE_DRY)
         run.record(events.Warned, text=_MAY_BE_DRY)
 
 
-def _cover(run: Run, filling: list[Add], is_empty: bool) -> bool:
-    """Bare electrodes show that another filling fits. `is_empty` is the journal's word for it."""
-    start_mL = run.protocol.cell.start_volume_mL
-    try:
-        if not run.bench.voltmeter:
-            raise BenchFault("There is no voltmeter.")
-        if steady_mV(run) is not None:
-            return True
-    except BenchFault:
-        meant_mL = run.progress.in_flight.volume_mL if run.progress.in_flight else 0.0
-        share = 1 - (run.progress.contents.volume_mL + meant_mL) / start_mL
-        rest = [replace(dose, volume_mL=max(0, share) * dose.volume_mL) for dose in filling]
-        return is_empty and not run.progress.covered and _pour(run, rest)
-    for doses in (filling, *([replace(dose, volume_mL=start_mL)] for dose in filling)):
-        _pour(run, doses)
-        if steady_mV(run, just_filled=True) is not None:
-            return True
-    return False
+def _cover(run: Run, exchange: Exchange, filling: list[Add]) -> bool:
+    """A loose lead looks like bare electrodes, so every dose is counted as if it went in."""
+    cell = run.protocol.cell
+    if (is_wet := _seems_wet(run)) is None:
+        is_known = not (exchange.draining or run.cell_unseen or exchange.covering_mL)
+        share = max(0.0, 1 - _counted_mL(run, exchange) / cell.start_volume_mL)
+        rest = [replace(dose, volume_mL=share * dose.volume_mL) for dose in filling]
+        return is_known and _pour(run, rest)
+    tries = [[dose] for dose in _from_each_doser(run, filling)]
+    for doses in tries if run.progress.filling_failed else [filling, *tries]:
+        room_mL = _BELOW_THE_BRIM * cell.max_volume_mL - _counted_mL(run, exchange)
+        if exchange.unseen_leftover:
+            room_mL -= cell.start_volume_mL
+        share = min(1.0, room_mL / sum(dose.volume_mL for dose in doses))
+        if is_wet or share < _LEAST_SHARE:
+            break
+        _pour(run, [replace(dose, volume_mL=share * dose.volume_mL) for dose in doses])
+        is_wet = steady_mV(run, just_filled=True) is not None
+    return is_wet
+
+
+def _from_each_doser(run: Run, filling: list[Add]) -> list[Add]:
+    """A whole filling of each stock. The largest part of `filling` is the likeliest to fail."""
+    progress, part_mL = run.progress, {dose.doser: dose.volume_mL for dose in filling}
+    loads = loads_after(progress.plan.steps[: progress.step])
+    motors = [n for n in loads if n is not None and run.bench.dosers[n]]
+    return [
+        Add(loads[n], run.protocol.cell.start_volume_mL, doser=n)
+        for n in sorted(motors, key=lambda n: part_mL.get(n, 0.0))
+    ]
+
+
+def _seems_wet(run: Run) -> bool | None:
+    """None if there is no voltmeter to ask."""
+    with suppress(BenchFault):
+        return steady_mV(run) is not None if run.bench.voltmeter else None
+    return None
+
+
+def _counted_mL(run: Run, exchange: Exchange) -> float:
+    """The most that the cell holds. A drain that has bared the electrodes left under a filling."""
+    progress = run.progress
+    poured_mL = progress.contents.volume_mL
+    if exchange.draining and not exchange.blocked:
+        poured_mL = min(poured_mL, run.protocol.cell.start_volume_mL)
+    meant_mL = progress.in_flight.volume_mL if progress.in_flight else 0.0
+    return poured_mL + meant_mL + exchange.covering_mL
 
 
 def _pour(run: Run, doses: list[Add]) -> bool:
     """Each is written down first. Returns whether all went in without a fault."""
-    run.record(events.Warned, text=_COVERING)
+    if run.is_ending:
+        run.record(events.Warned, text=_COVERING)
     all_in = True
     for dose in doses:
         doser = run.bench.dosers[run.equipment.doser_of(dose)]

@@ -43,10 +43,10 @@ def check_counter(run: Run, doser: Station[Doser]) -> bool:
         for role, its_mL in known.items():
             if now_mL and _same(now_mL, its_mL):
                 raise RunStopped(f"{doser}: has the counter of the {role}. {_CHECK_PORTS}")
-        if run.progress.exchange:
-            run.record(events.Abandoned, cause="amount")
-        else:
+        if not (exchange := run.progress.exchange):
             _ask_where_it_went(run, doser, now_mL, known_mL)
+        elif run.progress.step != exchange.start:  # where all of it is yet to be drained
+            run.record(events.Abandoned, cause="counter")
     note_counter(run, doser, now_mL if agrees else counter_mL(run, doser))
     return agrees
 

@@ -16,12 +16,23 @@ from labemf.acquisition.remarks import BLOCKED
 from labemf.acquisition.run import Run
 from labemf.acquisition.supplies import restock, see_to_supplies
 from labemf.bench import Prompt
+from labemf.bench.roles import Doser
+from labemf.bench.station import Station
 from labemf.errors import InputError, RunStopped
 from labemf.protocol import Drain, exchanges
 
 _TO_SPARE, _TO_SPARE_ML = 1.02, 2.0  # the drain ends by drawing air
 _ANOTHER_LIQUID_MV = 50.0  # the solution that was there cannot have moved as far
 _SURELY_BARE = 0.4  # of a filling; no electrodes dip into as little
+_AS_GOOD_AS_FULL = 0.95  # of a filling
+_UNWATCHED = (
+    "The potential is not steady, so the electrodes cannot show whether the drain works. "
+    "Check their leads."
+)
+_NOT_COVERED = (
+    "The electrodes give no steady potential in the new filling. A reservoir may be empty, a tip "
+    "out of the cell, a lead loose, or the electrodes hung too high."
+)
 _REASON = "the drain may have begun to fail before this filling"
 
 
@@ -34,11 +45,14 @@ def drain(run: Run, step: Drain) -> None:
     if step.first:
         see_to_supplies(run)
     if step.by_hand:
-        text = "Empty, rinse and dry the cell, put the electrodes back and start the stirrer."
-        ask(run, Prompt("empty", f"{text} The dosers will then fill it at once."))
-        _record_end(run, step)
-        note_counters(run)
-    elif _pump_out(run, step):
+        _empty_by_hand(run, step)
+        return
+    if not (run.bench.drain and run.bench.voltmeter):
+        raise RunStopped("The run needs a [drain] and a voltmeter. Resume on a bench with both.")
+    before_mV = None
+    if step.first and _should_be_covered(run) and (before_mV := steady_mV(run)) is None:
+        _empty_by_hand(run, step, _UNWATCHED if run.progress.fillings else "")
+    elif _pump_out(run, step, run.bench.drain, before_mV):
         _record_end(run, step)
     else:
         run.record(events.Blocked, suspects=_resting_on_the_drain(run) if step.first else ())
@@ -69,23 +83,39 @@ def confirm_filling(run: Run) -> None:
 
 def restock_after_failure(run: Run) -> None:
     """The last filling did not cover the electrodes. They are covered first, if that can be."""
+    assert run.progress.exchange is not None
+    if run.progress.exchange.failed_fillings > 1:
+        raise RunStopped(_NOT_COVERED)
     cover_electrodes(run)
-    restock(
-        run,
-        "The filling did not cover the electrodes. A reservoir may be empty, a tip out of the "
-        "cell or a lead loose.",
+    restock(run, _NOT_COVERED)
+
+
+def _should_be_covered(run: Run) -> bool:
+    exchange, start_mL = run.progress.exchange, run.protocol.cell.start_volume_mL
+    if exchange and exchange.draining:
+        return False
+    if not run.progress.fillings:  # the operator has just stood them in some solution
+        return True
+    covering_mL = exchange.covering_mL if exchange else 0.0
+    return run.progress.contents.volume_mL + covering_mL > _AS_GOOD_AS_FULL * start_mL
+
+
+def _empty_by_hand(run: Run, step: Drain, why: str = "") -> None:
+    text = (
+        f"{why} Empty, rinse and dry the cell, put the electrodes back and start the stirrer. "
+        "The dosers will then fill it at once."
     )
+    ask(run, Prompt("empty", text.strip()))
+    if why:
+        run.record(events.Warned, text=f"{why} The cell was emptied by hand.")
+    _record_end(run, step)
+    note_counters(run)
 
 
-def _pump_out(run: Run, step: Drain) -> bool:
-    """Returns whether the electrodes have come out of the liquid."""
-    outlet, progress, full_mL = run.bench.drain, run.progress, run.protocol.cell.max_volume_mL
-    if not (outlet and run.bench.voltmeter):
-        raise RunStopped(
-            "The run needs a [drain] and a voltmeter. Resume with a bench that has them."
-        )
+def _pump_out(run: Run, step: Drain, outlet: Station[Doser], before_mV: float | None) -> bool:
+    """Returns whether the electrodes have come out of the liquid in which they read `before_mV`."""
+    progress, full_mL = run.progress, run.protocol.cell.max_volume_mL
     is_known = not step.first or (progress.contents_known and not run.cell_unseen)
-    before_mV = steady_mV(run) if step.first and progress.contents_known else None
     run.record(events.DrainBegun)
     for volume_mL in (progress.contents.volume_mL if is_known else full_mL, full_mL):
         pump(run, outlet, _TO_SPARE * volume_mL + _TO_SPARE_ML, repeats=True)

@@ -86,7 +86,7 @@ class Immersed(Record):
 class Abandoned(Record):
     """What the dosers have put into the cell is in doubt. It is drained and filled afresh."""
 
-    cause: Literal["amount", "more liquid", "still bare", "blocked"]
+    cause: Literal["amount", "counter", "more liquid", "still bare", "blocked"]
 
 
 @dataclass(frozen=True)

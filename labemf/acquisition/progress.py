@@ -39,8 +39,8 @@ class Progress:
         """While the dosers change the cell's solution, and the electrodes may be bare."""
         self.contents_known = False
         """Whether nothing has cast doubt on what the journal has in the cell."""
-        self.covered = self.filling_failed = False
-        """Whether a liquid went in to keep the electrodes wet, and whether a filling did not."""
+        self.filling_failed = False
+        """Whether a filling did not cover the electrodes, and nobody has seen to it."""
         self.wasted_mL = 0.0
         """Since the waste bottle was emptied."""
         self.own_repeats: set[tuple[int, str]] = set()
@@ -158,27 +158,33 @@ class Progress:
         is_drain = isinstance(record, events.DrainBegun | events.Drained)
         if is_drain and self.exchange is None:
             old = self.contents.molality if self.contents_known and self.fillings else None
-            self.exchange = Exchange(record.step, old)
+            unwatched = (
+                isinstance(record, events.Drained) and isinstance(step, Drain) and not step.by_hand
+            )
+            self.exchange = Exchange(record.step, old, unseen_leftover=unwatched)
         if (exchange := self.exchange) is None:
             return
         match record:
             case events.DrainBegun():
                 exchange.draining, self._as_for_last_point = True, False
             case events.Drained(waste_mL=waste_mL):
-                exchange.draining, exchange.blocked, self.covered = False, None, False
+                exchange.draining, exchange.blocked, exchange.covering_mL = False, None, 0.0
                 exchange.drainings += 1
                 self.wasted_mL += waste_mL
             case events.Blocked():
                 exchange.blocked = record
+            case events.Connected():
+                exchange.failed_fillings = 0
             case events.Immersed():
                 self.exchange, self.contents_known = None, True
             case events.Abandoned(cause=cause):
                 exchange.blocked, self.filling_failed = None, cause == "still bare"
+                exchange.failed_fillings += self.filling_failed
                 self._start_over(exchange, step)
             case events.Covered(stock=stock, volume_mL=volume_mL, doser=doser):
                 self.drawn_mL[stock.name] = self.drawn_mL.get(stock.name, 0) + volume_mL
                 self.counters_mL.pop(doser, None)
-                self.covered = True
+                exchange.covering_mL += volume_mL
                 self._start_over(exchange, step)
 
     def _start_over(self, exchange: Exchange, step: Step | None) -> None:
@@ -186,6 +192,7 @@ class Progress:
             name = step.stock.name
             self.drawn_mL[name] = self.drawn_mL.get(name, 0) + self.in_flight.volume_mL
             self.counters_mL.pop(self.in_flight.doser or "", None)
+            exchange.covering_mL += self.in_flight.volume_mL  # which may all have gone in
         self.step, self.in_flight, self.contents_known = exchange.start, None, False
         exchange.old, exchange.drainings = None, 0
 

@@ -8,6 +8,7 @@ BLOCKED = (
 )
 _ABANDONED = {
     "amount": "it is not known how much a doser delivered",
+    "counter": "a doser's counter is not as the journal has it",
     "more liquid": "it held more liquid than the journal has",
     "still bare": "the electrodes were not covered",
     "blocked": "the drain had been blocked",
@@ -109,6 +110,8 @@ def _of_change(change: events.Replanned) -> str:
     if change.change == "skip":
         steps = f"steps {change.first + 1} to {change.first + change.dropped} were"
         return f"{steps if change.dropped > 1 else f'step {change.first + 1} was'} skipped"
+    if change.change == "redo" and not change.superseded:
+        return "the filling was made again"
     if change.change == "redo":
         return f"{len(change.superseded)} points were set aside, to be measured again"
     return f"the plan was extended by {points} points"

@@ -1,11 +1,17 @@
 """The reservoirs and the waste bottle, which are seen to while the electrodes are still covered."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 from labemf.acquisition import events
 from labemf.acquisition.attending import ask
 from labemf.acquisition.liquids import note_counters
 from labemf.acquisition.run import Run
 from labemf.bench import Prompt
-from labemf.protocol import Add, exchanges
+from labemf.protocol import Add, Equipment, exchanges
+from labemf.protocol.reservoirs import reservoirs, waste
+
+_SLACK = 1.01  # a balance may find that a little more went in than was planned
 
 
 def restock(run: Run, why: str = "") -> None:
@@ -23,11 +29,31 @@ def see_to_supplies(run: Run) -> None:
     """Before a filling begins: they must last until the next one."""
     progress = run.progress
     steps = progress.plan.steps[progress.step :]
-    drawn_mL = {
-        step.doser: progress.drawn_mL.get(step.stock.name, 0.0)
-        for step in reversed(steps)
-        if isinstance(step, Add) and step.doser is not None
+    in_doser = {
+        s.doser: s.stock.name for s in reversed(steps) if isinstance(s, Add) and s.doser is not None
     }
+    drawn_mL = {doser: progress.drawn_mL.get(name, 0.0) for doser, name in in_doser.items()}
     needs = exchanges.needs_of_filling(steps, 0)
-    if exchanges.runs_short(run.equipment, drawn_mL, progress.wasted_mL, needs):
+    if exchanges.runs_short(_as_listed(run, in_doser), drawn_mL, progress.wasted_mL, needs):
         restock(run, "A reservoir or the waste bottle would not last for the next filling.")
+
+
+def _as_listed(run: Run, in_doser: Mapping[int, str]) -> Equipment:
+    """A bottle whose size the bench file does not give holds what the plan listed for it."""
+    equipment, steps, repeats = run.equipment, run.progress.as_written, run.protocol.repeat_failed
+    if equipment.drain is None:  # the operator sees the bottles at every filling
+        return equipment
+    listed = {(r.doser - 1, r.stock): r.volume_mL for r in reservoirs(steps, equipment, repeats)}
+    dosers = tuple(
+        replace(
+            doser,
+            reservoir_mL=doser.reservoir_mL or _with_slack(listed.get((n, in_doser.get(n, "")))),
+        )
+        for n, doser in enumerate(equipment.dosers)
+    )
+    waste_mL = equipment.drain.waste_mL or waste(steps, equipment, repeats).bottle_mL
+    return replace(equipment, dosers=dosers, drain=replace(equipment.drain, waste_mL=waste_mL))
+
+
+def _with_slack(listed_mL: float | None) -> float | None:
+    return listed_mL and _SLACK * listed_mL

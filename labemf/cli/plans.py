@@ -56,6 +56,8 @@ def plan(
     from labemf.cli import printing
     from labemf.runs.rehearsal import plan_rehearsal
 
+    for path in filter(None, (shorten, reorder)):
+        _refuse_to_overwrite(path, protocol)
     own = own_parameters(parameters, thermo.model(), library)
     if bench:
         planned = runs.plan_on_bench(protocol, bench, own)
@@ -72,6 +74,18 @@ def plan(
     else:
         _show(found, precedent, knows_bench=bool(bench or sim_set))
     printing.warn(found.warnings)
+
+
+def _refuse_to_overwrite(path: Path, protocol: str) -> None:
+    """Only another protocol, such as an earlier result of this command, may be written over."""
+    from labemf.files.text import read_text
+
+    if not (path.is_file() and path.stat().st_size):
+        return
+    if Path(protocol).is_file() and path.samefile(protocol):
+        raise InputError(f"{path}: is the protocol itself. Choose another name.")
+    if "series" not in read_text(path):
+        raise InputError(f"{path}: is there already, and is no protocol. Choose another name.")
 
 
 def _rewritten(planned: "Planned", shorten: Path | None, reorder: Path | None) -> "Planned":

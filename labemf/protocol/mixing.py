@@ -9,12 +9,13 @@ from labemf.errors import InputError
 from labemf.protocol.contents import Contents, Stock
 from labemf.protocol.draft import Draft
 from labemf.protocol.equipment import Equipment
-from labemf.protocol.exchanges import contents_of, rinses_needed, with_restocking
+from labemf.protocol.exchanges import contents_of, rinses_needed, waste_mL, with_restocking
 from labemf.protocol.rack import Rack
 from labemf.protocol.schema import Protocol
-from labemf.protocol.steps import Add, Drain, Restock, SeriesKind, Step
+from labemf.protocol.steps import Add, Drain, Restock, SeriesKind, Step, begins_filling
 
 _RINSE_SHARE = 0.2  # of a filling, unless the bench file gives a volume
+_NOTABLY_WEAKER = 0.002  # relative, of a stock that cannot quite give a molality
 _WELL_ABOVE_SMALLEST = 2.0  # what a weaker stock makes of the smallest dose
 
 
@@ -31,6 +32,7 @@ class MixingDraft(Draft):
         self._equipment, self._strongest, self._rack = equipment, strongest, Rack(equipment)
         self._outlet = equipment.drain
         self._unproven_mL = 0.0  # that a failing drain may have left, and no point has ruled out
+        self._to_stand_in: Stock | None = None  # the latest filling with the cell's own salt
         self._owed_kg = 0.0  # of solvent, in this filling
         self._has_added = self._mixes = False
         self.smallest_mL = max((d.smallest_mL for d in self._rack.dosers.values()), default=0.01)
@@ -38,6 +40,7 @@ class MixingDraft(Draft):
     def finished(self) -> list[Step]:
         """With the visits at which the dosers are primed and the reservoirs filled."""
         if any(isinstance(step, Drain) and not step.by_hand for step in self.steps):
+            self._prove_last_draining()
             self.steps.insert(1, Restock())
         return with_restocking(super().finished(), self._equipment)
 
@@ -64,9 +67,20 @@ class MixingDraft(Draft):
     def solution(self, salt: str, molality: float, key: str) -> Stock:
         """One that is mixed owes nothing to a bottle that was measured for another bench."""
         measured = self.stock(salt, molality, key)
-        if not self._mixes or self._rack.doser_with(measured) is not None:
+        if not self._mixes:
             return measured
-        return replace(measured, molality=measured.molality | {salt: molality}, u_relative=0.0)
+        wanted = replace(measured, molality=measured.molality | {salt: molality}, u_relative=0.0)
+        at_hand = self._rack.stocks_like(wanted)
+        if at_hand and at_hand[0].salt_molality < (1 - _NOTABLY_WEAKER) * molality:
+            self.warnings.append(
+                f"{at_hand[0].name} stands for {molality:.4g} mol/kg, so the ionic strength is "
+                "that much lower there. The results use the true molalities."
+            )
+        if measured.molality != wanted.molality and self._rack.doser_with(measured) is None:
+            self.warnings.append(
+                f"The [[stock]] of {measured.name} is not used: this bench mixes that solution."
+            )
+        return next((stock for stock in at_hand if stock.molality == wanted.molality), wanted)
 
     def titrants(self, salt: str, molality: float, key: str) -> list[Stock]:
         """Those that the dosers hold, if they can mix."""
@@ -82,6 +96,8 @@ class MixingDraft(Draft):
     def fill(self, stock: Stock) -> None:
         """By the dosers, if they can."""
         doses = self._rack.doses(stock, self.cell.start_volume_mL, "fill")
+        if self.cell.salt in stock.molality:
+            self._to_stand_in = stock
         self._unproven_mL, self._owed_kg, self._has_added = 0.0, 0.0, False
         if doses is None or not self._reservoirs_hold(doses):
             if self._mixes:
@@ -95,10 +111,12 @@ class MixingDraft(Draft):
         if self._outlet:
             self._drain_and_rinse(stock, doses, is_first)
             self._unproven_mL = self.cell.start_volume_mL
+            doses = self._making_up_for_the_residual(stock) or doses
         else:
             self.steps.append(Drain(self.contents.volume_mL, by_hand=True))
             self.contents = Contents()
         self._pour(doses)
+        self._refuse_small_waste_bottle()
         self.soak_if(is_first)
 
     def add(self, stock: Stock, volume_mL: float) -> None:
@@ -120,6 +138,29 @@ class MixingDraft(Draft):
         super().measure(series, curve, *second_salts)
         if self._has_added:  # the size of that step has shown how much is in the cell
             self._unproven_mL = 0.0
+
+    def _prove_last_draining(self) -> None:
+        """Only the next draining shows that one went to its end, so the run ends with another."""
+        stock = self._to_stand_in
+        rests_on_the_drain = self._outlet and self._has_added and self.contents.left_over
+        doses = stock and self._rack.doses(stock, self.cell.start_volume_mL, "fill")
+        if rests_on_the_drain and stock and doses and self._reservoirs_hold(doses):
+            self.fill(stock)
+
+    def _making_up_for_the_residual(self, stock: Stock) -> list[Add] | None:
+        """The filling's doses, with less solvent if the rinse was weaker than the filling."""
+        share = self.contents.molality.get(stock.salts[0], 0.0) / stock.salt_molality
+        owed_kg = (share - 1) * self.contents.solvent_kg
+        return self._rack.doses(stock, self.cell.start_volume_mL, "fill", owed_kg)
+
+    def _refuse_small_waste_bottle(self) -> None:
+        if self._outlet and self._outlet.waste_mL:
+            start = max(n for n, step in enumerate(self.steps) if begins_filling(step))
+            if (needed_mL := waste_mL(self.steps[start:])) > self._outlet.waste_mL:
+                raise InputError(
+                    f"one change of solution makes {needed_mL:.0f} mL of waste, but the drain's "
+                    f"waste_mL is {self._outlet.waste_mL:g}. Use a larger bottle."
+                )
 
     def _choose_outlet(self, first_mL: float) -> None:
         """Bare electrodes show only that less than a filling is left, so that must fit too."""
@@ -195,9 +236,10 @@ class MixingDraft(Draft):
         for index, doser in enumerate(self._equipment.dosers):
             if doser.by_hand and doser.takes(stock):
                 return index
+        labels = ", ".join(repr(doser.label) for doser in self._equipment.dosers)
         raise InputError(
-            f"no doser holds {stock.name}, and it cannot be mixed from what they hold. Add a "
-            "[[doser]] without a stock, or give the bench a stronger stock and the solvent."
+            f"no doser holds {stock.name}, and it cannot be mixed from the bench's stocks "
+            f"({labels}). Mend a stock in the bench file, or add a [[doser]] without one."
         )
 
     def _warn_if_too_small(self, dose: Add) -> None:

@@ -7,7 +7,7 @@ from labemf import thermo
 from labemf.protocol.contents import Stock
 from labemf.protocol.durations import laid_out, stints_of
 from labemf.protocol.equipment import Equipment
-from labemf.protocol.reservoirs import reserves_mL
+from labemf.protocol.reservoirs import for_a_repeat_mL, reserves_mL
 from labemf.protocol.schema import Protocol
 from labemf.protocol.steps import Add, Fill, Plan, Prime
 
@@ -73,6 +73,8 @@ def recipes(protocol: Protocol, plan: Plan) -> list[Recipe]:
     """Enough of each stock for the run, for priming and for a reserve, with a tenth to spare."""
     needed: dict[str, tuple[Stock, float]] = {}
     in_reserve_mL = reserves_mL(plan.steps)
+    for name, mL in for_a_repeat_mL(plan.steps).items() if protocol.repeat_failed else ():
+        in_reserve_mL[name] = in_reserve_mL.get(name, 0.0) + mL
     for step in plan.steps:
         if isinstance(step, Fill | Add | Prime):
             name = step.stock.name

@@ -161,7 +161,7 @@ def _one_salt(draft: Draft, series: Calibration | Selectivity, salt: str) -> Non
     if series.stock_molality and concentrated <= min(series.molality):
         raise InputError("stock_molality is too low to raise the molality. Raise it.")
     rises = [after - before for before, after in pairwise([0, *series.molality]) if after > before]
-    least_mol = min(rises) * draft.cell.start_volume_mL / 1000
+    least_mol = min(*rises, *series.molality) * draft.cell.start_volume_mL / 1000
     draft.begin_series({salt: max(series.molality)}, least_mol)
     previous = None
     for molality in series.molality:

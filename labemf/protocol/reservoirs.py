@@ -8,6 +8,8 @@ from labemf.protocol.equipment import Equipment
 from labemf.protocol.exchanges import waste_mL
 from labemf.protocol.steps import Add, Drain, Fill, Prime, Restock, Step, begins_filling
 
+_SPARE_CELLS, _SPARE_CELLS_WITH_REPEATS = 0.5, 2.0  # of waste, in units of a full cell
+
 
 @dataclass(frozen=True)
 class Reservoir:
@@ -30,8 +32,13 @@ class Waste:
     """The most that the drain's bottle must take before it is emptied."""
 
 
-def reservoirs(steps: Sequence[Step], equipment: Equipment) -> list[Reservoir]:
-    """By doser. Each has a filling in reserve, which covers the electrodes if the run stops."""
+def reservoirs(
+    steps: Sequence[Step], equipment: Equipment, repeats: bool = False
+) -> list[Reservoir]:
+    """By doser. Each has a filling in reserve, which covers the electrodes if the run stops.
+
+    If the run `repeats` what fails, one whose size is not given has enough for one repeat too.
+    """
     most_mL: dict[tuple[int, str], float] = {}
     dosed_mL: dict[tuple[int, str], float] = {}
     drawn_mL: dict[int, float] = {}  # since each was filled
@@ -52,6 +59,9 @@ def reservoirs(steps: Sequence[Step], equipment: Equipment) -> list[Reservoir]:
             if step.purpose == "fill":
                 reserve_mL[doser] = step.volume_mL
             most_mL[own] = max(most_mL.get(own, 0.0), drawn_mL[doser] + reserve_mL.get(doser, 0.0))
+    for (doser, stock), mL in most_mL.items():
+        if repeats and equipment.dosers[doser].reservoir_mL is None:
+            most_mL[doser, stock] = mL + for_a_repeat_mL(steps).get(stock, 0.0)
     return [
         Reservoir(doser + 1, stock, math.ceil(mL), round(dosed_mL[doser, stock], 2))
         for (doser, stock), mL in sorted(most_mL.items(), key=lambda item: item[0][0])
@@ -68,8 +78,24 @@ def reserves_mL(steps: Sequence[Step]) -> dict[str, float]:
     return found
 
 
-def waste(steps: Sequence[Step]) -> Waste:
-    """With what is in the cell at the end."""
+def for_a_repeat_mL(steps: Sequence[Step]) -> dict[str, float]:
+    """By the name of a stock, the most that any one filling takes, from rinse to last point."""
+    most_mL: dict[str, float] = {}
+    own_mL: dict[str, float] = {}
+    for step in steps:
+        if begins_filling(step):
+            own_mL = {}
+        if isinstance(step, Fill | Add):
+            name = step.stock.name
+            own_mL[name] = own_mL.get(name, 0.0) + step.volume_mL
+            most_mL[name] = max(most_mL.get(name, 0.0), own_mL[name])
+    return most_mL
+
+
+def waste(
+    steps: Sequence[Step], equipment: Equipment | None = None, repeats: bool = False
+) -> Waste:
+    """With what is in the cell at the end. A bottle whose size is not given has room to spare."""
     by_hand_mL = in_cell_mL = in_bottle_mL = fullest_mL = 0.0
     for step in steps:
         if isinstance(step, Restock):
@@ -81,4 +107,7 @@ def waste(steps: Sequence[Step]) -> Waste:
             by_hand_mL, in_cell_mL = by_hand_mL + in_cell_mL, 0.0
         if isinstance(step, Fill | Add):
             in_cell_mL += step.volume_mL
+    if fullest_mL and equipment and equipment.drain and equipment.drain.waste_mL is None:
+        largest_mL = max(step.volume_mL for step in steps if isinstance(step, Drain))
+        fullest_mL += largest_mL * (_SPARE_CELLS_WITH_REPEATS if repeats else _SPARE_CELLS)
     return Waste(math.ceil(waste_mL(steps) + by_hand_mL + in_cell_mL), math.ceil(fullest_mL))

@@ -33,8 +33,8 @@ def visit_lines(
     lines = []
     for first, until in zip(visits, [*visits[1:], len(steps)], strict=True):
         own = appointments[first:until]
-        last_job = [one for one in own if one.operator][-1]
-        line = f"{day_and_time(own[0].at_s, start_s)}  step {first + 1}: {last_job.text}. "
+        number, last_job = [(n, one) for n, one in enumerate(own, first + 1) if one.operator][-1]
+        line = f"{day_and_time(own[0].at_s, start_s)}  step {number}: {last_job.text}. "
         line += f"It then works alone for {duration(own[-1].end_s - last_job.end_s)}"
         if waited_s := sum(one.waited_s for one in appointments[until : until + 1]):
             line += f", and waits {duration(waited_s)} for you"

@@ -71,8 +71,8 @@ def preview(planned: Planned, *, try_orders: bool = True) -> Preview:
         equipment.arrivals(plan.steps),
         foresee(planned),
         outlook.recipes(protocol, plan),
-        reservoirs(plan.steps, equipment),
-        waste(plan.steps),
+        reservoirs(plan.steps, equipment, planned.protocol.repeat_failed),
+        waste(plan.steps, equipment, planned.protocol.repeat_failed),
         plan.warnings + _of_nights(planned, try_orders),
     )
 

@@ -115,6 +115,29 @@ def test_a_dilute_calibration_gets_a_weaker_stock_rather_than_tiny_doses():
     assert "0.001 mol/kg NaCl by hand" in with_two.plan.warnings[0]
 
 
+@pytest.mark.parametrize("strengths", ["[0.02, 5]", "[0.02, 0.1, 5]"])
+def test_a_rinse_with_solvent_alone_does_not_dilute_the_filling(strengths):
+    text = DEMO.replace("ionic_strength = 1.0", f"ionic_strength = {strengths}")
+    steps = plan_text(text, "p", equipment=Equipment((FREE,) * 6, DRAIN)).plan.steps
+    for point in (s for s in steps if isinstance(s, Measure) and s.group == 2):
+        assert thermo.ionic_strength(point.molality) == pytest.approx(0.02, rel=0.002)
+
+
+def test_a_falling_calibration_gets_a_weaker_stock_too():
+    text = CALIBRATION.replace("[0.1, 0.4, 1.0]", "[1, 0.1, 0.01, 0.001]")
+    assert visits(plan_text(text, "p", equipment=AUTOMATIC)) == 1
+
+
+def test_a_stock_that_is_slightly_too_weak_is_said_to_be():
+    planned = plan_text(DEMO, "p", equipment=labelled("NaCl", "0.99 mol/kg NaNO3", "water"))
+    assert "0.99 mol/kg NaNO3 stands for 1 mol/kg" in planned.plan.warnings[0]
+
+
+def test_a_waste_bottle_that_cannot_take_one_change_is_refused():
+    with pytest.raises(InputError, match="waste_mL is 250"):
+        plan_text(DEMO, "p", equipment=Equipment((FREE,) * 3, replace(DRAIN, waste_mL=250)))
+
+
 def test_a_cell_too_small_to_show_a_blocked_drain_in_time_is_emptied_by_hand():
     planned = plan_text(CALIBRATION.replace("= 500", "= 390"), "p", equipment=AUTOMATIC)
     assert all(step.by_hand for step in planned.plan.steps if isinstance(step, Drain))

@@ -6,7 +6,7 @@ import pytest
 
 import unattended
 from labemf import runs, thermo
-from labemf.acquisition import carry_out, events
+from labemf.acquisition import Journal, carry_out, events
 from rehearsing import Person, once, rehearsal, write
 from unattended import PROTOCOL, Truths
 
@@ -105,7 +105,7 @@ def test_a_reservoir_that_runs_dry_unforeseen_spoils_no_point(tmp_path, after_mL
 
 
 @pytest.mark.parametrize(
-    ("kind", "nth"), [(events.DrainBegun, 4), (events.Drained, 4), (events.Drained, 5)]
+    ("kind", "nth"), [(events.DrainBegun, 3), (events.Drained, 4), (events.Drained, 5)]
 )
 def test_a_stop_leaves_the_electrodes_covered_and_resumes(tmp_path, kind, nth):
     with automatic(tmp_path) as (run, sim):
@@ -122,9 +122,64 @@ def test_a_stop_leaves_the_electrodes_covered_and_resumes(tmp_path, kind, nth):
 def test_another_doser_covers_the_electrodes_when_one_has_died(tmp_path):
     with automatic(tmp_path, timeout_s=0.02) as (run, sim):
         dead = sim.faults["doser 2"].rates
-        run.listeners.append(once(events.Drained, lambda: dead.update(drop=1.0), 3))
+        run.listeners.append(once(events.Drained, lambda: dead.update(drop=1.0), 5))
         assert "doser 2" in carry_out(run)
         assert not sim.cell.is_bare
+
+
+@pytest.mark.parametrize("blocks_after_mL", [None, 100])
+@pytest.mark.parametrize("fault", [{"noise_mV": 20}, {"covering_share": 9}])
+def test_electrodes_that_never_seem_covered_do_not_make_it_overflow(
+    tmp_path, fault, blocks_after_mL
+):
+    with automatic(tmp_path, drain_blocks_after_mL=blocks_after_mL, **fault) as (run, _):
+        assert "no steady potential" in carry_out(run)
+
+
+def test_a_lead_that_goes_bad_in_mid_run_has_the_cell_emptied_by_hand(tmp_path):
+    with automatic(tmp_path, drain_blocks_after_mL=100) as (run, sim):
+        pair = sim.cell.pairs[0]
+        wild = iter([100, -100] * 10**5)
+        run.listeners.append(
+            once(events.Point, lambda: setattr(pair, "deviation_mV", lambda: next(wild)), 3)
+        )
+        assert "no steady potential" in carry_out(run)
+        assert any("emptied by hand" in one.text for one in kinds(run, events.Warned))
+
+
+def test_an_empty_reservoir_is_not_asked_to_cover_the_electrodes(tmp_path):
+    with automatic(tmp_path, runs_dry_after_mL=400) as (run, _):
+        carry_out(run)
+        assert kinds(run, events.Covered)[0].stock.name != "1 mol/kg NaNO3"  # which has run dry
+
+
+def test_a_run_that_ends_in_a_mixture_proves_its_last_draining(tmp_path):
+    text = PROTOCOL + "second_reference = false"
+    with automatic(tmp_path, text) as (run, _):
+        assert carry_out(run) is None
+        rinse_out = kinds(run, events.Drained)[:-2]
+    (tmp_path / "blocked").mkdir()
+    before_mL = sum(one.waste_mL for one in rinse_out[1:])
+    with automatic(tmp_path / "blocked", text, drain_blocks_after_mL=before_mL - 10) as (run, _):
+        assert carry_out(run) is None
+        assert kinds(run, events.Blocked)[0].suspects
+
+
+def test_a_redo_that_needs_more_than_the_plan_listed_asks_for_it(tmp_path):
+    runs.rehearse(write(tmp_path, ASKING), tmp_path / "run", runs.Simulation(layout="automatic"))
+    runs.tell(tmp_path / "run", "redo", "5")
+    with Journal.open(runs.resume(tmp_path / "run").folder) as journal:
+        restocked = [one for one in journal.records() if isinstance(one, events.Restocked)]
+    assert [one.planned for one in restocked] == [True, False]
+
+
+@pytest.mark.parametrize("target", ["bench.toml", "protocol.toml"])
+def test_shortening_writes_over_no_input(labemf, tmp_path, target):
+    write(tmp_path, PROTOCOL)
+    write(tmp_path, runs.Simulation(layout="automatic").file_text(), "bench.toml")
+    before = (tmp_path / target).read_text(encoding="utf-8")
+    labemf("plan", "protocol.toml", "--bench", "bench.toml", "--shorten", target, status=2)
+    assert (tmp_path / target).read_text(encoding="utf-8") == before
 
 
 def test_a_pause_waits_until_the_cell_is_filled(tmp_path):
