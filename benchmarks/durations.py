@@ -1,10 +1,12 @@
 """The duration that `plan` gives, and the run's first forecast, against the rehearsal's own.
 
 Arguments choose the cases whose names hold any of them. It fails if one is over 15 % off.
+A rough cell's relaxation is drawn once for its seed, so it is planned by an earlier run of its own.
 """
 
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import tomlkit
@@ -13,6 +15,7 @@ from labemf import runs
 from labemf.acquisition import events
 from labemf.acquisition.listeners import never_blocks
 from labemf.files.examples import shipped_or_own
+from labemf.runs.pacing import precedent
 from labemf.runs.rehearsal import plan_rehearsal
 from labemf.runs.starting import plan_text
 
@@ -49,6 +52,9 @@ def measured(name, rule, settings):
             forecasts.append(event.time_s + event.time_left_s)
 
     with tempfile.TemporaryDirectory() as folder:
+        if simulation.preset == "rough":
+            runs.rehearse("calibration", earlier := Path(folder, "earlier"), simulation)
+            planned = replace(planned, pace=precedent(runs.readings(earlier), planned).pace)
         result = runs.rehearse(planned, Path(folder, "run"), simulation, listeners=[note_the_first])
     assert result.complete, result.stop_reason
     return planned.timetable()[1], forecasts[0], result.bench_time_s
