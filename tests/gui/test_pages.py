@@ -45,6 +45,14 @@ def test_a_protocol_is_changed_in_its_form_and_keeps_its_comments(user, labemf, 
     assert labemf("plan", "mine.toml", "--json").json["points"] == 20
 
 
+def test_the_stocks_on_show_are_those_of_the_chosen_bench(user):
+    page = user.go("Protocol")
+    user.until(lambda: "1 mol/kg NaCl" in page.stocks.toPlainText())
+    user.choose(page.bench, "Simulated bench, automatic")
+    user.until(lambda: "of water" in page.stocks.toPlainText())
+    assert "1 mol/kg NaCl" not in page.stocks.toPlainText()
+
+
 @pytest.mark.parametrize(
     ("place", "typed", "at", "says"),
     [

@@ -1,13 +1,16 @@
 """What to measure: a protocol's form, with its plan beside it, and the queue."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 
+from labemf.errors import InputError
 from labemf.files.editing import Place
 from labemf.gui.background import Background
 from labemf.gui.bench_choice import BenchChoice
@@ -23,7 +26,8 @@ from labemf.gui.widgets import Part, Strip, button, column, label, row
 from labemf.gui.workspace import Workspace
 from labemf.protocol import Protocol, outlook
 from labemf.report import charts, words
-from labemf.runs import Job
+from labemf.runs import Job, Simulation, plan_on_bench
+from labemf.runs.rehearsal import plan_rehearsal
 from labemf.runs.starting import Planned, plan_text
 
 _USUAL = ("title", "temperature_C", "drift_mV_per_min", "max_wait_min", "points", "real_molality")
@@ -76,6 +80,7 @@ class ProtocolPage(QWidget):
         )
         self.queue.changed.connect(self._show_queue)
         self.form.edited.connect(self._plan)
+        self.bench.changed.connect(self._plan)
         self.files.open(
             next(iter(workspace.recent("protocols")), self.files.examples["nacl-nano3"])
         )
@@ -131,7 +136,8 @@ class ProtocolPage(QWidget):
     def _plan(self) -> None:
         self.planned, text = None, self.form.document.text
         self._show_queue()
-        self._planning.do(partial(_outlook, text, self.files.path.name), self._show, droppable=True)
+        work = partial(_outlook, text, self.files.path.name, self.bench.bench)
+        self._planning.do(work, self._show, droppable=True)
 
     def _show(self, plan: _Outlook) -> None:
         self.planned = plan.planned
@@ -184,15 +190,24 @@ def _by_kind(field: Field) -> dict[str, type[BaseModel]]:
     return {kind.choices[0]: schema for schema, kind in kinds}
 
 
-def _outlook(text: str, name: str) -> _Outlook:
-    planned = plan_text(text, name)
-    steps, total_s = outlook.timetable(planned.protocol, planned.plan)
+def _on_bench(planned: Planned, bench: Path | Simulation) -> Planned:
+    """A bench that cannot run it says why when it is started."""
+    with suppress(InputError):
+        if isinstance(bench, Path):
+            return plan_on_bench(planned, bench)
+        return plan_rehearsal(planned, bench)[0]
+    return planned
+
+
+def _outlook(text: str, name: str, bench: Path | Simulation) -> _Outlook:
+    planned = _on_bench(plan_text(text, name), bench)
+    steps, total_s = planned.timetable()
     needed = dict.fromkeys(f"{round(step.at_s / 1800) / 2:g}" for step in steps if step.operator)
     when = ", ".join(list(needed)[:8]) + " h" + " and later" * (len(needed) > 8)
     return _Outlook(
         planned,
         f"{planned.plan.points} points in about {words.duration(total_s)}",
-        f"You are needed after about {when}, and at any addition by hand.",
+        f"You are needed after about {when}.",
         charts.of_plan(planned.plan),
         {
             "After": [words.duration(step.at_s) for step in steps],
