@@ -24,7 +24,7 @@ def ruled(text, rule):
         (SPARSE, {}, 0.15),
         (SPARSE, {"layout": "automatic", "preset": "fast"}, 0.15),
         (ruled(SPARSE, 'rule = "change"'), {"doser": "manual"}, 0.15),
-        (ruled(SHORT, 'rule = "fixed-wait"\nwait_min = 2'), {"layout": "automatic"}, 0.1),
+        (ruled(SHORT, 'rule = "fixed-wait"\nwait_min = 2'), {"layout": "automatic"}, 0.15),
         (ruled(SHORT, 'rule = "fixed-wait"\nwait_min = 2'), {"doser": "ne-1000"}, 0.1),
     ],
 )

@@ -36,7 +36,8 @@ def test_reservoirs_and_bottle_of_the_sizes_given_just_last(tmp_path):
     found = preview(plan_rehearsal(protocol, runs.Simulation(layout="automatic"))[0])
     reservoir_mL = max(one.volume_mL for one in found.reservoirs)
     assert visits(reservoir_mL=reservoir_mL, waste_mL=found.waste.bottle_mL) == 1
-    assert visits(reservoir_mL=reservoir_mL - 2) == visits(waste_mL=found.waste.bottle_mL - 2) == 2
+    unspared_mL = found.waste.bottle_mL - 500 / 2  # the bottle has room for half a cell more
+    assert visits(reservoir_mL=reservoir_mL - 2) == visits(waste_mL=unspared_mL - 2) == 2
     made_mL = {recipe.name: recipe.volume_mL for recipe in found.stocks}
     assert all(made_mL[one.stock] > one.volume_mL for one in found.reservoirs)
 

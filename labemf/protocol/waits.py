@@ -18,6 +18,7 @@ _TO_BE_SURE_S = 310.0  # of a potential that has not moved, with the default lim
 _SHORTEST_S = 150.0  # however easily the limit is shown to be met
 _HARDER_BY_LIMIT, _HARDER_BY_INTERVAL = 0.35, 0.12  # powers of a tighter and of a longer one
 _ONCE_LEARNT, _POINTS_TO_LEARN = 0.75, 8.0  # the share of being sure that is left, and how soon
+_ONCE_LEARNT_IF_QUICK = 0.45  # likewise, for electrodes with next to no slow part
 _QUICK_S = 23.0  # for the quick part of a step, and each factor of e in its mV
 _OF_WARMING = 0.6  # the share that the rule cannot put to use
 _RELAXING_BY_HARDNESS = 0.3  # a power: a drift that is hard to see must fall further
@@ -87,7 +88,9 @@ def further_wait_s(
     hardness = math.pow(tighter, _HARDER_BY_LIMIT) * math.pow(sparser, _HARDER_BY_INTERVAL)
     sure_s = _TO_BE_SURE_S * hardness
     if rule.learn:
-        sure_s *= _ONCE_LEARNT + (1 - _ONCE_LEARNT) * math.exp(-points_before / _POINTS_TO_LEARN)
+        slowness = min(1.0, electrodes.slow_share / Electrodes.slow_share)
+        left = _ONCE_LEARNT_IF_QUICK + slowness * (_ONCE_LEARNT - _ONCE_LEARNT_IF_QUICK)
+        sure_s *= left + (1 - left) * math.exp(-points_before / _POINTS_TO_LEARN)
     quick_s = _QUICK_S * math.log1p(abs(disturbance.step_mV))
     looking_s = max(sure_s, _SHORTEST_S) + _OF_WARMING * warming_s + quick_s
     relaxing_s = 60 * tau_min * math.log1p(slow_mV / tau_min / rule.drift_mV_per_min)
