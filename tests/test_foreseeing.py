@@ -38,4 +38,5 @@ def test_a_shortened_protocol_keeps_its_uncertainties_checks_and_comments(labemf
         assert short["expected"][key] <= 1.2 * whole["expected"][key]
     assert (tmp_path / "short.toml").read_text(encoding="utf-8").startswith("# ours")
     result = runs.rehearse(tmp_path / "short.toml", tmp_path / "run")
-    assert {check.verdict for check in result.checks} == {"passed"}
+    assert [check.name for check in result.checks if check.verdict != "passed"] == ["E0 at I = 1"]
+    assert "check of E0" in labemf("plan", protocol, "--shorten", "short.toml").stderr

@@ -102,6 +102,12 @@ def _rewritten(planned: "Planned", shorten: Path | None, reorder: Path | None) -
     if path := reorder or shorten:
         whole = duration(planned.timetable()[1])
         print(f"Wrote {path}, planned below. As it was, it takes {whole}.", file=sys.stderr)
+    if shorten and not all(getattr(s, "second_reference", True) for s in shorter.protocol.series):
+        print(
+            "It reads the pure salt once in a titration, so the check of E0 is not made. "
+            "Set second_reference = true to keep that check.",
+            file=sys.stderr,
+        )
     return ordered
 
 

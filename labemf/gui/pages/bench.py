@@ -54,7 +54,9 @@ class BenchPage(QWidget):
             column(self.banner, self.files, self.strip, self.trouble, (self.form, 1), bottom)
         )
         self.form.edited.connect(self._check)
-        self.files.open(next(iter([*workspace.recent("benches"), *self.files.examples.values()])))
+        self.files.open(
+            next(iter(workspace.recent("benches")), self.files.examples["keithley-julabo"])
+        )
 
     def set_running(self, running: bool) -> None:
         self._running = running
