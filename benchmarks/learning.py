@@ -1,27 +1,33 @@
 """The equilibrium rule with and without learning, over series of waits.
 
-Usage: PYTHONPATH=tests learning.py [cells] [shapes] [runs]. Learning was tuned on the simulated
-cells and on five of the families, with seeds from 10,000 up.
+Usage: PYTHONPATH=tests learning.py [runs] [cells] [shapes] [PROTOCOL.toml ...]. Each protocol is
+run beside nacl-nano3. Learning was tuned on the simulated cells and on five of the families, with
+seeds from 100 up.
 """
 
+import math
 import sys
 import tempfile
-from collections import namedtuple
+from collections import deque, namedtuple
 from pathlib import Path
 
 import numpy as np
 
 from labemf.acquisition import carry_out, events
-from labemf.equilibrium import DriftWatch, Experience
+from labemf.equilibrium import Criterion, DriftWatch, Experience
 from labemf_sim import CellSettings
 from labemf_sim.clock import Clock
 from labemf_sim.electrodes import ElectrodePair
 from rehearsing import DEMO, rehearsal
 from responses import FURTHER, LIMIT, STANDARD, TOO_EARLY, response
 
-SEEDS, SEEDS_OF_SHAPES, SEEDS_OF_RUNS = range(20), range(16), range(2)
+SEEDS, SEEDS_OF_SHAPES, SEEDS_OF_RUNS = range(6), range(4), range(4)
+SEEDS_OF_DRIFTS = range(40)  # a drift ends its series, so each seed gives only one chance to err
+PROTOCOLS = [Path(name) for name in sys.argv[1:] if name.endswith(".toml")]
 LONGEST_WAIT_S, DOSING_S = 1800, 40
 UNSEEN_S = 30  # a drift that began so shortly before has moved the potential less than the noise
+BATH_C, WARMING_S, MV_PER_K = 25.0, 90.0, 0.2  # about as in whole runs
+COLD_FILLING_K, COLD_ADDITION_K = 3.0, 0.25
 FILLINGS_MV = [  # the steps of nacl-nano3, filling by filling
     [174.0, 32.5, 32.6, 26.8, 17.6],
     [0.0, -1.6, -1.8, -1.8, -2.0, -2.1, -2.2, -2.4, -2.6, -2.8, -3.2],
@@ -29,7 +35,6 @@ FILLINGS_MV = [  # the steps of nacl-nano3, filling by filling
     [17.0],
 ]
 FAST, SLOW = {"preset": "fast"}, {"later_slow_share": (0.02, 0.15), "later_slow_tau_min": (1.5, 6)}
-STEADY = {"fast": FAST, "default": {}, "rough": {"preset": "rough"}}
 CHANGES = {
     "fast, turning slow": FAST | SLOW,
     "fast, a tail of 1 % appears": FAST | {"later_tail_share": 0.01},
@@ -42,7 +47,7 @@ CHANGES = {
 }
 
 Outcome = namedtuple(
-    "Outcome", "wait_s settled early error_mV u_mV unforeseeable", defaults=[False]
+    "Outcome", "wait_s settled early error_mV u_mV unforeseeable ideal_s", defaults=[False, np.nan]
 )
 
 
@@ -57,11 +62,33 @@ def baseline_drift(pair, time_s):
     return 60 * (pair.baseline_mV(time_s) - pair.baseline_mV(time_s - 1))
 
 
-def worst_drift(pair, now_s):
-    """Of the relaxation to come, on the baseline as it now drifts, in mV/min."""
-    baseline = baseline_drift(pair, now_s)
-    ahead_s = now_s + np.arange(0, 5400, 120)
-    return max(abs(baseline + 60 * (pair.lag_mV(t) - pair.lag_mV(t + 1))) for t in ahead_s)
+def relaxing_drift(pair, time_s):
+    return 60 * (pair.lag_mV(time_s) - pair.lag_mV(time_s + 1))
+
+
+def worst_drift(pair, now_s, warming_drift):
+    """Of the relaxation and the warming to come, on the baseline as it now drifts, in mV/min."""
+    ahead_s = np.arange(0, 5400, 120)
+    relaxing = np.array([relaxing_drift(pair, now_s + later_s) for later_s in ahead_s])
+    warming = warming_drift * np.exp(-ahead_s / WARMING_S)
+    return np.abs(baseline_drift(pair, now_s) + relaxing + warming).max()
+
+
+def ideal_wait_s(pair, began_s):
+    """Until the relaxation alone is within the limit. No rule can know that moment."""
+    waits_s = range(0, 3600, 10)
+    return next((s for s in waits_s if abs(relaxing_drift(pair, began_s + s)) <= LIMIT), np.inf)
+
+
+def wait_out(watch, pair, clock, cold_K):
+    """The last verdict, and the drift that the cell's warming then still causes."""
+    while True:
+        E_mV = pair.deviation_mV() + MV_PER_K * cold_K
+        verdict = watch.add(clock.now_s, E_mV, round(BATH_C - cold_K, 1))
+        if verdict.settled or verdict.waited_s >= LONGEST_WAIT_S:
+            return verdict, -MV_PER_K * cold_K * 60 / WARMING_S
+        clock.advance(2)
+        cold_K *= math.exp(-2 / WARMING_S)
 
 
 def pair_of(settings, seed, clock):
@@ -84,18 +111,17 @@ def series(settings, seed, experience, fillings=FILLINGS_MV):
     pair = pair_of(settings, seed, clock)
     for steps_mV in fillings:
         experience = experience and experience.shaken()
-        for step_mV in steps_mV:
+        for number, step_mV in enumerate(steps_mV):
             clock.advance(DOSING_S)
             pair.step(step_mV, rinsed=False)
-            watch = DriftWatch(experience=experience)
-            verdict = watch.add(clock.now_s, pair.deviation_mV())
-            while not verdict.settled and verdict.waited_s < LONGEST_WAIT_S:
-                clock.advance(2)
-                verdict = watch.add(clock.now_s, pair.deviation_mV())
+            watch = DriftWatch(Criterion(temperature_C=BATH_C), experience=experience)
+            cold_K = COLD_ADDITION_K if number else COLD_FILLING_K
+            verdict, warming_drift = wait_out(watch, pair, clock, cold_K)
+            worst = worst_drift(pair, clock.now_s, warming_drift)
             error_mV = verdict.E_mV - pair.baseline_mV(clock.now_s)
             new_drift = abs(baseline_drift(pair, clock.now_s)) > TOO_EARLY
             new_drift &= abs(baseline_drift(pair, clock.now_s - UNSEEN_S)) < LIMIT / 2
-            outcomes.append(outcome(verdict, worst_drift(pair, clock.now_s), error_mV, new_drift))
+            outcomes.append(outcome(verdict, worst, error_mV, new_drift))
             experience = watch.learnt()
             if len(outcomes) > 1 and not (outcomes[-1].settled or outcomes[-2].settled):
                 return outcomes, experience
@@ -113,21 +139,33 @@ def shapes_in_turn(family, seed, experience, count=5):
         experience = watch.learnt()
 
 
-def whole_run(preset, seed, learn):
+def whole_run(text, preset, seed, learn):
     """Through the drivers, the thermostat and the journal."""
-    text = DEMO.replace("[equilibrium]", f"[equilibrium]\nlearn = {str(learn).lower()}")
-    outcomes = []
+    if "[equilibrium]" not in text:
+        text += "\n[equilibrium]\n"
+    text = text.replace("[equilibrium]", f"[equilibrium]\nlearn = {str(learn).lower()}")
+    outcomes, last_minute_mV = [], deque(maxlen=31)
     with (
         tempfile.TemporaryDirectory() as folder,
         rehearsal(Path(folder), text, preset=preset, seed=seed) as (run, sim),
     ):
 
-        def note(point):
-            if isinstance(point, events.Point):
-                pair, now_s = sim.cell.pairs[0], sim.now_s()
-                error_mV = point.E_mV - sim.cell._equilibrium_mV(pair) - pair.baseline_mV(now_s)
-                early = point.settled and worst_drift(pair, now_s) > TOO_EARLY
-                outcomes.append(Outcome(point.wait_s, point.settled, early, error_mV, point.u_E_mV))
+        def note(event):
+            pair, now_s = sim.cell.pairs[0], sim.now_s()
+            if isinstance(event, events.Sample):
+                last_minute_mV.append(sim.cell._equilibrium_mV(pair))
+            elif isinstance(event, events.Point):
+                worst = worst_drift(pair, now_s, last_minute_mV[-1] - last_minute_mV[0])
+                outcomes.append(
+                    Outcome(
+                        wait_s=event.wait_s,
+                        settled=event.settled,
+                        early=event.settled and worst > TOO_EARLY,
+                        error_mV=event.E_mV - last_minute_mV[-1] - pair.baseline_mV(now_s),
+                        u_mV=event.u_E_mV,
+                        ideal_s=ideal_wait_s(pair, now_s - event.wait_s),
+                    )
+                )
 
         run.listeners.append(note)
         carry_out(run)
@@ -154,12 +192,13 @@ def honesty(outcomes):
     return f"{np.sqrt(np.mean(ratios**2)):.2f}"
 
 
-def compare(name, alone, learning):
+def compare(name, alone, learning, *further):
     cells = [
         f"{median_min(alone):.1f} → {median_min(learning):.1f}",
         f"{median_min(learning) / median_min(alone):.2f}",
         f"{early(alone)} → {early(learning)}",
         f"{honesty(alone)} → {honesty(learning)}",
+        *further,
     ]
     print(f"| {name} | {len(learning)} | {' | '.join(cells)} |", flush=True)
 
@@ -169,10 +208,10 @@ COLUMNS = ("Points", "Median wait, min", "Ratio", "Too early", "Error ÷ u")
 
 def cells():
     heading("Cell", *COLUMNS)
-    gradual = {f"{name}, over 1 h": one | {"change_over_h": 1} for name, one in CHANGES.items()}
-    for name, settings in (STEADY | CHANGES | gradual).items():
+    for name, settings in (CHANGES | {"rough": {"preset": "rough"}}).items():
+        seeds = SEEDS_OF_DRIFTS if "later_drift_mV_per_h" in settings else SEEDS
         both = (
-            [one for seed in SEEDS for one in series(settings, seed, experience)[0]]
+            [one for seed in seeds for one in series(settings, seed, experience)[0]]
             for experience in (None, Experience())
         )
         compare(name, *both)
@@ -197,16 +236,21 @@ def shapes():
 
 
 def runs():
-    heading("Whole runs", *COLUMNS)
-    for preset in STEADY:
-        both = (
-            [one for seed in SEEDS_OF_RUNS for one in whole_run(preset, seed, learn)]
-            for learn in (False, True)
-        )
-        compare(preset, *both)
+    """A protocol that is given may be long, so it gets one seed."""
+    heading("Whole runs", *COLUMNS, "Ideal, min")
+    protocols = [("nacl-nano3", DEMO, SEEDS_OF_RUNS)]
+    protocols += [(path.stem, path.read_text("utf-8"), SEEDS_OF_RUNS[:1]) for path in PROTOCOLS]
+    for name, text, seeds in protocols:
+        for preset in ("fast", "default"):
+            alone, learning = (
+                [one for seed in seeds for one in whole_run(text, preset, seed, learn)]
+                for learn in (False, True)
+            )
+            ideal_min = np.median([one.ideal_s for one in learning]) / 60
+            compare(f"{name}, {preset}", alone, learning, f"{ideal_min:.1f}")
 
 
 if __name__ == "__main__":
-    for part in (cells, shapes, runs):
-        if part.__name__ in sys.argv or not sys.argv[1:]:
-            part()
+    parts = (runs, cells, shapes)
+    for part in [part for part in parts if part.__name__ in sys.argv] or parts:
+        part()

@@ -86,6 +86,40 @@ def test_it_is_dropped_when_the_noise_rises():
     assert (after.waits, after.noise_mV) == (1, pytest.approx(0.02, rel=0.2))
 
 
+def test_steps_too_small_to_show_a_relaxation_leave_the_electrodes_believed_quick():
+    experience = taught()
+    for seed in range(12):
+        readings = trace(lambda t: 200 - 0.05 * np.exp(-t / 0.3), minutes=30, seed=seed)
+        experience = wait(readings, experience)[1]
+    before, after = (one.beliefs["time constant"]["under 1 min"] for one in (taught(), experience))
+    assert after > 0.9 * before > 0.3
+
+
+def test_the_uncertainty_covers_a_relaxation_that_passes_for_a_baseline():
+    def lingering(t):
+        """It drifts by at most 0.0075 mV/min, yet has 0.1 mV to go after 8 min."""
+        return quick(t) - 0.15 * np.exp(-t / 20)
+
+    for seed in range(8):
+        verdict, _ = wait(trace(lingering, seed=seed), taught(lingering))
+        assert verdict.settled
+        assert verdict.E_mV == pytest.approx(200, abs=2 * verdict.u_E_mV)
+
+
+def test_replies_that_come_a_little_early_delay_no_point():
+    def accepted_s(early_s):
+        watch = DriftWatch(Criterion(temperature_C=25), experience=taught())
+        for time_s, E_mV in trace(quick, noise_mV=0.003):
+            cell_C = 24.8 if time_s < 150 else 25.0
+            if watch.add(
+                time_s - early_s * (time_s % 20 == 10 and time_s > 200), E_mV, cell_C
+            ).settled:
+                return time_s
+        pytest.fail("It never settled.")
+
+    assert accepted_s(early_s=0.01) == accepted_s(early_s=0)
+
+
 def test_a_coarse_display_gains_nothing():
     readings = trace(quick, decimals=1)
     assert wait(readings, taught(decimals=1))[0].waited_s >= replay(readings).waited_s

@@ -33,6 +33,8 @@ TAU_PRIOR /= TAU_PRIOR.sum()
 SLOWER_PRIOR = np.array([0.64, 0.18, 0.18])
 PRIOR: Array = np.einsum("i,j,k->ijk", TAU_PRIOR, SLOWER_PRIOR, [0.75, 0.125, 0.125, 0, 0])
 """For a wait that is judged alone: the probability of each τ, slower term and baseline."""
+PLAIN = np.s_[:, list(SLOWER_TERMS).index("none"), list(BASELINES).index("quiet")]
+"""The places in `PRIOR` of the candidates that relax once, onto a quiet baseline."""
 
 _RELAXATIONS = list(product(range(len(TAUS)), SLOWER_TERMS.values()))
 TERMS = np.array([(_LEVEL, _FASTER, _FAST, term, _FIRST_TAU + i) for i, (term, _) in _RELAXATIONS])

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from labemf.equilibrium.blocks import Array
+from labemf.equilibrium.candidates import PLAIN, TAUS
 from labemf.equilibrium.fits import AHEAD, Fits
 
 ACCEPTED_RISK = 0.025
@@ -49,6 +50,17 @@ def forecast(fits: Fits, prior: Array) -> Forecast:
         risk=float(weight @ ndtr(margins.max(axis=1))),
         noise=fits.noise,
     )
+
+
+def slow_remnant(ahead: Forecast, fits: Fits, prior: Array) -> float:
+    """What may be left of a relaxation that is too slow for one wait to tell from a baseline.
+
+    It is taken to be as slow as the slowest candidate. The fitted baseline may belong to it, and
+    so may the whole drift, as far as the response is not a plain one.
+    """
+    weight = prior * fits.evidence
+    not_plain = 1 - weight[PLAIN].sum() / weight.sum()
+    return float(TAUS[-1]) * math.hypot(ahead.final_drift, not_plain * ahead.drift)
 
 
 def _minutes_until_within(speeds: Array) -> float:

@@ -7,13 +7,13 @@ from statistics import median_low
 from labemf.equilibrium import candidates
 from labemf.equilibrium.experience import WAITS_TO_TRUST, Experience
 from labemf.equilibrium.fits import Fits
-from labemf.equilibrium.forecast import ACCEPTED_RISK, Forecast, forecast
+from labemf.equilibrium.forecast import ACCEPTED_RISK, Forecast, forecast, slow_remnant
 from labemf.equilibrium.traits import Outlook
 
 _TIME_TO_DISAGREE_S = 280.0  # before this, a new creep or overshoot hides in the fast remnant
-_TAUS_TO_DISAGREE = 2.7  # before so many time constants, a relaxation can hide a new creep
+_TAUS_TO_DISAGREE = 2.5  # before so many time constants, a relaxation can hide a new creep
 _DISAGREES = 0.4  # a response's likelihood with a belief, over that without it
-_MORE_WANDER = 0.5  # in the units of `candidates`; less turns up by chance
+_MORE_WANDER = 0.8  # in the units of `candidates`; less turns up by chance
 _NOISIER = 1.5  # times the usual noise; an estimate from 100 readings is good to 10 %
 _WAITS_OF_WANDER = 3  # their median is carried, so that one odd wait slows no others
 _RISK_THAT_ENDS_A_HOLD = 0.25
@@ -46,9 +46,12 @@ class Learner:
         if self._outlook.agreement(fits.evidence) < _DISAGREES:
             self._disagreed = True
         ahead = forecast(fits, prior)
-        if self._trusted and age_s >= self._soonest_s:
+        if not (self._trusted and age_s >= self._soonest_s):
+            ahead = max(ahead, forecast(fits, candidates.PRIOR), key=lambda one: one.risk)
+        if ahead.risk > ACCEPTED_RISK:
             return ahead
-        return max(ahead, forecast(fits, candidates.PRIOR), key=lambda one: one.risk)
+        remnant = slow_remnant(ahead, fits, prior)
+        return replace(ahead, unrelaxed=math.hypot(ahead.unrelaxed, remnant))
 
     def left_to_hold_s(self, now_s: float, risk: float) -> float:
         """A cell that pauses must stay acceptable for as long as it has paused."""

@@ -2,6 +2,7 @@
 
 Each trait is a hidden Markov chain. It is of one of a few kinds, and before any wait it may be
 drawn afresh. So no candidate curve is ever ruled out, and a belief fades unless waits renew it.
+It does not fade over a wait that could not have renewed it.
 """
 
 from collections.abc import Mapping
@@ -25,6 +26,8 @@ class Trait:
     """A row for each kind: its probability of each place on the axis."""
     change: float
     """The chance that it is drawn afresh before a wait."""
+    may_hide: bool = False
+    """Whether a wait may show nothing of it, as one after a small step shows no time constant."""
 
     def mixed(self, belief: Mapping[str, float], afresh: float) -> Array:
         """The probability of each kind, if with that chance the belief no longer holds."""
@@ -56,10 +59,12 @@ TRAITS = {
         {kind: chance for kind, (chance, _) in _TIME_CONSTANTS.items()},
         np.array([spread for _, spread in _TIME_CONSTANTS.values()]),
         change=0.08,
+        may_hide=True,
     ),
     "slower term": Trait(_SLOWER_TERMS, np.eye(len(_SLOWER_TERMS)), change=0.3),
     "baseline": Trait(_BASELINES, np.eye(len(_BASELINES)), change=0.12),
 }
+_TELLING = 10.0  # a wait shows a trait if it favours one place on its axis so much over another
 _UNKNOWN = [trait.mixed({}, 1) @ trait.spread for trait in TRAITS.values()]
 
 
@@ -67,6 +72,7 @@ class Outlook:
     """What one wait is likely to show, by the beliefs that the waits before it have left."""
 
     def __init__(self, beliefs: Beliefs, doubt: float) -> None:
+        self._beliefs, self._doubt = beliefs, doubt
         self._kinds, self._axes, self._believed = [], [], []
         for name, trait in TRAITS.items():
             belief = beliefs.get(name, {})
@@ -88,8 +94,11 @@ class Outlook:
         beliefs = {}
         each = zip(TRAITS.items(), self._kinds, self._supports(evidence), strict=True)
         for (name, trait), kinds, support in each:
-            belief = (kinds * (trait.spread @ support)).round(5)
-            beliefs[name] = dict(zip(trait.kinds, belief.tolist(), strict=True))
+            if trait.may_hide and support.max() < _TELLING * support.min():
+                kinds = trait.mixed(self._beliefs.get(name, {}), self._doubt)
+            belief = kinds * (trait.spread @ support)
+            belief /= belief.sum()
+            beliefs[name] = dict(zip(trait.kinds, belief.round(5).tolist(), strict=True))
         return beliefs
 
     def _supports(self, evidence: Array) -> list[Array]:

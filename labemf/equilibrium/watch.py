@@ -20,6 +20,7 @@ from labemf.equilibrium.verdict import State, Verdict
 
 _MIXING_S = 50.0
 _SHORTEST_WINDOW_S, _LONGEST_WINDOW_S, _FEWEST_BLOCKS = 180.0, 3600.0, 10
+_JITTER_S = 1.0  # a meter's replies vary, so that ten blocks may span a little less than 3 min
 _OVERFLOW_MV, _OVERFLOWS = 1e6, 3
 _TELLING_STEP_MV = 1.0
 _BLOCKS_TO_AVERAGE, _U_UNSEEN_SCATTER_MV = 3, 0.03  # the second is assumed where there are fewer
@@ -234,7 +235,8 @@ class DriftWatch:
 
 
 def _is_enough(window: Window) -> bool:
-    return len(window.time_s) >= _FEWEST_BLOCKS and window.span_s >= _SHORTEST_WINDOW_S
+    is_long_enough = window.span_s >= _SHORTEST_WINDOW_S - _JITTER_S
+    return len(window.time_s) >= _FEWEST_BLOCKS and is_long_enough
 
 
 def replay(readings: Iterable[tuple[float, float]], criterion: Criterion | None = None) -> Verdict:
