@@ -103,7 +103,7 @@ def test_the_uncertainty_covers_a_relaxation_that_passes_for_a_baseline():
     for seed in range(8):
         verdict, _ = wait(trace(lingering, seed=seed), taught(lingering))
         assert verdict.settled
-        assert verdict.E_mV == pytest.approx(200, abs=2 * verdict.u_E_mV)
+        assert verdict.E_mV == pytest.approx(200, abs=1.5 * verdict.u_E_mV)
 
 
 def test_replies_that_come_a_little_early_delay_no_point():
