@@ -17,7 +17,7 @@ def prime(run: Run, step: Prime) -> None:
     """Unless the doser always holds that stock, or is a person."""
     if run.equipment.needs_operator(step):
         text = (
-            f"Take the tip of {step.burette} out of the cell. Rinse and prime it with "
+            f"Take {step.burette}'s tip out of the cell. Rinse and prime {step.burette} with "
             f"{step.stock.name}, leaving no bubbles, and put the tip back."
         )
         ask_about(run, step.stock, "prime", text, doser=run.equipment.doser_of(step))

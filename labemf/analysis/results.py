@@ -95,6 +95,7 @@ class Results:
             "simulated": self.simulated,
             "bench_time_s": None,
             "samples": None,
+            "visits": None,
             "points": [self.point_as_json(point) for point in self.points],
             "calibration": calibrations[0] if calibrations else None,
             "calibrations": calibrations,

@@ -27,7 +27,10 @@ def test_selectivity_corrects_theta_as_it_does_alpha(labemf, tmp_path):
     block = runs.export(folder, "phreeqc", tmp_path / "block").read_text(encoding="utf-8")
     assert list(block_of(block, "-THETA").values()) == pytest.approx([0.016], abs=0.002)
     uncorrected = labemf("fit", folder, "--selectivity", "NO3=0", "--json").json
-    assert uncorrected["parameters"]["theta"]["value"] < theta_of(folder).value - 0.002
+    # The fit takes some of an uncorrected K for the error that it allows every K to have.
+    assert uncorrected["parameters"]["theta"]["value"] < theta_of(folder).value - 0.0005
+    uncorrected_alpha = labemf("harned", folder, "--selectivity", "NO3=0", "--json").json["alpha"]
+    assert uncorrected_alpha < result.harned[0].alpha - 0.002
 
 
 def test_E0_is_not_carried_from_series_to_series():

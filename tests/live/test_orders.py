@@ -185,7 +185,10 @@ def test_a_live_run_is_corrected_and_a_point_excluded(labemf, tmp_path):
         labemf("correct", "run", "--step", 3, "--amount", 20, "--reason", "x", status=2)
         labemf("exclude", "run", "--point", 1, "--reason", "cold")
         now = runs.readings(live.folder)
-        until(lambda: library.readings(now[0].source)[:2] == now[:2], "the library")
+        until(
+            lambda: library.points() and library.readings(now[0].source)[:2] == now[:2],
+            "the library",
+        )
         assert now[0].excluded == "cold" and now[1].molality["NaCl"] < 0.3999
         assert live.finish().complete
 
