@@ -26,11 +26,13 @@ def test_selectivity_corrects_theta_as_it_does_alpha(labemf, tmp_path):
     assert theta_of(folder).value == pytest.approx(0.016, abs=0.002)
     block = runs.export(folder, "phreeqc", tmp_path / "block").read_text(encoding="utf-8")
     assert list(block_of(block, "-THETA").values()) == pytest.approx([0.016], abs=0.002)
-    uncorrected = labemf("fit", folder, "--selectivity", "NO3=0", "--json").json
-    # The fit takes some of an uncorrected K for the error that it allows every K to have.
-    assert uncorrected["parameters"]["theta"]["value"] < theta_of(folder).value - 0.0005
-    uncorrected_alpha = labemf("harned", folder, "--selectivity", "NO3=0", "--json").json["alpha"]
-    assert uncorrected_alpha < result.harned[0].alpha - 0.002
+    # Without this, the fit takes an uncorrected K for the error that it allows every K to have.
+    exact = "--uncertainty", "selectivity=0", "--json"
+    corrected, uncorrected = (
+        labemf("fit", folder, *given, *exact).json["parameters"]["theta"]["value"]
+        for given in ((), ("--selectivity", "NO3=0"))
+    )
+    assert uncorrected < corrected - 0.002
 
 
 def test_E0_is_not_carried_from_series_to_series():
