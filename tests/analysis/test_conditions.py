@@ -32,7 +32,7 @@ def test_selectivity_corrects_theta_as_it_does_alpha(labemf, tmp_path):
         labemf("fit", folder, *given, *exact).json["parameters"]["theta"]["value"]
         for given in ((), ("--selectivity", "NO3=0"))
     )
-    assert uncorrected < corrected - 0.002
+    assert uncorrected > corrected + 0.002  # nitrate passes for chloride, as with a larger θ
 
 
 def test_E0_is_not_carried_from_series_to_series():
