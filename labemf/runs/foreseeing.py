@@ -20,7 +20,8 @@ from labemf.runs.starting import Planned
 from labemf.thermo.response import ln_interference
 
 _U_LEVEL_MV = 0.015  # of a settled potential, from noise alone
-_LEFT_TO_RELAX_MIN = 4.0  # times the drift limit; about what the rule allows for at acceptance
+# Times the drift limit: the median of what the rule allows for at acceptance on the default cell.
+_LEFT_TO_RELAX_MIN, _LEFT_WHILE_LEARNING_MIN = 6.0, 9.0
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,9 @@ def _planned_readings(planned: Planned) -> list[Reading]:
     protocol, steps = planned.protocol, planned.plan.steps
     setup = replace(setup_of(protocol, steps, planned.parameters), planned=True)
     ends_s = [appointment.end_s for appointment in planned.timetable()[0]]
-    relaxing_mV = _LEFT_TO_RELAX_MIN * protocol.equilibrium.drift_mV_per_min
+    rule = protocol.equilibrium
+    left_min = _LEFT_WHILE_LEARNING_MIN if rule.learn else _LEFT_TO_RELAX_MIN
+    relaxing_mV = left_min * rule.drift_mV_per_min
     contents, filling, filled_s, by_dosers = Contents(), 0, 0.0, False
     before: dict[str, float] = {}
     readings: list[Reading] = []
