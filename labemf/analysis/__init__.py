@@ -7,12 +7,16 @@ from labemf.analysis.error_model import Size
 from labemf.analysis.fitting import Fitted, compare, fit, to_keep
 from labemf.analysis.free_parameters import Kept
 from labemf.analysis.harned import Harned, Quadratic, harned, with_maxwell
+from labemf.analysis.influence import Pull, pulls
+from labemf.analysis.properties import Described, Modelled
 from labemf.analysis.readings import Reading, Reduced
 from labemf.analysis.reduction import analyse, calibrations, titrations
 from labemf.analysis.results import Results
 from labemf.analysis.selectivity import Selectivity, selectivity
 from labemf.analysis.settings import Settings
 from labemf.analysis.setups import Portion, Preparation, Setup, Slope
+from labemf.analysis.solvation import Hydration
+from labemf.analysis.study import Study, study
 from labemf.analysis.tables import read_compositions, read_dataset, read_readings
 from labemf.files.hints import Hints
 from labemf.files.parameters import read_parameters, write_parameters
@@ -22,12 +26,16 @@ __all__ = [
     "Calibration",
     "Check",
     "Condition",
+    "Described",
     "Fitted",
     "Harned",
     "Hints",
+    "Hydration",
     "Kept",
+    "Modelled",
     "Portion",
     "Preparation",
+    "Pull",
     "Quadratic",
     "Reading",
     "Reduced",
@@ -37,6 +45,7 @@ __all__ = [
     "Setup",
     "Size",
     "Slope",
+    "Study",
     "Uncertainties",
     "analyse",
     "calibrate",
@@ -44,11 +53,13 @@ __all__ = [
     "compare",
     "fit",
     "harned",
+    "pulls",
     "read_compositions",
     "read_dataset",
     "read_parameters",
     "read_readings",
     "selectivity",
+    "study",
     "titrations",
     "to_keep",
     "with_maxwell",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,12 +14,13 @@ from labemf.analysis.error_model import u_E0_carried_mV
 from labemf.analysis.fitting import FITTED_KINDS, Fitted, fit_series
 from labemf.analysis.history import hours_apart
 from labemf.analysis.readings import Reading, Reduced
-from labemf.analysis.series import Kind, Series
+from labemf.analysis.series import SAME_TEMPERATURE_C, Kind, Series
 from labemf.analysis.setups import FurtherPair, channel
 from labemf.errors import InputError
 from labemf.thermo import Array, ReadingErrors
 from labemf.thermo.cell_equations import oriented_slope_mV
 from labemf.thermo.datasets import MIXING_NAMES
+from labemf.thermo.transfer import RADII_NM
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,19 @@ class Condition:
         return self.fitted.readings
 
     @property
+    def born_kJ_per_mol(self) -> float | None:
+        """Born's estimate of the transfer. None in water, or without radii or a permittivity."""
+        salt = thermo.parse_salt(self.readings[0].salt)
+        if self.solvent.is_water or not {salt.cation, salt.anion} <= RADII_NM.keys():
+            return None
+        radii_nm = RADII_NM[salt.cation], RADII_NM[salt.anion]
+        with suppress(thermo.ThermoError):
+            return thermo.born_gibbs_kJ_per_mol(
+                salt.formula, self.solvent, radii_nm, self.temperature_C
+            )
+        return None
+
+    @property
     def dataset(self) -> thermo.Dataset:
         """That of the first source, named for this condition."""
         return replace(self.fitted.datasets[0], name=_name(self.temperature_C, self.solvent))
@@ -56,6 +71,7 @@ class Condition:
             "pair": self.pair,
             "transfer_kJ_per_mol": self.transfer_kJ_per_mol,
             "u_transfer_kJ_per_mol": self.u_transfer_kJ_per_mol,
+            "born_kJ_per_mol": self.born_kJ_per_mol,
         }
 
     def reduced(self) -> list[Reduced]:
@@ -70,9 +86,24 @@ class Condition:
         assumed = all(parameter.name in MIXING_NAMES for parameter in fit.fitted)
         rows = np.column_stack(columns).tolist()
         return [
-            Reduced(reading, ln_gamma, u, off_mV, assumed=assumed)
+            Reduced(reading, ln_gamma, u, off_mV, assumed=assumed and _is_pure(reading))
             for reading, (ln_gamma, u, off_mV) in zip(self.readings, rows, strict=True)
         ]
+
+
+def _is_pure(reading: Reading) -> bool:
+    return sum(map(bool, reading.molality.values())) == 1
+
+
+def condition_of(reading: Reading, conditions: Sequence[Condition]) -> Condition | None:
+    """The fit of the cell's own pair at its temperature and in its solvent, if there is one."""
+    alike = (
+        one
+        for one in conditions
+        if abs(one.temperature_C - reading.aim_C) <= SAME_TEMPERATURE_C
+        and str(one.solvent) == str(reading.solvent)
+    )
+    return next((one for one in alike if not one.pair), None)
 
 
 def fit_conditions(

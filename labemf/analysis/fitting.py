@@ -42,6 +42,8 @@ class Fitted:
     """For each dataset, the slope that was held, or from which a free one started."""
     errors: ReadingErrors
     error_model: list[Size]
+    weighted: bool = False
+    """Whether the readings were weighted by `errors`."""
 
     @property
     def parameters(self) -> dict[str, thermo.Estimate]:
@@ -212,6 +214,7 @@ def fit_series(
         slopes=[member.slope for member in members],
         errors=errors,
         error_model=pool.sizes,
+        weighted=weighted,
     )
 
 

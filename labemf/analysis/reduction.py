@@ -1,5 +1,6 @@
 """Readings and settings in, results out. Here each kind of series gets its analysis."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -10,7 +11,7 @@ from labemf.analysis import checks
 from labemf.analysis.calibration import Calibration, calibrate
 from labemf.analysis.campaign import Campaign
 from labemf.analysis.checks import Check
-from labemf.analysis.conditions import Condition, fit_conditions
+from labemf.analysis.conditions import Condition, condition_of, fit_conditions
 from labemf.analysis.harned import Harned, harned, with_maxwell
 from labemf.analysis.readings import Reading, Reduced
 from labemf.analysis.results import Results
@@ -20,10 +21,19 @@ from labemf.analysis.settings import Settings
 from labemf.errors import InputError
 
 
-def analyse(readings: Sequence[Reading], settings: Settings | None = None) -> Results:
-    """Everything that the readings can tell. A series that tells nothing gets a warning."""
+def analyse(
+    readings: Sequence[Reading],
+    settings: Settings | None = None,
+    *,
+    prefer_calibration: bool = True,
+) -> Results:
+    """Everything that the readings can tell. A series that tells nothing gets a warning.
+
+    A lone table of one salt in water is a calibration if `prefer_calibration`, unless the settings
+    say what to fit. Otherwise it measures that salt's γ±.
+    """
     settings = settings or Settings()
-    campaign = Campaign(readings, settings, prefer_calibration=settings.free is None)
+    campaign = Campaign(readings, settings, prefer_calibration and settings.free is None)
     return reduce_campaign(campaign, *fit_conditions(campaign))
 
 
@@ -106,9 +116,9 @@ class _Found:
                 self.harned.append(result := self._titration(series))
             case Kind.SELECTIVITY:
                 return self._take_selectivity(series)
-            case Kind.SINGLE_SALT:
+            case Kind.SINGLE_SALT | Kind.MIXTURES:
                 return self._take_from_fit(series)
-            case Kind.MIXTURES | Kind.LOG:
+            case Kind.LOG:
                 return None
             case _:
                 assert_never(series.kind)
@@ -128,11 +138,7 @@ class _Found:
         return f" in {series.first.source_name}" if several else ""
 
     def _fit_of(self, series: Series) -> Condition | None:
-        solvent = str(series.first.solvent)
-        alike = (
-            c for c in self.fits if series.is_at(c.temperature_C) and str(c.solvent) == solvent
-        )
-        return next((condition for condition in alike if not condition.pair), None)
+        return condition_of(series.first, self.fits)
 
     def _calibration(self, series: Series) -> Calibration:
         if series in self.campaign.calibrations and not series.neutrals:
@@ -161,7 +167,10 @@ class _Found:
         self.selectivities.append(selectivity(line, series.readings, self.model(series)))
 
     def _take_from_fit(self, series: Series) -> None:
-        if (condition := self._fit_of(series)) and series.first.has_potential:
+        if not series.first.has_potential:
+            given = ((r, math.log(r.gamma)) for r in series.readings if r.gamma)
+            self.points |= {r.id: Reduced(r, ln_gamma, assumed=True) for r, ln_gamma in given}
+        elif condition := self._fit_of(series):
             own = {reading.id for reading in series.readings}
             self.points |= {p.reading.id: p for p in condition.reduced() if p.reading.id in own}
 

@@ -1,17 +1,18 @@
 """All that follows from some readings."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from labemf import thermo
 from labemf.analysis.calibration import Calibration
 from labemf.analysis.checks import Check
-from labemf.analysis.conditions import Condition
+from labemf.analysis.conditions import Condition, condition_of
 from labemf.analysis.fitting import FITTED_KINDS
 from labemf.analysis.harned import Harned
 from labemf.analysis.pooling import by_cell, dataset_of
-from labemf.analysis.readings import Reading, Reduced
+from labemf.analysis.readings import Reading, Reduced, in_their_solvent
 from labemf.analysis.selectivity import Selectivity
 from labemf.analysis.series import SAME_TEMPERATURE_C, split
 from labemf.errors import InputError
@@ -63,6 +64,12 @@ class Results:
             dataset_of(name, own, self.slope_at(own[0].first.aim_C))
             for name, own in by_cell(series).items()
         ]
+
+    def model_for(self, readings: Sequence[Reading]) -> thermo.Model:
+        """The one that was fitted at their temperature and in their solvent, or else `model`."""
+        if condition := condition_of(readings[0], self.fits):
+            return condition.fit.model
+        return in_their_solvent(self.model, readings)
 
     def slope_at(self, aim_C: float) -> float | None:
         """Of the first calibration at that temperature, in mV."""

@@ -45,5 +45,5 @@ def analyse(
 
         printing.run_result(runs.analyse(sources[0], settings), json)
     else:
-        readings = options.readings_from(sources, temperature, salt, read, library)
+        readings = options.readings_from(sources, temperature, salt, read, library, solvent=solvent)
         printing.results(analysis.analyse(readings, settings), json)

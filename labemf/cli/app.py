@@ -12,6 +12,7 @@ from labemf.cli import (
     analysing,
     beginning,
     benches,
+    curating,
     fits,
     libraries,
     outputs,
@@ -19,6 +20,7 @@ from labemf.cli import (
     runs,
     steering,
     tables,
+    tabulating,
     traces,
     window,
 )
@@ -92,6 +94,7 @@ for _command in (
     tables.harned,
     tables.selectivity,
     fits.fit,
+    tabulating.table,
 ):
     # An order's value may be a negative number, which would else be taken for an option.
     _settings = {"ignore_unknown_options": _command is steering.tell}
@@ -102,5 +105,16 @@ _library = typer.Typer(
 )
 app.add_typer(_library, name="library")
 _library.command("list")(_refusing_bad_input(libraries.list_runs))
-for _subcommand in (libraries.show, libraries.add, libraries.sync, libraries.export, libraries.fit):
+for _subcommand in (
+    libraries.show,
+    curating.add,
+    curating.correct,
+    curating.replace,
+    curating.withdraw,
+    curating.history,
+    libraries.sync,
+    libraries.export,
+    libraries.fit,
+    libraries.plot,
+):
     _library.command()(_refusing_bad_input(_subcommand))

@@ -1,5 +1,7 @@
 """The command that fits models."""
 
+from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,19 +12,21 @@ from labemf.errors import InputError
 from labemf.report import words
 
 if TYPE_CHECKING:
-    from labemf.analysis import Fitted, Reading, Settings
+    from labemf.analysis import Pull, Reading, Settings, Study
+
+ModelOrAll = Annotated[str, typer.Option(help="The activity model, or 'all' to compare them.")]
+Fix = Annotated[
+    list[str] | None, typer.Option(metavar="NAME=VALUE", help="As in slope=25.4 or Cphi(NaCl)=0.")
+]
+Plot = Annotated[Path | None, typer.Option(help="Draw the fit in this .png, .svg or .pdf.")]
+Save = Annotated[Path | None, typer.Option(help="Write a file for --parameters.")]
 
 
 def fit(
     tables: options.Sources,
-    model: Annotated[
-        str, typer.Option(help="The activity model, or 'all' to compare them.")
-    ] = "pitzer",
+    model: ModelOrAll = "pitzer",
     free: options.Free = None,
-    fix: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME=VALUE", help="As in slope=25.4 or Cphi(NaCl)=0."),
-    ] = None,
+    fix: Fix = None,
     u_slope: options.USlope = None,
     selectivity: options.Interfering = None,
     uncertainty: options.Uncertainty = None,
@@ -33,17 +37,13 @@ def fit(
     density: options.Density = None,
     permittivity: options.Permittivity = None,
     aphi: options.Aphi = None,
-    plot: Annotated[
-        Path | None, typer.Option(help="Draw the fit in this .png, .svg or .pdf.")
-    ] = None,
-    save: Annotated[Path | None, typer.Option(help="Write a file for --parameters.")] = None,
+    plot: Plot = None,
+    save: Save = None,
     read: options.Read = None,
     library: options.LibraryUrl = None,
     json: options.Json = False,
 ) -> None:
     """Fit a model's parameters to potentials or to tabulated γ±."""
-    from labemf import analysis, report
-
     settings = options.settings_from(
         "pitzer" if model == "all" else model,
         parameters,
@@ -59,31 +59,60 @@ def fit(
         aphi=aphi,
         only_determined=save is not None,
     )
-    if model == "all" and (plot or save or parameters or settings.fixed_in_model):
-        raise InputError(
-            "--model all: goes without --plot, --save, --parameters and fixed parameters."
-        )
-    readings = options.readings_from(tables, temperature, salt, read, library, or_gamma=True)
-    if model == "all":
-        _compare(readings, settings, json)
-        return
-    fitted = analysis.fit(readings, settings)
+    readings = options.readings_from(
+        tables, temperature, salt, read, library, or_gamma=True, solvent=solvent
+    )
+    if found := fit_and_write(readings, settings, model == "all", plot, save, json):
+        show(found, json)
+
+
+def fit_and_write(
+    readings: list["Reading"],
+    settings: "Settings",
+    all_models: bool,
+    plot: Path | None,
+    save: Path | None,
+    as_json: bool,
+) -> "Study | None":
+    """With `all_models` it prints their comparison, and returns nothing."""
+    from labemf import analysis, report
+
+    if all_models:
+        if plot or save or settings.parameters or settings.fixed_in_model:
+            raise InputError(
+                "--model all: goes without --plot, --save, --parameters and fixed parameters."
+            )
+        _compare(readings, settings, as_json)
+        return None
+    found = analysis.study(readings, settings)
     if save:
-        analysis.write_parameters(save, fitted.parameter_set)
+        analysis.write_parameters(save, found.fitted.parameter_set)
     if plot:
-        report.plot_fit(fitted, plot)
-    show(fitted, json)
+        report.plot_fit(found.fitted, plot)
+    return found
 
 
-def show(fitted: "Fitted", as_json: bool) -> None:
-    """A fit's parameters and warnings."""
+def show(found: "Study", as_json: bool, pulls: "Sequence[Pull] | None" = None) -> None:
+    """The points or, if they are given, the `pulls`; then the parameters and the warnings."""
     from labemf.analysis.error_model import not_assessed
     from labemf.cli import printing
+    from labemf.report import paper_tables, tabular
 
-    result = fitted.fit
+    fitted, result = found.fitted, found.fitted.fit
     if as_json:
-        printing.emit(fitted.as_json())
+        more = {} if pulls is None else {"pulls": [asdict(pull) for pull in pulls]}
+        printing.emit(found.as_json() | more)
     else:
+        tables = [
+            paper_tables.of_points(found.points) if pulls is None else paper_tables.of_pulls(pulls)
+        ]
+        if len(found.conditions) > 1:
+            tables += [
+                paper_tables.of_conditions(found.conditions),
+                paper_tables.of_hydration(found.hydration),
+            ]
+        if tables := [table for table in tables if table.rows]:
+            print(tabular.as_text(tables))
         estimates = result.parameters.values()
         printing.table(
             {
@@ -101,7 +130,7 @@ def show(fitted: "Fitted", as_json: bool) -> None:
             print(f"Kept at their published values: {', '.join(published)}")
         if left_out := not_assessed(fitted.error_model):
             print(f"Not assessed, and so not in u: {', '.join(left_out)}")
-    printing.warn(fitted.warnings)
+    printing.warn(found.warnings)
 
 
 def _compare(readings: list["Reading"], settings: "Settings", as_json: bool) -> None:

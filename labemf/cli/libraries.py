@@ -1,15 +1,24 @@
 """The commands under `labemf library`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from labemf.cli import options
+from labemf.cli import fits, options
 from labemf.cli.options import Json, LibraryUrl
 from labemf.errors import InputError
 from labemf.report import words
 
+if TYPE_CHECKING:
+    from labemf.analysis import Reading
+    from labemf.library import Library
+
+System = Annotated[list[str], typer.Argument(help="The solutes of the system.")]
+Simulated = Annotated[
+    bool, typer.Option("--simulated", help="Take the simulated runs in place of the real ones.")
+]
+Without = Annotated[list[str] | None, typer.Option(metavar="ID", help="Leave this entry out.")]
 Salts = Annotated[
     list[str] | None, typer.Option("--salt", help="Repeat it for each salt of the system.")
 ]
@@ -60,32 +69,6 @@ def show(
     printing.table(words.library_points(points))
 
 
-def add(
-    table: Annotated[Path, typer.Argument(help="A table of readings.")],
-    citation: Annotated[str, typer.Option(help="Where it was published.")],
-    slope: Annotated[
-        float | None, typer.Option(help="The electrodes', in mV.", callback=options.finite)
-    ] = None,
-    u_slope: options.USlope = None,
-    selectivity: options.Interfering = None,
-    temperature: options.TableTemperature = None,
-    solvent: options.SolventName = None,
-    read: options.Read = None,
-    library: LibraryUrl = None,
-    json: Json = False,
-) -> None:
-    """Add a published table."""
-    from labemf.cli import printing
-    from labemf.library import Library
-
-    settings = options.settings_from(
-        solvent=solvent, selectivity=selectivity, slope_mV=slope, u_slope_mV=u_slope
-    )
-    readings = settings.applied(options.readings_from([table], temperature, None, read, library))
-    run_id = Library(library).add(readings, citation)
-    printing.emit({"id": run_id, "warnings": []}) if json else print(f"Added as {run_id[:8]}.")
-
-
 def sync(
     folders: Annotated[list[Path], typer.Argument(help="Folders of runs.")],
     library: LibraryUrl = None,
@@ -124,43 +107,101 @@ def export(
 
 
 def fit(
-    salts: Annotated[list[str], typer.Argument(help="The solutes of the system.")],
+    salts: System,
     name: Annotated[str | None, typer.Option(help="Store the result under this name.")] = None,
-    model: options.Model = "pitzer",
+    model: fits.ModelOrAll = "pitzer",
     free: Annotated[list[str] | None, typer.Option(help="A parameter to fit. Repeat it.")] = None,
+    fix: fits.Fix = None,
+    without: Without = None,
     temperature: options.Temperature = 25.0,
     solvent: options.SolventName = None,
-    simulated: Annotated[
-        bool, typer.Option("--simulated", help="Fit the simulated runs in place of the real ones.")
-    ] = False,
+    simulated: Simulated = False,
+    u_slope: options.USlope = None,
+    selectivity: options.Interfering = None,
     uncertainty: options.Uncertainty = None,
+    parameters: options.ParameterFile = None,
+    density: options.Density = None,
+    permittivity: options.Permittivity = None,
+    aphi: options.Aphi = None,
+    plot: fits.Plot = None,
+    save: fits.Save = None,
     library: LibraryUrl = None,
     json: Json = False,
 ) -> None:
-    """Fit a model across all real runs and tables of one system."""
+    """Fit a model across all real runs and tables of one system, and show which pulls it."""
     import sys
 
     from labemf import analysis
-    from labemf.cli import fits
     from labemf.library import Library
 
+    if name and model == "all":
+        raise InputError("--model all: goes without --name. Choose one model to store.")
     store, solvent = Library(library), options.solvent_named(solvent) or "water"
     settings = options.settings_from(
-        model,
+        "pitzer" if model == "all" else model,
+        parameters,
+        library=library,
         solvent=solvent,
+        selectivity=selectivity,
         uncertainty=uncertainty,
+        fix=fix,
         free=options.names_in(free or None),
-        only_determined=bool(name),
+        u_slope_mV=u_slope,
+        density_g_per_mL=density,
+        permittivity=permittivity,
+        aphi=aphi,
+        only_determined=bool(name or save),
     )
-    readings = store.readings_of_system(salts, solvent, temperature, simulated=simulated)
+    readings = _of_system(store, salts, solvent, temperature, simulated, without)
+    if found := fits.fit_and_write(readings, settings, model == "all", plot, save, json):
+        version = store.save_fit(name, found.fitted) if name else None
+        fits.show(found, json, analysis.pulls(found.fitted))
+        if name:
+            print(f"Stored. Use it with --parameters library:{name}@{version}", file=sys.stderr)
+
+
+def plot(
+    salts: System,
+    out: Annotated[Path, typer.Option(help="A .png, .svg or .pdf.")] = Path("system.png"),
+    model: options.Model = "pitzer",
+    without: Without = None,
+    temperature: options.Temperature = 25.0,
+    solvent: options.SolventName = None,
+    simulated: Simulated = False,
+    parameters: options.ParameterFile = None,
+    library: LibraryUrl = None,
+    json: Json = False,
+) -> None:
+    """Draw one system across its ionic strengths, with the model that is fitted to it."""
+    from labemf import analysis, report
+    from labemf.cli.outputs import wrote
+    from labemf.library import Library
+
+    solvent = options.solvent_named(solvent) or "water"
+    settings = options.settings_from(model, parameters, library=library, solvent=solvent)
+    readings = _of_system(Library(library), salts, solvent, temperature, simulated, without)
+    found = analysis.analyse(readings, settings, prefer_calibration=False)
+    report.plot_system(found, out)
+    wrote(out, json, found.warnings)
+
+
+def _of_system(
+    store: "Library",
+    salts: list[str],
+    solvent: str,
+    temperature_C: float,
+    simulated: bool,
+    without: list[str] | None,
+) -> "list[Reading]":
+    from labemf.analysis.readings import IN_LIBRARY
+
+    left_out = {IN_LIBRARY + store.entry(entry)["id"][:8] for entry in without or []}
+    readings = store.readings_of_system(salts, solvent, temperature_C, simulated=simulated)
+    readings = [reading for reading in readings if reading.source_file not in left_out]
     if not any(reading.used for reading in readings):
         origin = "simulated" if simulated else "real"
         raise InputError(
             f"The library has no {origin}, settled points of that system in {solvent} at "
-            f"{temperature:g} °C. See library list."
+            f"{temperature_C:g} °C. See library list."
         )
-    fitted = analysis.fit(readings, settings)
-    version = store.save_fit(name, fitted) if name else None
-    fits.show(fitted, json)
-    if name:
-        print(f"Stored. Use it with --parameters library:{name}@{version}", file=sys.stderr)
+    return readings

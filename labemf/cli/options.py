@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import glob
 import math
 import os
 import re
@@ -95,7 +96,11 @@ SolventName = Annotated[
     str | None, typer.Option(metavar="ALCOHOL=FRACTION", help="By mass, as in methanol=0.4.")
 ]
 Sources = Annotated[
-    list[Path], typer.Argument(help="Tables, folders of runs, or library:ID.", show_default=False)
+    list[Path],
+    typer.Argument(
+        help="Tables, folders of runs, library:ID, library:NaCl+KCl or library:all.",
+        show_default=False,
+    ),
 ]
 Slope = Annotated[
     float | None,
@@ -184,17 +189,21 @@ def readings_from(
     read: list[str] | None = None,
     library: str | None = None,
     or_gamma: bool = False,
+    solvent: str | None = None,
 ) -> list["Reading"]:
-    """Of tables, folders of runs and entries of the library, one after the other."""
+    """Of tables, folders of runs and parts of the library, one after the other.
+
+    The temperature and the `solvent` narrow a selection of the library.
+    """
     from labemf.analysis import Hints, read_readings
     from labemf.analysis.readings import IN_LIBRARY
     from labemf.analysis.series import at_temperature
 
     readings = []
-    for source in sources:
+    for source in expanded(sources):
         if str(source).startswith(IN_LIBRARY):
-            stored = _library(library).readings(str(source).removeprefix(IN_LIBRARY))
-            readings += at_temperature(stored, temperature_C)
+            name = str(source).removeprefix(IN_LIBRARY)
+            readings += _library(library).selection(name, solvent_named(solvent), temperature_C)
         elif source.is_dir():
             from labemf import runs
 
@@ -204,6 +213,28 @@ def readings_from(
                 source, temperature_C, salt, Hints.of(read), or_gamma=or_gamma
             )
     return readings
+
+
+def title_of(readings: "list[Reading]", library: str | None) -> str:
+    """The citations of those from the library, and the names of the other sources."""
+    from labemf.analysis.readings import IN_LIBRARY
+
+    sources = {reading.source_file: reading.source_name for reading in readings}
+    if any(source.startswith(IN_LIBRARY) for source in sources):
+        titles = {
+            IN_LIBRARY + entry["id"][:8]: entry["title"] for entry in _library(library).runs()
+        }
+        sources = {source: titles.get(source) or name for source, name in sources.items()}
+    return "; ".join(dict.fromkeys(sources.values()))
+
+
+def expanded(sources: Iterable[Path]) -> list[Path]:
+    """With the files that each * or ? stands for, which the shells of Windows leave as typed."""
+    found = []
+    for source in sources:
+        matches = [] if source.exists() else sorted(glob.glob(str(source)))  # noqa: PTH207
+        found += [Path(match) for match in matches] or [source]
+    return found
 
 
 def _library(address: str | None) -> "Library":

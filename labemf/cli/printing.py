@@ -33,11 +33,7 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 def table(columns: words.Columns) -> None:
-    """Plain text, so that no cell is ever cut short to fit the window."""
-    widths = [max(map(len, [header, *cells])) for header, cells in columns.items()]
-    rows = zip(*columns.values(), strict=True)
-    for line in (columns, ["-" * width for width in widths], *rows):
-        print("  ".join(map(str.rjust, line, widths)).rstrip())
+    print(*words.aligned(columns), sep="\n")
 
 
 def summary(one: words.Summary) -> None:

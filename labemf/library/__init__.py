@@ -1,5 +1,7 @@
 """The shared store of points and fitted parameters, in SQLite or PostgreSQL."""
 
+from labemf.library.curating import Added, add_tables
+from labemf.library.history import Change
 from labemf.library.store import Library, LibraryDown
 
-__all__ = ["Library", "LibraryDown"]
+__all__ = ["Added", "Change", "Library", "LibraryDown", "add_tables"]

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from labemf.errors import InputError
 
-REVISION = "0001"
+REVISION = "0002"
 _MIGRATING = threading.Lock()  # Alembic keeps its state in globals
 
 

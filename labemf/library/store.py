@@ -1,6 +1,7 @@
 """Putting runs, published tables and parameter sets into the library, and getting them out."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import PurePath
@@ -10,17 +11,19 @@ import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
 from labemf import thermo
-from labemf.analysis import Fitted, Reading, Reduced
+from labemf.analysis import Fitted, Reading, Reduced, analyse
 from labemf.analysis.campaign import with_their_slopes
-from labemf.analysis.series import SAME_TEMPERATURE_C
+from labemf.analysis.series import SAME_TEMPERATURE_C, at_temperature
 from labemf.analysis.tables import digest
 from labemf.errors import InputError
 from labemf.library import schema
 from labemf.library.database import engine_for, migrate
+from labemf.library.history import Change, keep_in_history
 from labemf.library.stored_readings import readings_of
 from labemf.thermo.species import dissolve
 
 Row = dict[str, Any]
+_IN_USE = schema.runs.c.withdrawn.is_(None)
 
 
 class LibraryDown(InputError):
@@ -31,6 +34,13 @@ def system_of(solutes: Iterable[str]) -> str:
     return " ".join(sorted(dissolve(solute)[0] for solute in solutes))
 
 
+def entry_id(readings: Sequence[Reading]) -> str:
+    """That of a table with these readings. Refuses one without potentials."""
+    if not readings or not all(reading.has_potential for reading in readings):
+        raise InputError("The table has no potentials, and the library keeps only those.")
+    return digest([(r.molality, r.E_mV, r.aim_C) for r in readings])
+
+
 class Library:
     """Nothing is connected until it is used. Points have the keys that `--json` gives them."""
 
@@ -38,9 +48,16 @@ class Library:
         self._engine, self._migrated = engine_for(address), False
 
     def store(
-        self, run: Mapping[str, Any], points: Sequence[Mapping[str, Any]], first_number: int = 1
+        self,
+        run: Mapping[str, Any],
+        points: Sequence[Mapping[str, Any]],
+        first_number: int = 1,
+        change: Change | None = None,
     ) -> None:
-        """Storing a run again updates it, so that each point is there exactly once."""
+        """Storing a run again updates it, so that each point is there exactly once.
+
+        With a `change`, the entry as it was goes into the history.
+        """
         rows = [
             {
                 "run_id": run["id"],
@@ -48,34 +65,79 @@ class Library:
                 "system": system_of(point["molality"]),
                 "solvent": point.get("solvent", "water"),
                 "temperature_C": point["temperature_C"],
+                "ionic_strength": point.get("ionic_strength"),
                 "data": point,
             }
             for number, point in enumerate(points, start=first_number)
         ]
         with self._transaction() as connection:
-            connection.execute(self._upsert(schema.runs), dict(run))
+            if change:
+                keep_in_history(connection, run["id"], change)
+            connection.execute(self._upsert(schema.runs, run), dict(run))
             if rows:
-                connection.execute(self._upsert(schema.points), rows)
+                connection.execute(self._upsert(schema.points, rows[0]), rows)
 
-    def add(self, readings: Sequence[Reading], citation: str) -> str:
-        """A published table. The same readings always get the same id, which is returned."""
-        if not readings or not all(reading.has_potential for reading in readings):
-            raise InputError("The table has no potentials, and the library keeps only those.")
-        entry, first = digest([(r.molality, r.E_mV, r.aim_C) for r in readings]), readings[0]
+    def add(
+        self,
+        readings: Sequence[Reading],
+        citation: str,
+        provenance: Mapping[str, Any] | None = None,
+        change: Change | None = None,
+        into: str | None = None,
+    ) -> str:
+        """A published table. The same readings always get the same id, which is returned.
+
+        Adding it again takes it in again, if it was withdrawn, and is kept in the history.
+        `into` is the id of the entry that these readings came from, and now take the place of.
+        """
+        entry, first = into or entry_id(readings), readings[0]
+        known = {"file": PurePath(first.source_file).name, **(provenance or {})}
         run = {
             "id": entry,
             "title": citation,
             "salt": first.salt,
             "simulated": any(reading.simulated for reading in readings),
             "slope_mV": first.setup.slope and first.setup.slope.mV,
-            "provenance": {"citation": citation, "file": PurePath(first.source_file).name},
+            "provenance": known | {"citation": citation},
+            "withdrawn": None,
         }
         identified = [
             reading if reading.source else replace(reading, source=entry, number=number)
             for number, reading in enumerate(readings, 1)
         ]
-        self.store(run, [Reduced(reading).as_json() for reading in identified])
+        reduced = {point.reading.id: point for point in analyse(identified).points}
+        points = [reduced.get(one.id, Reduced(one)).as_json() for one in identified]
+        self.store(run, points, change=change or Change("added again", ""))
         return entry
+
+    def entry(self, run_id: str) -> Row:
+        """A run or a table, withdrawn or not. Its id may be cut short."""
+        runs = schema.runs
+        query = sa.select(runs).where(runs.c.id.startswith(run_id, autoescape=True))
+        with self._transaction() as connection:
+            found = [dict(row) for row in connection.execute(query).mappings()] if run_id else []
+        if len(found) != 1:
+            count = f"{len(found)} runs" if found else "no points of a run"
+            raise InputError(f"The library has {count} {run_id!r}. See labemf library list.")
+        return found[0]
+
+    def withdraw(self, run_id: str, change: Change, undo: bool = False) -> None:
+        """It stays in the database, but only `entry` and `history` find it."""
+        entry, runs = self.entry(run_id), schema.runs
+        if undo == (entry["withdrawn"] is None):
+            raise InputError(f"Entry {run_id} is {'not' if undo else 'already'} withdrawn.")
+        with self._transaction() as connection:
+            keep_in_history(connection, entry["id"], change, with_points=False)
+            own = runs.update().where(runs.c.id == entry["id"])
+            connection.execute(own.values(withdrawn=None if undo else change.reason))
+
+    def history(self, run_id: str | None = None) -> list[Row]:
+        """The changes of one entry or of all, the oldest first."""
+        query = sa.select(schema.history).order_by(schema.history.c.number)
+        if run_id:
+            query = query.where(schema.history.c.run_id == self.entry(run_id)["id"])
+        with self._transaction() as connection:
+            return [dict(row) for row in connection.execute(query).mappings()]
 
     def runs(
         self,
@@ -83,22 +145,27 @@ class Library:
         solvent: str | None = None,
         temperature_C: float | None = None,
     ) -> list[Row]:
-        """Each with its number of `points` that match."""
-        where = _matching(salts, solvent, temperature_C)
-        run_id = schema.points.c.run_id
-        counts = (
-            sa.select(run_id, sa.func.count().label("points"))
-            .where(*where)
-            .group_by(run_id)
-            .subquery()
-        )
-        query = sa.select(schema.runs, sa.func.coalesce(counts.c.points, 0).label("points"))
-        query = query.join(counts, counts.c.run_id == schema.runs.c.id, isouter=not where)
+        """Each with the number of its `points` that match, and their `systems` and `solvents`.
+
+        `temperature_C` and `ionic_strength` have their lowest and highest, or are None.
+        """
+        p, where = schema.points.c, _matching(salts, solvent, temperature_C)
+        ranges = [
+            f(column)
+            for column in (p.temperature_C, p.ionic_strength)
+            for f in (sa.func.min, sa.func.max)
+        ]
+        parts = sa.select(p.run_id, p.system, p.solvent, sa.func.count(), *ranges).where(*where)
+        entries = sa.select(schema.runs).where(_IN_USE).order_by(schema.runs.c.title)
+        by_run = defaultdict(list)
         with self._transaction() as connection:
-            return [
-                dict(row)
-                for row in connection.execute(query.order_by(schema.runs.c.title)).mappings()
-            ]
+            for run_id, *part in connection.execute(parts.group_by(p.run_id, p.system, p.solvent)):
+                by_run[run_id].append(part)
+            rows = [dict(row) for row in connection.execute(entries).mappings()]
+        found = [row | _summed(by_run[row["id"]]) for row in rows if not where or by_run[row["id"]]]
+        return sorted(
+            found, key=lambda row: (row["title"], row["systems"], row["ionic_strength"] or [])
+        )
 
     def points(
         self,
@@ -108,48 +175,82 @@ class Library:
         run_id: str | None = None,
     ) -> list[Row]:
         """Of the system of exactly these salts. A run's id may be cut short."""
+        where = _matching(salts, solvent, temperature_C)
+        if run_id:
+            where.append(schema.runs.c.id.startswith(run_id, autoescape=True))
+        return self._points(where)
+
+    def _points(self, where: Sequence[Any]) -> list[Row]:
         p, r = schema.points.c, schema.runs.c
         query = sa.select(p.run_id, p.number, r.salt, r.simulated, r.slope_mV, p.data).join(
             schema.runs
         )
-        query = query.where(*_matching(salts, solvent, temperature_C)).order_by(p.run_id, p.number)
-        if run_id:
-            query = query.where(r.id.startswith(run_id, autoescape=True))
+        query = query.where(_IN_USE, *where).order_by(p.run_id, p.number)
         with self._transaction() as connection:
             rows = map(dict, connection.execute(query).mappings())
             return [row | row.pop("data") for row in rows]
 
     def readings(self, run_id: str) -> list[Reading]:
         """All of one run or table, for `labemf.analysis`. Its id may be cut short."""
-        points = self.points(run_id=run_id) if run_id else []
-        if (found := len({point["run_id"] for point in points})) != 1:
-            count = f"{found} runs" if found else "no points of a run"
-            raise InputError(f"The library has {count} {run_id!r}. See labemf library list.")
+        entry = self.entry(run_id)
+        if entry["withdrawn"] is not None:
+            raise InputError(
+                f"Entry {run_id} was withdrawn: {entry['withdrawn']}. See labemf library history."
+            )
+        if not (points := self._points([schema.points.c.run_id == entry["id"]])):
+            raise InputError(
+                f"The library has no points of a run {run_id!r}. See labemf library list."
+            )
         return self._as_readings(points)
+
+    def selection(
+        self, name: str, solvent: str | None = None, temperature_C: float | None = None
+    ) -> list[Reading]:
+        """By an entry's id, by a system as in `NaBr+NaNO3`, or `all`.
+
+        The last two take the real entries or, only if there are none, the simulated ones.
+        """
+        is_a_system = name[:1].isupper() or name.startswith("(") or "+" in name
+        if name != "all" and not is_a_system:
+            return at_temperature(self.readings(name), temperature_C)
+        solutes = name.split("+") if is_a_system else []
+        for simulated in (False, True):
+            if found := self.readings_of_system(
+                solutes, solvent, temperature_C, simulated=simulated
+            ):
+                return found
+        raise InputError(f"library:{name}: selects no points. See labemf library list.")
 
     def readings_of_system(
         self,
         solutes: Sequence[str],
-        solvent: str = "water",
-        temperature_C: float = 25.0,
+        solvent: str | None = "water",
+        temperature_C: float | None = 25.0,
         *,
         simulated: bool = False,
         without_run: str | None = None,
     ) -> list[Reading]:
         """Those of exactly these solutes, with what the same runs measured in fewer of them.
 
-        Simulated and real readings never come together.
+        No solutes, solvent or temperature stands for any. Simulated and real readings never come
+        together.
         """
-        solvent, system = str(thermo.Solvent.named(solvent)), set(system_of(solutes).split())
+        solvent, system = (
+            solvent and str(thermo.Solvent.named(solvent)),
+            set(system_of(solutes).split()),
+        )
         entries = self.runs(solutes, solvent, temperature_C)
         ids = [e["id"] for e in entries if e["simulated"] == simulated and e["id"] != without_run]
-        points = [point for entry in ids for point in self.points(run_id=entry)]
+        places = {entry: place for place, entry in enumerate(ids)}
+        points = sorted(
+            self._points([schema.points.c.run_id.in_(ids)]), key=lambda p: places[p["run_id"]]
+        )
         return [
             reading
             for reading in self._as_readings(points)
-            if system >= reading.molality.keys()
-            and abs(reading.aim_C - temperature_C) <= SAME_TEMPERATURE_C
-            and (str(reading.solvent) == solvent or reading.series == "calibration")
+            if (not system or system >= reading.molality.keys())
+            and (temperature_C is None or abs(reading.aim_C - temperature_C) <= SAME_TEMPERATURE_C)
+            and (solvent in (None, str(reading.solvent)) or reading.series == "calibration")
             and reading.source != without_run
         ]
 
@@ -209,11 +310,15 @@ class Library:
             entries = {row["id"]: dict(row) for row in connection.execute(query).mappings()}
         return readings_of(points, entries)
 
-    def _upsert(self, table: sa.Table) -> Any:
+    def _upsert(self, table: sa.Table, given: Collection[str]) -> Any:
         insert: Any = (
             sqlite.insert if self._engine.dialect.name == "sqlite" else postgresql.insert
         )(table)
-        others = {c.name: insert.excluded[c.name] for c in table.c if not c.primary_key}
+        others = {
+            c.name: insert.excluded[c.name]
+            for c in table.c
+            if c.name in given and not c.primary_key
+        }
         return insert.on_conflict_do_update(index_elements=list(table.primary_key), set_=others)
 
     @contextmanager
@@ -232,6 +337,23 @@ class Library:
             raise LibraryDown(
                 f"The library at {place} cannot be used ({cause}). Check it."
             ) from None
+
+
+def _summed(parts: Sequence[Sequence[Any]]) -> Row:
+    """Each part has a system, a solvent, a count, and the ends of two ranges."""
+    systems, solvents, counts, *ends = zip(*parts, strict=True) if parts else [()] * 7
+
+    def span(lows: Sequence[float | None], highs: Sequence[float | None]) -> list[float] | None:
+        known = [value for value in (*lows, *highs) if value is not None]
+        return [min(known), max(known)] if known else None
+
+    return {
+        "points": sum(counts),
+        "systems": sorted(set(systems)),
+        "solvents": sorted(set(solvents)),
+        "temperature_C": span(*ends[:2]),
+        "ionic_strength": span(*ends[2:]),
+    }
 
 
 def _matching(salts: Sequence[str], solvent: str | None, temperature_C: float | None) -> list[Any]:

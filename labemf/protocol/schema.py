@@ -31,6 +31,8 @@ class Cell(Section):
     salt: SaltName = Field(title="Salt that is sensed")
     start_volume_mL: Positive = Field(title="Each filling")
     max_volume_mL: Positive = Field(title="The cell holds")
+    cation_electrode_name: str = Field("", title="Cation electrode's make")
+    anion_electrode_name: str = Field("", title="Anion electrode's make")
     anion_electrode: Literal["AgCl", "other"] | None = None
     selectivity: dict[Ion, Annotated[float, Field(ge=0)]] = Field(
         default_factory=dict, examples=["NO3=0.001"]
@@ -149,6 +151,15 @@ class MeasuredStock(Section):
         return self
 
 
+class Reagent(Section):
+    """What the report says of a chemical. It changes no result."""
+
+    name: str = Field(min_length=1)
+    supplier: str = ""
+    lot: str = ""
+    purity: float | None = Field(None, gt=0, le=1, title="Purity, as a mass fraction")
+
+
 Series = Annotated[
     Calibration | Titration | Selectivity | WeighedSolid | Log, Field(discriminator="kind")
 ]
@@ -162,6 +173,8 @@ class Protocol(Section):
     fit: list[str] = Field(
         default_factory=list, title="Parameters to fit", examples=["slope; theta"]
     )
+    operator: str = ""
+    pressure_kPa: Positive | None = None
     repeat_failed: bool = Field(False, title="Repeat once what fails its check")
     neutral: Neutral | None = Field(None, title="Neutral solute")
     cell: Cell
@@ -171,6 +184,7 @@ class Protocol(Section):
     stock: Annotated[list[MeasuredStock], ONE_OR_MANY] = Field(
         default_factory=list, title="Measured stock"
     )
+    reagent: Annotated[list[Reagent], ONE_OR_MANY] = Field(default_factory=list)
     shelf: list[Solid] = Field(
         default_factory=list, title="Hydrates to weigh", examples=["CaCl2·2H2O"]
     )

@@ -4,12 +4,19 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from labemf.report.exports import write_export
-    from labemf.report.figures import plot_fit
+    from labemf.report.figures import plot_fit, plot_system
+    from labemf.report.page import write_report
     from labemf.report.spreadsheets import write_points
 
-__all__ = ["plot_fit", "write_export", "write_points"]
+__all__ = ["plot_fit", "plot_system", "write_export", "write_points", "write_report"]
 
-_MODULES = {"plot_fit": "figures", "write_export": "exports", "write_points": "spreadsheets"}
+_MODULES = {
+    "plot_fit": "figures",
+    "plot_system": "figures",
+    "write_report": "page",
+    "write_export": "exports",
+    "write_points": "spreadsheets",
+}
 
 
 def __getattr__(name: str) -> Any:

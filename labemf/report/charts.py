@@ -67,7 +67,7 @@ def of_calibration(result: Calibration) -> Chart:
     fitted_mV = E_mV - _numbers([point.residual_mV for point in points])
     ln_a = (fitted_mV - result.E0_mV) / result.slope_mV
     return Chart(
-        _marked(f"Calibration in {result.salt}", result.simulated),
+        marked(f"Calibration in {result.salt}", result.simulated),
         "ln a, with molalities in mol/kg",
         "E, mV",
         _by_curve(points, ln_a, E_mV, _numbers([point.reading.u_E_mV for point in points])),
@@ -98,7 +98,7 @@ def of_harned(
             known = model.activities(solution, result.temperature_C).ln_gamma[salt]
             lines.append(Line(model_name, x, known, predicted=True))
     return Chart(
-        _marked(f"{salt} with {second} at I = {strength:.4g} mol/kg", result.simulated),
+        marked(f"{salt} with {second} at I = {strength:.4g} mol/kg", result.simulated),
         f"I of {second}, mol/kg",
         f"ln γ± of {salt}",
         _by_curve(points, I2, *_ln_gamma(points)),
@@ -161,11 +161,12 @@ def of_fit(
         series.append(Series(dataset.name, x, y, 0 * y, off, 0 * y))
         lines += [_line(result.model.name, x[own], modelled[own]) for own in curves]
     title = f"{result.model.name}: RMS {result.rms_mV:.2g} mV"
-    title = _marked(title, any(dataset.simulated for dataset in datasets))
+    title = marked(title, any(dataset.simulated for dataset in datasets))
     return Chart(title, labels[0], labels[1], series, lines, labels[2])
 
 
-def _marked(title: str, simulated: bool) -> str:
+def marked(title: str, simulated: bool) -> str:
+    """With the mark of simulated readings."""
     return f"{title} (simulated)" if simulated else title
 
 

@@ -8,12 +8,14 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from labemf.analysis import Fitted
+from labemf.analysis import Fitted, Results
 from labemf.errors import InputError
 from labemf.files.text import write_bytes
 from labemf.report.charts import LEFT_OUT, Chart, of_fit
 from labemf.report.colours import GREEN, GREY, SERIES
+from labemf.report.overviews import of_systems
 
+_MARKERS, _MOST_IN_PLOT = "os^Dv", 4
 PICTURES = (".png", ".svg", ".pdf")
 
 
@@ -29,20 +31,25 @@ def two_panels(title: str, lower_share: float = 0.5) -> tuple[Figure, Axes, Axes
 
 
 def drawn(chart: Chart) -> Figure:
+    """With its residuals beneath it, if it has any. A line takes the colour of its namesake."""
     figure, above, below = two_panels(chart.title)
+    colours = dict(zip((series.name for series in chart.series), cycle(SERIES)))
     named = {line.name: line for line in chart.lines}
     for line in chart.lines:
         look: dict[str, Any] = (
             {"color": GREEN, "linestyle": "--"} if line.predicted else {"color": GREY}
         )
-        above.plot(
-            line.x, line.y, linewidth=1, label=line.name * (named[line.name] is line), **look
-        )
-    for series, colour in zip(chart.series, cycle(SERIES)):
+        if line.name in colours:
+            above.plot(line.x, line.y, linewidth=1, color=colours[line.name])
+        else:
+            label = line.name if named[line.name] is line else ""
+            above.plot(line.x, line.y, linewidth=1, label=label, **look)
+    for number, series in enumerate(chart.series):
+        colour, marker = colours[series.name], _MARKERS[number // len(SERIES) % len(_MARKERS)]
         look = (
             {"fmt": "x", "color": GREY}
             if series.name == LEFT_OUT
-            else {"fmt": "o", "color": colour}
+            else {"fmt": marker, "color": colour}
         )
         look |= {"markersize": 4, "elinewidth": 0.8}
         above.errorbar(
@@ -52,13 +59,35 @@ def drawn(chart: Chart) -> Figure:
     below.axhline(0, color=GREY, linewidth=0.8)
     below.set(xlabel=chart.x_label, ylabel=chart.residual_label)
     above.set_ylabel(chart.y_label)
-    above.legend(frameon=False)
+    if len(chart.series) > _MOST_IN_PLOT:
+        figure.legend(frameon=False, loc="outside right upper", fontsize="small")
+    else:
+        above.legend(frameon=False, fontsize="small")
+    if not chart.residual_label:
+        below.remove()
+        above.set_subplotspec(figure.add_gridspec()[0])
+        above.set_xlabel(chart.x_label)
+        above.tick_params(labelbottom=True)
     return figure
 
 
 def plot_fit(fitted: Fitted, path: Path) -> None:
     """Data, model and residuals in a .png, .svg or .pdf; for θ and ψ, Pitzer and Kim's line."""
     save(drawn(of_fit(fitted.fit, fitted.datasets, pitzer_kim=True)), path)
+
+
+def plot_system(results: Results, path: Path) -> None:
+    """Its measured ln γ± at every ionic strength, with the fitted model, in one picture."""
+    if not (charts := of_systems(results)):
+        raise InputError(
+            "These readings give no measured γ± to draw. Add mixtures, or another solvent."
+        )
+    if len(charts) > 1:
+        raise InputError(
+            f"One plot cannot show both {charts[0].title} and {charts[1].title}. "
+            "Give --temperature or --solvent, or write a report."
+        )
+    save(drawn(charts[0]), path)
 
 
 def save(figure: Figure, path: Path) -> None:

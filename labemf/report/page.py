@@ -1,8 +1,7 @@
 """The report: one HTML file that needs nothing beside it."""
 
 import base64
-import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import jinja2
@@ -11,8 +10,10 @@ from matplotlib.figure import Figure
 from labemf import analysis
 from labemf.analysis import Results
 from labemf.files.text import make_folder, write_bytes
-from labemf.report import charts, summaries
+from labemf.report import charts, credits, overviews, summaries
+from labemf.report.charts import Chart
 from labemf.report.figures import drawn, save
+from labemf.report.paper_tables import of_compared_fits, paper_tables
 from labemf.report.settling import settling_curves
 from labemf.thermo import Array
 
@@ -22,9 +23,10 @@ def write_report(
 ) -> Path:
     """report.html, and each of its figures in figures/, as SVG and as PDF.
 
-    `relaxations` has, for each point, minutes and the mV by which the readings differed from it.
+    `relaxations` has, for each point of a run, minutes and the mV by which the readings differed
+    from it.
     """
-    figures = make_folder(folder / "figures")
+    figures = make_folder(make_folder(folder) / "figures")
 
     def embedded(name: str, figure: Figure) -> str:
         for suffix in ("svg", "pdf"):
@@ -32,37 +34,41 @@ def write_report(
         svg = (figures / f"{name}.svg").read_bytes()
         return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
 
-    keys = results.as_json()
+    def each(name: str, some: Iterable[Chart | None]) -> list[str]:
+        there = filter(None, some)
+        return [embedded(f"{name}-{n}", drawn(chart)) for n, chart in enumerate(there, 1)]
+
+    keys, lines = results.as_json(), results.harned
+    calibrations = each("calibration", map(charts.of_calibration, results.calibrations))
+    titrations = each("harned", (charts.of_harned(one, results.model) for one in lines))
+    systems = [
+        chart for chart in overviews.of_systems(results) if len(chart.series) > 1 or not lines
+    ]
     template = (Path(__file__).parent / "report.html.jinja").read_text(encoding="utf-8")
     html = (
         jinja2.Environment(autoescape=True)
         .from_string(template)
         .render(
             run=keys,
-            exp=math.exp,
-            solutes=list(dict.fromkeys(s for point in keys["points"] for s in point["molality"])),
-            calibrations=[
-                (
-                    summaries.of_calibration(one),
-                    embedded(f"calibration-{n}", drawn(charts.of_calibration(one))),
-                )
-                for n, one in enumerate(results.calibrations, 1)
-            ],
+            experiment=credits.of_experiment(results, keys["provenance"]),
+            overviews=each("overview", [overviews.of_alphas(results), *systems]),
+            tables=paper_tables(results).tables,
+            calibrations=list(
+                zip(map(summaries.of_calibration, results.calibrations), calibrations, strict=True)
+            ),
             titrations=[
-                (
-                    summaries.of_harned(one),
-                    summaries.budget_of(one),
-                    embedded(f"harned-{n}", drawn(charts.of_harned(one, results.model))),
-                )
-                for n, one in enumerate(results.harned, 1)
+                (summaries.of_harned(one), summaries.budget_of(one), figure)
+                for one, figure in zip(lines, titrations, strict=True)
             ],
             fits=[
                 *map(summaries.of_condition, results.fits),
                 *map(summaries.of_selectivity, results.selectivities),
             ],
-            models=[one.fit for one in analysis.compare(results.in_water_near_25C)[0]],
+            models=of_compared_fits(analysis.compare(results.in_water_near_25C)[0]),
             errors=summaries.of_error_model(results),
-            settling=embedded("settling", settling_curves(relaxations)),
+            sources=credits.of_sources(results),
+            half_cells=each("electrodes", overviews.of_half_cells(results)),
+            settling=relaxations and embedded("settling", settling_curves(relaxations)),
         )
     )
     return write_bytes(folder / "report.html", html.encode("utf-8"))

@@ -39,10 +39,19 @@ def write_points(path: Path, points: Points) -> Path:
 
 
 def as_csv(points: Points) -> bytes:
+    """A row for each point."""
+    return csv_of(_with_headers(flat(points)))
+
+
+def _with_headers(rows: Sequence[Mapping[str, Any]]) -> list[list[Any]]:
+    return [list(rows[0]), *(list(row.values()) for row in rows)] if rows else []
+
+
+def csv_of(rows: Sequence[Sequence[Any]]) -> bytes:
     """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    rows, text = flat(points), io.StringIO()
+    text = io.StringIO()
     writer = csv.writer(text)
-    for row in [list(rows[0]), *(row.values() for row in rows)] if rows else []:
+    for row in rows:
         writer.writerow(
             f"'{v}" if isinstance(v, str) and v.lstrip().startswith(tuple("=+-@")) else v
             for v in row
@@ -53,7 +62,6 @@ def as_csv(points: Points) -> bytes:
 
 def as_xlsx(result: Mapping[str, Any]) -> bytes:
     """A sheet for the points, and one for each kind of result."""
-    import openpyxl
 
     def plain(table: Points) -> list[dict[str, Any]]:
         return [
@@ -61,8 +69,6 @@ def as_xlsx(result: Mapping[str, Any]) -> bytes:
             for row in table
         ]
 
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.worksheets[0])
     sheets = {
         "Points": flat(result["points"]),
         **{name.capitalize(): plain(result[name]) for name in ("calibrations", "harned", "checks")},
@@ -82,9 +88,18 @@ def as_xlsx(result: Mapping[str, Any]) -> bytes:
             )
         ],
     }
+    return xlsx_of({name: _with_headers(rows) for name, rows in sheets.items()})
+
+
+def xlsx_of(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
+    """From each sheet's rows, by its name."""
+    import openpyxl
+
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.worksheets[0])
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
-        for row in [list(rows[0]), *(row.values() for row in rows)] if rows else []:
+        for row in rows:
             sheet.append([UNPRINTABLE.sub(" ", v) if isinstance(v, str) else v for v in row])
         for cell in (cell for cells in sheet.iter_rows() for cell in cells):
             if isinstance(cell.value, str):

@@ -98,6 +98,8 @@ def of_condition(condition: Condition) -> Summary:
     if condition.transfer_kJ_per_mol is not None:
         transfer = plus_minus(condition.transfer_kJ_per_mol, condition.u_transfer_kJ_per_mol or 0)
         summary.values["transfer from water"] = f"{transfer} kJ/mol"
+    if condition.born_kJ_per_mol is not None:
+        summary.values["Born's estimate"] = f"{condition.born_kJ_per_mol:.1f} kJ/mol"
     return summary
 
 

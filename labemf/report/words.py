@@ -21,13 +21,25 @@ class Summary:
     values: dict[str, str]
 
 
+def aligned(columns: Columns) -> list[str]:
+    """Plain lines, so that no cell is ever cut short to fit a window."""
+    widths = [max(map(len, [header, *cells])) for header, cells in columns.items()]
+    rows = (columns, ["-" * width for width in widths], *zip(*columns.values(), strict=True))
+    return ["  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
+
+
 def number(value: float | None, form: str) -> str:
     return "" if value is None else format(value, form)
 
 
+def decimals_for(u: float) -> int:
+    """Those that show two figures of an uncertainty."""
+    return min(6, max(0, 1 - math.floor(math.log10(u))))
+
+
 def plus_minus(value: float, u: float) -> str:
     """To two figures of the uncertainty."""
-    decimals = min(6, max(0, 1 - math.floor(math.log10(u)))) if u > 0 else 4
+    decimals = decimals_for(u) if u > 0 else 4
     return f"{value:.{decimals}f} ± {u:.{decimals}f}"
 
 
@@ -103,10 +115,33 @@ def library_runs(runs: Sequence[Mapping[str, Any]]) -> Columns:
     return {
         "Run": [run["id"][:8] for run in runs],
         "Salt": [run["salt"] for run in runs],
+        "System": [_system(run["systems"]) for run in runs],
+        "I, mol/kg": [_span(run["ionic_strength"], ".3g") for run in runs],
+        "°C": [_span(run["temperature_C"], ".0f") for run in runs],
+        "Solvent": [_solvents(run["solvents"]) for run in runs],
         "Points": [str(run["points"]) for run in runs],
         "Origin": ["simulated" if run["simulated"] else "measured" for run in runs],
         "Title": [run["title"] for run in runs],
     }
+
+
+def _system(systems: Sequence[str]) -> str:
+    """Those that are not part of another."""
+    solutes = [set(system.split()) for system in systems]
+    return ", ".join(
+        " + ".join(sorted(own)) for own in solutes if not any(own < other for other in solutes)
+    )
+
+
+def _solvents(names: Sequence[str]) -> str:
+    return ", ".join(names) if len(names) <= 2 else f"{len(names)} solvents"
+
+
+def _span(ends: Sequence[float] | None, form: str) -> str:
+    """Ends that differ by no more than rounding count as one."""
+    if ends and math.isclose(*ends, rel_tol=0.04):
+        return format(sum(ends) / 2, form)
+    return " to ".join(dict.fromkeys(format(end, form) for end in ends or ()))
 
 
 def library_points(points: Sequence[Mapping[str, Any]]) -> Columns:

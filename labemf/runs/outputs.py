@@ -1,5 +1,6 @@
 """Handing a run's folder to `labemf.report` and to pandas, and reading its samples back."""
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
@@ -18,13 +19,15 @@ from labemf.thermo import Array
 if TYPE_CHECKING:
     import pandas as pd
 
+_SAME_MOMENT_S = 1.0
 
-def report(folder: str | Path, *, correct_drift: bool = False) -> Path:
-    """Write report.html into the run's folder, and its figures into figures/."""
+
+def report(folder: str | Path, *, correct_drift: bool = False, out: Path | None = None) -> Path:
+    """Write report.html, and its figures into figures/. By default into the run's folder."""
     from labemf.report.page import write_report
 
     result = analyse(folder, correct_drift=correct_drift)
-    return write_report(result, _relaxations(Path(folder)), Path(folder))
+    return write_report(result, _relaxations(Path(folder)), out or Path(folder))
 
 
 def export(
@@ -61,17 +64,26 @@ def settling(folder: Path, index: int) -> tuple[events.Point, list[tuple[float, 
     with Journal.open(folder) as journal:
         point = journal.progress().points[index]
         watch = DriftWatch(point.criterion, experience=next(iter(point.experience), None))
-        readings = journal.potentials(point.time_s - point.wait_s - 1, point.time_s)
+        readings = journal.potentials(point.time_s - point.wait_s - _SAME_MOMENT_S, point.time_s)
         return point, [(time_s, E_mV, watch.add(time_s, E_mV)) for time_s, E_mV in readings]
 
 
 def _relaxations(folder: Path) -> list[tuple[Array, Array]]:
-    """For each point, minutes and the mV by which the readings differed from it."""
+    """For each point, minutes and the mV by which the readings of its own wait differed from it."""
     by_step, curves = defaultdict(list), []
     with Journal.open(folder) as journal:
+        pauses = [
+            r
+            for r in journal.records()
+            if isinstance(r, events.Paused | events.Continued | events.Connected)
+        ]
+        changes_s = [record.time_s for record in pauses]
         for sample in journal.samples():
-            by_step[sample.step].append((sample.time_s, sample.E_mV))
+            if not isinstance(pauses[max(bisect(changes_s, sample.time_s) - 1, 0)], events.Paused):
+                by_step[sample.step].append((sample.time_s, sample.E_mV))
         for point in journal.progress().points:
-            time_s, E_mV = np.array(by_step[point.step] or [(0, point.E_mV)]).T
+            began_s = point.time_s - point.wait_s - _SAME_MOMENT_S
+            own = [one for one in by_step[point.step] if began_s <= one[0] <= point.time_s]
+            time_s, E_mV = np.array(own or [(0, point.E_mV)]).T
             curves.append(((time_s - time_s[0]) / 60, E_mV - point.E_mV))
     return curves

@@ -17,6 +17,13 @@ from labemf.thermo.species import parse_salt
 
 _BORN_KJ_NM_PER_MOL = 69.4677  # N_A e²/8πε₀
 
+RADII_NM = {
+    **{"Li": 0.076, "Na": 0.102, "K": 0.138, "Rb": 0.152, "Cs": 0.167},
+    **{"Mg": 0.072, "Ca": 0.100, "Sr": 0.118, "Ba": 0.135},
+    **{"F": 0.133, "Cl": 0.181, "Br": 0.196, "I": 0.220},
+}
+"""Effective radii in sixfold coordination, recalled from Shannon 1976, Acta Cryst. A32, 751."""
+
 
 def transfer_gibbs_kJ_per_mol(salt: str, E0_solvent_mV: float, E0_water_mV: float) -> float:
     sensed = parse_salt(salt)

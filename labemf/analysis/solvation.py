@@ -1,0 +1,46 @@
+"""What the energies of transfer into several mixtures of one co-solvent say together."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from labemf import thermo
+from labemf.analysis.conditions import Condition
+
+
+@dataclass(frozen=True)
+class Hydration:
+    """N in E0(solvent) − E0(water) = −N (RT/F) ln w, with w the mass fraction of water.
+
+    It follows Feakins and French, as Uspenskaya et al. 2011 give it in their equation 21.
+    """
+
+    salt: str
+    co_solvent: str
+    temperature_C: float
+    pair: int
+    number: float
+    u_number: float
+    """The transfers share the E0 in water, so theirs are added outright."""
+    solvents: int
+    """How many mixtures it rests on."""
+
+
+def hydration_numbers(conditions: Sequence[Condition]) -> list[Hydration]:
+    """One for each co-solvent, temperature and pair of electrodes that has a transfer."""
+    alike: dict[tuple[str, str, float, int], list[Condition]] = defaultdict(list)
+    for one in conditions:
+        if one.transfer_kJ_per_mol is not None and one.solvent.mass_fraction < 1:
+            key = one.readings[0].salt, one.solvent.alcohol or "", one.temperature_C, one.pair
+            alike[key].append(one)
+    found = []
+    for (salt, co_solvent, temperature_C, pair), own in alike.items():
+        water = [1 - one.solvent.mass_fraction for one in own]
+        per_mV = thermo.transfer_gibbs_kJ_per_mol(salt, 1.0, 0.0)
+        shifts_mV = [(one.transfer_kJ_per_mol or 0) / per_mV for one in own]
+        u_mV = [(one.u_transfer_kJ_per_mol or 0) / per_mV for one in own]
+        number, u = (
+            thermo.hydration_number(salt, water, mV, temperature_C) for mV in (shifts_mV, u_mV)
+        )
+        found.append(Hydration(salt, co_solvent, temperature_C, pair, number, u, len(own)))
+    return found

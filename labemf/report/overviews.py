@@ -1,0 +1,143 @@
+"""Figures that show several series at once."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from labemf import thermo
+from labemf.analysis import Harned, Reduced, Results
+from labemf.analysis.readings import molalities
+from labemf.analysis.series import Kind, salts_in, split
+from labemf.analysis.setups import HalfCell, channel
+from labemf.report.charts import Chart, Line, Series, marked
+from labemf.thermo import Array
+
+_ALONG_A_LINE = 41  # points
+
+
+def of_systems(results: Results) -> list[Chart]:
+    """For each system: its titrations across ionic strengths, or any other series against √I."""
+    found = [_of_titrations(name, own, results) for name, own in by_system(results.harned).items()]
+    return found + _of_other_series(results)
+
+
+def by_system(lines: Sequence[Harned]) -> dict[str, list[Harned]]:
+    """By the words that tell them apart, and in the order of their ionic strengths."""
+    systems: dict[str, list[Harned]] = defaultdict(list)
+    for line in sorted(lines, key=lambda line: line.ionic_strength):
+        reading = line.points[0].reading
+        others = [solute for solute in reading.molality if solute != line.salt]
+        solvent = "" if line.solvent.is_water else f" in {line.solvent}"
+        systems[f"{line.salt} with {' and '.join(others)}{solvent} at {reading.aim_C:g} °C"].append(
+            line
+        )
+    return dict(sorted(systems.items()))
+
+
+def of_alphas(results: Results) -> Chart | None:
+    """α against the ionic strength, with the fitted model's. None unless there are two."""
+    series, lines = [], []
+    for name, own in by_system(results.harned).items():
+        strength = np.array([line.ionic_strength for line in own])
+        alpha, u = np.array([(line.alpha, line.u_alpha) for line in own]).T
+        series.append(Series(name, strength, alpha, u, 0 * u, 0 * u))
+        along = np.linspace(0.9 * strength.min(), 1.05 * strength.max(), _ALONG_A_LINE)
+        with suppress(thermo.ThermoError):
+            pure, trace = (_modelled(own[0], results, share, along) for share in (0.0, 1.0))
+            lines.append(Line(name, along, (pure - trace) / along))
+    if len(results.harned) < 2:
+        return None
+    title = marked("Harned's α, with the fitted model's", results.simulated)
+    return Chart(title, "I, mol/kg", "α, kg/mol", series, lines)
+
+
+def of_half_cells(results: Results) -> list[Chart]:
+    """For each series that has them, each electrode's change against each reference."""
+    found = []
+    for series in split(results.readings):
+        readings = [reading for reading in series.used if reading.channels_mV]
+        names = series.first.setup.channels
+        halves = [
+            (n, text) for n, text in enumerate(names, 1) if isinstance(channel(text), HalfCell)
+        ]
+        if not halves or len(readings) < 2:
+            continue
+        salt, drawn = series.first.salt, []
+        x = np.log10([reading.molality[salt] for reading in readings])
+        for number, name in halves:
+            E_mV = np.array([reading.on_channel(number) for reading in readings])
+            drawn.append(Series(name, x, E_mV - E_mV[0], 0 * x, 0 * x, 0 * x))
+        solutes, strength = salts_in(molalities(readings)), readings[0].ionic_strength
+        where = f" at I = {strength:.3g}" if series.kind is Kind.TITRATION else ""
+        title = marked(f"Each electrode in {' with '.join(solutes)}{where}", results.simulated)
+        found.append(Chart(title, f"log₁₀ m({salt})", "Change from the first point, mV", drawn))
+    return found
+
+
+def _of_titrations(name: str, own: Sequence[Harned], results: Results) -> Chart:
+    series, lines, along = [], [], np.linspace(0, 1, _ALONG_A_LINE)
+    for line in own:
+        points = _measured(line.points)
+        second = molalities([point.reading for point in points])[line.second_salt]
+        share = thermo.ionic_strength({line.second_salt: second}) / line.ionic_strength
+        label = f"I = {line.ionic_strength:.3g}"
+        drawn = _series(label, share, points)
+        with suppress(thermo.ThermoError):
+            lines.append(Line(label, along, _modelled(line, results, along, line.ionic_strength)))
+            off = drawn.y - _modelled(line, results, share, line.ionic_strength)
+            drawn = replace(drawn, residual=off)
+        series.append(drawn)
+    x_label, y_label = f"Share of {own[0].second_salt} in I", f"ln γ± of {own[0].salt}"
+    return Chart(marked(name, results.simulated), x_label, y_label, series, lines, "Less the model")
+
+
+def _of_other_series(results: Results) -> list[Chart]:
+    by_id = {point.reading.id: point for point in results.points}
+    drawn: dict[str, tuple[list[Series], list[Line]]] = defaultdict(lambda: ([], []))
+    for one in split(results.readings):
+        points = [p for p in _measured([by_id[r.id] for r in one.readings]) if not p.assumed]
+        if one.kind not in (Kind.SINGLE_SALT, Kind.MIXTURES) or not points:
+            continue
+        first, molality = one.first, molalities([point.reading for point in points])
+        series, lines = drawn[" with ".join(dict.fromkeys([first.salt, *salts_in(molality)]))]
+        label = ", ".join(filter(None, [first.curve, str(first.solvent), f"{first.aim_C:g} °C"]))
+        root_I = np.sqrt(thermo.ionic_strength(molality))
+        own = _series(label, root_I, points)
+        with suppress(thermo.ThermoError):
+            model = results.model_for(one.readings)
+            modelled = model.activities(molality, first.aim_C).ln_gamma[first.salt]
+            lines.append(Line(label, np.sort(root_I), modelled[np.argsort(root_I)]))
+            own = replace(own, residual=own.y - modelled)
+        series.append(own)
+    return [
+        Chart(marked(name, results.simulated), "√I, √(mol/kg)", "ln γ±", *own, "Less the model")
+        for name, own in drawn.items()
+    ]
+
+
+def _measured(points: Sequence[Reduced]) -> list[Reduced]:
+    return [point for point in points if point.ln_gamma is not None and point.reading.used]
+
+
+def _series(name: str, x: Array, points: Sequence[Reduced]) -> Series:
+    y, u = np.array([(point.ln_gamma, point.u_ln_gamma or 0) for point in points]).T
+    return Series(name, x, y, u, 0 * y, 0 * y)
+
+
+def _modelled(
+    line: Harned, results: Results, share: float | Array, strength: float | Array
+) -> Array:
+    """ln γ± of its salt by the fitted model, where the second salt has that share of I."""
+    readings = [point.reading for point in line.points]
+    factors = [
+        thermo.parse_salt(salt).ionic_strength_factor for salt in (line.salt, line.second_salt)
+    ]
+    solution: dict[str, float | Array] = {
+        **readings[0].molality,
+        line.salt: (1 - share) * strength / factors[0],
+        line.second_salt: share * strength / factors[1],
+    }
+    return results.model_for(readings).activities(solution, readings[0].aim_C).ln_gamma[line.salt]
