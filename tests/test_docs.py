@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -26,6 +27,11 @@ def text_of(page):
 def test_the_examples_run_in_order(page, labemf, tmp_path):
     with ExitStack() as stack:
         served = None
+        shutil.copytree(
+            ROOT / "tests" / "data",
+            tmp_path / "tests" / "data",
+            ignore=shutil.ignore_patterns("releases"),
+        )
         for language, name, code in BLOCK.findall(text_of(page)):
             if name:
                 (tmp_path / name).write_text(code, encoding="utf-8")

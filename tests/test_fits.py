@@ -248,4 +248,4 @@ def test_darkens_integral_over_the_mole_fraction():
 def test_the_example_redraws_the_thesis(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(Path(__file__).parents[1] / "examples" / "thesis.py"))
-    assert (tmp_path / "thesis.png").stat().st_size > 50000
+    assert "theta" in (tmp_path / "thesis" / "report.html").read_text(encoding="utf-8")

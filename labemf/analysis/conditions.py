@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ from labemf.analysis.campaign import Campaign
 from labemf.analysis.error_model import u_E0_carried_mV
 from labemf.analysis.fitting import FITTED_KINDS, Fitted, fit_series
 from labemf.analysis.history import hours_apart
-from labemf.analysis.readings import Reading, Reduced
+from labemf.analysis.model_errors import mixing_keys
+from labemf.analysis.readings import Reading, Reduced, molalities
 from labemf.analysis.series import SAME_TEMPERATURE_C, Kind, Series
 from labemf.analysis.setups import FurtherPair, channel
 from labemf.errors import InputError
@@ -45,6 +47,11 @@ class Condition:
         """Those that were fitted."""
         return self.fitted.readings
 
+    @cached_property
+    def salts(self) -> list[str]:
+        """Those that its cells sense."""
+        return list(dict.fromkeys(reading.salt for reading in self.readings))
+
     @property
     def born_kJ_per_mol(self) -> float | None:
         """Born's estimate of the transfer. None in water, or without radii or a permittivity."""
@@ -69,6 +76,7 @@ class Condition:
             "temperature_C": self.temperature_C,
             "solvent": str(self.solvent),
             "pair": self.pair,
+            "salts": self.salts,
             "transfer_kJ_per_mol": self.transfer_kJ_per_mol,
             "u_transfer_kJ_per_mol": self.u_transfer_kJ_per_mol,
             "born_kJ_per_mol": self.born_kJ_per_mol,
@@ -103,7 +111,8 @@ def condition_of(reading: Reading, conditions: Sequence[Condition]) -> Condition
         if abs(one.temperature_C - reading.aim_C) <= SAME_TEMPERATURE_C
         and str(one.solvent) == str(reading.solvent)
     )
-    return next((one for one in alike if not one.pair), None)
+    own = [one for one in alike if not one.pair]
+    return next((one for one in own if reading.salt in one.salts), None)
 
 
 def fit_conditions(
@@ -117,14 +126,27 @@ def fit_conditions(
     for first in _one_of_each(campaign.of_kind(*kinds)):
         for pair, own in campaigns.items():
             series = [one for one in own.of_kind(*kinds) if one.used and _alike(one, first)]
-            if not _wants_a_fit(series, campaign):
-                continue
             aim_C, solvent = first.first.aim_C, first.first.solvent
-            try:
-                found.append(Condition(aim_C, solvent, pair, fit_series(own, series)))
-            except (InputError, thermo.ThermoError) as error:
-                failures.append(f"No fit at {_name(aim_C, solvent)}: {error}")
+            for related in (part for part in _related(series) if _wants_a_fit(part, campaign)):
+                try:
+                    found.append(Condition(aim_C, solvent, pair, fit_series(own, related)))
+                except (InputError, thermo.ThermoError) as error:
+                    failures.append(f"No fit at {_name(aim_C, solvent)}: {error}")
     return [_with_transfer(one, found) for one in found], failures
+
+
+def _related(series: Sequence[Series]) -> list[list[Series]]:
+    """Those that share neither a sensed salt nor a parameter of mixing are fitted apart."""
+    if len({one.first.salt for one in series}) < 2:
+        return [list(series)]
+    ties = {
+        one: {one.first.salt, *mixing_keys(one.first.salt, molalities(one.used))} for one in series
+    }
+    parts: list[set[str]] = []
+    for own in ties.values():
+        joined = own.union(*(part for part in parts if part & own))
+        parts = [*(part for part in parts if not part & own), joined]
+    return [[one for one in series if ties[one] <= part] for part in parts]
 
 
 def _name(temperature_C: float, solvent: thermo.Solvent) -> str:

@@ -142,6 +142,8 @@ def _kind(readings: Sequence[Reading]) -> Kind:
             return Kind(name)
         case "solid":
             return Kind.SINGLE_SALT
+        case "ratio":
+            return Kind.MIXTURES
         case "table":
             return _kind_of_table(readings)
         case _:

@@ -51,7 +51,7 @@ class Stock:
 
     @property
     def salt_molality(self) -> float:
-        """Of its one salt, or zero."""
+        """Of all its salts together."""
         return sum(self.molality[salt] for salt in self.salts)
 
     @property

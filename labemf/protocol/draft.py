@@ -56,7 +56,21 @@ class Draft:
 
     def stock(self, salt: str, molality: float, key: str) -> Stock:
         """With the protocol's neutral solute in it, unless the series goes without."""
-        plain, neutral = self._plain_stock(salt, molality, key), self.protocol.neutral
+        return self._with_neutral(self._plain_stock(salt, molality, key))
+
+    def mixture(self, molality: dict[str, float], key: str) -> Stock:
+        """A stock of several salts. `key` is to blame if it cannot be."""
+        for salt, m in molality.items():
+            self._check_solubility(salt, m, key)
+        check_solution(self.cell, molality)
+        try:
+            self.warnings += thermo.density_warnings(molality)
+            return self._with_neutral(Stock(molality, thermo.density_g_per_mL(molality)))
+        except thermo.ThermoError as error:
+            raise InputError(f"{error} Measure these salts by titration instead.") from error
+
+    def _with_neutral(self, plain: Stock) -> Stock:
+        neutral = self.protocol.neutral
         if not (neutral and self.with_neutral):
             return plain
         mL_per_kg = 1 / plain.solvent_kg_per_mL
@@ -69,14 +83,7 @@ class Draft:
     def _plain_stock(self, salt: str, molality: float, key: str) -> Stock:
         """A solution of one salt, or water at zero molality. `key` is to blame if it cannot be."""
         solution = {salt: molality} if molality else {}
-        limit = thermo.solubility(salt)
-        if limit is None:
-            self.warnings.append(f"The solubility of {salt} is not known, and was not checked.")
-        elif molality > limit:
-            raise InputError(
-                f"{molality:.4g} mol/kg {salt} is above its solubility ({limit:g} at 25 °C). "
-                f"Lower {key}."
-            )
+        self._check_solubility(salt, molality, key)
         u_relative = 0.0
         for measured in self.protocol.stock:
             if measured.salt == salt and math.isclose(
@@ -96,6 +103,16 @@ class Draft:
                 f'{error} Add a [[stock]] with salt = "{salt}", molality = {molality:.4g} and '
                 "its measured density_g_per_mL."
             ) from error
+
+    def _check_solubility(self, salt: str, molality: float, key: str) -> None:
+        limit = thermo.solubility(salt)
+        if limit is None:
+            self.warnings.append(f"The solubility of {salt} is not known, and was not checked.")
+        elif molality > limit:
+            raise InputError(
+                f"{molality:.4g} mol/kg {salt} is above its solubility ({limit:g} at 25 °C). "
+                f"Lower {key}."
+            )
 
     def fill(self, stock: Stock) -> None:
         self.steps.append(Fill(stock, self.cell.start_volume_mL))

@@ -124,7 +124,7 @@ class MixingDraft(Draft):
         doses = self._rack.doses(stock, volume_mL, "add", self._owed_kg)
         if doses and stock.salts:
             added = contents_of(doses)
-            share = added.molality[stock.salts[0]] / stock.salt_molality
+            share = _share_of(stock, added)
             self._owed_kg += (share - 1) * added.solvent_kg
         if doses is None:
             doser = None if stock.is_solid else self._doser_for(stock)
@@ -149,7 +149,7 @@ class MixingDraft(Draft):
 
     def _making_up_for_the_residual(self, stock: Stock) -> list[Add] | None:
         """The filling's doses, with less solvent if the rinse was weaker than the filling."""
-        share = self.contents.molality.get(stock.salts[0], 0.0) / stock.salt_molality
+        share = _share_of(stock, self.contents)
         owed_kg = (share - 1) * self.contents.solvent_kg
         return self._rack.doses(stock, self.cell.start_volume_mL, "fill", owed_kg)
 
@@ -249,3 +249,9 @@ class MixingDraft(Draft):
                 f"Additions of {dose.stock.name} are below their doser's smallest_mL, "
                 f"{doser.smallest_mL:g}. Lower points."
             )
+
+
+def _share_of(stock: Stock, contents: Contents) -> float:
+    """How strong the contents are in the stock's salts, against the stock."""
+    molality = contents.molality
+    return sum(molality.get(salt, 0.0) for salt in stock.salts) / stock.salt_molality

@@ -18,6 +18,7 @@ from labemf.protocol.schema import (
     Log,
     MeasuredStock,
     Protocol,
+    Ratio,
     Selectivity,
     Series,
     Titration,
@@ -103,6 +104,8 @@ def _strongest(protocol: Protocol) -> dict[str, float]:
                 needs = {salt: max(_concentrated(series, salt), *series.molality)}
             case Titration():
                 needs = _at_ionic_strength(protocol, series, max(series.ionic_strength))
+            case Ratio():
+                needs = _at_ionic_strength(protocol, series, _strength_of_titrant(protocol, series))
             case Log():
                 needs = {protocol.cell.salt: series.molality}
         strongest |= {salt: max(m, strongest.get(salt, 0)) for salt, m in needs.items()}
@@ -126,6 +129,9 @@ def _draw_up(draft: Draft, name: str, model: thermo.Model | None) -> None:
                 case Titration():
                     for ionic_strength in series.ionic_strength:
                         _titrate(draft, series, ionic_strength)
+                case Ratio():
+                    for fraction in series.fraction:
+                        _at_one_ratio(draft, series, fraction)
                 case WeighedSolid():
                     _dissolve(draft, series)
                 case Log():
@@ -146,13 +152,18 @@ def _draw_up(draft: Draft, name: str, model: thermo.Model | None) -> None:
 def _points(series: Series) -> int:
     if isinstance(series, Titration):
         return len(series.ionic_strength) * 2 * (series.points + 1)
+    if isinstance(series, Ratio):
+        return len(series.fraction) * len(series.ionic_strength)
     return 1 if isinstance(series, Log) else len(series.molality)
 
 
 def _concentrated(series: Calibration | Selectivity, salt: str) -> float:
     """The molality of the stock with which the series rises."""
-    nearly_saturated = math.floor(95 * (thermo.solubility(salt) or 100)) / 100
-    return series.stock_molality or min(2 * max(series.molality), nearly_saturated)
+    return series.stock_molality or min(2 * max(series.molality), _nearly_saturated(salt))
+
+
+def _nearly_saturated(salt: str) -> float:
+    return math.floor(95 * (thermo.solubility(salt) or 100)) / 100
 
 
 def _one_salt(draft: Draft, series: Calibration | Selectivity, salt: str) -> None:
@@ -189,7 +200,7 @@ def _reach(draft: Draft, salt: str, molality: float, titrants: list[Stock]) -> b
 
 
 def _at_ionic_strength(
-    protocol: Protocol, series: Titration, ionic_strength: float
+    protocol: Protocol, series: Titration | Ratio, ionic_strength: float
 ) -> dict[str, float]:
     salts = (protocol.cell.salt, series.second_salt)
     return {salt: ionic_strength / thermo.parse_salt(salt).ionic_strength_factor for salt in salts}
@@ -246,6 +257,34 @@ def _half_curve(draft: Draft, series: Titration, titrant: Stock, curve: str) -> 
             raise InputError("the additions would be smaller than 0.01 mL. Lower points.")
         draft.add(titrant, volume_mL)
         draft.measure(series.kind, curve, series.second_salt)
+
+
+def _strength_of_titrant(protocol: Protocol, series: Ratio) -> float:
+    """Twice the highest, as far as each salt alone would stay dissolved at it."""
+    salts, highest = (protocol.cell.salt, series.second_salt), max(series.ionic_strength)
+    limits = (_nearly_saturated(s) * thermo.parse_salt(s).ionic_strength_factor for s in salts)
+    return max(highest, min(2 * highest, *limits))
+
+
+def _at_one_ratio(draft: Draft, series: Ratio, fraction: float) -> None:
+    """A stronger solution of that ratio is added. Where it does not fit, the cell is refilled."""
+    protocol, salt = draft.protocol, draft.cell.salt
+    if series.second_salt == salt:
+        raise InputError(f"second_salt is the cell's own salt, {salt}. Name another.")
+
+    def mixture(ionic_strength: float) -> Stock:
+        alone = _at_ionic_strength(protocol, series, ionic_strength).items()
+        shares = zip(alone, (1 - fraction, fraction), strict=True)
+        return draft.mixture({name: share * m for (name, m), share in shares}, "ionic_strength")
+
+    strongest = _strength_of_titrant(protocol, series)
+    draft.begin_series(_at_ionic_strength(protocol, series, max(series.ionic_strength)))
+    for number, ionic_strength in enumerate(series.ionic_strength):
+        target = mixture(ionic_strength)
+        titrants = [mixture(strongest)] if number and ionic_strength < strongest else []
+        if not _reach(draft, salt, target.molality[salt], titrants):
+            draft.fill(target)
+        draft.measure(series.kind, f"y = {fraction:g}", series.second_salt)
 
 
 def _dissolve(draft: Draft, series: WeighedSolid) -> None:

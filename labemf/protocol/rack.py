@@ -1,6 +1,7 @@
 """Which stock is in which doser while a plan is made, and what can be mixed from them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from labemf.protocol.contents import Stock
 from labemf.protocol.equipment import Equipment
@@ -58,6 +59,8 @@ class Rack:
             whole = [Add(target, round(volume_mL, 2), doser=own, purpose=purpose)]
             return whole if volume_mL >= self.dosers[own].smallest_mL else None
         solvent_kg = volume_mL * target.solvent_kg_per_mL
+        if len(target.salts) > 1:
+            return self._of_several_salts(target, solvent_kg, purpose, owed_kg)
         for stock in self.stocks_like(target):
             if not (target.salts and self.is_strong_enough(stock, target.salt_molality)):
                 continue
@@ -72,6 +75,26 @@ class Rack:
             ) is not None:
                 return [salt, *solvent]
         return None
+
+    def _of_several_salts(
+        self, target: Stock, solvent_kg: float, purpose: Purpose, owed_kg: float
+    ) -> list[Add] | None:
+        """Each from its strongest stock. None if they leave no room for the solvent."""
+        doses = []
+        for salt in target.salts:
+            others = set(target.salts) - {salt}
+            own = {name: m for name, m in target.molality.items() if name not in others}
+            if not (stocks := self.stocks_like(replace(target, molality=own))):
+                return None
+            dose = self._dose(stocks[0], solvent_kg * own[salt] / stocks[0].salt_molality, purpose)
+            if dose.volume_mL < self._smallest_mL(dose):
+                return None
+            doses.append(dose)
+        left_kg = solvent_kg - sum(dose.volume_mL * dose.stock.solvent_kg_per_mL for dose in doses)
+        if left_kg < -_AS_GOOD_AS_EQUAL * solvent_kg:
+            return None
+        solvent = self._solvent(target, left_kg + owed_kg, purpose)
+        return None if solvent is None else [*doses, *solvent]
 
     def solvent_alone(self, target: Stock, volume_mL: float, purpose: Purpose) -> list[Add] | None:
         """That much of what `target` is diluted with."""

@@ -1,5 +1,6 @@
 """The keys of a protocol file."""
 
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -137,6 +138,24 @@ class Titration(Section):
     with_neutral: bool = True
 
 
+class Ratio(Section):
+    """Two salts in a fixed ratio, at a rising ionic strength."""
+
+    kind: Literal["ratio"]
+    second_salt: SaltName
+    fraction: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], ONE_OR_MANY] = Field(
+        min_length=1, max_length=100, title="Second salt's share of I"
+    )
+    ionic_strength: Annotated[Positives, Field(min_length=3)]
+    with_neutral: bool = True
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if any(after <= before for before, after in pairwise(self.ionic_strength)):
+            raise ValueError("ionic_strength must rise from each value to the next. Sort it.")
+        return self
+
+
 class MeasuredStock(Section):
     salt: SaltName
     molality: Positive
@@ -161,7 +180,7 @@ class Reagent(Section):
 
 
 Series = Annotated[
-    Calibration | Titration | Selectivity | WeighedSolid | Log, Field(discriminator="kind")
+    Calibration | Titration | Ratio | Selectivity | WeighedSolid | Log, Field(discriminator="kind")
 ]
 
 

@@ -149,6 +149,8 @@ def of_conditions(conditions: Sequence[Condition]) -> Table:
     rows = []
     for one in conditions:
         row: dict[str, Cell] = {"Solvent": str(one.solvent), "t, °C": f"{one.temperature_C:g}"}
+        if any(other.salts != one.salts for other in conditions):
+            row["Sensed"] = ", ".join(one.salts)
         if any(other.pair for other in conditions):
             row["Pair"] = str(one.pair + 1)
         row["n"] = Number(one.fit.n, decimals=0)

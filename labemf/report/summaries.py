@@ -93,7 +93,8 @@ def of_selectivity(result: Selectivity) -> Summary:
 
 def of_condition(condition: Condition) -> Summary:
     """Its fit, and the energy of transfer."""
-    heading = f"Fit at {condition.dataset.name}, pair {condition.pair + 1}"
+    salts = " and ".join(condition.salts)
+    heading = f"Fit of {salts} at {condition.dataset.name}, pair {condition.pair + 1}"
     summary = of_fit(heading, condition.fitted)
     if condition.transfer_kJ_per_mol is not None:
         transfer = plus_minus(condition.transfer_kJ_per_mol, condition.u_transfer_kJ_per_mol or 0)

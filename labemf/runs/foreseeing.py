@@ -89,7 +89,7 @@ def _planned_readings(planned: Planned) -> list[Reading]:
             contents = contents.drained_to(step.residual_mL if isinstance(step, Drain) else 0.0)
         if isinstance(step, Fill | Add):
             contents = contents.plus(step.stock, step.volume_mL)
-        elif isinstance(step, Measure) and step.series in ("calibration", "titration"):
+        elif isinstance(step, Measure) and step.series in ("calibration", "titration", "ratio"):
             reading = replace(
                 solution_for(step, contents, protocol, end_s - filled_s, before, by_dosers),
                 u_E_mV=math.hypot(_U_LEVEL_MV, relaxing_mV),
