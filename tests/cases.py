@@ -41,9 +41,13 @@ def table(folder, name, **columns):
 
 
 def block_of(text, option):
-    """The values under one option of a PHREEQC block, by the set of their species."""
+    """The values at 25 °C under one option of a PHREEQC block, by the set of their species."""
     lines = text.partition(f"\n{option}\n")[2].partition("\n-")[0].splitlines()
-    return {frozenset(line.split()[:-1]): float(line.split()[-1]) for line in lines}
+    species = [[word for word in line.split() if word[0].isalpha()] for line in lines]
+    return {
+        frozenset(own): float(line.split()[len(own)])
+        for own, line in zip(species, lines, strict=True)
+    }
 
 
 def ln_gamma_in_phreeqc(block, solution, cation, anion):

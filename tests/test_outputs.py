@@ -26,7 +26,7 @@ def test_the_report_stands_alone_and_keeps_text_as_text(labemf, folder):
     page = html.parse(labemf("report", folder, "--json").json["file"])
     assert page.findtext(".//h1") == TITLE
     assert not page.findall(".//script")
-    assert [image.get("src")[:5] for image in page.iter("img")] == ["data:"] * 4
+    assert [image.get("src")[:5] for image in page.iter("img")] == ["data:"] * 6
     assert (folder / "figures" / "harned-2.pdf").read_bytes().startswith(b"%PDF")
 
 

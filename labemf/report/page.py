@@ -8,7 +8,8 @@ import jinja2
 from matplotlib.figure import Figure
 
 from labemf import analysis
-from labemf.analysis import Results
+from labemf.analysis import Reading, Results
+from labemf.analysis.conditions import condition_of
 from labemf.files.text import make_folder, write_bytes
 from labemf.report import charts, credits, overviews, summaries
 from labemf.report.charts import Chart
@@ -64,7 +65,7 @@ def write_report(
                 *map(summaries.of_condition, results.fits),
                 *map(summaries.of_selectivity, results.selectivities),
             ],
-            models=of_compared_fits(analysis.compare(results.in_water_near_25C)[0]),
+            models=[of_compared_fits(analysis.compare(own)[0]) for own in _to_compare(results)],
             errors=summaries.of_error_model(results),
             sources=credits.of_sources(results),
             half_cells=each("electrodes", overviews.of_half_cells(results)),
@@ -72,3 +73,11 @@ def write_report(
         )
     )
     return write_bytes(folder / "report.html", html.encode("utf-8"))
+
+
+def _to_compare(results: Results) -> list[list[Reading]]:
+    """The readings in water near 25 °C, in the groups in which the results fit them."""
+    readings = results.in_water_near_25C
+    conditions = [condition_of(reading, results.fits) for reading in readings]
+    groups = {id(condition): condition.salts for condition in conditions if condition}
+    return [[r for r in readings if r.salt in salts] for salts in groups.values()] or [readings]

@@ -187,7 +187,8 @@ def of_compared_fits(fits: Sequence[Fitted]) -> Table:
         }
         for one in fits
     ]
-    return Table("Models compared", rows, _COMPARED)
+    salts = dict.fromkeys(reading.salt for one in fits for reading in one.readings)
+    return Table(f"Models compared for {' and '.join(salts)}", rows, _COMPARED)
 
 
 def of_hydration(numbers: Sequence[Hydration]) -> Table:

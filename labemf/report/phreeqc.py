@@ -33,11 +33,16 @@ def as_phreeqc(results: Results) -> tuple[bytes, list[str]]:
     if not fitted.fit.fitted:
         warnings.append("These readings fix no parameter, so the block has published values alone.")
     temperature_C = fitted.temperature_C
-    notes = [f"At {temperature_C:.1f} C.", results.title, *_origins(fitted), *warnings]
+    notes = [
+        f"Fitted at {temperature_C:.1f} C. A value without further terms is taken as constant.",
+        results.title,
+        *_origins(fitted),
+        *warnings,
+    ]
     solutes = dict.fromkeys(solute for one in fitted.datasets for solute in one.molality)
     species = Mixture.of(dict.fromkeys(solutes, 0.0)).species
     lines = [f"# {' '.join(note.replace(';', ',').split())}" for note in notes]
-    lines += _definitions(species) + _block(fitted.fit.model, species, temperature_C)
+    lines += _definitions(species) + _block(fitted.fit.model, species)
     return "\n".join([*lines, ""]).encode("utf-8"), warnings
 
 
@@ -72,10 +77,13 @@ def _definitions(species: Sequence[str]) -> list[str]:
     return lines
 
 
-def _block(model: thermo.Model, species: tuple[str, ...], temperature_C: float) -> list[str]:
+def _block(model: thermo.Model, species: tuple[str, ...]) -> list[str]:
+    """Each value is for 25 °C, and is followed by any terms of PHREEQC's own law of temperature."""
+
     def line(parameter: str, of: Sequence[str], *key: str) -> str:
         found = model.parameters.find(parameter, *(key or of))
-        return f"  {' '.join(map(_name, of))} {found.at(temperature_C) if found else 0:.6g}"
+        terms = (found.value, *found.temperature_terms) if found else (0,)
+        return f"  {' '.join(map(_name, of))} {' '.join(f'{term:.9g}' for term in terms)}"
 
     ions = [one for one in species if one in CHARGES]
     neutrals = [one for one in species if one not in CHARGES]
