@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,13 +14,15 @@ from labemf.analysis.campaign import Campaign
 from labemf.analysis.error_model import u_E0_carried_mV
 from labemf.analysis.fitting import FITTED_KINDS, Fitted, fit_series
 from labemf.analysis.history import hours_apart
-from labemf.analysis.readings import Reading, Reduced
-from labemf.analysis.series import Kind, Series
+from labemf.analysis.model_errors import mixing_keys
+from labemf.analysis.readings import Reading, Reduced, molalities
+from labemf.analysis.series import SAME_TEMPERATURE_C, Kind, Series
 from labemf.analysis.setups import FurtherPair, channel
 from labemf.errors import InputError
 from labemf.thermo import Array, ReadingErrors
 from labemf.thermo.cell_equations import oriented_slope_mV
 from labemf.thermo.datasets import MIXING_NAMES
+from labemf.thermo.transfer import RADII_NM
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,24 @@ class Condition:
         """Those that were fitted."""
         return self.fitted.readings
 
+    @cached_property
+    def salts(self) -> list[str]:
+        """Those that its cells sense."""
+        return list(dict.fromkeys(reading.salt for reading in self.readings))
+
+    @property
+    def born_kJ_per_mol(self) -> float | None:
+        """Born's estimate of the transfer. None in water, or without radii or a permittivity."""
+        salt = thermo.parse_salt(self.readings[0].salt)
+        if self.solvent.is_water or not {salt.cation, salt.anion} <= RADII_NM.keys():
+            return None
+        radii_nm = RADII_NM[salt.cation], RADII_NM[salt.anion]
+        with suppress(thermo.ThermoError):
+            return thermo.born_gibbs_kJ_per_mol(
+                salt.formula, self.solvent, radii_nm, self.temperature_C
+            )
+        return None
+
     @property
     def dataset(self) -> thermo.Dataset:
         """That of the first source, named for this condition."""
@@ -54,8 +76,10 @@ class Condition:
             "temperature_C": self.temperature_C,
             "solvent": str(self.solvent),
             "pair": self.pair,
+            "salts": self.salts,
             "transfer_kJ_per_mol": self.transfer_kJ_per_mol,
             "u_transfer_kJ_per_mol": self.u_transfer_kJ_per_mol,
+            "born_kJ_per_mol": self.born_kJ_per_mol,
         }
 
     def reduced(self) -> list[Reduced]:
@@ -70,9 +94,25 @@ class Condition:
         assumed = all(parameter.name in MIXING_NAMES for parameter in fit.fitted)
         rows = np.column_stack(columns).tolist()
         return [
-            Reduced(reading, ln_gamma, u, off_mV, assumed=assumed)
+            Reduced(reading, ln_gamma, u, off_mV, assumed=assumed and _is_pure(reading))
             for reading, (ln_gamma, u, off_mV) in zip(self.readings, rows, strict=True)
         ]
+
+
+def _is_pure(reading: Reading) -> bool:
+    return sum(map(bool, reading.molality.values())) == 1
+
+
+def condition_of(reading: Reading, conditions: Sequence[Condition]) -> Condition | None:
+    """The fit of the cell's own pair at its temperature and in its solvent, if there is one."""
+    alike = (
+        one
+        for one in conditions
+        if abs(one.temperature_C - reading.aim_C) <= SAME_TEMPERATURE_C
+        and str(one.solvent) == str(reading.solvent)
+    )
+    own = [one for one in alike if not one.pair]
+    return next((one for one in own if reading.salt in one.salts), None)
 
 
 def fit_conditions(
@@ -86,14 +126,27 @@ def fit_conditions(
     for first in _one_of_each(campaign.of_kind(*kinds)):
         for pair, own in campaigns.items():
             series = [one for one in own.of_kind(*kinds) if one.used and _alike(one, first)]
-            if not _wants_a_fit(series, campaign):
-                continue
             aim_C, solvent = first.first.aim_C, first.first.solvent
-            try:
-                found.append(Condition(aim_C, solvent, pair, fit_series(own, series)))
-            except (InputError, thermo.ThermoError) as error:
-                failures.append(f"No fit at {_name(aim_C, solvent)}: {error}")
+            for related in (part for part in _related(series) if _wants_a_fit(part, campaign)):
+                try:
+                    found.append(Condition(aim_C, solvent, pair, fit_series(own, related)))
+                except (InputError, thermo.ThermoError) as error:
+                    failures.append(f"No fit at {_name(aim_C, solvent)}: {error}")
     return [_with_transfer(one, found) for one in found], failures
+
+
+def _related(series: Sequence[Series]) -> list[list[Series]]:
+    """Those that share neither a sensed salt nor a parameter of mixing are fitted apart."""
+    if len({one.first.salt for one in series}) < 2:
+        return [list(series)]
+    ties = {
+        one: {one.first.salt, *mixing_keys(one.first.salt, molalities(one.used))} for one in series
+    }
+    parts: list[set[str]] = []
+    for own in ties.values():
+        joined = own.union(*(part for part in parts if part & own))
+        parts = [*(part for part in parts if not part & own), joined]
+    return [[one for one in series if ties[one] <= part] for part in parts]
 
 
 def _name(temperature_C: float, solvent: thermo.Solvent) -> str:

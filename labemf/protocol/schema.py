@@ -1,5 +1,6 @@
 """The keys of a protocol file."""
 
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -31,6 +32,8 @@ class Cell(Section):
     salt: SaltName = Field(title="Salt that is sensed")
     start_volume_mL: Positive = Field(title="Each filling")
     max_volume_mL: Positive = Field(title="The cell holds")
+    cation_electrode_name: str = Field("", title="Cation electrode's make")
+    anion_electrode_name: str = Field("", title="Anion electrode's make")
     anion_electrode: Literal["AgCl", "other"] | None = None
     selectivity: dict[Ion, Annotated[float, Field(ge=0)]] = Field(
         default_factory=dict, examples=["NO3=0.001"]
@@ -135,6 +138,24 @@ class Titration(Section):
     with_neutral: bool = True
 
 
+class Ratio(Section):
+    """Two salts in a fixed ratio, at a rising ionic strength."""
+
+    kind: Literal["ratio"]
+    second_salt: SaltName
+    fraction: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], ONE_OR_MANY] = Field(
+        min_length=1, max_length=100, title="Second salt's share of I"
+    )
+    ionic_strength: Annotated[Positives, Field(min_length=3)]
+    with_neutral: bool = True
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if any(after <= before for before, after in pairwise(self.ionic_strength)):
+            raise ValueError("ionic_strength must rise from each value to the next. Sort it.")
+        return self
+
+
 class MeasuredStock(Section):
     salt: SaltName
     molality: Positive
@@ -149,8 +170,17 @@ class MeasuredStock(Section):
         return self
 
 
+class Reagent(Section):
+    """What the report says of a chemical. It changes no result."""
+
+    name: str = Field(min_length=1)
+    supplier: str = ""
+    lot: str = ""
+    purity: float | None = Field(None, gt=0, le=1, title="Purity, as a mass fraction")
+
+
 Series = Annotated[
-    Calibration | Titration | Selectivity | WeighedSolid | Log, Field(discriminator="kind")
+    Calibration | Titration | Ratio | Selectivity | WeighedSolid | Log, Field(discriminator="kind")
 ]
 
 
@@ -162,6 +192,8 @@ class Protocol(Section):
     fit: list[str] = Field(
         default_factory=list, title="Parameters to fit", examples=["slope; theta"]
     )
+    operator: str = ""
+    pressure_kPa: Positive | None = None
     repeat_failed: bool = Field(False, title="Repeat once what fails its check")
     neutral: Neutral | None = Field(None, title="Neutral solute")
     cell: Cell
@@ -171,6 +203,7 @@ class Protocol(Section):
     stock: Annotated[list[MeasuredStock], ONE_OR_MANY] = Field(
         default_factory=list, title="Measured stock"
     )
+    reagent: Annotated[list[Reagent], ONE_OR_MANY] = Field(default_factory=list)
     shelf: list[Solid] = Field(
         default_factory=list, title="Hydrates to weigh", examples=["CaCl2·2H2O"]
     )
