@@ -21,7 +21,7 @@ from labemf.runs.rehearsal import plan_rehearsal
 from labemf.runs.starting import plan_text
 from labemf.runs.true_chemistry import true_model
 
-DEFAULT_SEEDS, ROUGH_SEEDS, BESET_RUNS = 5, 100, 200
+WHOLE_SEEDS, SHORTENED_SEEDS, ROUGH_SEEDS, BESET_RUNS = 2, 6, 100, 200
 IONIC_STRENGTHS = np.array([0.3, 0.5, 1, 2, 3, 4, 5, 6])
 KEYS = {"theta": "theta(Br,NO3)", "psi": "psi(Br,NO3,Na)"}
 
@@ -52,7 +52,8 @@ def day():
         "| Bench | Points | Stocks | Visits | Hours | Worst I | Worst ln γ± |\n" + "|---" * 7 + "|"
     )
     for layout, shortened in (("single", False), ("automatic", False), ("automatic", True)):
-        planned, seeds = campaign(layout, shortened), range(DEFAULT_SEEDS)
+        planned = campaign(layout, shortened)
+        seeds = range(SHORTENED_SEEDS if shortened else WHOLE_SEEDS)
         with ProcessPoolExecutor() as pool:
             found = pool.map(default_run, [planned] * len(seeds), [layout] * len(seeds), seeds)
             hours, visits, off, error = np.array(list(found)).T

@@ -1,10 +1,12 @@
 """A fit for each temperature, solvent and pair of electrodes, and the transfer between solvents."""
 
 import math
+from bisect import bisect
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -118,7 +120,7 @@ def condition_of(reading: Reading, conditions: Sequence[Condition]) -> Condition
 def fit_conditions(
     campaign: Campaign, kinds: Sequence[Kind] = FITTED_KINDS
 ) -> tuple[list[Condition], list[str]]:
-    """Wherever more than a calibration was measured, or a fit is asked for. Also why any failed."""
+    """Wherever more than a calibration was measured, or a fit is asked for. Also warnings."""
     found, failures = [], []
     campaigns = {0: campaign} | {
         n: _on_pair(campaign, n) for n in _further_pairs(campaign.readings)
@@ -132,7 +134,9 @@ def fit_conditions(
                     found.append(Condition(aim_C, solvent, pair, fit_series(own, related)))
                 except (InputError, thermo.ThermoError) as error:
                     failures.append(f"No fit at {_name(aim_C, solvent)}: {error}")
-    return [_with_transfer(one, found) for one in found], failures
+    with_transfers = [_with_transfer(one, found) for one in found]
+    failures += [warning for _, warning in with_transfers if warning]
+    return [one for one, _ in with_transfers], list(dict.fromkeys(failures))
 
 
 def _related(series: Sequence[Series]) -> list[list[Series]]:
@@ -192,56 +196,66 @@ def _on_pair(campaign: Campaign, pair: int) -> Campaign:
     return Campaign(readings, campaign.settings)
 
 
-def _with_transfer(one: Condition, found: Sequence[Condition]) -> Condition:
-    """E0 is carried from water to the solvent, so both must be read by the same electrodes."""
-    in_water = [
+def _with_transfer(one: Condition, found: Sequence[Condition]) -> tuple[Condition, str]:
+    """E0 is carried from water to the solvent, within one source if that can be. Also a warning."""
+    in_water = (
         other
         for other in found
         if other.solvent.is_water
         and (other.temperature_C, other.pair) == (one.temperature_C, one.pair)
-        and other.readings[0].salt == one.readings[0].salt
-    ]
-    if one.solvent.is_water or not in_water or not (_first_E0(one) and _first_E0(in_water[0])):
-        return one
-    water = in_water[0]
-    start, end = water.readings[0], one.readings[0]
-    slope_mV, u_share = _slope_of(water)
-    solvent_E0, water_E0 = (c.fit.parameters[_first_E0(c)].value for c in (one, water))
+        and one.readings[0].salt in other.salts
+    )
+    if one.solvent.is_water or (water := next(in_water, None)) is None:
+        return one, ""
+    starts = [r for r in water.readings if r.salt == one.readings[0].salt]
+    sources = {reading.source for reading in starts}
+    end = next((r for r in one.readings if r.source in sources), one.readings[0])
+    start = next((r for r in starts if r.source == end.source), starts[0])
+    water_E0, solvent_E0 = _E0_of(water, start), _E0_of(one, end)
+    if water_E0 is None or solvent_E0 is None:
+        return one, ""
+    slope_mV, u_share = _slope_of(water, start)
     # Leads that were swapped in between turn the sign of E0 with that of the slope.
-    as_in_water = math.copysign(1, slope_mV * _slope_of(one)[0])
-    solvent_E0 *= as_in_water
+    as_in_water = math.copysign(1, slope_mV * _slope_of(one, end)[0])
+    shift_mV = as_in_water * solvent_E0[0] - water_E0[0]
     nernst_mV = thermo.nernst_slope_mV(start.salt, one.temperature_C)
     per_mV = thermo.transfer_gibbs_kJ_per_mol(start.salt, nernst_mV / slope_mV, 0)
     errors = ReadingErrors.joined([water.fitted.errors, one.fitted.errors])
-    response = np.concatenate([-_response_of_E0(water), as_in_water * _response_of_E0(one)])
+    response = np.concatenate([-water_E0[1], as_in_water * solvent_E0[1]])
     u_mV = math.hypot(
         math.sqrt(errors.covariance(response[None, :])[0, 0]),
         u_E0_carried_mV(start.setup.sizes, hours_apart(start, end)),
-        (solvent_E0 - water_E0) * u_share,
+        shift_mV * u_share,
     )
-    return replace(
-        one,
-        transfer_kJ_per_mol=(solvent_E0 - water_E0) * per_mV,
-        u_transfer_kJ_per_mol=u_mV * abs(per_mV),
+    warning = (
+        f"The transfer into {one.solvent} takes E0 in water from {start.source_name}. It holds "
+        f"only if {end.source_name} was read with the same electrodes, at about the same time."
     )
+    one = replace(
+        one, transfer_kJ_per_mol=shift_mV * per_mV, u_transfer_kJ_per_mol=u_mV * abs(per_mV)
+    )
+    return one, "" if start.source == end.source else warning
 
 
-def _first_E0(condition: Condition) -> str:
-    """Its label, or nothing if it was not fitted or not determined."""
-    labelled = [item for item in condition.fit.parameters.items() if item[0].startswith("E0")]
-    return labelled[0][0] if labelled and labelled[0][1].u is not None else ""
+def _E0_of(condition: Condition, reading: Reading) -> tuple[float, Array] | None:
+    """That of its series, and its derivative by each potential. None unless it was determined."""
+    linearised, row = condition.fit.linearised, _row_of(condition, reading)
+    assert linearised
+    for column, (name, estimate) in enumerate(condition.fit.parameters.items()):
+        if name.startswith("E0") and linearised.design[row, column] and estimate.u is not None:
+            return estimate.value, np.asarray(linearised.response[column])
+    return None
 
 
-def _response_of_E0(condition: Condition) -> Array:
-    assert condition.fit.linearised
-    row = list(condition.fit.parameters).index(_first_E0(condition))
-    return np.asarray(condition.fit.linearised.response[row])
-
-
-def _slope_of(condition: Condition) -> tuple[float, float]:
-    """That of its first source, with its sign, and its relative uncertainty."""
-    dataset, parameters = condition.fitted.datasets[0], condition.fit.parameters
+def _slope_of(condition: Condition, reading: Reading) -> tuple[float, float]:
+    """That of its source, with its sign, and its relative uncertainty."""
+    datasets, parameters = condition.fitted.datasets, condition.fit.parameters
+    index = bisect(list(accumulate(map(len, datasets))), _row_of(condition, reading))
+    dataset, held = datasets[index], condition.fitted.slopes[index]
     if estimate := parameters.get("slope") or parameters.get(f"slope({dataset.name})"):
         return estimate.value, (estimate.u or 0) / abs(estimate.value)
-    held = condition.fitted.slopes[0]
     return oriented_slope_mV(dataset, condition.fit.model)[0], held.u_mV / abs(held.mV)
+
+
+def _row_of(condition: Condition, reading: Reading) -> int:
+    return [one.id for one in condition.readings].index(reading.id)

@@ -1,8 +1,11 @@
 """What the energies of transfer into several mixtures of one co-solvent say together."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from labemf import thermo
 from labemf.analysis.conditions import Condition
@@ -21,9 +24,12 @@ class Hydration:
     pair: int
     number: float
     u_number: float
-    """The transfers share the E0 in water, so theirs are added outright."""
+    """The transfers share the E0 in water, so theirs are added outright. The mixtures' scatter
+    about the line counts too."""
     solvents: int
     """How many mixtures it rests on."""
+    rms_mV: float | None
+    """By how much they miss the line. None for one mixture."""
 
 
 def hydration_numbers(conditions: Sequence[Condition]) -> list[Hydration]:
@@ -42,5 +48,9 @@ def hydration_numbers(conditions: Sequence[Condition]) -> list[Hydration]:
         number, u = (
             thermo.hydration_number(salt, water, mV, temperature_C) for mV in (shifts_mV, u_mV)
         )
-        found.append(Hydration(salt, co_solvent, temperature_C, pair, number, u, len(own)))
+        x_mV, rms_mV = -thermo.nernst_slope_mV(salt, temperature_C) * np.log(water), None
+        if len(own) > 1:
+            rms_mV = float(np.linalg.norm(shifts_mV - number * x_mV)) / math.sqrt(len(own) - 1)
+            u = math.hypot(u, rms_mV / float(np.linalg.norm(x_mV)))
+        found.append(Hydration(salt, co_solvent, temperature_C, pair, number, u, len(own), rms_mV))
     return found

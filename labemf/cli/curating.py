@@ -12,6 +12,7 @@ from labemf.errors import InputError
 if TYPE_CHECKING:
     from labemf.analysis import Reading
 
+_WITHDREW = "Withdrew"
 Entry = Annotated[str, typer.Argument(help="An entry's id, or its first letters.")]
 Reason = Annotated[str, typer.Option(help="Kept in the library's history.")]
 Slope = Annotated[
@@ -99,7 +100,7 @@ def replace(
     from labemf.library import Library, curating
 
     store = Library(library)
-    old = store.entry(entry)["id"]
+    old = curating.table_entry(store, entry)["id"]
     new = _like(store.readings(old), table, read)
     settings = options.settings_from(slope_mV=slope, u_slope_mV=u_slope)
     changed = curating.replace_table(store, entry, settings.applied(new), _said(reason))
@@ -114,18 +115,11 @@ def withdraw(
     json: Json = False,
 ) -> None:
     """Keep a run or a table out of every list, fit and export. Nothing is deleted."""
-    from labemf.library import Change, Library
+    from labemf.library import Library, curating
 
-    store = Library(library)
-    whole_id = store.entry(entry)["id"]
-    store.withdraw(whole_id, Change("taken in again" if undo else "withdrawn", _said(reason)), undo)
-    _done(
-        "Took in again" if undo else "Withdrew",
-        [whole_id],
-        None if undo else whole_id,
-        library,
-        json,
-    )
+    changed = curating.withdraw(Library(library), entry, _said(reason), undo)
+    what, old = ("Took in again", None) if undo else (_WITHDREW, changed[0])
+    _done(what, changed, old, library, json)
 
 
 def history(
@@ -183,5 +177,6 @@ def _done(what: str, changed: list[str], old: str | None, library: str | None, j
     else:
         print(f"{what} {changed[0][:8]}.")
         for borrower in changed[1:]:
-            print(f"Entry {borrower[:8]} has taken its slope anew.")
+            fate = "no longer has its slope" if what == _WITHDREW else "has taken its slope anew"
+            print(f"Entry {borrower[:8]} {fate}.")
     printing.warn(warnings)

@@ -59,7 +59,9 @@ def table(
         u_slope_mV=u_slope,
         free=options.names_in(free),
     )
-    readings = options.readings_from(sources, temperature, salt, read, library, solvent=solvent)
+    readings = options.readings_from(
+        sources, temperature, salt, read, library, or_gamma=True, solvent=solvent
+    )
     found = paper_tables(analysis.analyse(readings, settings, prefer_calibration=False))
     only = only or ("points" if form == "csv" or not found.tables else None)
     if only and only not in found.tables:

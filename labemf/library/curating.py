@@ -31,6 +31,7 @@ def add_tables(
     One that has been corrected or withdrawn stays so. Also returns warnings.
     """
     ids = [entry_id(table) for table in tables]
+    known = {one["id"]: one for one in library.runs()}
     curated = {change["run_id"] for change in library.history() if change["reason"]}
     as_they_stand = {
         entry: _as_stored(library, entry) if entry in curated else table
@@ -49,10 +50,36 @@ def add_tables(
             continue
         sloped, lender, remarks = _with_a_slope(table, campaign)
         calibration, slope = by_source.get(lender or ""), sloped[0].setup.slope
+        if entry in known:
+            warnings.append(_of_a_known_table(table, known[entry], citation))
+            if slope is None and (slope := library.readings(entry)[0].setup.slope):
+                sloped = _with_slope(sloped, slope)
+                calibration = known[entry]["provenance"].get(_CALIBRATION)
         library.add(sloped, citation, {_CALIBRATION: calibration} if calibration else {})
         added.append(Added(entry, table[0].source_file, calibration, slope.mV if slope else None))
         warnings += remarks
     return added, list(dict.fromkeys(warnings))
+
+
+def _of_a_known_table(table: Sequence[Reading], entry: Row, citation: str) -> str:
+    was = "" if entry["title"] == citation else f" Its citation was {entry['title']!r}."
+    return (
+        f"{table[0].source_file} was there already, as entry {entry['id'][:8]}. It keeps its "
+        f"slope, unless it is given another.{was}"
+    )
+
+
+def withdraw(library: Library, name: str, reason: str, undo: bool = False) -> list[str]:
+    """Tables lose the slope of a withdrawn calibration. Returns the ids of all that changed."""
+    entry = library.entry(name)["id"]
+    library.withdraw(entry, Change("taken in again" if undo else "withdrawn", reason), undo)
+    if undo:
+        return [entry, *_lend_slope_again(library, entry, entry, reason)]
+    borrowers, dropped = _borrowers(library, entry), Change(f"slope of {entry[:8]} dropped", reason)
+    for one in borrowers:
+        table = _with_slope(library.readings(one["id"]), None)
+        library.add(table, one["title"], one["provenance"], dropped, one["id"])
+    return [entry, *(one["id"] for one in borrowers)]
 
 
 def _as_stored(library: Library, entry: str) -> Sequence[Reading]:
@@ -70,13 +97,18 @@ def correct(
     include: Collection[int] = (),
 ) -> list[str]:
     """A table's citation or slope, or which points count. Returns the ids of all that changed."""
-    entry = _table(library, name)
+    entry = table_entry(library, name)
     readings, told = library.readings(entry["id"]), []
     if strange := sorted(n for n in (*exclude, *include) if not 1 <= n <= len(readings)):
         raise InputError(f"Entry {name} has no point {strange[0]}. It has {len(readings)}.")
     provenance = dict(entry["provenance"])
     if citation:
         told.append("citation changed")
+    if slope and _borrowers(library, entry["id"]):
+        raise InputError(
+            f"Entry {name} is a calibration, whose slope follows from its readings. Leave some of "
+            "those out, or give --slope to the tables that take it."
+        )
     if slope:
         readings = _with_slope(readings, slope)
         provenance.pop(_CALIBRATION, None)
@@ -102,7 +134,7 @@ def correct(
 
 def replace_table(library: Library, name: str, table: Sequence[Reading], reason: str) -> list[str]:
     """The old one is withdrawn. Returns the new id, and those of the tables that take its slope."""
-    old = _table(library, name)
+    old = table_entry(library, name)
     if entry_id(table) == old["id"]:
         raise InputError(f"{table[0].source_file}: has the same readings as entry {name}.")
     provenance = {"replaces": old["id"]}
@@ -135,7 +167,8 @@ def resting_on(library: Library, entry: str) -> list[str]:
     return tables + sets
 
 
-def _table(library: Library, name: str) -> Row:
+def table_entry(library: Library, name: str) -> Row:
+    """Refuses a run, and a table that is withdrawn."""
     entry = library.entry(name)
     if "protocol" in entry["provenance"]:
         raise InputError(

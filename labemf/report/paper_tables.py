@@ -13,6 +13,7 @@ from labemf.analysis.properties import Described, describe
 from labemf.analysis.solvation import Hydration, hydration_numbers
 from labemf.report.tabular import Cell, Number, Table, of_gamma
 from labemf.report.words import plus_minus
+from labemf.thermo.species import NEUTRAL_FORMULAS
 
 _OF_THE_SOLUTION = {  # each with its header, and the most decimals that a model deserves
     "osmotic_coefficient": ("φ", 4),
@@ -46,7 +47,10 @@ _COMPARED = (
     "Each is fitted to the points in water, at the temperature nearest to 25 °C, with an E0 for "
     "each series."
 )
-_HYDRATION = "E0(solvent) − E0(water) = −N (RT/F) ln w, with w the mass fraction of water."
+_HYDRATION = (
+    "E0(solvent) − E0(water) = −N (RT/F) ln w, with w the mass fraction of water. RMS is by how "
+    "much the mixtures miss that line, which is in the uncertainty."
+)
 _PULLS = (
     "Each shift is the parameter without that series, less the parameter with it. The last column "
     "has the largest of them, in standard uncertainties."
@@ -132,7 +136,7 @@ def of_points(points: Sequence[Described]) -> Table:
             )
         for solute in solutes:
             other = one.ln_gamma.get(solute) if solute != reading.salt else None
-            row[f"γ±({solute})"] = (
+            row[f"γ({solute})" if solute in NEUTRAL_FORMULAS else f"γ±({solute})"] = (
                 of_gamma(other.value, _if_it_shows(other.u, 4)) if other else None
             )
         row["Wait, min"] = (
@@ -201,6 +205,7 @@ def of_hydration(numbers: Sequence[Hydration]) -> Table:
             "Pair": str(one.pair + 1) if any(other.pair for other in numbers) else None,
             "Mixtures": Number(one.solvents, decimals=0),
             "N": Number(one.number, one.u_number),
+            "RMS, mV": None if one.rms_mV is None else Number(one.rms_mV, decimals=1),
         }
         for one in numbers
     ]

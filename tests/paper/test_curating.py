@@ -157,3 +157,25 @@ def test_the_first_schema_is_upgraded_in_postgresql(released):
                     table.insert(), list(map(dict, source.execute(table.select()).mappings()))
                 )
         assert_upgraded(Library(url))
+
+
+def test_tables_go_without_the_slope_of_a_withdrawn_calibration(labemf, ids):
+    before = alpha(labemf, ids[3])
+    assert (
+        "is a calibration"
+        in labemf("library", "correct", ids[0], "--slope", 25, "--reason", "x", status=2).stderr
+    )
+    labemf("library", "withdraw", ids[0], "--reason", "a bad electrode")
+    assert "Nernst's" in labemf("harned", f"library:{ids[3]}").stderr
+    assert (
+        "--undo"
+        in labemf("library", "replace", ids[0], TABLES[1], "--reason", "x", status=2).stderr
+    )
+    labemf("library", "withdraw", ids[0], "--undo", "--reason", "it was sound")
+    assert alpha(labemf, ids[3]) == pytest.approx(before)
+
+
+def test_a_table_that_is_added_again_by_itself_keeps_its_slope(labemf, ids):
+    before = alpha(labemf, ids[3])
+    assert "was there already" in labemf("library", "add", TABLES[3], "--citation", "B").stderr
+    assert alpha(labemf, ids[3]) == pytest.approx(before)

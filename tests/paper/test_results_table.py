@@ -42,18 +42,7 @@ def test_eight_solvents_in_one_command_give_han_and_pans_values(labemf, tmp_path
 
 
 def test_solvents_without_water_are_each_fitted(labemf, tmp_path):
-    lines = ["solvent,A_phi,m_NaCl,E_mV"]
-    for solvent, E0_mV in (("20 % methanol", 300), ("40 % methanol", 330)):
-        for m, gamma in (
-            (0.1, 0.778),
-            (0.3, 0.710),
-            (0.5, 0.681),
-            (1, 0.657),
-            (2, 0.668),
-            (3, 0.714),
-        ):
-            lines.append(f"{solvent},0.3915,{m},{E0_mV + 2 * 25.693 * math.log(m * gamma):.2f}")
-    (tmp_path / "two.csv").write_text("\n".join(lines), encoding="utf-8")
+    sodium_chloride(tmp_path / "two.csv", {"20 % methanol": 300, "40 % methanol": 330})
     result = labemf("fit", "two.csv", "--json").json
     assert [one["parameters"]["E0"]["value"] for one in result["conditions"]] == pytest.approx(
         [300, 330], abs=0.3
@@ -154,3 +143,37 @@ def test_users_text_stays_text_in_latex():
 )
 def test_what_cannot_be_tabulated(labemf, options, says):
     assert says in labemf("table", *MIXTURES, *options, status=2).stderr
+
+
+def sodium_chloride(path, E0_mV):
+    """By solvent. It has Hamer and Wu's γ± in each."""
+    gammas = {0.1: 0.778, 0.3: 0.710, 0.5: 0.681, 1: 0.657, 2: 0.668, 3: 0.714}
+    lines = [
+        f"{solvent},0.3915,{m},{own_mV + 2 * 25.693 * math.log(m * gamma):.2f}"
+        for solvent, own_mV in E0_mV.items()
+        for m, gamma in gammas.items()
+    ]
+    path.write_text("\n".join(["solvent,A_phi,m_NaCl,E_mV", *lines]), encoding="utf-8")
+    return path
+
+
+def test_a_transfer_takes_both_E0_from_one_cell_or_says_that_it_does_not(labemf, tmp_path):
+    other = sodium_chloride(tmp_path / "other.csv", {"water": 100})
+    both = sodium_chloride(tmp_path / "both.csv", {"water": 300, "20 % methanol": 330})
+    alone = sodium_chloride(tmp_path / "alone.csv", {"20 % methanol": 330})
+    for tables in ((other, both), (both, other)):
+        result = labemf("fit", *tables, "--json").json
+        assert result["conditions"][1]["transfer_kJ_per_mol"] == pytest.approx(
+            0.030 * 96.485, abs=0.01
+        )
+        assert not any("same electrodes" in warning for warning in result["warnings"])
+    assert "takes E0 in water from other" in labemf("fit", other, alone).stderr
+
+
+def test_mixtures_that_miss_the_line_widen_the_hydration_number(labemf, tmp_path):
+    table = sodium_chloride(
+        tmp_path / "t.csv", {"water": 300, "20 % methanol": 330, "60 % methanol": 360}
+    )
+    (found,) = labemf("fit", table, "--json").json["hydration"]
+    assert found["rms_mV"] > 10
+    assert found["u_number"] > 0.5  # each alone gives 5.2 and 2.5
