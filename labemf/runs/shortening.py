@@ -17,6 +17,7 @@ ALLOWED_GROWTH = 1.2
 
 _FEWEST_PER_HALF_CURVE = 3  # the overlap is judged from a line through the last three
 _FEWEST_TO_CALIBRATE = 4  # E0 and the slope take two, and a bend must show in the rest
+_LEAST_OVERLAPPING = 0.51  # half-curves that end there still meet if the amounts are a little off
 _NAME = "the shortened protocol"
 
 
@@ -68,6 +69,8 @@ def _thinnings(planned: Planned) -> Iterator[tuple[Place, Any]]:
             for points in {_FEWEST_PER_HALF_CURVE, halved, series.points - 1}:
                 if _FEWEST_PER_HALF_CURVE <= points < series.points:
                     yield ("series", index, "points"), points
+            if series.last_fraction > _LEAST_OVERLAPPING:
+                yield ("series", index, "last_fraction"), _LEAST_OVERLAPPING
             if series.second_reference:
                 yield ("series", index, "second_reference"), False
         elif isinstance(series, Calibration) and len(series.molality) > _FEWEST_TO_CALIBRATE:
