@@ -123,7 +123,7 @@ def test_an_assumed_gamma_is_marked_everywhere_and_is_not_published(labemf, tmp_
     labemf("library", "sync", "run")
     assert labemf("library", "show").stdout.count("γ± assumed") == 8
     cells = html.parse(runs.report(tmp_path / "run")).iter("td")
-    assert sum((cell.text or "").strip().endswith(", assumed") for cell in cells) == 8
+    assert sum((cell.text or "").strip() == "assumed, simulated" for cell in cells) == 8
     only_assumed = copy_of("six-points", tmp_path / "other")
     refusal = labemf("export", only_assumed, "--format", "thermoml", status=2)
     assert "No γ± was measured" in refusal.stderr
