@@ -14,6 +14,7 @@ from labemf.acquisition import Controls, Journal, events
 from labemf.acquisition.learning import experience_for, sees_step
 from labemf.acquisition.progress import Progress
 from labemf.equilibrium import Criterion, DriftWatch, Experience, replay
+from labemf.equilibrium.heading import u_for_a_step_mV
 from labemf.runs.outputs import settling
 from rehearsing import CALIBRATION, SHORT, once, write
 from test_equilibrium import RIGHT_S, TRACES, relaxing, trace
@@ -249,3 +250,8 @@ def test_a_wait_that_begins_late_does_not_see_the_step(resumed):
     progress, _, began_s = before_point(resumed, 4)
     assert sees_step(progress, began_s)
     assert not sees_step(progress, began_s + 600)
+
+
+def test_the_allowance_for_a_slow_tail_does_not_blunt_the_witness():
+    assert u_for_a_step_mV(0.05, 0.04, 0.01) == 0.05
+    assert u_for_a_step_mV(0.26, 0.26, 0.01) == pytest.approx(0.07)

@@ -14,7 +14,7 @@ from labemf.acquisition.sampling import samples
 from labemf.acquisition.witness import inquire, off_C
 from labemf.bench import Prompt
 from labemf.equilibrium import Criterion, DriftWatch, Experience, State, Verdict
-from labemf.equilibrium.heading import Heading
+from labemf.equilibrium.heading import Heading, u_for_a_step_mV
 from labemf.errors import RunStopped
 from labemf.protocol import Measure
 
@@ -74,7 +74,11 @@ def measure(run: Run, step: Measure) -> None:
         forced = run.controls.take("accept now", sample.step)
         most_s = 60 * run.rule.max_wait_min + longer_s + progress.paused_s - paused_s
         ended = forced or (held_s <= 0 and (verdict.settled or verdict.waited_s >= most_s))
-        if expected and heading and not _bears_out(heading, verdict, pairs.criterion, ended):
+        if (
+            expected
+            and heading
+            and not _bears_out(heading, verdict, pairs.criterion, ended, run.rule.learn)
+        ):
             inquire(run, expected, sample.E_mV)
             return
         if ended:
@@ -101,12 +105,17 @@ def measure(run: Run, step: Measure) -> None:
     run.controls.forget_orders()
 
 
-def _bears_out(heading: Heading, verdict: Verdict, criterion: Criterion, ended: bool) -> bool:
+def _bears_out(
+    heading: Heading, verdict: Verdict, criterion: Criterion, ended: bool, learns: bool
+) -> bool:
     """Only the drift rule promises that a settled potential has stopped moving."""
     if not ended:
         return not heading.astray
     if verdict.settled and criterion.rule == "drift" and verdict.E_mV is not None:
-        return heading.is_there(verdict.E_mV, verdict.u_E_mV or 0.0)
+        u_mV = verdict.u_E_mV or 0.0
+        if learns:
+            u_mV = u_for_a_step_mV(u_mV, verdict.u_relaxation_mV, criterion.drift_mV_per_min)
+        return heading.is_there(verdict.E_mV, u_mV)
     return heading.can_get_there()
 
 

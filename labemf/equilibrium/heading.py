@@ -14,6 +14,7 @@ _FIRST_LOOK_S, _LOOK_EVERY_S, _PERSISTS_S = 120.0, 10.0, 30.0
 _SHORTEST_WINDOW_S, _SHARE_OF_WAIT, _FEWEST_READINGS = 90.0, 1 / 3, 4
 _SLOWEST_S, _SLOWEST_PER_WAIT = 900.0, 5.0  # time constants of what may be left to relax
 _OVERSHOOT, _OVERSHOOT_FADES_S = 0.15, 300.0  # of the step; at its peak, it shows no drift
+_USUALLY_LEFT_MIN = 7.0  # times the drift limit; about the most that is allowed without learning
 _MV_PER_K = 1.0  # about the most that a pair's potential changes with temperature
 
 
@@ -42,6 +43,17 @@ class Expected:
 def still_to_relax_mV(drift_mV_per_min: float, waited_s: float) -> float:
     """The most that a potential with that drift may yet move."""
     return drift_mV_per_min / 60 * min(_SLOWEST_S, _SLOWEST_PER_WAIT * waited_s)
+
+
+def u_for_a_step_mV(u_mV: float, relaxation_mV: float | None, limit_mV_per_min: float) -> float:
+    """A settled point's uncertainty, without the allowance that learning makes for a slow tail.
+
+    Such a tail is in the points before and after alike, and would only blunt the check of a step.
+    """
+    usual_mV = _USUALLY_LEFT_MIN * limit_mV_per_min
+    if relaxation_mV is None or relaxation_mV <= usual_mV:
+        return u_mV
+    return math.sqrt(max(u_mV**2 - relaxation_mV**2, 0.0) + usual_mV**2)
 
 
 class Heading:

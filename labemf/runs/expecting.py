@@ -8,7 +8,7 @@ from labemf.acquisition.run import Expectation
 from labemf.analysis import Reading
 from labemf.analysis.prediction import MOST_REMEMBERED, predict
 from labemf.equilibrium import State
-from labemf.equilibrium.heading import Expected, still_to_relax_mV
+from labemf.equilibrium.heading import Expected, still_to_relax_mV, u_for_a_step_mV
 from labemf.runs.journal_readings import JournalReadings
 
 _U_BASELINE_MV = 0.1  # of a single reading of a cell that has stood for some minutes
@@ -53,13 +53,16 @@ def _basis(run: JournalReadings, before: int) -> list[Reading]:
     }
     known.update(run.by_step.items())
     steps = sorted(step for step in known if step < before)[-MOST_REMEMBERED:]
-    return [_as_at_equilibrium(known[step]) for step in steps]
+    return [_as_at_equilibrium(known[step], run.protocol.equilibrium.learn) for step in steps]
 
 
-def _as_at_equilibrium(reading: Reading) -> Reading:
+def _as_at_equilibrium(reading: Reading, learns: bool) -> Reading:
     """One that was still moving is that much more uncertain."""
     drift, limit = reading.drift_mV_per_min or 0, (reading.rule or {}).get("drift_mV_per_min", 0)
     if reading.settled and abs(drift) <= limit:
-        return reading
+        if not (learns and limit and reading.u_E_mV):
+            return reading
+        u_mV = u_for_a_step_mV(reading.u_E_mV, reading.u_relaxation_mV, limit)
+        return dataclasses.replace(reading, u_E_mV=u_mV)
     left_mV = still_to_relax_mV(drift, reading.wait_s or 0)
     return dataclasses.replace(reading, u_E_mV=math.hypot(reading.u_E_mV or 0, left_mV))
