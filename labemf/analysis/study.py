@@ -55,11 +55,16 @@ def study(readings: Sequence[Reading], settings: Settings | None = None) -> Stud
     else:
         fitted = fit(readings, settings)
         solvents = [str(fitted.fit.model.solvent)]
-    first = fitted.readings[0]
-    if len(solvents) > 1 or any(r.aim_C != first.aim_C or r.channels_mV for r in fitted.readings):
+    cells = {(reading.salt, reading.aim_C) for reading in fitted.readings}
+    if len(solvents) > 1 or len(cells) > 1 or any(r.channels_mV for r in fitted.readings):
         conditions, failures = fit_conditions(campaign)
         conditions = [one for one in conditions if str(one.solvent) in solvents]
         warnings += failures + [text for one in conditions for text in one.fitted.warnings]
+    if len({frozenset(one.salts) for one in conditions}) > 1:
+        warnings.append(
+            "These systems share no parameter. In the fit of them all, a misfit of one widens the "
+            "uncertainties of the others. Quote each system's own fit, under its condition."
+        )
     conditions = conditions or [
         Condition(fitted.temperature_C, fitted.fit.model.solvent, 0, fitted)
     ]

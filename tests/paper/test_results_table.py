@@ -177,3 +177,15 @@ def test_mixtures_that_miss_the_line_widen_the_hydration_number(labemf, tmp_path
     (found,) = labemf("fit", table, "--json").json["hydration"]
     assert found["rms_mV"] > 10
     assert found["u_number"] > 0.5  # each alone gives 5.2 and 2.5
+
+
+def test_unrelated_systems_in_one_command_each_get_their_own_fit(labemf):
+    bromide, chloride = (
+        [DATA / f"calibration_{salt}.csv", *sorted(DATA.glob(f"{salt}-*_I*[0-9].csv"))]
+        for salt in ("NaBr", "NaCl")
+    )
+    alone = labemf("fit", *bromide, "--json").json["parameters"]["theta(Br,NO3)"]
+    together = labemf("fit", *bromide, *chloride, "--json").json
+    own = together["conditions"][0]["parameters"]["theta(Br,NO3)"]
+    assert (own["value"], own["u"]) == pytest.approx((alone["value"], alone["u"]))
+    assert any("share no parameter" in warning for warning in together["warnings"])
