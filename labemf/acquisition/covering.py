@@ -27,7 +27,7 @@ def cover_electrodes(run: Run) -> None:
     exchange, steps = run.progress.exchange, run.progress.plan.steps
     if exchange is None:
         return
-    filling = exchanges.filling_of([steps[n] for n in exchanges.exchange_at(steps, exchange.start)])
+    filling = exchanges.filling_at(steps, exchange.start)
     covered = False
     with suppress(RunStopped):
         covered = _cover(run, exchange, filling)

@@ -141,7 +141,7 @@ def _record_end(run: Run, step: Drain) -> None:
 def _needs_another_rinse(run: Run, step: Drain, exchange: Exchange) -> bool:
     """After a repeat or a skip, the cell held something else than the plan's rinses are for."""
     steps, now = run.progress.plan.steps, run.progress.step
-    filling = exchanges.filling_of([steps[n] for n in exchanges.exchange_at(steps, now)])
+    filling = exchanges.filling_at(steps, now)
     if steps[now + 1] is not filling[0]:
         return False
     new, rinse_mL = exchanges.contents_of(filling), step.volume_mL - step.residual_mL

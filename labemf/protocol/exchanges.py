@@ -44,6 +44,11 @@ def filling_of(exchange: Sequence[Step]) -> list[Add]:
     return [step for step in exchange if isinstance(step, Add) and step.purpose == "fill"]
 
 
+def filling_at(steps: Sequence[Step], index: int) -> list[Add]:
+    """The doses that fill the cell in the exchange that holds that step."""
+    return filling_of([steps[n] for n in exchange_at(steps, index)])
+
+
 def contents_of(doses: Sequence[Add]) -> Contents:
     """What they make in an empty cell."""
     return Contents(tuple((dose.stock, dose.volume_mL) for dose in doses))

@@ -160,8 +160,7 @@ def _planned_refills(plan: Plan) -> list[_Refill]:
         if isinstance(step, Fill):
             molality = step.stock.molality
         elif begins_filling(step):
-            exchange = [plan.steps[n] for n in exchanges.exchange_at(plan.steps, index)]
-            molality = exchanges.contents_of(exchanges.filling_of(exchange)).molality
+            molality = exchanges.contents_of(exchanges.filling_at(plan.steps, index)).molality
         elif isinstance(step, Measure) and molality is not None:
             fillings.append((molality, step.group))
             molality = None
