@@ -89,7 +89,9 @@ def test_a_library_that_is_down_stops_nothing_and_shows_no_password(labemf, tmp_
 
 
 @pytest.mark.skipif(not PROGRAMS, reason="PostgreSQL is not installed")
-def test_eight_runs_stream_at_once_while_the_server_restarts(tmp_path):
+def test_eight_runs_stream_at_once_while_the_server_restarts(tmp_path, monkeypatch):
+    # Eight final analyses share one interpreter, and may outlast a single run's patience.
+    monkeypatch.setattr(runs.streaming, "_LAST_WAIT_S", 300.0)
     protocol, told = write(tmp_path), []
     with postgres() as (url, control):
         actions = iter(["stop", "start"])
@@ -101,12 +103,14 @@ def test_eight_runs_stream_at_once_while_the_server_restarts(tmp_path):
                     together.wait()
 
             with runs.Streamer(tmp_path / f"{seed}", Library(url), told.append) as streamer:
-                return runs.rehearse(
+                result = runs.rehearse(
                     protocol,
                     tmp_path / f"{seed}",
                     runs.Simulation(seed=seed),
                     listeners=[streamer, meet],
                 )
+            assert streamer.trouble is None
+            return result
 
         with ThreadPoolExecutor(8) as pool:
             results = list(pool.map(one, range(8)))
