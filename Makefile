@@ -21,7 +21,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 bench: .venv/installed-dev
-	set -e; for name in titration automatic durations equilibrium learning models honesty fits witness endurance real_clock steering journal library files; do \
+	set -e; for name in titration automatic durations equilibrium learning models honesty studies fits witness endurance real_clock steering journal library files; do \
 		PYTHONPATH=tests $(BIN)/python benchmarks/$$name.py; done
 	PYTHONPATH=tests xvfb-run -a $(BIN)/python benchmarks/window.py
 

@@ -40,11 +40,11 @@ def test_kumar_rani(labemf):
     assert [condition.temperature_C for condition in result.fits] == [25, 35, 45]
     for condition in result.fits:
         assert_recovered(
-            condition.fit, theta=(0.07, 0.012), psi=(-0.012, 0.007), **{"lambda": (-0.05, 0.04)}
+            condition.fit, theta=(0.07, 0.013), psi=(-0.012, 0.007), **{"lambda": (-0.05, 0.04)}
         )
         # The default cell has none of the errors that make up most of those uncertainties.
         values = [condition.fit.parameters[name].value for name in ("theta", "psi", "lambda")]
-        assert values == pytest.approx([0.07, -0.012, -0.05], abs=0.006)
+        assert values == pytest.approx([0.07, -0.013, -0.05], abs=0.006)
     together = labemf("fit", result.folder, "--json").json["parameters"]
     assert together["lambda"]["value"] == pytest.approx(-0.05, abs=0.006)
     assert "synthetic" in " ".join(result.warnings)

@@ -3,6 +3,7 @@
 from labemf.analysis.calibration import Calibration, calibrate
 from labemf.analysis.checks import Check
 from labemf.analysis.conditions import Condition
+from labemf.analysis.enthalpy import Enthalpy
 from labemf.analysis.error_model import Size
 from labemf.analysis.fitting import Fitted, compare, fit, to_keep
 from labemf.analysis.free_parameters import Kept
@@ -27,6 +28,7 @@ __all__ = [
     "Check",
     "Condition",
     "Described",
+    "Enthalpy",
     "Fitted",
     "Harned",
     "Hints",

@@ -16,14 +16,15 @@ from labemf.analysis.campaign import Campaign
 from labemf.analysis.error_model import u_E0_carried_mV
 from labemf.analysis.fitting import FITTED_KINDS, Fitted, fit_series
 from labemf.analysis.history import hours_apart
-from labemf.analysis.model_errors import mixing_keys
-from labemf.analysis.readings import Reading, Reduced, molalities
+from labemf.analysis.pooling import related
+from labemf.analysis.readings import Reading, Reduced
 from labemf.analysis.series import SAME_TEMPERATURE_C, Kind, Series
 from labemf.analysis.setups import FurtherPair, channel
 from labemf.errors import InputError
 from labemf.thermo import Array, ReadingErrors
 from labemf.thermo.cell_equations import oriented_slope_mV
-from labemf.thermo.datasets import MIXING_NAMES
+from labemf.thermo.datasets import MIXING_NAMES, models_for
+from labemf.thermo.temperature_terms import parent_of
 from labemf.thermo.transfer import RADII_NM
 
 
@@ -48,6 +49,16 @@ class Condition:
     def readings(self) -> list[Reading]:
         """Those that were fitted."""
         return self.fitted.readings
+
+    @property
+    def model(self) -> thermo.Model:
+        """The fitted one, in this solvent if the fit spanned others too."""
+        datasets = self.fitted.datasets
+        for dataset, model in zip(datasets, models_for(self.fit.model, datasets), strict=True):
+            is_here = abs(dataset.temperature_C - self.temperature_C) <= SAME_TEMPERATURE_C
+            if is_here and str(model.solvent) == str(self.solvent):
+                return model
+        return self.fit.model
 
     @cached_property
     def salts(self) -> list[str]:
@@ -93,7 +104,7 @@ class Condition:
         u = u_mV / np.abs(linearised.per_ln_gamma_mV)
         columns = [np.concatenate(fit.measured_ln_gamma), u, np.concatenate(fit.residuals_mV)]
         # Unless the salt's own parameters are fitted too, E0 comes from the γ± that they give.
-        assumed = all(parameter.name in MIXING_NAMES for parameter in fit.fitted)
+        assumed = all(parent_of(parameter.name) in MIXING_NAMES for parameter in fit.fitted)
         rows = np.column_stack(columns).tolist()
         return [
             Reduced(reading, ln_gamma, u, off_mV, assumed=assumed and _is_pure(reading))
@@ -129,28 +140,14 @@ def fit_conditions(
         for pair, own in campaigns.items():
             series = [one for one in own.of_kind(*kinds) if one.used and _alike(one, first)]
             aim_C, solvent = first.first.aim_C, first.first.solvent
-            for related in (part for part in _related(series) if _wants_a_fit(part, campaign)):
+            for system in (part for part in related(series) if _wants_a_fit(part, campaign)):
                 try:
-                    found.append(Condition(aim_C, solvent, pair, fit_series(own, related)))
+                    found.append(Condition(aim_C, solvent, pair, fit_series(own, system)))
                 except (InputError, thermo.ThermoError) as error:
                     failures.append(f"No fit at {_name(aim_C, solvent)}: {error}")
     with_transfers = [_with_transfer(one, found) for one in found]
     failures += [warning for _, warning in with_transfers if warning]
     return [one for one, _ in with_transfers], list(dict.fromkeys(failures))
-
-
-def _related(series: Sequence[Series]) -> list[list[Series]]:
-    """Those that share neither a sensed salt nor a parameter of mixing are fitted apart."""
-    if len({one.first.salt for one in series}) < 2:
-        return [list(series)]
-    ties = {
-        one: {one.first.salt, *mixing_keys(one.first.salt, molalities(one.used))} for one in series
-    }
-    parts: list[set[str]] = []
-    for own in ties.values():
-        joined = own.union(*(part for part in parts if part & own))
-        parts = [*(part for part in parts if not part & own), joined]
-    return [[one for one in series if ties[one] <= part] for part in parts]
 
 
 def _name(temperature_C: float, solvent: thermo.Solvent) -> str:

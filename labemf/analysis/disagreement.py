@@ -1,6 +1,7 @@
 """Widening a fit's errors where its series contradict one another, or its model them all."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,39 +19,76 @@ _MOST_ROWS_LEFT_OUT = 500  # beyond which a jackknife would take minutes
 
 
 def widened(
-    errors: ReadingErrors, fit: thermo.Linearised, of_model: int, rows: Sequence[slice]
+    errors: ReadingErrors, fit: thermo.Linearised, of_model: int, systems: Sequence[Sequence[slice]]
 ) -> tuple[ReadingErrors, list[str]]:
     """Errors that are large enough for the fit's residuals, and a warning if they had to grow.
 
-    The first `of_model` parameters are the model's. Each series, whose `rows` are given, is let
-    prefer its own value of them. If that explains more than chance would, each gets a further
-    error of that shape, just large enough (Paule & Mandel 1982). A few series show that size
-    poorly, so their parameters are then made at least as uncertain as a jackknife finds them.
-    Any misfit that is left widens everything alike (Birge 1932).
+    The first `of_model` parameters are the model's. Each of the `systems` has the rows of its
+    series. It shares no parameter with the others, and so is judged by itself.
+    """
+    count = len(fit.design)
+    factors, effects, warnings = np.ones(count), [], []
+    for series in systems:
+        rows = np.concatenate([np.arange(own.start, own.stop) for own in series])
+        columns = fit.design[rows].any(axis=0)
+        own_fit = thermo.Linearised(
+            fit.design[rows][:, columns],
+            fit.response[columns][:, rows],
+            fit.misses_mV[rows],
+            fit.per_ln_gamma_mV[rows],
+        )
+        ends = np.cumsum([0, *(own.stop - own.start for own in series)]).tolist()
+        further_mV, factors[rows], remarks = _widening(
+            errors if len(systems) == 1 else errors.of_rows(rows),
+            own_fit,
+            int(columns[:of_model].sum()),
+            [slice(start, stop) for start, stop in pairwise(ends)],
+        )
+        if further_mV is not None:
+            effects.append(_disagreement(np.zeros((count, further_mV.shape[1]))))
+            effects[-1].mV[rows] = further_mV
+        warnings += remarks
+    return (errors.plus(effects).widened(factors) if warnings else errors), warnings
+
+
+def _disagreement(mV: Array) -> Effect:
+    return Effect(DISAGREEMENT, mV, None, "model")
+
+
+def _widening(
+    errors: ReadingErrors, fit: thermo.Linearised, of_model: int, rows: Sequence[slice]
+) -> tuple[Array | None, float, list[str]]:
+    """A further error for each series if they need one, a factor for all errors, and warnings.
+
+    Each series, whose `rows` are given, is let prefer its own value of the model's parameters. If
+    that explains more than chance would, each gets a further error of that shape, just large enough
+    (Paule & Mandel 1982). A few series show that size poorly, so their parameters are then made at
+    least as uncertain as a jackknife finds them. Any misfit that is left widens everything alike
+    (Birge 1932).
     """
     from scipy.special import chdtri
 
     shapes, telling = _own_preferences(fit.design[:, :of_model], rows)
     chi2, squares, seen = _explained(errors, fit, of_model, shapes)
-    warnings = []
+    further_mV, factor, warnings = None, 1.0, []
     if len(seen) and squares.sum() > chdtri(len(seen), _BY_CHANCE):
         size_mV = _size_that_explains(squares, seen)
-        errors = errors.plus([Effect(DISAGREEMENT, size_mV * shapes, None, "model")])
-        factor = _jackknife_factor(errors, fit, of_model, telling)
-        errors, chi2 = errors.widened(factor), (chi2 - squares.sum() + len(seen)) / factor**2
+        further_mV = size_mV * shapes
+        factor = _jackknife_factor(errors.plus([_disagreement(further_mV)]), fit, of_model, telling)
+        chi2 = (chi2 - squares.sum() + len(seen)) / factor**2
         warnings.append(
             "The series disagree with one another by more than their errors allow, by about "
             f"{size_mV:.2g} mV from end to end. The uncertainties are widened to cover that."
         )
     spare = len(fit.misses_mV) - fit.design.shape[1]
-    if chi2 > chdtri(spare, _MISFIT_BY_CHANCE):
-        factor = float(np.sqrt(chi2 / spare))
-        errors = errors.widened(factor)
+    if spare > 0 and chi2 > chdtri(spare, _MISFIT_BY_CHANCE):
+        misfit = float(np.sqrt(chi2 / spare))
+        factor *= misfit
         warnings.append(
-            f"The model misses the readings by {factor:.2g} times what their errors allow. "
+            f"The model misses the readings by {misfit:.2g} times what their errors allow. "
             "The uncertainties are widened by that factor."
         )
-    return errors, warnings
+    return further_mV, factor, warnings
 
 
 def _own_preferences(design: Array, rows: Sequence[slice]) -> tuple[Array, list[slice]]:

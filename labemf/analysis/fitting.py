@@ -1,13 +1,13 @@
 """Fitting a model to readings from any source, with the errors of a real cell."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from labemf import thermo
-from labemf.analysis import free_parameters
+from labemf.analysis import across, free_parameters
 from labemf.analysis.campaign import Campaign
 from labemf.analysis.disagreement import widened
 from labemf.analysis.error_model import Size, not_assessed
@@ -22,6 +22,7 @@ from labemf.errors import InputError
 from labemf.thermo import ReadingErrors
 from labemf.thermo.datasets import MIXING_NAMES, keys_of, labelled_keys, stated_at_C
 from labemf.thermo.mixture import Mixture
+from labemf.thermo.temperature_terms import is_derivative, parent_of
 
 FITTED_KINDS = (Kind.CALIBRATION, Kind.SINGLE_SALT, Kind.TITRATION, Kind.MIXTURES)
 
@@ -58,7 +59,14 @@ class Fitted:
     @property
     def temperature_C(self) -> float:
         """That for which the values of the parameters are given."""
-        return stated_at_C(self.datasets)
+        return stated_at_C(self.datasets, self.parameters)
+
+    @property
+    def solvent_name(self) -> str:
+        """Such as "water" or, if it spans compositions, "0 to 40 % methanol"."""
+        solvent = self.fit.model.solvent
+        least = min(reading.solvent.mass_fraction for reading in self.readings)
+        return f"{100 * least:g} to {solvent}" if least < solvent.mass_fraction else str(solvent)
 
     @property
     def rms_mV(self) -> float:
@@ -114,7 +122,7 @@ class Fitted:
         fit = self.fit
         return {
             "model": fit.model.name,
-            "solvent": str(fit.model.solvent),
+            "solvent": self.solvent_name,
             "temperature_C": self.temperature_C,
             "simulated": self.simulated,
             "parameters": {name: asdict(estimate) for name, estimate in fit.parameters.items()},
@@ -132,7 +140,10 @@ class Fitted:
 
 
 def fit(readings: Sequence[Reading], settings: Settings | None = None) -> Fitted:
-    """One set of parameters for all the readings. Of several solvents, water is taken."""
+    """One set of parameters for all the readings. Of several solvents, water is taken.
+
+    `settings.across` lets it span them, and makes the parameters functions of temperature.
+    """
     return _fit(readings, settings or Settings(), ())
 
 
@@ -141,7 +152,8 @@ def _fit(readings: Sequence[Reading], settings: Settings, also_free: Sequence[st
     series, warnings = [one for one in campaign.of_kind(*FITTED_KINDS) if one.used], []
     if settings.solvent_name:
         series = [one for one in series if str(one.first.solvent) == settings.solvent_name]
-    if len(solvents := list(dict.fromkeys(str(one.first.solvent) for one in series))) > 1:
+    solvents = list(dict.fromkeys(str(one.first.solvent) for one in series))
+    if len(solvents) > 1 and "solvent" not in settings.across:
         cure = "Choose a solvent with --solvent, or fit each with labemf analyse."
         if "water" not in solvents:
             raise InputError(f"One fit cannot hold for {' and '.join(solvents[:2])}. {cure}")
@@ -186,6 +198,11 @@ def fit_series(
     asked = _asked(settings, series)
     names = free_parameters.candidates(model, series) if asked is None else asked
     names = [*names, *also_free]
+    if "solvent" in settings.across:
+        of_co_solvent = across.of_co_solvent(model, series)
+        names += of_co_solvent if asked is None else []
+    named_derivatives = [name for name in names if is_derivative(name)]
+    names = [name for name in names if not is_derivative(name)]
     members, warnings = _members(campaign, series, names, chosen=asked is None)
     pool = Pool(members, model, campaign.of_kind(Kind.CALIBRATION))
     weighted, E0_mV = free_parameters.has_mixtures(series), settings.fixed.get("E0")
@@ -194,13 +211,22 @@ def fit_series(
     keys = wanted
     if asked is None or settings.only_determined:
         keys = _determined(model, pool, wanted, weighted, E0_mV is None)
+    derivatives = labelled_keys(model, pool.datasets, named_derivatives)
+    if "temperature" in settings.across and not derivatives:
+        derivatives = across.derivatives(keys, pool.datasets)
+    _refuse_derivatives_alone(derivatives.values(), keys.values())
+    keys = keys | derivatives
     free = [*keys, *(f"slope({one.dataset.name})" for one in members if one.slope_is_free)]
     errors = pool.errors(keys.values())
     result = thermo.fit(model, pool.datasets, free, E0_mV, errors=errors, weighted=weighted)
     assert result.linearised
-    errors, remarks = widened(errors, result.linearised, len(keys), pool.rows)
+    errors, remarks = widened(errors, result.linearised, len(keys), pool.rows_by_system)
     if remarks:
         result = thermo.fit(model, pool.datasets, free, E0_mV, errors=errors, weighted=weighted)
+    if "Z" in names and not any(key.startswith("w12") for key in model.parameters):
+        remarks.append(
+            "w12 and u12, of water with the co-solvent, are taken as zero, so Z stands in for them."
+        )
     if pool.carries_E0 and any(key.startswith("lambda") for key in keys.values()):
         remarks.append("λ rests on E0 staying put between the series with and without the solute.")
     warnings = list(dict.fromkeys(result.warnings + warnings + remarks))
@@ -216,6 +242,15 @@ def fit_series(
         error_model=pool.sizes,
         weighted=weighted,
     )
+
+
+def _refuse_derivatives_alone(derivatives: Iterable[str], free: Collection[str]) -> None:
+    for key in derivatives:
+        if parent_of(key) not in free:
+            raise InputError(
+                f"--free: {key} is fitted only beside {parent_of(key)}, which is not free or is "
+                "not fixed by the data. Free that too, or leave its derivative out."
+            )
 
 
 def _asked(settings: Settings, series: Sequence[Series]) -> list[str] | None:

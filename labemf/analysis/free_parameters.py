@@ -51,10 +51,15 @@ def has_mixtures(series: Sequence[Series]) -> bool:
 def candidates(model: thermo.Model, series: Sequence[Series]) -> list[str]:
     """The names that such series could tell. A calibration tells none: it assumed the model."""
     mixed, of_pure_salt = has_mixtures(series), list(model.starts)
-    unknown_gamma = any(one.kind in (Kind.SINGLE_SALT, Kind.MIXTURES) for one in series)
+    unknown_gamma = any(
+        one.kind in (Kind.SINGLE_SALT, Kind.MIXTURES) and not one.varies_only_a_neutral
+        for one in series
+    )
     if not isinstance(model, thermo.Pitzer):
         return of_pure_salt if mixed or unknown_gamma else []
     names = ["lambda"] if any(one.neutrals or one.kind is Kind.MIXTURES for one in series) else []
+    if any(one.varies_a_neutral for one in series):
+        names.append("zeta")
     if mixed:
         return [*names, "theta", "psi"]
     return [*names, *of_pure_salt] if unknown_gamma else names
@@ -101,7 +106,7 @@ def kept(
         if parameter is None:
             found[key] = Kept(0.0, "unknown")
         else:
-            value = parameter.at(stated_at_C(datasets))
+            value = parameter.at(stated_at_C(datasets, free))
             own = holds_in_its_solvent(model, parameter)
             found[key] = Kept(value, "published" if own else "water")
     return found

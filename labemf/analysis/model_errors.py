@@ -18,7 +18,7 @@ from labemf.thermo.mixture import Mixture, pairs
 from labemf.thermo.parameters import parameter_key
 
 REFERENCE, NOT_FITTED, SOLVENT = "reference γ±", "parameters not fitted", "solvent's Aφ"
-OF_PURE_SALT, OF_MIXING = ("beta0", "beta1", "Cphi"), ("lambda", "theta", "psi")
+OF_PURE_SALT, OF_MIXING = ("beta0", "beta1", "Cphi"), ("lambda", "theta", "psi", "zeta")
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ SCALES = {
     "theta": Scale(0.03, 0.005, 0.03),
     "psi": Scale(0.01, 0.002, 0.01),
     "lambda": Scale(0.05, 0.005, 0.05),
+    "zeta": Scale(0.01, 0.002, 0.01),
 }
 U_EVALUATED = 0.002  # of ln γ± in a good table, such as Hamer & Wu 1972 for the alkali halides
 _U_NEVER_COMPARED = 0.01  # for parameters that were never compared with evaluated data
@@ -64,7 +65,7 @@ def pure_salt_keys(salt: str) -> list[str]:
 
 
 def mixing_keys(salt: str, molality: Mapping[str, Array]) -> list[str]:
-    """Each λ, θ and ψ that could bear on the salt among these solutes."""
+    """Each λ, θ, ψ and ζ that could bear on the salt among these solutes."""
     return [key for name in OF_MIXING for key in keys_in(name, salt, [salt, *molality])]
 
 

@@ -11,7 +11,7 @@ from labemf import thermo
 from labemf.analysis import error_model
 from labemf.analysis.error_model import Assessment, Size
 from labemf.analysis.history import hours_apart
-from labemf.analysis.model_errors import U_EVALUATED, model_effects, unit_effects
+from labemf.analysis.model_errors import U_EVALUATED, mixing_keys, model_effects, unit_effects
 from labemf.analysis.readings import Reading, molalities, potentials_mV
 from labemf.analysis.series import Series
 from labemf.analysis.slopes import HeldSlope
@@ -23,7 +23,7 @@ CARRIED = "E0 carried over"
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    """The series of one source at one temperature, which share a slope."""
+    """The series of one source, temperature and solvent, which share a slope."""
 
     series: list[Series]
     dataset: thermo.Dataset
@@ -32,17 +32,33 @@ class Member:
 
 
 def by_cell(series: Sequence[Series]) -> dict[str, list[Series]]:
-    """By the name that their dataset gets: their source's, and their temperature if need be."""
-    cells: dict[tuple[str, str, float], list[Series]] = defaultdict(list)
+    """By the name that their dataset gets: their source's, and what else sets them apart."""
+    cells: dict[tuple[str, str, float, str], list[Series]] = defaultdict(list)
     for one in series:
-        cells[one.first.source, one.first.salt, one.first.aim_C].append(one)
+        cells[one.first.source, one.first.salt, one.first.aim_C, str(one.first.solvent)].append(one)
     named: dict[str, list[Series]] = {}
-    for (source, _, aim_C), own in cells.items():
+    for (source, _, aim_C, solvent), own in cells.items():
         name = own[0].first.source_name or source[:8] or "readings"
-        if any(other == source and at_C != aim_C for other, _, at_C in cells):
+        if any(other == source and at_C != aim_C for other, _, at_C, _ in cells):
             name += f" {aim_C:g} °C"
+        if any(other == source and liquid != solvent for other, _, _, liquid in cells):
+            name += f" in {solvent}"
         named[f"{name} {len(named) + 1}" if name in named else name] = own
     return named
+
+
+def related(series: Sequence[Series]) -> list[list[Series]]:
+    """Those that share neither a sensed salt nor a parameter of mixing fall apart into systems."""
+    if len({one.first.salt for one in series}) < 2:
+        return [list(series)]
+    ties = {
+        one: {one.first.salt, *mixing_keys(one.first.salt, molalities(one.used))} for one in series
+    }
+    parts: list[set[str]] = []
+    for own in ties.values():
+        joined = own.union(*(part for part in parts if part & own))
+        parts = [*(part for part in parts if not part & own), joined]
+    return [[one for one in series if ties[one] <= part] for part in parts]
 
 
 def dataset_of(name: str, series: Sequence[Series], slope_mV: float | None) -> thermo.Dataset:
@@ -98,6 +114,12 @@ class Pool:
         return error_model.merged([one.sizes for one in self._assessed])
 
     @property
+    def rows_by_system(self) -> list[list[slice]]:
+        """Those of each series, with the series that share a parameter together."""
+        rows = dict(zip(self.series, self.rows, strict=True))
+        return [[rows[one] for one in system] for system in related(self.series)]
+
+    @property
     def carries_E0(self) -> bool:
         """Whether any series has the E0 of the one before it."""
         return any(effect.source == CARRIED for effect in self.cell_errors.effects)
@@ -110,11 +132,14 @@ class Pool:
     def errors(self, free: Collection[str]) -> ReadingErrors:
         """With those of all that the model is trusted for, which is all but the `free` keys."""
         effects, sizes = [], self.readings[0].setup.sizes
-        for salt, sensing in self._by_salt.items():
-            per_ln_gamma_mV = self._per_ln_gamma_mV * sensing
-            effects += model_effects(
-                self._model, salt, self._molality, per_ln_gamma_mV, sizes, free
-            )
+        liquids = np.array([str(reading.solvent) for reading in self.readings])
+        for liquid in (names := dict.fromkeys(liquids.tolist())):
+            own, model = liquids == liquid, self._model
+            if len(names) > 1:
+                model = model.in_solvent(self.readings[int(own.argmax())].solvent)
+            for salt, sensing in self._by_salt.items():
+                per_ln_gamma_mV = self._per_ln_gamma_mV * sensing * own
+                effects += model_effects(model, salt, self._molality, per_ln_gamma_mV, sizes, free)
         return self.cell_errors.plus(effects)
 
     def information(self, keys: Sequence[str], errors: ReadingErrors, E0_is_free: bool) -> Array:

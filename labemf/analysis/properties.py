@@ -1,6 +1,6 @@
 """Beside each measured γ±, what the fitted model says of the same solution."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +14,7 @@ from labemf.thermo import Array
 from labemf.thermo.constants import GAS_CONSTANT, ZERO_C
 from labemf.thermo.mixture import Mixture
 from labemf.thermo.models.propagation import propagate
+from labemf.thermo.species import NEUTRAL_FORMULAS
 
 OF_THE_SOLUTION = (
     "osmotic_coefficient",
@@ -40,18 +41,25 @@ class Described:
     of_solution: dict[str, Modelled] = field(default_factory=dict)
     """By the keys in `OF_THE_SOLUTION`. Energies are per kg of solvent."""
     ln_gamma: dict[str, Modelled] = field(default_factory=dict)
-    """By solute: ln γ± of a salt, and ln γ of a neutral one."""
+    """ln γ± by salt."""
+    ln_gamma_ratio: dict[str, Modelled] = field(default_factory=dict)
+    """By neutral solute, ln of its γ here over its γ at the same molality without salt.
+
+    It follows from what the solute does to the salt, by cross-differentiation. The cell cannot tell
+    the γ without salt.
+    """
 
     def as_json(self) -> dict[str, Any]:
-        """The point's keys, each property with its `u_`, and `modelled_ln_gamma` by solute."""
+        """The point's keys, each property with its `u_`, and two that go by solute."""
         keys = self.point.as_json()
         for key in OF_THE_SOLUTION:
             own = self.of_solution.get(key)
             keys |= {key: own and own.value, f"u_{key}": own and own.u}
-        return keys | {
-            "modelled_ln_gamma": {solute: one.value for solute, one in self.ln_gamma.items()},
-            "u_modelled_ln_gamma": {solute: one.u for solute, one in self.ln_gamma.items()},
-        }
+        by_solute = {"modelled_ln_gamma": self.ln_gamma, "ln_gamma_ratio": self.ln_gamma_ratio}
+        for key, each in by_solute.items():
+            keys[key] = {solute: one.value for solute, one in each.items()}
+            keys[f"u_{key}"] = {solute: one.u for solute, one in each.items()}
+        return keys
 
 
 def describe(results: Results) -> tuple[list[Described], list[str]]:
@@ -67,35 +75,51 @@ def describe(results: Results) -> tuple[list[Described], list[str]]:
     return list(found.values()), list(dict.fromkeys(warnings))
 
 
+def with_uncertainties(
+    model: thermo.Model,
+    molality: dict[str, Array],
+    properties: Callable[[thermo.Model], dict[str, Array]],
+) -> list[dict[str, Modelled]]:
+    """For each solution, those of its `properties` that are finite."""
+    species, values = Mixture.of(molality).species, properties(model)
+    fitted = [p for p in model.parameters.values() if p.covariance and p.bears_on(species)]
+    u = fitted and propagate(fitted, lambda changed: properties(model.with_parameters([changed])))
+    return [
+        {
+            key: Modelled(float(column[row]), float(u[key][row]) if u else None)
+            for key, column in values.items()
+            if np.isfinite(column[row])
+        }
+        for row in range(len(next(iter(molality.values()))))
+    ]
+
+
 def _of_series(series: Series, model: thermo.Model, points: dict[str, Reduced]) -> list[Described]:
     molality, temperature_C = molalities(series.readings), series.first.aim_C
-    species = Mixture.of(molality).species
-    values = _properties(model, molality, temperature_C)
-    fitted = [p for p in model.parameters.values() if p.covariance and p.bears_on(species)]
-    u = fitted and propagate(
-        fitted,
-        lambda changed: _properties(model.with_parameters([changed]), molality, temperature_C),
+    rows = with_uncertainties(
+        model, molality, lambda own: _properties(own, series.first.salt, molality, temperature_C)
     )
-
-    def at(row: int, keys: Sequence[str]) -> dict[str, Modelled]:
-        return {
-            key: Modelled(float(values[key][row]), float(u[key][row]) if u else None)
-            for key in keys
-            if key in values and np.isfinite(values[key][row])
-        }
-
     return [
-        Described(points[reading.id], at(row, OF_THE_SOLUTION), at(row, list(molality)))
-        for row, reading in enumerate(series.readings)
+        Described(
+            points[reading.id],
+            {key: row[key] for key in OF_THE_SOLUTION if key in row},
+            {salt: row[salt] for salt in molality if salt in row and salt not in NEUTRAL_FORMULAS},
+            {name: row[name] for name in molality if name in row and name in NEUTRAL_FORMULAS},
+        )
+        for reading, row in zip(series.readings, rows, strict=True)
     ]
 
 
 def _properties(
-    model: thermo.Model, molality: dict[str, Array], temperature_C: float
+    model: thermo.Model, salt: str, molality: dict[str, Array], temperature_C: float
 ) -> dict[str, Array]:
-    """By the keys in `OF_THE_SOLUTION`, and ln γ by solute."""
+    """By the keys in `OF_THE_SOLUTION`, and ln γ± by salt or its ratio by neutral solute."""
     solution = model.activities(molality, temperature_C)
     found = dict(solution.ln_gamma)
+    for name in molality.keys() & NEUTRAL_FORMULAS.keys():
+        without_salt = model.activities({name: molality[name]}, temperature_C).ln_gamma[name]
+        known = _salting_is_known(model, name, salt, molality)
+        found[name] = np.where(known, found[name] - without_salt, np.nan)
     gibbs, osmotic, activity = (
         solution.excess_gibbs,
         solution.osmotic_coefficient,
@@ -111,3 +135,18 @@ def _properties(
     if len(salts_in(molality)) == len(molality) > 1:
         found["mixing_gibbs_J_per_kg"] = model.mixing_gibbs_J_per_kg(molality, temperature_C)
     return found
+
+
+def _salting_is_known(
+    model: thermo.Model, neutral: str, salt: str, molality: dict[str, Array]
+) -> np.ndarray:
+    """By solution. A fit puts the sensed salt's whole λ on its cation; others need both ions'."""
+
+    def has_lambda(*ions: str) -> bool:
+        return all(model.parameters.find("lambda", neutral, ion) for ion in ions)
+
+    known = np.full(len(molality[neutral]), has_lambda(thermo.parse_salt(salt).cation))
+    for other in map(thermo.parse_salt, set(salts_in(molality)) - {salt}):
+        if not has_lambda(other.cation, other.anion):
+            known &= molality[other.formula] == 0
+    return known

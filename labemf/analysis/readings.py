@@ -16,7 +16,9 @@ from labemf.thermo import Array
 IN_LIBRARY = "library:"
 """What the name of a source in the library, or of a parameter set there, begins with."""
 
-SeriesName = Literal["calibration", "titration", "ratio", "selectivity", "solid", "log", "table"]
+SeriesName = Literal[
+    "calibration", "titration", "ratio", "neutral", "selectivity", "solid", "log", "table"
+]
 """A protocol's kind of series, or "table" where the source does not say."""
 
 

@@ -20,6 +20,8 @@ from labemf.analysis.series import Kind, Series
 from labemf.analysis.settings import Settings
 from labemf.errors import InputError
 
+_OF_NEUTRALS = ("lambda", "zeta")
+
 
 def analyse(
     readings: Sequence[Reading],
@@ -33,6 +35,7 @@ def analyse(
     say what to fit. Otherwise it measures that salt's γ±.
     """
     settings = settings or Settings()
+    settings = replace(settings, across=())
     campaign = Campaign(readings, settings, prefer_calibration and settings.free is None)
     return reduce_campaign(campaign, *fit_conditions(campaign))
 
@@ -74,7 +77,7 @@ def calibrations(
     settings: Settings | None = None,
     molality_range: tuple[float, float] | None = None,
 ) -> list[Calibration]:
-    """A run's calibrations, or else all of a table as one. Refuses what gives none."""
+    """A run's calibrations, or one for each temperature of a table. Refuses what gives none."""
     campaign = Campaign(readings, settings or Settings())
     found = _Found(campaign, fit_conditions(campaign)[0] if _has_neutrals(campaign) else [])
     low, high = molality_range or (0, float("inf"))
@@ -127,10 +130,10 @@ class _Found:
         return None
 
     def model(self, series: Series) -> thermo.Model:
-        """The pure salt's γ± beside a neutral solute needs the λ that was measured here."""
+        """The pure salt's γ± beside a neutral solute needs the λ and ζ that were measured here."""
         model, condition = self.campaign.settings.model_for(series.readings), self._fit_of(series)
         if condition and series.neutrals:
-            return model.with_parameters(p for p in condition.fit.fitted if p.name == "lambda")
+            return model.with_parameters(p for p in condition.fit.fitted if p.name in _OF_NEUTRALS)
         return model
 
     def place(self, series: Series) -> str:
@@ -189,7 +192,8 @@ def _wanted(campaign: Campaign, kind: Kind) -> list[Series]:
         )
         whole = Series(kind, [reading for one in own for reading in one.readings])
         if kind is Kind.CALIBRATION and own[0].first.series == "table":
-            found.append(whole)
+            for aim_C in dict.fromkeys(reading.aim_C for reading in whole.readings):
+                found.append(Series(kind, [r for r in whole.readings if r.aim_C == aim_C]))
         elif not (lends_its_slope and campaign.of_kind(kind)):
             found += [one for one in own if one.kind is kind] or [whole]
     return found

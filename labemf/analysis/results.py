@@ -68,7 +68,7 @@ class Results:
     def model_for(self, readings: Sequence[Reading]) -> thermo.Model:
         """The one that was fitted at their temperature and in their solvent, or else `model`."""
         if condition := condition_of(readings[0], self.fits):
-            return condition.fit.model
+            return condition.model
         return in_their_solvent(self.model, readings)
 
     def slope_at(self, aim_C: float) -> float | None:

@@ -60,6 +60,16 @@ class Series:
         """The neutral solutes that it begins with, by their molalities."""
         return _neutrals(self.first)
 
+    @property
+    def varies_a_neutral(self) -> bool:
+        """Whether a neutral solute's molality changes within it."""
+        return _varies_a_neutral(self.readings)
+
+    @property
+    def varies_only_a_neutral(self) -> bool:
+        """Whether it does so at one ionic strength, which tells nothing of the salt alone."""
+        return self.varies_a_neutral and _has_one_ionic_strength(molalities(self.readings))
+
     def is_at(self, temperature_C: float) -> bool:
         """Whether it was measured at that temperature."""
         return abs(self.first.aim_C - temperature_C) <= SAME_TEMPERATURE_C
@@ -103,7 +113,8 @@ def _stretches(readings: list[Reading]) -> list[list[Reading]]:
     for before, reading in pairwise(readings):
         starts_over = reading.curve != before.curve and reading.curve == stretches[-1][0].curve
         changed = starts_over or _neutrals(reading).keys() != _neutrals(before).keys()
-        if reading.series != before.series or (changed and reading.series != "table"):
+        is_told_apart = changed and reading.series not in ("table", "neutral")
+        if reading.series != before.series or is_told_apart:
             stretches.append([])
         stretches[-1].append(reading)
     return stretches
@@ -114,7 +125,7 @@ def _neutrals(reading: Reading) -> dict[str, float]:
 
 
 def _by_ionic_strength(readings: list[Reading]) -> list[list[Reading]]:
-    """The titrations, and the pure salt between them. Any other design stays whole."""
+    """Titrations with a salt or a neutral solute, and the pure salt between. Others stay whole."""
     molality = molalities(readings)
     strength = thermo.ionic_strength(molality)
     others = [molality[salt] for salt in salts_in(molality) if salt != readings[0].salt]
@@ -124,8 +135,12 @@ def _by_ionic_strength(readings: list[Reading]) -> list[list[Reading]]:
         if abs(strength[row] - strength[starts[-1]]) > 2 * SAME_IONIC_STRENGTH * strength[row]:
             starts.append(row)
     stretches = [slice(a, b) for a, b in zip(starts, [*starts[1:], len(readings)], strict=True)]
+
+    def is_mixed_in(stretch: slice) -> bool:
+        return bool(mixed[stretch].any()) or _varies_a_neutral(readings[stretch])
+
     parts: list[list[Reading]] = []
-    for is_mixed, run in groupby(stretches, lambda stretch: bool(mixed[stretch].any())):
+    for is_mixed, run in groupby(stretches, is_mixed_in):
         own = [readings[stretch] for stretch in run]
         if not is_mixed:
             parts.append([reading for stretch in own for reading in stretch])
@@ -142,7 +157,7 @@ def _kind(readings: Sequence[Reading]) -> Kind:
             return Kind(name)
         case "solid":
             return Kind.SINGLE_SALT
-        case "ratio":
+        case "ratio" | "neutral":
             return Kind.MIXTURES
         case "table":
             return _kind_of_table(readings)
@@ -152,13 +167,21 @@ def _kind(readings: Sequence[Reading]) -> Kind:
 
 def _kind_of_table(readings: Sequence[Reading]) -> Kind:
     molality = molalities(readings)
-    neutrals = [m for name, m in molality.items() if name in NEUTRAL_FORMULAS]
-    if any(np.ptp(m) > SAME_IONIC_STRENGTH * m.max() for m in neutrals):
+    if _varies_a_neutral(readings):
         return Kind.MIXTURES
     salts = salts_in(molality)
     if len(salts) < 2:
         return Kind.SINGLE_SALT
-    strength = thermo.ionic_strength(molality)
-    constant = np.ptp(strength) <= 2 * SAME_IONIC_STRENGTH * strength.max()
+    constant = _has_one_ionic_strength(molality)
     is_titration = len(salts) == 2 and constant and readings[0].has_potential
     return Kind.TITRATION if is_titration else Kind.MIXTURES
+
+
+def _varies_a_neutral(readings: Sequence[Reading]) -> bool:
+    neutrals = [m for name, m in molalities(readings).items() if name in NEUTRAL_FORMULAS]
+    return any(np.ptp(m) > SAME_IONIC_STRENGTH * m.max() for m in neutrals)
+
+
+def _has_one_ionic_strength(molality: dict[str, Array]) -> bool:
+    strength = thermo.ionic_strength(molality)
+    return bool(np.ptp(strength) <= 2 * SAME_IONIC_STRENGTH * strength.max())

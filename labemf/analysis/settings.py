@@ -1,12 +1,14 @@
 """The choices that an analysis leaves to its user."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import get_args
 
 from labemf import thermo
+from labemf.analysis.across import Across
 from labemf.analysis.readings import Reading
 from labemf.analysis.setups import Slope
-from labemf.errors import InputError
+from labemf.errors import InputError, suggestion
 from labemf.files.uncertainties import Uncertainties
 from labemf.thermo.species import CHARGES
 
@@ -39,6 +41,9 @@ class Settings:
     """Whether α is freed of the steady drift between the readings of the pure salt."""
     free: Sequence[str] | None = None
     """The parameters to fit. Without it, the protocol's, or else those that the data can fix."""
+    across: Collection[Across] = ()
+    """With "temperature", parameters are fitted as functions of it. With "solvent", one set is
+    fitted to every composition of a mixed solvent."""
     only_determined: bool = False
     """Whether those of `free` that the data cannot fix keep their values, too."""
     fixed: Mapping[str, float] = field(default_factory=dict)
@@ -53,6 +58,10 @@ class Settings:
             if ion not in CHARGES or K < 0:
                 raise InputError(f"--selectivity: {ion}={K:g} will not do. Write NO3=0.001.")
         Uncertainties.of(self.uncertainties, "--uncertainty")
+        for name in set(self.across).difference(known := get_args(Across)):
+            raise InputError(f"--across: {name!r} is not known. {suggestion(name, known)}")
+        if "solvent" in self.across and self.solvent is not None:
+            raise InputError("--across solvent: takes every solvent. Leave out --solvent.")
 
     @property
     def solvent_name(self) -> str | None:
@@ -87,7 +96,7 @@ class Settings:
             for setup in setups
             for parameter in setup.parameters
             if self.model == thermo.Pitzer.name
-            and (not parameter.conditions or parameter.conditions.solvent.is_same_liquid(solvent))
+            and (not parameter.conditions or parameter.conditions.holds_in(solvent))
         ]
         if added := [*theirs, *self.parameters]:
             model = model.with_fitted(added)

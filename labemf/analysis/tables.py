@@ -36,6 +36,7 @@ _SHARE = re.compile(r"[%=]|^(?:pure )?(?:water|h2o|aq|aqueous)$", re.IGNORECASE)
 _SHARE_HEADER = re.compile(r"%|per.?cent|fraction|^[wx]$|^[wx]_")
 _BY_MASS_HEADER = re.compile(r"weight|mass|wt|^w(?![a-z])")
 _SAME_TEMPERATURE_C, _MOST_MV = 1.0, 5000.0
+_LEAST_IN_ISOTHERM = 3  # rows; fewer at one temperature are more likely a slip of the pen
 _TEXTS = ("series", "curve", "state", "solvent", "excluded", "point_id", "run_id")
 _MARKS = ("settled", "forced", "simulated", "temperature_measured")
 _NUMBERS = (
@@ -77,7 +78,8 @@ def read_readings(
         columns["gamma"] = _known(table.numbers(gammas, at_least=1e-9, gaps=not of_all))
     rows = [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
     readings = _without_absent_solutes(_readings(table, rows, salt))
-    return at_temperature(readings, temperature_C) if table.headed("aim_C") else readings
+    several = table.headed("aim_C") or len({reading.aim_C for reading in readings}) > 1
+    return at_temperature(readings, temperature_C) if several else readings
 
 
 def read_dataset(
@@ -246,7 +248,7 @@ def _nested(table: Table, column: Column, row: int) -> Any:
 
 
 def _temperatures(table: Table, given_C: float | None) -> dict[str, list[Any]]:
-    """A table is at one temperature, their mean, unless it says at which each row aimed."""
+    """Each row aimed at the mean of the temperatures near its own, unless the table says."""
     column, aims = table.find("temperature"), table.headed("aim_C")
     own = table.numbers(column, gaps=True) if column else np.full(len(table), np.nan)
     own = own - (ZERO_C if column and column.header.unit == "k" else 0)
@@ -255,19 +257,36 @@ def _temperatures(table: Table, given_C: float | None) -> dict[str, list[Any]]:
         same = [25.0 if given_C is None else given_C] * len(table)
         return {"temperature_C": same, "aim_C": same}
     span = f"{table.name}: its temperatures run from {min(known):.4g} to {max(known):.4g} °C"
-    if not -20 <= min(known) <= max(known) <= 100 or (
-        not aims and np.ptp(known) > _SAME_TEMPERATURE_C
-    ):
-        raise InputError(f"{span}. Check their unit, or make a table for each.")
-    if not aims and given_C is not None and np.abs(given_C - known).max() > _SAME_TEMPERATURE_C:
+    if not -20 <= min(known) <= max(known) <= 100:
+        raise InputError(f"{span}. Check their unit.")
+    aims_C = np.full(len(table), np.mean(known))
+    if not aims and np.ptp(known) > _SAME_TEMPERATURE_C:
+        aims_C = _isotherms_C(own, span)
+    elif not aims and given_C is not None and np.abs(given_C - known).max() > _SAME_TEMPERATURE_C:
         raise InputError(f"{span}, not {given_C:g} °C. Leave the temperature to the table.")
-    mean_C = float(np.mean(known))
-    columns: dict[str, list[Any]] = {"temperature_C": np.where(np.isnan(own), mean_C, own).tolist()}
+    columns: dict[str, list[Any]] = {"temperature_C": np.where(np.isnan(own), aims_C, own).tolist()}
     if not aims:
-        columns["aim_C"] = [mean_C] * len(table)
+        columns["aim_C"] = aims_C.tolist()
     if not table.headed("temperature_measured"):  # one number all the way down is a set point
-        columns["temperature_measured"] = (~np.isnan(own) & bool(np.ptp(known))).tolist()
+        strays = len(np.unique(known)) > len(np.unique(aims_C))
+        columns["temperature_measured"] = (~np.isnan(own) & strays).tolist()
     return columns
+
+
+def _isotherms_C(own_C: Array, span: str) -> Array:
+    """For each row, the mean of its group of temperatures. An empty cell goes by the one above."""
+    above = np.maximum.accumulate(np.where(np.isnan(own_C), 0, np.arange(len(own_C))))
+    filled_C = own_C[above]
+    ordered = np.sort(filled_C)
+    groups = np.split(ordered, np.flatnonzero(np.diff(ordered) > _SAME_TEMPERATURE_C) + 1)
+    if not all(len(g) >= _LEAST_IN_ISOTHERM and np.ptp(g) <= _SAME_TEMPERATURE_C for g in groups):
+        raise InputError(
+            f"{span}, but not in groups of {_LEAST_IN_ISOTHERM} or more rows that agree within "
+            f"{_SAME_TEMPERATURE_C:g} °C. Correct any slip, or say in a column aim_C at which "
+            "temperature each row aimed."
+        )
+    means_C = np.array([round(float(group.mean()), 9) for group in groups])
+    return np.asarray(means_C[np.searchsorted([group[-1] for group in groups], filled_C)])
 
 
 def _by_solute(table: Table, columns: list[Column], unnamed: str | None) -> dict[str, Array]:

@@ -27,6 +27,7 @@ def fit(
     model: ModelOrAll = "pitzer",
     free: options.Free = None,
     fix: Fix = None,
+    across: options.Across = None,
     u_slope: options.USlope = None,
     selectivity: options.Interfering = None,
     uncertainty: options.Uncertainty = None,
@@ -53,6 +54,7 @@ def fit(
         uncertainty=uncertainty,
         fix=fix,
         free=options.names_in(free),
+        across=options.names_in(across) or (),
         u_slope_mV=u_slope,
         density_g_per_mL=density,
         permittivity=permittivity,
@@ -97,6 +99,7 @@ def show(found: "Study", as_json: bool, pulls: "Sequence[Pull] | None" = None) -
     from labemf.analysis.error_model import not_assessed
     from labemf.cli import printing
     from labemf.report import paper_tables, tabular
+    from labemf.thermo.temperature_terms import is_derivative
 
     fitted, result = found.fitted, found.fitted.fit
     if as_json:
@@ -111,6 +114,7 @@ def show(found: "Study", as_json: bool, pulls: "Sequence[Pull] | None" = None) -
                 paper_tables.of_conditions(found.conditions),
                 paper_tables.of_hydration(found.hydration),
             ]
+        tables.append(paper_tables.of_enthalpies(found.enthalpies))
         if tables := [table for table in tables if table.rows]:
             print(tabular.as_text(tables))
         estimates = result.parameters.values()
@@ -125,7 +129,9 @@ def show(found: "Study", as_json: bool, pulls: "Sequence[Pull] | None" = None) -
         )
         points = f"{result.n} {'simulated ' if fitted.simulated else ''}points"
         misses = f"RMS {result.rms_mV:.3f} mV, {result.rms_ln_gamma:.4f} in ln γ±"
-        print(f"\n{points} in {result.model.solvent}, {misses}")
+        print(f"\n{points} in {fitted.solvent_name}, {misses}")
+        if any(map(is_derivative, result.parameters)):
+            print(paper_tables.FUNCTIONS_OF_TEMPERATURE)
         if published := [key for key, one in fitted.kept.items() if one.origin == "published"]:
             print(f"Kept at their published values: {', '.join(published)}")
         if left_out := not_assessed(fitted.error_model):

@@ -112,6 +112,7 @@ def fit(
     model: fits.ModelOrAll = "pitzer",
     free: Annotated[list[str] | None, typer.Option(help="A parameter to fit. Repeat it.")] = None,
     fix: fits.Fix = None,
+    across: options.Across = None,
     without: Without = None,
     temperature: options.Temperature = 25.0,
     solvent: options.SolventName = None,
@@ -136,7 +137,8 @@ def fit(
 
     if name and model == "all":
         raise InputError("--model all: goes without --name. Choose one model to store.")
-    store, solvent = Library(library), options.solvent_named(solvent) or "water"
+    store, spanned = Library(library), options.names_in(across) or []
+    solvent = options.solvent_named(solvent) or (None if "solvent" in spanned else "water")
     settings = options.settings_from(
         "pitzer" if model == "all" else model,
         parameters,
@@ -146,13 +148,15 @@ def fit(
         uncertainty=uncertainty,
         fix=fix,
         free=options.names_in(free or None),
+        across=spanned,
         u_slope_mV=u_slope,
         density_g_per_mL=density,
         permittivity=permittivity,
         aphi=aphi,
         only_determined=bool(name or save),
     )
-    readings = _of_system(store, salts, solvent, temperature, simulated, without)
+    temperature_C = None if "temperature" in spanned else temperature
+    readings = _of_system(store, salts, solvent, temperature_C, simulated, without)
     if found := fits.fit_and_write(readings, settings, model == "all", plot, save, json):
         version = store.save_fit(name, found.fitted) if name else None
         fits.show(found, json, analysis.pulls(found.fitted))
@@ -188,8 +192,8 @@ def plot(
 def _of_system(
     store: "Library",
     salts: list[str],
-    solvent: str,
-    temperature_C: float,
+    solvent: str | None,
+    temperature_C: float | None,
     simulated: bool,
     without: list[str] | None,
 ) -> "list[Reading]":
@@ -200,8 +204,9 @@ def _of_system(
     readings = [reading for reading in readings if reading.source_file not in left_out]
     if not any(reading.used for reading in readings):
         origin = "simulated" if simulated else "real"
+        where = f" in {solvent}" if solvent else ""
+        where += "" if temperature_C is None else f" at {temperature_C:g} °C"
         raise InputError(
-            f"The library has no {origin}, settled points of that system in {solvent} at "
-            f"{temperature_C:g} °C. See library list."
+            f"The library has no {origin}, settled points of that system{where}. See library list."
         )
     return readings

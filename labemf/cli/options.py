@@ -122,6 +122,13 @@ Free = Annotated[
     str | None,
     typer.Option(help="As in slope,beta0,theta(Cl,NO3). Default: what the data can fix."),
 ]
+Across = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="temperature|solvent",
+        help="Fit functions of temperature, or one set for all compositions of the solvent.",
+    ),
+]
 Aphi = Annotated[float | None, typer.Option(help="The solvent's Debye-Hückel slope.")]
 Density = Annotated[float | None, typer.Option(help="The solvent's, in g/mL.")]
 Permittivity = Annotated[float | None, typer.Option(help="The solvent's relative permittivity.")]

@@ -9,7 +9,7 @@ from labemf.cli import options
 from labemf.errors import InputError, suggestion
 
 _FORMATS = {".txt": "text", ".csv": "csv", ".xlsx": "xlsx", ".tex": "latex"}
-_TABLES = ("points", "harned", "models", "conditions", "hydration")
+_TABLES = ("points", "harned", "models", "conditions", "hydration", "joint", "enthalpy")
 
 
 def table(
@@ -21,6 +21,7 @@ def table(
     only: Annotated[str | None, typer.Option(help=f"One of: {', '.join(_TABLES)}.")] = None,
     model: options.Model = "pitzer",
     free: options.Free = None,
+    across: options.Across = None,
     slope: options.Slope = None,
     u_slope: options.USlope = None,
     selectivity: options.Interfering = None,
@@ -58,11 +59,13 @@ def table(
         slope_mV=slope,
         u_slope_mV=u_slope,
         free=options.names_in(free),
+        across=options.names_in(across) or (),
     )
     readings = options.readings_from(
         sources, temperature, salt, read, library, or_gamma=True, solvent=solvent
     )
-    found = paper_tables(analysis.analyse(readings, settings, prefer_calibration=False))
+    joint = analysis.study(readings, settings) if settings.across else None
+    found = paper_tables(analysis.analyse(readings, settings, prefer_calibration=False), joint)
     only = only or ("points" if form == "csv" or not found.tables else None)
     if only and only not in found.tables:
         given = ", ".join(found.tables) or "none"

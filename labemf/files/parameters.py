@@ -17,6 +17,7 @@ from labemf.files.table import Column, Table
 from labemf.files.text import write_bytes
 from labemf.thermo.models.pitzer import ETHETA_BY_MODEL
 from labemf.thermo.parameters import parameter_key
+from labemf.thermo.temperature_terms import is_derivative, parent_of
 
 _MOST_ROWS = 100_000
 _REQUIRED = ("parameter", "species", "value")
@@ -24,6 +25,7 @@ _TERMS = [f"a{i}" for i in range(1, 6)]
 _OPTIONAL = ["max_molality", "rms_ln_gamma", *_TERMS]
 _NUMBERS = ["value", *_OPTIONAL, "temperature_max_molality"]
 _RANGES = ["min_temperature_C", "max_temperature_C", "min_ionic_strength", "max_ionic_strength"]
+_FRACTIONS = ["min_mass_fraction", "max_mass_fraction"]
 _PROPERTIES = ["density_g_per_mL", "permittivity", "A_phi", "given_at_C"]
 _WORDS = ["model", "etheta", "simulated", "solvent"]
 _CONDITIONS = [*_WORDS, *_PROPERTIES, *_RANGES]
@@ -51,6 +53,13 @@ def read_parameters(path: Path, model: thermo.Model) -> list[thermo.Parameter]:
         except ValueError as error:
             raise InputError(f"{path}, line {line}: {error}") from error
     _check_correlations(table, parameters)
+    with_derivatives = _with_derivatives(parameters)
+    for line, one in zip(table.lines, parameters, strict=True):
+        if one.temperature_terms and one.key in with_derivatives:
+            raise InputError(
+                f"{path}, line {line}: {one.key} has both a1 to a5 and a row for its derivative by "
+                "temperature. Delete one or the other."
+            )
     return parameters
 
 
@@ -58,8 +67,11 @@ def write_parameters(path: Path, parameters: Iterable[thermo.Parameter]) -> None
     """A row for each, from which `read_parameters` gives it back. No file is overwritten."""
     if path.exists():
         raise InputError(f"{path}: is there already, and is not overwritten. Choose another name.")
-    rows = []
+    rows, parameters = [], list(parameters)
+    with_derivatives = _with_derivatives(parameters)
     for parameter in parameters:
+        if parameter.key in with_derivatives:
+            parameter = dataclasses.replace(parameter, temperature_terms=())
         if not all(math.isfinite(value) for _, value in parameter.covariance):
             raise InputError(f"{path}: the data do not fix {parameter.key}. Fit without it.")
         rows.append(_cells(parameter))
@@ -73,6 +85,11 @@ def write_parameters(path: Path, parameters: Iterable[thermo.Parameter]) -> None
     # Without the mark, Excel takes the file to be in the computer's code page.
     encoding = "utf-8" if text.getvalue().isascii() else "utf-8-sig"
     write_bytes(path, text.getvalue().encode(encoding))
+
+
+def _with_derivatives(parameters: Sequence[thermo.Parameter]) -> set[str]:
+    """The keys of those whose change with temperature is given by rows of its own."""
+    return {parent_of(one.key) for one in parameters if is_derivative(one.key)}
 
 
 def _cells(parameter: thermo.Parameter) -> _Cells:
@@ -110,6 +127,7 @@ def _cells_of_conditions(conditions: thermo.Conditions) -> _Cells:
     }
     ranges = (*conditions.temperature_C, *conditions.ionic_strength)
     cells.update(zip(_RANGES, ranges, strict=True))
+    cells.update(zip(_FRACTIONS, conditions.mass_fraction or (), strict=False))
     return cells
 
 
@@ -128,7 +146,7 @@ def _texts(table: Table) -> dict[str, list[str]]:
     numeric = list(_NUMBERS)
     if any(_column(table, name) for name in _SIGNS_OF_CONDITIONS):
         texts |= {name: table.texts(name) for name in _WORDS}
-        numeric += [*_PROPERTIES, *_RANGES]
+        numeric += [*_PROPERTIES, *_RANGES, *_FRACTIONS]
     for name in numeric:
         if column := _column(table, name):
             numbers = table.numbers(column, gaps=name != "value").tolist()
@@ -157,7 +175,7 @@ def _parameter(
     row: _Row, covariance: Mapping[str, float], model: thermo.Model, file_name: str
 ) -> thermo.Parameter:
     conditions = _conditions(row)
-    if row["parameter"] not in model.names:
+    if parent_of(row["parameter"]) not in model.names:
         cure = suggestion(row["parameter"], model.names)
         if conditions and conditions.model != model.name:
             cure = f"Give --model {conditions.model}, which it was fitted with."
@@ -207,8 +225,9 @@ def _conditions(row: _Row) -> thermo.Conditions | None:
     if ionic_strength[0] < 0:
         raise InputError("min_ionic_strength is negative. Correct it.")
     simulated = _answer(row, "simulated") if row["simulated"] else False
+    fractions = _range(row, "mass_fraction") if all(map(row.get, _FRACTIONS)) else None
     return thermo.Conditions(
-        model, solvent, _range(row, "temperature_C"), ionic_strength, simulated
+        model, solvent, _range(row, "temperature_C"), ionic_strength, simulated, fractions
     )
 
 

@@ -50,6 +50,11 @@ class Stock:
         return tuple(solute for solute in self.molality if solute not in NEUTRAL_FORMULAS)
 
     @property
+    def neutrals(self) -> dict[str, float]:
+        """The molality of any neutral solute."""
+        return {name: m for name, m in self.molality.items() if name in NEUTRAL_FORMULAS}
+
+    @property
     def salt_molality(self) -> float:
         """Of all its salts together."""
         return sum(self.molality[salt] for salt in self.salts)

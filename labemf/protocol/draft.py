@@ -69,16 +69,25 @@ class Draft:
         except thermo.ThermoError as error:
             raise InputError(f"{error} Measure these salts by titration instead.") from error
 
+    def beside_neutral(self, salt: str, molality: float, neutral_molality: float) -> Stock:
+        """A stock of the salt that holds that much of the protocol's neutral solute."""
+        return self._plus_neutral(
+            self._plain_stock(salt, molality, "salt_molality"), neutral_molality
+        )
+
     def _with_neutral(self, plain: Stock) -> Stock:
         neutral = self.protocol.neutral
-        if not (neutral and self.with_neutral):
+        if not (neutral and neutral.molality and self.with_neutral):
             return plain
-        mL_per_kg = 1 / plain.solvent_kg_per_mL
-        grams = mL_per_kg * plain.density_g_per_mL + neutral.molality * thermo.molar_mass_g_per_mol(
-            neutral.name
-        )
-        density = grams / (mL_per_kg + neutral.molality * neutral.volume_mL_per_mol)
-        return Stock(plain.molality | {neutral.name: neutral.molality}, density, plain.u_relative)
+        return self._plus_neutral(plain, neutral.molality)
+
+    def _plus_neutral(self, plain: Stock, molality: float) -> Stock:
+        neutral, mL_per_kg = self.protocol.neutral, 1 / plain.solvent_kg_per_mL
+        assert neutral is not None
+        grams = mL_per_kg * plain.density_g_per_mL
+        grams += molality * thermo.molar_mass_g_per_mol(neutral.name)
+        density = grams / (mL_per_kg + molality * neutral.volume_mL_per_mol)
+        return Stock(plain.molality | {neutral.name: molality}, density, plain.u_relative)
 
     def _plain_stock(self, salt: str, molality: float, key: str) -> Stock:
         """A solution of one salt, or water at zero molality. `key` is to blame if it cannot be."""

@@ -19,6 +19,7 @@ from labemf.protocol.schema import (
     MeasuredStock,
     Protocol,
     Ratio,
+    RisingNeutral,
     Selectivity,
     Series,
     Titration,
@@ -106,6 +107,8 @@ def _strongest(protocol: Protocol) -> dict[str, float]:
                 needs = _at_ionic_strength(protocol, series, max(series.ionic_strength))
             case Ratio():
                 needs = _at_ionic_strength(protocol, series, _strength_of_titrant(protocol, series))
+            case RisingNeutral():
+                needs = {protocol.cell.salt: max(series.salt_molality)}
             case Log():
                 needs = {protocol.cell.salt: series.molality}
         strongest |= {salt: max(m, strongest.get(salt, 0)) for salt, m in needs.items()}
@@ -132,6 +135,9 @@ def _draw_up(draft: Draft, name: str, model: thermo.Model | None) -> None:
                 case Ratio():
                     for fraction in series.fraction:
                         _at_one_ratio(draft, series, fraction)
+                case RisingNeutral():
+                    for salt_molality in series.salt_molality:
+                        _raise_neutral(draft, series, salt_molality)
                 case WeighedSolid():
                     _dissolve(draft, series)
                 case Log():
@@ -154,6 +160,8 @@ def _points(series: Series) -> int:
         return len(series.ionic_strength) * 2 * (series.points + 1)
     if isinstance(series, Ratio):
         return len(series.fraction) * len(series.ionic_strength)
+    if isinstance(series, RisingNeutral):
+        return len(series.salt_molality) * (1 + len(series.molality))
     return 1 if isinstance(series, Log) else len(series.molality)
 
 
@@ -285,6 +293,29 @@ def _at_one_ratio(draft: Draft, series: Ratio, fraction: float) -> None:
         if not _reach(draft, salt, target.molality[salt], titrants):
             draft.fill(target)
         draft.measure(series.kind, f"y = {fraction:g}", series.second_salt)
+
+
+def _raise_neutral(draft: Draft, series: RisingNeutral, salt_molality: float) -> None:
+    """The salt alone is read first. The titrant has as much salt, so only the solute changes."""
+    salt, neutral = draft.cell.salt, draft.protocol.neutral
+    if neutral is None:
+        raise InputError("names no solute. Add [neutral] with its name and volume_mL_per_mol.")
+    stock_molality = series.stock_molality or 2 * series.molality[-1]
+    draft.warnings.append(
+        f"It was not checked that {stock_molality:g} mol/kg {neutral.name} dissolves."
+    )
+    draft.begin_series({salt: salt_molality})
+    draft.fill(draft.solution(salt, salt_molality, "salt_molality"))
+    titrant = draft.beside_neutral(salt, salt_molality, stock_molality)
+    curve = f"{salt_molality:g} mol/kg {salt}"
+    draft.measure(series.kind, curve, neutral.name)
+    for molality in series.molality:
+        if not _reach(draft, neutral.name, molality, [titrant]):
+            raise InputError(
+                f"{molality:g} mol/kg {neutral.name} cannot be reached by an addition that can be "
+                "dosed and fits into the cell. Change stock_molality, or lower start_volume_mL."
+            )
+        draft.measure(series.kind, curve, neutral.name)
 
 
 def _dissolve(draft: Draft, series: WeighedSolid) -> None:

@@ -34,7 +34,9 @@ class Rack:
     def stocks_like(self, target: Stock) -> list[Stock]:
         """Those at hand that differ from it in the salt's molality alone, the strongest first."""
         alike = [
-            one for one in self.loaded.values() if one.molality.keys() == target.molality.keys()
+            one
+            for one in self.loaded.values()
+            if one.molality.keys() == target.molality.keys() and one.neutrals == target.neutrals
         ]
         return sorted(alike, key=lambda stock: -stock.salt_molality)
 
@@ -104,9 +106,8 @@ class Rack:
         """One dose, or none if it would be next to nothing. None if there is no solvent."""
         if solvent_kg < _NO_SOLVENT_KG:
             return []
-        neutral = target.molality.keys() - set(target.salts)
         solvent = next(
-            (one for one in self.loaded.values() if one.molality.keys() == neutral), None
+            (one for one in self.loaded.values() if one.molality == target.neutrals), None
         )
         if solvent is None:
             return None

@@ -122,9 +122,10 @@ class WeighedSolid(Section):
 
 class Neutral(Section):
     name: Annotated[str, AfterValidator(_known_neutral)]
-    molality: Positive
+    molality: Positive | None = Field(None, title="Molality in every stock")
     volume_mL_per_mol: Positive = Field(title="Molar volume")
     synthetic_lambda: float = Field(0.0, title="The simulator's λ")
+    synthetic_zeta: float = Field(0.0, title="The simulator's ζ")
 
 
 class Titration(Section):
@@ -156,6 +157,23 @@ class Ratio(Section):
         return self
 
 
+class RisingNeutral(Section):
+    """The protocol's neutral solute at a rising molality, in a fixed molality of the salt."""
+
+    kind: Literal["neutral"]
+    salt_molality: Positives
+    molality: Annotated[Positives, Field(min_length=2, title="Neutral solute's molality")]
+    stock_molality: Positive | None = None
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if any(after <= before for before, after in pairwise(self.molality)):
+            raise ValueError("molality must rise from each value to the next. Sort it.")
+        if self.stock_molality and self.stock_molality <= self.molality[-1]:
+            raise ValueError("stock_molality must be above the highest molality. Raise it.")
+        return self
+
+
 class MeasuredStock(Section):
     salt: SaltName
     molality: Positive
@@ -180,7 +198,8 @@ class Reagent(Section):
 
 
 Series = Annotated[
-    Calibration | Titration | Ratio | Selectivity | WeighedSolid | Log, Field(discriminator="kind")
+    Calibration | Titration | Ratio | RisingNeutral | Selectivity | WeighedSolid | Log,
+    Field(discriminator="kind"),
 ]
 
 
@@ -220,6 +239,16 @@ class Protocol(Section):
             s.get(key) for s in sections if isinstance(s, dict) for key in ("salt", "second_salt")
         ]
         return table | {"shelf": [*(t for t in typed if isinstance(t, str) and "H2O" in t), *shelf]}
+
+    @model_validator(mode="after")
+    def _uses_its_neutral(self) -> Self:
+        rises = any(isinstance(series, RisingNeutral) for series in self.series)
+        if self.neutral and not (self.neutral.molality or rises):
+            raise ValueError(
+                "the neutral solute is in no solution. Give its molality, or add a series with "
+                'kind = "neutral".'
+            )
+        return self
 
     @property
     def stated_uncertainties(self) -> dict[str, float]:

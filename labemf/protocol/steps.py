@@ -6,7 +6,7 @@ from typing import Literal
 
 from labemf.protocol.contents import Stock
 
-SeriesKind = Literal["calibration", "titration", "ratio", "selectivity", "solid", "log"]
+SeriesKind = Literal["calibration", "titration", "ratio", "neutral", "selectivity", "solid", "log"]
 Purpose = Literal["add", "rinse", "fill"]
 """Of an addition: to change the solution, to rinse a drained cell, or to fill one."""
 

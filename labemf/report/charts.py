@@ -14,7 +14,9 @@ from labemf.analysis.readings import molalities
 from labemf.analysis.series import SAME_TEMPERATURE_C
 from labemf.protocol import Measure, Plan
 from labemf.thermo import Array
-from labemf.thermo.datasets import MIXING_NAMES
+from labemf.thermo.datasets import MIXING_NAMES, models_for
+from labemf.thermo.species import NEUTRAL_FORMULAS
+from labemf.thermo.temperature_terms import is_derivative
 
 LEFT_OUT = "left out"
 
@@ -140,8 +142,10 @@ def of_fit(
     result: thermo.Fit, datasets: Sequence[thermo.Dataset], pitzer_kim: bool = False
 ) -> Chart:
     """ln γ± with the model or, on request and if θ and ψ were fitted, Pitzer and Kim's line."""
+    pitzer_kim = pitzer_kim and not any(map(is_derivative, result.parameters))
     theta, psi = (result.parameters.get(name) if pitzer_kim else None for name in ("theta", "psi"))
     series, lines = [], []
+    models = models_for(result.model, datasets)
     for index, dataset in enumerate(datasets):
         if theta and psi and len(dataset.molality) == 1:
             continue  # a calibration has no place on that line
@@ -154,9 +158,9 @@ def of_fit(
             (x, x_label), curves = _composition(dataset), _curves(dataset)
             y, off = result.measured_ln_gamma[index], result.residuals_mV[index]
             solution: dict[str, float | Array] = {dataset.salt: 0.0, **dataset.molality}
-            modelled = result.model.activities(solution, dataset.temperature_C).ln_gamma[
-                dataset.salt
-            ]
+            modelled = (
+                models[index].activities(solution, dataset.temperature_C).ln_gamma[dataset.salt]
+            )
             labels = x_label, f"ln γ± of {dataset.salt}", "Residual, mV"
         series.append(Series(dataset.name, x, y, 0 * y, off, 0 * y))
         lines += [_line(result.model.name, x[own], modelled[own]) for own in curves]
@@ -185,6 +189,8 @@ def _was_fitted_to(model: thermo.Model, result: Harned) -> bool:
 
 
 def _composition(dataset: thermo.Dataset) -> tuple[Array, str]:
+    if neutral := _rising_neutral(dataset):
+        return dataset.molality[neutral], f"{neutral}, mol/kg"
     if sum(np.ptp(m) > 1e-6 for m in dataset.molality.values()) > 1:
         return dataset.molality.get(dataset.salt, 0 * _others(dataset)), f"{dataset.salt}, mol/kg"
     return np.sqrt(thermo.ionic_strength(dataset.molality)), "√I, √(mol/kg)"
@@ -193,8 +199,16 @@ def _composition(dataset: thermo.Dataset) -> tuple[Array, str]:
 def _curves(dataset: thermo.Dataset) -> list[NDArray[np.bool_]]:
     """The pure salt lies on one curve, and mixtures on one for each ionic strength."""
     pure, ln_I = _others(dataset) == 0, np.log(thermo.ionic_strength(dataset.molality))
+    if _rising_neutral(dataset):
+        pure = np.full(len(dataset), False)
     levels = np.unique(ln_I[~pure].round(1))
     return [own for own in (pure, *(abs(ln_I - one) < 0.06 for one in levels)) if own.sum() > 1]
+
+
+def _rising_neutral(dataset: thermo.Dataset) -> str | None:
+    """One that is at more molalities than none and one."""
+    neutrals = (name for name in dataset.molality if name in NEUTRAL_FORMULAS)
+    return next((n for n in neutrals if len(np.unique(dataset.molality[n].round(2))) > 2), None)
 
 
 def _others(dataset: thermo.Dataset) -> Array:

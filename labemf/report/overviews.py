@@ -96,25 +96,29 @@ def _of_titrations(name: str, own: Sequence[Harned], results: Results) -> Chart:
 
 def _of_other_series(results: Results) -> list[Chart]:
     by_id = {point.reading.id: point for point in results.points}
-    drawn: dict[str, tuple[list[Series], list[Line]]] = defaultdict(lambda: ([], []))
+    drawn: dict[tuple[str, str], tuple[list[Series], list[Line]]] = defaultdict(lambda: ([], []))
     for one in split(results.readings):
         points = [p for p in _measured([by_id[r.id] for r in one.readings]) if not p.assumed]
         if one.kind not in (Kind.SINGLE_SALT, Kind.MIXTURES) or not points:
             continue
         first, molality = one.first, molalities([point.reading for point in points])
-        series, lines = drawn[" with ".join(dict.fromkeys([first.salt, *salts_in(molality)]))]
+        solutes, x = [first.salt, *salts_in(molality)], np.sqrt(thermo.ionic_strength(molality))
+        x_label = "√I, √(mol/kg)"
+        if one.varies_only_a_neutral:
+            neutral = max(molality, key=lambda solute: np.ptp(molality[solute]))
+            solutes, x, x_label = [*solutes, neutral], molality[neutral], f"{neutral}, mol/kg"
+        series, lines = drawn[" with ".join(dict.fromkeys(solutes)), x_label]
         label = ", ".join(filter(None, [first.curve, str(first.solvent), f"{first.aim_C:g} °C"]))
-        root_I = np.sqrt(thermo.ionic_strength(molality))
-        own = _series(label, root_I, points)
+        own = _series(label, x, points)
         with suppress(thermo.ThermoError):
             model = results.model_for(one.readings)
             modelled = model.activities(molality, first.aim_C).ln_gamma[first.salt]
-            lines.append(Line(label, np.sort(root_I), modelled[np.argsort(root_I)]))
+            lines.append(Line(label, np.sort(x), modelled[np.argsort(x)]))
             own = replace(own, residual=own.y - modelled)
         series.append(own)
     return [
-        Chart(marked(name, results.simulated), "√I, √(mol/kg)", "ln γ±", *own, "Less the model")
-        for name, own in drawn.items()
+        Chart(marked(name, results.simulated), x_label, "ln γ±", *own, "Less the model")
+        for (name, x_label), own in drawn.items()
     ]
 
 

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from labemf import thermo
-from labemf.analysis import Condition, Fitted, Harned, Results
+from labemf.analysis import Condition, Enthalpy, Fitted, Harned, Modelled, Results, Study
 from labemf.analysis.against_models import Predicted, predictions, trace_of_second_salt
 from labemf.analysis.influence import Pull
 from labemf.analysis.properties import Described, describe
@@ -14,6 +14,7 @@ from labemf.analysis.solvation import Hydration, hydration_numbers
 from labemf.report.tabular import Cell, Number, Table, of_gamma
 from labemf.report.words import plus_minus
 from labemf.thermo.species import NEUTRAL_FORMULAS
+from labemf.thermo.temperature_terms import is_derivative
 
 _OF_THE_SOLUTION = {  # each with its header, and the most decimals that a model deserves
     "osmotic_coefficient": ("φ", 4),
@@ -51,6 +52,20 @@ _HYDRATION = (
     "E0(solvent) − E0(water) = −N (RT/F) ln w, with w the mass fraction of water. RMS is by how "
     "much the mixtures miss that line, which is in the uncertainty."
 )
+_NEUTRALS = (
+    " γ/γ° is a neutral solute's activity coefficient over that at the same molality without salt. "
+    "It follows from λ and ζ by cross-differentiation, which takes them to hold down to no salt. "
+    "The cell cannot tell γ°, so φ, a_w and G_ex take it as 1 unless it is published."
+)
+_ENTHALPY = (
+    "L = −T² ∂(G_ex/T)/∂T is the enthalpy relative to infinite dilution, and ΔH_mix that of mixing "
+    "single salts at one ionic strength, both per kg of solvent. A parameter that was not fitted "
+    "changes with temperature as published, or not at all, and ± leaves its error out. A fit of "
+    "straight lines gives the enthalpy midway between its temperatures."
+)
+FUNCTIONS_OF_TEMPERATURE = (
+    "P(t) = P + P_dT (t − 25 °C) + ½ P_d2T (t − 25 °C)², with P_d2T zero if it is not listed."
+)
 _PULLS = (
     "Each shift is the parameter without that series, less the parameter with it. The last column "
     "has the largest of them, in standard uncertainties."
@@ -62,14 +77,17 @@ class PaperTables:
     """All the tables of some results, and the same in plain JSON types."""
 
     tables: dict[str, Table]
-    """Those that have rows, by the names points, harned, models, conditions and hydration."""
+    """Those that have rows, by the names points, harned, models, conditions and hydration.
+
+    A fit across temperatures or solvents adds joint and enthalpy.
+    """
     keys: dict[str, Any]
     warnings: list[str]
 
 
-def paper_tables(results: Results) -> PaperTables:
-    """Their titles carry the mark of simulated readings."""
-    points, remarks = describe(results)
+def paper_tables(results: Results, joint: Study | None = None) -> PaperTables:
+    """Their titles carry the mark of simulated readings. Points go by a `joint` fit, if given."""
+    points, remarks = (joint.points, joint.warnings) if joint else describe(results)
     lines = sorted(results.harned, key=lambda line: (_system(line), line.ionic_strength))
     traces = [_second_trace(line, results) for line in lines]
     predicted = [predictions(line) for line in lines]
@@ -81,8 +99,13 @@ def paper_tables(results: Results) -> PaperTables:
         "conditions": of_conditions(results.fits),
         "hydration": of_hydration(hydration),
     }
+    if joint:
+        tables |= {
+            "joint": _of_joint_fit(joint.fitted),
+            "enthalpy": of_enthalpies(joint.enthalpies),
+        }
     mark = " (simulated)" if results.simulated else ""
-    warnings = results.warnings + remarks
+    warnings = list(dict.fromkeys(results.warnings + remarks))
     harned = [
         {key: value for key, value in line.as_json().items() if key != "points"}
         | {
@@ -100,6 +123,9 @@ def paper_tables(results: Results) -> PaperTables:
         "hydration": [asdict(one) for one in hydration],
         "warnings": warnings,
     }
+    if joint:
+        keys["joint"] = joint.fitted.as_json()
+        keys["enthalpies"] = [one.as_json() for one in joint.enthalpies]
     with_rows = {
         name: Table(t.title + mark, t.rows, t.note) for name, t in tables.items() if t.rows
     }
@@ -130,13 +156,11 @@ def of_points(points: Sequence[Described]) -> Table:
             one.point.ln_gamma, None if one.point.assumed else one.point.u_ln_gamma
         )
         for key, (header, decimals) in _OF_THE_SOLUTION.items():
-            own = one.of_solution.get(key)
-            row[header] = (
-                Number(own.value, _if_it_shows(own.u, decimals), decimals) if own else None
-            )
+            row[header] = _modelled(one.of_solution.get(key), decimals)
         for solute in solutes:
-            other = one.ln_gamma.get(solute) if solute != reading.salt else None
-            row[f"γ({solute})" if solute in NEUTRAL_FORMULAS else f"γ±({solute})"] = (
+            others = one.ln_gamma | one.ln_gamma_ratio
+            other = others.get(solute) if solute != reading.salt else None
+            row[f"γ/γ°({solute})" if solute in NEUTRAL_FORMULAS else f"γ±({solute})"] = (
                 of_gamma(other.value, _if_it_shows(other.u, 4)) if other else None
             )
         row["Wait, min"] = (
@@ -145,7 +169,46 @@ def of_points(points: Sequence[Described]) -> Table:
         marks = ["assumed" if one.point.assumed else "", "simulated" if reading.simulated else ""]
         row["Remark"] = ", ".join(filter(None, [*marks, reading.remark]))
         rows.append(row)
-    return Table("Points", rows, _what_all_share(apart) + _POINTS)
+    note = _what_all_share(apart) + _POINTS
+    if any(solute in NEUTRAL_FORMULAS for solute in solutes):
+        note += _NEUTRALS
+    return Table("Points", rows, note)
+
+
+def of_enthalpies(enthalpies: Sequence[Enthalpy]) -> Table:
+    """A row for each solution."""
+    rows = []
+    solutes = dict.fromkeys(solute for one in enthalpies for solute in one.molality)
+    for one in enthalpies:
+        in_water = all(other.solvent == "water" for other in enthalpies)
+        row: dict[str, Cell] = {"Solvent": None if in_water else one.solvent}
+        row["t, °C"] = f"{one.temperature_C:g}"
+        row |= {f"m({solute})": _molality(one.molality.get(solute)) for solute in solutes}
+        row["L, J/kg"] = _modelled(one.relative, 1)
+        row["ΔH_mix, J/kg"] = _modelled(one.mixing, 1)
+        rows.append(row)
+    return Table("Enthalpies", rows, _ENTHALPY)
+
+
+def _of_joint_fit(fitted: Fitted) -> Table:
+    rows: list[dict[str, Cell]] = [
+        {
+            "Parameter": name,
+            "Value": "not determined" if one.u is None else Number(one.value, one.u, 10),
+        }
+        for name, one in fitted.parameters.items()
+    ]
+    note = (
+        f"The {fitted.fit.model.name} model in {fitted.solvent_name} misses {fitted.n} points by "
+    )
+    note += f"{fitted.rms_mV:.3f} mV (RMS). E0 and slopes are in mV."
+    if any(map(is_derivative, fitted.parameters)):
+        note += f" {FUNCTIONS_OF_TEMPERATURE}"
+    return Table("Parameters of the joint fit", rows, note)
+
+
+def _modelled(own: Modelled | None, decimals: int) -> Number | None:
+    return Number(own.value, _if_it_shows(own.u, decimals), decimals) if own else None
 
 
 def of_conditions(conditions: Sequence[Condition]) -> Table:

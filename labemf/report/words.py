@@ -34,7 +34,7 @@ def number(value: float | None, form: str) -> str:
 
 def decimals_for(u: float) -> int:
     """Those that show two figures of an uncertainty."""
-    return min(6, max(0, 1 - math.floor(math.log10(u))))
+    return min(10, max(0, 1 - math.floor(math.log10(u))))
 
 
 def plus_minus(value: float, u: float) -> str:
@@ -175,7 +175,8 @@ def of_parameter_set(one: Mapping[str, Any]) -> Summary:
     values = {p.key: plus_minus(p.value, p.u) if p.u else f"{p.value:.5g}" for p in parameters}
     for held in {p.conditions for p in parameters if p.conditions}:
         values["holds for"] = (
-            f"{held.solvent} at {held.temperature_C[0]:.4g} °C, up to I = "
+            (f"{100 * held.mass_fraction[0]:g} to " if held.mass_fraction else "")
+            + f"{held.solvent} at {_span(held.temperature_C, '.4g')} °C, up to I = "
             f"{held.ionic_strength[1]:.3g} mol/kg" + (" (simulated)" if held.simulated else "")
         )
     name = f"library:{one['name']}@{one['version']}"

@@ -114,8 +114,10 @@ def true_chemistry(protocol: Protocol, plan: Plan, simulation: Simulation) -> Ch
 def _model_of(protocol: Protocol, simulation: Simulation, solutes: Iterable[str]) -> thermo.Model:
     values = true_parameters((protocol.cell.salt, *solutes), simulation)
     if neutral := protocol.neutral:
-        cation = thermo.parse_salt(protocol.cell.salt).cation
-        values[f"lambda({neutral.name},{cation})"] = neutral.synthetic_lambda
+        salt = thermo.parse_salt(protocol.cell.salt)
+        values[f"lambda({neutral.name},{salt.cation})"] = neutral.synthetic_lambda
+        if neutral.synthetic_zeta:
+            values[f"zeta({neutral.name},{salt.cation},{salt.anion})"] = neutral.synthetic_zeta
     return thermo.model().with_values(values)
 
 

@@ -6,14 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from labemf.thermo.activities import Activities
 from labemf.thermo.cell import ln_ion_product, nernst_slope_mV
 from labemf.thermo.constants import Array
-from labemf.thermo.datasets import Dataset, labelled_keys, stated_at_C
+from labemf.thermo.datasets import Dataset, labelled_keys, models_for, stated_at_C
 from labemf.thermo.errors import ThermoError
 from labemf.thermo.models.base import Model
 from labemf.thermo.models.ranges import SAME_TEMPERATURE_K
 from labemf.thermo.response import ln_interference, oriented, shown_polarity
+from labemf.thermo.solvents import Solvent
 from labemf.thermo.species import parse_salt
+from labemf.thermo.temperature_terms import is_derivative
 
 _RELATIVE_STEP = 1e-5  # for derivatives by a model's parameters
 
@@ -26,6 +29,11 @@ class _Batch:
     temperature_C: float
     rows: np.ndarray
     molality: dict[str, Array]
+    solvent: Solvent
+
+    def activities(self, model: Model) -> Activities:
+        own = model if model.solvent == self.solvent else model.in_solvent(self.solvent)
+        return own.activities(self.molality, self.temperature_C)
 
 
 class CellEquations:
@@ -39,15 +47,17 @@ class CellEquations:
         self, model: Model, datasets: Sequence[Dataset], free: Sequence[str], E0_mV: float | None
     ) -> None:
         self.model, self.datasets = model, datasets
-        self.temperature_C = stated_at_C(datasets)
+        self.temperature_C = stated_at_C(datasets, free)
         of_model = [name for name in free if name.partition("(")[0] not in ("E0", "slope")]
         self.keys = labelled_keys(model, datasets, of_model)
         self.start = {label: self._start(key) for label, key in self.keys.items()}
         self.warnings: list[str] = []
-        if self.keys and np.ptp([one.temperature_C for one in datasets]) > SAME_TEMPERATURE_K:
+        spans_temperatures = np.ptp([one.temperature_C for one in datasets]) > SAME_TEMPERATURE_K
+        if self.keys and spans_temperatures and not any(map(is_derivative, self.keys)):
             self.warnings.append(
                 f"These values are for {self.temperature_C:g} °C. At the other temperatures they "
-                "change as the published ones do. labemf analyse fits each temperature by itself."
+                "change as the published ones do. labemf analyse fits each temperature by itself, "
+                "and --across temperature fits their change."
             )
         self.ends = np.cumsum([len(dataset) for dataset in datasets])
         count = int(self.ends[-1])
@@ -55,7 +65,7 @@ class CellEquations:
         self._held_E0_mV, self._held_slope_mV = np.zeros(count), np.zeros(count)
         self._E0_rows: dict[str, np.ndarray] = {}
         self._slope_rows: dict[str, np.ndarray] = {}
-        self._batches = _batches(datasets)
+        self._batches = _batches(model, datasets)
         for dataset, rows in zip(datasets, self.split(np.arange(count)), strict=True):
             self.nu[rows] = parse_salt(dataset.salt).nu
             if dataset.E_mV is None:
@@ -82,8 +92,7 @@ class CellEquations:
         model, ln_gamma = self.trial(x), np.zeros(len(self.E_mV))
         with np.errstate(all="ignore"):  # a trial step may leave a model's domain
             for batch in self._batches:
-                solution = model.activities(batch.molality, batch.temperature_C)
-                ln_gamma[batch.rows] = solution.ln_gamma[batch.salt]
+                ln_gamma[batch.rows] = batch.activities(model).ln_gamma[batch.salt]
         return np.nan_to_num(ln_gamma, nan=1e4, posinf=1e4, neginf=-1e4)
 
     def slope_mV(self, x: Array) -> Array:
@@ -114,8 +123,7 @@ class CellEquations:
 
     def model_warnings(self, model: Model) -> list[str]:
         """What the model has to say of these solutions."""
-        solutions = (model.activities(b.molality, b.temperature_C) for b in self._batches)
-        return [warning for solution in solutions for warning in solution.warnings]
+        return [warning for batch in self._batches for warning in batch.activities(model).warnings]
 
     def _spread(self, x: Array, held: Array, rows_of: dict[str, np.ndarray]) -> Array:
         values = held.copy()
@@ -184,12 +192,14 @@ def _label(name: str, *of: str) -> str:
     return f"{name}({', '.join(filter(None, of))})" if any(of) else name
 
 
-def _batches(datasets: Sequence[Dataset]) -> list[_Batch]:
-    alike: dict[tuple[str, float, tuple[str, ...]], list[tuple[np.ndarray, dict[str, Array]]]]
+def _batches(model: Model, datasets: Sequence[Dataset]) -> list[_Batch]:
+    alike: dict[
+        tuple[str, float, tuple[str, ...], Solvent], list[tuple[np.ndarray, dict[str, Array]]]
+    ]
     alike, first_row = defaultdict(list), 0
-    for dataset in datasets:
+    for dataset, own in zip(datasets, models_for(model, datasets), strict=True):
         for rows, molality in dataset.by_series().values():
-            system = dataset.salt, dataset.temperature_C, tuple(molality)
+            system = dataset.salt, dataset.temperature_C, tuple(molality), own.solvent
             alike[system].append((first_row + rows, molality))
         first_row += len(dataset)
     return [
@@ -198,6 +208,7 @@ def _batches(datasets: Sequence[Dataset]) -> list[_Batch]:
             temperature_C,
             np.concatenate([rows for rows, _ in parts]),
             {s: np.concatenate([molality[s] for _, molality in parts]) for s in solutes},
+            solvent,
         )
-        for (salt, temperature_C, solutes), parts in alike.items()
+        for (salt, temperature_C, solutes, solvent), parts in alike.items()
     ]

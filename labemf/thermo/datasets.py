@@ -1,6 +1,6 @@
 """What a fit is given, and which of a model's parameters bear on it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 
@@ -13,6 +13,7 @@ from labemf.thermo.models.base import Model
 from labemf.thermo.parameters import Parameter, parameter_key
 from labemf.thermo.solvents import Solvent
 from labemf.thermo.species import CHARGES, parse_salt
+from labemf.thermo.temperature_terms import REFERENCE_C, is_derivative, parent_of
 
 MIXING_NAMES = ("theta", "psi", "lambda", "zeta")
 
@@ -54,6 +55,27 @@ class Dataset:
         return found
 
 
+def models_for(model: Model, datasets: Sequence[Dataset]) -> list[Model]:
+    """For each dataset, the model in its solvent: its composition, and any properties given.
+
+    Those of one composition and temperature share the properties of the first that has any.
+    """
+    solvents = [dataset.solvent or model.solvent for dataset in datasets]
+    places = [(str(s), d.temperature_C) for s, d in zip(solvents, datasets, strict=True)]
+    chosen: dict[tuple[str, float], Solvent] = {}
+    for place, solvent in zip(places, solvents, strict=True):
+        if place not in chosen or (solvent.has_properties and not chosen[place].has_properties):
+            chosen[place] = solvent
+    if len(set(chosen.values())) == 1:
+        return [model] * len(datasets)
+    models = {
+        place: model.in_solvent(solvent)
+        for place, solvent in chosen.items()
+        if solvent.has_properties or place[0] != str(model.solvent)
+    }
+    return [models.get(place, model) for place in places]
+
+
 def usual_parameters(model: Model, datasets: Sequence[Dataset]) -> list[str]:
     """The mixing parameters if there are mixtures, and else those of the salt itself."""
     mixed = any(len(pairs(Mixture.of(d.molality).species)) > 1 for d in datasets)
@@ -66,7 +88,7 @@ def labelled_keys(
     """The keys that names stand for, by label: the name as typed if it means just one of them."""
     keys: dict[str, str] = {}
     for name in names:
-        if name.partition("(")[0] not in model.names:
+        if parent_of(name).partition("(")[0] not in model.names:
             known = ", ".join(("E0", "slope", *model.names))
             raise ThermoError(f"The {model.name} model has no {name!r}. Choose from: {known}.")
         meant = [Parameter.from_key(name, 0, "").key] if "(" in name else keys_of(name, datasets)
@@ -100,9 +122,14 @@ def keys_in(name: str, salt: str, solutes: Sequence[str]) -> list[str]:
         "lambda": [(neutral, sensed.cation) for neutral in neutrals],
         "zeta": [(neutral, sensed.cation, sensed.anion) for neutral in neutrals],
     }
-    return [parameter_key(name, *group) for group in groups.get(name, [(salt,)])]
+    return [parameter_key(name, *group) for group in groups.get(parent_of(name), [(salt,)])]
 
 
-def stated_at_C(datasets: Sequence[Dataset]) -> float:
-    """The temperature that a fit's values are given for: of theirs, the nearest to 25 °C."""
+def stated_at_C(datasets: Sequence[Dataset], free: Iterable[str]) -> float:
+    """The temperature that a fit's values are given for: of theirs, the nearest to 25 °C.
+
+    It is 25 °C itself if any derivative by temperature is among the `free` names or keys.
+    """
+    if any(map(is_derivative, free)):
+        return REFERENCE_C
     return min(sorted(dataset.temperature_C for dataset in datasets), key=lambda t: abs(t - 25))

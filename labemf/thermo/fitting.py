@@ -15,6 +15,7 @@ from labemf.thermo.mixture import ionic_strength
 from labemf.thermo.models.base import Model
 from labemf.thermo.parameters import Conditions, Parameter
 from labemf.thermo.reading_errors import ReadingErrors
+from labemf.thermo.solvents import Solvent
 from labemf.thermo.species import parse_salt
 
 _POOR_RMS_MV = 1.0
@@ -70,6 +71,7 @@ def fit(
     parameters; if `weighted`, they also weigh the readings (generalised least squares). Without
     them the readings are taken as independent, and the uncertainties come from their scatter.
     """
+    datasets = _with_solvents(datasets, model.solvent)
     model = _in_their_solvent(model, datasets)
     free = usual_parameters(model, datasets) if free is None else free
     equations = CellEquations(model, datasets, free, E0_mV)
@@ -134,9 +136,27 @@ def pitzer_kim_line(result: Fit, dataset: Dataset, index: int = 0) -> tuple[Arra
     return (with_psi - neither)[mixed] / per_theta, (measured - neither)[mixed] / per_theta
 
 
+def _with_solvents(datasets: Sequence[Dataset], usual: Solvent) -> Sequence[Dataset]:
+    """Beside another composition, a dataset that names none cannot go by the model's."""
+    if all(str(dataset.solvent or usual) == str(usual) for dataset in datasets):
+        return datasets
+    return [replace(dataset, solvent=dataset.solvent or usual) for dataset in datasets]
+
+
 def _in_their_solvent(model: Model, datasets: Sequence[Dataset]) -> Model:
-    """A model that is already in a solvent of their composition keeps its properties."""
+    """A model that is already in a solvent of their composition keeps its properties.
+
+    One that spans several compositions is put into that with the most co-solvent.
+    """
     solvents = {str(d.solvent or model.solvent): d.solvent or model.solvent for d in datasets}
+    co_solvents = sorted({one.alcohol or "" for one in solvents.values() if one.mass_fraction})
+    if model.spans_solvents and len(co_solvents) > 1:
+        raise ThermoError(
+            f"One fit cannot hold for both {co_solvents[0]} and {co_solvents[1]}. "
+            "Fit each co-solvent by itself, with water."
+        )
+    if model.spans_solvents and len(solvents) > 1:
+        return model.in_solvent(max(solvents.values(), key=lambda one: one.mass_fraction))
     if len(solvents) > 1:
         first, second, *_ = solvents
         raise ThermoError(f"One fit cannot hold for both {first} and {second}. Fit each by itself.")
@@ -168,12 +188,14 @@ def _as_fitted(
     model, datasets = equations.trial(x), equations.datasets
     strengths = np.concatenate([np.atleast_1d(ionic_strength(d.molality)) for d in datasets])
     temperatures = [dataset.temperature_C for dataset in datasets]
+    fractions = [(dataset.solvent or model.solvent).mass_fraction for dataset in datasets]
     conditions = Conditions(
         model=model.name,
         solvent=model.solvent,
         temperature_C=(min(temperatures), max(temperatures)),
         ionic_strength=(float(strengths.min()), float(strengths.max())),
         simulated=any(dataset.simulated for dataset in datasets),
+        mass_fraction=(min(fractions), max(fractions)) if np.ptp(fractions) else None,
     )
     places = {key: i for i, key in enumerate(equations.keys.values()) if not blind[i]}
     fitted = []

@@ -2,17 +2,23 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
-from labemf.thermo.constants import ZERO_C
 from labemf.thermo.datafiles import rows
 from labemf.thermo.errors import ThermoError
 from labemf.thermo.solvents import WATER, Solvent
 from labemf.thermo.species import dissolve
-
-_REFERENCE_K = 25 + ZERO_C
+from labemf.thermo.temperature_terms import (
+    FIRST,
+    SECOND,
+    basis,
+    derivative_of,
+    is_derivative,
+    parent_of,
+    terms_of_parabola,
+)
 
 
 def parameter_key(name: str, *species: str) -> str:
@@ -25,7 +31,8 @@ class Conditions:
     """What a parameter was fitted under. A model warns or refuses when it is used outside them.
 
     `model` is a model's name, which also fixes the Eθ convention. `temperature_C` and
-    `ionic_strength` (mol/kg) are the lowest and the highest that were fitted.
+    `ionic_strength` (mol/kg) are the lowest and the highest that were fitted. So is
+    `mass_fraction`, of the co-solvent in `solvent`, if the fit spanned several compositions.
     """
 
     model: str
@@ -33,6 +40,15 @@ class Conditions:
     temperature_C: tuple[float, float]
     ionic_strength: tuple[float, float]
     simulated: bool = False
+    mass_fraction: tuple[float, float] | None = None
+
+    def holds_in(self, solvent: Solvent) -> bool:
+        """Whether that is the liquid of the fit, or lies among its compositions."""
+        if self.mass_fraction is None:
+            return self.solvent.is_same_liquid(solvent)
+        lowest, highest = self.mass_fraction
+        is_alike = solvent.is_water or solvent.alcohol == self.solvent.alcohol
+        return is_alike and lowest <= solvent.mass_fraction <= highest
 
     def as_json(self) -> dict[str, Any]:
         """In plain JSON types."""
@@ -42,7 +58,7 @@ class Conditions:
             "temperature_C": [float(t) for t in self.temperature_C],
             "ionic_strength": [float(strength) for strength in self.ionic_strength],
             "simulated": bool(self.simulated),
-        }
+        } | ({"mass_fraction": list(self.mass_fraction)} if self.mass_fraction else {})
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Conditions":
@@ -53,6 +69,7 @@ class Conditions:
             temperature_C=tuple(stored["temperature_C"]),
             ionic_strength=tuple(stored["ionic_strength"]),
             simulated=stored["simulated"],
+            mass_fraction=tuple(stored.get("mass_fraction") or ()) or None,
         )
 
 
@@ -144,16 +161,23 @@ class Parameter:
     def at(self, temperature_C: float) -> float:
         if not self.temperature_terms:
             return self.value
-        T, Tr = temperature_C + ZERO_C, _REFERENCE_K
-        basis = (1 / T - 1 / Tr, math.log(T / Tr), T - Tr, T**2 - Tr**2, T**-2 - Tr**-2)
-        return self.value + sum(a * b for a, b in zip(self.temperature_terms, basis, strict=True))
+        terms = zip(self.temperature_terms, basis(temperature_C), strict=True)
+        return self.value + sum(a * b for a, b in terms)
 
 
 class Parameters(Mapping[str, Parameter]):
-    """An unchanging set of parameters, by key. Of two with one key, the later counts."""
+    """An unchanging set of parameters, by key. Of two with one key, the later counts.
+
+    One whose derivatives by temperature are in the set takes its temperature terms from them.
+    """
 
     def __init__(self, parameters: Iterable[Parameter]) -> None:
         self._by_key = {parameter.key: parameter for parameter in parameters}
+        with_derivatives = {parent_of(key) for key in self._by_key if is_derivative(key)}
+        for key in with_derivatives & self._by_key.keys():
+            own = (self._by_key.get(derivative_of(key, ending)) for ending in (FIRST, SECOND))
+            terms = terms_of_parabola(*(one.value if one else 0.0 for one in own))
+            self._by_key[key] = replace(self._by_key[key], temperature_terms=terms)
 
     __hash__ = object.__hash__  # models cache what they derive from a set
 

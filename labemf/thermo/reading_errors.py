@@ -60,10 +60,24 @@ class ReadingErrors:
         """With further causes."""
         return ReadingErrors(self.own_mV, [*self.effects, *effects])
 
-    def widened(self, factor: float) -> "ReadingErrors":
-        """With every error that many times as large."""
-        effects = [replace(effect, mV=factor * effect.mV) for effect in self.effects]
-        return ReadingErrors(factor * self.own_mV, effects)
+    def widened(self, factor: float | Array) -> "ReadingErrors":
+        """With every error that many times as large. Each reading may have a factor of its own."""
+        factors = np.broadcast_to(factor, len(self.own_mV))
+        effects = [
+            replace(one, mV=factors[one.first_row : one.first_row + len(one.mV), None] * one.mV)
+            for one in self.effects
+        ]
+        return ReadingErrors(factors * self.own_mV, effects)
+
+    def of_rows(self, rows: NDArray[np.intp]) -> "ReadingErrors":
+        """Those of some of the readings, which are given in rising order."""
+        effects = []
+        for one in self.effects:
+            start, end = np.searchsorted(rows, [one.first_row, one.first_row + len(one.mV)])
+            mV = one.mV[rows[start:end] - one.first_row]
+            if mV.any():
+                effects.append(replace(one, mV=mV, first_row=int(start)))
+        return ReadingErrors(self.own_mV[rows], effects)
 
     def covariance(self, response: Array) -> Array:
         """Of the results `response @ readings`."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
 import numpy as np
@@ -76,6 +76,17 @@ class Solvent:
         return bool(self.density_g_per_mL or self.permittivity or self.aphi)
 
     @property
+    def has_measured_aphi(self) -> bool:
+        """Whether Aφ is given, or else both the density and the permittivity."""
+        return bool(self.aphi or (self.density_g_per_mL and self.permittivity))
+
+    def with_aphi(self, aphi: float, temperature_C: float) -> "Solvent":
+        """The same liquid, known only by its Aφ at that temperature."""
+        return replace(
+            self, density_g_per_mL=None, permittivity=None, aphi=aphi, given_at_C=temperature_C
+        )
+
+    @property
     def is_water(self) -> bool:
         """False with an alcohol, and for a liquid that is known only by an Aφ unlike water's."""
         if self.mass_fraction or not self.has_properties:
@@ -91,8 +102,7 @@ class Solvent:
 
     @property
     def _is_estimated(self) -> bool:
-        measured = self.aphi or (self.density_g_per_mL and self.permittivity)
-        return bool(self.mass_fraction and not measured)
+        return bool(self.mass_fraction) and not self.has_measured_aphi
 
     @property
     def _is_tabulated(self) -> bool:

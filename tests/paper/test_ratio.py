@@ -5,6 +5,7 @@ import pytest
 from labemf import runs
 from labemf.errors import InputError
 from labemf.runs.starting import plan_text
+from labemf.runs.true_chemistry import true_model
 from rehearsing import CALIBRATION, write
 
 RATIO = CALIBRATION.replace("interval_s = 10", "interval_s = 20") + (
@@ -41,3 +42,15 @@ def test_it_keeps_its_ratio_and_finds_the_truth_on_either_bench(tmp_path, layout
 def test_what_cannot_be_made_is_refused(old, new, says):
     with pytest.raises(InputError, match=says):
         plan_text(RATIO.replace(old, new), "p")
+
+
+def test_the_rough_cell_gives_its_truth_within_the_uncertainty(tmp_path):
+    protocol, simulation = write(tmp_path, RATIO), runs.Simulation(preset="rough", seed=1)
+    result = runs.rehearse(protocol, tmp_path / "run", simulation)
+    for point in result.points[3:]:
+        assert point.ln_gamma == pytest.approx(
+            result.true_ln_gamma(point), abs=3 * point.u_ln_gamma
+        )
+    true = true_model(runs.load_protocol(protocol).protocol, simulation).parameters["theta(Mg,Na)"]
+    theta = result.fits[0].fit.parameters["theta"]
+    assert theta.value == pytest.approx(true.value, abs=2 * theta.u)

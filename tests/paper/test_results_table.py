@@ -188,4 +188,8 @@ def test_unrelated_systems_in_one_command_each_get_their_own_fit(labemf):
     together = labemf("fit", *bromide, *chloride, "--json").json
     own = together["conditions"][0]["parameters"]["theta(Br,NO3)"]
     assert (own["value"], own["u"]) == pytest.approx((alone["value"], alone["u"]))
-    assert any("share no parameter" in warning for warning in together["warnings"])
+    joint = together["parameters"]["theta(Br,NO3)"]
+    assert joint["value"] == pytest.approx(alone["value"], abs=0.3 * alone["u"])
+    assert joint["u"] == pytest.approx(alone["u"], rel=0.2)
+    alone = labemf("fit", *chloride, "--json").json["parameters"]["theta"]
+    assert together["parameters"]["theta(Cl,NO3)"]["u"] == pytest.approx(alone["u"], rel=0.2)

@@ -25,8 +25,16 @@ def by_fit(parameters: Iterable[Parameter]) -> dict[Conditions, list[Parameter]]
     return dict(groups)
 
 
-def other_solvent(fitted: Sequence[Parameter], own: Solvent, used: Solvent) -> ThermoError:
+def other_solvent(
+    fitted: Sequence[Parameter], conditions: Conditions, used: Solvent
+) -> ThermoError:
     """The refusal of parameters that were fitted in another liquid."""
+    own = conditions.solvent
+    if conditions.mass_fraction:
+        return ThermoError(
+            f"{_listed(fitted)}: fitted in {100 * conditions.mass_fraction[0]:g} to {own}, and not "
+            f"valid in {_described(used)}. Keep within that range, or use other parameters."
+        )
     if own.mass_fraction:
         cure = f"Give --solvent {own.alcohol}={own.mass_fraction:g}"
     elif own.is_water:
@@ -73,7 +81,7 @@ def condition_warnings(
         warnings.append(
             f"{_listed(fitted)}: fitted at {span} °C, but used at {temperature_C:g} °C."
         )
-    if solvent != conditions.solvent:
+    if solvent != conditions.solvent and solvent.is_same_liquid(conditions.solvent):
         own, used = (one.aphi_at(temperature_C) for one in (conditions.solvent, solvent))
         if not math.isclose(own, used, rel_tol=_SAME_APHI):
             warnings.append(

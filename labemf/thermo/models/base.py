@@ -48,6 +48,8 @@ class Model(ABC):
     """Of every parameter that the model reads."""
     starts: Mapping[str, float] = {}
     """The parameters of a single salt that are usually fitted, with a value to start from."""
+    spans_solvents = False
+    """Whether one set of its parameters can hold for every composition of a mixed solvent."""
 
     def __init__(self, parameters: Parameters | None = None, solvent: Solvent = WATER) -> None:
         self.solvent = solvent
@@ -133,22 +135,29 @@ class Model(ABC):
             mixed = mixed - np.asarray(m) / pure * alone
         return mixed
 
-    def relative_enthalpy_J_per_kg(self, molality: Molality, temperature_C: float = 25.0) -> Array:
-        """L = −T² ∂(G/T)/∂T, per kg of water.
+    def relative_enthalpy_J_per_kg(
+        self, molality: Molality, temperature_C: float = 25.0, *, aphi_per_K: float | None = None
+    ) -> Array:
+        """L = −T² ∂(G/T)/∂T, per kg of solvent. Any but water needs its measured dAφ/dT.
 
-        Raises ThermoError in another solvent, or if a solute's parameters have no temperature
-        terms: L would then be the Debye–Hückel part alone, which is the same for all salts.
+        Raises ThermoError if a solute's parameters have no temperature terms: L would then be the
+        Debye–Hückel part alone, which is the same for all salts.
         """
-        if not self.solvent.is_water:
+        if not self.solvent.is_water and aphi_per_K is None:
             raise ThermoError(
                 "The relative enthalpy is given in water only: in another solvent, the change of "
                 "Aφ with temperature is a rough estimate. Compare fits at several temperatures."
             )
+
+        def gibbs_over_T(off_K: float) -> Array:
+            model, t = self, temperature_C + off_K
+            if aphi_per_K is not None:
+                aphi = self.solvent.aphi_at(temperature_C) + aphi_per_K * off_K
+                model = self.in_solvent(self.solvent.with_aphi(aphi, t))
+            return model.excess_gibbs_J_per_kg(molality, t) / (t + ZERO_C)
+
         step = 0.05
-        below, above = (
-            self.excess_gibbs_J_per_kg(molality, t) / (t + ZERO_C)
-            for t in (temperature_C - step, temperature_C + step)
-        )
+        below, above = gibbs_over_T(-step), gibbs_over_T(step)
         if constant := self._without_temperature_terms(Mixture.of(molality)):
             raise ThermoError(
                 f"The {self.name} model has no temperature terms for {', '.join(constant)}, so it "
@@ -256,8 +265,8 @@ def _bearing(model: Model, species: tuple[str, ...]) -> _Bearing:
     parameters = model.parameters
     fits = applicability.by_fit(p for p in parameters.with_conditions if _reads(model, p, species))
     for conditions, fitted in fits.items():
-        if not conditions.solvent.is_same_liquid(model.solvent):
-            raise applicability.other_solvent(fitted, conditions.solvent, model.solvent)
+        if not conditions.holds_in(model.solvent):
+            raise applicability.other_solvent(fitted, conditions, model.solvent)
         own_model = conditions.model.rpartition(":")[2]  # mixing-rule:X has the parameters of X
         if foreign := [p for p in fitted if not model.shares_meaning(p, own_model)]:
             raise applicability.other_model(foreign, conditions.model, model.name)

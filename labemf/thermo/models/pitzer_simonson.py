@@ -14,13 +14,16 @@ from labemf.thermo.models.single_salt import SingleSaltModel, Values
 from labemf.thermo.species import WATER_G_PER_MOL, Salt
 
 _RHO = _ALPHA = 13.0
+OF_CO_SOLVENT = ("W2", "U2", "Z", "w12", "u12")
+"""The parameters that only several compositions of the solvent can tell from the others."""
 
 
 class PitzerSimonson(SingleSaltModel):
     name = "pitzer-simonson"
-    names = ("W", "U", "B", "W2", "U2", "Z", "w12", "u12")
+    names = ("W", "U", "B", *OF_CO_SOLVENT)
     starts = {"W": -5.0, "U": -4.0, "B": 12.0}
     optional = {"Z": 0.0, "w12": 0.0, "u12": 0.0}
+    spans_solvents = True
 
     def pure(self, salt: Salt, m: Array, p: Values, temperature_C: float) -> Array:
         if salt.ionic_strength_factor != 1:
