@@ -6,6 +6,7 @@ from hypothesis import settings
 from serial.urlhandler import protocol_socket
 from typer.testing import CliRunner
 
+from labemf import thermo
 from labemf.cli.app import app
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -16,6 +17,12 @@ settings.load_profile("seeded")
 def _sockets_close_at_once(monkeypatch):
     """pyserial sleeps for 0.3 s whenever it closes a socket."""
     monkeypatch.setattr(protocol_socket, "time", SimpleNamespace(sleep=lambda _: None))
+
+
+@pytest.fixture(autouse=True)
+def _no_species_stays_declared():
+    yield
+    thermo.forget_species()
 
 
 @pytest.fixture

@@ -26,3 +26,5 @@ class Header:
     """Of the bench that the plan is for. Release 0.1.0 planned for one burette."""
     pace: float = 1.0
     """How many times as long as usual the cell was expected to wait, from an earlier run."""
+    declared_species: str | None = None
+    """The definitions that its protocol and its parameters need, wherever they were made."""

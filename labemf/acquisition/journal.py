@@ -22,6 +22,8 @@ from labemf.acquisition.progress import Progress
 from labemf.acquisition.upgrades import FORMAT_VERSION, Stored, upgrade
 from labemf.equilibrium import State
 from labemf.errors import InputError, RunStopped
+from labemf.thermo import ThermoError
+from labemf.thermo.declarations import declare_from
 
 _SYNC_EVERY_S = 0.4
 _AMENDING_PATIENCE_S = 3.0
@@ -87,8 +89,11 @@ class Journal:
                     raise InputError(f"{folder}: was written by a newer labemf. Upgrade labemf.")
                 (data,) = database.execute("SELECT data FROM header").fetchone()
                 journal = cls(folder, database, _adapter(Header).validate_json(data), stack)
+                declare_from(journal.header.declared_species)
                 if to_write:
                     journal._begin_writing()
+            except ThermoError as error:
+                raise InputError(f"{folder}: {error}") from error
             except (sqlite3.DatabaseError, ValidationError, OSError) as error:
                 raise _refusal(folder, error) from error
             journal._held = stack.pop_all()

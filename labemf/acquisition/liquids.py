@@ -28,8 +28,8 @@ def prime(run: Run, step: Prime) -> None:
 
 def fill(run: Run, step: Fill) -> None:
     text = (
-        f"Empty, rinse and dry the cell and the electrodes. Fill it with {step.volume_mL:g} mL of "
-        f"{step.stock.name}, put the electrodes in and start the stirrer."
+        f"Empty, rinse and dry the cell and the electrodes. Fill it with {step.what}, "
+        "put the electrodes in and start the stirrer."
     )
     if run.progress.bath_pending and run.bench.bath is None:
         text += (

@@ -16,6 +16,7 @@ from labemf.thermo import Array, Effect
 from labemf.thermo.datasets import keys_in
 from labemf.thermo.mixture import Mixture, pairs
 from labemf.thermo.parameters import parameter_key
+from labemf.thermo.species import species_cache
 
 REFERENCE, NOT_FITTED, SOLVENT = "reference γ±", "parameters not fitted", "solvent's Aφ"
 OF_PURE_SALT, OF_MIXING = ("beta0", "beta1", "Cphi"), ("lambda", "theta", "psi")
@@ -140,10 +141,12 @@ def _likely_changes(model: thermo.Model, salt: str, sizes: Uncertainties) -> Arr
         variances, directions = np.linalg.eigh([[row.get(k, 0.0) for k in keys] for row in own])
         return np.asarray(directions * np.sqrt(np.maximum(variances, 0)))
     main = next(filter(None, (model.parameters.find(name, salt) for name in model.starts)), None)
-    return u_pure_salt(model, salt, sizes) * _unit_changes(salt, main and main.max_molality)
+    return u_pure_salt(model, salt, sizes) * _unit_changes(
+        salt, main.max_molality if main else None
+    )
 
 
-@lru_cache(maxsize=256)
+@species_cache(maxsize=256)
 def _unit_changes(salt: str, max_molality: float | None) -> Array:
     """Three changes of equal weight, which together move ln γ± by 1 (RMS) over the range."""
     lowest, usual = np.array(_USUAL_RANGE) / thermo.parse_salt(salt).ionic_strength_factor
@@ -154,7 +157,7 @@ def _unit_changes(salt: str, max_molality: float | None) -> Array:
     return np.asarray(directions.T / lengths * np.sqrt(len(m) / len(lengths)))
 
 
-@lru_cache(maxsize=256)
+@species_cache(maxsize=256)
 def _with_one(species: tuple[str, ...], key: str | None) -> thermo.Pitzer:
     """The model in which that parameter is one, and every other is zero."""
     zeros = [thermo.Parameter(f"beta0({salt.formula})", 0, "") for salt in pairs(species)]

@@ -101,11 +101,12 @@ def _properties(
         solution.osmotic_coefficient,
         solution.water_activity,
     )
-    if gibbs is None or osmotic is None or activity is None:
+    if gibbs is None or osmotic is None:
         return found
+    if activity is not None:
+        found["water_activity"] = activity
     found |= {
         "osmotic_coefficient": osmotic,
-        "water_activity": activity,
         "excess_gibbs_J_per_kg": GAS_CONSTANT * (temperature_C + ZERO_C) * gibbs,
     }
     if len(salts_in(molality)) == len(molality) > 1:

@@ -1,7 +1,7 @@
 """What goes into an analysis: potentials, each with all that bears on it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any, Literal
@@ -12,6 +12,7 @@ from labemf import thermo
 from labemf.analysis.setups import Preparation, Setup
 from labemf.errors import InputError
 from labemf.thermo import Array
+from labemf.thermo.declarations import DECLARED_KEY, declarations_of
 
 IN_LIBRARY = "library:"
 """What the name of a source in the library, or of a parameter set there, begins with."""
@@ -126,6 +127,13 @@ class Reading:
         """In mol/kg."""
         return float(thermo.ionic_strength(self.molality))
 
+    def _solutes_named(self) -> Iterator[str]:
+        yield from (self.salt, *self.molality, *self.setup.selectivity)
+        for parameter in self.setup.parameters:
+            yield from parameter.species
+        if self.preparation:
+            yield from self.preparation.before
+
     def as_json(self) -> dict[str, Any]:
         """All of it, in plain JSON types."""
         channels = {str(number): E_mV for number, E_mV in (self.channels_mV or {}).items()}
@@ -161,6 +169,8 @@ class Reading:
             "permittivity": self.solvent.permittivity,
             "A_phi": self.solvent.aphi,
             "given_at_C": self.solvent.given_at_C if self.solvent.has_properties else None,
+            "cosolvent_g_per_mol": self.solvent.cosolvent_g_per_mol,
+            DECLARED_KEY: declarations_of(self._solutes_named()),
             "shifted": self.shifted or None,
             "preparation": self.preparation and self.preparation.json,
             "setup": self.setup.json,

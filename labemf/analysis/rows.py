@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any, get_args
 
@@ -12,6 +13,7 @@ from labemf.analysis.readings import Reading, SeriesName
 from labemf.analysis.setups import Preparation, Setup
 from labemf.errors import InputError
 from labemf.files.uncertainties import Uncertainties
+from labemf.thermo.declarations import DECLARED_KEY, declare_from
 
 NESTED_KEYS = ("rule", "channels_mV", "shifted", "preparation", "setup")
 """Those whose values are JSON objects. In a spreadsheet, each is one cell of JSON text."""
@@ -23,6 +25,7 @@ def reading_from(
     keys: Mapping[str, Any], source: str, number: int, source_file: str, setup: Setup
 ) -> Reading:
     """The other arguments stand in for an identity and a setup that the keys lack."""
+    declare_from(keys.get(DECLARED_KEY))
     own_source, _, own_number = (keys.get("point_id") or "").rpartition(":")
     if own_source and own_number.isdecimal():
         source, number = own_source, int(own_number)
@@ -69,19 +72,25 @@ def reading_from(
 def _solvent(keys: Mapping[str, Any], aim_C: float) -> thermo.Solvent:
     """Properties that come without a temperature are taken as given at the reading's."""
     liquid = _named(keys.get("solvent") or "water")
+    if not liquid.ships:
+        liquid = replace(liquid, cosolvent_g_per_mol=keys.get("cosolvent_g_per_mol"))
     properties = [keys.get(key) for key in ("density_g_per_mL", "permittivity", "A_phi")]
     if properties == [None] * 3:
         return liquid
     given_at_C = aim_C if keys.get("given_at_C") is None else keys["given_at_C"]
     density, permittivity, aphi = properties
-    return thermo.Solvent(
-        liquid.alcohol, liquid.mass_fraction, density, permittivity, aphi, given_at_C
+    return replace(
+        liquid,
+        density_g_per_mL=density,
+        permittivity=permittivity,
+        aphi=aphi,
+        given_at_C=given_at_C,
     )
 
 
 @lru_cache(maxsize=64)
 def _named(text: str) -> thermo.Solvent:
-    return thermo.Solvent.named(text)
+    return thermo.Solvent.by_name_alone(text)
 
 
 @lru_cache(maxsize=64)

@@ -27,6 +27,8 @@ class Settings:
     """Of the solvent, at the readings' temperature; and so are the next two."""
     permittivity: float | None = None
     aphi: float | None = None
+    cosolvent_g_per_mol: float | None = None
+    """The molar mass of a co-solvent that does not ship with labemf."""
     slope_mV: float | None = None
     """Per unit of ln a. Without it, a calibration among the readings counts, or else Nernst's."""
     u_slope_mV: float | None = None
@@ -57,7 +59,7 @@ class Settings:
     @property
     def solvent_name(self) -> str | None:
         """`solvent`, as results spell it."""
-        return None if self.solvent is None else str(thermo.Solvent.named(self.solvent))
+        return None if self.solvent is None else str(thermo.Solvent.by_name_alone(self.solvent))
 
     @property
     def fixed_in_model(self) -> dict[str, float]:
@@ -71,9 +73,14 @@ class Settings:
         if slope_mV or self.u_slope_mV is not None or self.selectivity or self.uncertainties:
             readings = [self._with_setup(reading, slope_mV) for reading in readings]
         if self.solvent is not None:
-            readings = _in_solvent(readings, thermo.Solvent.named(self.solvent))
+            readings = _in_solvent(readings, thermo.Solvent.by_name_alone(self.solvent))
         if readings and (self.density_g_per_mL, self.permittivity, self.aphi) != (None, None, None):
             readings = self._with_properties(readings)
+        if readings and self.cosolvent_g_per_mol is not None:
+            readings = _with_molar_mass(readings, self.cosolvent_g_per_mol)
+        for reading in readings:
+            if self.solvent is None or self.solvent_name == str(reading.solvent):
+                _require_aphi(reading)
         return list(readings)
 
     def model_for(self, readings: Sequence[Reading]) -> thermo.Model:
@@ -122,6 +129,29 @@ class Settings:
             given_at_C=meant[0].aim_C,
         )
         return [replace(r, solvent=solvent) if str(r.solvent) in names else r for r in readings]
+
+
+def _require_aphi(reading: Reading) -> None:
+    try:
+        reading.solvent.require_aphi()
+    except thermo.ThermoError as error:
+        raise InputError(f"{reading.source_file or 'The readings'}: {error}") from error
+
+
+def _with_molar_mass(readings: Sequence[Reading], g_per_mol: float) -> list[Reading]:
+    names = sorted({str(r.solvent.alcohol) for r in readings if not r.solvent.ships})
+    if len(names) != 1:
+        raise InputError(
+            "--cosolvent-molar-mass: is for one co-solvent that labemf does not ship, but these "
+            f"readings have {' and '.join(names) or 'none'}. Leave it out, or give the column "
+            "cosolvent_g_per_mol."
+        )
+    return [
+        reading
+        if reading.solvent.ships
+        else replace(reading, solvent=replace(reading.solvent, cosolvent_g_per_mol=g_per_mol))
+        for reading in readings
+    ]
 
 
 def _in_solvent(readings: Sequence[Reading], solvent: thermo.Solvent) -> list[Reading]:

@@ -25,6 +25,7 @@ from labemf.files.layout import read_table
 from labemf.files.table import Column, Table
 from labemf.thermo import Array
 from labemf.thermo.constants import ZERO_C
+from labemf.thermo.declarations import DECLARED_KEY
 from labemf.thermo.species import NEUTRAL_FORMULAS, dissolve
 
 MOST_READINGS, MOST_COMPOSITIONS = 5_000, 1_000_000
@@ -40,7 +41,7 @@ _TEXTS = ("series", "curve", "state", "solvent", "excluded", "point_id", "run_id
 _MARKS = ("settled", "forced", "simulated", "temperature_measured")
 _NUMBERS = (
     *("u_E_mV", "u_relaxation_mV", "drift_mV_per_min", "wait_s", "elapsed_s", "aim_C"),
-    *("density_g_per_mL", "permittivity", "A_phi", "given_at_C"),
+    *("density_g_per_mL", "permittivity", "A_phi", "given_at_C", "cosolvent_g_per_mol"),
 )
 _OF_EXPORTS = (
     "group",
@@ -100,6 +101,7 @@ def read_compositions(path: Path, hints: Hints | None = None) -> dict[str, Array
     table = read_table(path, _AMOUNTS, MOST_COMPOSITIONS, hints)
     remarks = [c for c in table.columns if not any(cell[:1] in _NUMERALS for cell in c.cells)]
     others = table.holding("", "potential", "gamma") + [c for c in remarks if not c.header.solute]
+    others += filter(None, [table.headed(DECLARED_KEY)])
     if not (solutes := [column for column in table.columns if column not in others]):
         raise InputError(f"{path}: has no column of molalities. Head one with a salt, as in NaCl.")
     return _by_solute(table, solutes, None)
@@ -189,10 +191,16 @@ def _further_columns(table: Table) -> dict[str, list[Any]]:
                 spaced: list[Any] = [text and " ".join(text.split()) for text in columns[name]]
                 columns[name] = list(accumulate(spaced, lambda above, own: own or above))
         if "solvent" in columns:
-            columns["solvent"] = _with_their_shares(table, columns["solvent"])
+            columns["solvent"] = _spelt_alike(_with_their_shares(table, columns["solvent"]))
     if table.headed("true_ln_gamma"):  # all that marks a rehearsal in a workbook of release 0.1.0
         columns["simulated"] = [True] * len(table)
     return columns
+
+
+def _spelt_alike(names: list[str | None]) -> list[str | None]:
+    """Of two that differ only in their capitals, as DMF and dmf do, the first counts."""
+    first: dict[str, str] = {}
+    return [name and first.setdefault(name.casefold(), name) for name in names]
 
 
 def _with_their_shares(table: Table, names: list[str | None]) -> list[str | None]:

@@ -21,11 +21,14 @@ def analyse(
     read: options.Read = None,
     library: options.LibraryUrl = None,
     json: options.Json = False,
+    cosolvent_molar_mass: options.CosolventMolarMass = None,
+    species: options.Species = None,
 ) -> None:
     """Calibrations, Harned coefficients, fits and checks, from a run or from tables."""
     from labemf import analysis
     from labemf.cli import printing
 
+    options.declare(species)
     settings = options.settings_from(
         parameters=parameters,
         library=library,
@@ -39,6 +42,7 @@ def analyse(
         density_g_per_mL=density,
         permittivity=permittivity,
         aphi=aphi,
+        cosolvent_g_per_mol=cosolvent_molar_mass,
     )
     if len(sources) == 1 and sources[0].is_dir() and temperature is None:
         from labemf import runs

@@ -9,7 +9,15 @@ from typing import Annotated
 
 import typer
 
-from labemf.cli.options import Json, ProtocolName, Seed, SimSet, simulation_from
+from labemf.cli.options import (
+    Json,
+    ParameterFile,
+    ProtocolName,
+    Seed,
+    SimSet,
+    own_parameters,
+    simulation_from,
+)
 from labemf.errors import InputError
 
 
@@ -28,10 +36,12 @@ def sim(
         bool,
         typer.Option("--real-time", help="On the real clock, with real reply times. You operate."),
     ] = False,
+    parameters: ParameterFile = None,
 ) -> None:
     """Serve a simulated bench, with its clock and operator, until Ctrl-C."""
     if pty and sys.platform == "win32":
         raise InputError("labemf sim: Windows has no pseudo-terminals. Leave out --pty.")
+    from labemf import thermo
     from labemf.files.text import read_text, write_bytes
     from labemf.runs.rehearsal import plan_rehearsal, simulated_bench
 
@@ -42,9 +52,10 @@ def sim(
                     json_module.dumps({"volume_mL": volume_mL, "time_s": bench.now_s()}), file=file
                 )
 
-    planned, simulation = plan_rehearsal(protocol, simulation_from(seed, sim_set))
+    own = own_parameters(parameters, thermo.model(), None)
+    planned, simulation = plan_rehearsal(protocol, simulation_from(seed, sim_set), own)
     with simulated_bench(
-        planned.protocol, planned.plan, simulation, pty=pty, real_time=real_time
+        planned.protocol, planned.plan, simulation, pty=pty, real_time=real_time, parameters=own
     ) as bench:
         bench.on_addition = note
         if write_bench.is_file() and (old := read_text(write_bench)) and "[simulation]" not in old:

@@ -34,6 +34,11 @@ def add(
     read: options.Read = None,
     library: LibraryUrl = None,
     json: Json = False,
+    density: options.Density = None,
+    permittivity: options.Permittivity = None,
+    aphi: options.Aphi = None,
+    cosolvent_molar_mass: options.CosolventMolarMass = None,
+    species: options.Species = None,
 ) -> None:
     """Add published tables. Mixtures take the slope of a calibration among them."""
     from dataclasses import asdict
@@ -41,8 +46,16 @@ def add(
     from labemf.cli import printing
     from labemf.library import Library, add_tables
 
+    options.declare(species)
     settings = options.settings_from(
-        solvent=solvent, selectivity=selectivity, slope_mV=slope, u_slope_mV=u_slope
+        solvent=solvent,
+        selectivity=selectivity,
+        slope_mV=slope,
+        u_slope_mV=u_slope,
+        density_g_per_mL=density,
+        permittivity=permittivity,
+        aphi=aphi,
+        cosolvent_g_per_mol=cosolvent_molar_mass,
     )
     each = [
         settings.applied(options.readings_from([table], temperature, None, read, library))

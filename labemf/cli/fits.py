@@ -42,8 +42,11 @@ def fit(
     read: options.Read = None,
     library: options.LibraryUrl = None,
     json: options.Json = False,
+    cosolvent_molar_mass: options.CosolventMolarMass = None,
+    species: options.Species = None,
 ) -> None:
     """Fit a model's parameters to potentials or to tabulated γ±."""
+    options.declare(species)
     settings = options.settings_from(
         "pitzer" if model == "all" else model,
         parameters,
@@ -57,6 +60,7 @@ def fit(
         density_g_per_mL=density,
         permittivity=permittivity,
         aphi=aphi,
+        cosolvent_g_per_mol=cosolvent_molar_mass,
         only_determined=save is not None,
     )
     readings = options.readings_from(

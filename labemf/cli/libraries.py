@@ -127,6 +127,7 @@ def fit(
     save: fits.Save = None,
     library: LibraryUrl = None,
     json: Json = False,
+    cosolvent_molar_mass: options.CosolventMolarMass = None,
 ) -> None:
     """Fit a model across all real runs and tables of one system, and show which pulls it."""
     import sys
@@ -150,6 +151,7 @@ def fit(
         density_g_per_mL=density,
         permittivity=permittivity,
         aphi=aphi,
+        cosolvent_g_per_mol=cosolvent_molar_mass,
         only_determined=bool(name or save),
     )
     readings = _of_system(store, salts, solvent, temperature, simulated, without)

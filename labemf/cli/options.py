@@ -93,7 +93,7 @@ LibraryUrl = Annotated[
     ),
 ]
 SolventName = Annotated[
-    str | None, typer.Option(metavar="ALCOHOL=FRACTION", help="By mass, as in methanol=0.4.")
+    str | None, typer.Option(metavar="NAME=FRACTION", help="By mass, as in methanol=0.4.")
 ]
 Sources = Annotated[
     list[Path],
@@ -125,6 +125,27 @@ Free = Annotated[
 Aphi = Annotated[float | None, typer.Option(help="The solvent's Debye-Hückel slope.")]
 Density = Annotated[float | None, typer.Option(help="The solvent's, in g/mL.")]
 Permittivity = Annotated[float | None, typer.Option(help="The solvent's relative permittivity.")]
+CosolventMolarMass = Annotated[
+    float | None, typer.Option(help="In g/mol, of a co-solvent that labemf does not ship.")
+]
+Species = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME=MASS[:CHARGE]",
+        help="Declare a solute or an ion, with g/mol, as in sucrose=342.30 or Me4N=74.15:+1.",
+    ),
+]
+
+
+def declare(species: list[str] | None) -> None:
+    """Those of --species, before anything that may name them is read."""
+    from labemf.thermo import ThermoError
+    from labemf.thermo.declarations import declare_from
+
+    try:
+        declare_from(";".join(species or []))
+    except ThermoError as error:
+        raise InputError(f"--species: {error}") from error
 
 
 def numbers_by_name(assignments: list[str], example: str) -> dict[str, float]:

@@ -1,5 +1,6 @@
 """The commands that need no bench: they work on molalities and on tables."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -43,6 +44,8 @@ def gamma(
     library: LibraryUrl = None,
     read: Read = None,
     json: Json = False,
+    cosolvent_molar_mass: options.CosolventMolarMass = None,
+    species: options.Species = None,
 ) -> None:
     """Activity coefficients, osmotic coefficient and water activity from a model."""
     from labemf import analysis, thermo
@@ -50,17 +53,23 @@ def gamma(
 
     if bool(solutes) == bool(table):
         raise InputError("labemf gamma: give either salts, as in NaCl=1.0, or --table FILE.")
-    molality = (
-        analysis.read_compositions(table, Hints.of(read))
-        if table
-        else options.numbers_by_name(solutes or [], "NaCl=1.0")
-    )
-    liquid = thermo.Solvent.named(options.solvent_named(solvent) or "water")
+    options.declare(species)
+    liquid = thermo.Solvent.by_name_alone(options.solvent_named(solvent) or "water")
     liquid = thermo.Solvent(
         liquid.alcohol, liquid.mass_fraction, density, permittivity, aphi, temperature
     )
     chosen = thermo.model(model, liquid)
     chosen = chosen.with_fitted(options.own_parameters(parameters, chosen, library))
+    if cosolvent_molar_mass is not None:
+        chosen = chosen.in_solvent(
+            replace(chosen.solvent, cosolvent_g_per_mol=cosolvent_molar_mass)
+        )
+    chosen.solvent.require_aphi()
+    molality = (
+        analysis.read_compositions(table, Hints.of(read))
+        if table
+        else options.numbers_by_name(solutes or [], "NaCl=1.0")
+    )
     result = chosen.activities(molality, temperature)
     printing.activities(result, chosen.u_from_covariance(molality, temperature), json)
 
@@ -76,12 +85,14 @@ def calibrate(
     uncertainty: Uncertainty = None,
     read: Read = None,
     json: Json = False,
+    species: options.Species = None,
 ) -> None:
     """E0 and the slope of an electrode pair, from readings in one salt."""
     from labemf import analysis
     from labemf.cli import printing
     from labemf.report import summaries
 
+    options.declare(species)
     settings = options.settings_from(model, parameters, uncertainty=uncertainty)
     readings = options.readings_from([table], temperature, salt, read)
     limits = min_molality or 0.0, float("inf") if max_molality is None else max_molality
@@ -109,12 +120,14 @@ def harned(
     read: Read = None,
     library: LibraryUrl = None,
     json: Json = False,
+    species: options.Species = None,
 ) -> None:
     """γ± and the Harned coefficient, from mixtures of one ionic strength."""
     from labemf import analysis
     from labemf.cli import printing
     from labemf.report import summaries
 
+    options.declare(species)
     settings = options.settings_from(
         model,
         parameters,
@@ -138,12 +151,14 @@ def selectivity(
     temperature: TableTemperature = None,
     read: Read = None,
     json: Json = False,
+    species: options.Species = None,
 ) -> None:
     """A selectivity coefficient, by separate solutions."""
     from labemf import analysis
     from labemf.cli import printing
     from labemf.report import summaries
 
+    options.declare(species)
     settings = options.settings_from(model)
     own, other = (options.readings_from([p], temperature, None, read) for p in (calibration, table))
     line = analysis.calibrations(own, settings)[-1]

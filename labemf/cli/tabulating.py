@@ -32,6 +32,11 @@ def table(
     read: options.Read = None,
     library: options.LibraryUrl = None,
     json: options.Json = False,
+    density: options.Density = None,
+    permittivity: options.Permittivity = None,
+    aphi: options.Aphi = None,
+    cosolvent_molar_mass: options.CosolventMolarMass = None,
+    species: options.Species = None,
 ) -> None:
     """Measured γ±, the solutions' properties and the coefficients, rounded for a paper."""
     form = form or _FORMATS.get(out.suffix.lower() if out else ".txt", "text")
@@ -48,6 +53,7 @@ def table(
     from labemf.report.paper_tables import paper_tables
 
     refuse_to_overwrite(out, sources)
+    options.declare(species)
     settings = options.settings_from(
         model,
         parameters,
@@ -58,6 +64,10 @@ def table(
         slope_mV=slope,
         u_slope_mV=u_slope,
         free=options.names_in(free),
+        density_g_per_mL=density,
+        permittivity=permittivity,
+        aphi=aphi,
+        cosolvent_g_per_mol=cosolvent_molar_mass,
     )
     readings = options.readings_from(
         sources, temperature, salt, read, library, or_gamma=True, solvent=solvent

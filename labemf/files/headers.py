@@ -3,9 +3,8 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import lru_cache
 
-from labemf.thermo.species import NEUTRAL_FORMULAS, resembles_salt
+from labemf.thermo.species import NEUTRAL_FORMULAS, resembles_salt, species_cache
 
 _MOLAL = {"mol/kg": 1.0, "molal": 1.0, "m": 1.0, "mmol/kg": 1e-3}
 FACTORS: dict[str, dict[str, float]] = {
@@ -68,7 +67,7 @@ def unit_of(text: str) -> str:
     return next(spelt, text.lower())
 
 
-@lru_cache(maxsize=4096)
+@species_cache(maxsize=4096)
 def understand(text: str, unit_below: str = "") -> Header:
     """`unit_below` is from a row of units."""
     plain = " ".join(unicodedata.normalize("NFKC", text).split()).lstrip("#% ")[:200]

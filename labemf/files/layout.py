@@ -16,6 +16,8 @@ from labemf.files.meter_log import log_rows
 from labemf.files.sheets import Rows
 from labemf.files.table import Column, Table
 from labemf.files.text import MOST_TABLE_BYTES, decoded, read_bytes
+from labemf.thermo import ThermoError
+from labemf.thermo.declarations import DECLARED_KEY, declare_from
 from labemf.thermo.species import CHARGES
 
 _MOST_TITLE_ROWS, _MOST_COLUMNS, _MOST_CELLS, _ROWS_AT_ONCE = 200, 500, 100_000_000, 500
@@ -133,12 +135,29 @@ def _table(
             raise InputError(f"{path}: has over {most_rows:,} rows, which is the limit. Split it.")
     if not blocks:
         raise _no_data(path)
-    below = chain(units, [""] * len(headers))
-    columns = [
-        Column(understand(header, unit), np.concatenate([block[:, index] for block in blocks]))
-        for index, (header, unit) in enumerate(zip(headers, below, strict=False))
-    ]
-    return Table(str(path), columns, np.concatenate(lines), hints)
+    by_column = [np.concatenate([block[:, n] for block in blocks]) for n in range(len(headers))]
+
+    def understood() -> Table:
+        below = chain(units, [""] * len(headers))
+        columns = map(Column, map(understand, headers, below), by_column)
+        return Table(str(path), list(columns), np.concatenate(lines), hints)
+
+    table = understood()
+    if declarations := table.headed(DECLARED_KEY):
+        _declare(table, declarations)
+        return understood()  # its other headers may name these species
+    return table
+
+
+def _declare(table: Table, column: Column) -> None:
+    texts = column.cells.tolist()
+    for text in dict.fromkeys(texts):
+        try:
+            declare_from(text)
+        except ThermoError as error:
+            raise InputError(
+                f"{table.name}, line {table.lines[texts.index(text)]}: {error}"
+            ) from error
 
 
 def _data_rows(

@@ -15,6 +15,7 @@ from labemf.errors import InputError, suggestion
 from labemf.files.layout import read_table
 from labemf.files.table import Column, Table
 from labemf.files.text import write_bytes
+from labemf.thermo.declarations import DECLARED_KEY
 from labemf.thermo.models.pitzer import ETHETA_BY_MODEL
 from labemf.thermo.parameters import parameter_key
 
@@ -25,6 +26,7 @@ _OPTIONAL = ["max_molality", "rms_ln_gamma", *_TERMS]
 _NUMBERS = ["value", *_OPTIONAL, "temperature_max_molality"]
 _RANGES = ["min_temperature_C", "max_temperature_C", "min_ionic_strength", "max_ionic_strength"]
 _PROPERTIES = ["density_g_per_mL", "permittivity", "A_phi", "given_at_C"]
+_MOLAR_MASS = "cosolvent_g_per_mol"
 _WORDS = ["model", "etheta", "simulated", "solvent"]
 _CONDITIONS = [*_WORDS, *_PROPERTIES, *_RANGES]
 # Users' own files may have columns such as `model` for their notes, but hardly any of these.
@@ -87,6 +89,8 @@ def _cells(parameter: thermo.Parameter) -> _Cells:
         "temperature_max_molality": parameter.temperature_max_molality,
     }
     cells.update(zip(_TERMS, parameter.temperature_terms, strict=False))
+    if declarations := parameter.declarations:
+        cells[DECLARED_KEY] = declarations
     if parameter.conditions:
         cells |= _cells_of_conditions(parameter.conditions)
     for key, value in parameter.covariance:
@@ -108,6 +112,8 @@ def _cells_of_conditions(conditions: thermo.Conditions) -> _Cells:
         "A_phi": solvent.aphi,
         "given_at_C": solvent.given_at_C,
     }
+    if solvent.cosolvent_g_per_mol:
+        cells[_MOLAR_MASS] = solvent.cosolvent_g_per_mol
     ranges = (*conditions.temperature_C, *conditions.ionic_strength)
     cells.update(zip(_RANGES, ranges, strict=True))
     return cells
@@ -128,7 +134,7 @@ def _texts(table: Table) -> dict[str, list[str]]:
     numeric = list(_NUMBERS)
     if any(_column(table, name) for name in _SIGNS_OF_CONDITIONS):
         texts |= {name: table.texts(name) for name in _WORDS}
-        numeric += [*_PROPERTIES, *_RANGES]
+        numeric += [*_PROPERTIES, _MOLAR_MASS, *_RANGES]
     for name in numeric:
         if column := _column(table, name):
             numbers = table.numbers(column, gaps=name != "value").tolist()
@@ -195,13 +201,14 @@ def _conditions(row: _Row) -> thermo.Conditions | None:
             f"etheta = {row['etheta']!r} does not agree with the model {model}. "
             "Eθ is part of pitzer, and not of pitzer-no-etheta. Correct one of the two cells."
         )
-    given = {name: float(row[name]) for name in _PROPERTIES if row.get(name)}
-    solvent = dataclasses.replace(
-        thermo.Solvent.named(row["solvent"]),
+    given = {name: float(row[name]) for name in (*_PROPERTIES, _MOLAR_MASS) if row.get(name)}
+    solvent = thermo.Solvent.named(
+        row["solvent"],
         density_g_per_mL=given.get("density_g_per_mL"),
         permittivity=given.get("permittivity"),
         aphi=given.get("A_phi"),
         given_at_C=given.get("given_at_C", 25.0),
+        cosolvent_g_per_mol=given.get(_MOLAR_MASS),
     )
     ionic_strength = _range(row, "ionic_strength")
     if ionic_strength[0] < 0:

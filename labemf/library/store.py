@@ -20,6 +20,7 @@ from labemf.library import schema
 from labemf.library.database import engine_for, migrate
 from labemf.library.history import Change, keep_in_history
 from labemf.library.stored_readings import readings_of
+from labemf.thermo.declarations import DECLARED_KEY, declarations_of, declare_from
 from labemf.thermo.species import dissolve
 
 Row = dict[str, Any]
@@ -91,6 +92,7 @@ class Library:
         `into` is the id of the entry that these readings came from, and now take the place of.
         """
         entry, first = into or entry_id(readings), readings[0]
+        self._recall_species({solute for one in readings for solute in one.molality}, but_for=entry)
         known = {"file": PurePath(first.source_file).name, **(provenance or {})}
         run = {
             "id": entry,
@@ -149,6 +151,7 @@ class Library:
 
         `temperature_C` and `ionic_strength` have their lowest and highest, or are None.
         """
+        self._recall_species(salts)
         p, where = schema.points.c, _matching(salts, solvent, temperature_C)
         ranges = [
             f(column)
@@ -175,10 +178,21 @@ class Library:
         run_id: str | None = None,
     ) -> list[Row]:
         """Of the system of exactly these salts. A run's id may be cut short."""
+        self._recall_species(salts)
         where = _matching(salts, solvent, temperature_C)
         if run_id:
             where.append(schema.runs.c.id.startswith(run_id, autoescape=True))
         return self._points(where)
+
+    def _recall_species(self, solutes: Iterable[str], but_for: str = "") -> None:
+        """Declare what the entries say of those solutes that labemf does not ship."""
+        p = schema.points.c
+        for solute in (solute for solute in solutes if not _ships(solute)):
+            has_it = (" " + p.system + " ").contains(f" {solute} ", autoescape=True)
+            query = sa.select(p.data).join(schema.runs).where(_IN_USE, has_it, p.run_id != but_for)
+            with self._transaction() as connection:
+                point = connection.scalar(query.limit(1))
+            declare_from(point and point.get(DECLARED_KEY))
 
     def _points(self, where: Sequence[Any]) -> list[Row]:
         p, r = schema.points.c, schema.runs.c
@@ -210,7 +224,7 @@ class Library:
 
         The last two take the real entries or, only if there are none, the simulated ones.
         """
-        is_a_system = name[:1].isupper() or name.startswith("(") or "+" in name
+        is_a_system = name != name.lower() or name.startswith("(") or "+" in name
         if name != "all" and not is_a_system:
             return at_temperature(self.readings(name), temperature_C)
         solutes = name.split("+") if is_a_system else []
@@ -235,8 +249,9 @@ class Library:
         No solutes, solvent or temperature stands for any. Simulated and real readings never come
         together.
         """
+        self._recall_species(solutes)
         solvent, system = (
-            solvent and str(thermo.Solvent.named(solvent)),
+            solvent and str(thermo.Solvent.by_name_alone(solvent)),
             set(system_of(solutes).split()),
         )
         entries = self.runs(solutes, solvent, temperature_C)
@@ -339,6 +354,14 @@ class Library:
             ) from None
 
 
+def _ships(solute: str) -> bool:
+    try:
+        dissolve(solute)
+    except thermo.ThermoError:
+        return False
+    return declarations_of([solute]) is None
+
+
 def _summed(parts: Sequence[Sequence[Any]]) -> Row:
     """Each part has a system, a solvent, a count, and the ends of two ranges."""
     systems, solvents, counts, *ends = zip(*parts, strict=True) if parts else [()] * 7
@@ -361,7 +384,7 @@ def _matching(salts: Sequence[str], solvent: str | None, temperature_C: float | 
     if salts:
         where.append(p.system == system_of(salts))
     if solvent:
-        where.append(p.solvent == str(thermo.Solvent.named(solvent)))
+        where.append(p.solvent == str(thermo.Solvent.by_name_alone(solvent)))
     if temperature_C is not None:
         where.append(
             p.temperature_C.between(

@@ -1,7 +1,7 @@
 """What a plan will take: time, the operator's presence, and stocks."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from labemf import thermo
 from labemf.protocol.contents import Stock
@@ -23,6 +23,8 @@ class Recipe:
     volume_mL: float
     weigh_g: dict[str, float]
     solvent_g: float
+    solvents_g: dict[str, float] = field(default_factory=dict)
+    """`solvent_g`, split into water and the co-solvent."""
 
     @property
     def what(self) -> str:
@@ -31,7 +33,8 @@ class Recipe:
     @property
     def how(self) -> str:
         parts = [f"{grams:.3f} g {solid}" for solid, grams in self.weigh_g.items()]
-        return " + ".join(parts + [f"{self.solvent_g:.2f} g solvent"] * bool(self.solvent_g))
+        parts += [f"{grams:.2f} g {liquid}" for liquid, grams in self.solvents_g.items()]
+        return " + ".join(parts)
 
 
 @dataclass(frozen=True)
@@ -91,7 +94,9 @@ def recipes(protocol: Protocol, plan: Plan) -> list[Recipe]:
             for solid, m in solids.items()
         }
         solvent_g = round(volume_mL * stock.density_g_per_mL - sum(weigh_g.values()), 4)
-        made.append(Recipe(name, stock.molality, volume_mL, weigh_g, solvent_g))
+        shares = stock.solvent.mass_fractions if solvent_g else {}
+        solvents_g = {liquid: share * solvent_g for liquid, share in shares.items()}
+        made.append(Recipe(name, stock.molality, volume_mL, weigh_g, solvent_g, solvents_g))
     return made
 
 

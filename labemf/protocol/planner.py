@@ -299,8 +299,11 @@ def _dissolve(draft: Draft, series: WeighedSolid) -> None:
     if given is None:
         draft.stock(salt, max(series.molality), "molality")
     else:
-        if not 15 <= draft.temperature_C <= 45 and not (
-            given.permittivity and draft.temperature_C < 60
+        solvent.require_aphi()
+        if (
+            solvent.ships
+            and not 15 <= draft.temperature_C <= 45
+            and not (given.permittivity and draft.temperature_C < 60)
         ):
             raise InputError(
                 f"{solvent} cannot be taken to {draft.temperature_C:g} °C. Keep to 15 to 45 °C or, "
@@ -318,6 +321,11 @@ def _dissolve(draft: Draft, series: WeighedSolid) -> None:
             )
         if solvent.has_properties:
             draft.warnings += solvent.warnings(draft.temperature_C)
+        if not solvent.ships and solvent.warnings(25):
+            draft.warnings.append(
+                f"The cell is filled at 25 °C, to which the density of {solvent} is scaled as "
+                "water's changes. The molalities rest on that estimate."
+            )
     draft.begin_series({})
     draft.fill(Stock({}, solvent.density_at(25), solvent=solvent))
     for before, molality in pairwise([0.0, *series.molality]):

@@ -1,5 +1,6 @@
 """The keys of a protocol file."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
@@ -11,13 +12,20 @@ from labemf.files.uncertainties import Uncertainties
 from labemf.thermo.species import CHARGES, NEUTRAL_FORMULAS
 
 
+def _refuse_undeclared(typed: str, known: Iterable[str]) -> None:
+    try:
+        refuse_unknown([typed], known)
+    except ValueError as error:
+        raise ValueError(f"{error} Declare any other in [[species]].") from error
+
+
 def _known_ion(typed: str) -> str:
-    refuse_unknown([typed], CHARGES)
+    _refuse_undeclared(typed, CHARGES)
     return typed
 
 
 def _known_neutral(typed: str) -> str:
-    refuse_unknown([typed], NEUTRAL_FORMULAS)
+    _refuse_undeclared(typed, NEUTRAL_FORMULAS)
     return typed
 
 
@@ -26,6 +34,19 @@ Positives = Annotated[list[Positive], ONE_OR_MANY, Field(min_length=1, max_lengt
 SaltName = Annotated[str, AfterValidator(lambda typed: thermo.parse_salt(typed).formula)]
 Solid = Annotated[str, AfterValidator(lambda typed: thermo.parse_salt(typed) and typed)]
 Ion = Annotated[str, AfterValidator(_known_ion)]
+
+
+class DeclaredSpecies(Section):
+    """An ion or a neutral solute that labemf does not ship. Reading it declares it."""
+
+    name: str
+    molar_mass_g_per_mol: Positive = Field(title="Molar mass")
+    charge: int = 0
+
+    @model_validator(mode="after")
+    def _declare(self) -> Self:
+        thermo.declare_species(self.name, self.molar_mass_g_per_mol, self.charge)
+        return self
 
 
 class Cell(Section):
@@ -106,10 +127,12 @@ class Log(Section):
 
 
 class MixedSolvent(Section):
-    alcohol: str
+    alcohol: str = Field(title="Co-solvent")
     mass_fraction: float = Field(gt=0, le=1)
     density_g_per_mL: Positive | None = None
     permittivity: Positive | None = None
+    A_phi: Positive | None = Field(None, title="Aφ")
+    cosolvent_g_per_mol: Positive | None = Field(None, title="Co-solvent's molar mass")
     solubility: Positive | None = None
     given_at_C: float | None = Field(None, ge=0, lt=100, title="Properties given at")
 
@@ -195,6 +218,10 @@ class Protocol(Section):
     operator: str = ""
     pressure_kPa: Positive | None = None
     repeat_failed: bool = Field(False, title="Repeat once what fails its check")
+    # Keys are checked in this order, so this one stands before all that name a solute.
+    species: Annotated[list[DeclaredSpecies], ONE_OR_MANY] = Field(
+        default_factory=list, title="Declared species"
+    )
     neutral: Neutral | None = Field(None, title="Neutral solute")
     cell: Cell
     equilibrium: Equilibrium = Field(default_factory=lambda: Equilibrium.model_validate({}))
@@ -229,6 +256,14 @@ class Protocol(Section):
         stated = {in_cell[key]: size for key, size in given.items()}
         return stated | (self.uncertainty.stated if self.uncertainty else {})
 
+    @property
+    def solutes(self) -> list[str]:
+        """Every salt, ion and neutral solute that it names."""
+        keys = ("salt", "second_salt")
+        named = [getattr(one, key, "") for one in (*self.series, *self.stock) for key in keys]
+        neutral = [self.neutral.name] if self.neutral else []
+        return [self.cell.salt, *filter(None, named), *neutral, *self.cell.selectivity, *self.shelf]
+
     def solvent_of(self, series: WeighedSolid) -> thermo.Solvent:
         """The series' solvent, with the temperature at which its properties hold.
 
@@ -237,7 +272,7 @@ class Protocol(Section):
         given = series.solvent
         if given is None:
             return thermo.Solvent()
-        if given.density_g_per_mL is None and given.permittivity is None:
+        if (given.density_g_per_mL, given.permittivity, given.A_phi) == (None, None, None):
             return thermo.Solvent(given.alcohol, given.mass_fraction)
         usual_C = self.temperature_C[0] if len(set(self.temperature_C)) == 1 else 25.0
         return thermo.Solvent(
@@ -245,7 +280,9 @@ class Protocol(Section):
             given.mass_fraction,
             given.density_g_per_mL,
             given.permittivity,
+            given.A_phi,
             given_at_C=usual_C if given.given_at_C is None else given.given_at_C,
+            cosolvent_g_per_mol=given.cosolvent_g_per_mol,
         )
 
 

@@ -69,8 +69,18 @@ class Fill:
     volume_mL: float
     do: Literal["fill"] = "fill"
 
+    @property
+    def what(self) -> str:
+        """The liquid and its volume, and for a mixed solvent the mass of each of its parts."""
+        text = f"{self.volume_mL:g} mL of {self.stock.name}"
+        if not self.stock.solvent.mass_fraction:
+            return text
+        solvent_g = 1000 * self.stock.solvent_kg_per_mL * self.volume_mL
+        shares = self.stock.solvent.mass_fractions.items()
+        return f"{text} ({' + '.join(f'{w * solvent_g:.2f} g {name}' for name, w in shares)})"
+
     def __str__(self) -> str:
-        return f"Fill the cell with {self.volume_mL:g} mL of {self.stock.name}"
+        return f"Fill the cell with {self.what}"
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from labemf import analysis, thermo
 from labemf.analysis import Fitted, Results
 from labemf.errors import InputError
 from labemf.report import words
+from labemf.thermo.declarations import declared_in
 from labemf.thermo.mixture import Mixture, pairs
 from labemf.thermo.species import CHARGES
 
@@ -28,6 +29,12 @@ def as_phreeqc(results: Results) -> tuple[bytes, list[str]]:
     """
     if not (readings := results.in_water_near_25C):
         raise InputError("PHREEQC knows only water, in which nothing has settled. Export csv.")
+    if declared := declared_in(solute for reading in readings for solute in reading.molality):
+        raise InputError(
+            f"PHREEQC needs the elements of {', '.join(one.name for one in declared)}, and labemf "
+            "has only the charge and the molar mass. Export csv, or write the parameters with "
+            "labemf fit --save."
+        )
     fitted = analysis.to_keep(readings)
     warnings = fitted.warnings
     if not fitted.fit.fitted:

@@ -3,7 +3,7 @@
 import math
 import tomllib
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 from xml.etree import ElementTree
@@ -13,6 +13,7 @@ from labemf.errors import InputError
 from labemf.report.spreadsheets import UNPRINTABLE
 from labemf.thermo import Solvent
 from labemf.thermo.constants import ZERO_C
+from labemf.thermo.declarations import declarations_of
 
 Point = Mapping[str, Any]
 _ATMOSPHERE_KPA = 101.325
@@ -27,7 +28,10 @@ class _System:
 
     @classmethod
     def of(cls, point: Point, usual_salt: str) -> Self:
-        salt, solvent = point["setup"]["salt"] or usual_salt, Solvent.named(point["solvent"])
+        salt, solvent = (
+            point["setup"]["salt"] or usual_salt,
+            Solvent.by_name_alone(point["solvent"]),
+        )
         shares = {"H2O": 1 - solvent.mass_fraction, solvent.alcohol or "": solvent.mass_fraction}
         parts = tuple(name for name, share in shares.items() if share)
         return cls(tuple(dict.fromkeys([salt, *point["molality"]])), parts)
@@ -65,6 +69,11 @@ def as_thermoml(result: Mapping[str, Any]) -> tuple[bytes, list[str]]:
     for point in points:
         systems[_System.of(point, result["salt"])].append(point)
     compounds = list(dict.fromkeys(name for system in systems for name in system.components))
+    if undefined := _known_by_name_alone(points):
+        warnings.append(
+            f"The file identifies {', '.join(undefined)} only by the names that were typed, "
+            "without charge or molar mass. Add their formulas before you submit it."
+        )
     root = Element("DataReport", xmlns="http://www.iupac.org/namespaces/ThermoML")
     _add(root, "Version", nVersionMajor=4, nVersionMinor=0)
     title = result["title"] + (" (simulated, not measured)" if result["simulated"] else "")
@@ -81,6 +90,14 @@ def as_thermoml(result: Mapping[str, Any]) -> tuple[bytes, list[str]]:
             _add_point(data, system, point)
     ElementTree.indent(root)
     return bytes(ElementTree.tostring(root, "utf-8", xml_declaration=True)), warnings
+
+
+def _known_by_name_alone(points: Sequence[Point]) -> list[str]:
+    """The solutes and the co-solvents that labemf does not ship."""
+    solutes = {solute for point in points for solute in point["molality"]}
+    solvents = map(Solvent.by_name_alone, {point["solvent"] for point in points})
+    names = {solute for solute in solutes if declarations_of([solute])}
+    return sorted(names | {str(solvent.alcohol) for solvent in solvents if not solvent.ships})
 
 
 def _describe(
@@ -131,7 +148,7 @@ def _add_point(data: Element, system: _System, point: Point) -> None:
     row, gamma = _add(data, "NumValues"), math.exp(point["ln_gamma"])
     values = [point["molality"].get(solute, 0) for solute in system.solutes]
     values.append(point["temperature_C"] + ZERO_C)
-    values += [Solvent.named(point["solvent"]).mass_fraction for _ in system.varied]
+    values += [Solvent.by_name_alone(point["solvent"]).mass_fraction for _ in system.varied]
     for number, value in enumerate(values, 1):
         _add(row, "VariableValue", nVarNumber=number, nVarValue=f"{value:.5g}", nVarDigits=5)
     found = _add(row, "PropertyValue", nPropNumber=1, nPropValue=f"{gamma:.4g}", nPropDigits=4)

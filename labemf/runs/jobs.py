@@ -19,6 +19,7 @@ from labemf.live import states
 from labemf.live.states import RunStatus
 from labemf.runs import steering
 from labemf.runs.live_status import PROCESS_VARIABLE
+from labemf.thermo.declarations import all_declarations
 
 BAD_INPUT = 2
 """The exit status of a process that refuses its job."""
@@ -48,6 +49,8 @@ class Job:
     """The folder of the `Queue` whose next job follows once this run is complete."""
     pace: float = 1.0
     """How many times as long as usual the cell is expected to wait."""
+    declared_species: str | None = field(default_factory=all_declarations)
+    """What the process must know of ions and solutes. By default it is what this one knows."""
 
     def as_text(self) -> str:
         """As JSON."""

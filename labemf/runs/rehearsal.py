@@ -38,7 +38,9 @@ def rehearse(
     controls = controls or Controls()
     operator = operator and from_anywhere(operator, controls)
     with (
-        simulated_bench(planned.protocol, planned.plan, simulation, controls) as bench,
+        simulated_bench(
+            planned.protocol, planned.plan, simulation, controls, parameters=planned.parameters
+        ) as bench,
         new_run(
             planned,
             bench.file_text,
@@ -75,7 +77,8 @@ def plan_rehearsal(
 
 def note_truths(run: Run, bench: SimulatedBench) -> None:
     """Follow each point with the cell's true molalities and its salt's true ln γ±."""
-    activities, salt = true_activities(run.protocol, bench.simulation), run.protocol.cell.salt
+    activities = true_activities(run.protocol, bench.simulation, run.journal.header.parameters)
+    salt = run.protocol.cell.salt
 
     def note(event: events.Event) -> None:
         if isinstance(event, events.Point):
@@ -92,7 +95,12 @@ def rebuilt_bench(journal: Journal, progress: Progress, controls: Controls) -> S
     """A rehearsal's simulator ended with its process: the same cell, filled as the journal says."""
     header = journal.header
     simulation = Simulation.of(header.simulation or {}, str(journal.folder))
-    bench = simulated_bench(parse_protocol(header.protocol_text), progress.plan, simulation)
+    bench = simulated_bench(
+        parse_protocol(header.protocol_text),
+        progress.plan,
+        simulation,
+        parameters=header.parameters,
+    )
     if simulation.depends_on_history:
         for prompt in _preparations(progress):
             bench.redo(prompt, at_s=0.0)
@@ -143,13 +151,14 @@ def simulated_bench(
     *,
     pty: bool = False,
     real_time: bool = False,
+    parameters: Sequence[thermo.Parameter] = (),
 ) -> SimulatedBench:
     """With the scanner, the balance and the interfering ions that the protocol speaks of."""
     cell = protocol.cell
     if cell.by_weight and simulation.balance == "none":
         simulation = replace(simulation, balance="mt-sics")
     simulation = replace(simulation, selectivity=simulation.selectivity or cell.selectivity)
-    chemistry = true_chemistry(protocol, plan, simulation)
+    chemistry = true_chemistry(protocol, plan, simulation, parameters)
     bench = SimulatedBench(
         chemistry, simulation, len(cell.channels), pty, real_time, cell.start_volume_mL
     )

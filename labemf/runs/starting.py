@@ -39,6 +39,7 @@ from labemf.runs.results import RunResult, analyse
 from labemf.runs.reviewing import failure_of_titration
 from labemf.runs.roles import check_roles
 from labemf.runs.streaming import Streamer
+from labemf.thermo.declarations import declarations_of
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,12 @@ class Planned:
     """How many times as long as usual the cell is expected to wait."""
     start_s: float | None = None
     """The time of the week at which it starts, if its timetable is to keep the operator's hours."""
+
+    @property
+    def declarations(self) -> str | None:
+        """Of the species that its protocol and its parameters name, and labemf does not ship."""
+        of_parameters = (solute for one in self.parameters for solute in one.species)
+        return declarations_of([*self.protocol.solutes, *of_parameters])
 
     def on(self, equipment: Equipment) -> "Planned":
         """The same protocol, planned for another bench."""
@@ -208,6 +215,7 @@ def new_run(
             simulation=simulation,
             equipment=planned.equipment,
             pace=planned.pace,
+            declared_species=planned.declarations,
         )
         with Journal.create(folder, header) as journal:
             started = Run(

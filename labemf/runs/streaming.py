@@ -186,9 +186,11 @@ class Streamer:
 
     def _fit_other_runs(self, reading: Reading) -> None:
         solvent = str(reading.solvent)
-        others = self._library.readings_of_system(
-            list(reading.molality), solvent, reading.aim_C, without_run=reading.source
-        )
+        others: list[Reading] = []
+        with suppress(thermo.ThermoError):  # another run may mean something else by a species' name
+            others = self._library.readings_of_system(
+                list(reading.molality), solvent, reading.aim_C, without_run=reading.source
+            )
         self.fitted, self._fitted_for = None, reading.group
         with suppress(InputError, thermo.ThermoError):  # there may be none, or too few
             fit = analysis.to_keep(others, analysis.Settings(solvent=solvent)).fit

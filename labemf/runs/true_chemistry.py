@@ -13,7 +13,7 @@ from labemf.bench.simulated import Chemistry, Liquid, Simulation
 from labemf.errors import InputError
 from labemf.protocol import Fill, Measure, Plan, Protocol, Stock, exchanges
 from labemf.protocol.steps import begins_filling
-from labemf.runs.true_parameters import true_parameters
+from labemf.runs.true_parameters import nominal_model, true_parameters
 from labemf.thermo.constants import GAS_CONSTANT, ZERO_C
 from labemf.thermo.species import CHARGES
 
@@ -26,12 +26,14 @@ _SAME_IONIC_STRENGTH = 0.035  # relative: each of two assayed stocks may be 1.5 
 _Refill = tuple[Mapping[str, float], Mapping[str, float], bool]
 
 
-def true_model(protocol: Protocol, simulation: Simulation) -> thermo.Model:
+def true_model(
+    protocol: Protocol, simulation: Simulation, parameters: Sequence[thermo.Parameter] = ()
+) -> thermo.Model:
     """The model that the simulated cell follows in water, for the salts of this protocol."""
     named = (
         getattr(series, key, None) for series in protocol.series for key in ("salt", "second_salt")
     )
-    return _model_of(protocol, simulation, filter(None, named))
+    return _model_of(protocol, simulation, parameters, filter(None, named))
 
 
 def true_solvent(given: Mapping[str, Any], temperature_C: float) -> thermo.Solvent:
@@ -58,29 +60,37 @@ def true_solvent(given: Mapping[str, Any], temperature_C: float) -> thermo.Solve
 
 
 def true_activities(
-    protocol: Protocol, simulation: Simulation
+    protocol: Protocol, simulation: Simulation, parameters: Sequence[thermo.Parameter] = ()
 ) -> Callable[[Mapping[str, float], float, thermo.Solvent], thermo.Activities]:
     """A function of molalities, °C and the true solvent, which takes water's parameters."""
-    model_of = cache(partial(_model_of, protocol, simulation))
+    model_of = cache(partial(_model_of, protocol, simulation, parameters))
 
     def activities(
         molality: Mapping[str, float], temperature_C: float, solvent: thermo.Solvent
     ) -> thermo.Activities:
-        parameters = model_of(tuple(molality)).parameters
-        return thermo.Pitzer(parameters, solvent).activities(molality, temperature_C)
+        true = model_of(tuple(molality)).parameters
+        return thermo.Pitzer(true, solvent).activities(molality, temperature_C)
 
     return activities
 
 
-def true_chemistry(protocol: Protocol, plan: Plan, simulation: Simulation) -> Chemistry:
-    """All that the simulator is told. The transfer to a mixed solvent is synthetic: Born's."""
+def true_chemistry(
+    protocol: Protocol,
+    plan: Plan,
+    simulation: Simulation,
+    parameters: Sequence[thermo.Parameter] = (),
+) -> Chemistry:
+    """All that the simulator is told. The transfer to a mixed solvent is synthetic: Born's.
+
+    Of the user's `parameters`, the cell follows those of declared ions.
+    """
     salt, activities_in = (
         thermo.parse_salt(protocol.cell.salt),
-        true_activities(protocol, simulation),
+        true_activities(protocol, simulation, parameters),
     )
     try:
         for salts in {tuple(s.molality) for s in plan.steps if isinstance(s, Measure)}:
-            thermo.model().activities(dict.fromkeys(salts, 0.0))
+            nominal_model(parameters).activities(dict.fromkeys(salts, 0.0))
     except thermo.ThermoError as error:
         raise InputError(f"This protocol cannot be simulated. {error}") from error
 
@@ -102,7 +112,7 @@ def true_chemistry(protocol: Protocol, plan: Plan, simulation: Simulation) -> Ch
 
     return Chemistry(
         (salt.cation, salt.anion),
-        CHARGES,
+        dict(CHARGES),
         thermo.molar_mass_g_per_mol,
         activities,
         protocol.cell.channels or ("pair", "pair"),
@@ -111,12 +121,17 @@ def true_chemistry(protocol: Protocol, plan: Plan, simulation: Simulation) -> Ch
     )
 
 
-def _model_of(protocol: Protocol, simulation: Simulation, solutes: Iterable[str]) -> thermo.Model:
-    values = true_parameters((protocol.cell.salt, *solutes), simulation)
+def _model_of(
+    protocol: Protocol,
+    simulation: Simulation,
+    parameters: Sequence[thermo.Parameter],
+    solutes: Iterable[str],
+) -> thermo.Model:
+    values = true_parameters((protocol.cell.salt, *solutes), simulation, parameters)
     if neutral := protocol.neutral:
         cation = thermo.parse_salt(protocol.cell.salt).cation
         values[f"lambda({neutral.name},{cation})"] = neutral.synthetic_lambda
-    return thermo.model().with_values(values)
+    return nominal_model(parameters).with_values(values)
 
 
 def _true_liquid(protocol: Protocol, flaws: Simulation, label: Liquid) -> Liquid:

@@ -5,6 +5,7 @@ is measured in it.
 """
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import combinations
 from random import Random
 
@@ -12,9 +13,10 @@ import numpy as np
 
 from labemf import thermo
 from labemf.bench.simulated import Simulation
+from labemf.thermo.declarations import declared_in
 from labemf.thermo.mixture import Mixture, pairs
 from labemf.thermo.parameters import parameter_key
-from labemf.thermo.species import CHARGES
+from labemf.thermo.species import CHARGES, NEUTRAL_FORMULAS
 
 _BINARY = ("beta0", "beta1", "Cphi")
 _UNKNOWN_RMS_LN_GAMMA = 0.01  # about the median of the shipped salts
@@ -22,9 +24,21 @@ _UNKNOWN_RANGE = 1.0  # mol/kg
 _RANGE = np.linspace(0, 1, 41)[1:] ** 2  # even in √m, much as tables of γ± are
 
 
-def true_parameters(solutes: Iterable[str], simulation: Simulation) -> dict[str, float]:
-    """By key, the values at 25 °C that replace the shipped ones in any mixture of these."""
-    shipped, flaws = thermo.model(), simulation.spelled_out()
+def nominal_model(parameters: Sequence[thermo.Parameter]) -> thermo.Model:
+    """The shipped model, with those of the user's parameters that are of declared ions."""
+    own = [
+        replace(one, conditions=None, covariance=())
+        for one in parameters
+        if declared_in(one.species) and NEUTRAL_FORMULAS.keys().isdisjoint(one.species)
+    ]
+    return thermo.model().with_parameters(own) if own else thermo.model()
+
+
+def true_parameters(
+    solutes: Iterable[str], simulation: Simulation, parameters: Sequence[thermo.Parameter] = ()
+) -> dict[str, float]:
+    """By key, the values at 25 °C that replace `nominal_model`'s in any mixture of these."""
+    shipped, flaws = nominal_model(parameters), simulation.spelled_out()
     species = Mixture.of(dict.fromkeys(solutes, 0.0)).species
     values = _mixing(shipped, [ion for ion in species if ion in CHARGES], flaws)
     for salt in pairs(species):

@@ -19,6 +19,7 @@ from labemf.runs.jobs import BAD_INPUT, Job
 from labemf.runs.queues import Queue
 from labemf.runs.roles import bench_text_of
 from labemf.runs.starting import plan_text
+from labemf.thermo.declarations import declare_from
 
 _STOPPED, _LAST_NOTICE_S = 3, 10.0
 
@@ -35,6 +36,7 @@ def main() -> int:
     """Returns the exit status that `labemf run` would have."""
     try:
         job = Job.from_text(sys.stdin.buffer.read())
+        declare_from(job.declared_species)
         controls = Controls(job.speed or math.inf, headless=True)
         with signals_stop_the_command(controls, exits_after=True):
             result = _carry_out(job, controls)

@@ -9,6 +9,7 @@ from labemf.thermo.activities import Activities
 from labemf.thermo.cell import ln_ion_product, nernst_slope_mV
 from labemf.thermo.constants import Array
 from labemf.thermo.datasets import Dataset
+from labemf.thermo.declarations import declare_species, forget_species
 from labemf.thermo.errors import ThermoError
 from labemf.thermo.estimates import Estimate
 from labemf.thermo.fitting import Fit, Linearised, fit, pitzer_kim_line
@@ -49,9 +50,11 @@ __all__ = [
     "aphi_from",
     "born_gibbs_kJ_per_mol",
     "darken_gibbs_J_per_mol",
+    "declare_species",
     "density_g_per_mL",
     "density_warnings",
     "fit",
+    "forget_species",
     "hydration_number",
     "ionic_strength",
     "ln_ion_product",

@@ -13,7 +13,8 @@ class Activities:
     named) and ln γ of each neutral solute. A salt at zero molality gets its trace value.
     `ln_gamma_species` has the single ions, in the model's own convention. `excess_gibbs` is over
     RT, per kg of solvent; it, φ and the water activity are None for a model that has no Gibbs
-    function. In a mixed solvent, `water_activity` is that of the solvent as a whole.
+    function. In a mixed solvent, `water_activity` is that of the solvent as a whole, and is None
+    without the co-solvent's molar mass.
     `warnings` names each range that was left, and any result that no real solution can have.
     """
 

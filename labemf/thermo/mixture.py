@@ -3,14 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from labemf.thermo.constants import Array
 from labemf.thermo.errors import ThermoError
-from labemf.thermo.species import CHARGES, Salt, dissolve
+from labemf.thermo.species import CHARGES, Salt, dissolve, species_cache
 
 Molality = Mapping[str, ArrayLike]
 """mol/kg of solvent, by salt, ion or neutral solute. Arrays broadcast against each other."""
@@ -81,7 +80,7 @@ def ionic_strength(molality: Molality) -> Array:
     return mixture.shaped(mixture.ionic_strength)
 
 
-@lru_cache(maxsize=256)
+@species_cache(maxsize=256)
 def pairs(species: tuple[str, ...]) -> tuple[Salt, ...]:
     """Every cation with every anion."""
     return tuple(
@@ -92,7 +91,7 @@ def pairs(species: tuple[str, ...]) -> tuple[Salt, ...]:
     )
 
 
-@lru_cache(maxsize=256)
+@species_cache(maxsize=256)
 def _recipe(typed: tuple[str, ...]) -> tuple[tuple[str, ...], tuple[str, ...], Array, Array]:
     if not typed:
         raise ThermoError("No solute was given. Name at least one salt with its molality.")

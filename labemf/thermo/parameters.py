@@ -8,9 +8,10 @@ from typing import Any
 
 from labemf.thermo.constants import ZERO_C
 from labemf.thermo.datafiles import rows
+from labemf.thermo.declarations import DECLARED_KEY, declarations_of, declare_from
 from labemf.thermo.errors import ThermoError
 from labemf.thermo.solvents import WATER, Solvent
-from labemf.thermo.species import dissolve
+from labemf.thermo.species import dissolve, species_cache
 
 _REFERENCE_K = 25 + ZERO_C
 
@@ -94,17 +95,29 @@ class Parameter:
         """Whether every ion and neutral solute that it is about is among these."""
         return _dissolved_in(self.key).issubset(species)
 
+    @property
+    def declarations(self) -> str | None:
+        """Of the species that labemf does not ship, in its key or in those of its covariance."""
+        keys = (self.key, *dict(self.covariance))
+        return declarations_of(solute for key in keys for solute in _species_in(key))
+
     def as_json(self) -> dict[str, Any]:
-        """Every field, in plain JSON types."""
-        return asdict(self) | {
-            "temperature_terms": list(self.temperature_terms),
-            "conditions": self.conditions.as_json() if self.conditions else None,
-            "covariance": [[key, float(value)] for key, value in self.covariance],
-        }
+        """Every field, in plain JSON types, and its `declarations` if it has any."""
+        declared = {DECLARED_KEY: text} if (text := self.declarations) else {}
+        return (
+            asdict(self)
+            | declared
+            | {
+                "temperature_terms": list(self.temperature_terms),
+                "conditions": self.conditions.as_json() if self.conditions else None,
+                "covariance": [[key, float(value)] for key, value in self.covariance],
+            }
+        )
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Parameter":
         """The reverse of `as_json`. Sets stored by release 0.1.0 lack the last two fields."""
+        declare_from(stored.get(DECLARED_KEY))
         conditions = stored.get("conditions")
         return cls(
             key=stored["key"],
@@ -188,7 +201,7 @@ def _species_in(key: str) -> tuple[str, ...]:
     return tuple(key[:-1].partition("(")[2].split(","))
 
 
-@lru_cache(maxsize=2048)
+@species_cache(maxsize=2048)
 def _dissolved_in(key: str) -> frozenset[str]:
     return frozenset(name for solute in _species_in(key) for name, _ in dissolve(solute)[1])
 

@@ -1,14 +1,16 @@
 """Solvents, named as a chemist types them."""
 
+import difflib
 import re
 import unicodedata
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 
 from labemf.thermo.datafiles import rows
 from labemf.thermo.errors import ThermoError
 
 _LONGEST_NAME = 100
+_MISSPELT = 0.8  # difflib's ratio, which one wrong letter in an alcohol's name stays above
 _OTHER_NAMES = {
     "water": ("h2o", "aqueous", "aq"),
     "methanol": ("meoh", "ch3oh", "methyl alcohol"),
@@ -18,14 +20,17 @@ _OTHER_NAMES = {
     "1-butanol": ("n-butanol", "butan-1-ol", "1-buoh", "n-buoh"),
     "1-pentanol": ("n-pentanol", "pentan-1-ol"),
 }
-_NUMBER = r"(\d+(?:[.,]\d+)?(?:e-\d{1,3})?)"
+_NUMBER = r"(\d+(?:[.,]\d+)?(?:[eE]-\d{1,3})?)"
 _PER_CENT = re.compile(rf"{_NUMBER} *%")
 _FRACTION = re.compile(rf"= ?{_NUMBER}$")
-_BY_MASS = re.compile(r"(?<![a-z])(?:w/w|m/m|(?:by )?(?:wt|weight|mass)\b\.?-?|w(?= ?%))")
-_NOT_BY_MASS = re.compile(r"(?<![a-z])(?:vol|mol|[vwmn]/v|n/n|v ?%)")
+_BY_MASS = re.compile(r"(?<![a-z])(?:w/w|m/m|(?:by )?(?:wt|weight|mass)\b\.?-?|w(?= ?%))", re.I)
+_NOT_BY_MASS = re.compile(r"(?<![a-z])(?:vol|mol|[vwmn]/v|n/n|v ?%)", re.I)
 _WATER_BESIDE = re.compile(
-    r"^(?:water|h2o) ?[-–+/] ?|^(?:aqueous|aq\.?) | ?(?:[-–+/]| in) ?(?:water|h2o)$"
+    r"^(?:water|h2o) ?[-–+/] ?|^(?:aqueous|aq\.?) | ?(?:[-–+/]| in) ?(?:water|h2o)$", re.I
 )
+_PUNCTUATION = re.compile(r"[():]|(?<!\w),|,(?!\w)")  # but not the comma of 1,4-dioxane
+_CAPITALISED = re.compile(r"\b[A-Z][a-z]{3,}\b")  # Glucose, but neither DMF nor MeCN
+_CO_SOLVENT = re.compile(r"(?=.*[^\W\d_])[\w\[][\w ,.'′\[\]-]*")
 _EXAMPLES = 'Write it as in "water" or "40 % methanol".'
 
 
@@ -36,16 +41,21 @@ def alcohols() -> tuple[str, ...]:
 
 
 def parse_solvent(text: str) -> tuple[str | None, float]:
-    """The alcohol, which is None in water, and its mass fraction."""
+    """The co-solvent, which is None in water, and its mass fraction.
+
+    One that does not ship with labemf needs its share, even if that is 100 %.
+    """
     shown = repr(text[:_LONGEST_NAME])
-    plain = _single_spaced(unicodedata.normalize("NFKC", text[:_LONGEST_NAME]).lower())
+    plain = _single_spaced(unicodedata.normalize("NFKC", text[:_LONGEST_NAME]))
     if _NOT_BY_MASS.search(plain):
         raise ThermoError(
             f"The solvent {shown} is given by volume or by moles. Convert it to per cent by mass."
         )
     words, fraction = _split_off_share(_BY_MASS.sub(" ", plain))
     name = _WATER_BESIDE.sub("", words) if fraction is not None else words
-    liquid = _liquids().get(name.removeprefix("pure "))
+    liquid = _liquids().get(name.lower().removeprefix("pure "))
+    if liquid is None and fraction is not None and _CO_SOLVENT.fullmatch(name):
+        liquid = _CAPITALISED.sub(lambda word: word[0].lower(), name)
     if liquid is None:
         known = ", ".join(alcohols())
         raise ThermoError(f"Unknown solvent {shown}. {_EXAMPLES} The alcohols are: {known}.")
@@ -60,6 +70,29 @@ def parse_solvent(text: str) -> tuple[str | None, float]:
     return liquid, fraction
 
 
+@lru_cache(maxsize=256)
+def co_solvent_named(typed: str) -> str:
+    """Its name as results spell it, which `parse_solvent` gives back unchanged."""
+    try:
+        name = parse_solvent(f"50 % {typed}")[0]
+    except ThermoError:
+        name = None
+    if name is None:
+        raise ThermoError(
+            f"{typed[:_LONGEST_NAME]!r} cannot name a co-solvent. "
+            "Give one substance other than water, as in methanol or 1,4-dioxane."
+        )
+    return name
+
+
+def spelling_hint(name: str) -> str:
+    """For a co-solvent that does not ship: the alcohol that may have been meant, or all of them."""
+    spellings = {spelt: liquid for spelt, liquid in _liquids().items() if liquid != "water"}
+    if near := difflib.get_close_matches(name.lower(), spellings, n=1, cutoff=_MISSPELT):
+        return f"Did you mean {spellings[near[0]]}?"
+    return f"labemf has the properties of {', '.join(alcohols())}."
+
+
 def _split_off_share(text: str) -> tuple[str, float | None]:
     """What is left of the text without its per cent or its `=0.4`, and that as a fraction."""
     fraction = None
@@ -69,7 +102,7 @@ def _split_off_share(text: str) -> tuple[str, float | None]:
             fraction = float(Decimal(found[1].replace(",", ".")) / whole)
             text = text.replace(found[0], " ", 1)
             break
-    return _single_spaced(re.sub(r"[(),:]", " ", text)), fraction
+    return _single_spaced(_PUNCTUATION.sub(" ", text)), fraction
 
 
 def _single_spaced(text: str) -> str:

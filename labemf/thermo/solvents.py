@@ -1,9 +1,10 @@
-"""Water, and its mixtures with an alcohol."""
+"""Water, and its mixtures with a co-solvent."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from labemf.thermo import water
 from labemf.thermo.constants import ZERO_C, Array
 from labemf.thermo.datafiles import rows
 from labemf.thermo.errors import ThermoError
-from labemf.thermo.solvent_names import alcohols, parse_solvent
+from labemf.thermo.solvent_names import alcohols, co_solvent_named, parse_solvent, spelling_hint
 from labemf.thermo.species import WATER_G_PER_MOL
 
 _APHI_FACTOR = 1.400684e6  # √(2π N_A)/3 · (e²/4πε₀k)^1.5, for a density in g/mL
@@ -21,6 +22,9 @@ _UNREMARKED_SCALING_K = 1.0  # Aφ moves by about 0.2 % in that, and the estimat
 _SAME_MASS_FRACTION = 1e-3  # moves Aφ by about 0.1 %
 _U_APHI_MEASURED, _U_APHI_TABULATED, _U_APHI_ESTIMATED = 0.005, 0.01, 0.05
 _SAME_LIQUID_APHI = 0.01  # relative; values in use for water at 25 °C run from 0.39 to 0.392
+_GIVE_MOLAR_MASS = (
+    "Give it as --cosolvent-molar-mass, or as cosolvent_g_per_mol in a table or a protocol."
+)
 
 
 def aphi_from(density_g_per_mL: float, permittivity: float, temperature_C: float = 25.0) -> float:
@@ -32,12 +36,16 @@ def aphi_from(density_g_per_mL: float, permittivity: float, temperature_C: float
 
 @dataclass(frozen=True)
 class Solvent:
-    """Water with `mass_fraction` of an alcohol.
+    """Water with `mass_fraction` of a co-solvent, which `alcohol` names whatever it is.
 
-    What is not given is estimated from the pure liquids: volumes are taken as additive, and the
-    permittivity follows Oster's (1946) rule. For methanol and ethanol, both are then scaled to
-    measurements of the mixtures at 25 °C. A density, permittivity or Aφ that is given holds at
-    `given_at_C`, and changes with temperature in the same ratio as its estimate.
+    For an alcohol that ships with labemf, what is not given is estimated from the pure liquids:
+    volumes are taken as additive, and the permittivity follows Oster's (1946) rule. For methanol
+    and ethanol, both are then scaled to measurements of the mixtures at 25 °C. A density,
+    permittivity or Aφ that is given holds at `given_at_C`, and changes with temperature in the
+    same ratio as its estimate.
+
+    For any other co-solvent, asking for a property that is not given raises ThermoError. Those
+    that are given change with temperature as water's do, which `warnings` says.
     """
 
     alcohol: str | None = None
@@ -46,16 +54,25 @@ class Solvent:
     permittivity: float | None = None
     aphi: float | None = None
     given_at_C: float = 25.0
+    cosolvent_g_per_mol: float | None = None
+    """The molar mass of a co-solvent that does not ship with labemf."""
 
     def __post_init__(self) -> None:
         if self.alcohol not in alcohols() and (self.alcohol or self.mass_fraction):
-            known = ", ".join(alcohols())
-            raise ThermoError(f"Unknown alcohol {self.alcohol!r}. Choose from: {known}.")
+            object.__setattr__(self, "alcohol", co_solvent_named(self.alcohol or ""))
         if not 0 <= self.mass_fraction <= 1:
-            raise ThermoError("The alcohol's mass fraction must lie between 0 and 1.")
+            raise ThermoError("The co-solvent's mass fraction must lie between 0 and 1.")
         given = (self.density_g_per_mL, self.permittivity, self.aphi)
         if not all(value is None or 0 < value < math.inf for value in given):
             raise ThermoError("A solvent's density, permittivity and Aφ must be above zero.")
+        if self.cosolvent_g_per_mol is not None:
+            if self.ships:
+                raise ThermoError(f"labemf has the molar masses in {self}. Leave that out.")
+            if not 1 <= self.cosolvent_g_per_mol < math.inf:
+                raise ThermoError(
+                    f"The molar mass of {self.alcohol} cannot be {self.cosolvent_g_per_mol:g}. "
+                    "Give it in g/mol."
+                )
         if not _GIVEN_AT_C[0] <= self.given_at_C <= _GIVEN_AT_C[1]:
             raise ThermoError(
                 f"A solvent's properties cannot be given at {self.given_at_C:g} °C. "
@@ -63,9 +80,45 @@ class Solvent:
             )
 
     @classmethod
-    def named(cls, text: str) -> "Solvent":
-        """Read a name such as `water`, `40 % methanol` or `EtOH 12,5 wt%`. Per cent is by mass."""
+    def named(cls, text: str, **properties: Any) -> "Solvent":
+        """Read a name such as `water`, `40 % methanol` or `EtOH 12,5 wt%`. Per cent is by mass.
+
+        `properties` are further fields. A co-solvent that does not ship is refused unless they
+        fix its Aφ.
+        """
+        solvent = cls(*parse_solvent(text), **properties)
+        solvent.require_aphi()
+        return solvent
+
+    @classmethod
+    def by_name_alone(cls, text: str) -> "Solvent":
+        """As `named`, for a name that only selects, or whose properties are yet to come."""
         return cls(*parse_solvent(text))
+
+    @property
+    def ships(self) -> bool:
+        """Whether labemf has the properties of its pure liquids."""
+        return not self.mass_fraction or self.alcohol in alcohols()
+
+    @property
+    def has_molar_mass(self) -> bool:
+        """Whether `molar_mass_g_per_mol` is known."""
+        return self.ships or self.cosolvent_g_per_mol is not None
+
+    @property
+    def mass_fractions(self) -> dict[str, float]:
+        """By name, of water and the co-solvent, as far as it has any of them."""
+        return {name: share for name, share in self._parts if share}
+
+    def require_aphi(self) -> None:
+        """Raises ThermoError if Aφ is neither given nor can be estimated."""
+        if not (self.ships or self._aphi_is_given):
+            raise ThermoError(
+                f"Unknown solvent {str(self)!r}. {spelling_hint(self.alcohol or '')} For any other "
+                "co-solvent, give the mixture's Aφ, or both its density and its permittivity: as "
+                "--aphi, --density and --permittivity, or as A_phi, density_g_per_mL and "
+                "permittivity in a protocol's solvent or in each row of a table."
+            )
 
     def __str__(self) -> str:
         return f"{100 * self.mass_fraction:g} % {self.alcohol}" if self.mass_fraction else "water"
@@ -77,7 +130,7 @@ class Solvent:
 
     @property
     def is_water(self) -> bool:
-        """False with an alcohol, and for a liquid that is known only by an Aφ unlike water's."""
+        """False with a co-solvent, and for a liquid that is known only by an Aφ unlike water's."""
         if self.mass_fraction or not self.has_properties:
             return not self.mass_fraction
         return self.is_same_liquid(WATER)
@@ -90,19 +143,23 @@ class Solvent:
         return _U_APHI_TABULATED if self._is_tabulated else _U_APHI_ESTIMATED
 
     @property
+    def _aphi_is_given(self) -> bool:
+        return bool(self.aphi or (self.density_g_per_mL and self.permittivity))
+
+    @property
     def _is_estimated(self) -> bool:
-        measured = self.aphi or (self.density_g_per_mL and self.permittivity)
-        return bool(self.mass_fraction and not measured)
+        return bool(self.mass_fraction and not self._aphi_is_given)
 
     @property
     def _is_tabulated(self) -> bool:
         return any(row["alcohol"] == self.alcohol for row in rows("solvent_mixtures"))
 
     def is_same_liquid(self, other: "Solvent") -> bool:
-        """By composition. Where neither names an alcohol, Aφ alone can tell them apart."""
+        """By composition. Where neither names a co-solvent, Aφ alone can tell them apart."""
         if self.mass_fraction or other.mass_fraction:
             gap = abs(self.mass_fraction - other.mass_fraction)
-            return self.alcohol == other.alcohol and gap <= _SAME_MASS_FRACTION
+            names = {str(one.alcohol).casefold() for one in (self, other)}
+            return len(names) == 1 and gap <= _SAME_MASS_FRACTION
         t = self.given_at_C
         return math.isclose(self.aphi_at(t), other.aphi_at(t), rel_tol=_SAME_LIQUID_APHI)
 
@@ -111,18 +168,41 @@ class Solvent:
         """The mean over the solvent's molecules."""
         if not self.mass_fraction:
             return WATER_G_PER_MOL
-        return 1 / sum(w / _pure(name, "molar_mass_g_mol", 25) for name, w in self._parts)
+        if self.ships:
+            return 1 / sum(w / _pure(name, "molar_mass_g_mol", 25) for name, w in self._parts)
+        if self.cosolvent_g_per_mol is None:
+            raise ThermoError(
+                f"This result needs the molar mass of {self.alcohol}. {_GIVE_MOLAR_MASS}"
+            )
+        w = self.mass_fraction
+        return 1 / ((1 - w) / WATER_G_PER_MOL + w / self.cosolvent_g_per_mol)
+
+    @property
+    def without_activity(self) -> str:
+        """The warning of a result that leaves out its activity, for want of a molar mass."""
+        return (
+            f"The activity of the solvent is left out, since it needs the molar mass of "
+            f"{self.alcohol}. {_GIVE_MOLAR_MASS}"
+        )
 
     def density_at(self, temperature_C: float) -> float:
         """In g/mL."""
+        if not self.ships and self.density_g_per_mL is None:
+            raise ThermoError(f"The density of {self} is not known. Give its density_g_per_mL.")
         return self._scaled(self.density_g_per_mL, self._estimated_density, temperature_C)
 
     def permittivity_at(self, temperature_C: float) -> float:
         """Relative to that of a vacuum."""
-        return self._scaled(self.permittivity, self._estimated_permittivity, temperature_C)
+        given = self.permittivity
+        if given is None and not self.ships:
+            if not (self.aphi and self.density_g_per_mL):
+                raise ThermoError(f"The permittivity of {self} is not known. Give it.")
+            given = (aphi_from(self.density_g_per_mL, 1, self.given_at_C) / self.aphi) ** (2 / 3)
+        return self._scaled(given, self._estimated_permittivity, temperature_C)
 
     def aphi_at(self, temperature_C: float) -> float:
         """The Debye–Hückel slope Aφ, in (kg/mol)^½."""
+        self.require_aphi()
         t = temperature_C
         if self.aphi or not self.has_properties:
             return self._scaled(self.aphi, self._estimated_aphi, t)
@@ -133,16 +213,17 @@ class Solvent:
         if not self.mass_fraction and not self.has_properties:
             return []
         warnings = []
-        if self._is_estimated:
+        if self._is_estimated and self.ships:
             basis = "tables" if self._is_tabulated else "the pure liquids"
             warnings.append(
                 f"Aφ of {self} is estimated from {basis}{_outside(temperature_C)}, and may be "
                 f"{100 * self.u_relative_aphi:g} % off. Give the measured density and permittivity."
             )
         if self.has_properties and abs(temperature_C - self.given_at_C) > _UNREMARKED_SCALING_K:
+            like = "the pure liquids" if self.ships else "water"
             warnings.append(
                 f"The properties of {self} were given at {self.given_at_C:g} °C, and are scaled to "
-                f"{temperature_C:g} °C as those of the pure liquids change"
+                f"{temperature_C:g} °C as those of {like} change"
                 f"{_outside(temperature_C, self.given_at_C)}. "
                 f"Give them at {temperature_C:g} °C if they are known."
             )
@@ -155,12 +236,15 @@ class Solvent:
             return estimate(temperature_C)
         return given * (estimate(temperature_C) / estimate(self.given_at_C))
 
+    # For a co-solvent that does not ship, these are water's, and serve only to scale what is given.
     def _estimated_density(self, temperature_C: float) -> float:
-        if not self.mass_fraction:
+        if not (self.mass_fraction and self.ships):
             return water.density_g_per_mL(temperature_C)
         return self._additive_density(temperature_C) * self._correction(0)
 
     def _estimated_permittivity(self, temperature_C: float) -> float:
+        if not self.ships:
+            return WATER.permittivity_at(temperature_C)
         return self._oster_permittivity(temperature_C) * self._correction(1)
 
     def _correction(self, column: int) -> float:
@@ -178,7 +262,7 @@ class Solvent:
 
     def _estimated_aphi(self, temperature_C: float) -> float:
         t = temperature_C
-        if not self.mass_fraction:
+        if not (self.mass_fraction and self.ships):
             return water.aphi(t)
         return aphi_from(self._estimated_density(t), self._estimated_permittivity(t), t)
 

@@ -4,12 +4,18 @@ import difflib
 import math
 import re
 import unicodedata
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
+from typing import Any, TypeVar, cast
 
 from labemf.thermo.errors import ThermoError
 
 WATER_G_PER_MOL = 18.01528
+HOW_TO_DECLARE = (
+    "Declare an ion or a neutral solute that labemf lacks with --species, as in Me4N=74.15:+1 or "
+    "sucrose=342.30, or in a protocol's [[species]]."
+)
 
 # IUPAC standard atomic weights, abridged to five figures.
 _ATOMIC_WEIGHTS = {
@@ -41,6 +47,69 @@ NEUTRAL_FORMULAS = {
     "proline": "C5H9NO2",
     "valine": "C5H11NO2",
 }
+"""A declared solute has its name in place of a formula."""
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_CACHE_CLEARERS: list[Callable[[], None]] = []
+
+
+@dataclass(frozen=True)
+class Species:
+    """An ion or, with no charge, a neutral solute that a user has declared."""
+
+    name: str
+    molar_mass_g_per_mol: float
+    charge: int = 0
+
+
+DECLARED: dict[str, Species] = {}
+"""By name. Each is in `CHARGES` or `NEUTRAL_FORMULAS` too. `declarations.py` keeps it."""
+
+
+def species_cache(maxsize: int) -> Callable[[_Function], _Function]:
+    """As `lru_cache`, for a function whose result depends on what the names of species mean."""
+
+    def decorate(function: _Function) -> _Function:
+        cached = lru_cache(maxsize)(function)
+        _CACHE_CLEARERS.append(cached.cache_clear)
+        return cast(_Function, cached)
+
+    return decorate
+
+
+def register(new: Species) -> None:
+    """Enter it in the tables, unchecked."""
+    DECLARED[new.name] = new
+    if new.charge:
+        CHARGES[new.name] = new.charge
+    else:
+        NEUTRAL_FORMULAS[new.name] = new.name
+    _clear_caches()
+
+
+def unregister(name: str) -> None:
+    """The reverse of `register`."""
+    CHARGES.pop(name, None)
+    NEUTRAL_FORMULAS.pop(name, None)
+    del DECLARED[name]
+    _clear_caches()
+
+
+def _clear_caches() -> None:
+    for clear in _CACHE_CLEARERS:
+        clear()
+
+
+def first_clash(new: Species) -> str | None:
+    """A name that would have two meanings with it: its own, or that of one of its salts."""
+    taken = {*CHARGES, *NEUTRAL_FORMULAS, *_salts()}
+    charges = CHARGES | {new.name: new.charge}
+    own = [pair for pair in _ion_pairs(charges) if new.name in pair]
+    for name in (new.name, *(one for pair in own for one in _spellings(*pair, charges))):
+        if name in taken:
+            return name
+        taken.add(name)
+    return None
 
 
 @dataclass(frozen=True)
@@ -81,7 +150,7 @@ class Salt:
     @property
     def formula(self) -> str:
         """The anhydrous formula, which names the salt in every result."""
-        return _group(self.cation, self.nu_cation) + _group(self.anion, self.nu_anion)
+        return _spellings(self.cation, self.anion, CHARGES)[0]
 
     @property
     def molar_mass_g_per_mol(self) -> float:
@@ -94,12 +163,12 @@ class Salt:
         return self.molar_mass_g_per_mol + self.hydrate_water * WATER_G_PER_MOL
 
 
-@lru_cache(maxsize=1024)
+@species_cache(maxsize=1024)
 def parse_salt(text: str) -> Salt:
     """Read a formula such as `NaCl`, `Ca(NO3)2`, `NaNO₃` or `CaCl2·2H2O`."""
     formula, water = _without_water(text)
     if formula not in _salts():
-        raise ThermoError(f"Unknown salt {text!r}. {_hint(formula)}")
+        raise ThermoError(f"Unknown salt {text!r}. {_hint(formula)} {HOW_TO_DECLARE}")
     return replace(_salts()[formula], hydrate_water=water)
 
 
@@ -115,7 +184,7 @@ def _without_water(text: str) -> tuple[str, float]:
     return formula, 0.0
 
 
-@lru_cache(maxsize=1024)
+@species_cache(maxsize=1024)
 def dissolve(solute: str) -> tuple[str, tuple[tuple[str, int], ...]]:
     """A solute's standard name, and the species that one formula unit gives in solution."""
     if solute in NEUTRAL_FORMULAS or solute in CHARGES:
@@ -129,8 +198,14 @@ def molar_mass_g_per_mol(solute: str) -> float:
     return sum(nu * _mass(NEUTRAL_FORMULAS.get(name, name)) for name, nu in dissolve(solute)[1])
 
 
-@cache
 def _mass(formula: str) -> float:
+    if declared := DECLARED.get(formula):
+        return declared.molar_mass_g_per_mol
+    return _mass_of_atoms(formula)
+
+
+@cache
+def _mass_of_atoms(formula: str) -> float:
     atoms = re.findall(r"([A-Z][a-z]?)(\d*)", formula)
     return sum(_ATOMIC_WEIGHTS[element] * int(count or 1) for element, count in atoms)
 
@@ -138,21 +213,35 @@ def _mass(formula: str) -> float:
 def _group(ion: str, count: int) -> str:
     if count == 1:
         return ion
-    return f"{ion}{count}" if ion in _ATOMIC_WEIGHTS else f"({ion}){count}"
+    return f"{ion}{count}" if re.fullmatch("[A-Z][a-z]?", ion) else f"({ion}){count}"
 
 
-@cache
+def _spellings(cation: str, anion: str, charges: Mapping[str, int]) -> list[str]:
+    """The formula, and then any other that chemists write, such as CH3COONa."""
+    z_cation, z_anion = charges[cation], -charges[anion]
+    common = math.gcd(z_cation, z_anion)
+    formula = _group(cation, z_anion // common) + _group(anion, z_cation // common)
+    is_carboxylate = anion.endswith("COO") and z_cation == z_anion == 1
+    return [formula, anion + cation] if is_carboxylate else [formula]
+
+
+def _ion_pairs(charges: Mapping[str, int]) -> Iterator[tuple[str, str]]:
+    return ((c, a) for c in charges for a in charges if charges[c] > 0 > charges[a])
+
+
+@species_cache(maxsize=1)
 def _salts() -> dict[str, Salt]:
-    salts = [Salt(c, a) for c in CHARGES for a in CHARGES if CHARGES[c] > 0 > CHARGES[a]]
-    acetates = {f"CH3COO{s.cation}": s for s in salts if (s.anion, s.z_cation) == ("CH3COO", 1)}
-    return {salt.formula: salt for salt in salts} | acetates
+    charges = CHARGES.copy()  # another thread may be declaring an ion
+    return {
+        name: Salt(*pair) for pair in _ion_pairs(charges) for name in _spellings(*pair, charges)
+    }
 
 
 def _blurred(name: str) -> str:
     return name.lower().replace("0", "o").replace("i", "l")
 
 
-@cache
+@species_cache(maxsize=1)
 def _by_blurred_name() -> dict[str, str]:
     return {_blurred(name): name for name in _salts()}
 

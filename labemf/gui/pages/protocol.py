@@ -29,8 +29,17 @@ from labemf.report import charts, words
 from labemf.runs import Job, Simulation, plan_on_bench
 from labemf.runs.rehearsal import plan_rehearsal
 from labemf.runs.starting import Planned, plan_text
+from labemf.thermo.declarations import on_trial
 
-_USUAL = ("title", "temperature_C", "drift_mV_per_min", "max_wait_min", "points", "real_molality")
+_USUAL = (
+    "title",
+    "temperature_C",
+    "drift_mV_per_min",
+    "max_wait_min",
+    "points",
+    "real_molality",
+    "charge",
+)
 
 
 @dataclass(frozen=True)
@@ -199,6 +208,7 @@ def _on_bench(planned: Planned, bench: Path | Simulation) -> Planned:
     return planned
 
 
+@on_trial()  # each keystroke in a species' name or molar mass is planned
 def _outlook(text: str, name: str, bench: Path | Simulation) -> _Outlook:
     planned = _on_bench(plan_text(text, name), bench)
     steps, total_s = planned.timetable()

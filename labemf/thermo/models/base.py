@@ -4,7 +4,6 @@ import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -18,7 +17,7 @@ from labemf.thermo.models.impossible import gamma_warnings, osmotic_warnings
 from labemf.thermo.models.propagation import propagate
 from labemf.thermo.parameters import Conditions, Parameter, Parameters, published
 from labemf.thermo.solvents import WATER, Solvent
-from labemf.thermo.species import CHARGES, Salt, dissolve, parse_salt
+from labemf.thermo.species import CHARGES, Salt, dissolve, parse_salt, species_cache
 from labemf.thermo.water import APHI_25C
 
 _COLUMNS_AT_ONCE = 2048  # so that the work stays in the processor's cache
@@ -76,7 +75,11 @@ class Model(ABC):
         m, shaped = mixture.molality, mixture.shaped
         gibbs, total = np.concatenate([part.gibbs for part in parts]), m.sum(axis=0)
         osmotic = 1 + ((m * ln_gamma).sum(axis=0) - gibbs) / np.maximum(total, 1e-100)
-        ln_solvent = osmotic * total * (-self.solvent.molar_mass_g_per_mol / 1000)
+        activity = None
+        if self.solvent.has_molar_mass:
+            activity = shaped(np.exp(osmotic * total * (-self.solvent.molar_mass_g_per_mol / 1000)))
+        else:
+            warnings.append(self.solvent.without_activity)
         names, averaging = _named_results(mixture.solutes, mixture.species)
         means = averaging @ ln_gamma
         warnings += self.warnings(mixture, temperature_C)
@@ -89,7 +92,7 @@ class Model(ABC):
             molality_species=mixture.by_name(mixture.species, m),
             excess_gibbs=shaped(gibbs),
             osmotic_coefficient=shaped(osmotic),
-            water_activity=shaped(np.exp(ln_solvent)),
+            water_activity=activity,
             ionic_strength=shaped(mixture.ionic_strength),
             warnings=warnings,
         )
@@ -250,7 +253,7 @@ def _reads(model: Model, parameter: Parameter, species: tuple[str, ...]) -> bool
     return parameter.bears_on(species) and parameter.name in model.names
 
 
-@lru_cache(maxsize=64)
+@species_cache(maxsize=64)
 def _bearing(model: Model, species: tuple[str, ...]) -> _Bearing:
     """Raises ThermoError if one of them was fitted in another solvent or with another model."""
     parameters = model.parameters
@@ -267,12 +270,12 @@ def _bearing(model: Model, species: tuple[str, ...]) -> _Bearing:
     return _Bearing(fits, [p for p in for_water if parameters.get(p.key) == p])
 
 
-@lru_cache(maxsize=64)
+@species_cache(maxsize=64)
 def _published_for_water(kind: type[Model], species: tuple[str, ...]) -> list[Parameter]:
     return [parameter for parameter in kind().parameters.values() if parameter.bears_on(species)]
 
 
-@lru_cache(maxsize=256)
+@species_cache(maxsize=256)
 def _named_results(
     solutes: tuple[str, ...], species: tuple[str, ...]
 ) -> tuple[tuple[str, ...], Array]:

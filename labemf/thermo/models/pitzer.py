@@ -12,7 +12,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 from itertools import combinations, permutations
 
 import numpy as np
@@ -24,7 +24,7 @@ from labemf.thermo.models.etheta import etheta
 from labemf.thermo.models.ranges import Validity
 from labemf.thermo.parameters import Parameter, Parameters, parameter_key, published
 from labemf.thermo.solvents import Solvent
-from labemf.thermo.species import CHARGES
+from labemf.thermo.species import CHARGES, species_cache
 
 B = 1.2  # (kg/mol)^½
 
@@ -103,7 +103,7 @@ def _depends_on_etheta(parameter: Parameter) -> bool:
     return any(zi * zj > 0 for zi, zj in combinations(charges, 2))
 
 
-@lru_cache(maxsize=1024)  # a simulated cell warms up through hundreds of temperatures
+@species_cache(maxsize=1024)  # a simulated cell warms up through hundreds of temperatures
 def _lay_out(
     parameters: Parameters,
     solvent: Solvent,
