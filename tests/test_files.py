@@ -13,7 +13,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from labemf import analysis, thermo
-from labemf.analysis.tables import read_compositions
+from labemf.analysis import read_compositions
 from labemf.errors import InputError
 from labemf.files import text
 from labemf.files.hints import Hints

@@ -2,6 +2,7 @@
 
 from labemf.analysis.calibration import Calibration, calibrate
 from labemf.analysis.checks import Check
+from labemf.analysis.compositions import Solutions, read_compositions, read_solutions
 from labemf.analysis.conditions import Condition
 from labemf.analysis.enthalpy import Enthalpy
 from labemf.analysis.error_model import Size
@@ -15,15 +16,18 @@ from labemf.analysis.reduction import analyse, calibrations, titrations
 from labemf.analysis.results import Results
 from labemf.analysis.selectivity import Selectivity, selectivity
 from labemf.analysis.settings import Settings
+from labemf.analysis.settling import Settling, settle
 from labemf.analysis.setups import Portion, Preparation, Setup, Slope
 from labemf.analysis.solvation import Hydration
 from labemf.analysis.study import Study, study
-from labemf.analysis.tables import read_compositions, read_dataset, read_readings
+from labemf.analysis.tables import read_dataset, read_readings
+from labemf.files.account import Account
 from labemf.files.hints import Hints
 from labemf.files.parameters import read_parameters, write_parameters
 from labemf.files.uncertainties import Uncertainties
 
 __all__ = [
+    "Account",
     "Calibration",
     "Check",
     "Condition",
@@ -44,9 +48,11 @@ __all__ = [
     "Results",
     "Selectivity",
     "Settings",
+    "Settling",
     "Setup",
     "Size",
     "Slope",
+    "Solutions",
     "Study",
     "Uncertainties",
     "analyse",
@@ -60,7 +66,9 @@ __all__ = [
     "read_dataset",
     "read_parameters",
     "read_readings",
+    "read_solutions",
     "selectivity",
+    "settle",
     "study",
     "titrations",
     "to_keep",

@@ -20,6 +20,8 @@ from labemf.analysis.readings import (
     mean_temperature_C,
     molalities,
     potentials_mV,
+    read_as_json,
+    warnings_of_reading,
 )
 from labemf.analysis.slopes import HeldSlope
 from labemf.errors import InputError
@@ -61,6 +63,7 @@ class Calibration:
         """Every field, in plain JSON types."""
         return vars(self) | {
             "points": [point.as_json() for point in self.points],
+            "read": read_as_json(point.reading for point in self.points),
             "checks": [check.as_json() for check in self.checks],
             "error_model": [size.as_json() for size in self.error_model],
             "not_assessed": not_assessed(self.error_model),
@@ -98,7 +101,7 @@ def calibrate(readings: Sequence[Reading], salt: str, model: thermo.Model) -> Ca
     own = molality.get(salt, np.exp(ln_product / nu))[fitted]
     linear_range, faults = linearity.inspect(own, ln_activity[fitted], E_mV[fitted])
     made = [checks.of_slope(share), checks.of_linearity(linear_range, own.tolist())]
-    warnings += faults + checks.failures(made[:1])
+    warnings += warnings_of_reading(readings) + faults + checks.failures(made[:1])
     if slope_mV < 0:
         warnings.append(SWAPPED)
     if line.scatter > _POOR_RMS_MV:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from labemf import thermo
 from labemf.analysis.calibration import Calibration, calibrate
-from labemf.analysis.readings import IN_LIBRARY, Reading, identified
+from labemf.analysis.readings import IN_LIBRARY, Reading, identified, warnings_of_reading
 from labemf.analysis.series import Kind, Series, split
 from labemf.analysis.settings import Settings
 from labemf.analysis.setups import Slope
@@ -32,6 +32,7 @@ class Campaign:
     ) -> None:
         self.settings = settings
         once, self.warnings = identified(readings)
+        self.warnings += warnings_of_reading(readings)
         self.readings = settings.applied(once)
         if len({reading.simulated for reading in self.readings}) > 1:
             self.warnings.append(MIXED_ORIGINS)

@@ -14,7 +14,7 @@ from labemf.analysis.error_model import Size, not_assessed
 from labemf.analysis.free_parameters import Kept
 from labemf.analysis.model_errors import SCALES
 from labemf.analysis.pooling import Member, Pool, by_cell, dataset_of
-from labemf.analysis.readings import Reading
+from labemf.analysis.readings import Reading, read_as_json
 from labemf.analysis.series import Kind, Series
 from labemf.analysis.settings import Settings
 from labemf.analysis.slopes import HeldSlope, held_slope
@@ -135,6 +135,7 @@ class Fitted:
             "rms_mV": fit.rms_mV,
             "rms_ln_gamma": fit.rms_ln_gamma,
             "n": fit.n,
+            "read": read_as_json(self.readings),
             "warnings": self.warnings,
         }
 

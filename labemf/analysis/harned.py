@@ -14,7 +14,12 @@ from labemf.analysis.checks import Check
 from labemf.analysis.error_model import SLOPE, Size, assess, not_assessed
 from labemf.analysis.model_errors import REFERENCE, knows_salt
 from labemf.analysis.polynomial import Polynomial
-from labemf.analysis.readings import Reading, Reduced, in_their_solvent
+from labemf.analysis.readings import (
+    Reading,
+    Reduced,
+    in_their_solvent,
+    read_as_json,
+)
 from labemf.analysis.series import SAME_TEMPERATURE_C
 from labemf.analysis.setups import Slope
 from labemf.analysis.slopes import held_slope
@@ -90,6 +95,7 @@ class Harned:
         return vars(self) | {
             "points": [point.as_json() for point in self.points],
             "quadratic": self.quadratic and asdict(self.quadratic),
+            "read": read_as_json(point.reading for point in self.points),
             "checks": [check.as_json() for check in self.checks],
             "error_model": [size.as_json() for size in self.error_model],
             "not_assessed": not_assessed(self.error_model),

@@ -1,7 +1,7 @@
 """What goes into an analysis: potentials, each with all that bears on it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any, Literal
@@ -11,6 +11,7 @@ import numpy as np
 from labemf import thermo
 from labemf.analysis.setups import Preparation, Setup
 from labemf.errors import InputError
+from labemf.files.account import Account
 from labemf.thermo import Array
 from labemf.thermo.declarations import DECLARED_KEY, declarations_of
 
@@ -77,6 +78,8 @@ class Reading:
     setup: Setup = field(default_factory=Setup)
     source_file: str = field(default="", compare=False)
     """Where it was read from: a run's folder, a table, or `library:` and an id."""
+    account: Account | None = field(default=None, compare=False, repr=False)
+    """What was taken from its table, and what was passed over."""
 
     def __post_init__(self) -> None:
         if math.isnan(self.aim_C):
@@ -201,6 +204,21 @@ class Reduced:
             "residual_mV": self.residual_mV,
             "budget": self.budget,
         }
+
+
+def accounts_of(readings: Iterable[Reading]) -> list[Account]:
+    """One for each table that they were read from."""
+    return list({id(r.account): r.account for r in readings if r.account}.values())
+
+
+def read_as_json(readings: Iterable[Reading]) -> list[dict[str, Any]]:
+    """The same, as a result has them under its key `read`."""
+    return [account.as_json() for account in accounts_of(readings)]
+
+
+def warnings_of_reading(readings: Iterable[Reading]) -> list[str]:
+    """What the reader had to say of their tables."""
+    return [warning for account in accounts_of(readings) for warning in account.warnings]
 
 
 def molalities(readings: Sequence[Reading]) -> dict[str, Array]:

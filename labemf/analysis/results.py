@@ -12,7 +12,7 @@ from labemf.analysis.conditions import Condition, condition_of
 from labemf.analysis.fitting import FITTED_KINDS
 from labemf.analysis.harned import Harned
 from labemf.analysis.pooling import by_cell, dataset_of
-from labemf.analysis.readings import Reading, Reduced, in_their_solvent
+from labemf.analysis.readings import Reading, Reduced, in_their_solvent, read_as_json
 from labemf.analysis.selectivity import Selectivity
 from labemf.analysis.series import SAME_TEMPERATURE_C, split
 from labemf.errors import InputError
@@ -110,6 +110,7 @@ class Results:
             "selectivities": [one.as_json() for one in self.selectivities],
             "fits": [one.as_json() for one in self.fits],
             "checks": [check.as_json() for check in self.checks],
+            "read": read_as_json(self.readings),
             "notes": [],
             "changes": [],
             "interruptions": [],

@@ -1,4 +1,4 @@
-"""Readings and compositions from a user's table."""
+"""Readings from a user's table."""
 
 import hashlib
 import json
@@ -13,30 +13,40 @@ from typing import Any
 import numpy as np
 
 from labemf import thermo
+from labemf.analysis import logs
 from labemf.analysis.pooling import dataset_of
 from labemf.analysis.readings import Reading
 from labemf.analysis.rows import NESTED_KEYS, reading_from
 from labemf.analysis.series import at_temperature, split
 from labemf.analysis.setups import Setup
 from labemf.errors import InputError
-from labemf.files.headers import FACTORS
-from labemf.files.hints import Hints
-from labemf.files.layout import read_table
+from labemf.files.amounts import AMOUNTS, molalities_in
+from labemf.files.hints import Hints, either
+from labemf.files.layout import OnProgress, read_table
+from labemf.files.potentials import potential_column
 from labemf.files.table import Column, Table
+from labemf.files.temperatures import (
+    HIGHEST_C,
+    LOWEST_C,
+    SAME_TEMPERATURE_C,
+    temperatures_C,
+    warn_of_other_temperatures,
+)
+from labemf.files.trace import MOST_ROWS
 from labemf.thermo import Array
-from labemf.thermo.constants import ZERO_C
-from labemf.thermo.declarations import DECLARED_KEY
-from labemf.thermo.species import NEUTRAL_FORMULAS, dissolve
+from labemf.thermo.species import NEUTRAL_FORMULAS
 
-MOST_READINGS, MOST_COMPOSITIONS = 5_000, 1_000_000
-_AMOUNTS = ("molality", "ionic strength")
-_WANTED = (*_AMOUNTS, "potential", "gamma")
+MOST_READINGS = 5_000
+WANTED = (*AMOUNTS, "potential", "gamma", "time", "date")
+"""The quantities by which a table of readings is found."""
+
 _YES, _NO = ("true", "yes", "1", "wahr", "vrai"), ("false", "no", "0", "falsch", "faux")
 _NUMERALS = set("0123456789.,+")
-_SHARE = re.compile(r"[%=]|^(?:pure )?(?:water|h2o|aq|aqueous)$", re.IGNORECASE)  # needs no other
+_WATER = re.compile(r"(?:pure )?(?:water|h2o|aq|aqueous)", re.IGNORECASE)
+_SHARE = re.compile(rf"[%=]|^{_WATER.pattern}$", re.IGNORECASE)  # needs no other
 _SHARE_HEADER = re.compile(r"%|per.?cent|fraction|^[wx]$|^[wx]_")
 _BY_MASS_HEADER = re.compile(r"weight|mass|wt|^w(?![a-z])")
-_SAME_TEMPERATURE_C, _MOST_MV = 1.0, 5000.0
+_MOST_MV = 5000.0
 _LEAST_IN_ISOTHERM = 3  # rows; fewer at one temperature are more likely a slip of the pen
 _TEXTS = ("series", "curve", "state", "solvent", "excluded", "point_id", "run_id")
 _MARKS = ("settled", "forced", "simulated", "temperature_measured")
@@ -61,22 +71,32 @@ def read_readings(
     hints: Hints | None = None,
     *,
     or_gamma: bool = False,
+    on_progress: OnProgress | None = None,
 ) -> list[Reading]:
     """From a table with the columns `m_SALT` or `I_SALT`, `E_mV` and optionally `gamma`.
 
     `salt`, if given, must be among them; it also names a column that is headed plainly `m`.
     The temperature is the table's own, or else the one given, or else 25 °C. With `or_gamma`, a
     table of γ± without potentials is taken too. An export gives back the readings that it was of.
+    A log gives a reading for each of its steps.
     """
-    table = read_table(path, _WANTED, MOST_READINGS, hints)
+    table = read_table(path, WANTED, MOST_ROWS, hints, on_progress)
+    of_steps: logs.Keys = {}
+    if logs.is_a_log(table):
+        table, of_steps = logs.points_of(table)
+    if len(table) > MOST_READINGS:
+        raise InputError(f"{path}: has over {MOST_READINGS:,} rows, which is the limit. Split it.")
     salt = salt and thermo.parse_salt(salt).formula
-    tabulated = or_gamma and table.find("gamma") and not table.find("potential")
-    columns = _further_columns(table) | _temperatures(table, temperature_C)
-    columns["molality"] = _molalities(table, salt)
-    columns["E_mV"] = [None] * len(table) if tabulated else _potentials(table).tolist()
+    tabulated = or_gamma and table.find("gamma") and not table.candidates("potential")
+    columns = _temperatures(table, temperature_C)
+    columns = _further_columns(table) | columns | of_steps
+    columns["molality"] = _molalities(table, salt, set(filter(None, columns.get("solvent", []))))
+    if not of_steps:
+        columns["E_mV"] = [None] * len(table) if tabulated else _potentials(table).tolist()
     if gammas := table.find("gamma"):
         of_all = "point_id" not in columns
         columns["gamma"] = _known(table.numbers(gammas, at_least=1e-9, gaps=not of_all))
+        table.take(gammas, "γ±")
     rows = [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
     readings = _without_absent_solutes(_readings(table, rows, salt))
     several = table.headed("aim_C") or len({reading.aim_C for reading in readings}) > 1
@@ -98,19 +118,8 @@ def read_dataset(
     return dataset_of(path.stem, series, None)
 
 
-def read_compositions(path: Path, hints: Hints | None = None) -> dict[str, Array]:
-    """Molalities from a table with a column per solute: `NaCl`, `m_NaCl` or `I_NaCl`."""
-    table = read_table(path, _AMOUNTS, MOST_COMPOSITIONS, hints)
-    remarks = [c for c in table.columns if not any(cell[:1] in _NUMERALS for cell in c.cells)]
-    others = table.holding("", "potential", "gamma") + [c for c in remarks if not c.header.solute]
-    others += filter(None, [table.headed(DECLARED_KEY)])
-    if not (solutes := [column for column in table.columns if column not in others]):
-        raise InputError(f"{path}: has no column of molalities. Head one with a salt, as in NaCl.")
-    return _by_solute(table, solutes, None)
-
-
 def _potentials(table: Table) -> Array:
-    E_mV = table.numbers(column := table.column("potential"), "potential")
+    E_mV = table.numbers(column := potential_column(table), "potential")
     if abs(E_mV).max() > _MOST_MV:
         cause = f"is over {_MOST_MV / 1000:g} V, which no cell gives"
         raise table.refusal(column, int(np.argmax(abs(E_mV))), cause, "Check the unit")
@@ -127,7 +136,9 @@ def _readings(table: Table, rows: Sequence[Row], salt: str | None) -> list[Readi
     source = digest([(row["molality"], row[measured], row["aim_C"]) for row in rows])
     salts = [name for name in rows[0]["molality"] if name not in NEUTRAL_FORMULAS]
     setup = Setup(salt=salt or salts[0], names_solvent="solvent" in rows[0])
-    readings = []
+    readings, account = [], table.account()
+    if "point_id" in rows[0]:  # the rest of an export's columns are results
+        account = replace(account, passed_over=table.passed_over)
     for index, row in enumerate(rows):
         try:
             own = row.get("run_id") or source
@@ -137,7 +148,7 @@ def _readings(table: Table, rows: Sequence[Row], salt: str | None) -> list[Readi
             raise InputError(f"{table.name}, line {table.lines[index]}: {error}") from error
         if salt and reading.salt != salt:
             reading = replace(reading, setup=replace(reading.setup, salt=salt))
-        readings.append(reading)
+        readings.append(replace(reading, account=account))
     return readings
 
 
@@ -156,13 +167,15 @@ def _without_absent_solutes(readings: list[Reading]) -> list[Reading]:
     ]
 
 
-def _molalities(table: Table, salt: str | None) -> list[dict[str, float]]:
-    molality = _by_solute(table, table.holding(*_AMOUNTS), salt)
+def _molalities(table: Table, salt: str | None, solvents: set[str]) -> list[dict[str, float]]:
+    in_water = all(_WATER.fullmatch(name) for name in solvents)
+    molality = molalities_in(table, table.holding(*AMOUNTS), salt, in_water)
     if not molality.keys() - NEUTRAL_FORMULAS.keys() or (salt and salt not in molality):
         name = salt or "NaCl"
         raise InputError(
-            f"{table.name}: has no column of molalities of {salt or 'a salt'}. "
-            f"Name it like m_{name} or I_{name}."
+            f"{table.name}: has no column of molalities of {salt or 'a salt'}, only "
+            f"{table.listed}. Name it like m_{name} or I_{name}, or choose it with "
+            f"--read m_column=NAME and give {either('m_unit')}."
         )
     rows = np.column_stack(list(molality.values())).tolist()
     return [dict(zip(molality, row, strict=True)) for row in rows]
@@ -175,12 +188,15 @@ def _further_columns(table: Table) -> dict[str, list[Any]]:
     for name in _TEXTS:
         if column := table.headed(name):
             columns[name] = [_unguarded(text) or None for text in column.cells.tolist()]
+            table.take(column, name)
     for name in _MARKS:
         if column := table.headed(name):
             columns[name] = [_mark(text) for text in column.cells.tolist()]
+            table.take(column, name)
     for name in (*_NUMBERS, *(_OF_EXPORTS if exported else ())):
         if column := table.headed(name):
             columns[name] = _known(table.numbers(column, "number", gaps=True))
+            table.take(column, name)
     for name in NESTED_KEYS if exported else ():
         if column := table.headed(name):
             columns[name] = [_nested(table, column, row) for row in range(len(table))]
@@ -218,6 +234,7 @@ def _with_their_shares(table: Table, names: list[str | None]) -> list[str | None
             'plainly by mass. Write the solvent as in "40 % methanol", by mass.'
         )
     per_cent = 1 if "%" in header or "cent" in header else 100
+    table.take(shares[0], "the solvent's share", "%" if per_cent == 1 else "")
     amounts = per_cent * table.numbers(shares[0], "number", gaps=True)
     if np.isnan(amounts[bare]).any():
         row = int(np.argmax(np.isnan(amounts) & bare))
@@ -229,8 +246,9 @@ def _with_their_shares(table: Table, names: list[str | None]) -> list[str | None
 def _times_s(table: Table) -> list[float | None]:
     """Only a column of numbers that keeps rising says when the readings were taken."""
     with suppress(InputError):
-        if (column := table.find("time")) and (np.diff(seconds := table.numbers(column)) > 0).all():
-            return _known(seconds)
+        column = table.find("time")
+        if column and (np.diff(table.with_columns(table.columns).numbers(column)) > 0).all():
+            return _known(table.numbers(column))
     return [None] * len(table)
 
 
@@ -257,20 +275,20 @@ def _nested(table: Table, column: Column, row: int) -> Any:
 
 def _temperatures(table: Table, given_C: float | None) -> dict[str, list[Any]]:
     """Each row aimed at the mean of the temperatures near its own, unless the table says."""
-    column, aims = table.find("temperature"), table.headed("aim_C")
-    own = table.numbers(column, gaps=True) if column else np.full(len(table), np.nan)
-    own = own - (ZERO_C if column and column.header.unit == "k" else 0)
+    stated, aims = temperatures_C(table), table.headed("aim_C")
+    own = np.full(len(table), np.nan) if stated is None else stated
     known = own[~np.isnan(own)]
     if not len(known):
         same = [25.0 if given_C is None else given_C] * len(table)
+        warn_of_other_temperatures(table, same[0])
         return {"temperature_C": same, "aim_C": same}
     span = f"{table.name}: its temperatures run from {min(known):.4g} to {max(known):.4g} °C"
-    if not -20 <= min(known) <= max(known) <= 100:
+    if not LOWEST_C <= min(known) <= max(known) <= HIGHEST_C:
         raise InputError(f"{span}. Check their unit.")
     aims_C = np.full(len(table), np.mean(known))
-    if not aims and np.ptp(known) > _SAME_TEMPERATURE_C:
+    if not aims and np.ptp(known) > SAME_TEMPERATURE_C:
         aims_C = _isotherms_C(own, span)
-    elif not aims and given_C is not None and np.abs(given_C - known).max() > _SAME_TEMPERATURE_C:
+    elif not aims and given_C is not None and np.abs(given_C - known).max() > SAME_TEMPERATURE_C:
         raise InputError(f"{span}, not {given_C:g} °C. Leave the temperature to the table.")
     columns: dict[str, list[Any]] = {"temperature_C": np.where(np.isnan(own), aims_C, own).tolist()}
     if not aims:
@@ -286,36 +304,12 @@ def _isotherms_C(own_C: Array, span: str) -> Array:
     above = np.maximum.accumulate(np.where(np.isnan(own_C), 0, np.arange(len(own_C))))
     filled_C = own_C[above]
     ordered = np.sort(filled_C)
-    groups = np.split(ordered, np.flatnonzero(np.diff(ordered) > _SAME_TEMPERATURE_C) + 1)
-    if not all(len(g) >= _LEAST_IN_ISOTHERM and np.ptp(g) <= _SAME_TEMPERATURE_C for g in groups):
+    groups = np.split(ordered, np.flatnonzero(np.diff(ordered) > SAME_TEMPERATURE_C) + 1)
+    if not all(len(g) >= _LEAST_IN_ISOTHERM and np.ptp(g) <= SAME_TEMPERATURE_C for g in groups):
         raise InputError(
             f"{span}, but not in groups of {_LEAST_IN_ISOTHERM} or more rows that agree within "
-            f"{_SAME_TEMPERATURE_C:g} °C. Correct any slip, or say in a column aim_C at which "
+            f"{SAME_TEMPERATURE_C:g} °C. Correct any slip, or say in a column aim_C at which "
             "temperature each row aimed."
         )
     means_C = np.array([round(float(group.mean()), 9) for group in groups])
     return np.asarray(means_C[np.searchsorted([group[-1] for group in groups], filled_C)])
-
-
-def _by_solute(table: Table, columns: list[Column], unnamed: str | None) -> dict[str, Array]:
-    """A salt's grams or moles per litre are passed over only if its molality is there too."""
-    found: dict[str, Array] = {}
-    molal = ("", *FACTORS["molality"])
-    for column in sorted(columns, key=lambda column: column.header.unit not in molal):
-        header = column.header
-        typed = header.solute or (unnamed if header.quantity in _AMOUNTS else header.text)
-        if not typed:
-            raise InputError(
-                f"{table.name}, column {header.text}: names no salt. Write m_NaCl, or use --salt."
-            )
-        try:
-            name = dissolve(typed)[0]
-            as_I = header.quantity == "ionic strength"
-            per_molality = thermo.parse_salt(name).ionic_strength_factor if as_I else 1
-        except thermo.ThermoError as error:
-            raise InputError(f"{table.name}, column {header.text}: {error}") from error
-        if name in found and header.unit in molal:
-            raise InputError(f"{table.name}: has two columns for {name}. Delete one.")
-        if name not in found:
-            found[name] = table.numbers(column, "molality", at_least=0) / per_molality
-    return found

@@ -9,6 +9,7 @@ import typer
 
 import labemf
 from labemf.cli import (
+    activities,
     analysing,
     beginning,
     benches,
@@ -89,7 +90,7 @@ for _command in (
     benches.doctor,
     benches.sim,
     traces.settle,
-    tables.gamma,
+    activities.gamma,
     tables.calibrate,
     tables.harned,
     tables.selectivity,

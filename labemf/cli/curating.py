@@ -43,6 +43,7 @@ def add(
     """Add published tables. Mixtures take the slope of a calibration among them."""
     from dataclasses import asdict
 
+    from labemf.analysis.readings import read_as_json, warnings_of_reading
     from labemf.cli import printing
     from labemf.library import Library, add_tables
 
@@ -62,8 +63,17 @@ def add(
         for table in options.expanded(tables)
     ]
     added, warnings = add_tables(Library(library), each, citation)
+    readings = [reading for own in each for reading in own]
+    warnings = list(dict.fromkeys(warnings_of_reading(readings) + warnings))
     if json:
-        printing.emit({"id": added[0].id, "added": list(map(asdict, added)), "warnings": warnings})
+        keys = {
+            "id": added[0].id,
+            "added": list(map(asdict, added)),
+            "read": read_as_json(readings),
+        }
+        printing.emit(keys | {"warnings": warnings})
+    else:
+        printing.accounts(readings)
     for one in [] if json else added:
         slope_from = f", with the slope of {one.calibration[:8]}" if one.calibration else ""
         print(f"{f'{one.file}: ' * (len(added) > 1)}Added as {one.id[:8]}{slope_from}.")

@@ -140,6 +140,7 @@ def show(found: "Study", as_json: bool, pulls: "Sequence[Pull] | None" = None) -
             print(f"Kept at their published values: {', '.join(published)}")
         if left_out := not_assessed(fitted.error_model):
             print(f"Not assessed, and so not in u: {', '.join(left_out)}")
+        printing.accounts(fitted.readings)
     printing.warn(found.warnings)
 
 

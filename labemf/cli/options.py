@@ -4,7 +4,8 @@ import glob
 import math
 import os
 import re
-from collections.abc import Iterable
+import sys
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -74,8 +75,9 @@ Read = Annotated[
     list[str] | None,
     typer.Option(
         metavar="KEY=VALUE",
-        help="Settles what a table leaves open: E_unit, time_unit, decimal, dates, sheet, "
-        "E_column or time_column.",
+        help="Settles what a table leaves open: E_column, time_column, m_column, T_column, E_unit, "
+        "time_unit, m_unit, decimal, dates, sheet or table. For a log's steps: drift, and their "
+        "compositions, as in m_NaCl=0.01,0.1,1.",
     ),
 ]
 SensedSalt = Annotated[
@@ -237,10 +239,23 @@ def readings_from(
 
             readings += at_temperature(runs.readings(source), temperature_C)
         else:
+            hints, on_progress = Hints.of(read), progress_of(source)
             readings += read_readings(
-                source, temperature_C, salt, Hints.of(read), or_gamma=or_gamma
+                source, temperature_C, salt, hints, or_gamma=or_gamma, on_progress=on_progress
             )
     return readings
+
+
+def progress_of(path: Path) -> Callable[[float], None]:
+    """It says on standard error when each further tenth of a long file has been read."""
+    told = {0}
+
+    def tell(share: float) -> None:
+        if (tenths := int(10 * share)) not in told:
+            told.add(tenths)
+            print(f"Reading {path}: {10 * tenths} %", file=sys.stderr, flush=True)
+
+    return tell
 
 
 def title_of(readings: "list[Reading]", library: str | None) -> str:

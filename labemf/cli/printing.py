@@ -2,24 +2,15 @@
 
 import json
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from labemf.report import words
 
 if TYPE_CHECKING:
     from labemf.acquisition import events
-    from labemf.analysis import Calibration, Check, Harned, Results
+    from labemf.analysis import Calibration, Check, Harned, Reading, Results
     from labemf.runs import RunResult
-    from labemf.thermo import Activities, Array
-
-_SOLUTION_HEADERS = {
-    "osmotic_coefficient": "φ",
-    "water_activity": "water activity",
-    "ionic_strength": "I, mol/kg",
-}
 
 
 def emit(keys: dict[str, Any]) -> None:
@@ -47,30 +38,12 @@ def mark(simulated: bool) -> None:
         print("\nSimulated, not measured.")
 
 
-def activities(result: "Activities", u: "Mapping[str, Array] | None", as_json: bool) -> None:
-    """`u` has the uncertainty of each ln γ± that follows from fitted parameters' covariance."""
-    u_ln_gamma = {salt: np.atleast_1d(values).tolist() for salt, values in (u or {}).items()}
-    count = np.size(result.ionic_strength)
-    ln_gamma = {salt: np.atleast_1d(values).tolist() for salt, values in result.ln_gamma.items()}
-    others = {
-        key: np.broadcast_to(getattr(result, key), count).tolist() for key in _SOLUTION_HEADERS
-    }
-    if as_json:
-        for row in range(count):
-            keys: dict[str, Any] = {"ln_gamma": {salt: xs[row] for salt, xs in ln_gamma.items()}}
-            if u_ln_gamma:
-                keys["u_ln_gamma"] = {salt: xs[row] for salt, xs in u_ln_gamma.items()}
-            keys |= {key: values[row] for key, values in others.items()}
-            emit(keys | {"warnings": result.warnings})
-    else:
-        columns: dict[str, list[float]] = {}
-        for salt, values in ln_gamma.items():
-            columns |= {f"ln γ± {salt}": values, f"γ± {salt}": np.exp(values).tolist()}
-            if salt in u_ln_gamma:
-                columns[f"u(ln γ±) {salt}"] = u_ln_gamma[salt]
-        columns |= {_SOLUTION_HEADERS[key]: values for key, values in others.items()}
-        table({name: [words.number(x, ".5f") for x in xs] for name, xs in columns.items()})
-    warn(result.warnings)
+def accounts(readings: "Iterable[Reading]") -> None:
+    """What was taken from each table, and what was passed over."""
+    from labemf.analysis.readings import accounts_of
+
+    if found := accounts_of(readings):
+        print("", *(f"{account.file}: {account}" for account in found), sep="\n")
 
 
 def line_fit(result: "Calibration | Harned", in_words: words.Summary, as_json: bool) -> None:
@@ -81,6 +54,7 @@ def line_fit(result: "Calibration | Harned", in_words: words.Summary, as_json: b
         table(words.points_table(result.points) | {"residual, mV": residuals})
         summary(in_words)
         _checks(result.checks)
+        accounts(point.reading for point in result.points)
         mark(result.simulated)
     warn(result.warnings)
 
@@ -116,6 +90,7 @@ def _in_words(found: "Results", notes: "Sequence[events.Noted]") -> None:
     for one in summaries.of_results(found, notes):
         summary(one)
     _checks(found.checks)
+    accounts(found.readings)
 
 
 def _checks(checks: "Sequence[Check]") -> None:

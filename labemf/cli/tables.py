@@ -1,6 +1,5 @@
-"""The commands that need no bench: they work on molalities and on tables."""
+"""The commands that reduce one kind of table."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -8,70 +7,19 @@ import typer
 
 from labemf.cli import options
 from labemf.cli.options import (
-    Aphi,
-    Density,
     Json,
     LibraryUrl,
     Model,
     ParameterFile,
-    Permittivity,
     Read,
     SensedSalt,
-    SolventName,
     TableTemperature,
-    Temperature,
     Uncertainty,
 )
 from labemf.errors import InputError
-from labemf.files.hints import Hints
 
 Table = Annotated[Path, typer.Argument(help="Columns m_SALT or I_SALT, E_mV and optionally gamma.")]
 Limit = Annotated[float | None, typer.Option(help="Fit only the rows within this limit.")]
-
-
-def gamma(
-    solutes: Annotated[
-        list[str] | None, typer.Argument(metavar="SALT=M...", help="In mol/kg, as in NaCl=1.0.")
-    ] = None,
-    table: Annotated[Path | None, typer.Option(help="A column of molalities per salt.")] = None,
-    model: Model = "pitzer",
-    parameters: ParameterFile = None,
-    temperature: Temperature = 25.0,
-    solvent: SolventName = None,
-    density: Density = None,
-    permittivity: Permittivity = None,
-    aphi: Aphi = None,
-    library: LibraryUrl = None,
-    read: Read = None,
-    json: Json = False,
-    cosolvent_molar_mass: options.CosolventMolarMass = None,
-    species: options.Species = None,
-) -> None:
-    """Activity coefficients, osmotic coefficient and water activity from a model."""
-    from labemf import analysis, thermo
-    from labemf.cli import printing
-
-    if bool(solutes) == bool(table):
-        raise InputError("labemf gamma: give either salts, as in NaCl=1.0, or --table FILE.")
-    options.declare(species)
-    liquid = thermo.Solvent.by_name_alone(options.solvent_named(solvent) or "water")
-    liquid = thermo.Solvent(
-        liquid.alcohol, liquid.mass_fraction, density, permittivity, aphi, temperature
-    )
-    chosen = thermo.model(model, liquid)
-    chosen = chosen.with_fitted(options.own_parameters(parameters, chosen, library))
-    if cosolvent_molar_mass is not None:
-        chosen = chosen.in_solvent(
-            replace(chosen.solvent, cosolvent_g_per_mol=cosolvent_molar_mass)
-        )
-    chosen.solvent.require_aphi()
-    molality = (
-        analysis.read_compositions(table, Hints.of(read))
-        if table
-        else options.numbers_by_name(solutes or [], "NaCl=1.0")
-    )
-    result = chosen.activities(molality, temperature)
-    printing.activities(result, chosen.u_from_covariance(molality, temperature), json)
 
 
 def calibrate(
@@ -155,6 +103,7 @@ def selectivity(
 ) -> None:
     """A selectivity coefficient, by separate solutions."""
     from labemf import analysis
+    from labemf.analysis.readings import read_as_json, warnings_of_reading
     from labemf.cli import printing
     from labemf.report import summaries
 
@@ -166,9 +115,13 @@ def selectivity(
         result = analysis.selectivity(line, other, settings.model_for(other))
     except InputError as error:
         raise InputError(f"{table}: {error}") from error
+    warnings = warnings_of_reading([*own, *other]) + result.warnings
     if json:
-        printing.emit(result.as_json())
+        printing.emit(
+            result.as_json() | {"read": read_as_json([*own, *other]), "warnings": warnings}
+        )
     else:
         printing.summary(summaries.of_selectivity(result))
+        printing.accounts([*own, *other])
         printing.mark(result.simulated)
-    printing.warn(result.warnings)
+    printing.warn(warnings)

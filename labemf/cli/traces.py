@@ -1,20 +1,18 @@
 """The command that replays logged traces through the equilibrium rule."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from labemf.cli.options import Json, Read, finite
+from labemf.cli.options import Json, Read, finite, progress_of
 from labemf.errors import InputError
 from labemf.files.hints import Hints
+from labemf.files.numbers import typed_number
 from labemf.report import words
 
 if TYPE_CHECKING:
-    from labemf.equilibrium import Criterion, Verdict
-    from labemf.thermo import Array
-
-_MOST_DRAWN = 5000
+    from labemf.analysis import Settling
 
 
 def settle(
@@ -33,52 +31,43 @@ def settle(
     read: Read = None,
     json: Json = False,
 ) -> None:
-    """When would a logged potential have been accepted as settled?"""
-    import numpy as np
-
+    """When would a logged potential have been accepted as settled, in each of its steps?"""
+    from labemf.analysis import settling
     from labemf.cli import printing
-    from labemf.equilibrium import Criterion
-    from labemf.files.trace import read_trace
 
     pictures = [path for path in traces if plot and path.suffix.lower() in (".png", ".svg", ".pdf")]
     traces = [path for path in traces if path not in pictures]
     if pictures and len(pictures) != len(traces):
         raise InputError("labemf settle: name one picture for each trace, or none.")
     pictures = pictures or [Path(f"{path.stem}-settle.png") for path in traces]
-    readings = [read_trace(path, Hints.of(read)) for path in traces]
-    for path, picture, (time_s, E_mV) in zip(traces, pictures, readings, strict=True):
-        *_, verdict = verdicts = _verdicts(time_s, E_mV, Criterion(drift_mV_per_min=drift))
-        warnings = [f"A fault: {verdict.state}."] * verdict.fault
-        if missing := np.isnan(E_mV).sum():
-            warnings.append(f"{path}: {missing} of {len(E_mV)} readings are missing.")
+    hints = Hints.of(read)
+    drift = typed_number(hints.drift) if hints.drift else drift
+    by_file = [settling.settle(path, drift, hints, progress_of(path)) for path in traces]
+    for path, picture, found in zip(traces, pictures, by_file, strict=True):
+        first, warnings = found[0], settling.warnings_of(found)
         if json:
-            printing.emit({"file": str(path)} | _keys(verdict) | {"warnings": warnings})
+            each = [one.as_json() for one in found]
+            printing.emit(each[0] | {"traces": each, "warnings": warnings})
+        elif len(found) == 1:
+            _print(str(path), first)
         else:
-            outcome = f"settled after {verdict.waited_s / 60:.1f} min"
-            if not verdict.settled:
-                outcome = f"not settled, {words.state(verdict)}"
-            print(f"{path}: {', '.join([outcome, *words.readings(verdict)])}")
+            for label, one in zip(settling.labels_of(found), found, strict=True):
+                _print(f"{path}, {label}", one)
         printing.warn(warnings)
         if plot:
-            from labemf.report import figures, settling
+            from labemf.report.figures import save
+            from labemf.report.settling import settling_figure
 
-            figures.save(settling.settling_figure(path.stem, time_s, E_mV, verdicts), picture)
-
-
-def _verdicts(time_s: "Array", E_mV: "Array", criterion: "Criterion") -> list["Verdict"]:
-    """Enough of them to draw, up to the first that accepts or else the last."""
-    from labemf.equilibrium import DriftWatch
-
-    watch, kept, stride = DriftWatch(criterion), [], len(time_s) // _MOST_DRAWN + 1
-    for index, reading in enumerate(zip(map(float, time_s), map(float, E_mV), strict=True)):
-        if (verdict := watch.add(*reading)).settled:
-            break
-        if index % stride == 0:
-            kept.append(verdict)
-    return [*kept, verdict]
+            trace = first.trace
+            figure = settling_figure(
+                path.stem, trace.time_s, trace.E_mV, first.verdicts, first.steps
+            )
+            save(figure, picture)
 
 
-def _keys(verdict: "Verdict") -> dict[str, Any]:
-    shown = ("settled", "state", "E_mV", "u_E_mV", "drift_mV_per_min", "drift_bound_mV_per_min")
-    at_s = verdict.waited_s if verdict.settled else None
-    return {key: getattr(verdict, key) for key in shown} | {"at_s": at_s}
+def _print(name: str, found: "Settling") -> None:
+    print(f"{name}: {words.outcome(found.verdict, found.held)}")
+    for number, step in enumerate(found.steps if len(found.steps) > 1 else [], 1):
+        span = f"{step.start_s / 60:.1f} to {step.end_s / 60:.1f} min"
+        print(f"  Step {number}, {span}: {words.outcome(step.verdict, step.held)}")
+    print(f"  {found.trace.account}")

@@ -7,7 +7,17 @@ False
 
 from labemf.equilibrium.criterion import Criterion
 from labemf.equilibrium.experience import Experience
+from labemf.equilibrium.hindsight import Step, judge_steps
 from labemf.equilibrium.verdict import State, Verdict
 from labemf.equilibrium.watch import DriftWatch, replay
 
-__all__ = ["Criterion", "DriftWatch", "Experience", "State", "Verdict", "replay"]
+__all__ = [
+    "Criterion",
+    "DriftWatch",
+    "Experience",
+    "State",
+    "Step",
+    "Verdict",
+    "judge_steps",
+    "replay",
+]

@@ -1,191 +1,234 @@
-"""Finding the table in a file: its sheet, its delimiter, its header and its row of units."""
+"""Finding the tables in a file: its sheet or its delimiter, and where each table begins."""
 
 import re
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
 
-import numpy as np
-
 from labemf.errors import InputError
 from labemf.files import sheets
-from labemf.files.headers import FACTORS, understand, unit_of
+from labemf.files.account import listed
+from labemf.files.body import Body, Line, read_bodies
+from labemf.files.cells import is_number, is_value
+from labemf.files.heading import (
+    ENOUGH,
+    MOST_COLUMNS,
+    Heading,
+    Sought,
+    best_heading,
+    numbered_heading,
+)
 from labemf.files.hints import Hints
+from labemf.files.makers import NO_MAKER, maker_of
 from labemf.files.meter_log import log_rows
 from labemf.files.sheets import Rows
-from labemf.files.table import Column, Table
+from labemf.files.table import Table
 from labemf.files.text import MOST_TABLE_BYTES, decoded, read_bytes
-from labemf.thermo import ThermoError
-from labemf.thermo.declarations import DECLARED_KEY, declare_from
-from labemf.thermo.species import CHARGES
+from labemf.files.tidying import tables_of
 
-_MOST_TITLE_ROWS, _MOST_COLUMNS, _MOST_CELLS, _ROWS_AT_ONCE = 200, 500, 100_000_000, 500
-_UNITS = {unit for factors in FACTORS.values() for unit in factors} - {""}
+OnProgress = Callable[[float], None]
+"""It is told the share of a long file that has been read, from 0 to 1."""
+
+_MOST_TITLE_ROWS = 400
+_FEWEST_ROWS = 3  # a table with fewer, beside a longer one, is a summary or a list of settings
+_NO_MERIT = (0, False, 0, 0)
 
 
 @dataclass(frozen=True)
 class _Layout:
     """One way to read a file: a sheet, or a delimiter."""
 
-    head: list[tuple[int, list[str]]]  # the first rows that are filled
+    delimiter: str
+    head: list[Line]  # the first rows
+    filled: list[Line]  # those of them that are not empty, without spaces about their cells
     rest: Rows
-    header: int  # which of `head` it is
-    merit: tuple[int, bool]  # how many wanted columns it names, and whether numbers fit below
+    heading: Heading | None
     trouble: InputError | None
+
+    @property
+    def merit(self) -> tuple[int, bool, int, int]:
+        return self.heading.merit if self.heading else _NO_MERIT
 
 
 def read_table(
-    path: Path, wanted: Collection[str], most_rows: int, hints: Hints | None = None
+    path: Path,
+    wanted: Collection[str],
+    most_rows: int,
+    hints: Hints | None = None,
+    on_progress: OnProgress | None = None,
 ) -> Table:
-    """The header is the row that names most of the `wanted` quantities."""
-    hints, text = hints or Hints(), None
+    """The one table in the file that has the `wanted` quantities. It refuses to choose."""
+    first, *others = tables = read_tables(path, wanted, most_rows, hints, on_progress)
+    if others:
+        places = listed([f"{table.number} ({table.place})" for table in tables])
+        raise InputError(
+            f"{path}: holds several tables: {places}. Choose with --read table=NUMBER."
+        )
+    return first
+
+
+def read_tables(
+    path: Path,
+    wanted: Collection[str],
+    most_rows: int,
+    hints: Hints | None = None,
+    on_progress: OnProgress | None = None,
+) -> list[Table]:
+    """Each table that names the `wanted` quantities best, unless the hints choose among them."""
+    sought, text = Sought(wanted, hints or Hints(), NO_MAKER), ""
     if sheets.is_workbook(data := read_bytes(path, MOST_TABLE_BYTES)):
-        options = _chosen_sheet(sheets.workbook_rows(data, path), path, hints)
+        layout = _of_workbook(sheets.workbook_rows(data, path), path, sought)
     else:
         text, data = decoded(data, path), b""
-        declared = re.match(r'\s*"?sep=([^"\n])"?[^\w\n]*\n', text, re.IGNORECASE)
-        delimiters = [declared[1]] if declared else sheets.DELIMITERS
-        options = {one: sheets.text_rows(text, one, str(path)) for one in delimiters}
-    layouts = {key: _layout(rows, wanted, hints) for key, rows in options.items()}
+        sought = replace(sought, maker=maker_of(text))
+        layout = _of_text(text := sought.maker.with_header(text), path, sought)
+    if layout.trouble:
+        raise layout.trouble
+    heading, above = _checked_heading(path, layout)
+    first_line, line_count = layout.filled[heading.data_index][0], text.count("\n")
+
+    def on_line(line: int) -> None:
+        if on_progress and line_count:
+            on_progress(line / line_count)
+
+    rows = chain((row for row in layout.head if row[0] >= first_line), layout.rest)
+    bodies = read_bodies(str(path), heading, rows, sought, layout.delimiter, most_rows, on_line)
+    unended_line = line_count + 1 if text and not text.endswith("\n") else None
+    title = " ".join(cell for _, row in above for cell in row)
+    tables = [
+        table
+        for body in _wanted(bodies, sought)
+        for table in tables_of(body, sought, title, unended_line)
+    ]
+    chosen = _chosen([replace(one, number=n) for n, one in enumerate(tables, 1)], sought.hints)
+    for table in chosen:
+        _note_the_rest(table, above, bodies, chosen)
+    return chosen
+
+
+def _of_workbook(book: dict[str, Rows], path: Path, sought: Sought) -> _Layout:
+    if not book or sought.hints.sheet not in ("", *book):
+        names = ", ".join(book)
+        raise InputError(f"{path}: has no sheet {sought.hints.sheet!r}. It has: {names}.")
+    layouts = {
+        name: _layout("", rows, sought)
+        for name, rows in book.items()
+        if sought.hints.sheet in ("", name)
+    }
     best = max(layouts.values(), key=lambda layout: layout.merit)
-    if text is None:
-        rivals = [name for name, layout in layouts.items() if layout.merit == best.merit]
-        if len(rivals) > 1 and best.merit[0]:
-            raise InputError(
-                f"{path}: the sheets {', '.join(rivals)} each hold a table. Give --read sheet=NAME."
-            )
-    elif "time" in wanted and best.merit[0] < 2 and (log := log_rows(text, path)):
-        return _table(path, ["time", "E_mV"], [], log, most_rows, hints)
-    if best.trouble:
-        raise best.trouble
-    headers, units = _headers(path, best)
-    body = chain(best.head[best.header + 1 + bool(units) :], best.rest)
-    return _table(path, headers, units, body, most_rows, hints)
+    rivals = [name for name, layout in layouts.items() if layout.merit[0] == best.merit[0]]
+    if len(rivals) > 1 and best.merit[0]:
+        raise InputError(
+            f"{path}: the sheets {', '.join(rivals)} each hold a table. Give --read sheet=NAME."
+        )
+    return best
 
 
-def _chosen_sheet(book: dict[str, Rows], path: Path, hints: Hints) -> dict[str, Rows]:
-    if not book or hints.sheet not in ("", *book):
-        raise InputError(f"{path}: has no sheet {hints.sheet!r}. It has: {', '.join(book)}.")
-    return {name: rows for name, rows in book.items() if hints.sheet in ("", name)}
+def _of_text(text: str, path: Path, sought: Sought) -> _Layout:
+    declared = re.match(r'\s*"?sep=([^"\n])"?[^\w\n]*\n', text, re.IGNORECASE)
+    layouts = []
+    for delimiter in [declared[1]] if declared else sheets.DELIMITERS:
+        layouts.append(_layout(delimiter, sheets.text_rows(text, delimiter, str(path)), sought))
+        if layouts[-1].merit[:2] == (ENOUGH, True):  # which no other can better
+            break
+    best = max(layouts, key=lambda layout: layout.merit)
+    count, _, run, _ = best.merit
+    if "time" in sought.quantities and count < ENOUGH and (log := log_rows(text, path, run)):
+        printout = Sought(sought.quantities, Hints(), NO_MAKER)
+        return _layout("\t", chain([(0, ["time", "E_mV"])], log), printout)
+    return best
 
 
-def _layout(rows: Rows, wanted: Collection[str], hints: Hints) -> _Layout:
-    head, trouble = [], None
+def _layout(delimiter: str, rows: Rows, sought: Sought) -> _Layout:
+    head, filled, trouble = [], [], None
     try:
-        for row in islice((row for row in rows if "".join(row[1]).strip()), _MOST_TITLE_ROWS):
-            head.append(row)
+        for line, row in islice(rows, 10 * _MOST_TITLE_ROWS):
+            head.append((line, row))
+            if any(cells := [cell.strip() for cell in row]):
+                filled.append((line, cells))
+            if len(filled) == _MOST_TITLE_ROWS:
+                break
     except InputError as error:  # which may come of the wrong delimiter
         trouble = error
-
-    def merit(index: int) -> tuple[int, bool]:
-        cells, below = head[index][1], head[index + 1 : index + 3]
-        fits = any(len(row) == len(cells) > 1 and any(map(_is_number, row)) for _, row in below)
-        return _columns_named(cells, wanted, hints), fits
-
-    header = max(range(len(head)), key=merit, default=0)
-    return _Layout(head, rows, header, merit(header) if head else (0, False), trouble)
+    cells_by_row = [cells for _, cells in filled]
+    heading = best_heading(cells_by_row, sought)
+    if sought.hints.E_column.isdecimal() and not (heading and heading.merit[1]):
+        heading = numbered_heading(cells_by_row, sought) or heading
+    return _Layout(delimiter, head, filled, rows, heading, trouble)
 
 
-def _columns_named(row: list[str], wanted: Collection[str], hints: Hints) -> int:
-    cells = [cell.strip() for cell in row[:_MOST_COLUMNS] if cell.strip() and len(cell) < 200]
-    if 2 * sum(map(_is_number, cells)) >= len(cells):
-        return 0
-    chosen = sum(cell in (hints.E_column, hints.time_column) for cell in cells)
-    ions = "molality" in wanted and any(cell in CHARGES for cell in cells)
-    return chosen + ions + len({understand(cell).quantity for cell in cells}.intersection(wanted))
-
-
-def _headers(path: Path, layout: _Layout) -> tuple[list[str], list[str]]:
-    """And the row of units, if there is one. What stands above them must not be data."""
-    head, index = layout.head, layout.header
-    if len(head) < index + 2:
-        raise _no_data(path)
-    for line, row in head[: index + 1]:
-        filled = [cell for cell in row if cell.strip()]
-        if len(filled) >= min(2, len(head[index][1])) and all(map(_is_number, filled)):
+def _checked_heading(path: Path, layout: _Layout) -> tuple[Heading, list[Line]]:
+    """Also the rows above it, of which the first must not be data that lack a header."""
+    heading = layout.heading
+    above = layout.filled[: heading.index if heading else None]
+    for line, row in above:
+        if not all(is_value(cell) for cell in row if cell):
+            break
+        if sum(map(is_number, row)) >= min(2, len(heading.names) if heading else 1):
             raise InputError(
                 f"{path}, line {line}: has numbers, but no header above it. Put a row such as "
-                "m_NaCl,E_mV or time_s,E_mV at the top."
+                "m_NaCl,E_mV or time_s,E_mV at the top, or give columns by number, as in "
+                "--read time_column=1 --read E_column=2."
             )
-    headers, below = ([cell.strip() for cell in row] for _, row in head[index : index + 2])
-    units = set(map(unit_of, below))  # a dash is an empty one
-    has_units = not any(map(_is_number, below)) and (units & _UNITS or units == {""})
-    return headers, below if has_units else []
+    if heading is None:
+        raise InputError(f"{path}: has no data. Give a row of headers, then a row per reading.")
+    if len(heading.names) > MOST_COLUMNS:
+        raise InputError(f"{path}: has over {MOST_COLUMNS} columns. Delete those not needed.")
+    if len(heading.names) == 1 and len(first := layout.filled[heading.data_index][1]) == 2:
+        heading = _with_unnamed_column(heading, layout.delimiter, first)
+    return heading, above
 
 
-def _no_data(path: Path) -> InputError:
-    return InputError(f"{path}: has no data. Give a row of headers, then a row per reading.")
-
-
-def _table(
-    path: Path, headers: list[str], units: list[str], body: Rows, most_rows: int, hints: Hints
-) -> Table:
-    while headers and not headers[-1]:
-        headers.pop()
-    if len(headers) > _MOST_COLUMNS:
-        raise InputError(f"{path}: has over {_MOST_COLUMNS} columns. Delete those not needed.")
-    most_rows, lines, blocks = min(most_rows, _MOST_CELLS // len(headers)), [], []
-    rows = _data_rows(path, headers, units, body)
-    while block := list(islice(rows, _ROWS_AT_ONCE)):
-        numbers, cells = zip(*block, strict=True)
-        lines.append(np.array(numbers))
-        blocks.append(np.strings.strip(np.array(cells, dtype=np.dtypes.StringDType())))
-        if (len(blocks) - 1) * _ROWS_AT_ONCE + len(block) > most_rows:
-            raise InputError(f"{path}: has over {most_rows:,} rows, which is the limit. Split it.")
-    if not blocks:
-        raise _no_data(path)
-    by_column = [np.concatenate([block[:, n] for block in blocks]) for n in range(len(headers))]
-
-    def understood() -> Table:
-        below = chain(units, [""] * len(headers))
-        columns = map(Column, map(understand, headers, below), by_column)
-        return Table(str(path), list(columns), np.concatenate(lines), hints)
-
-    table = understood()
-    if declarations := table.headed(DECLARED_KEY):
-        _declare(table, declarations)
-        return understood()  # its other headers may name these species
-    return table
-
-
-def _declare(table: Table, column: Column) -> None:
-    texts = column.cells.tolist()
-    for text in dict.fromkeys(texts):
-        try:
-            declare_from(text)
-        except ThermoError as error:
-            raise InputError(
-                f"{table.name}, line {table.lines[texts.index(text)]}: {error}"
-            ) from error
-
-
-def _data_rows(
-    path: Path, headers: list[str], units: list[str], body: Rows
-) -> Iterator[tuple[int, list[str]]]:
-    """All but empty rows, comments and repeats of the header. Each is as wide as that."""
-    width = len(headers)
-    last_needed = max(
-        (n for n, text in enumerate(headers) if understand(text).quantity in FACTORS), default=0
+def _with_unnamed_column(heading: Heading, delimiter: str, first_row: list[str]) -> Heading:
+    """A lone header over two columns is the first's. A comma may as well be a decimal sign."""
+    if delimiter == "," and first_row[1].isdigit():
+        return heading
+    unnamed = replace(heading.headers[0], text="", quantity="", unit="", solute="")
+    return replace(
+        heading, names=[*heading.names, ""], headers=[*heading.headers, unnamed], labels=["", ""]
     )
-    for line, row in body:
-        if len(row) == width and row[0][:1].isdigit():
-            yield line, row
-            continue
-        row = [cell.strip() for cell in row]
-        if (
-            not any(row)
-            or re.match(r"#(?!N/A|[A-Z/0]+[!?]|\d)", row[0])
-            or row[:width] in (headers, units[:width])
-        ):
-            continue
-        if len(row) <= last_needed or any(row[width:]):
-            raise InputError(
-                f"{path}, line {line}: has {len(row)} values under {width} headers. "
-                "Look for a missing value or a decimal comma, or delete the line."
-            )
-        yield line, (row + [""] * width)[:width]
 
 
-def _is_number(cell: str) -> bool:
-    return bool(re.fullmatch(r"\s*[-+−]?[\d.,:]*\d[\d.,:]*([eE][-+]?\d+)?\s*", cell[:100]))
+def _wanted(bodies: list[Body], sought: Sought) -> list[Body]:
+    """Those that name most of what is wanted."""
+
+    def merit(body: Body) -> tuple[bool, int, bool]:
+        count = min(sought.count(body.heading.headers), ENOUGH)
+        return body.count > 0, count, body.count >= _FEWEST_ROWS
+
+    best = max(map(merit, bodies))
+    if not best[0]:
+        raise bodies[0].trouble or InputError(
+            f"{bodies[0].name}: has no data. Give a row of headers, then a row per reading."
+        )
+    return [body for body in bodies if merit(body) == best]
+
+
+def _chosen(tables: list[Table], hints: Hints) -> list[Table]:
+    if hints.table:
+        if not (found := [table for table in tables if str(table.number) == hints.table]):
+            numbers = listed([table.number for table in tables])
+            raise InputError(f"{tables[0].name}: has no table {hints.table}, only {numbers}.")
+        tables = found
+    for name in filter(None, hints.columns.values()):
+        tables = [table for table in tables if table.called(name)] or tables
+    for table in tables:
+        if table.trouble:
+            raise table.trouble
+    return tables
+
+
+def _note_the_rest(
+    table: Table, above: list[Line], bodies: list[Body], chosen: list[Table]
+) -> None:
+    """Any numbers above the first table, and each table that is not used."""
+    if earlier := [line for line, row in above if sum(map(is_number, row)) > 1]:
+        table.passed_over.append(f"numbers above the header, from line {earlier[0]}")
+    for body in (body for body in bodies if body.count):
+        first, last = body.lines[0][0], body.lines[-1][-1]
+        if not any(first <= one.lines[0] <= last for one in chosen):
+            what = f"the table in lines {first} to {last}"
+            table.passed_over.append(what)
+            if not table.hints.table:
+                table.warn(f"{what} was passed over.")

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, dropwhile, islice
 from pathlib import Path
 
 from labemf.errors import InputError
 from labemf.files.sheets import Rows, lines_of
-from labemf.files.times import STAMP
+from labemf.files.stamps import STAMP
 
 _NUMBER = r"(?<![\w.:/+\-−])(?:[+\-−] ?)?\d+(?:{}\d+)?(?:E[+-]\d+)?"
 _POTENTIAL = r'({})(?:"?[ ,;\t]*"?(mV)\b(?!/)|([A-Z]?)VDC)'
@@ -15,16 +15,20 @@ _IN_COMMAS, _IN_TEXT = (
     re.compile(_POTENTIAL.format(_NUMBER.format(mark))) for mark in (r"\.", "[.,]")
 )
 _SECONDS = re.compile(r"(?<![\d.])\d+\.\d+(?=secs|SECS)")  # a Keithley's timestamp
-_LONGEST_LINE = 1000
+_LONGEST_LINE, _ROWS_TO_JUDGE_BY = 1000, 1000
+_MOSTLY_MISSING = 4  # rows for each potential
 
 
-def log_rows(text: str, path: Path) -> Rows | None:
-    """Each time, with the potential that follows it. None if this is no such log."""
+def log_rows(text: str, path: Path, table_rows: int) -> Rows | None:
+    """Each time, with the potential that follows it. None if this is no such log.
+
+    A time and a potential in the title of a table that has `table_rows` do not make it one.
+    """
     rows = _rows(text, path)
-    for _, row in zip(range(1000), rows, strict=False):
-        if row[1][1]:  # times before the first potential belong to the heading
-            return chain([row], rows)
-    return None
+    # Times before the first potential belong to the heading.
+    first = list(dropwhile(lambda row: not row[1][1], islice(rows, _ROWS_TO_JUDGE_BY)))
+    potentials = sum(bool(cells[1]) for _, cells in first)
+    return chain(first, rows) if potentials and _MOSTLY_MISSING * potentials >= table_rows else None
 
 
 def _rows(text: str, path: Path) -> Iterator[tuple[int, list[str]]]:

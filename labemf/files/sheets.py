@@ -17,6 +17,9 @@ Rows = Iterator[tuple[int, list[str]]]
 """Each with the number of its line."""
 
 DELIMITERS = ("\t", ";", ",", "|", "  ", " ")  # the last two stand for runs of spaces
+BROKEN = ["\0"]
+"""What stands for a row whose quotes make no sense. It passes for a title, but not for data."""
+
 _CHUNK = 1 << 16
 # In a header, a unit or a formula belongs to the word before it.
 _WORD = re.compile(r'"[^"]*"|(?:[mI] (?=[A-Z]\w*[A-Z]))?\S+(?: [(\[][^)\]]*[)\]]| / \S+)?')
@@ -56,7 +59,7 @@ def text_rows(text: str, delimiter: str, name: str) -> Rows:
                     raise InputError(
                         f"{name}, line {begins}: a quote is left open. Close it."
                     ) from error
-                row = ["?"]  # which will not pass for data, but will for a title
+                row = BROKEN
             yield begins, row
 
 

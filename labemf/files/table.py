@@ -3,39 +3,118 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from labemf.errors import InputError
-from labemf.files.headers import FACTORS, Header, unit_of
-from labemf.files.hints import Hints, either
+from labemf.files.account import Account, numbered
+from labemf.files.cells import MISSING, is_value
+from labemf.files.headers import FACTORS, Header, shown_unit, unit_of
+from labemf.files.hints import KEYS, NO_COLUMN, Hints, either
 from labemf.files.numbers import MARKS, Ambiguous, decimal_marks, read_number, reads_either_way
 from labemf.thermo import Array
 
-_MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "-", "--", "---", "----", "–", "—"}
-_SHORT_NAMES = {"potential": "E", "time": "time"}  # as the hints have them
-_TELLING_ROWS = 10_000
+_TELLING_ROWS, _ROWS_TO_JUDGE_BY = 10_000, 200
+_MOST_CREDIBLE_MV = 20_000  # above a battery of several cells
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """`number` is its place in the file, from 1. `label` is a title above a repeated header."""
+
     header: Header
     cells: np.ndarray  # of text
+    number: int = 0
+    label: str = ""
+
+    @property
+    def name(self) -> str:
+        """What to call it, and to choose it by."""
+        return " ".join(filter(None, [self.label, self.header.text])) or f"column {self.number}"
+
+    @cached_property
+    def has_numbers(self) -> bool:
+        """Whether most of its filled cells are values."""
+        filled = self.cells[self.cells != ""]
+        some = filled[:: len(filled) // _ROWS_TO_JUDGE_BY + 1].tolist()
+        return 2 * sum(map(is_value, some)) > len(some)
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """It keeps track of what is taken from it, for its `account`."""
+
     name: str
     columns: list[Column]
     lines: np.ndarray
     hints: Hints = field(default_factory=Hints)
+    title: str = ""
+    """The words above its header."""
+    number: int = 1
+    """Which of its file's tables it is."""
+    is_beside_others: bool = False
+    trouble: InputError | None = None
+    """Why it cannot be read."""
+    passed_over: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    taken: dict[str, tuple[Column, str]] = field(default_factory=dict)
+    """By what it was taken for, each column with its unit."""
 
     def __len__(self) -> int:
         return len(self.lines)
 
+    @property
+    def place(self) -> str:
+        """Where it stands in its file."""
+        if self.is_beside_others:
+            return f"columns {self.columns[0].number} to {self.columns[-1].number}"
+        return f"lines {self.lines[0]} to {self.lines[-1]}"
+
+    def of_rows(self, rows: slice | np.ndarray) -> "Table":
+        """With some of its rows, and an account of its own from here on."""
+        columns = [replace(column, cells=column.cells[rows]) for column in self.columns]
+        return replace(self.with_columns(columns), lines=self.lines[rows])
+
+    def with_columns(self, columns: list[Column]) -> "Table":
+        """With those in place of its own, and an account of its own from here on."""
+        return replace(
+            self,
+            columns=columns,
+            passed_over=list(self.passed_over),
+            warnings=list(self.warnings),
+            taken=dict(self.taken),
+        )
+
+    def warn(self, text: str) -> None:
+        """For its account."""
+        if (warning := f"{self.name}: {text}") not in self.warnings:
+            self.warnings.append(warning)
+
+    def take(self, column: Column, role: str, unit: str = "") -> None:
+        """Note that the column is used, and for what."""
+        self.taken.setdefault(role, (column, unit))
+
+    @property
+    def unused(self) -> list[Column]:
+        """The columns of numbers that have not been taken so far."""
+        used = {column.number for column, _ in self.taken.values()}
+        return [one for one in self.columns if one.number not in used and one.has_numbers]
+
+    def account(self) -> Account:
+        """Of what has been taken so far."""
+        unused = [repr(column.name) for column in self.unused]
+        return Account(
+            file=self.name,
+            columns={role: column.name for role, (column, _) in self.taken.items()},
+            units={role: unit for role, (_, unit) in self.taken.items() if unit},
+            passed_over=([numbered("the column", unused)] if unused else []) + self.passed_over,
+            warnings=list(self.warnings),
+        )
+
     def holding(self, *quantities: str) -> list[Column]:
+        """Every column whose header speaks of one of these."""
         return [column for column in self.columns if column.header.quantity in quantities]
 
     def headed(self, name: str) -> Column | None:
@@ -44,40 +123,55 @@ class Table:
         found = (c for c in self.columns if c.header.text.lower().replace(" ", "_") == plain)
         return next(found, None)
 
+    def called(self, name: str) -> list[Column]:
+        """Those that a user means by a header or, failing that, by a number or a title."""
+        by_header = [c for c in self.columns if name in (c.header.text, c.name)]
+        by_number = [c for c in self.columns if name in (str(c.number), f"column {c.number}")]
+        by_title = [c for c in self.holding("potential") if name == c.label]
+        return by_header or by_number or by_title
+
     def texts(self, name: str) -> list[str]:
         """Empty ones if there is no such column."""
         column = self.find(name)
         return column.cells.tolist() if column else [""] * len(self)
 
+    def candidates(self, quantity: str) -> list[Column]:
+        """The columns with the best claim to be it: those chosen, or else those best named."""
+        if (chosen := self.hints.columns.get(quantity)) == NO_COLUMN:
+            return []
+        if chosen and not self.called(chosen):
+            raise InputError(f"{self.name}: has no column {chosen!r}, only {self.listed}.")
+        if chosen:
+            return self.called(chosen)
+        found = [column for column in self.holding(quantity) if not column.header.is_auxiliary]
+        found = [column for column in found if column.header.by_maker] or found
+        found = [column for column in found if column.header.named] or found
+        return [c for c in found if c.header.unit in FACTORS.get(quantity, ())] or found
+
     def find(self, quantity: str) -> Column | None:
-        key = _SHORT_NAMES.get(quantity)
-        if key and (chosen := getattr(self.hints, f"{key}_column")):
-            found = [column for column in self.columns if column.header.text == chosen]
-            if not found:
-                raise InputError(f"{self.name}: has no column {chosen!r}, only {self._listed}.")
-        else:
-            found = self.holding(quantity)
-            found = [column for column in found if column.header.named] or found
-            found = [c for c in found if c.header.unit in FACTORS.get(quantity, ())] or found
-        if len(found) > 1:
-            first, second = (column.header.text for column in found[:2])
-            cure = (
-                f"Choose with --read {key}_column=NAME."
-                if key and first != second
-                else "Rename one."
-            )
-            raise InputError(
-                f"{self.name}: {first!r} and {second!r} both look like the {quantity}. {cure}"
-            )
+        """The one column that holds it. Where two could, it asks."""
+        if len(found := self.candidates(quantity)) > 1:
+            raise self.rivalry(quantity, *found[:2])
         return found[0] if found else None
 
+    def rivalry(self, quantity: str, first: Column, second: Column) -> InputError:
+        """The question which of the two holds it."""
+        cure = "Rename one."
+        if key := KEYS.get(quantity):
+            way = "NAME" if first.name != second.name else f"{first.number} or {second.number}"
+            cure = f"Choose with --read {key}_column={way}."
+        return InputError(
+            f"{self.name}: {first.name!r} and {second.name!r} both look like the {quantity}. {cure}"
+        )
+
     def column(self, quantity: str) -> Column:
+        """As `find`, for one that must be there."""
         if column := self.find(quantity):
             return column
-        key = _SHORT_NAMES.get(quantity)
+        key = KEYS.get(quantity)
         name = {"potential": "E_mV", "time": "time_s"}.get(quantity, quantity)
         raise InputError(
-            f"{self.name}: has no column {name}, only {self._listed}. Rename it"
+            f"{self.name}: has no column {name}, only {self.listed}. Rename it"
             + (f", or name it with --read {key}_column=NAME." if key else ".")
         )
 
@@ -85,34 +179,37 @@ class Table:
         self, column: Column, quantity: str = "", *, at_least: float = -math.inf, gaps: bool = False
     ) -> Array:
         """In mV, s or mol/kg for those quantities. With `gaps`, a missing reading is NaN."""
-        quantity, decimal = quantity or column.header.quantity, self._decimal(column)
-        values = None
-        if decimal == "." and not (np.strings.find(column.cells, "_") >= 0).any():
-            with suppress(ValueError):  # all at once, if they are all plain
-                values = column.cells.astype(float)
-        if values is not None:
-            values *= self._factor(column, quantity, column.header.unit)
+        quantity = quantity or column.header.quantity
+        decimal, unit = self._decimal(column, quantity), column.header.unit
+        if (values := _all_at_once(column.cells, decimal)) is not None:
+            values *= self._factor(column, quantity, unit)
         else:
-            rows = range(len(self))
-            values = np.fromiter(
-                (self._number(column, row, quantity, decimal) for row in rows), float
-            )
+            each = (self._number(column, row, quantity, decimal) for row in range(len(self)))
+            values = np.fromiter(each, float)
         good = (np.isfinite(values) & (values >= at_least)) | (gaps & np.isnan(values))
         if not good.all():
             row = int(np.argmin(good))
             raise self.refusal(
                 column, row, "is too small" if values[row] < at_least else "is not a number"
             )
+        if quantity in ("potential", "time"):
+            self.take(column, quantity, self._unit_taken(column, quantity))
         return values
 
     def refusal(
         self, column: Column, row: int, cause: str, cure: str = "Correct it or delete the row"
     ) -> InputError:
-        cell = f"{column.header.text} = {column.cells[row][:60]!r}"
+        """Of one cell."""
+        cell = f"{column.name} = {column.cells[row][:60]!r}"
         return InputError(f"{self.name}, line {self.lines[row]}: {cell} {cause}. {cure}.")
 
+    def _unit_taken(self, column: Column, quantity: str) -> str:
+        if column.header.unit in FACTORS[quantity]:
+            return shown_unit(column.header.unit)
+        return self.hints.unit_for(quantity) or "the unit after each value"
+
     def _number(self, column: Column, row: int, quantity: str, decimal: str | None) -> float:
-        if (cell := column.cells[row]).lower() in _MISSING:
+        if (cell := column.cells[row]).lower() in MISSING:
             return math.nan
         try:
             value, unit = read_number(cell, decimal)
@@ -128,15 +225,19 @@ class Table:
     def _factor(self, column: Column, quantity: str, unit: str) -> float:
         if quantity == "number":  # its header is taken as it stands, unit and all
             return 1.0
-        factors, key = FACTORS.get(quantity, {"": 1.0}), _SHORT_NAMES.get(quantity)
-        told = getattr(self.hints, f"{key}_unit", "").lower()
-        if unit in factors and told in ("", unit):
+        factors = FACTORS.get(quantity, {"": 1.0})
+        key = KEYS[quantity] if quantity in ("potential", "time") else None
+        told = self.hints.unit_for(quantity).lower() if key else ""
+        if unit in factors and told in ("", unit_of(shown_unit(unit))):
             return factors[unit]
         if unit not in factors and (told or not (unit or key)):
             return factors.get(told, 1.0)
-        place = f"{self.name}, column {column.header.text}"
+        place = f"{self.name}, column {column.name}"
         if unit in factors:
-            raise InputError(f"{place}: its unit is not {told}. Leave out --read {key}_unit.")
+            raise InputError(
+                f"{place}: its unit is {shown_unit(unit)}, not {self.hints.unit_for(quantity)}. "
+                f"Leave out --read {key}_unit."
+            )
         if key:
             raise InputError(
                 f"{place}: its unit is not known. Put it in the header, or give "
@@ -147,7 +248,7 @@ class Table:
             f"{next(iter(factors)) or 'a plain number'}."
         )
 
-    def _decimal(self, column: Column) -> str | None:
+    def _decimal(self, column: Column, quantity: str) -> str | None:
         """The sign that the user names, or the column shows, or else the rest of the file."""
         if self.hints.decimal:
             return MARKS[self.hints.decimal]
@@ -158,7 +259,20 @@ class Table:
         mark = min(marks) if len(marks) == 1 else None
         # A whole column of 1,234 beside decimal points has been pasted in from elsewhere.
         foreign = cells and all(reads_either_way(cell) and str(mark) not in cell for cell in cells)
-        return None if foreign else mark
+        if mark and not foreign:
+            return mark
+        return self._by_size(column, cells) if quantity == "potential" else None
+
+    def _by_size(self, column: Column, cells: Sequence[str]) -> str | None:
+        """A mark cannot set off the thousands of a potential if that would make it incredible."""
+        doubtful = [cell for cell in cells if reads_either_way(cell)]
+        marks = {mark for cell in doubtful for mark in ".," if mark in cell}
+        unit = column.header.unit or self.hints.E_unit.lower()
+        if len(marks) != 1 or unit not in FACTORS["potential"] or decimal_marks(cells) - marks:
+            return None
+        (mark,) = marks
+        as_thousands = 1000 * max(abs(read_number(cell, mark)[0]) for cell in doubtful)
+        return mark if as_thousands * FACTORS["potential"][unit] > _MOST_CREDIBLE_MV else None
 
     @cached_property
     def _marks(self) -> set[str]:
@@ -166,8 +280,23 @@ class Table:
         return decimal_marks(cell for column in numeric for cell in _telling(column))
 
     @property
-    def _listed(self) -> str:
-        return ", ".join(column.header.text for column in self.columns[:20])
+    def listed(self) -> str:
+        """The names of its first columns."""
+        return ", ".join(column.name for column in self.columns[:20])
+
+
+def _all_at_once(cells: np.ndarray, decimal: str | None) -> Array | None:
+    """None unless each cell is empty or a plain number with that decimal sign."""
+    foreign = ("_", ".") if decimal == "," else ("_",)
+    if decimal is None or any((np.strings.find(cells, sign) >= 0).any() for sign in foreign):
+        return None
+    if decimal == ",":
+        cells = np.strings.replace(cells, ",", ".")
+    with suppress(ValueError):
+        return cells.astype(float)
+    with suppress(ValueError):
+        return np.asarray(np.where(cells == "", "nan", cells).astype(float))
+    return None
 
 
 def _telling(column: Column) -> Sequence[str]:

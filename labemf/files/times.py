@@ -1,64 +1,94 @@
 """A column of times as seconds: elapsed, by the clock, or with dates."""
 
 import re
-from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
+from functools import partial
 
 import numpy as np
 
 from labemf.errors import InputError
+from labemf.files.clock import checked_times_s
 from labemf.files.hints import either
+from labemf.files.stamps import COMPACT, MONTHS, STAMP, NotAStamp, Stamps, read_stamps
 from labemf.files.table import Column, Table
 from labemf.thermo import Array
 
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_NAMED = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
-_DATE = (
-    rf"\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}|\d\d?[- ]{_NAMED}[- ]\d{{2,4}}|{_NAMED} \d\d?,? \d{{4}}"
-)
-STAMP = re.compile(
-    rf"(?<![\d:])(?:(?P<date>{_DATE})[T ,;\t]+)?"
-    r"(?P<first>\d{1,4}):(?P<second>[0-5]\d)(?::(?P<third>[0-5]\d))?(?P<part>\.\d+|,\d+$)?"
-    r"(?:\s?(?P<half>[ap])\.?m\b\.?)?(?:\s?(?:Z|UTC)|\s?(?P<zone>[+-]\d\d):?(?P<zone_min>\d\d)\b)?",
-    re.IGNORECASE | re.ASCII,
-)
 _DAY_S = 86400.0
+_LATEST_HHMMSS = 235959
+_LOST_AT_A_MINUTE = 40  # hhmmss jumps from 59 to 100
+
+
+def time_column(table: Table) -> Column | None:
+    """A bare T is the time only if nothing else is, and the user has given its unit."""
+    bare = (c for c in table.columns if c.header.text == "T" and table.hints.time_unit)
+    return table.find("time") or table.find("date") or next(bare, None)
 
 
 def seconds(table: Table) -> Array:
-    dates, clock = table.find("date"), table.find("time")
-    column = clock or dates or table.column("time")
-    if ":" not in column.cells[0]:
-        return table.numbers(column, "time")
-    cells: Iterable[str] = column.cells
-    if dates and clock and (first := STAMP.fullmatch(_plain(clock.cells[0]))) and not first["date"]:
-        cells = (
-            f"{day.removesuffix(' 00:00:00')} {time}"
-            for day, time in zip(dates.cells, clock.cells, strict=True)
-        )
-    days: dict[str | None, int] = {}
-    day_numbers, time_s, unit_s = np.empty(len(table), int), np.empty(len(table)), 3600.0
-    for row, cell in enumerate(cells):
-        if not (stamp := STAMP.fullmatch(_plain(cell))):
-            raise table.refusal(column, row, "is not a time" + ", or has no date" * bool(dates))
-        day_numbers[row] = days.setdefault(stamp["date"], len(days))
-        unit_s = (
-            3600.0
-            if stamp["third"] or stamp["half"] or stamp["date"]
-            else _first_unit_s(table, column, stamp)
-        )
-        time_s[row] = _of_day_s(stamp, unit_s)
-    if None not in days:
-        return _dated(table, [str(day) for day in days], day_numbers, time_s)
-    if len(days) > 1:
-        row = int(np.argmax(day_numbers == days[None]))
+    """For each row of a log, in the order of the file."""
+    column = time_column(table) or table.column("time")
+    if ":" in column.cells[0]:
+        time_s = _by_the_clock(table, column)
+    elif (compact_s := _without_marks(table, column)) is not None:
+        time_s = compact_s
+    else:
+        return checked_times_s(table, table.numbers(column, "time"), by_clock=False)
+    table.take(column, "time", "clock time")
+    if fractions := table.headed("fractional_seconds"):
+        time_s = time_s + table.numbers(fractions, "number")
+        table.take(fractions, "fractions of a second")
+    return checked_times_s(table, time_s, by_clock=True)
+
+
+def _by_the_clock(table: Table, column: Column) -> Array:
+    dates, cells = table.find("date"), column.cells
+    first = STAMP.fullmatch(" ".join(cells[0].split()))
+    if dates and dates is not column and first and not first["date"]:
+        days = np.strings.replace(dates.cells, " 00:00:00", "")  # as a workbook has them
+        cells = np.strings.add(np.strings.add(days, " "), cells)
+        table.take(dates, "date")
+    try:
+        stamps = read_stamps(cells, STAMP, partial(_first_unit_s, table, column))
+    except NotAStamp as error:
+        cause = "is not a time, or has no date" if dates else "is not a time"
+        raise table.refusal(column, error.row, cause) from None
+    return _from_stamps(table, column, stamps)
+
+
+def _from_stamps(table: Table, column: Column, stamps: Stamps) -> Array:
+    if None not in stamps.dates:
+        dates = [str(day) for day in stamps.dates]
+        return _dated(table, dates, stamps.date_numbers, stamps.of_day_s)
+    if len(stamps.dates) > 1:
+        row = int(np.argmax(stamps.date_numbers == stamps.dates.index(None)))
         raise table.refusal(column, row, "has no date, though others have")
-    return _unwound(table, time_s, _DAY_S if unit_s == 3600 else 3600.0)
+    return _unwound(table, stamps.of_day_s, _DAY_S if stamps.first_unit_s == 3600 else 3600.0)
 
 
-def _plain(cell: str) -> str:
-    return cell if cell.isascii() else " ".join(cell.split())
+def _without_marks(table: Table, column: Column) -> Array | None:
+    """Of times such as 20260702133100 or 133100, which would pass for seconds. None for others."""
+    cells = column.cells
+    if cells[0].endswith(".0e0"):  # as a workbook's numbers are spelt
+        cells = np.strings.replace(cells, ".0e0", "")
+    if COMPACT.fullmatch(cells[0]):
+        try:
+            return _from_stamps(table, column, read_stamps(cells, COMPACT, lambda _: 3600.0))
+        except NotAStamp as error:
+            raise table.refusal(column, error.row, "is not a date and a time") from None
+    if len(cells) < 3 or not 5 <= len(cells[0]) <= 6 or not np.strings.isdecimal(cells).all():
+        return None
+    if (np.strings.str_len(cells) > 6).any() or (
+        written := cells.astype(int)
+    ).max() > _LATEST_HHMMSS:
+        return None
+    minutes, time_s = written // 100 % 100, written % 100
+    of_day_s = 3600.0 * (written // 10_000) + 60 * minutes + time_s
+    unevenness = [np.ptp(np.diff(np.unwrap(own, period=_DAY_S))) for own in (of_day_s, written)]
+    is_more_even = unevenness[0] < unevenness[1] - _LOST_AT_A_MINUTE / 2
+    if is_more_even and minutes.max() < 60 and time_s.max() < 60:
+        return _unwound(table, of_day_s, _DAY_S)
+    return None
 
 
 def _first_unit_s(table: Table, column: Column, stamp: re.Match[str]) -> float:
@@ -72,17 +102,6 @@ def _first_unit_s(table: Table, column: Column, stamp: re.Match[str]) -> float:
         f"{table.name}: {stamp[0]} may be hours and minutes, or minutes and seconds. "
         "Say which with --read time_unit=h or min."
     )
-
-
-def _of_day_s(stamp: re.Match[str], unit_s: float) -> float:
-    first, part = int(stamp["first"]), float((stamp["part"] or "0").replace(",", "."))
-    if stamp["half"]:
-        first = first % 12 + 12 * (stamp["half"] in "pP")
-    time_s = unit_s * (first + int(stamp["second"]) / 60)
-    time_s += int(stamp["third"]) + part if stamp["third"] else part * unit_s / 60
-    if zone := stamp["zone"]:
-        time_s -= 3600 * int(zone) + 60 * int(zone[0] + stamp["zone_min"])
-    return round(time_s, 6)
 
 
 def _unwound(table: Table, time_s: Array, turn_s: float) -> Array:
@@ -127,8 +146,10 @@ def _may_be_ymd(table: Table, dates: list[str]) -> bool:
 
 def _day(text: str, order: str) -> int:
     parts = re.findall(r"\d+|[a-z]+", text.lower())
+    if text.isdecimal():
+        parts, order = [text[:-4], text[-4:-2], text[-2:]], "ymd"
     if name := next((part for part in parts if part.isalpha()), None):
         order = "mdy" if parts[0] == name else "dmy"
-        parts[parts.index(name)] = str(_MONTHS.index(name[:3]) + 1)
+        parts[parts.index(name)] = str(MONTHS.index(name[:3]) + 1)
     field = dict(zip("ymd" if len(parts[0]) == 4 else order, map(int, parts), strict=True))
     return date(field["y"] + 2000 * (field["y"] < 100), field["m"], field["d"]).toordinal()

@@ -1,46 +1,69 @@
 """A logged potential against time."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from labemf.errors import InputError
+from labemf.files.account import Account
 from labemf.files.hints import Hints
-from labemf.files.layout import read_table
-from labemf.files.table import Table
+from labemf.files.layout import OnProgress, read_table, read_tables
+from labemf.files.potentials import electrode_columns, potential_column
+from labemf.files.table import Column, Table
 from labemf.files.times import seconds
 from labemf.thermo import Array
 
 MOST_ROWS = 20_000_000
+_WANTED = ("time", "date", "potential")
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One electrode's readings, in order of time. A missing one is NaN. Repeats are averaged."""
+
+    time_s: Array
+    E_mV: Array
+    table: int
+    """Which of its file's tables it is from."""
+    account: Account
 
 
 def read_trace(path: Path, hints: Hints | None = None) -> tuple[Array, Array]:
-    """Seconds and mV, in order of time. A missing reading is NaN. Repeats are averaged."""
-    table = read_table(path, ("time", "date", "potential"), MOST_ROWS, hints)
-    time_s = seconds(table)
-    E_mV = table.numbers(table.column("potential"), "potential", gaps=True)
-    if not (known := ~np.isnan(E_mV)).any():
-        raise InputError(f"{path}: its column of potentials is empty. Check the export.")
+    """Seconds and mV, as in a `Trace`, of a file that holds just one."""
+    table = read_table(path, _WANTED, MOST_ROWS, hints)
+    return in_order(seconds(table), potentials_mV(table, potential_column(table)))
+
+
+def read_traces(
+    path: Path, hints: Hints | None = None, on_progress: OnProgress | None = None
+) -> list[Trace]:
+    """One for each electrode's column, in each of the file's tables."""
+    traces = []
+    for table in read_tables(path, _WANTED, MOST_ROWS, hints, on_progress):
+        time_s, columns = seconds(table), electrode_columns(table)
+        for column in columns:
+            others = [one for one in table.columns if one is column or one not in columns]
+            own = table.with_columns(others)
+            E_mV = potentials_mV(own, column)
+            traces.append(Trace(*in_order(time_s, E_mV), table.number, own.account()))
+    return traces
+
+
+def potentials_mV(table: Table, column: Column) -> Array:
+    """Of a log, in which a reading may be missing."""
+    E_mV = table.numbers(column, "potential", gaps=True)
+    if (missing := np.count_nonzero(np.isnan(E_mV))) == len(E_mV):
+        raise InputError(f"{table.name}: its column of potentials is empty. Check the export.")
+    if missing:
+        table.warn(f"{missing} of {len(E_mV)} readings are missing.")
+    return E_mV
+
+
+def in_order(time_s: Array, E_mV: Array) -> tuple[Array, Array]:
+    """Sorted by time, with the readings that share one averaged."""
     if (np.diff(time_s) > 0).all():
         return time_s, E_mV
-    _refuse_a_restart(table, time_s)
     time_s, which = np.unique(time_s, return_inverse=True)
-    counts = np.bincount(which, known)
+    counts = np.bincount(which, ~np.isnan(E_mV))
     return time_s, np.bincount(which, np.nan_to_num(E_mV)) / np.where(counts, counts, np.nan)
-
-
-def _refuse_a_restart(table: Table, time_s: Array) -> None:
-    """Sorting would weave two logs into one, as it would the hour that repeats in autumn."""
-    backwards = np.flatnonzero(np.diff(time_s) < 0) + 1
-    for row in backwards if 10 * len(backwards) < len(time_s) else ():
-        before, after = time_s[max(0, row - 5) : row], time_s[row : row + 5]
-        rising = len(after) == 5 and (np.diff(after) >= 0).all() and (np.diff(before) >= 0).all()
-        if (
-            rising
-            and after[-1] < before[0]
-            and ((time_s[:row] >= after[0]) & (time_s[:row] <= after[-1])).sum() > 1
-        ):
-            raise InputError(
-                f"{table.name}, line {table.lines[row]}: the time goes over the same stretch "
-                "again. Split the file there or, if the clock was put back, correct the times."
-            )

@@ -10,6 +10,7 @@ from labemf.analysis import Condition, Enthalpy, Fitted, Harned, Modelled, Resul
 from labemf.analysis.against_models import Predicted, predictions, trace_of_second_salt
 from labemf.analysis.influence import Pull
 from labemf.analysis.properties import Described, describe
+from labemf.analysis.readings import read_as_json
 from labemf.analysis.solvation import Hydration, hydration_numbers
 from labemf.report.tabular import Cell, Number, Table, of_gamma
 from labemf.report.words import plus_minus
@@ -117,6 +118,7 @@ def paper_tables(results: Results, joint: Study | None = None) -> PaperTables:
     ]
     keys = {
         "simulated": results.simulated,
+        "read": read_as_json(results.readings),
         "points": [point.as_json() for point in points],
         "harned": harned,
         "conditions": [condition.as_json() for condition in results.fits],

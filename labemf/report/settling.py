@@ -5,14 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from labemf.equilibrium import Verdict
+from labemf.equilibrium import Step, Verdict
 from labemf.report.colours import BLUE, GREEN, GREY, ORANGE
 from labemf.report.figures import two_panels
 from labemf.thermo import Array
 
 
-def settling_figure(title: str, time_s: Array, E_mV: Array, verdicts: Sequence[Verdict]) -> Figure:
-    """`verdicts` run up to the decision; the readings may go on beyond it."""
+def settling_figure(
+    title: str, time_s: Array, E_mV: Array, verdicts: Sequence[Verdict], steps: Sequence[Step] = ()
+) -> Figure:
+    """`verdicts` run up to the decision; the readings may go on beyond it, in further `steps`."""
     last, minutes = verdicts[-1], (time_s - time_s[0]) / 60
     end_min, limit = last.waited_s / 60, last.limit_mV_per_min
     outcome = f"settled after {end_min:.1f} min" if last.settled else f"not settled ({last.state})"
@@ -20,7 +22,7 @@ def settling_figure(title: str, time_s: Array, E_mV: Array, verdicts: Sequence[V
     good = np.abs(E_mV) < 1e6
     above.plot(minutes[good], E_mV[good], ".", color=GREY, markersize=2, rasterized=True)
     if (shown := good & (minutes >= 0.2 * end_min)).any():  # the first leap would flatten the rest
-        low, high = np.percentile(E_mV[shown], [1, 99])
+        low, high = np.percentile(E_mV[shown if len(steps) < 2 else good], [1, 99])
         above.set_ylim(low - 0.3 * (high - low) - 0.02, high + 0.3 * (high - low) + 0.02)
     fits = [(v.waited_s / 60, v.drift_mV_per_min, v.drift_bound_mV_per_min) for v in verdicts]
     t, drift, bound = np.array(fits, dtype=float).T
@@ -39,6 +41,10 @@ def settling_figure(title: str, time_s: Array, E_mV: Array, verdicts: Sequence[V
         above.errorbar(end_min, last.E_mV, last.u_E_mV, fmt="o", color=ORANGE, label="accepted")
         below.axvline(end_min, color=ORANGE, linewidth=1)
         above.legend(frameon=False)
+    for step in steps if len(steps) > 1 else ():
+        above.axvline(step.start_s / 60, color=GREY, linewidth=0.5)
+        if step.at_s is not None and step.verdict.E_mV is not None:
+            above.plot(step.at_s / 60, step.verdict.E_mV, "o" if step.held else "x", color=ORANGE)
     below.legend(frameon=False, loc="upper right", ncols=2)
     return figure
 

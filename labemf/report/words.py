@@ -59,6 +59,15 @@ def state(verdict: "Verdict") -> str:
     )
 
 
+def outcome(verdict: "Verdict", held: bool | None) -> str:
+    """Of a logged wait. `held` is whether what followed bore its acceptance out."""
+    what = f"not settled, {state(verdict)}"
+    if verdict.settled:
+        what = f"settled after {verdict.waited_s / 60:.1f} min"
+    text = ", ".join([what, *readings(verdict)])
+    return f"{text}; but it did NOT hold" if held is False else text
+
+
 def readings(verdict: "Verdict") -> list[str]:
     parts = [] if verdict.E_mV is None else [f"{verdict.E_mV:.3f} mV"]
     if (drift := verdict.drift_mV_per_min) is not None:

@@ -1,0 +1,200 @@
+"""From a log, whose rows are moments, to a table whose rows are points: one for each step."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from labemf.equilibrium import Criterion, State, Step, Verdict, judge_steps
+from labemf.equilibrium.steps import find_steps
+from labemf.errors import InputError
+from labemf.files.account import listed, numbered
+from labemf.files.amounts import AMOUNTS
+from labemf.files.headers import understand
+from labemf.files.hints import SKIPPED
+from labemf.files.numbers import typed_number
+from labemf.files.potentials import potential_column
+from labemf.files.table import Column, Table
+from labemf.files.times import seconds, time_column
+from labemf.files.trace import in_order, potentials_mV
+from labemf.thermo import Array
+
+_FEWEST_ROWS_OF_A_STEP = 10  # fewer in one solution are repeated readings, not a log
+_NOTABLE_S = 120.0  # a shorter stay beside a step's own is the change of solution itself
+_MOVED_ON = "it moved on after it was accepted"
+_STILL_DRIFTING = (State.RELAXING, State.NOISY, State.COARSE)
+
+Keys = dict[str, list[Any]]
+"""By the key of a reading, its value in each row."""
+
+
+def is_a_log(table: Table) -> bool:
+    """Whether it has times, and either no compositions or many rows of each."""
+    if table.hints.steps:
+        return True
+    if table.headed("point_id") or (not table.holding("potential") and table.holding("gamma")):
+        return False
+    amounts, has_times = table.holding(*AMOUNTS), bool(table.holding("time", "date"))
+    rows = np.diff([*_changes(amounts, len(table)), len(table)])
+    stays = np.median(rows) >= _FEWEST_ROWS_OF_A_STEP
+    if stays and amounts and not (has_times or table.hints.time_unit):
+        table.warn(
+            "has many rows of each solution, as a log does, and each is taken as a point. To take "
+            "one for each step, name the times with --read time_column=NAME."
+        )
+    return bool(stays and (has_times or table.hints.time_unit) and time_column(table))
+
+
+def points_of(log: Table) -> tuple[Table, Keys]:
+    """A row for each step, with its composition; and what the equilibrium rule found of each."""
+    by_row_s, by_row_mV = seconds(log), potentials_mV(log, potential_column(log))
+    if not (np.diff(by_row_s) >= 0).all():
+        order = np.argsort(by_row_s, kind="stable")
+        log, by_row_s, by_row_mV = log.of_rows(order), by_row_s[order], by_row_mV[order]
+    time_s, E_mV = in_order(by_row_s, by_row_mV)
+    leaps = find_steps(time_s, E_mV)
+    amounts = [] if log.hints.steps else log.holding(*AMOUNTS)
+    if amounts:
+        changes = np.searchsorted(time_s, by_row_s[_changes(amounts, len(log))])
+        stays = _longest_stays(log, time_s, np.unique(changes).tolist(), leaps)
+    else:
+        stays = list(pairwise([*leaps, len(time_s)]))
+    given = [] if amounts else _listed_compositions(log, time_s[leaps] - time_s[0])
+    criterion = Criterion(drift_mV_per_min=typed_number(log.hints.drift or "0.01"))
+    steps = [judge_steps(time_s[a:b], E_mV[a:b], criterion, [0])[0] for a, b in stays]
+    middles = np.searchsorted(by_row_s, [time_s[(a + b - 1) // 2] for a, b in stays])
+    table = _of_rows(log, middles, given)
+    kept = np.array([_is_kept(table, n, step) for n, step in enumerate(steps)])
+    if not kept.any():
+        raise InputError(f"{log.name}: none of its steps has both a composition and a potential.")
+    starts_s = [float(time_s[start] - time_s[0]) for start, _ in stays]
+    points = [_point(step, start_s) for step, start_s in zip(steps, starts_s, strict=True)]
+    _say_what_was_done(table, steps, points, kept)
+    points = [point for point, is_kept in zip(points, kept, strict=True) if is_kept]
+    return table.of_rows(kept), {key: [point[key] for point in points] for key in points[0]}
+
+
+def _filled_down(cells: np.ndarray) -> np.ndarray:
+    """People write a composition in the first of its rows alone."""
+    return np.asarray(cells[np.maximum.accumulate(np.where(cells == "", 0, np.arange(len(cells))))])
+
+
+def _changes(amounts: Sequence[Column], count: int) -> list[int]:
+    """The rows at which another solution begins, from 0."""
+    changed = np.zeros(count - 1, bool)
+    for column in amounts:
+        cells = _filled_down(column.cells)
+        changed |= cells[1:] != cells[:-1]
+    return [0, *(np.flatnonzero(changed) + 1).tolist()]
+
+
+def _longest_stays(
+    log: Table, time_s: Array, changes: Sequence[int], leaps: Sequence[int]
+) -> list[tuple[int, int]]:
+    """For each solution, since its composition may have been typed before or after it was made."""
+    stays = []
+    for number, (start, end) in enumerate(pairwise([*changes, len(time_s)]), 1):
+        parts = list(pairwise([start, *(leap for leap in leaps if start < leap < end), end]))
+        lengths_s = [time_s[b - 1] - time_s[a] for a, b in parts]
+        stays.append(parts[int(np.argmax(lengths_s))])
+        if sum(length_s > _NOTABLE_S for length_s in lengths_s) > 1:
+            minutes = [f"{(time_s[a] - time_s[0]) / 60:.1f}" for a, _ in parts[1:]]
+            log.warn(
+                f"in step {number} the potential leaps at {listed(minutes)} min, though the "
+                "composition stays. The longest stay was taken. Check the compositions."
+            )
+    return stays
+
+
+def _listed_compositions(log: Table, starts_s: Array) -> list[Column]:
+    """A column for each list that the user gave. One value holds for every step."""
+    count = len(starts_s)
+    minutes = ", ".join(f"{start_s / 60:.1f}" for start_s in starts_s[:60])
+    found = f"{count} step{'s' if count > 1 else ''}, from {minutes} min"
+    if not log.hints.steps:
+        raise InputError(
+            f"{log.name}: is a log of {found}, and has no column of molalities. List one for each "
+            "step, as in --read m_NaCl=0.01,0.1,1, or name a column with --read m_column=NAME."
+        )
+    columns = []
+    for place, (key, typed) in enumerate(log.hints.steps, 1):
+        values = re.split(r",?\s+" if " " in typed else ",", typed)
+        if len(values) not in (1, count):
+            raise InputError(
+                f"{log.name}: has {found}, but --read {key} lists {len(values)}. Give one for each, "
+                f"with {SKIPPED} for a step to leave out, or put the compositions in a column."
+            )
+        if bad := [one for one in values if one != SKIPPED and not np.isfinite(typed_number(one))]:
+            raise InputError(f"--read {key}: {bad[0]!r} is not a number. Correct it.")
+        spelt = ["" if one == SKIPPED else f"{typed_number(one):.17e}" for one in values]
+        cells = np.array(spelt * (count // len(values)), dtype=np.dtypes.StringDType())
+        number = log.columns[-1].number + place
+        columns.append(Column(understand(key), cells, number, label="the list"))
+    return columns
+
+
+def _of_rows(log: Table, rows: np.ndarray, given: Sequence[Column]) -> Table:
+    """Those rows, with any compositions that were `given` in place of its own."""
+    columns = [
+        replace(column, cells=_filled_down(column.cells)[rows])
+        for column in log.columns
+        if not (given and column.header.quantity in AMOUNTS)
+    ]
+    return replace(log.with_columns([*columns, *given]), lines=log.lines[rows])
+
+
+def _is_kept(table: Table, row: int, step: Step) -> bool:
+    cells = [column.cells[row] for column in table.holding(*AMOUNTS)]
+    is_skipped = SKIPPED in cells or (not all(cells) if table.hints.steps else not any(cells))
+    return not is_skipped and step.verdict.E_mV is not None
+
+
+def _point(step: Step, start_s: float) -> dict[str, Any]:
+    verdict = step.verdict if step.held else step.at_end
+    settled = verdict.settled or (step.held is None and _ends_within_the_limit(verdict))
+    state = State.SETTLED if settled else _MOVED_ON if step.held is False else verdict.state
+    wait_s = step.verdict.waited_s if step.held else step.end_s
+    return {
+        "E_mV": verdict.E_mV,
+        "u_E_mV": verdict.u_E_mV,
+        "u_relaxation_mV": verdict.u_relaxation_mV,
+        "drift_mV_per_min": verdict.drift_mV_per_min,
+        "settled": settled,
+        "state": str(state),
+        "wait_s": wait_s,
+        "time_s": start_s + wait_s,
+    }
+
+
+def _ends_within_the_limit(verdict: Verdict) -> bool:
+    """A chemist goes on once the drift is small, often before the rule is sure that it stays so."""
+    drift, bound = verdict.drift_mV_per_min, verdict.drift_bound_mV_per_min
+    if drift is None or bound is None or verdict.state not in _STILL_DRIFTING:
+        return False
+    return abs(drift) <= verdict.limit_mV_per_min and bound <= 2 * verdict.limit_mV_per_min
+
+
+def _say_what_was_done(
+    table: Table, steps: Sequence[Step], points: Sequence[dict[str, Any]], kept: np.ndarray
+) -> None:
+    table.warn(f"is a log. One point was taken from each of {kept.sum()} steps.")
+    groups: dict[str, list[int]] = {}
+    for number, (step, point, is_kept) in enumerate(zip(steps, points, kept, strict=True), 1):
+        if not is_kept:
+            what = "left out, for want of a composition or a potential"
+        elif not point["settled"]:
+            what = "not settled, and so marked and not fitted. --read drift=LIMIT sets the limit"
+        elif step.held is None:
+            what = (
+                "taken at the end, where the drift was within the limit but the rule not yet sure"
+            )
+        elif not step.held:
+            what = "taken at the end, since the potential moved on after it was first accepted"
+        else:
+            continue
+        groups.setdefault(what, []).append(number)
+    for what, numbers in groups.items():
+        table.warn(f"{numbered('step', numbers)}: {what}.")

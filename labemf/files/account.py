@@ -1,0 +1,46 @@
+"""What was taken from a file, and what was not."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+_MOST_NAMED = 6
+
+
+@dataclass(frozen=True)
+class Account:
+    """It goes with every result that comes from the file."""
+
+    file: str
+    columns: dict[str, str]
+    """By what it was taken for, such as "potential" or "NaCl", the name of each column."""
+    units: dict[str, str]
+    """By the same keys, the unit that the column was taken to be in, if it has one."""
+    passed_over: list[str]
+    """In words, the rows and columns of numbers that were not used."""
+    warnings: list[str]
+
+    def as_json(self) -> dict[str, Any]:
+        """Its fields, but for the warnings, which are among the result's."""
+        return {key: value for key, value in asdict(self).items() if key != "warnings"}
+
+    def __str__(self) -> str:
+        taken = [
+            f"{role} from {name!r}" + (f" in {self.units[role]}" if role in self.units else "")
+            for role, name in self.columns.items()
+        ]
+        left = f" Passed over: {'; '.join(self.passed_over)}." if self.passed_over else ""
+        return f"Read {', '.join(taken)}.{left}"
+
+
+def listed(names: Sequence[object]) -> str:
+    """As in "3, 4 and 7". Of many, the first few are named."""
+    texts = [str(name) for name in names[:_MOST_NAMED]]
+    if len(names) > _MOST_NAMED:
+        texts.append(f"{len(names) - _MOST_NAMED:,} more")
+    return " and ".join(filter(None, [", ".join(texts[:-1]), texts[-1]]))
+
+
+def numbered(noun: str, names: Sequence[object]) -> str:
+    """As in "line 3" or "lines 3 and 4"."""
+    return f"{noun}{'s' if len(names) > 1 else ''} {listed(names)}"

@@ -1,0 +1,137 @@
+"""Molalities from a table's columns, which may hold moles per litre or their logarithms."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from labemf import thermo
+from labemf.errors import InputError
+from labemf.files.account import listed
+from labemf.files.headers import FACTORS, PER_LITRE, shown_unit
+from labemf.files.hints import either
+from labemf.files.table import Column, Table
+from labemf.thermo import Array
+from labemf.thermo.species import dissolve
+
+AMOUNTS = ("molality", "ionic strength")
+"""The quantities that tell how much of a solute there is."""
+
+_MADE_UP_AT_C = 25.0  # as flasks are filled at room temperature, whatever the cell's
+_BASES = {"log10": 10.0, "-log10": 0.1, "ln": np.e}
+_MOST_ROUNDS, _CONVERGED = 200, 1e-12
+
+
+def molalities_in(
+    table: Table, columns: Sequence[Column], unnamed: str | None, in_water: bool = True
+) -> dict[str, Array]:
+    """By solute. `unnamed` is that of a column which names none.
+
+    A salt's grams, moles per litre or logarithms are passed over if its molality is there too.
+    """
+    found: dict[str, Array] = {}
+    per_litre: dict[str, Column] = {}
+    for column in sorted((_as_told(table, one) for one in columns), key=_directness):
+        name, per_molality = _solute(table, column, unnamed)
+        if name in found and _directness(column) == _directness(table.taken[name][0]) < 3:
+            raise InputError(f"{table.name}: has two columns for {name}. Delete one.")
+        if name not in found:
+            found[name] = _amounts(table, column, name) / per_molality
+            if column.header.unit in PER_LITRE:
+                per_litre[name] = column
+    order = sorted(found, key=lambda name: table.taken[name][0].number)
+    found = {name: found[name] for name in order}
+    return _from_molarities(table, found, per_litre, in_water) if per_litre else found
+
+
+def _as_told(table: Table, column: Column) -> Column:
+    """With the unit that the user gave, where its header leaves that open."""
+    header, told = column.header, table.hints.m_unit.lower()
+    is_chosen = bool(table.hints.m_column) and column in table.called(table.hints.m_column)
+    if told and (is_chosen or not header.states_unit):
+        scale = "log10" if told.startswith("log-") else header.scale
+        header = replace(header, unit=told.removeprefix("log-"), scale=scale, states_unit=True)
+    elif header.is_vague or (is_chosen and not header.unit and not header.is_of_a_known_solute):
+        raise InputError(
+            f"{table.name}, column {column.name}: its unit is not known. Give {either('m_unit')}."
+        )
+    return replace(column, header=header)
+
+
+def _directness(column: Column) -> int:
+    """0 for a molality, and 3 for what cannot be made one."""
+    header = column.header
+    if header.unit not in ("", *FACTORS["molality"]):
+        return 3
+    return 2 if header.scale else int(header.unit in PER_LITRE)
+
+
+def _solute(table: Table, column: Column, unnamed: str | None) -> tuple[str, float]:
+    """Its standard name, and how many of the column's units a mol/kg of it makes."""
+    header, place = column.header, f"{table.name}, column {column.name}"
+    typed = header.solute or (unnamed if header.quantity in AMOUNTS else header.text)
+    if not typed:
+        raise InputError(f"{place}: names no salt. Write m_NaCl, or use --salt.")
+    try:
+        name = dissolve(typed)[0]
+        as_I = header.quantity == "ionic strength"
+        return name, thermo.parse_salt(name).ionic_strength_factor if as_I else 1.0
+    except thermo.ThermoError as error:
+        raise InputError(f"{place}: {error}") from error
+
+
+def _amounts(table: Table, column: Column, name: str) -> Array:
+    """In mol/kg, or in mol/L."""
+    header = column.header
+    unit = shown_unit(header.unit or "mol/kg")
+    table.take(column, name, f"{header.scale} of {unit}" if header.scale else unit)
+    if not header.scale or header.unit not in ("", *FACTORS["molality"]):
+        return table.numbers(column, "molality", at_least=0)
+    with np.errstate(over="ignore"):
+        amounts = _BASES[header.scale] ** table.numbers(column, "number")
+    if not np.isfinite(amounts).all():
+        raise table.refusal(column, int(np.argmax(amounts)), "is too large for a logarithm")
+    return np.asarray(amounts * FACTORS["molality"].get(header.unit, 1.0))
+
+
+def _from_molarities(
+    table: Table, amounts: dict[str, Array], per_litre: dict[str, Column], in_water: bool
+) -> dict[str, Array]:
+    names = listed(list(per_litre))
+    cure = "Convert it to mol/kg with its measured density"
+    if not in_water:
+        raise InputError(
+            f"{table.name}: {names} is in mol/L, but the solvent is not water. {cure}."
+        )
+    solutions, which = np.unique(
+        np.column_stack(list(amounts.values())), axis=0, return_inverse=True
+    )
+    converted = []
+    for index, row in enumerate(solutions.tolist()):
+        try:
+            molality = _molality(dict(zip(amounts, row, strict=True)), list(per_litre))
+        except thermo.ThermoError as error:
+            line = table.lines[np.argmax(which == index)]
+            raise InputError(f"{table.name}, line {line}: is in mol/L. {error} {cure}.") from error
+        converted.append(list(molality.values()))
+        if doubts := thermo.density_warnings(molality, _MADE_UP_AT_C):
+            table.warn(doubts[0])
+    table.warn(
+        f"{names} in mol/L was converted to mol/kg, with the densities of Laliberté 2009 for "
+        f"solutions in water that were made up at {_MADE_UP_AT_C:g} °C."
+    )
+    return dict(zip(amounts, np.array(converted)[which.ravel()].T, strict=True))
+
+
+def _molality(amounts: dict[str, float], per_litre: Sequence[str]) -> dict[str, float]:
+    """m = c × the litres that hold a kilogram of water, which depend on m in turn."""
+    molality, litres = dict(amounts), 1.0
+    for _ in range(_MOST_ROUNDS):
+        molality |= {name: amounts[name] * litres for name in per_litre}
+        grams = 1000 + sum(m * thermo.molar_mass_g_per_mol(s) for s, m in molality.items())
+        before, litres = litres, grams / thermo.density_g_per_mL(molality, _MADE_UP_AT_C) / 1000
+        if abs(litres - before) < _CONVERGED:
+            return molality
+        if not 0 < litres < _MOST_ROUNDS:
+            break
+    raise thermo.ThermoError("No solution in water is that concentrated.")

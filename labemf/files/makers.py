@@ -1,0 +1,69 @@
+"""What is particular to each maker's files. All else is found from the shape of the data."""
+
+import re
+from dataclasses import dataclass, field
+
+_LOOKED_AT = 20_000  # characters at the start of a file
+
+
+@dataclass(frozen=True)
+class Maker:
+    """`sign` is a pattern that its files have near their start."""
+
+    name: str
+    sign: str
+    meanings: dict[str, str] = field(default_factory=dict)
+    """By the pattern of one of its headers, a plain header that means the same."""
+    header_for: tuple[str, str] | None = None
+    """Where it writes no header: the pattern of the line above the data, and the header."""
+
+    def meaning_of(self, header: str) -> str | None:
+        """None for a header that is not particular to it."""
+        found = (plain for own, plain in self.meanings.items() if re.fullmatch(own, header))
+        return next(found, None)
+
+    def with_header(self, text: str) -> str:
+        """The file's text, with a header in place of each line that stands for one."""
+        return re.sub(*self.header_for, text, flags=re.MULTILINE) if self.header_for else text
+
+
+MAKERS = (
+    Maker("Gamry", r"\AEXPLAIN\s", {"T": "time (s)", "Vf": "E (V)", "Vm|Vu|Sig|Ach": "other"}),
+    Maker(
+        "BioLogic",
+        r"\A(EC|BT)-Lab ASCII FILE",
+        {r"<?E(we|cell)>?/V>?": "E (V)", r"(control|Analog \w+ ?\d?|<?Ece>?|Ewe-Ece)/V>?": "other"},
+    ),
+    Maker("PalmSens", r"^Open Circuit Potentiometry", {"s": "time (s)", "V": "E (V)"}),
+    Maker(
+        "Keithley buffer",
+        r"^Base Time Seconds,",
+        {"Relative Time": "time (s)", "Seconds": "time (s)", "Source.*": "other"},
+    ),
+    Maker(
+        "Keithley KickStart",
+        r"^\"?(SMU|DMM)-\d",
+        {r".* Time \(s\)": "time (s)", r".* Voltage \(V\)": "E (V)"},
+    ),
+    Maker("LabVIEW", r"\ALabVIEW Measurement", {"X_Value": "time (s)", r"Voltage(_\d+)?": "E (V)"}),
+    Maker("Lawson", r"^Time / s\t\d+ - \d+", {r"\d+ - \d+": "E"}),
+    Maker("Vernier", r"\AVernier Format", {r"Potential ?\d*": "E"}),
+    Maker("Metrohm NOVA", r"WE\(1\)\.Potential", {r"WE\(\d\)\.Potential \(V\)": "E (V)"}),
+    Maker(
+        "Metrohm PC/LIMS",
+        r"\A\$S PC/LIMS",
+        header_for=(
+            r"^\$S Mode \d+\t\d+\t[DM]ET U\t.*$",
+            "Point\tVolume (mL)\tU (mV)\tChange\tTime (s)\tTemperature (°C)",
+        ),
+    ),
+    Maker("Mettler LabX", r"\ATable of Measured Values", {"V": "other"}),
+    Maker("Maccor", r"^Rec#\t", {r"Test \(Sec\)": "time (s)", r"Test \(Min\)": "time (min)"}),
+)
+NO_MAKER = Maker("", "")
+
+
+def maker_of(text: str) -> Maker:
+    """The first whose sign the file has, or else `NO_MAKER`."""
+    start = text[:_LOOKED_AT]
+    return next((one for one in MAKERS if re.search(one.sign, start, re.MULTILINE)), NO_MAKER)

@@ -1,0 +1,157 @@
+"""From the rows under one heading to tables: side by side, and without what is no reading."""
+
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from labemf.errors import InputError
+from labemf.files.account import numbered
+from labemf.files.body import Body
+from labemf.files.cells import is_number
+from labemf.files.headers import FACTORS, understand, unit_of
+from labemf.files.heading import ENOUGH, Sought
+from labemf.files.table import Column, Table
+from labemf.thermo import ThermoError
+from labemf.thermo.declarations import DECLARED_KEY, declare_from
+
+_ROWS_THAT_SHOW_A_FORM = 10
+_MOST_SUMMARY_ROWS, _FEWEST_SUMMARISED, _MOST_SUMMARISED = 6, 3, 100_000
+_SUMMARY_TOLERANCE = 2e-3  # relative to the column's largest value, for its rounding
+
+
+def tables_of(body: Body, sought: Sought, title: str, unended_line: int | None) -> list[Table]:
+    """`title` has the words above it. `unended_line` is the file's last, if it has no line end."""
+    lines, heading = np.concatenate(body.lines), body.heading
+    repeated = Counter(heading.names)
+    columns = [
+        Column(
+            header,
+            np.concatenate([block[:, place] for block in body.blocks]),
+            place + 1,
+            heading.labels[place] if repeated[header.text] > 1 else "",
+        )
+        for place, header in enumerate(heading.headers)
+    ]
+    body.blocks.clear()
+    columns = [one for one in columns if one.header.text or (one.cells != "").any()]
+    whole = Table(body.name, _with_units_beside(columns), lines, sought.hints, title=title)
+    whole = _with_declared_species(replace(whole, trouble=body.trouble), heading.units, sought)
+    if not body.is_of_measurements:
+        return [whole]
+    whole = _without_cut_line(whole, unended_line)
+    whole, summaries = _without_summaries(whole, body.apart)
+    if left_out := sorted(body.left_out + summaries):
+        whole.passed_over.append(what := numbered("line", left_out))
+        whole.warn(f"passed over {what}, with numbers that are no readings, such as a summary.")
+    if body.remarks:
+        whole.warn(f"passed over the words in {numbered('line', body.remarks)}, among the data.")
+    if body.beside:
+        whole.passed_over.append(f"numbers beside the table in {numbered('line', body.beside)}")
+    return _side_by_side(whole, sought)
+
+
+def _with_units_beside(columns: Sequence[Column]) -> list[Column]:
+    """A column of readings may have its unit, such as "Volt DC", in the next one."""
+    found = list(columns)
+    for place, (readings, units) in enumerate(pairwise(columns)):
+        if units.header.quantity not in ("unit", "units") or readings.header.unit:
+            continue
+        spelt = {text: unit_of(text) for text in np.unique(units.cells).tolist()}
+        if FACTORS["potential"].keys().isdisjoint(spelt.values()):
+            continue
+        cells = readings.cells
+        if len(set(spelt.values())) > 1:
+            cells = np.strings.add(np.strings.add(cells, " "), units.cells)
+        unit = next(one for one in spelt.values() if one in FACTORS["potential"])
+        header = replace(readings.header, quantity="potential", unit=unit)
+        found[place] = replace(readings, header=header, cells=cells)
+    return found
+
+
+def _with_declared_species(table: Table, units: Sequence[str], sought: Sought) -> Table:
+    """Its other headers may name the species that it declares, and are then read again."""
+    if not (declarations := table.headed(DECLARED_KEY)):
+        return table
+    texts = declarations.cells.tolist()
+    for text in dict.fromkeys(texts):
+        try:
+            declare_from(text)
+        except ThermoError as error:
+            line = table.lines[texts.index(text)]
+            raise InputError(f"{table.name}, line {line}: {error}") from error
+    below = [*units, *[""] * table.columns[-1].number]
+    columns = [
+        replace(one, header=sought.header(one.header.text, one.number, below[one.number - 1]))
+        for one in table.columns
+    ]
+    return replace(table, columns=columns)
+
+
+def _without_cut_line(table: Table, unended_line: int | None) -> Table:
+    """A log that was copied while it was being written may end in part of a number."""
+    is_a_log = table.holding("time", "date") and len(table) > _ROWS_THAT_SHOW_A_FORM
+    if not is_a_log or table.lines[-1] != unended_line:
+        return table
+    latest = (column.cells[-_ROWS_THAT_SHOW_A_FORM - 1 :] for column in table.columns)
+    lengths = [np.strings.str_len(cells) for cells in latest]
+    if all(own[-1] >= own[:-1].min() for own in lengths):
+        return table
+    if table.trouble and f"line {unended_line}:" in str(table.trouble):
+        table = replace(table, trouble=None)
+    table.passed_over.append(f"line {unended_line}")
+    table.warn(f"passed over line {unended_line}, the last, which seems to be cut short.")
+    return table.of_rows(slice(-1))
+
+
+def _without_summaries(table: Table, apart: Sequence[int]) -> tuple[Table, list[int]]:
+    """Last rows that are set apart and hold each column's mean, sum or deviation; and their lines.
+
+    This finds those whose label is missing, or is in a language that we do not know.
+    """
+    numeric = table.holding(*FACTORS)
+    for end in range(max(_FEWEST_SUMMARISED, len(table) - _MOST_SUMMARY_ROWS), len(table)):
+        label = table.columns[0].cells
+        has_odd_label = is_number(label[end - 1]) != is_number(label[end]) or not label[end]
+        if len(numeric) < 2 or end > _MOST_SUMMARISED:
+            break
+        if (has_odd_label or table.lines[end] in apart) and _sums_up(numeric, end):
+            return table.of_rows(slice(end)), table.lines[end:].tolist()
+    return table, []
+
+
+def _sums_up(columns: Sequence[Column], row: int) -> bool:
+    with suppress(ValueError):
+        values = np.array([np.strings.replace(c.cells[: row + 1], ",", ".") for c in columns])
+        above, own = np.hsplit(values.astype(float), [row])
+        allowed = _SUMMARY_TOLERANCE * np.abs(above).max(axis=1)
+        with np.errstate(all="ignore"):
+            summaries = above.mean(axis=1), above.sum(axis=1), above.std(axis=1, ddof=1)
+            return any((np.abs(own[:, 0] - one) <= allowed).all() for one in summaries)
+    return False
+
+
+def _side_by_side(table: Table, sought: Sought) -> list[Table]:
+    """Where its first wanted column comes again, and each part has enough, those are tables."""
+    meanings = [(one.header.quantity, one.header.solute) for one in table.columns]
+    lead = next((own for own in meanings if own[0] in sought.quantities), None)
+    starts = [place for place, own in enumerate(meanings) if own == lead]
+    edges = [0, *starts[1:], len(meanings)]
+    parts = [table.columns[start:end] for start, end in pairwise(edges)]
+    if len(parts) < 2 or any(_count(part, sought) < ENOUGH for part in parts):
+        return [table]
+    found = []
+    for columns in parts:
+        filled = np.any([one.cells != "" for one in columns if one.header.text], axis=0)
+        part = replace(table, columns=columns, is_beside_others=True).of_rows(filled)
+        found += [part] if len(part) else []
+    return found
+
+
+def _count(columns: Sequence[Column], sought: Sought) -> int:
+    """As the file has them, since a choice by number marks only one part's column."""
+    headers = [column.header for column in columns]
+    return max(sought.count(headers), sought.count([understand(one.text) for one in headers]))
