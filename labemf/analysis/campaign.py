@@ -8,8 +8,8 @@ from functools import cached_property
 
 from labemf import thermo
 from labemf.analysis.calibration import Calibration, calibrate
-from labemf.analysis.readings import IN_LIBRARY, Reading, identified
-from labemf.analysis.series import Kind, Series, split
+from labemf.analysis.readings import IN_LIBRARY, Reading, identified, molalities
+from labemf.analysis.series import Kind, Series, salts_in, split
 from labemf.analysis.settings import Settings
 from labemf.analysis.setups import Slope
 from labemf.errors import InputError
@@ -23,8 +23,9 @@ MIXED_ORIGINS = (
 class Campaign:
     """All that is analysed together: a run, some tables, or a selection of the library.
 
-    A table of one salt in water does not say what it is for. Beside mixtures it is a calibration.
-    Otherwise it is one only if `prefer_calibration`, and no other solvent is being compared.
+    A table of one salt in water does not say what it is for. Beside mixtures of that salt it is a
+    calibration. Otherwise it is one only if `prefer_calibration`, and no other solvent is being
+    compared.
     """
 
     def __init__(
@@ -41,10 +42,14 @@ class Campaign:
                 "that is not corrected for. Export the run again, or give --selectivity."
             )
         self.series = split(self.readings)
-        mixtures = any(one.kind in (Kind.TITRATION, Kind.MIXTURES) for one in self.series)
+        mixtures = self.of_kind(Kind.TITRATION, Kind.MIXTURES)
+        mixed = {salt for one in mixtures for salt in salts_in(molalities(one.readings))}
         in_water = all(one.first.solvent.is_water for one in self.series)
-        if mixtures or (prefer_calibration and in_water):
-            self.series = [_as_calibration(one) for one in self.series]
+        all_calibrate = prefer_calibration and (in_water or bool(mixtures))
+        self.series = [
+            _as_calibration(one) if all_calibrate or one.first.salt in mixed else one
+            for one in self.series
+        ]
 
     @property
     def model(self) -> thermo.Model:

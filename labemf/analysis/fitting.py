@@ -267,12 +267,15 @@ def _members(
     campaign: Campaign, series: Sequence[Series], names: Sequence[str], chosen: bool
 ) -> tuple[list[Member], list[str]]:
     """A calibration gives the slope, unless the γ± that it assumed is itself being fitted."""
-    of_model = {name.partition("(")[0] for name in names} - {"E0", "slope"}
-    gamma_is_fitted = bool(of_model - set(MIXING_NAMES))
+    of_salts = [n for n in names if n.partition("(")[0] not in ("E0", "slope", *MIXING_NAMES)]
     members, warnings = [], []
     for name, own in by_cell(series).items():
         first, calibration = own[0].first, campaign.calibration_for(own[0])
         slope, remarks = campaign.slope_for(own[0])
+        gamma_is_fitted = any(
+            "(" not in one or thermo.Parameter.from_key(one, 0, "").species == (first.salt,)
+            for one in of_salts
+        )
         if gamma_is_fitted and calibration in series:
             slope, remarks = first.setup.slope, []
         calibrated = calibration in own and not first.setup.slope and not gamma_is_fitted

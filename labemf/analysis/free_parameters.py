@@ -14,10 +14,12 @@ from labemf.analysis.model_errors import (
     holds_in_its_solvent,
     u_not_fitted,
 )
+from labemf.analysis.pooling import related
 from labemf.analysis.readings import molalities
 from labemf.analysis.series import Kind, Series, salts_in
 from labemf.thermo import Array
 from labemf.thermo.datasets import keys_of, stated_at_C
+from labemf.thermo.parameters import parameter_key
 
 _ORIGINS = {
     "published": "kept at its published value",
@@ -49,7 +51,23 @@ def has_mixtures(series: Sequence[Series]) -> bool:
 
 
 def candidates(model: thermo.Model, series: Sequence[Series]) -> list[str]:
-    """The names that such series could tell. A calibration tells none: it assumed the model."""
+    """The names or keys that such series could tell, with each system judged by itself."""
+    systems = related(series)
+    if not isinstance(model, thermo.Pitzer) or len(systems) < 2:
+        return _of_one_system(model, series)
+    each = [_of_one_system(model, system) for system in systems]
+    found = []
+    for system, names in zip(systems, each, strict=True):
+        for name in names:
+            if name in OF_PURE_SALT and not all(name in others for others in each):
+                found += [parameter_key(name, one.first.salt) for one in system]
+            else:
+                found.append(name)
+    return list(dict.fromkeys(found))
+
+
+def _of_one_system(model: thermo.Model, series: Sequence[Series]) -> list[str]:
+    """A calibration tells none: it assumed the model."""
     mixed, of_pure_salt = has_mixtures(series), list(model.starts)
     unknown_gamma = any(
         one.kind in (Kind.SINGLE_SALT, Kind.MIXTURES) and not one.varies_only_a_neutral
@@ -100,8 +118,10 @@ def kept(
 ) -> dict[str, Kept]:
     """The parameters of mixing and of the sensed salt that are not among the `free` keys."""
     names = [name for name in (*OF_MIXING, *model.starts) if name in model.names]
+    keys = [key for name in names for key in keys_of(name, datasets)]
+    keys += [key for key in keys_of("beta2", datasets) if key in model.parameters]
     found = {}
-    for key in (key for name in names for key in keys_of(name, datasets) if key not in free):
+    for key in (key for key in keys if key not in free):
         parameter = model.parameters.get(key)
         if parameter is None:
             found[key] = Kept(0.0, "unknown")

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import get_args
 
 from labemf import thermo
-from labemf.analysis.across import Across
+from labemf.analysis.across import Across, distinct_C
 from labemf.analysis.readings import Reading
 from labemf.analysis.setups import Slope
 from labemf.errors import InputError, suggestion
 from labemf.files.uncertainties import Uncertainties
 from labemf.thermo.species import CHARGES
+from labemf.thermo.temperature_terms import parent_of
 
 _OF_THE_CELL = ("E0", "slope")
 
@@ -26,7 +27,7 @@ class Settings:
     solvent: str | None = None
     """As in "40 % methanol": that of a table which names none, or which of several to fit."""
     density_g_per_mL: float | None = None
-    """Of the solvent, at the readings' temperature; and so are the next two."""
+    """Of the solvent, at the readings' temperature nearest to 25 °C; and so are the next two."""
     permittivity: float | None = None
     aphi: float | None = None
     cosolvent_g_per_mol: float | None = None
@@ -49,7 +50,7 @@ class Settings:
     only_determined: bool = False
     """Whether those of `free` that the data cannot fix keep their values, too."""
     fixed: Mapping[str, float] = field(default_factory=dict)
-    """Values to hold, by keys such as `Cphi(NaCl)`, and for `E0` and `slope` in mV."""
+    """Values to hold at every temperature, by keys such as `Cphi(NaCl)`, `E0` or `slope`."""
     uncertainties: Mapping[str, float] = field(default_factory=dict)
     """Sizes of errors, by the keys of `Uncertainties`."""
 
@@ -106,8 +107,10 @@ class Settings:
             and (not parameter.conditions or parameter.conditions.holds_in(solvent))
         ]
         if added := [*theirs, *self.parameters]:
-            model = model.with_fitted(added)
+            model = model.with_fitted(added, readings[0].aim_C)
         fixed = self.fixed_in_model
+        if fixed and len(distinct_C([reading.aim_C for reading in readings])) > 1:
+            return _held_at_every_temperature(model, fixed)
         return model.with_values(fixed, readings[0].aim_C) if fixed else model
 
     def _with_setup(self, reading: Reading, slope_mV: float | None) -> Reading:
@@ -135,9 +138,17 @@ class Settings:
             density_g_per_mL=self.density_g_per_mL,
             permittivity=self.permittivity,
             aphi=self.aphi,
-            given_at_C=meant[0].aim_C,
+            given_at_C=min((reading.aim_C for reading in meant), key=lambda t: abs(t - 25)),
         )
         return [replace(r, solvent=solvent) if str(r.solvent) in names else r for r in readings]
+
+
+def _held_at_every_temperature(model: thermo.Model, fixed: Mapping[str, float]) -> thermo.Model:
+    """With those values as constants, unless their derivatives by temperature are among them."""
+    known = [model.parameters[key] for key in fixed if key in model.parameters]
+    flat = {key: 0.0 for key in model.parameters if parent_of(key) in fixed} | dict(fixed)
+    constant = model.with_parameters(replace(one, temperature_terms=()) for one in known)
+    return constant.with_values(flat)
 
 
 def _require_aphi(reading: Reading) -> None:

@@ -59,7 +59,7 @@ def gamma(
         liquid.alcohol, liquid.mass_fraction, density, permittivity, aphi, temperature
     )
     chosen = thermo.model(model, liquid)
-    chosen = chosen.with_fitted(options.own_parameters(parameters, chosen, library))
+    chosen = chosen.with_fitted(options.own_parameters(parameters, chosen, library), temperature)
     if cosolvent_molar_mass is not None:
         chosen = chosen.in_solvent(
             replace(chosen.solvent, cosolvent_g_per_mol=cosolvent_molar_mass)

@@ -13,6 +13,7 @@ from pathlib import Path
 from labemf import thermo
 from labemf.errors import InputError, suggestion
 from labemf.files.layout import read_table
+from labemf.files.numbers import typed_number
 from labemf.files.table import Column, Table
 from labemf.files.text import write_bytes
 from labemf.thermo.declarations import DECLARED_KEY
@@ -28,6 +29,7 @@ _NUMBERS = ["value", *_OPTIONAL, "temperature_max_molality"]
 _RANGES = ["min_temperature_C", "max_temperature_C", "min_ionic_strength", "max_ionic_strength"]
 _FRACTIONS = ["min_mass_fraction", "max_mass_fraction"]
 _PROPERTIES = ["density_g_per_mL", "permittivity", "A_phi", "given_at_C"]
+_APHI_GIVEN = "A_phi_by_fraction_and_C"
 _MOLAR_MASS = "cosolvent_g_per_mol"
 _WORDS = ["model", "etheta", "simulated", "solvent"]
 _CONDITIONS = [*_WORDS, *_PROPERTIES, *_RANGES]
@@ -134,6 +136,8 @@ def _cells_of_conditions(conditions: thermo.Conditions) -> _Cells:
     ranges = (*conditions.temperature_C, *conditions.ionic_strength)
     cells.update(zip(_RANGES, ranges, strict=True))
     cells.update(zip(_FRACTIONS, conditions.mass_fraction or (), strict=False))
+    if conditions.aphi_given:
+        cells[_APHI_GIVEN] = " / ".join(" ".join(map(repr, one)) for one in conditions.aphi_given)
     return cells
 
 
@@ -152,6 +156,7 @@ def _texts(table: Table) -> dict[str, list[str]]:
     numeric = list(_NUMBERS)
     if any(_column(table, name) for name in _SIGNS_OF_CONDITIONS):
         texts |= {name: table.texts(name) for name in _WORDS}
+        texts[_APHI_GIVEN] = table.texts(_APHI_GIVEN.lower())
         numeric += [*_PROPERTIES, _MOLAR_MASS, *_RANGES, *_FRACTIONS]
     for name in numeric:
         if column := _column(table, name):
@@ -234,8 +239,24 @@ def _conditions(row: _Row) -> thermo.Conditions | None:
     simulated = _answer(row, "simulated") if row["simulated"] else False
     fractions = _range(row, "mass_fraction") if all(map(row.get, _FRACTIONS)) else None
     return thermo.Conditions(
-        model, solvent, _range(row, "temperature_C"), ionic_strength, simulated, fractions
+        model,
+        solvent,
+        _range(row, "temperature_C"),
+        ionic_strength,
+        simulated,
+        fractions,
+        _aphi_given(row),
     )
+
+
+def _aphi_given(row: _Row) -> tuple[tuple[float, float, float], ...]:
+    given = []
+    for text in filter(str.strip, row.get(_APHI_GIVEN, "").split("/")):
+        numbers = [typed_number(one) for one in text.split()]
+        if len(numbers) != 3 or not all(map(math.isfinite, numbers)) or numbers[2] <= 0:
+            raise InputError(f"{_APHI_GIVEN} is not as labemf wrote it. Save the fit again.")
+        given.append((numbers[0], numbers[1], numbers[2]))
+    return tuple(given)
 
 
 def _range(row: _Row, quantity: str) -> tuple[float, float]:

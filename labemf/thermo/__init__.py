@@ -12,12 +12,13 @@ from labemf.thermo.datasets import Dataset
 from labemf.thermo.declarations import declare_species, forget_species
 from labemf.thermo.errors import ThermoError
 from labemf.thermo.estimates import Estimate
+from labemf.thermo.fit_conditions import Conditions
 from labemf.thermo.fitting import Fit, Linearised, fit, pitzer_kim_line
 from labemf.thermo.mixture import ionic_strength
 from labemf.thermo.models import MODELS, model
 from labemf.thermo.models.base import Model
 from labemf.thermo.models.pitzer import Pitzer
-from labemf.thermo.parameters import Conditions, Parameter, Parameters
+from labemf.thermo.parameters import Parameter, Parameters
 from labemf.thermo.reading_errors import Effect, ReadingErrors
 from labemf.thermo.solutions import density_g_per_mL, density_warnings, solubility
 from labemf.thermo.solvents import Solvent, aphi_from

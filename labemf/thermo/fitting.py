@@ -8,12 +8,13 @@ import numpy as np
 
 from labemf.thermo.cell_equations import CellEquations
 from labemf.thermo.constants import Array
-from labemf.thermo.datasets import Dataset, keys_of, usual_parameters
+from labemf.thermo.datasets import Dataset, keys_of, models_for, usual_parameters
 from labemf.thermo.errors import ThermoError
 from labemf.thermo.estimates import Estimate, Inverse, estimates
-from labemf.thermo.mixture import ionic_strength
+from labemf.thermo.fit_conditions import Conditions
+from labemf.thermo.mixture import Mixture, ionic_strength
 from labemf.thermo.models.base import Model
-from labemf.thermo.parameters import Conditions, Parameter
+from labemf.thermo.parameters import Parameter
 from labemf.thermo.reading_errors import ReadingErrors
 from labemf.thermo.solvents import Solvent
 from labemf.thermo.species import parse_salt
@@ -186,20 +187,13 @@ def _as_fitted(
 ) -> list[Parameter]:
     """The model's parameters that the data determine, with all that a later user must know."""
     model, datasets = equations.trial(x), equations.datasets
-    strengths = np.concatenate([np.atleast_1d(ionic_strength(d.molality)) for d in datasets])
-    temperatures = [dataset.temperature_C for dataset in datasets]
-    fractions = [(dataset.solvent or model.solvent).mass_fraction for dataset in datasets]
-    conditions = Conditions(
-        model=model.name,
-        solvent=model.solvent,
-        temperature_C=(min(temperatures), max(temperatures)),
-        ionic_strength=(float(strengths.min()), float(strengths.max())),
-        simulated=any(dataset.simulated for dataset in datasets),
-        mass_fraction=(min(fractions), max(fractions)) if np.ptp(fractions) else None,
-    )
     places = {key: i for i, key in enumerate(equations.keys.values()) if not blind[i]}
     fitted = []
     for key, i in places.items():
+        own = [
+            d for d in datasets if model.parameters[key].bears_on(Mixture.of(d.molality).species)
+        ]
+        conditions = _conditions(model, own or datasets, any(d.simulated for d in datasets))
         parameter = replace(
             model.parameters[key],
             source=f"fitted to {', '.join(d.name for d in datasets)}",
@@ -207,7 +201,29 @@ def _as_fitted(
             covariance=tuple((other, float(covariance[i, j])) for other, j in places.items()),
         )
         if "," not in (species := key.partition("(")[2][:-1]):
-            highest = float(strengths.max()) / parse_salt(species).ionic_strength_factor
+            highest = conditions.ionic_strength[1] / parse_salt(species).ionic_strength_factor
             parameter = replace(parameter, max_molality=highest, rms_ln_gamma=rms_ln_gamma)
         fitted.append(parameter)
     return fitted
+
+
+def _conditions(model: Model, datasets: Sequence[Dataset], simulated: bool) -> Conditions:
+    """Of the datasets that a parameter bears on."""
+    strengths = np.concatenate([np.atleast_1d(ionic_strength(d.molality)) for d in datasets])
+    temperatures = [dataset.temperature_C for dataset in datasets]
+    solvents = [own.solvent for own in models_for(model, datasets)]
+    fractions = [solvent.mass_fraction for solvent in solvents]
+    given = {
+        (one.mass_fraction, one.given_at_C, one.aphi_at(one.given_at_C))
+        for one in solvents
+        if one.has_properties and len(set(solvents)) > 1
+    }
+    return Conditions(
+        model=model.name,
+        solvent=max(solvents, key=lambda solvent: solvent.mass_fraction),
+        temperature_C=(min(temperatures), max(temperatures)),
+        ionic_strength=(float(strengths.min()), float(strengths.max())),
+        simulated=simulated,
+        mass_fraction=(min(fractions), max(fractions)) if np.ptp(fractions) else None,
+        aphi_given=tuple(sorted(given)),
+    )

@@ -9,6 +9,7 @@ from typing import Any
 from labemf.thermo.datafiles import rows
 from labemf.thermo.declarations import DECLARED_KEY, declarations_of, declare_from
 from labemf.thermo.errors import ThermoError
+from labemf.thermo.fit_conditions import Conditions
 from labemf.thermo.solvents import WATER, Solvent
 from labemf.thermo.species import dissolve, species_cache
 from labemf.thermo.temperature_terms import (
@@ -25,53 +26,6 @@ from labemf.thermo.temperature_terms import (
 def parameter_key(name: str, *species: str) -> str:
     """The one spelling of a parameter: `beta0(NaCl)`, `psi(Cl,NO3,Na)`."""
     return f"{name}({','.join(sorted(dissolve(one)[0] for one in species))})"
-
-
-@dataclass(frozen=True)
-class Conditions:
-    """What a parameter was fitted under. A model warns or refuses when it is used outside them.
-
-    `model` is a model's name, which also fixes the Eθ convention. `temperature_C` and
-    `ionic_strength` (mol/kg) are the lowest and the highest that were fitted. So is
-    `mass_fraction`, of the co-solvent in `solvent`, if the fit spanned several compositions.
-    """
-
-    model: str
-    solvent: Solvent
-    temperature_C: tuple[float, float]
-    ionic_strength: tuple[float, float]
-    simulated: bool = False
-    mass_fraction: tuple[float, float] | None = None
-
-    def holds_in(self, solvent: Solvent) -> bool:
-        """Whether that is the liquid of the fit, or lies among its compositions."""
-        if self.mass_fraction is None:
-            return self.solvent.is_same_liquid(solvent)
-        lowest, highest = self.mass_fraction
-        is_alike = solvent.is_water or solvent.alcohol == self.solvent.alcohol
-        return is_alike and lowest <= solvent.mass_fraction <= highest
-
-    def as_json(self) -> dict[str, Any]:
-        """In plain JSON types."""
-        return {
-            "model": self.model,
-            "solvent": asdict(self.solvent),
-            "temperature_C": [float(t) for t in self.temperature_C],
-            "ionic_strength": [float(strength) for strength in self.ionic_strength],
-            "simulated": bool(self.simulated),
-        } | ({"mass_fraction": list(self.mass_fraction)} if self.mass_fraction else {})
-
-    @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> "Conditions":
-        """The reverse of `as_json`."""
-        return cls(
-            model=stored["model"],
-            solvent=Solvent(**stored["solvent"]),
-            temperature_C=tuple(stored["temperature_C"]),
-            ionic_strength=tuple(stored["ionic_strength"]),
-            simulated=stored["simulated"],
-            mass_fraction=tuple(stored.get("mass_fraction") or ()) or None,
-        )
 
 
 @dataclass(frozen=True)

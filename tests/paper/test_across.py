@@ -8,7 +8,7 @@ import pytest
 from labemf import analysis, runs, thermo
 from labemf.runs.true_chemistry import true_model
 from paper.by_hand import APHI, E_mV, R, ln_gamma, saved
-from published import rows
+from published import DATA, rows
 from rehearsing import SHORT, write
 
 METHANOL = Path(__file__).parents[3] / "shared" / "measurements" / "NaBr_water-methanol.csv"
@@ -200,3 +200,61 @@ def test_one_fit_over_the_rough_cells_solvents_holds_its_truth(tmp_path):
         true = run.true_ln_gamma(point)
         assert math.isclose(one.point.ln_gamma, true, abs_tol=3 * one.point.u_ln_gamma)
         assert one.point.u_ln_gamma < 0.1
+
+
+@pytest.mark.parametrize("temperatures", [(5, 25, 45), (25, 45, 5)])
+def test_a_fixed_value_holds_at_every_temperature(labemf, tmp_path, temperatures):
+    readings = [
+        (t, m, E_mV(m, ln_gamma(m, 0.0765 + 7e-4 * (t - 25), 0.2664, 0, APHI[t]), t))
+        for t in temperatures
+        for m in MOLALITIES
+    ]
+    table = saved(tmp_path / "t.csv", "temperature_C,m_NaCl,E_mV", readings)
+    options = "--across", "temperature", "--fix", "Cphi(NaCl)=0", "--save", "p.csv", "--json"
+    found = labemf("fit", table, *options).json["parameters"]
+    assert found["beta0"]["value"] == pytest.approx(0.0765, abs=2e-4)
+    assert found["beta0_dT"]["value"] == pytest.approx(7e-4, abs=2e-5)
+    stored = {one.key: one for one in analysis.read_parameters(tmp_path / "p.csv", thermo.model())}
+    assert [stored["Cphi(NaCl)"].at(t) for t in temperatures] == [0, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("places", "options"),
+    [
+        ([(40, 15, 0.53), (40, 25, 0.55), (40, 35, 0.59)], "--across temperature"),
+        (
+            [(0, 35, 0.3985), (40, 35, 0.59), (60, 35, 0.8)],
+            "--across solvent --model pitzer-simonson",
+        ),
+    ],
+)
+def test_a_saved_set_keeps_each_aphi_that_was_given(labemf, tmp_path, places, options):
+    readings = [
+        (f"{share} % methanol", t, aphi, m, E_mV(m, ln_gamma(m, 0.1, 0.3, 0, aphi), t))
+        for share, t, aphi in places
+        for m in MOLALITIES[:7]
+    ]
+    table = saved(tmp_path / "t.csv", "solvent,temperature_C,A_phi,m_NaBr,E_mV", readings)
+    labemf("fit", table, *options.split(), "--save", "p.csv")
+    use = "gamma", "NaBr=1", "--solvent", "methanol=0.4", "--temperature", 35, *options.split()[2:]
+    found = labemf(*use, "--parameters", "p.csv", "--json").json
+    assert found["ln_gamma"]["NaBr"] == pytest.approx(ln_gamma(1, 0.1, 0.3, 0, 0.59), abs=0.01)
+    assert found["warnings"] == []
+    other = labemf(*use, "--parameters", "p.csv", "--aphi", 0.55)
+    assert "fitted for Aφ = 0.59, but used with 0.55" in other.stderr
+
+
+def test_a_salt_beside_an_unrelated_system_is_fitted_and_keeps_its_own_range(labemf, tmp_path):
+    readings = [(m, E_mV(m, ln_gamma(m, 0.06, 0.2, 0))) for m in MOLALITIES[:7]]
+    table = saved(tmp_path / "t.csv", "m_KCl,E_mV", readings)
+    others = DATA / "calibration_NaBr.csv", DATA / "NaBr-NaNO3_I5.csv"
+    found = labemf("fit", table, *others, "--save", "p.csv", "--json").json["parameters"]
+    assert found["beta0(KCl)"]["value"] == pytest.approx(0.06, abs=1e-3)
+    assert "beta0(NaBr)" not in found
+    assert "up to I = 2 mol/kg" in labemf("gamma", "KCl=4", "--parameters", "p.csv").stderr
+
+
+def test_a_published_beta2_is_listed_among_what_was_kept():
+    assert "beta2(CaCl2)" in thermo.model().parameters
+    readings = [analysis.Reading({"CaCl2": m}, 38.5 * math.log(0.5 * m)) for m in MOLALITIES]
+    assert "beta2(CaCl2)" in analysis.fit(readings).kept

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 
 from labemf.thermo.constants import Array
 from labemf.thermo.errors import ThermoError
+from labemf.thermo.fit_conditions import Conditions
 from labemf.thermo.models.ranges import RANGE_MARGIN, SAME_TEMPERATURE_K
-from labemf.thermo.parameters import Conditions, Parameter
+from labemf.thermo.parameters import Parameter
 from labemf.thermo.solvents import Solvent
 
 _SAME_APHI = 0.003  # relative; it moves ln γ± of a 1-1 salt by about 0.002 at 1 mol/kg
@@ -81,8 +82,15 @@ def condition_warnings(
         warnings.append(
             f"{_listed(fitted)}: fitted at {span} °C, but used at {temperature_C:g} °C."
         )
-    if solvent != conditions.solvent and solvent.is_same_liquid(conditions.solvent):
-        own, used = (one.aphi_at(temperature_C) for one in (conditions.solvent, solvent))
+    as_fitted = conditions.with_properties(solvent, temperature_C) or conditions.solvent
+    if not solvent.is_same_liquid(as_fitted):
+        if conditions.aphi_given and solvent.mass_fraction and not solvent.has_properties:
+            warnings.append(
+                f"{_listed(fitted)}: fitted with the Aφ that was given for each composition, and "
+                f"none was for {solvent}. Give one that lies among those, with --aphi."
+            )
+    elif solvent != as_fitted:
+        own, used = (one.aphi_at(temperature_C) for one in (as_fitted, solvent))
         if not math.isclose(own, used, rel_tol=_SAME_APHI):
             warnings.append(
                 f"{_listed(fitted)}: fitted for Aφ = {own:.5g}, but used with {used:.5g}. "

@@ -11,11 +11,12 @@ import numpy as np
 from labemf.thermo.activities import Activities
 from labemf.thermo.constants import GAS_CONSTANT, ZERO_C, Array
 from labemf.thermo.errors import ThermoError
+from labemf.thermo.fit_conditions import Conditions
 from labemf.thermo.mixture import Mixture, Molality, pairs
 from labemf.thermo.models import applicability
 from labemf.thermo.models.impossible import gamma_warnings, osmotic_warnings
 from labemf.thermo.models.propagation import propagate
-from labemf.thermo.parameters import Conditions, Parameter, Parameters, published
+from labemf.thermo.parameters import Parameter, Parameters, published
 from labemf.thermo.solvents import WATER, Solvent
 from labemf.thermo.species import CHARGES, Salt, dissolve, parse_salt, species_cache
 from labemf.thermo.water import APHI_25C
@@ -219,18 +220,20 @@ class Model(ABC):
         changed.solvent = solvent
         return changed
 
-    def with_fitted(self, parameters: Iterable[Parameter]) -> Self:
+    def with_fitted(self, parameters: Iterable[Parameter], temperature_C: float = 25.0) -> Self:
         """As `with_parameters`, for a saved set, which brings the properties of its solvent.
 
-        They are taken only if this model is in the same liquid, and was given none of its own.
+        They are taken only if this model is in the same liquid, and was given none of its own. Of
+        a set that was fitted across temperatures, those at `temperature_C` are taken.
         """
-        added = list(parameters)
-        changed = self.with_parameters(added)
-        if self.solvent.has_properties:
-            return changed
-        fitted_in = [one.conditions.solvent for one in added if one.conditions]
-        alike = [s for s in fitted_in if s.has_properties and s.is_same_liquid(self.solvent)]
-        return changed.in_solvent(alike[-1]) if alike else changed
+        added, solvent = list(parameters), self.solvent
+        for conditions in dict.fromkeys(one.conditions for one in added if one.conditions):
+            if not self.solvent.has_properties:
+                solvent = conditions.with_properties(self.solvent, temperature_C) or solvent
+            if conditions.holds_in(solvent) and solvent.mass_fraction:
+                molar_mass = solvent.cosolvent_g_per_mol or conditions.solvent.cosolvent_g_per_mol
+                solvent = replace(solvent, cosolvent_g_per_mol=molar_mass)
+        return self.with_parameters(added).in_solvent(solvent)
 
     def with_values(self, values: Mapping[str, float], temperature_C: float = 25.0) -> Self:
         """Set parameters, by keys such as `beta0(NaCl)`, to these values at that temperature."""
