@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from labemf import thermo
-from labemf.analysis import Results
+from labemf.analysis import Reading, Results
 from labemf.analysis.readings import molalities
+from labemf.analysis.series import salts_in, split
 from labemf.report.words import Summary
 from labemf.thermo.mixture import Mixture
 
@@ -53,13 +54,27 @@ def of_experiment(results: Results, provenance: Mapping[str, Any]) -> Summary:
     return Summary("The experiment", values)
 
 
+def of_origins(results: Results) -> Summary:
+    """What each run or table holds, under the name that the rest of the report calls it by."""
+    by_name: dict[str, list[Reading]] = defaultdict(list)
+    for reading in results.readings:
+        by_name[reading.source_name].append(reading)
+    values = {}
+    for name, own in by_name.items():
+        molality = molalities(own)
+        strength = thermo.ionic_strength(molality)
+        span = " to ".join(dict.fromkeys(f"{end:.3g}" for end in (strength.min(), strength.max())))
+        values[name] = f"{' with '.join(salts_in(molality))}, I = {span} mol/kg, {len(own)} points"
+    return Summary("Runs and tables", values)
+
+
 def of_sources(results: Results) -> Summary:
     """Each parameter that went in, under its source."""
-    species = Mixture.of(molalities(results.readings)).species
+    solutions = {Mixture.of(molalities(one.readings)).species for one in split(results.readings)}
     fitted = {one.key for condition in results.fits for one in condition.fit.fitted}
     by_source: dict[str, list[str]] = defaultdict(list)
     for parameter in results.model.parameters.values():
-        is_read = parameter.name in results.model.names and parameter.bears_on(species)
+        is_read = parameter.name in results.model.names and any(map(parameter.bears_on, solutions))
         if is_read and parameter.key not in fitted:
             by_source[parameter.source or "given by the user"].append(
                 f"{parameter.key} = {parameter.value:.5g}"

@@ -15,24 +15,30 @@ from labemf.report.charts import LEFT_OUT, Chart, of_fit
 from labemf.report.colours import GREEN, GREY, SERIES
 from labemf.report.overviews import of_systems
 
-_MARKERS, _MOST_IN_PLOT = "os^Dv", 4
+# Open shapes tell series apart in black and white, and where one lies upon another. There is one
+# more of them than of colours, so that no pair of the two comes again soon.
+_MARKERS = "os^vDp"
+_MOST_IN_PLOT = 4  # series, for a legend within the axes
+_INCHES = (6.4, 4.6)
 PICTURES = (".png", ".svg", ".pdf")
 
 
-def two_panels(title: str, lower_share: float = 0.5) -> tuple[Figure, Axes, Axes]:
+def two_panels(
+    title: str, lower_share: float = 0.5, inches: tuple[float, float] = _INCHES
+) -> tuple[Figure, Axes, Axes]:
     """One above the other, with a common x axis."""
-    figure = Figure(figsize=(6.4, 4.6), layout="constrained")
+    figure = Figure(figsize=inches, layout="constrained")
     upper, lower = figure.subplots(2, sharex=True, height_ratios=[1, lower_share])
-    upper.set_title(title, loc="left", fontsize=11, parse_math=False)
+    upper.set_title(title, loc="left", fontsize=10, parse_math=False, wrap=True)
     for axes in (upper, lower):
         axes.spines[["top", "right"]].set_visible(False)
         axes.ticklabel_format(useOffset=False)
     return figure, upper, lower
 
 
-def drawn(chart: Chart) -> Figure:
+def drawn(chart: Chart, inches: tuple[float, float] = _INCHES) -> Figure:
     """With its residuals beneath it, if it has any. A line takes the colour of its namesake."""
-    figure, above, below = two_panels(chart.title)
+    figure, above, below = two_panels(chart.title, inches=inches)
     colours = dict(zip((series.name for series in chart.series), cycle(SERIES)))
     named = {line.name: line for line in chart.lines}
     for line in chart.lines:
@@ -45,13 +51,13 @@ def drawn(chart: Chart) -> Figure:
             label = line.name if named[line.name] is line else ""
             above.plot(line.x, line.y, linewidth=1, label=label, **look)
     for number, series in enumerate(chart.series):
-        colour, marker = colours[series.name], _MARKERS[number // len(SERIES) % len(_MARKERS)]
+        colour, marker = colours[series.name], _MARKERS[number % len(_MARKERS)]
         look = (
             {"fmt": "x", "color": GREY}
             if series.name == LEFT_OUT
             else {"fmt": marker, "color": colour}
         )
-        look |= {"markersize": 4, "elinewidth": 0.8}
+        look |= {"markersize": 4.5, "fillstyle": "none", "markeredgewidth": 0.9, "elinewidth": 0.7}
         above.errorbar(
             series.x, series.y, series.u_y, label=series.name.replace("$", r"\$"), **look
         )

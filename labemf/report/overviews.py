@@ -73,7 +73,11 @@ def of_half_cells(results: Results) -> list[Chart]:
         solutes, strength = salts_in(molalities(readings)), readings[0].ionic_strength
         where = f" at I = {strength:.3g}" if series.kind is Kind.TITRATION else ""
         title = marked(f"Each electrode in {' with '.join(solutes)}{where}", results.simulated)
-        found.append(Chart(title, f"log₁₀ m({salt})", "Change from the first point, mV", drawn))
+        found.append(
+            Chart(
+                title, f"log₁₀ m({salt}), with m in mol/kg", "E − E of the first point, mV", drawn
+            )
+        )
     return found
 
 
@@ -91,7 +95,7 @@ def _of_titrations(name: str, own: Sequence[Harned], results: Results) -> Chart:
             drawn = replace(drawn, residual=off)
         series.append(drawn)
     x_label, y_label = f"Share of {own[0].second_salt} in I", f"ln γ± of {own[0].salt}"
-    return Chart(marked(name, results.simulated), x_label, y_label, series, lines, "Less the model")
+    return Chart(marked(name, results.simulated), x_label, y_label, series, lines, "Residual")
 
 
 def _of_other_series(results: Results) -> list[Chart]:
@@ -113,7 +117,7 @@ def _of_other_series(results: Results) -> list[Chart]:
             own = replace(own, residual=own.y - modelled)
         series.append(own)
     return [
-        Chart(marked(name, results.simulated), "√I, √(mol/kg)", "ln γ±", *own, "Less the model")
+        Chart(marked(name, results.simulated), "√I, √(mol/kg)", "ln γ±", *own, "Residual")
         for name, own in drawn.items()
     ]
 

@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import jinja2
@@ -9,6 +10,7 @@ from matplotlib.figure import Figure
 
 from labemf import analysis
 from labemf.analysis import Reading, Results
+from labemf.analysis.checks import Check
 from labemf.analysis.conditions import condition_of
 from labemf.files.text import make_folder, write_bytes
 from labemf.report import charts, credits, overviews, summaries
@@ -16,7 +18,10 @@ from labemf.report.charts import Chart
 from labemf.report.figures import drawn, save
 from labemf.report.paper_tables import of_compared_fits, paper_tables
 from labemf.report.settling import settling_curves
+from labemf.report.typesetting import columns_of, too_wide_upright, typeset
 from labemf.thermo import Array
+
+_HALF_A_PAGE = (4.7, 3.6)  # inches, so that the lettering can be read in a column of 88 mm
 
 
 def write_report(
@@ -37,7 +42,9 @@ def write_report(
 
     def each(name: str, some: Iterable[Chart | None]) -> list[str]:
         there = filter(None, some)
-        return [embedded(f"{name}-{n}", drawn(chart)) for n, chart in enumerate(there, 1)]
+        return [
+            embedded(f"{name}-{n}", drawn(chart, _HALF_A_PAGE)) for n, chart in enumerate(there, 1)
+        ]
 
     keys, lines = results.as_json(), results.harned
     calibrations = each("calibration", map(charts.of_calibration, results.calibrations))
@@ -46,33 +53,55 @@ def write_report(
         chart for chart in overviews.of_systems(results) if len(chart.series) > 1 or not lines
     ]
     template = (Path(__file__).parent / "report.html.jinja").read_text(encoding="utf-8")
-    html = (
-        jinja2.Environment(autoescape=True)
-        .from_string(template)
-        .render(
-            run=keys,
-            experiment=credits.of_experiment(results, keys["provenance"]),
-            overviews=each("overview", [overviews.of_alphas(results), *systems]),
-            tables=paper_tables(results).tables,
-            calibrations=list(
-                zip(map(summaries.of_calibration, results.calibrations), calibrations, strict=True)
-            ),
-            titrations=[
-                (summaries.of_harned(one), summaries.budget_of(one), figure)
-                for one, figure in zip(lines, titrations, strict=True)
-            ],
-            fits=[
-                *map(summaries.of_condition, results.fits),
-                *map(summaries.of_selectivity, results.selectivities),
-            ],
-            models=[of_compared_fits(analysis.compare(own)[0]) for own in _to_compare(results)],
-            errors=summaries.of_error_model(results),
-            sources=credits.of_sources(results),
-            half_cells=each("electrodes", overviews.of_half_cells(results)),
-            settling=relaxations and embedded("settling", settling_curves(relaxations)),
-        )
+    environment = jinja2.Environment(autoescape=True)
+    environment.filters |= {"typeset": typeset, "columns": columns_of}
+    environment.tests["too_wide_upright"] = too_wide_upright
+    html = environment.from_string(template).render(
+        run=keys,
+        experiment=credits.of_experiment(results, keys["provenance"]),
+        origins=credits.of_origins(results),
+        checks=_alike_together(results.checks),
+        overviews=each("overview", [overviews.of_alphas(results), *systems]),
+        several_conditions=len(results.fits) > len({frozenset(f.salts) for f in results.fits}),
+        tables=paper_tables(results).tables,
+        calibrations=list(
+            zip(map(summaries.of_calibration, results.calibrations), calibrations, strict=True)
+        ),
+        titrations=[
+            (summaries.of_harned(one), summaries.budget_of(one), figure)
+            for one, figure in zip(lines, titrations, strict=True)
+        ],
+        fits=[
+            *map(summaries.of_condition, results.fits),
+            *map(summaries.of_selectivity, results.selectivities),
+        ],
+        models=[of_compared_fits(analysis.compare(own)[0]) for own in _to_compare(results)],
+        errors=summaries.of_error_model(results),
+        sources=credits.of_sources(results),
+        half_cells=each("electrodes", overviews.of_half_cells(results)),
+        settling=relaxations and embedded("settling", settling_curves(relaxations)),
     )
     return write_bytes(folder / "report.html", html.encode("utf-8"))
+
+
+def _alike_together(checks: Sequence[Check]) -> list[Check]:
+    """Those that could not be made come last, and take one row for each reason."""
+    by_reason: dict[str, list[Check]] = {}
+    for check in checks:
+        if check.verdict == "not made":
+            by_reason.setdefault(check.detail, []).append(check)
+    return [check for check in checks if check.verdict != "not made"] + [
+        replace(alike[0], name=_listed([check.name for check in alike]))
+        for alike in by_reason.values()
+    ]
+
+
+def _listed(names: Sequence[str]) -> str:
+    """Those that differ in their last word alone are shortened, as in "overlap at I = 1, 3"."""
+    start = names[0].rpartition(" ")[0] + " "
+    if not all(name.startswith(start) for name in names):
+        start = ""
+    return start + ", ".join(dict.fromkeys(name.removeprefix(start) for name in names))
 
 
 def _to_compare(results: Results) -> list[list[Reading]]:

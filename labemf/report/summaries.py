@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 
 from labemf.analysis import Calibration, Condition, Fitted, Harned, Results, Selectivity
 from labemf.analysis.error_model import merged, not_assessed
-from labemf.report.words import Summary, duration, number, plus_minus
+from labemf.report.words import Summary, decimals_for, duration, number, plus_minus
 
 if TYPE_CHECKING:
     from labemf.acquisition import events
 
+_NO_EFFECT = 1e-9  # kg/mol; what rounding leaves of a part that is zero
 _ORIGINS = {"default": "the default", "stated": "as stated", "data": "from the readings"}
 
 
@@ -76,11 +77,19 @@ def of_harned(result: Harned, true_alpha: float | None = None) -> Summary:
 
 
 def budget_of(result: Harned) -> Summary:
-    """The largest part first."""
+    """The largest part first, and each to one decimal more than u(α) itself."""
     parts = sorted(result.budget.items(), key=lambda item: -item[1])
-    values = {source: f"{u:.2g}" if u > 1e-9 else "has no effect" for source, u in parts}
+    places = decimals_for(result.u_alpha) + 1 if result.u_alpha > 0 else 4
+    values = {source: _part(u, places) for source, u in parts}
     left_out = dict.fromkeys(not_assessed(result.error_model), "not assessed")
     return Summary("Part of u(α), kg/mol", values | left_out)
+
+
+def _part(u: float, places: int) -> str:
+    if u < _NO_EFFECT:
+        return "has no effect"
+    least = 10.0**-places
+    return f"under {least:.{places}f}" if u < least else f"{u:.{places}f}"
 
 
 def of_selectivity(result: Selectivity) -> Summary:
