@@ -1,19 +1,39 @@
 """Compositions: from solutes as they were weighed to the species in solution."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from labemf.thermo.arrays import greatest, least
 from labemf.thermo.constants import Array
 from labemf.thermo.errors import ThermoError
 from labemf.thermo.species import CHARGES, Salt, dissolve
 
 Molality = Mapping[str, ArrayLike]
 """mol/kg of solvent, by salt, ion or neutral solute. Arrays broadcast against each other."""
+
+_MOST_NET_CHARGE = 1e-3  # as a share of the ionic strength, for ions typed to three figures
+
+
+@dataclass(frozen=True, eq=False)
+class _Recipe:
+    """All that follows from the names of the solutes, whatever their molalities."""
+
+    solutes: tuple[str, ...]
+    species: tuple[str, ...]
+    charges: Array
+    stoichiometry: Array  # a row per species and a column per solute
+    strengths: Array  # z²/2 of each species
+    imbalances: Array | None
+    """Times the species' molalities, by how much the net charge is too high and too low.
+
+    None unless ions were named, since salts cannot be out of balance.
+    """
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,25 +49,20 @@ class Mixture:
 
     @classmethod
     def of(cls, molality: Molality) -> "Mixture":
-        solutes, species, charges, stoichiometry = _recipe(tuple(molality))
-        columns = [np.asarray(m, dtype=float) for m in molality.values()]
-        if len({column.shape for column in columns}) > 1:
-            columns = list(np.broadcast_arrays(*columns))
-        weighed = np.array(columns).reshape(len(columns), -1)
-        if weighed.size and not 0 <= weighed.min() <= weighed.max() < math.inf:
+        recipe = _recipe(tuple(molality))
+        stacked = _stacked(list(molality.values()))
+        weighed = stacked.reshape(len(stacked), -1)
+        if weighed.size and not 0 <= least(weighed) <= greatest(weighed) < math.inf:
             row, column = np.argwhere(~np.isfinite(weighed) | (weighed < 0))[0]
             raise ThermoError(
-                f"The molality of {solutes[row]} is {weighed[row, column]:g}. "
+                f"The molality of {recipe.solutes[row]} is {weighed[row, column]:g}. "
                 "Give a finite number that is not negative."
             )
-        m = stoichiometry @ weighed
-        ionic_strength = (charges * charges / 2) @ m
-        if (
-            not CHARGES.keys().isdisjoint(solutes)
-            and (np.abs(charges @ m) > 1e-3 * ionic_strength).any()
-        ):
+        m = recipe.stoichiometry.dot(weighed)
+        if recipe.imbalances is not None and m.size and greatest(recipe.imbalances.dot(m)) > 0:
             raise ThermoError("The ions' charges do not add up to zero. Check their molalities.")
-        return cls(solutes, species, charges, m, ionic_strength, columns[0].shape)
+        strength = recipe.strengths.dot(m)
+        return cls(recipe.solutes, recipe.species, recipe.charges, m, strength, stacked.shape[1:])
 
     def of_species(self, name: str) -> Array:
         """All of one ion, whichever salt brought it."""
@@ -58,16 +73,20 @@ class Mixture:
 
     def split(self, columns: int) -> list["Mixture"]:
         """Into parts of at most that many compositions."""
-        if len(self.ionic_strength) <= columns:
-            return [self]
         cuts = (slice(i, i + columns) for i in range(0, len(self.ionic_strength), columns))
         return [
             replace(self, molality=self.molality[:, cut], ionic_strength=self.ionic_strength[cut])
             for cut in cuts
         ]
 
+    def squeezed(self, values: Array) -> Array:
+        """Without the axis of compositions, if there is only one: numpy is quicker on numbers."""
+        return values.T[0] if len(self.ionic_strength) == 1 else values
+
     def by_name(self, names: tuple[str, ...], rows: Array) -> dict[str, Array]:
-        return dict(zip(names, rows.reshape(len(names), *self.shape), strict=True))
+        """A row of results for each name, in the shape of the input."""
+        shaped: Iterable[Any] = rows.reshape(len(names), *self.shape) if self.shape else rows.flat
+        return dict(zip(names, shaped, strict=True))
 
     def shaped(self, values: Array) -> Array:
         """Give a row of results the shape of the input: numbers in, numbers out."""
@@ -93,11 +112,23 @@ def pairs(species: tuple[str, ...]) -> tuple[Salt, ...]:
 
 
 @lru_cache(maxsize=256)
-def _recipe(typed: tuple[str, ...]) -> tuple[tuple[str, ...], tuple[str, ...], Array, Array]:
+def _recipe(typed: tuple[str, ...]) -> _Recipe:
     if not typed:
         raise ThermoError("No solute was given. Name at least one salt with its molality.")
     dissolved = [dissolve(solute) for solute in typed]
     species = tuple(dict.fromkeys(name for _, parts in dissolved for name, _ in parts))
     stoichiometry = [[dict(parts).get(name, 0) for _, parts in dissolved] for name in species]
     charges = np.array([CHARGES.get(name, 0) for name in species], dtype=float)
-    return tuple(name for name, _ in dissolved), species, charges, np.array(stoichiometry, float)
+    solutes, strengths = tuple(name for name, _ in dissolved), charges * charges / 2
+    imbalances = None
+    if not CHARGES.keys().isdisjoint(solutes):
+        imbalances = np.array([charges, -charges]) - _MOST_NET_CHARGE * strengths
+    return _Recipe(solutes, species, charges, np.array(stoichiometry, float), strengths, imbalances)
+
+
+def _stacked(molalities: list[ArrayLike]) -> Array:
+    """One after the other along a new first axis."""
+    try:
+        return np.array(molalities, dtype=float)
+    except ValueError:  # their shapes differ
+        return np.array(np.broadcast_arrays(*molalities), dtype=float)

@@ -8,6 +8,16 @@ from published import rows
 pitzer = thermo.model("pitzer")
 
 
+@pytest.mark.parametrize("scale", [0, 1e-14, 1e-4, 1, 1e5])  # the ends are off the grid of Eθ
+def test_a_composition_gives_the_same_alone_as_among_others(scale):
+    molality = {"NaCl": scale, "MgCl2": 0.5 * scale, "Na2SO4": 0.1 * scale}
+    alone = pitzer.activities(molality)
+    among = pitzer.activities({salt: [0.3, m] for salt, m in molality.items()})
+    for ion, ln_gamma in alone.ln_gamma_species.items():
+        assert ln_gamma == pytest.approx(among.ln_gamma_species[ion][1], rel=1e-9)
+    assert alone.osmotic_coefficient == pytest.approx(among.osmotic_coefficient[1], rel=1e-9)
+
+
 def test_every_peer_value_is_reproduced():
     peers = rows("peer_values.csv")
     assert len(peers) == 329
@@ -74,6 +84,7 @@ def test_a_fitted_zero_is_not_reported_as_missing():
         ({"NaCl": -1}, "NaCl is -1"),
         ({"NaCl": [1, np.nan]}, "NaCl is nan"),
         ({"Na": 1, "Cl": 2}, "charges"),
+        ({"Na": [1, 1.002], "Cl": 1}, "charges"),
     ],
 )
 def test_impossible_questions_are_errors(molality, named):

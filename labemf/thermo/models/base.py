@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 
 from labemf.thermo.activities import Activities
+from labemf.thermo.arrays import weighted_sum
 from labemf.thermo.constants import GAS_CONSTANT, ZERO_C, Array
 from labemf.thermo.errors import ThermoError
 from labemf.thermo.mixture import Mixture, Molality, pairs
@@ -22,6 +23,7 @@ from labemf.thermo.species import CHARGES, Salt, dissolve, parse_salt
 from labemf.thermo.water import APHI_25C
 
 _COLUMNS_AT_ONCE = 2048  # so that the work stays in the processor's cache
+_NEXT_TO_NOTHING = 1e-100  # mol/kg, so that the pure solvent has φ = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,14 +73,11 @@ class Model(ABC):
             raise ThermoError(f"{temperature_C:g} °C is out of reach. Give 0 to 50 °C.")
         mixture = Mixture.of(molality)
         warnings = self._check_conditions(mixture, temperature_C)
-        parts = [self.excess(part, temperature_C) for part in mixture.split(_COLUMNS_AT_ONCE)]
-        ln_gamma = np.concatenate([part.ln_gamma for part in parts], axis=1)
-        m, shaped = mixture.molality, mixture.shaped
-        gibbs, total = np.concatenate([part.gibbs for part in parts]), m.sum(axis=0)
-        osmotic = 1 + ((m * ln_gamma).sum(axis=0) - gibbs) / np.maximum(total, 1e-100)
-        ln_solvent = osmotic * total * (-self.solvent.molar_mass_g_per_mol / 1000)
+        excess = self._excess_in_parts(mixture, temperature_C)
+        ln_gamma, m, shaped = excess.ln_gamma, mixture.molality, mixture.shaped
+        osmotic, solvent_activity = self._of_solvent(mixture, excess)
         names, averaging = _named_results(mixture.solutes, mixture.species)
-        means = averaging @ ln_gamma
+        means = averaging.dot(ln_gamma)
         warnings += self.warnings(mixture, temperature_C)
         warnings += self.solvent.warnings(temperature_C)
         warnings += osmotic_warnings(osmotic, mixture.ionic_strength)
@@ -87,12 +86,31 @@ class Model(ABC):
             ln_gamma=mixture.by_name(names, means),
             ln_gamma_species=mixture.by_name(mixture.species, ln_gamma),
             molality_species=mixture.by_name(mixture.species, m),
-            excess_gibbs=shaped(gibbs),
+            excess_gibbs=shaped(excess.gibbs),
             osmotic_coefficient=shaped(osmotic),
-            water_activity=shaped(np.exp(ln_solvent)),
+            water_activity=shaped(solvent_activity),
             ionic_strength=shaped(mixture.ionic_strength),
             warnings=warnings,
         )
+
+    def _excess_in_parts(self, mixture: Mixture, temperature_C: float) -> Excess:
+        if len(mixture.ionic_strength) <= _COLUMNS_AT_ONCE:
+            return self.excess(mixture, temperature_C)
+        parts = [self.excess(part, temperature_C) for part in mixture.split(_COLUMNS_AT_ONCE)]
+        return Excess(
+            np.concatenate([part.ln_gamma for part in parts], axis=1),
+            np.concatenate([part.gibbs for part in parts]),
+        )
+
+    def _of_solvent(self, mixture: Mixture, excess: Excess) -> tuple[Array, Array]:
+        """The osmotic coefficient and the solvent's activity, for each composition."""
+        m, ln_gamma, gibbs = map(
+            mixture.squeezed, (mixture.molality, excess.ln_gamma, excess.gibbs)
+        )
+        total = np.add.reduce(m)
+        osmotic = 1 + (weighted_sum(ln_gamma, m) - gibbs) / (total + _NEXT_TO_NOTHING)
+        ln_activity = osmotic * total * (-self.solvent.molar_mass_g_per_mol / 1000)
+        return np.array(osmotic, ndmin=1), np.array(np.exp(ln_activity), ndmin=1)
 
     def _check_conditions(self, mixture: Mixture, temperature_C: float) -> list[str]:
         """Refuse parameters that cannot hold for this solution, and warn of those that may not."""

@@ -8,24 +8,33 @@ Gibbs–Duhem relation holds exactly.
 """
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from labemf.thermo.constants import Array
 
 _FIRST, _STEP, _KNOTS = -14.0, 1 / 32, 600  # I from 5e-12 to 8e4 mol/kg in water
+_LAST = _KNOTS - 1.001  # the last position that lies within a piece
 
 
 def etheta(zi: int, zj: int, aphi: float, root_I: Array) -> tuple[Array, Array]:
     """Eθ and I dEθ/dI."""
     position = np.log(aphi * root_I) / _STEP - _FIRST / _STEP
-    position = np.minimum(np.maximum(position, 0.0), _KNOTS - 1.001)
-    piece = position.astype(np.intp)
-    t = position - piece
-    c0, c1, c2, c3 = _cubics(zi, zj).take(piece, axis=1)
+    t, (c0, c1, c2, c3) = _piece_at(position, _cubics(zi, zj))
     value = c0 + t * (c1 + t * (c2 + t * c3))
     slope = c1 + t * (2 * c2 + 3 * t * c3)
     return aphi**2 * value, aphi**2 / (2 * _STEP) * slope
+
+
+def _piece_at(position: Array, cubics: Array) -> tuple[Any, Any]:
+    """How far into its piece each position lies, and that piece's four coefficients."""
+    if position.ndim == 0 and 0 <= position <= _LAST:  # plain numbers are quicker
+        whole = int(position)
+        return float(position) - whole, cubics[:, whole].tolist()
+    position = np.minimum(np.maximum(position, 0.0), _LAST)
+    piece = position.astype(np.intp)
+    return position - piece, cubics.take(piece, axis=1)
 
 
 @cache

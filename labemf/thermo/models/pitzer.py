@@ -17,6 +17,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 
+from labemf.thermo.arrays import greatest, weighted_sum
 from labemf.thermo.constants import Array
 from labemf.thermo.mixture import Mixture, pairs
 from labemf.thermo.models.base import Excess, Model, missing
@@ -36,6 +37,7 @@ class _Terms:
     aphi: float
     shapes: Sequence[Callable[[Array], tuple[Array, Array]]]  # √I → h and I dh/dI
     matrices: Array  # stacked: the constant Q, C, the Q of each shape, then the rows of T
+    charges: Array  # a row per species, with ∂I/∂m = z²/2 and ∂Z/∂m = |z|
     ranges: list[Validity]
     warnings: list[str]
 
@@ -61,13 +63,13 @@ class Pitzer(Model):
         terms = self._terms(mixture, temperature_C)
         m, strength = mixture.molality, mixture.ionic_strength
         if len(strength) == 1:  # numpy is several times quicker on numbers than on tiny arrays
-            ln_gamma, gibbs = _excess(terms, mixture.charges, m[:, 0], strength[0])
+            ln_gamma, gibbs = _excess(terms, m[:, 0], strength[0])
             return Excess(ln_gamma[:, None], np.array([gibbs]))
-        return Excess(*_excess(terms, mixture.charges, m, strength))
+        return Excess(*_excess(terms, m, strength))
 
     def warnings(self, mixture: Mixture, temperature_C: float) -> list[str]:
         terms = self._terms(mixture, temperature_C)
-        reached = float(mixture.ionic_strength.max(initial=0))
+        reached = greatest(mixture.ionic_strength) if mixture.ionic_strength.size else 0.0
         return terms.warnings + [w for salt in terms.ranges for w in salt.warnings(reached)]
 
     def shares_meaning(self, parameter: Parameter, model: str) -> bool:
@@ -168,29 +170,31 @@ def _lay_out(
         shapes=[partial(_g, alpha) for alpha in by_alpha]
         + [partial(etheta, zi, zj, aphi) for zi, zj in by_charges],
         matrices=np.concatenate([constant, C, *by_alpha.values(), *by_charges.values(), *T]),
+        charges=np.array([(zi * zi / 2, abs(zi)) for zi in z.values()]),
         ranges=ranges,
         warnings=warnings,
     )
 
 
-def _excess(terms: _Terms, z: Array, m: Array, ionic_strength: Array) -> tuple[Array, Array]:
+def _excess(terms: _Terms, m: Array, ionic_strength: Array) -> tuple[Array, Array]:
     """ln γ of each species, which is ∂G/∂m, and G."""
-    n, k = len(z), len(terms.shapes)
+    n, k = len(m), 2 + len(terms.shapes)
     strength = ionic_strength + 1e-200
     root = np.sqrt(strength)
-    products = (terms.matrices @ m).reshape(2 + k + n, *m.shape)
-    forms = np.einsum("ki...,i...->k...", products, m) / 2
-    Z, log = np.abs(z) @ m, np.log1p(B * root) * (2 / B)
-    ln_gamma = products[0] + Z * products[1] + forms[2 + k :]
-    gibbs = forms[0] + Z * forms[1] + (forms[2 + k :] * m).sum(axis=0) / 3
+    products = terms.matrices.dot(m).reshape(k + n, *m.shape)
+    forms = weighted_sum(products, m * 0.5)
+    of_triplets = forms[k:]
+    Z, log = terms.charges[:, 1].dot(m), np.log1p(B * root) * (2 / B)
+    ln_gamma = products[0] + Z * products[1] + of_triplets
+    gibbs = forms[0] + Z * forms[1] + weighted_sum(of_triplets, m) / 3
     gibbs -= 2 * terms.aphi * strength * log
     by_strength = -2 * terms.aphi * (root / (1 + B * root) + log)
-    for shape, linear, form in zip(terms.shapes, products[2:], forms[2:], strict=False):
+    for row, shape in enumerate(terms.shapes, 2):
         h, slope = shape(root)
-        ln_gamma += h * linear
-        gibbs += h * form
-        by_strength += slope * form / strength
-    ln_gamma += np.multiply.outer(z * z, by_strength / 2) + np.multiply.outer(np.abs(z), forms[1])
+        ln_gamma += h * products[row]
+        gibbs += h * forms[row]
+        by_strength += slope * forms[row] / strength
+    ln_gamma += terms.charges.dot(np.array([by_strength, forms[1]]))
     return ln_gamma, gibbs
 
 
