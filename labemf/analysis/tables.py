@@ -68,7 +68,13 @@ def read_readings(
     """
     table = read_table(path, _WANTED, MOST_READINGS, hints)
     salt = salt and thermo.parse_salt(salt).formula
-    tabulated = or_gamma and table.find("gamma") and not table.find("potential")
+    tabulated = table.find("gamma") and not table.find("potential")
+    if tabulated and not or_gamma:
+        raise InputError(
+            f"{table.name}: has γ± but no potentials, which are needed here. Give a table of γ± "
+            "alone to labemf fit or labemf table. If one of its columns does hold potentials, "
+            "name it with --read E_column=NAME."
+        )
     columns = _further_columns(table) | _temperatures(table, temperature_C)
     columns["molality"] = _molalities(table, salt)
     columns["E_mV"] = [None] * len(table) if tabulated else _potentials(table).tolist()

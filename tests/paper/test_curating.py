@@ -179,3 +179,14 @@ def test_a_table_that_is_added_again_by_itself_keeps_its_slope(labemf, ids):
     before = alpha(labemf, ids[3])
     assert "was there already" in labemf("library", "add", TABLES[3], "--citation", "B").stderr
     assert alpha(labemf, ids[3]) == pytest.approx(before)
+
+
+@pytest.mark.parametrize("words", [["export"], ["library", "add", "--citation", "Hamer & Wu 1972"]])
+def test_a_table_of_gamma_alone_is_sent_to_the_commands_that_take_it(labemf, tmp_path, words):
+    rows = "m_NaCl,gamma\n0.1,0.779\n0.5,0.681\n1,0.657\n2,0.668\n3,0.714\n"
+    (tmp_path / "gamma.csv").write_text(rows, encoding="utf-8")
+    refusal = labemf(*words, "gamma.csv", status=2).stderr
+    assert "gamma.csv: has γ± but no potentials" in refusal
+    for cure in ("fit", "table"):
+        assert f"labemf {cure}" in refusal
+        labemf(cure, "gamma.csv")
