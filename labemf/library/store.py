@@ -157,6 +157,8 @@ class Library:
         ]
         parts = sa.select(p.run_id, p.system, p.solvent, sa.func.count(), *ranges).where(*where)
         entries = sa.select(schema.runs).where(_IN_USE).order_by(schema.runs.c.title)
+        if where:  # the others may be thousands, each with its protocol
+            entries = entries.where(schema.runs.c.id.in_(sa.select(p.run_id).where(*where)))
         by_run = defaultdict(list)
         with self._transaction() as connection:
             for run_id, *part in connection.execute(parts.group_by(p.run_id, p.system, p.solvent)):
