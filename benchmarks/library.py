@@ -1,15 +1,16 @@
 """The library's commands among a million points, in SQLite and PostgreSQL.
 
-Usage: PYTHONPATH=tests library.py. It needs 7 GB in the temporary folder.
+Usage: PYTHONPATH=tests library.py [large]. It needs 7 GB in the temporary folder. With `large`, it
+fits and plots a system of 20,000 points instead, which takes minutes.
 """
 
 import io
-import statistics
+import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import replace
 from functools import partial
@@ -98,11 +99,16 @@ def from_the_shell(words: list[str]) -> None:
     subprocess.run([sys.executable, "-m", "labemf", *words], check=True, capture_output=True)
 
 
-def seconds_of(task: Callable[[], object]) -> float:
-    """By the wall clock."""
-    began = time.perf_counter()
+def seconds_of(task: Callable[[], object]) -> tuple[float, float]:
+    """By the wall clock, and of the processor. Those leave out a PostgreSQL server's own."""
+    began, used = time.perf_counter(), sum(os.times()[:4])
     task()
-    return time.perf_counter() - began
+    return time.perf_counter() - began, sum(os.times()[:4]) - used
+
+
+def in_words(seconds: Iterable[float]) -> str:
+    """Those of the wall clock, and then those of the processor."""
+    return "{:.2f} ({:.2f})".format(*seconds)
 
 
 def commands(salts: tuple[str, str], url: str, folder: Path) -> dict[str, list[str]]:
@@ -126,34 +132,41 @@ def measure(database: str, url: str, alone_url: str, folder: Path) -> None:
             partial(from_the_shell, words),
         ]
         rounds = [[seconds_of(task) for task in tasks] for _ in range(ROUNDS)]
-        among_s, alone_s, whole_s = map(statistics.median, zip(*rounds, strict=True))
-        print(f"| {database} | {name} | {among_s:.2f} | {among_s / alone_s:.2f} | {whole_s:.2f} |")
+        among_s, alone_s, whole_s = np.median(rounds, axis=0)
+        cells = in_words(among_s), f"{among_s[0] / alone_s[0]:.1f}", in_words(whole_s)
+        print(f"| {database} | {name} | {' | '.join(cells)} |")
     read = partial(Library(url).readings_of_system, LARGE, simulated=True)
-    read_s = statistics.median(seconds_of(read) for _ in range(ROUNDS))
-    print(f"| {database} | reading the large system | {read_s:.2f} | | |")
+    print(f"| {database} | reading the large system | {in_words(seconds_of(read))} | | |")
+
+
+def large(folder: Path) -> None:
+    """Fit and plot the large system, once each."""
+    url = str(folder / "large.sqlite")
+    store_repeats(Library(url), rehearsed(folder, LARGE, 3))
+    for name, words in commands(LARGE, url, folder).items():
+        print(f"{name}: {in_words(seconds_of(partial(from_the_shell, words)))} s")
 
 
 def main(folder: Path) -> None:
     """Fill each database in turn, and time the commands in it."""
     usual = [rehearsed(folder, USUAL, seed) for seed in (1, 2)]
     repeated = rehearsed(folder, LARGE, 3)
-    alone_url, file = str(folder / "alone.sqlite"), str(folder / "full.sqlite")
+    alone_url = str(folder / "alone.sqlite")
     print(f"The usual system has {sum(len(run.points) for run in usual)} points.\n")
-    print("| Database | Command | Seconds | ÷ that system alone | With Python's start |")
+    print(
+        "| Database | Command | Seconds (processor) | ÷ that system alone | With Python's start |"
+    )
     print("|---|---|---|---|---|")
     with postgres() as (server, _):
-        for database, url in (("SQLite", file), ("PostgreSQL", server)):
+        for database, url in (("SQLite", str(folder / "full.sqlite")), ("PostgreSQL", server)):
             for run in usual:
                 for address in (url, alone_url):
                     store(run, run.points, Library(address))
             store_repeats(Library(url), repeated)
             fill(url, usual[0])
             measure(database, url, alone_url, folder)
-    for name, words in commands(LARGE, file, folder).items():  # once, since the fit takes minutes
-        seconds = seconds_of(partial(in_process, words))
-        print(f"| SQLite | {name} of the large system | {seconds:.0f} | | |")
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        (large if sys.argv[1:] == ["large"] else main)(Path(scratch))

@@ -50,7 +50,7 @@ def of_alphas(results: Results) -> Chart | None:
             lines.append(Line(name, along, (pure - trace) / along))
     if len(results.harned) < 2:
         return None
-    title = marked("Harned's α, with the fitted model's", results.simulated)
+    title = marked("Harned's α and the fitted model", results.simulated)
     return Chart(title, "I, mol/kg", "α, kg/mol", series, lines)
 
 

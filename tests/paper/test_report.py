@@ -58,6 +58,7 @@ def test_a_wide_table_turns_its_page_and_checks_that_were_not_made_share_a_row(l
     page = (tmp_path / "report" / "report.html").read_text(encoding="utf-8")
     assert 'sideways"><h2>Points' in page
     assert 'together"><h2>Harned coefficients' in page
+    assert 'together"><h2>Models compared' in page  # whose long cells can be wrapped
     assert page.count("No temperature was measured.") == 1
     assert "<td>temperature in calibration_NaBr, NaBr-" in page
     assert "<th>NaBr-NaNO3_I3<td>NaBr with NaNO3, I\u00a0=\u00a03 mol/kg, 25 points" in page
