@@ -79,10 +79,6 @@ class Mixture:
             for cut in cuts
         ]
 
-    def squeezed(self, values: Array) -> Array:
-        """Without the axis of compositions, if there is only one: numpy is quicker on numbers."""
-        return values.T[0] if len(self.ionic_strength) == 1 else values
-
     def by_name(self, names: tuple[str, ...], rows: Array) -> dict[str, Array]:
         """A row of results for each name, in the shape of the input."""
         shaped: Iterable[Any] = rows.reshape(len(names), *self.shape) if self.shape else rows.flat

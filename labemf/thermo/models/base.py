@@ -104,9 +104,9 @@ class Model(ABC):
 
     def _of_solvent(self, mixture: Mixture, excess: Excess) -> tuple[Array, Array]:
         """The osmotic coefficient and the solvent's activity, for each composition."""
-        m, ln_gamma, gibbs = map(
-            mixture.squeezed, (mixture.molality, excess.ln_gamma, excess.gibbs)
-        )
+        m, ln_gamma, gibbs = mixture.molality, excess.ln_gamma, excess.gibbs
+        if len(gibbs) == 1:  # numpy is several times quicker on numbers than on tiny arrays
+            m, ln_gamma, gibbs = m[:, 0], ln_gamma[:, 0], gibbs[0]
         total = np.add.reduce(m)
         osmotic = 1 + (weighted_sum(ln_gamma, m) - gibbs) / (total + _NEXT_TO_NOTHING)
         ln_activity = osmotic * total * (-self.solvent.molar_mass_g_per_mol / 1000)

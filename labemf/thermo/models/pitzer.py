@@ -36,7 +36,7 @@ class _Terms:
 
     aphi: float
     shapes: Sequence[Callable[[Array], tuple[Array, Array]]]  # √I → h and I dh/dI
-    matrices: Array  # stacked: the constant Q, C, the Q of each shape, then the rows of T
+    matrices: Array  # stacked: the constant Q, C, the Q of each shape, then the rows of T/2
     charges: Array  # a row per species, with ∂I/∂m = z²/2 and ∂Z/∂m = |z|
     ranges: list[Validity]
     warnings: list[str]
@@ -169,7 +169,7 @@ def _lay_out(
         aphi=aphi,
         shapes=[partial(_g, alpha) for alpha in by_alpha]
         + [partial(etheta, zi, zj, aphi) for zi, zj in by_charges],
-        matrices=np.concatenate([constant, C, *by_alpha.values(), *by_charges.values(), *T]),
+        matrices=np.concatenate([constant, C, *by_alpha.values(), *by_charges.values(), *T / 2]),
         charges=np.array([(zi * zi / 2, abs(zi)) for zi in z.values()]),
         ranges=ranges,
         warnings=warnings,
@@ -182,19 +182,21 @@ def _excess(terms: _Terms, m: Array, ionic_strength: Array) -> tuple[Array, Arra
     strength = ionic_strength + 1e-200
     root = np.sqrt(strength)
     products = terms.matrices.dot(m).reshape(k + n, *m.shape)
-    forms = weighted_sum(products, m * 0.5)
+    forms = weighted_sum(products, m)  # mᵀQm for each matrix
     of_triplets = forms[k:]
     Z, log = terms.charges[:, 1].dot(m), np.log1p(B * root) * (2 / B)
-    ln_gamma = products[0] + Z * products[1] + of_triplets
-    gibbs = forms[0] + Z * forms[1] + weighted_sum(of_triplets, m) / 3
+    gibbs = (forms[0] + Z * forms[1]) / 2 + weighted_sum(of_triplets, m) / 3
     gibbs -= 2 * terms.aphi * strength * log
     by_strength = -2 * terms.aphi * (root / (1 + B * root) + log)
+    factors = [Z]  # of C, and then of each shape's Q
     for row, shape in enumerate(terms.shapes, 2):
         h, slope = shape(root)
-        ln_gamma += h * products[row]
-        gibbs += h * forms[row]
-        by_strength += slope * forms[row] / strength
-    ln_gamma += terms.charges.dot(np.array([by_strength, forms[1]]))
+        factors.append(h)
+        gibbs += h * forms[row] / 2
+        by_strength += slope * forms[row] / (2 * strength)
+    ln_gamma = products[0] + of_triplets
+    ln_gamma += weighted_sum(products[1:k].swapaxes(0, 1), np.array(factors))
+    ln_gamma += terms.charges.dot(np.array([by_strength, forms[1] / 2]))
     return ln_gamma, gibbs
 
 
