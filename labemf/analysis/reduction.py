@@ -50,8 +50,10 @@ def reduce_campaign(campaign: Campaign, fits: list[Condition], failures: list[st
             found.warnings.append(f"No result from the {series.kind}{found.place(series)}: {error}")
     readings = campaign.readings
     model = campaign.model
-    made = [check for one in found.calibrations for check in one.checks]
-    made += [check for one in found.harned for check in one.checks]
+    made = _with_their_systems([(one.salt, one.checks) for one in found.calibrations])
+    made += _with_their_systems(
+        [(f"{one.salt} with {one.second_salt}", one.checks) for one in found.harned]
+    )
     made += _checks_by_source(readings)
     warnings = campaign.warnings + found.warnings + failures
     warnings += [warning for condition in fits for warning in condition.fit.warnings]
@@ -197,6 +199,13 @@ def _wanted(campaign: Campaign, kind: Kind) -> list[Series]:
         elif not (lends_its_slope and campaign.of_kind(kind)):
             found += [one for one in own if one.kind is kind] or [whole]
     return found
+
+
+def _with_their_systems(each: Sequence[tuple[str, list[Check]]]) -> list[Check]:
+    """Where there are several systems, each check is named for its own."""
+    if len({system for system, _ in each}) < 2:
+        return [check for _, own in each for check in own]
+    return [replace(c, name=f"{c.name} ({system})") for system, own in each for c in own]
 
 
 def _checks_by_source(readings: Sequence[Reading]) -> list[Check]:
