@@ -87,7 +87,13 @@ def read_readings(
     if len(table) > MOST_READINGS:
         raise InputError(f"{path}: has over {MOST_READINGS:,} rows, which is the limit. Split it.")
     salt = salt and thermo.parse_salt(salt).formula
-    tabulated = or_gamma and table.find("gamma") and not table.candidates("potential")
+    tabulated = table.find("gamma") and not table.candidates("potential")
+    if tabulated and not or_gamma:
+        raise InputError(
+            f"{table.name}: has γ± but no potentials, which are needed here. Give a table of γ± "
+            "alone to labemf fit or labemf table. If one of its columns does hold potentials, "
+            "name it with --read E_column=NAME."
+        )
     columns = _temperatures(table, temperature_C)
     columns = _further_columns(table) | columns | of_steps
     columns["molality"] = _molalities(table, salt, set(filter(None, columns.get("solvent", []))))

@@ -46,7 +46,7 @@ def judge_steps(
     criterion: Criterion | None = None,
     starts: Sequence[int] | None = None,
 ) -> list[Step]:
-    """Each by itself. `starts` has the index of each one's first reading, or else they are found."""
+    """Each by itself. `starts` has the index of each one's first reading, if that is known."""
     edges = [*(find_steps(time_s, E_mV) if starts is None else starts), len(time_s)]
     steps = []
     for start, end in pairwise(edges):

@@ -33,7 +33,7 @@ def find_steps(time_s: Array, E_mV: Array) -> list[int]:
 
 
 def binned(time_s: Array, E_mV: Array, width_s: float) -> tuple[NDArray[np.intp], Array]:
-    """For each stretch of that width that has readings: the index of its first, and their median."""
+    """For each stretch of that width with readings: the index of its first, and their median."""
     bins = np.floor((time_s - time_s[0]) / width_s + 1e-6)
     firsts = np.flatnonzero(np.diff(bins, prepend=-1))
     counts = np.diff(firsts, append=len(bins))
@@ -87,7 +87,7 @@ def _is_a_step(levels_mV: Array, place: int, span: int) -> bool:
 def _first_to_move(levels_mV: Array) -> int:
     """Counted from the second of them, the first that has gone a good part of the way."""
     away_mV = np.abs(levels_mV[1:] - levels_mV[0])
-    return int(np.argmax(away_mV > away_mV[-3:].min() / 8))
+    return int(np.argmax(away_mV > np.median(away_mV[-3:]) / 8))
 
 
 def _onset(E_mV: Array, firsts: NDArray[np.intp], levels_mV: Array, leap: int) -> int:

@@ -26,7 +26,7 @@ class Account:
 
     def __str__(self) -> str:
         taken = [
-            f"{role} from {name!r}" + (f" in {self.units[role]}" if role in self.units else "")
+            f"{role} from {name!r}" + (f" ({self.units[role]})" if role in self.units else "")
             for role, name in self.columns.items()
         ]
         left = f" Passed over: {'; '.join(self.passed_over)}." if self.passed_over else ""

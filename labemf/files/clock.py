@@ -41,7 +41,7 @@ def _across_a_change_of_clock(table: Table, time_s: Array, usual_s: float) -> Ar
                 f"the clock goes back by an hour at line {table.lines[back[0]]}, as it does in "
                 "autumn. The rows are taken in the order of the file."
             )
-            return corrected_s
+            return np.asarray(corrected_s)
     if len(forward) == 1:
         table.warn(
             f"there is a gap of exactly one hour before line {table.lines[forward[0]]}. If the "

@@ -45,7 +45,8 @@ _SPELLINGS = {
 _SHOWN = {"mv": "mV", "uv": "uV", "m": "mol/kg", "molal": "mol/kg"}
 _SHOWN |= dict.fromkeys(["v", "volt", "volts"], "V")
 _NAMES = {
-    "potential": r"(cell )?(e|emf|e\.m\.f\.|potential|voltage)( ?cell)?|u|ewe|ocv|ocp|emk|spannung|",
+    "potential": r"(cell )?(e|emf|e\.m\.f\.|potential|voltage)( ?cell)?|u|ewe|ocv|ocp|emk"
+    r"|spannung|",
     "time": r"(elapsed |test |clock |relative )?time( ?stamp| of day)?|t|elapsed|date ?/? ?time"
     r"|zeit|uhrzeit|temps|tiempo",
     "date": r"date|datum",
@@ -54,8 +55,8 @@ _NAMES = {
     "molality": r"m|molality",
 }
 _AUXILIARY = re.compile(  # these have the unit of a reading, but belong to the apparatus
-    r"batt?(ery)?\b|supply|\bv(cc|dd|bat\w*)\b|analog|\baux|control|set ?point|\bset\b|applied"
-    r"|source|range|offset|limit|room|ambient|\bair\b",
+    r"batt?(ery)?\b|supply|\bv(cc|dd|bat\w*)\b|analog|\baux|control|set ?point|\bset\b"
+    r"|applied|source|range|offset|limit|room|ambient|\bair\b",
     re.IGNORECASE,
 )
 _COUNTER = re.compile(

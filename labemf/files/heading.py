@@ -110,7 +110,8 @@ def _heading_at(
     fits = valued[data_index] and any(_is_as_wide(row, names) for row in proof)
     run = _run(rows, valued, data_index) if count < ENOUGH else 0
     above = rows[index - 1] if index and not valued[index - 1] else []
-    labels = list(accumulate([*above, *[""] * len(names)], lambda left, own: own or left))
+    titles: list[str] = [*above, *[""] * len(names)]
+    labels = list(accumulate(titles, lambda left, own: own or left))
     merit = count, fits, run, sought.count(headers) if count < ENOUGH else ENOUGH
     return Heading(
         list(names), list(units), headers, labels[: len(names)], index, data_index, merit
