@@ -74,7 +74,11 @@ def test_gamma_of_one_solution_and_of_a_table(labemf, tmp_path):
     ("command", "content", "says"),
     [
         ("calibrate", "m_NaCl,E_mV\n0.1,100\n0.2,oops\n", "line 3: E_mV = 'oops'"),
-        ("calibrate", "m_NaCl,E_mV\n0.1,100\n0,2,130\n", "line 3: has 3 values"),
+        (
+            "calibrate",
+            "m_NaCl,E_mV\n0.1,100\n0,2,130\n",
+            "line 3: has more values than the 2 headers",
+        ),
         ("calibrate", "m_NaCI,E_mV\n0.1,100\n", "Did you mean NaCl"),
         ("calibrate", "m_NaCl,E_mV\n0.1,100\n1,200\n", "needs 3"),
         ("calibrate", "m_NaCl,E_mV\n0,1\n0.1,100\n1,200\n", "has no NaCl"),

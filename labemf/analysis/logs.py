@@ -125,7 +125,7 @@ def _listed_compositions(log: Table, starts_s: Array) -> list[Column]:
         if len(values) not in (1, count):
             raise InputError(
                 f"{log.name}: has {found}, but --read {key} lists {len(values)}. Give one for "
-                f"each, with {SKIPPED} for a step to leave out, or put the compositions in a column."
+                f"each, with {SKIPPED} for a step to leave out, or put them in a column."
             )
         if bad := [one for one in values if one != SKIPPED and not np.isfinite(typed_number(one))]:
             raise InputError(f"--read {key}: {bad[0]!r} is not a number. Correct it.")

@@ -133,18 +133,19 @@ def read_bodies(
     """The table under that heading, and each that follows it. A workbook has no `delimiter`."""
     bodies = [body := Body(name, heading, sought, delimiter)]
     odd: list[Line] = []
-    previous_line, reported_line = 0, 0
-    while plain := _plain_rows(rows, body, odd):
+    is_after_a_gap, reported_line = False, 0
+    while plain := (next(rows, None) if odd or is_after_a_gap else _plain_rows(rows, body)):
         line, row = plain[0], [cell.strip() for cell in plain[1]]
         if len(body.rows) >= _ROWS_AT_ONCE:
             body.store(most_rows)
         if line - reported_line >= _ROWS_PER_REPORT:
             on_line(reported_line := line)
-        if not any(row):
-            previous_line = line
+        is_set_apart, is_after_a_gap = is_after_a_gap, not any(row)
+        if is_after_a_gap:
             continue
         if is_comment(row):
-            body.left_out += [line] * any(map(is_value, row[1:]))
+            if any(map(is_value, row[1:])):
+                body.left_out.append(line)
             continue
         further = _further_heading(odd, row, body, sought) if odd else None
         if further:
@@ -160,7 +161,8 @@ def read_bodies(
         if body.is_data(row):
             body.pass_over(odd, at_end=False)
             odd.clear()
-            body.apart += [line] * (previous_line == line - 1)
+            if is_set_apart:
+                body.apart.append(line)
             body.add(line, row)
         else:
             odd.append((line, row))
@@ -169,21 +171,19 @@ def read_bodies(
     return bodies
 
 
-def _plain_rows(rows: Iterator[Line], body: Body, odd: Sequence[Line]) -> Line | None:
+def _plain_rows(rows: Iterator[Line], body: Body) -> Line | None:
     """Take in the rows that begin with a number as the one before did, and return the next other.
 
     This is the only work that is done for each row of a long file.
     """
     known = body.rows[-1][1] if body.rows else body.last
-    follows_data = known and not odd and (body.count or len(body.rows) > 1)
+    follows_data = known and (body.count or len(body.rows) > 1)
     key = next((place for place, cell in enumerate(known) if cell), 0)
     if follows_data and known[key][:1] in _NUMERIC_STARTS and key < 2:
         width, append, starts = body.width, body.rows.append, _NUMERIC_STARTS
         for numbered in islice(rows, _ROWS_AT_ONCE):
             row = numbered[1]
             if len(row) != width or row[key][:1] not in starts or (key and row[0]):
-                return numbered
-            if row[key] in MISSING or row[key][:2] == "--":
                 return numbered
             append(numbered)
     return next(rows, None)

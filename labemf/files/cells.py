@@ -13,6 +13,7 @@ _NUMBER = r"'?[-+−–‑‒]?\s*[.,]?\d(?:[\d.,:'’]|\s\d{3})*(?:[eE][-+]?\d+
 _PLAIN_NUMBER = re.compile(_NUMBER)
 _VALUE = re.compile(rf"{_NUMBER}(?:\s*[^\W\d]{{0,4}}(?:/[^\W\d]{{1,3}})?|\s*[%°]C?)|{DATE}", re.I)
 _COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?]|\d)")
+_LETTER = re.compile(r"[^\W\d_eE]|[eE](?![-+]?\d)|(?<![\d.])[eE]")
 _WORD = re.compile(r"[^\W\d_]{2}")
 _SUMMARY = re.compile(
     r"(mean|average|avg|median|min(imum)?|max(imum)?|sum|total|range|count|std|sd|rsd|cv|sem"
@@ -37,6 +38,16 @@ def is_value(cell: str) -> bool:
 def is_wordy(cell: str) -> bool:
     """Whether it has a word in it, and so is more than a number that was mistyped."""
     return bool(_WORD.search(cell)) and not is_value(cell) and cell.lower() not in MISSING
+
+
+def has_letters(row: Sequence[str]) -> bool:
+    """Other than those within values. A header must have some."""
+    return any(_LETTER.search(cell) and not is_value(cell) for cell in row)
+
+
+def count_of_numbers(row: Sequence[str]) -> int:
+    """Whatever parts them, since the row may have been split at the wrong delimiter."""
+    return sum(is_number(part) for cell in row for part in re.split(r"[,;|\s]+", cell[:1000]))
 
 
 def is_comment(row: Sequence[str]) -> bool:

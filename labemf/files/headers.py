@@ -74,7 +74,8 @@ _UNIT_JOINED = re.compile(r"(?i:(temp(?:erature)?))([CKF])")
 _LOGARITHM = re.compile(r"(-|−)? ?(?:(?i:log ?_?(?:10)?|lg)|(ln))[ _]*(?:\((.+)\)|(.+))")
 _CONCENTRATION = re.compile(r"c|conc\.?|concentration|molarity|konzentration", re.IGNORECASE)
 _AMOUNT = re.compile(
-    r"(m|b|(?i:molality)|I|(?i:ionic.strength)|c|C|M|(?i:conc\.?|concentration|molarity))(?:[ _]+(?:of )?(.+)|\((.+)\))"
+    r"(m|b|(?i:molality)|I|(?i:ionic.strength)|c|C|M|(?i:conc\.?|concentration|molarity))"
+    r"(?:[ _]+(?:of )?(.+)|\((.+)\))"
 )
 _DERIVED = re.compile(  # these have the unit of a reading, but are not one
     r"^(u[_ (]|I\b)|E0|(?i:resid|err|\bsd|std|slope|drift|wait|rms|ionic.strength|per_)"
@@ -166,18 +167,21 @@ def understand(text: str, unit_below: str = "") -> Header:
     if meanings:
         return next(iter(fitting or [m for m in meanings if _is_solute(m.solute)] or meanings))
     for name, unit in readings[:-1] if not _DERIVED.search(plain) else ():
-        is_plain_unit = len(unit) > 1 or unit == "v" or (unit in "shk" and name != plain)
-        is_plain_unit &= unit not in ("s", "h", "k") or bool(
-            re.search(r"[(\[/]|(?i:time|temp)", plain)
-        )
-        is_plain_unit |= unit == "s" == unit_of(unit_below)
         for quantity in ("potential", "time", "molality", "temperature"):
-            if unit in FACTORS[quantity] and is_plain_unit:
+            if unit in FACTORS[quantity] and _is_plainly_a_unit(unit, plain, unit_below):
                 if quantity == "molality" and unit in PER_LITRE and not _is_solute(name):
                     break
                 solute = name * (quantity == "molality")
                 return Header(text, quantity, unit, solute, named=bool(solute))
     return Header(text, plain.lower())
+
+
+def _is_plainly_a_unit(unit: str, plain: str, unit_below: str) -> bool:
+    """A single letter at the end of a header, other than V, may as well be part of its name."""
+    if len(unit) > 1 or unit == "v":
+        return True
+    is_set_off = unit == unit_of(unit_below) or re.search(r"[(\[/]|(?i:time|temp)", plain)
+    return unit in ("s", "h", "k") and bool(is_set_off)
 
 
 def _is_concentration(plain: str) -> bool:

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, takewhile, zip_longest
+from itertools import takewhile, zip_longest
 
-from labemf.files.cells import has_values, is_comment, is_number, is_value
+from labemf.files.cells import has_letters, has_values, is_comment, is_number, is_value
 from labemf.files.headers import FACTORS, Header, understand, unit_of
 from labemf.files.hints import Hints
 from labemf.files.makers import Maker
@@ -88,7 +88,7 @@ def _heading_at(
     index: int, rows: Sequence[Row], valued: Sequence[bool], sought: Sought
 ) -> Heading | None:
     names = rows[index][: MOST_COLUMNS + 1]
-    if all(is_value(cell) or not cell for cell in names):
+    if not has_letters(names):
         return None
     ahead = range(index + 1, min(index + 2 + _MOST_ROWS_BETWEEN, len(rows)))
     data_index = next((place for place in ahead if valued[place]), index + 1)
@@ -110,8 +110,9 @@ def _heading_at(
     fits = valued[data_index] and any(_is_as_wide(row, names) for row in proof)
     run = _run(rows, valued, data_index) if count < ENOUGH else 0
     above = rows[index - 1] if index and not valued[index - 1] else []
-    titles: list[str] = [*above, *[""] * len(names)]
-    labels = list(accumulate(titles, lambda left, own: own or left))
+    labels = [*above, *[""] * len(names)]
+    for place in range(1, len(names)):
+        labels[place] = labels[place] or labels[place - 1]
     merit = count, fits, run, sought.count(headers) if count < ENOUGH else ENOUGH
     return Heading(
         list(names), list(units), headers, labels[: len(names)], index, data_index, merit

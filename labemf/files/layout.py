@@ -10,7 +10,7 @@ from labemf.errors import InputError
 from labemf.files import sheets
 from labemf.files.account import listed
 from labemf.files.body import Body, Line, read_bodies
-from labemf.files.cells import is_number, is_value
+from labemf.files.cells import count_of_numbers, has_letters, is_number
 from labemf.files.heading import (
     ENOUGH,
     MOST_COLUMNS,
@@ -163,9 +163,9 @@ def _checked_heading(path: Path, layout: _Layout) -> tuple[Heading, list[Line]]:
     heading = layout.heading
     above = layout.filled[: heading.index if heading else None]
     for line, row in above:
-        if not all(is_value(cell) for cell in row if cell):
+        if has_letters(row):
             break
-        if sum(map(is_number, row)) >= min(2, len(heading.names) if heading else 1):
+        if count_of_numbers(row) >= min(2, len(heading.names) if heading else 1):
             raise InputError(
                 f"{path}, line {line}: has numbers, but no header above it. Put a row such as "
                 "m_NaCl,E_mV or time_s,E_mV at the top, or give columns by number, as in "

@@ -20,8 +20,9 @@ _LOST_AT_A_MINUTE = 40  # hhmmss jumps from 59 to 100
 
 
 def time_column(table: Table) -> Column | None:
-    """A bare T is the time only if nothing else is, and the user has given its unit."""
-    bare = (c for c in table.columns if c.header.text == "T" and table.hints.time_unit)
+    """A bare T is the time only if nothing else is, it keeps changing, and its unit is given."""
+    named_T = (c for c in table.columns if c.header.text == "T" and table.hints.time_unit)
+    bare = (c for c in named_T if 2 * np.count_nonzero(c.cells[1:] != c.cells[:-1]) > len(table))
     return table.find("time") or table.find("date") or next(bare, None)
 
 
