@@ -86,6 +86,7 @@ def read_readings(
         table, of_steps = logs.points_of(table)
     if len(table) > MOST_READINGS:
         raise InputError(f"{path}: has over {MOST_READINGS:,} rows, which is the limit. Split it.")
+    salt = salt or table.hints.salt
     salt = salt and thermo.parse_salt(salt).formula
     tabulated = table.find("gamma") and not table.candidates("potential")
     if tabulated and not or_gamma:

@@ -9,13 +9,15 @@ from typing import Any
 from labemf.errors import InputError, suggestion
 from labemf.files.numbers import typed_number
 
-_CHOICES = {
+CHOICES = {
     "E_unit": ("mV", "V", "uV"),
     "time_unit": ("s", "ms", "min", "h", "d"),
     "m_unit": ("mol/kg", "mmol/kg", "mol/L", "mmol/L", "log-mol/kg", "log-mol/L"),
     "decimal": ("point", "comma"),
     "dates": ("dmy", "mdy", "ymd"),
 }
+"""By key, the values that it may have."""
+
 KEYS = {"potential": "E", "time": "time", "molality": "m", "temperature": "T"}
 """By quantity, what its keys begin with, as in E_column."""
 
@@ -42,6 +44,8 @@ class Hints:
     m_column: str = ""
     m_unit: str = ""
     T_column: str = ""
+    salt: str = ""
+    """The one that the electrodes sense, and that of a column which names none."""
     table: str = ""
     """Which of several in the file, from 1."""
     drift: str = ""
@@ -50,7 +54,7 @@ class Hints:
     """For a log: a header such as m_NaCl, with its value in each step, as in "0.01,0.1,1"."""
 
     def __post_init__(self) -> None:
-        for key, choices in _CHOICES.items():
+        for key, choices in CHOICES.items():
             if (value := getattr(self, key)) and value not in choices:
                 raise InputError(
                     f"--read {key}: {value!r} is not known. {suggestion(value, choices)}"
@@ -91,5 +95,5 @@ class Hints:
 
 def either(key: str) -> str:
     """The cure for an ambiguity."""
-    *others, last = _CHOICES[key]
+    *others, last = CHOICES[key]
     return f"--read {key}={', '.join(others)} or {last}"

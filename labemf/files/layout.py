@@ -153,7 +153,9 @@ def _layout(delimiter: str, rows: Rows, sought: Sought) -> _Layout:
         trouble = error
     cells_by_row = [cells for _, cells in filled]
     heading = best_heading(cells_by_row, sought)
-    if sought.hints.E_column.isdecimal() and not (heading and heading.merit[1]):
+    if sought.hints.E_column.removeprefix("column ").isdecimal() and not (
+        heading and heading.merit[1]
+    ):
         heading = numbered_heading(cells_by_row, sought) or heading
     return _Layout(delimiter, head, filled, rows, heading, trouble)
 

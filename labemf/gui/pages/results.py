@@ -8,11 +8,15 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QLineEdit, QMenu, QTabWidget, QWidget
 
 from labemf import runs
+from labemf.analysis.tables import WANTED
+from labemf.errors import InputError
 from labemf.files.hints import Hints
 from labemf.files.numbers import number_or_none
+from labemf.files.preview import Preview, preview
 from labemf.gui.background import Background
 from labemf.gui.chart_plot import ChartPlot
 from labemf.gui.dialogs import Question, choose_file, choose_folder
+from labemf.gui.file_view import FileView
 from labemf.gui.lookout import Sight
 from labemf.gui.models_view import ModelsView
 from labemf.gui.study import Study
@@ -23,8 +27,12 @@ from labemf.gui.workspace import Workspace
 from labemf.library import Library
 from labemf.report.exports import FORMATS, write_export
 
-_TABLES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
+_TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.dta *.mpt *.lvm);;All files (*)"
 _FORMAT_NAMES = {"csv": "CSV", "xlsx": "Excel", "phreeqc": "PHREEQC", "thermoml": "ThermoML"}
+
+
+def _hints_in(typed: str) -> Hints:
+    return Hints.of(filter(str.strip, typed.split(";")))
 
 
 class ResultsPage(QWidget):
@@ -40,6 +48,7 @@ class ResultsPage(QWidget):
         self.banner, self.strip = simulated_banner(), Strip()
         self._work = Background(self, self.strip.complain)
         self._reading = Background(self, self._refuse)
+        self._looking = Background(self, self.strip.complain)
         self._fitting = Background(self, lambda error: self.models.fill([], [str(error)]))
         self.title = yielding(label("Results", "title"))
         top = row(
@@ -61,6 +70,9 @@ class ResultsPage(QWidget):
         points = column((self.points, 1), row(self.exclude, None))
         self.tabs.addTab(panel(row((points, 6), (self.trace, 5)), margin=8), "Points")
         self.tabs.addTab(self.models, "Models")
+        self.file = FileView()
+        self.file.told.connect(self._tell_reader)
+        self.tabs.setTabVisible(self.tabs.addTab(self.file, "File"), False)
         self.tabs.currentChanged.connect(lambda: self._compare())
         return self.tabs
 
@@ -68,7 +80,7 @@ class ResultsPage(QWidget):
         self.temperature = QLineEdit(placeholderText="25")
         self.slope = QLineEdit(placeholderText="Nernst's")
         self.hints = QLineEdit(placeholderText="as in E_unit=V")
-        for line, width in ((self.temperature, 70), (self.slope, 90), (self.hints, 170)):
+        for line, width in ((self.temperature, 70), (self.slope, 90), (self.hints, 260)):
             line.setFixedWidth(width)
             line.editingFinished.connect(lambda: self._load(self._path))
         self.add = button("Add to library…", self._add)
@@ -117,6 +129,38 @@ class ResultsPage(QWidget):
         self._show(Study(self._path, self._path.name))
         self.models.fill([], [])
         self.strip.tell(str(error).replace("--read ", "Read: "), "bad")
+        if self._path.is_file():
+            self.tabs.setCurrentWidget(self.file)
+
+    def _tell_reader(self, key: str, value: str) -> None:
+        """The field Read holds all that the reader is told, whether typed or clicked."""
+        before = [part.strip() for part in self.hints.text().split(";") if part.strip()]
+        after = [part for part in before if part.partition("=")[0].strip() != key]
+        if value:
+            after = [
+                part
+                for part in after
+                if not (key.endswith("_column") and part.endswith(f"={value}"))
+            ]
+            after.append(f"{key}={value}")
+        if set(after) != set(before):
+            self.hints.setText("; ".join(after))
+            self._load(self._path)
+
+    def _preview(self, study: Study) -> None:
+        path, typed = study.path, self.hints.text()
+        self.tabs.setTabVisible(self.tabs.indexOf(self.file), path.is_file())
+        account = study.readings[0].account if study.readings else None
+
+        def look() -> tuple[Preview | None, Hints]:
+            try:
+                hints = _hints_in(typed)
+            except InputError:  # which the reading itself has told of
+                hints = Hints()
+            return preview(path, WANTED, hints), hints
+
+        if path.is_file():
+            self._looking.do(look, lambda found: self.file.fill(*found, account), droppable=True)
 
     def _load(self, path: Path) -> None:
         self.strip.tell("")
@@ -127,7 +171,7 @@ class ResultsPage(QWidget):
             excluded = dict(self._excluded)
 
             def read() -> Study:
-                given = Hints.of(filter(str.strip, hints.split(";")))
+                given = _hints_in(hints)
                 return Study.of_table(
                     path, number_or_none(typed[0]), number_or_none(typed[1]), excluded, given
                 )
@@ -147,6 +191,7 @@ class ResultsPage(QWidget):
             self.tabs.setCurrentWidget(self.models)
         self._enable()
         self._compare()
+        self._preview(study)
 
     def _enable(self) -> None:
         study, index = self.study, self.points.row
