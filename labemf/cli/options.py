@@ -76,8 +76,8 @@ Read = Annotated[
     typer.Option(
         metavar="KEY=VALUE",
         help="Settles what a table leaves open: E_column, time_column, m_column, T_column, E_unit, "
-        "time_unit, m_unit, decimal, dates, sheet, table or salt. For a log's steps: drift, and their "
-        "compositions, as in m_NaCl=0.01,0.1,1.",
+        "time_unit, m_unit, decimal, dates, sheet, table or salt. For a log's steps: drift, and "
+        "their compositions, as in m_NaCl=0.01,0.1,1.",
     ),
 ]
 SensedSalt = Annotated[

@@ -23,6 +23,7 @@ class FileView(QWidget):
         self._preview: Preview | None = None
         self.role, self.which = QComboBox(), QComboBox()
         self.role.addItems(list(KEYS))
+        self.which.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.which.activated.connect(lambda index: self.told.emit("table", str(index + 1)))
         self.units = {key: self._unit_box(key) for key in _UNITS}
         self.salt = QLineEdit(placeholderText="as headed")
