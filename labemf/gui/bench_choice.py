@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox
 
+from labemf.gui.widgets import Choice
 from labemf.gui.workspace import Workspace
 from labemf.runs import Simulation
 
 
-class BenchChoice(QComboBox):
+class BenchChoice(Choice):
     changed = Signal()  # another bench was picked, or its file was saved
 
     def __init__(self, workspace: Workspace, by_hand: bool = False) -> None:

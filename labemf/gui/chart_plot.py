@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from labemf.gui.panels import Panels, pen
-from labemf.gui.widgets import column, label, yielding
+from labemf.gui.widgets import Choice, column, label, yielding
 from labemf.report.charts import LEFT_OUT, Chart
 from labemf.report.colours import GREEN, GREY, SERIES
 from labemf.thermo import Array
@@ -23,7 +23,7 @@ class ChartPlot(QWidget):
     def __init__(self, while_empty: str = "") -> None:
         super().__init__()
         self.charts: Sequence[Chart] = []
-        self._choice, self._panels = QComboBox(), Panels()
+        self._choice, self._panels = Choice(), Panels()
         self._title = yielding(label("", "heading"))
         self._choice.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon

@@ -12,7 +12,8 @@ from labemf.gui.widgets import button, column, label, row
 class Question(QDialog):
     """With `typed`, it asks for a line of text, which `then` is given.
 
-    `other` is a third way out: the words on its button, and what it does.
+    `other` is a third way out: the words on its button, and what it does. Enter says no
+    unless `yes_is_safe`, or another button has the focus.
     """
 
     def __init__(
@@ -24,6 +25,7 @@ class Question(QDialog):
         typed: bool = False,
         no: str = "Cancel",
         other: tuple[str, Callable[[], object]] | None = None,
+        yes_is_safe: bool = False,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("labemf")
@@ -40,7 +42,11 @@ class Question(QDialog):
         box.setContentsMargins(20, 20, 20, 20)
         self.entry.setVisible(typed)
         self.yes.setEnabled(not typed)
-        (self.yes if typed else self.no).setDefault(True)
+        for one in (self.other, self.no, self.yes):
+            one.setAutoDefault(True)  # so that Enter presses whichever has the focus
+        default = self.yes if typed or yes_is_safe else self.no
+        default.setDefault(True)
+        (self.entry if typed else default).setFocus()
         self.entry.textChanged.connect(lambda text: self.yes.setEnabled(bool(text.strip())))
         self.accepted.connect(lambda: then(self.entry.text().strip()))
         self.open()

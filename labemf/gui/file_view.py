@@ -7,7 +7,7 @@ from labemf.files.account import Account
 from labemf.files.hints import CHOICES, KEYS, Hints
 from labemf.files.preview import Preview
 from labemf.gui.tables import Table
-from labemf.gui.widgets import column, label, row
+from labemf.gui.widgets import Choice, column, label, row
 
 _UNITS = {"E_unit": "Potential in", "time_unit": "Time in", "m_unit": "Amounts in"}
 _AS_STATED = "its own unit"
@@ -21,7 +21,7 @@ class FileView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._preview: Preview | None = None
-        self.role, self.which = QComboBox(), QComboBox()
+        self.role, self.which = Choice(), Choice()
         self.role.addItems(list(KEYS))
         self.which.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.which.activated.connect(lambda index: self.told.emit("table", str(index + 1)))
@@ -29,7 +29,7 @@ class FileView(QWidget):
         self.salt = QLineEdit(placeholderText="as headed")
         self.salt.setFixedWidth(110)
         self.salt.editingFinished.connect(lambda: self.told.emit("salt", self.salt.text().strip()))
-        self.table, self.account = Table(), label("", wrap=True)
+        self.table, self.account = Table(verbatim=True), label("", wrap=True)
         self.table.setSelectionMode(QTableView.SelectionMode.NoSelection)
         self.table.horizontalHeader().sectionClicked.connect(self._pick)
         self.table.clicked.connect(lambda cell: self._pick(cell.column()))
@@ -65,7 +65,7 @@ class FileView(QWidget):
         self.salt.setText(hints.salt)
 
     def _unit_box(self, key: str) -> QComboBox:
-        box = QComboBox()
+        box = Choice()
         box.addItems([_AS_STATED, *CHOICES[key]])
         box.activated.connect(
             lambda index: self.told.emit(key, box.itemText(index) if index else "")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from labemf.errors import InputError
 from labemf.files.editing import Document
@@ -10,7 +10,7 @@ from labemf.files.examples import shipped
 from labemf.files.text import read_text, write_bytes
 from labemf.gui.dialogs import Question, choose_file
 from labemf.gui.form import Form
-from labemf.gui.widgets import Strip, button, label, row
+from labemf.gui.widgets import Choice, Strip, button, label, row
 from labemf.gui.workspace import Kind, Workspace
 
 _TOML = "TOML files (*.toml)"
@@ -24,7 +24,7 @@ class FilesBar(QWidget):
         self._kind, self._workspace, self._form, self._strip = kind, workspace, form, strip
         self.examples = shipped("" if kind == "protocols" else kind)
         self.path, self._saved_text = Path(), ""
-        self.choice = QComboBox()
+        self.choice = Choice()
         self.choice.setMinimumWidth(300)
         self.choice.activated.connect(lambda: self._open_unless_unsaved(self.choice.currentData()))
         self.save = button("Save", self._save)

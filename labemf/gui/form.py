@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 from labemf.errors import SettingError
 from labemf.files.editing import Document, Place
 from labemf.gui.fields import Field, text_of
-from labemf.gui.widgets import Part, button, card, column, label, panel, restyle, row
+from labemf.gui.widgets import Choice, Part, button, card, column, label, panel, restyle, row
 
 
 class Form(QScrollArea):
@@ -162,7 +162,7 @@ class Form(QScrollArea):
 def choice(
     values: Sequence[Any], now: Any, chosen: Callable[[Any], object], none: str = "default"
 ) -> QComboBox:
-    box = QComboBox()
+    box = Choice()
     box.addItems([none if value is None else str(value) for value in values])
     box.setCurrentIndex(values.index(now))
     box.activated.connect(lambda index: chosen(values[index]))

@@ -22,7 +22,7 @@ class PromptCard(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setProperty("role", "card")
-        self.setProperty("tone", "attention")
+        self.setProperty("tone", "needed")
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.asked: Prompt | None = None
         self.is_sent = False

@@ -1,12 +1,12 @@
 """The operator's buttons under a run, and those that take their place when it is over."""
 
 from PySide6.QtCore import QSignalBlocker, Signal
-from PySide6.QtWidgets import QComboBox, QStackedWidget, QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from labemf.acquisition.controls import LONGER_S
 from labemf.gui.dialogs import Question
 from labemf.gui.session import Seen
-from labemf.gui.widgets import button, panel, row
+from labemf.gui.widgets import Choice, button, panel, row
 from labemf.report import words
 
 _SPEEDS, _USUAL_SPEED = (1, 10, 100, 300, 1000), 100
@@ -29,7 +29,7 @@ class RunButtons(QWidget):
         self.note = button("Add a note", self._note)
         self.results = button("Open the results", self.results_wanted.emit)
         self.resume = button("Resume", self.resume_wanted.emit, "primary")
-        self.speed = QComboBox()
+        self.speed = Choice()
         for speed in _SPEEDS:
             self.speed.addItem(f"Speed {speed} ×", speed)
         self.speed.setCurrentIndex(_SPEEDS.index(_USUAL_SPEED))

@@ -105,7 +105,7 @@ class RunState:
         if self._is_silent:
             return "bad", "No word from the run"
         if live and live.prompt:
-            return "attention", "Your turn"
+            return "needed", "Your turn"
         if not live or not self.screen:
             return "busy", "Connecting"
         if self._faulty:

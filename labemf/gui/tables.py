@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtWidgets import QTableView, QTextBrowser
 
+from labemf.gui.wording import advised, chemical
 from labemf.report.words import Columns, Summary
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -15,8 +16,9 @@ _TOP = QModelIndex()
 
 
 class _Model(QAbstractTableModel):
-    def __init__(self) -> None:
+    def __init__(self, verbatim: bool) -> None:
         super().__init__()
+        self.verbatim = verbatim
         self.headers: list[str] = []
         self.cells: list[list[str]] = []
         self.aligned: list[Qt.AlignmentFlag] = []
@@ -39,7 +41,8 @@ class _Model(QAbstractTableModel):
 
     def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
         if role == _Role.DisplayRole:
-            return self.cells[index.column()][index.row()]
+            cell = self.cells[index.column()][index.row()]
+            return cell if self.verbatim else chemical(cell)
         return self.aligned[index.column()] if role == _Role.TextAlignmentRole else None
 
     def headerData(
@@ -48,18 +51,19 @@ class _Model(QAbstractTableModel):
         if orientation == Qt.Orientation.Vertical or section >= len(self.headers):
             return None
         if role == _Role.DisplayRole:
-            return self.headers[section].replace(", ", ",\n")
+            header = self.headers[section].replace(", ", ",\n")
+            return header if self.verbatim else chemical(header)
         return self.aligned[section] if role == _Role.TextAlignmentRole else None
 
 
 class Table(QTableView):
-    """`chosen` is told the row that the user picks."""
+    """`chosen` is told the row that the user picks. Formulas get subscripts unless `verbatim`."""
 
     chosen = Signal(int)
 
-    def __init__(self) -> None:
+    def __init__(self, verbatim: bool = False) -> None:
         super().__init__(showGrid=False, wordWrap=False)
-        self._model, self._filling = _Model(), False
+        self._model, self._filling = _Model(verbatim), False
         self.setModel(self._model)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
@@ -91,6 +95,10 @@ class Table(QTableView):
             self.chosen.emit(self.row)
 
 
+def _shown(text: str) -> str:
+    return html.escape(chemical(text))
+
+
 class Summaries(QTextBrowser):
     def __init__(self) -> None:
         super().__init__()
@@ -100,11 +108,9 @@ class Summaries(QTextBrowser):
         parts = []
         for one in summaries:
             rows = "".join(
-                f"<tr><td>{html.escape(name)}&nbsp;&nbsp;&nbsp;</td><td>{html.escape(value)}</td></tr>"
+                f"<tr><td>{_shown(name)}&nbsp;&nbsp;&nbsp;</td><td>{_shown(value)}</td></tr>"
                 for name, value in one.values.items()
             )
-            parts.append(
-                f"<p><b>{html.escape(one.heading)}</b></p><table cellpadding=2>{rows}</table>"
-            )
-        parts += [f"<p>▲ {html.escape(warning)}</p>" for warning in warnings]
+            parts.append(f"<p><b>{_shown(one.heading)}</b></p><table cellpadding=2>{rows}</table>")
+        parts += [f"<p>▲ {_shown(advised(warning))}</p>" for warning in warnings]
         self.setHtml("".join(parts))

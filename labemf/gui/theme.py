@@ -1,13 +1,24 @@
 """How the window looks, in light and in dark."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
-Tone = Literal["quiet", "busy", "good", "attention", "bad"]
-SYMBOLS: dict[Tone, str] = {"quiet": "○", "busy": "●", "good": "✓", "attention": "▲", "bad": "✕"}
+Tone = Literal["quiet", "busy", "good", "attention", "bad", "needed"]
+"""`needed` means that the run waits for a person, and nothing else has its colour. `attention` is a
+warning."""
+
+SYMBOLS: dict[Tone, str] = {
+    "quiet": "○",
+    "busy": "●",
+    "good": "✓",
+    "attention": "▲",
+    "bad": "✕",
+    "needed": "➜",
+}
 
 
 @dataclass(frozen=True)
@@ -27,7 +38,8 @@ LIGHT = Colours(
         "quiet": ("#e3e7eb", "#363d46"),
         "busy": ("#dcecfa", "#0a4a7c"),
         "good": ("#d6f2e4", "#085c3c"),
-        "attention": ("#ffe9b8", "#664000"),
+        "attention": ("#e4e2ee", "#33304a"),
+        "needed": ("#ffd97a", "#4d3000"),
         "bad": ("#fddcd8", "#951d10"),
     },
 )  # fmt: skip
@@ -37,7 +49,8 @@ DARK = Colours(
         "quiet": ("#2b3139", "#d3d9e0"),
         "busy": ("#14324b", "#a9d6fb"),
         "good": ("#11402e", "#9ceac4"),
-        "attention": ("#4d3a0c", "#ffdc8a"),
+        "attention": ("#33323f", "#e0def0"),
+        "needed": ("#6b4e06", "#ffe7a8"),
         "bad": ("#531f1a", "#ffb9b0"),
     },
 )  # fmt: skip
@@ -83,7 +96,8 @@ QComboBox QLineEdit {{ border: none }}
 QCheckBox {{ min-height: 30px }}
 QCheckBox::indicator {{
     width: 18px; height: 18px; border: 1px solid {c.muted}; border-radius: 4px }}
-QCheckBox::indicator:checked {{ background: {c.accent}; border-color: {c.accent} }}
+QCheckBox::indicator:checked {{
+    background: {c.accent}; border-color: {c.accent}; image: url("{tick}") }}
 QTabBar::tab {{ padding: 8px 14px; color: {c.muted}; border-bottom: 3px solid transparent }}
 QTabBar::tab:selected {{ color: {c.text}; border-color: {c.accent} }}
 QHeaderView {{ background: {c.card} }}
@@ -123,5 +137,8 @@ def dress(window: QWidget, dark: bool) -> None:
         f"QWidget[tone={tone}] > QLabel {{ color: {text} }}"
         for tone, (ground, text) in c.tones.items()
     )
+    tick = Path(__file__).with_name("tick.svg").as_posix()
     QApplication.setPalette(palette)
-    window.setStyleSheet(_SHEET.format(c=c, bad=c.tones["bad"][1], busy=c.tones["busy"][0]) + tones)
+    window.setStyleSheet(
+        _SHEET.format(c=c, bad=c.tones["bad"][1], busy=c.tones["busy"][0], tick=tick) + tones
+    )

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QComboBox,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -17,6 +19,9 @@ from PySide6.QtWidgets import (
 )
 
 from labemf.gui.theme import SYMBOLS, Tone
+from labemf.gui.wording import advised
+
+_GOOD_NEWS_MS = 12_000
 
 Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 """With its stretch, if it has one. None is empty space."""
@@ -85,19 +90,36 @@ def restyle(widget: QWidget, name: str, value: object) -> None:
             one.style().polish(one)
 
 
-class Strip(QLabel):
-    """A line that tells how something went, and takes no room while there is nothing to tell."""
+class Choice(QComboBox):
+    """A list to choose from. The wheel scrolls the page behind it, and never changes its value."""
 
-    def __init__(self) -> None:
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class Strip(QLabel):
+    """A line that tells how something went, and takes no room while there is nothing to tell.
+
+    A double click puts it away, and good news goes by itself unless it `stays`. It belongs beneath
+    what a page shows, so that nothing moves from under the pointer when it comes.
+    """
+
+    def __init__(self, stays: bool = False) -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self._stays, self._fading = stays, QTimer(self, singleShot=True, interval=_GOOD_NEWS_MS)
+        self._fading.timeout.connect(self.hide)
         self.setProperty("role", "strip")
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.hide()
 
     def tell(self, text: str, tone: Tone = "good") -> None:
-        self.setText(f"{SYMBOLS[tone]}  {text}" if text else "")
+        self.setText(f"{SYMBOLS[tone]}  {advised(text)}" if text else "")
         restyle(self, "tone", tone)
         self.setVisible(bool(text))
+        self._fading.start() if tone == "good" and not self._stays else self._fading.stop()
+
+    def mouseDoubleClickEvent(self, _: QMouseEvent) -> None:
+        self.setVisible(self._stays)
 
     def complain(self, error: Exception) -> None:
         self.tell(str(error), "bad")

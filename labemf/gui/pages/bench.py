@@ -19,7 +19,17 @@ from labemf.gui.fields import Field, fields_of
 from labemf.gui.files_bar import FilesBar
 from labemf.gui.form import Form, choice
 from labemf.gui.watcher import BUSY, Watcher
-from labemf.gui.widgets import Part, Strip, button, column, label, panel, row, simulated_banner
+from labemf.gui.widgets import (
+    Choice,
+    Part,
+    Strip,
+    button,
+    column,
+    label,
+    panel,
+    row,
+    simulated_banner,
+)
 from labemf.gui.workspace import Workspace
 from labemf.runs.watching import check_bench
 
@@ -95,7 +105,7 @@ class BenchPage(QWidget):
         else:
             wanted = ("driver", "amounts_in", "stock") if driver else ("driver",)
             fields = [field for field in fields if field.key in wanted]
-        self.reports[name] = report = Strip()
+        self.reports[name] = report = Strip(stays=True)
         return self.form.section(
             name.capitalize(),
             place,
@@ -107,7 +117,7 @@ class BenchPage(QWidget):
         )
 
     def _port(self, place: Place) -> QComboBox:
-        self._offer_ports(box := QComboBox(editable=True), place)
+        self._offer_ports(box := Choice(editable=True), place)
         box.editTextChanged.connect(
             lambda text: self.form.set(place, text.partition(" (")[0].strip() or None)
         )

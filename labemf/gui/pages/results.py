@@ -128,7 +128,7 @@ class ResultsPage(QWidget):
         """What is on show must not pass for the result of what could not be read."""
         self._show(Study(self._path, self._path.name))
         self.models.fill([], [])
-        self.strip.tell(str(error).replace("--read ", "Read: "), "bad")
+        self.strip.tell(str(error), "bad")
         if self._path.is_file():
             self.tabs.setCurrentWidget(self.file)
 

@@ -1,0 +1,87 @@
+"""The engine's texts as the window shows them: in the chemist's symbols, with its own advice."""
+
+import re
+from functools import lru_cache
+
+from labemf.thermo.species import CHARGES, resembles_salt
+
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+# Not within a file's name, a key such as m_NaNO3, or quotes, which are all to be typed as they are.
+_FORMULA = re.compile(
+    r"(?<![\w/\\.'\"-])[A-Z(](?:[A-Za-z0-9]|\([A-Z][A-Za-z0-9]*\)\d)*(?![\w/\\'\"=-]|\.\w)"
+)
+_SYMBOLS = {
+    "beta0": "β⁰",
+    "beta1": "β¹",
+    "beta2": "β²",
+    "Cphi": "Cφ",
+    "theta": "θ",
+    "psi": "ψ",
+    "lambda": "λ",
+    "zeta": "ζ",
+}
+_PARAMETER = re.compile(rf"(?<![\w/\\.'\"-])({'|'.join(_SYMBOLS)})(_dT|_d2T)?(?![\w=])")
+_DERIVATIVES = {None: "{}", "_dT": "d{}/dT", "_d2T": "d²{}/dT²"}
+
+MODEL_NAMES = {
+    "pitzer": "Pitzer",
+    "pitzer-no-etheta": "Pitzer without Eθ",
+    "nrf": "NRTL-NRF",
+    "debye-huckel-limiting": "Debye–Hückel, limiting law",
+    "debye-huckel": "Debye–Hückel, extended",
+    "guggenheim": "Guggenheim",
+    "bromley": "Bromley",
+    "meissner": "Meissner",
+    "enrtl": "Electrolyte NRTL",
+    "pitzer-simonson": "Pitzer–Simonson",
+}
+"""By the name that the terminal takes."""
+
+ADVICE = {
+    r"--read ": "Read: ",
+    r"--min-molality and --max-molality|--m(in|ax)-molality": "“Calibration range”",
+    r"--u-slope": "“Slope, ±”",
+    r"--slope": "“Slope”",
+    r"--parameters": "“Parameters”",
+    r"--free": "“Fit”",
+    r"--fix": "“Hold”",
+    r"--model": "“Model”",
+    r"--across": "“Across”",
+    r"--temperature": "“Temperature”",
+    r"--solvent": "“Solvent”",
+    r"--aphi": "“Aφ”",
+    r"--density": "“Density”",
+    r"--permittivity": "“Permittivity”",
+    r"--cosolvent-molar-mass": "“Co-solvent's molar mass”",
+    r"--species": "“Species”",
+    r"--selectivity": "“Selectivity”",
+    r"--uncertainty": "“Sizes of errors”",
+    r"--gamma-pure": "“γ± of the pure salt”",
+    r"--correct-drift": "“Take off the drift”",
+    r"--salt": "“Salt” on the tab File",
+    r"labemf (fit|table)\b": "the tab Fit of Results",
+    r"labemf analyse\b": "the tab Result",
+    r"(labemf )?library list\b": "the page Library",
+}
+"""By the pattern of an option or a command, the part of the window that does the same."""
+
+
+@lru_cache(maxsize=4096)
+def chemical(text: str) -> str:
+    """With subscripts in its formulas, and Greek letters for Pitzer's parameters."""
+    text = _PARAMETER.sub(lambda m: _DERIVATIVES[m[2]].format(_SYMBOLS[m[1]]), text)
+    return _FORMULA.sub(_with_subscripts, text)
+
+
+def advised(text: str) -> str:
+    """A warning or an error whose cure names the window's fields in place of options."""
+    for pattern, words in ADVICE.items():
+        text = re.sub(pattern + r"(?![a-z-])" * pattern[-1].isalpha(), words, text)
+    return text
+
+
+def _with_subscripts(found: re.Match[str]) -> str:
+    word = found[0]
+    bracket, name = ("(", word[1:]) if word.count("(") > word.count(")") else ("", word)
+    is_formula = name in CHARGES or name in ("CO2", "NH3", "H2O") or resembles_salt(name)
+    return bracket + name.translate(_SUBSCRIPTS) if is_formula else word
