@@ -57,6 +57,10 @@ class Campaign:
             _as_calibration(one) if all_calibrate or one.first.salt in mixed else one
             for one in self.series
         ]
+        if settings.calibration_range:
+            self.series = [_within(one, *settings.calibration_range) for one in self.series]
+            by_id = {reading.id: reading for one in self.series for reading in one.readings}
+            self.readings = [by_id[reading.id] for reading in self.readings]
 
     @property
     def model(self) -> thermo.Model:
@@ -155,6 +159,18 @@ def _lost_its_protocol(reading: Reading) -> bool:
     from_a_file = reading.source_file and not reading.source_file.startswith(IN_LIBRARY)
     of_a_run = reading.series != "table" and reading.group is None
     return bool(from_a_file and of_a_run and not reading.setup.selectivity)
+
+
+def _within(series: Series, lowest: float, highest: float) -> Series:
+    if series.kind is not Kind.CALIBRATION:
+        return series
+    readings = [
+        reading
+        if lowest <= reading.molality.get(reading.salt, 0) <= highest
+        else replace(reading, excluded=reading.excluded or "outside the calibration's range")
+        for reading in series.readings
+    ]
+    return Series(series.kind, readings)
 
 
 def _as_calibration(series: Series) -> Series:

@@ -31,6 +31,10 @@ Keys = dict[str, list[Any]]
 """By the key of a reading, its value in each row."""
 
 
+class WithoutCompositions(InputError):
+    """A log that gives verdicts, but no points."""
+
+
 def is_a_log(table: Table) -> bool:
     """Whether it has times, and either no compositions or many rows of each."""
     if table.hints.steps:
@@ -115,7 +119,7 @@ def _listed_compositions(log: Table, starts_s: Array) -> list[Column]:
     minutes = ", ".join(f"{start_s / 60:.1f}" for start_s in starts_s[:60])
     found = f"{count} step{'s' if count > 1 else ''}, from {minutes} min"
     if not log.hints.steps:
-        raise InputError(
+        raise WithoutCompositions(
             f"{log.name}: is a log of {found}, and has no column of molalities. List one for each "
             "step, as in --read m_NaCl=0.01,0.1,1, or name a column with --read m_column=NAME."
         )

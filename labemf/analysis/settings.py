@@ -36,6 +36,8 @@ class Settings:
     """Per unit of ln a. Without it, a calibration among the readings counts, or else Nernst's."""
     u_slope_mV: float | None = None
     """Of `slope_mV`, or of Nernst's slope. A calibration has its own."""
+    calibration_range: tuple[float, float] | None = None
+    """The lowest and highest molality, outside which a calibration's points are left out."""
     gamma_pure: float | None = None
     """γ± of the pure salt in a titration, in place of the model's."""
     selectivity: Mapping[str, float] = field(default_factory=dict)

@@ -21,6 +21,7 @@ from labemf.cli.options import (
 )
 from labemf.errors import InputError
 from labemf.files.hints import Hints
+from labemf.files.typed import numbers_by_name, solvent_named
 from labemf.report import words
 
 if TYPE_CHECKING:
@@ -61,11 +62,11 @@ def gamma(
     if bool(solutes) == bool(table):
         raise InputError("labemf gamma: give either salts, as in NaCl=1.0, or --table FILE.")
     options.declare(species)
-    liquid = thermo.Solvent.by_name_alone(options.solvent_named(solvent) or "water")
+    liquid = thermo.Solvent.by_name_alone(solvent_named(solvent) or "water")
     if table:
         solutions = analysis.read_solutions(table, Hints.of(read), liquid)
     else:
-        typed = options.numbers_by_name(solutes or [], "NaCl=1.0")
+        typed = numbers_by_name(solutes or [], "NaCl=1.0")
         solutions = analysis.Solutions({solute: np.array([m]) for solute, m in typed.items()})
     rows_at = solutions.by_temperature(25.0 if temperature is None else temperature)
     if temperature is not None and list(rows_at) != [temperature]:

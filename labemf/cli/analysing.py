@@ -1,6 +1,7 @@
 """The command that works out all the results of runs, tables and the library's entries."""
 
 from labemf.cli import options
+from labemf.files.typed import names_in
 
 
 def analyse(
@@ -38,7 +39,7 @@ def analyse(
         correct_drift=correct_drift,
         slope_mV=slope,
         u_slope_mV=u_slope,
-        free=options.names_in(free),
+        free=names_in(free),
         density_g_per_mL=density,
         permittivity=permittivity,
         aphi=aphi,

@@ -153,19 +153,13 @@ def history(
     """The changes so far. With --json, each has the entry and its points as they were before."""
     from labemf.cli import printing
     from labemf.library import Library
+    from labemf.report import words
 
     changes = Library(library).history(entry)
     if json:
         printing.emit({"history": changes, "warnings": []})
         return
-    printing.table(
-        {
-            "UTC": [one["utc"][:16].replace("T", " ") for one in changes],
-            "Entry": [one["run_id"][:8] for one in changes],
-            "Change": [one["change"] for one in changes],
-            "Reason": [one["reason"] for one in changes],
-        }
-    )
+    printing.table(words.library_history(changes))
 
 
 def _said(reason: str) -> str:

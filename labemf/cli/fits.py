@@ -9,6 +9,7 @@ import typer
 
 from labemf.cli import options
 from labemf.errors import InputError
+from labemf.files.typed import names_in
 from labemf.report import words
 
 if TYPE_CHECKING:
@@ -56,8 +57,8 @@ def fit(
         selectivity=selectivity,
         uncertainty=uncertainty,
         fix=fix,
-        free=options.names_in(free),
-        across=options.names_in(across) or (),
+        free=names_in(free),
+        across=names_in(across) or (),
         u_slope_mV=u_slope,
         density_g_per_mL=density,
         permittivity=permittivity,

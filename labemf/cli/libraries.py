@@ -8,6 +8,7 @@ import typer
 from labemf.cli import fits, options
 from labemf.cli.options import Json, LibraryUrl
 from labemf.errors import InputError
+from labemf.files.typed import names_in, solvent_named
 from labemf.report import words
 
 if TYPE_CHECKING:
@@ -138,8 +139,8 @@ def fit(
 
     if name and model == "all":
         raise InputError("--model all: goes without --name. Choose one model to store.")
-    store, spanned = Library(library), options.names_in(across) or []
-    solvent = options.solvent_named(solvent) or (None if "solvent" in spanned else "water")
+    store, spanned = Library(library), names_in(across) or []
+    solvent = solvent_named(solvent) or (None if "solvent" in spanned else "water")
     settings = options.settings_from(
         "pitzer" if model == "all" else model,
         parameters,
@@ -148,7 +149,7 @@ def fit(
         selectivity=selectivity,
         uncertainty=uncertainty,
         fix=fix,
-        free=options.names_in(free or None),
+        free=names_in(free or None),
         across=spanned,
         u_slope_mV=u_slope,
         density_g_per_mL=density,
@@ -183,7 +184,7 @@ def plot(
     from labemf.cli.outputs import wrote
     from labemf.library import Library
 
-    solvent = options.solvent_named(solvent) or "water"
+    solvent = solvent_named(solvent) or "water"
     settings = options.settings_from(model, parameters, library=library, solvent=solvent)
     readings = _of_system(Library(library), salts, solvent, temperature, simulated, without)
     found = analysis.analyse(readings, settings, prefer_calibration=False)

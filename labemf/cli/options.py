@@ -3,7 +3,6 @@
 import glob
 import math
 import os
-import re
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -14,7 +13,7 @@ import typer
 
 from labemf.errors import InputError
 from labemf.files.examples import shipped
-from labemf.files.numbers import typed_number
+from labemf.files.typed import numbers_by_name, solvent_named
 
 if TYPE_CHECKING:
     from labemf import thermo
@@ -157,35 +156,6 @@ def declare(species: list[str] | None) -> None:
         raise InputError(f"--species: {error}") from error
 
 
-def numbers_by_name(assignments: list[str], example: str) -> dict[str, float]:
-    numbers: dict[str, float] = {}
-    for assignment in assignments:
-        name, _, number = assignment.rpartition("=")
-        if name in numbers:
-            raise InputError(f"{assignment}: {name} is given twice. Give it once.")
-        numbers[name] = typed_number(number) if name else math.nan
-        if not math.isfinite(numbers[name]):
-            raise InputError(f"{assignment}: needs a name and a number. Write it as in {example}.")
-    return numbers
-
-
-def solvent_named(typed: str | None) -> str | None:
-    """From `methanol=0.4`, or from a name such as `40 % methanol`."""
-    from labemf import thermo
-
-    if typed is None or "=" not in typed:
-        return typed
-    return str(thermo.Solvent(*numbers_by_name([typed], "methanol=0.4").popitem()))
-
-
-def names_in(typed: list[str] | str | None) -> list[str] | None:
-    """As in `slope,theta(Cl,NO3)`: a comma within brackets belongs to its name."""
-    if typed is None:
-        return None
-    joined = typed if isinstance(typed, str) else ",".join(typed)
-    return re.findall(r"(?:[^,()]|\((?:[^()]|\(\w*\))*\))+", joined.replace(" ", ""))
-
-
 def settings_from(
     model: str = "pitzer",
     parameters: str | None = None,
@@ -290,12 +260,11 @@ def own_parameters(
     source: str | None, model: "thermo.Model", library: str | None
 ) -> list["thermo.Parameter"]:
     """From a file, or from a set in the library."""
-    from labemf.analysis import read_parameters
-    from labemf.analysis.readings import IN_LIBRARY
+    if not source:
+        return []
+    from labemf.library.choices import parameters_from
 
-    if source and source.startswith(IN_LIBRARY):
-        return _library(library).parameters(source.removeprefix(IN_LIBRARY), model.name)
-    return read_parameters(Path(source), model) if source else []
+    return parameters_from(source, model, _library(library))
 
 
 def precedent_from(

@@ -7,6 +7,7 @@ import typer
 
 from labemf.cli import options
 from labemf.errors import InputError, suggestion
+from labemf.files.typed import names_in
 
 _FORMATS = {".txt": "text", ".csv": "csv", ".xlsx": "xlsx", ".tex": "latex"}
 _TABLES = ("points", "harned", "models", "conditions", "hydration", "joint", "enthalpy")
@@ -64,8 +65,8 @@ def table(
         uncertainty=uncertainty,
         slope_mV=slope,
         u_slope_mV=u_slope,
-        free=options.names_in(free),
-        across=options.names_in(across) or (),
+        free=names_in(free),
+        across=names_in(across) or (),
         density_g_per_mL=density,
         permittivity=permittivity,
         aphi=aphi,

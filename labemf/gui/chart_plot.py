@@ -1,20 +1,127 @@
 """A result's charts: points with error bars, lines, and residuals."""
 
-from collections.abc import Sequence
-from itertools import cycle
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
+from labemf.gui.loading import load
 from labemf.gui.panels import Panels, pen
 from labemf.gui.widgets import Choice, column, label, yielding
-from labemf.report.charts import LEFT_OUT, Chart
+from labemf.gui.wording import chemical
+from labemf.report import words
+from labemf.report.charts import LEFT_OUT, Chart, Series
 from labemf.report.colours import GREEN, GREY, SERIES
 from labemf.thermo import Array
 
 _MARKS = (("o", "●"), ("s", "■"), ("t1", "▲"), ("d", "◆"))
+_WITHIN_PIXELS = 10  # of a point, for the pointer to be on it
+_MOST_WITH_BARS, _MOST_IN_KEY = 2000, 16  # more would only hide one another
+
+
+class ChartPanels(Panels):
+    """One chart. `picked` has the id of the reading that the user clicks."""
+
+    picked = Signal(str)
+    pictures = "Pictures (*.png *.svg *.pdf)"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.chart = Chart("", "", "", [])
+
+    def draw(self, chart: Chart) -> None:
+        """A chart with another title is shown whole."""
+        if chart.title != self.chart.title:
+            self.show_whole()
+        self.chart, looks = chart, chart.looks
+        self.above.clear()
+        self.below.clear()
+        self.show_lower(bool(chart.residual_label))
+        self.name_axes(chart.x_label, chart.y_label, chart.residual_label)
+        self.below.addItem(pg.InfiniteLine(0, 0, GREY))
+        key = self._draw_lines(looks)
+        has_bars = sum(len(one.x) for one in chart.series) <= _MOST_WITH_BARS
+        for one in chart.series:
+            colour, (symbol, sign) = _colour(looks[one.name]), _MARKS[looks[one.name] % len(_MARKS)]
+            if one.name == LEFT_OUT:
+                colour, symbol, sign = GREY, "x", "✕"
+            _scatter(self.above, one.x, one.y, one.u_y * has_bars, colour, symbol)
+            if chart.residual_label:
+                _scatter(self.below, one.x, one.residual, one.u_residual * has_bars, colour, symbol)
+            key[one.name] = sign, colour
+        entries = [(*look, name) for name, look in key.items()]
+        if len(entries) > _MOST_IN_KEY:
+            entries[_MOST_IN_KEY:] = [("…", GREY, "Point at any other to see its name.")]
+        self.set_key(entries)
+        self._set_ranges()
+
+    def describe(self, plot: pg.PlotItem, place: QPointF) -> str:
+        """The point under the pointer, or else the place itself."""
+        if not (found := self._point_near(plot, place)):
+            return super().describe(plot, place)
+        series, index = found
+        y, u = float(series.y[index]), float(series.u_y[index])
+        number = f"Point {series.ids[index].rpartition(':')[2]}, " if series.ids else ""
+        value = words.plus_minus(y, u) if u else f"{y:.6g}"
+        return f"{number}{series.name}: {value} at {series.x[index]:.5g}"
+
+    def pick(self, plot: pg.PlotItem, place: QPointF) -> None:
+        """Tell of the reading that was clicked, if one was."""
+        if (found := self._point_near(plot, place)) and found[0].ids:
+            self.picked.emit(found[0].ids[found[1]])
+
+    def picture_writer(self, path: Path) -> Callable[[], object]:
+        """The whole chart, as the report draws it."""
+        chart = self.chart
+
+        def write() -> None:
+            figures = load("report.figures")
+            figures.save(figures.drawn(chart), path)
+
+        return write
+
+    def rows(self) -> Sequence[Sequence[Any]]:
+        """Its points and its lines."""
+        return self.chart.rows()
+
+    def _draw_lines(self, looks: dict[str, int]) -> dict[str, tuple[str, str]]:
+        """A line takes the colour of its namesake. Returns the key to the others."""
+        key = {}
+        for line in self.chart.lines:
+            colour, style = GREY, Qt.PenStyle.SolidLine
+            if line.predicted:
+                colour, style = GREEN, Qt.PenStyle.DashLine
+            if line.name in looks:
+                colour = _colour(looks[line.name])
+            else:
+                key[line.name] = "╌╌" if line.predicted else "──", colour
+            is_smooth = len(line.x) * len(self.chart.lines) <= _MOST_WITH_BARS
+            look = pen(colour, 1.5, style=style) if is_smooth else pg.mkPen(colour, style=style)
+            self.above.addItem(pg.PlotCurveItem(line.x, line.y, pen=look, antialias=is_smooth))
+        return key
+
+    def _set_ranges(self) -> None:
+        series, lines = self.chart.series, self.chart.lines
+        self.set_x_range(*_span([*(one.x for one in series), *(line.x for line in lines)]))
+        ends = [one.y + side * one.u_y for one in series for side in (-1, 1)]
+        self.set_y_range(self.above, *_span([*ends, *(line.y for line in lines)]))
+        reaches = (np.max(abs(one.residual) + one.u_residual, initial=0) for one in series)
+        reach = 1.2 * float(max(reaches, default=0)) + 1e-3
+        self.set_y_range(self.below, -reach, reach)
+
+    def _point_near(self, plot: pg.PlotItem, place: QPointF) -> tuple[Series, int] | None:
+        at, (per_x, per_y) = plot.vb.mapSceneToView(place), plot.vb.viewPixelSize()
+        found, least_pixels = None, float(_WITHIN_PIXELS)
+        for one in (one for one in self.chart.series if len(one.x)):
+            y = one.y if plot is self.above else one.residual
+            pixels = np.hypot((one.x - at.x()) / per_x, (y - at.y()) / per_y)
+            if pixels.min() < least_pixels:
+                found, least_pixels = (one, int(pixels.argmin())), float(pixels.min())
+        return found
 
 
 class ChartPlot(QWidget):
@@ -23,67 +130,45 @@ class ChartPlot(QWidget):
     def __init__(self, while_empty: str = "") -> None:
         super().__init__()
         self.charts: Sequence[Chart] = []
-        self._choice, self._panels = Choice(), Panels()
+        self.choice, self.panels = Choice(), ChartPanels()
         self._title = yielding(label("", "heading"))
-        self._choice.setSizeAdjustPolicy(
+        self.choice.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
         self._empty = label(while_empty, "muted", wrap=True)
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._choice.activated.connect(lambda index: self._draw(self.charts[index]))
+        self.choice.activated.connect(lambda index: self.panels.draw(self.charts[index]))
         self.setLayout(
-            box := column(self._title, self._choice, (self._panels, 1), (self._empty, 1), gap=4)
+            box := column(self._title, self.choice, (self.panels, 1), (self._empty, 1), gap=4)
         )
         box.setContentsMargins(10, 10, 10, 8)
         self.show_charts([])
 
     def show_charts(self, charts: Sequence[Chart]) -> None:
-        index = self._choice.currentIndex()
+        """In place of those that it had."""
+        index = self.choice.currentIndex()
         if not 0 <= index < min(len(self.charts) - 1, len(charts)):
             index = len(charts) - 1
         self.charts = charts
-        self._choice.clear()
-        self._choice.addItems([chart.title for chart in charts])
-        self._choice.setCurrentIndex(index)
-        self._choice.setVisible(len(charts) > 1)
-        self._title.setText(charts[0].title if charts else "")
+        self.choice.clear()
+        self.choice.addItems([chemical(chart.title) for chart in charts])
+        self.choice.setCurrentIndex(index)
+        self.choice.setVisible(len(charts) > 1)
+        self._title.setText(chemical(charts[0].title) if charts else "")
         self._title.setVisible(len(charts) == 1)
-        self._panels.setVisible(bool(charts))
+        self.panels.setVisible(bool(charts))
         self._empty.setVisible(not charts)
         if charts:
-            self._draw(charts[index])
+            self.panels.draw(charts[index])
 
-    def _draw(self, chart: Chart) -> None:
-        panels, key = self._panels, {}
-        panels.above.clear()
-        panels.below.clear()
-        panels.show_lower(bool(chart.residual_label))
-        panels.name_axes(chart.x_label, chart.y_label, chart.residual_label)
-        panels.below.addItem(pg.InfiniteLine(0, 0, GREY))
-        for line in chart.lines:
-            colour, style = (
-                (GREEN, Qt.PenStyle.DashLine) if line.predicted else (GREY, Qt.PenStyle.SolidLine)
-            )
-            look = pen(colour, 1.5, style=style)
-            panels.above.addItem(pg.PlotCurveItem(line.x, line.y, pen=look, antialias=True))
-            key[line.name] = "╌╌" if line.predicted else "──", colour
-        for one, colour, (symbol, sign) in zip(chart.series, cycle(SERIES), cycle(_MARKS)):
-            if one.name == LEFT_OUT:
-                colour, symbol, sign = GREY, "x", "✕"
-            _scatter(panels.above, one.x, one.y, one.u_y, colour, symbol)
-            _scatter(panels.below, one.x, one.residual, one.u_residual, colour, symbol)
-            key[one.name] = sign, colour
-        panels.set_key([(*look, name) for name, look in key.items()])
-        series, lines = chart.series, chart.lines
-        panels.set_x_range(*_span([*(one.x for one in series), *(line.x for line in lines)]))
-        ends = [one.y + side * one.u_y for one in series for side in (-1, 1)]
-        panels.above.setYRange(*_span([*ends, *(line.y for line in lines)]), padding=0)
-        reach = max(float(np.max(abs(one.residual) + one.u_residual)) for one in series)
-        panels.below.setYRange(-1.2 * reach - 1e-3, 1.2 * reach + 1e-3, padding=0)
+
+def _colour(look: int) -> str:
+    return SERIES[look % len(SERIES)]
 
 
 def _scatter(plot: pg.PlotItem, x: Array, y: Array, u: Array, colour: str, symbol: str) -> None:
-    plot.addItem(pg.ErrorBarItem(x=x, y=y, height=2 * u, pen=pen(colour)))
+    if u.any():
+        plot.addItem(pg.ErrorBarItem(x=x, y=y, height=2 * u, pen=pen(colour)))
     plot.addItem(pg.ScatterPlotItem(x, y, size=8, brush=colour, pen=None, symbol=symbol))
 
 

@@ -62,6 +62,10 @@ def choose_file(
     return Path(name) if name else None
 
 
+def choose_files(parent: QWidget, title: str, start: Path, kinds: str) -> list[Path]:
+    return list(map(Path, QFileDialog.getOpenFileNames(parent, title, str(start), kinds)[0]))
+
+
 def choose_folder(parent: QWidget, title: str, start: Path) -> Path | None:
     name = QFileDialog.getExistingDirectory(parent, title, str(start))
     return Path(name) if name else None

@@ -29,6 +29,10 @@ class FileView(QWidget):
         self.salt = QLineEdit(placeholderText="as headed")
         self.salt.setFixedWidth(110)
         self.salt.editingFinished.connect(lambda: self.told.emit("salt", self.salt.text().strip()))
+        self.hints = QLineEdit(
+            placeholderText="as in E_unit=V, or m_NaCl=0.01,0.1,1 for a log's steps"
+        )
+        self.hints.setToolTip("All that the reader is told, with semicolons between the keys.")
         self.table, self.account = Table(verbatim=True), label("", wrap=True)
         self.table.setSelectionMode(QTableView.SelectionMode.NoSelection)
         self.table.horizontalHeader().sectionClicked.connect(self._pick)
@@ -39,6 +43,7 @@ class FileView(QWidget):
                 row(label("Click a column to take it as the"), self.role, None, self.which),
                 (self.table, 1),
                 row(*units, label("Salt"), self.salt, None),
+                row(label("Read"), (self.hints, 1)),
                 self.account,
             )
         )

@@ -6,6 +6,7 @@ from labemf.analysis import Fitted
 from labemf.gui.chart_plot import ChartPlot
 from labemf.gui.tables import Summaries, Table
 from labemf.gui.widgets import column, row
+from labemf.gui.wording import MODEL_NAMES
 from labemf.report import summaries, words
 from labemf.report.charts import Chart
 
@@ -24,6 +25,7 @@ class ModelsView(QWidget):
         self.fits, self._skipped = fits, skipped
         columns = words.fits_table([fitted.fit for fitted, _ in fits])
         del columns["Parameters"]
+        columns["Model"] = [MODEL_NAMES[name] for name in columns["Model"]]
         self.table.fill(columns, keep_row=False)
         self.details.fill([], skipped)
         self.chart.show_charts([])
@@ -31,6 +33,8 @@ class ModelsView(QWidget):
 
     def _choose(self, index: int) -> None:
         fitted, chart = self.fits[index]
-        summary = summaries.of_fit(f"{fitted.fit.model.name}, {fitted.fit.n} points", fitted)
+        summary = summaries.of_fit(
+            f"{MODEL_NAMES[fitted.fit.model.name]}, {fitted.fit.n} points", fitted
+        )
         self.details.fill([summary], [*fitted.warnings, *self._skipped])
         self.chart.show_charts([chart])

@@ -1,14 +1,21 @@
 """A run or a table, laid out for the window."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from labemf import analysis, thermo
+from labemf import analysis, runs, thermo
 from labemf.analysis import Fitted, Hints, Reading, Reduced, Results, Settings
+from labemf.analysis.logs import WithoutCompositions
+from labemf.analysis.series import at_temperature
+from labemf.analysis.settling import warnings_of
 from labemf.errors import InputError
-from labemf.report import charts, summaries, words
+from labemf.files.numbers import typed_number
+from labemf.library import Library
+from labemf.library.choices import Choices
+from labemf.report import log_charts, overviews, summaries, words
 from labemf.report.charts import Chart
+from labemf.report.fit_charts import of_fit
 from labemf.runs import RunResult
 
 
@@ -23,6 +30,11 @@ class Study:
     table: words.Columns = field(default_factory=dict)
     charts: list[Chart] = field(default_factory=list)
     summaries: list[words.Summary] = field(default_factory=list)
+    settings: Settings = field(default_factory=Settings)
+    calibrating: list[Reading] = field(default_factory=list)
+    """Those of `readings` that are from a calibration which the user chose."""
+    remarks: list[str] = field(default_factory=list)
+    """Warnings of a log that has no compositions, and so no results."""
 
     @classmethod
     def of_run(cls, result: RunResult, from_library: thermo.Model | None = None) -> "Study":
@@ -33,37 +45,56 @@ class Study:
             readings=result.readings,
             results=result,
             table=words.results_table(result),
-            charts=charts.of_results(result, from_library),
+            charts=overviews.of_results(result, from_library),
             summaries=summaries.of_results(result, result.notes),
         )
+
+    @classmethod
+    def of_folder(cls, folder: Path, choices: Choices, library: Library) -> "Study":
+        """A run, by those choices. A temperature among them narrows only what is fitted."""
+        settings = choices.settings(library)
+        study = cls.of_run(runs.analyse(folder, settings))
+        readings = at_temperature(study.readings, choices.temperature_C)
+        return replace(study, readings=readings, settings=settings)
 
     @classmethod
     def of_table(
         cls,
         path: Path,
-        temperature_C: float | None = None,
-        slope_mV: float | None = None,
-        excluded: Mapping[int, str | None] | None = None,
-        hints: Hints | None = None,
+        choices: Choices,
+        library: Library,
+        excluded: Mapping[str, str | None],
+        hints: Hints,
     ) -> "Study":
-        """`excluded` has reasons by row, from 0. The file itself is never changed."""
-        read = analysis.read_readings(path, temperature_C, hints=hints, or_gamma=True)
-        if not read[0].has_potential:
-            return cls(path, path.name, read)
-        readings = [
-            replace(reading, excluded=(excluded or {}).get(row, reading.excluded))
-            for row, reading in enumerate(read)
-        ]
-        results = analysis.analyse(readings, Settings(slope_mV=slope_mV))
+        """`excluded` has reasons by the id of a reading. The file itself is never changed."""
+        settings = choices.settings(library)
+        try:
+            own = analysis.read_readings(path, choices.temperature_C, hints=hints, or_gamma=True)
+        except WithoutCompositions as error:
+            return cls._of_log(path, hints, str(error))
+        if not own[0].has_potential:
+            return cls(path, path.name, own, settings=settings)
+        chosen = choices.calibrating(library)
+        readings = [replace(r, excluded=excluded.get(r.id, r.excluded)) for r in (*chosen, *own)]
+        results = analysis.analyse(readings, settings)
         return cls(
             path=path,
             title=path.name,
-            readings=results.readings,
+            readings=readings,
             results=results,
             table=words.results_table(results),
-            charts=charts.of_results(results),
+            charts=overviews.of_results(results),
             summaries=summaries.of_results(results),
+            settings=settings,
+            calibrating=readings[: len(chosen)],
         )
+
+    @classmethod
+    def _of_log(cls, path: Path, hints: Hints, what_it_lacks: str) -> "Study":
+        found = analysis.settle(path, typed_number(hints.drift or "0.01"), hints)
+        charts, steps = log_charts.of_logs(found)
+        remarks = [what_it_lacks, *warnings_of(found)]
+        return cls(path, path.name, charts=charts, summaries=steps, remarks=remarks)
 
     @property
     def run(self) -> RunResult | None:
@@ -78,16 +109,25 @@ class Study:
     @property
     def warnings(self) -> list[str]:
         """Those of its results."""
-        return self.results.warnings if self.results else []
+        return self.results.warnings if self.results else self.remarks
 
     @property
     def simulated(self) -> bool:
         """Whether it needs the banner that says so."""
         return bool(self.results and self.results.simulated)
 
+    def as_analysed(self, readings: Sequence[Reading]) -> list[Reading]:
+        """Some of its own, with the solvent, the slope and the exclusions that were chosen."""
+        analysed = {point.reading.id: point.reading for point in self.points}
+        return [analysed[reading.id] for reading in readings]
+
     def compare_models(self) -> tuple[list[tuple[Fitted, Chart]], list[str]]:
         """Each model's fit with its chart, best first, and why any model was left out."""
-        fits, skipped = analysis.compare(self.readings)
+        fits, skipped = analysis.compare(
+            self.readings, replace(self.settings, parameters=(), fixed={}, free=None, across=())
+        )
         if not fits:
             raise InputError(skipped[0])
-        return [(one, charts.of_fit(one.fit, one.datasets)) for one in fits], skipped
+        return [
+            (one, of_fit(one.fit, one.datasets, ids=[r.id for r in one.readings])) for one in fits
+        ], skipped

@@ -2,17 +2,22 @@
 
 import html
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QTableView, QTextBrowser
 
 from labemf.gui.wording import advised, chemical
 from labemf.report.words import Columns, Summary
 
+if TYPE_CHECKING:
+    from labemf.report import tabular
+
 _Index = QModelIndex | QPersistentModelIndex
 _Role, _Align = Qt.ItemDataRole, Qt.AlignmentFlag
 _TOP = QModelIndex()
+_TICK_WIDTH = 28
 
 
 class _Model(QAbstractTableModel):
@@ -21,6 +26,7 @@ class _Model(QAbstractTableModel):
         self.verbatim = verbatim
         self.headers: list[str] = []
         self.cells: list[list[str]] = []
+        self.ticks: list[bool] | None = None
         self.aligned: list[Qt.AlignmentFlag] = []
 
     def fill(self, columns: Columns) -> None:
@@ -43,6 +49,8 @@ class _Model(QAbstractTableModel):
         if role == _Role.DisplayRole:
             cell = self.cells[index.column()][index.row()]
             return cell if self.verbatim else chemical(cell)
+        if role == _Role.CheckStateRole and self.ticks is not None and index.column() == 0:
+            return Qt.CheckState.Checked if self.ticks[index.row()] else Qt.CheckState.Unchecked
         return self.aligned[index.column()] if role == _Role.TextAlignmentRole else None
 
     def headerData(
@@ -95,6 +103,39 @@ class Table(QTableView):
             self.chosen.emit(self.row)
 
 
+class TickTable(Table):
+    """Each row has a tick, which a click or the space bar turns. `ticked` tells of it."""
+
+    ticked = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.clicked.connect(lambda index: self._turn(index.row()))
+
+    @property
+    def ticks(self) -> list[bool]:
+        """For each row."""
+        return list(self._model.ticks or [])
+
+    def fill_ticked(self, columns: Columns, ticks: Sequence[bool]) -> None:
+        """As `fill`, with each row's tick."""
+        self._model.ticks = list(ticks)
+        self.fill(columns, keep_row=False)
+        self.setColumnWidth(0, self.columnWidth(0) + _TICK_WIDTH)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Space and self.row is not None:
+            self._turn(self.row)
+        else:
+            super().keyPressEvent(event)
+
+    def _turn(self, row: int) -> None:
+        if self._model.ticks:
+            self._model.ticks[row] = not self._model.ticks[row]
+            self.viewport().update()
+            self.ticked.emit()
+
+
 def _shown(text: str) -> str:
     return html.escape(chemical(text))
 
@@ -104,7 +145,12 @@ class Summaries(QTextBrowser):
         super().__init__()
         self.document().setDocumentMargin(12)
 
-    def fill(self, summaries: Sequence[Summary], warnings: Sequence[str] = ()) -> None:
+    def fill(
+        self,
+        summaries: Sequence[Summary],
+        warnings: Sequence[str] = (),
+        tables: "Sequence[tabular.Table]" = (),
+    ) -> None:
         parts = []
         for one in summaries:
             rows = "".join(
@@ -113,4 +159,16 @@ class Summaries(QTextBrowser):
             )
             parts.append(f"<p><b>{_shown(one.heading)}</b></p><table cellpadding=2>{rows}</table>")
         parts += [f"<p>▲ {_shown(advised(warning))}</p>" for warning in warnings]
-        self.setHtml("".join(parts))
+        self.setHtml("".join([*parts, *map(_as_html, tables)]))
+
+
+def _as_html(table: "tabular.Table") -> str:
+    columns = table.in_words()
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
+    lines = (
+        "".join(f'<td align="right"><nobr>{_shown(cell)}&nbsp;&nbsp;</nobr></td>' for cell in row)
+        for row in rows
+    )
+    body = "".join(f"<tr>{line}</tr>" for line in lines)
+    title, note = _shown(table.title), _shown(table.note)
+    return f"<p><b>{title}</b></p><table cellpadding=2>{body}</table><p><small>{note}</small></p>"

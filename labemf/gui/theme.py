@@ -80,6 +80,10 @@ QPushButton:checked, QPushButton:pressed {{ background: {busy} }}
 QPushButton[role=primary] {{ background: {c.accent}; color: white; font-weight: 600 }}
 QPushButton[role=danger] {{ color: {bad}; border-color: {bad}; font-weight: 600 }}
 QPushButton[role=small] {{ min-height: 28px; padding: 0 10px; font-size: 14px }}
+QPushButton[role=link] {{
+    min-height: 20px; padding: 0 6px; font-size: 13px; border-color: transparent;
+    color: {c.muted} }}
+QPushButton[role=link]:hover, QPushButton[role=link]:focus {{ border-color: {c.accent} }}
 QPushButton[role=choice] {{ min-height: 30px; text-align: left }}
 QPushButton[role=page] {{ border: none; text-align: left; min-height: 46px; padding: 0 12px }}
 QPushButton[role=page]:checked {{ font-weight: 600 }}
@@ -94,9 +98,9 @@ QLineEdit[wrong=true] {{ border: 2px solid {bad} }}
 QComboBox {{ min-height: 30px; padding-left: 6px }}
 QComboBox QLineEdit {{ border: none }}
 QCheckBox {{ min-height: 30px }}
-QCheckBox::indicator {{
+QCheckBox::indicator, QTableView::indicator {{
     width: 18px; height: 18px; border: 1px solid {c.muted}; border-radius: 4px }}
-QCheckBox::indicator:checked {{
+QCheckBox::indicator:checked, QTableView::indicator:checked {{
     background: {c.accent}; border-color: {c.accent}; image: url("{tick}") }}
 QTabBar::tab {{ padding: 8px 14px; color: {c.muted}; border-bottom: 3px solid transparent }}
 QTabBar::tab:selected {{ color: {c.text}; border-color: {c.accent} }}

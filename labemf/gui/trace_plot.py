@@ -52,7 +52,7 @@ class TracePlot(Panels):
         end = max(float(x(time_s[-1])) if len(time_s) else 0, 60 * _SHORTEST_MIN / unit_s)
         self.set_x_range(-0.03 * end, 1.04 * end)
         low, high = _range_mV(E_mV[len(E_mV) // 2 :] if view == "Close up" and not whole else E_mV)
-        self.above.setYRange(low, high, padding=0)
+        self.set_y_range(self.above, low, high)
         self._trace.setData(x(time_s), E_mV, pen=pen(BLUE, 2) if len(E_mV) < 1000 else BLUE)
         additions = x(timeline.additions_s if whole else timeline.additions_s[-1:])
         self._additions.setData(np.repeat(additions, 2), np.tile([low, high], len(additions)))
@@ -62,7 +62,7 @@ class TracePlot(Panels):
         at_s, drift, doubt = np.reshape(timeline.drifts, (-1, 3)).T
         limit = timeline.limit_mV_per_min
         reach = max(4 * limit, 1.3 * (abs(drift[-1]) + doubt[-1]) if len(drift) else 0)
-        self.below.setYRange(-reach, reach, padding=0.08)
+        self.set_y_range(self.below, -1.16 * reach, 1.16 * reach)
         self._limit.setRegion((-limit, limit))
         self._drift.setData(x(at_s), drift.clip(-9 * reach, 9 * reach))
         edges = np.concatenate([drift + doubt, (drift - doubt)[::-1]])

@@ -15,6 +15,7 @@ from labemf.gui import theme
 from labemf.gui.background import Background, Collector
 from labemf.gui.dialogs import Question
 from labemf.gui.loading import load
+from labemf.gui.manual import Manual
 from labemf.gui.widgets import button, column, label, panel, row
 from labemf.gui.workspace import Workspace
 
@@ -41,7 +42,8 @@ class Window(QWidget):
         self._last_queued: Path | None = None  # the latest run of the queue that it has shown
         self._trouble: str | None = None  # of the queue, as the Run page was last told it
         scheme = QGuiApplication.styleHints().colorScheme()
-        self._dark = scheme == Qt.ColorScheme.Dark if dark is None else dark
+        usual = bool(workspace.preference("dark", scheme == Qt.ColorScheme.Dark))
+        self._dark = usual if dark is None else dark
         self._stack, group = QStackedWidget(), QButtonGroup(self)
         self.tabs = {name: button(name, partial(self._go_soon, name), "page") for name in _PAGES}
         for number, (name, tab) in enumerate(self.tabs.items(), 1):
@@ -49,9 +51,14 @@ class Window(QWidget):
             group.addButton(tab)
             QShortcut(QKeySequence(f"Ctrl+{number}"), self, partial(self._go_soon, name))
         self.lights = button("", self._switch_lights, "small")
+        self.manual = Manual(self)
+        self.help = button("Help  F1", self._show_help, "small")
+        QShortcut(QKeySequence(Qt.Key.Key_F1), self, self._show_help)
         logo = label("labemf", "title")
         logo.setContentsMargins(12, 6, 0, 10)
-        rail = panel(column(logo, *self.tabs.values(), None, self.lights, gap=2), "rail", 8)
+        rail = panel(
+            column(logo, *self.tabs.values(), None, self.help, self.lights, gap=2), "rail", 8
+        )
         rail.setFixedWidth(132)
         self._stack.setContentsMargins(14, 12, 14, 12)
         self.setLayout(row(rail, (self._stack, 1), gap=0))
@@ -206,6 +213,10 @@ class Window(QWidget):
         self.page("Run").follow(find)
 
     def _ended(self) -> None:
+        if folder := self.page("Run").folder:
+            self._loading.do(
+                partial(_loaded, "Results"), lambda name: self.page(name).offer(folder)
+            )
         self._following = False
         self._keep_pages_in_step()
         self._look()  # which also drops a look from before the end
@@ -261,8 +272,12 @@ class Window(QWidget):
     def _parts(self, name: str) -> list[Any]:
         return [getattr(page, name) for page in self._pages.values() if hasattr(page, name)]
 
+    def _show_help(self) -> None:
+        self.manual.show_page(next(name for name, tab in self.tabs.items() if tab.isChecked()))
+
     def _switch_lights(self) -> None:
         self._dark = not self._dark
+        self._workspace.prefer("dark", self._dark)
         self._dress()
 
     def _dress(self) -> None:

@@ -3,20 +3,21 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import count
 
 import numpy as np
 from numpy.typing import NDArray
 
 from labemf import thermo
-from labemf.analysis import Calibration, Harned, Reduced, Results
+from labemf.analysis import Calibration, Harned, Reduced
 from labemf.analysis.model_errors import knows_salt, mixing_keys
 from labemf.analysis.readings import molalities
 from labemf.analysis.series import SAME_TEMPERATURE_C
 from labemf.protocol import Measure, Plan
+from labemf.report.naming import with_conditions
 from labemf.thermo import Array
-from labemf.thermo.datasets import MIXING_NAMES, models_for
+from labemf.thermo.datasets import MIXING_NAMES
 from labemf.thermo.species import NEUTRAL_FORMULAS
-from labemf.thermo.temperature_terms import is_derivative
 
 LEFT_OUT = "left out"
 
@@ -29,6 +30,10 @@ class Series:
     u_y: Array
     residual: Array
     u_residual: Array
+    ids: tuple[str, ...] = ()
+    """Of each point's reading, if it stands for one."""
+    look: int | None = None
+    """Which colour and marker it has in every chart. Without one, it takes a free one."""
 
 
 @dataclass(frozen=True)
@@ -50,17 +55,24 @@ class Chart:
     lines: list[Line] = field(default_factory=list)
     residual_label: str = ""
 
+    @property
+    def looks(self) -> dict[str, int]:
+        """By the name of each series, the number of its colour and marker."""
+        free = (n for n in count() if all(n != one.look for one in self.series))
+        return {one.name: next(free) if one.look is None else one.look for one in self.series}
 
-def of_results(results: Results, from_library: thermo.Model | None = None) -> list[Chart]:
-    """In the order of the readings, so that the last chart is the one that is growing."""
-    drawn = [(one.points, of_calibration(one)) for one in results.calibrations]
-    drawn += [(one.points, of_harned(one, results.model, from_library)) for one in results.harned]
-    shown = {point.reading.id for points, _ in drawn for point in points}
-    if rest := [point for point in results.points if point.reading.id not in shown]:
-        drawn.append((rest, of_points(rest)))
-    places = {point.reading.id: place for place, point in enumerate(results.points)}
-    drawn.sort(key=lambda pair: places[pair[0][-1].reading.id])
-    return [chart for _, chart in drawn]
+    def rows(self) -> list[list[str | float]]:
+        """All that it shows, under a row of headers."""
+        headers = ["Series", self.x_label, self.y_label, f"u of {self.y_label}"]
+        rows: list[list[str | float]] = [[*headers, self.residual_label]]
+        for one in self.series:
+            residuals = one.residual.tolist() if self.residual_label else [""] * len(one.x)
+            columns = one.x.tolist(), one.y.tolist(), [u or "" for u in one.u_y.tolist()], residuals
+            rows += [[one.name, *values] for values in zip(*columns, strict=True)]
+        for line in self.lines:
+            points = zip(line.x.tolist(), line.y.tolist(), strict=True)
+            rows += [[f"line: {line.name}", x, y, "", ""] for x, y in points]
+        return rows
 
 
 def of_calibration(result: Calibration) -> Chart:
@@ -69,7 +81,9 @@ def of_calibration(result: Calibration) -> Chart:
     fitted_mV = E_mV - _numbers([point.residual_mV for point in points])
     ln_a = (fitted_mV - result.E0_mV) / result.slope_mV
     return Chart(
-        marked(f"Calibration in {result.salt}", result.simulated),
+        marked(
+            with_conditions(f"Calibration in {result.salt}", points[0].reading), result.simulated
+        ),
         "ln a, with molalities in mol/kg",
         "E, mV",
         _by_curve(points, ln_a, E_mV, _numbers([point.reading.u_E_mV for point in points])),
@@ -95,12 +109,16 @@ def of_harned(
         salt: (strength - x) / thermo.parse_salt(salt).ionic_strength_factor,
         second: x / thermo.parse_salt(second).ionic_strength_factor,
     }
-    if str(model.solvent) == str(result.solvent) and knows_salt(model, salt):
+    cation = thermo.parse_salt(salt).cation
+    neutrals = [name for name, m in solution.items() if name in NEUTRAL_FORMULAS and m]
+    knows_neutrals = all(model.parameters.find("lambda", name, cation) for name in neutrals)
+    if str(model.solvent) == str(result.solvent) and knows_salt(model, salt) and knows_neutrals:
         with suppress(thermo.ThermoError):  # it may not know the second salt
             known = model.activities(solution, result.temperature_C).ln_gamma[salt]
             lines.append(Line(model_name, x, known, predicted=True))
+    title = f"{salt} with {second} at I = {strength:.4g} mol/kg"
     return Chart(
-        marked(f"{salt} with {second} at I = {strength:.4g} mol/kg", result.simulated),
+        marked(with_conditions(title, points[0].reading), result.simulated),
         f"I of {second}, mol/kg",
         f"ln γ± of {salt}",
         _by_curve(points, I2, *_ln_gamma(points)),
@@ -132,41 +150,10 @@ def of_plan(plan: Plan) -> Chart:
     y = _numbers([thermo.ionic_strength(other) if other else 0 for other in others])
     names = np.array([step.curve or step.series for step in steps])
     series = [
-        Series(name, *(column[names == name] for column in (x, y, 0 * y, 0 * y, 0 * y)))
+        _of_those(name, names == name, (x, y, 0 * y, 0 * y, 0 * y), look=_look(name, salt))
         for name in dict.fromkeys(names.tolist())
     ]
     return Chart("Planned solutions", f"{salt}, mol/kg", "I of other salts, mol/kg", series)
-
-
-def of_fit(
-    result: thermo.Fit, datasets: Sequence[thermo.Dataset], pitzer_kim: bool = False
-) -> Chart:
-    """ln γ± with the model or, on request and if θ and ψ were fitted, Pitzer and Kim's line."""
-    pitzer_kim = pitzer_kim and not any(map(is_derivative, result.parameters))
-    theta, psi = (result.parameters.get(name) if pitzer_kim else None for name in ("theta", "psi"))
-    series, lines = [], []
-    models = models_for(result.model, datasets)
-    for index, dataset in enumerate(datasets):
-        if theta and psi and len(dataset.molality) == 1:
-            continue  # a calibration has no place on that line
-        if theta and psi:
-            x, y = thermo.pitzer_kim_line(result, dataset, index)
-            modelled = theta.value + psi.value * x
-            labels = "Factor of ψ, mol/kg", "θ + ψx, kg/mol", "Residual, kg/mol"
-            off, curves = y - modelled, [np.full(len(x), True)]
-        else:
-            (x, x_label), curves = _composition(dataset), _curves(dataset)
-            y, off = result.measured_ln_gamma[index], result.residuals_mV[index]
-            solution: dict[str, float | Array] = {dataset.salt: 0.0, **dataset.molality}
-            modelled = (
-                models[index].activities(solution, dataset.temperature_C).ln_gamma[dataset.salt]
-            )
-            labels = x_label, f"ln γ± of {dataset.salt}", "Residual, mV"
-        series.append(Series(dataset.name, x, y, 0 * y, off, 0 * y))
-        lines += [_line(result.model.name, x[own], modelled[own]) for own in curves]
-    title = f"{result.model.name}: RMS {result.rms_mV:.2g} mV"
-    title = marked(title, any(dataset.simulated for dataset in datasets))
-    return Chart(title, labels[0], labels[1], series, lines, labels[2])
 
 
 def marked(title: str, simulated: bool) -> str:
@@ -188,43 +175,35 @@ def _was_fitted_to(model: thermo.Model, result: Harned) -> bool:
     )
 
 
-def _composition(dataset: thermo.Dataset) -> tuple[Array, str]:
-    if neutral := _rising_neutral(dataset):
-        return dataset.molality[neutral], f"{neutral}, mol/kg"
-    if sum(np.ptp(m) > 1e-6 for m in dataset.molality.values()) > 1:
-        return dataset.molality.get(dataset.salt, 0 * _others(dataset)), f"{dataset.salt}, mol/kg"
-    return np.sqrt(thermo.ionic_strength(dataset.molality)), "√I, √(mol/kg)"
-
-
-def _curves(dataset: thermo.Dataset) -> list[NDArray[np.bool_]]:
-    """The pure salt lies on one curve, and mixtures on one for each ionic strength."""
-    pure, ln_I = _others(dataset) == 0, np.log(thermo.ionic_strength(dataset.molality))
-    if _rising_neutral(dataset):
-        pure = np.full(len(dataset), False)
-    levels = np.unique(ln_I[~pure].round(1))
-    return [own for own in (pure, *(abs(ln_I - one) < 0.06 for one in levels)) if own.sum() > 1]
-
-
-def _rising_neutral(dataset: thermo.Dataset) -> str | None:
-    """One that is at more molalities than none and one."""
-    neutrals = (name for name in dataset.molality if name in NEUTRAL_FORMULAS)
-    return next((n for n in neutrals if len(np.unique(dataset.molality[n].round(2))) > 2), None)
-
-
-def _others(dataset: thermo.Dataset) -> Array:
-    own = {dataset.salt: dataset.molality.get(dataset.salt, 0.0)}
-    return (thermo.ionic_strength(dataset.molality) - thermo.ionic_strength(own)).round(9)
-
-
 def _by_curve(points: Sequence[Reduced], x: Array, y: Array, u_y: Array) -> list[Series]:
     names = np.array(
         [p.reading.curve or "measured" if p.reading.used else LEFT_OUT for p in points]
     )
+    ids, salt = np.array([point.reading.id for point in points]), points[0].reading.salt
     off_mV, u_mV = _numbers([(point.residual_mV, point.reading.u_E_mV) for point in points]).T
     return [
-        Series(name, *(column[names == name] for column in (x, y, u_y, off_mV, u_mV)))
+        _of_those(name, names == name, (x, y, u_y, off_mV, u_mV), ids, _look(name, salt))
         for name in sorted(dict.fromkeys(names.tolist()), key=LEFT_OUT.__eq__)
     ]
+
+
+def _of_those(
+    name: str,
+    rows: NDArray[np.bool_],
+    columns: Sequence[Array],
+    ids: np.ndarray | None = None,
+    look: int | None = None,
+) -> Series:
+    x, y, u_y, residual, u_residual = (column[rows] for column in columns)
+    own_ids = () if ids is None else tuple(ids[rows].tolist())
+    return Series(name, x, y, u_y, residual, u_residual, own_ids, look)
+
+
+def _look(curve: str, salt: str) -> int | None:
+    """A half-curve looks the same in the plan and in the result."""
+    if not curve.startswith("from "):
+        return None
+    return 0 if curve == f"from {salt}" else 1
 
 
 def _ln_gamma(points: Sequence[Reduced]) -> tuple[Array, Array]:

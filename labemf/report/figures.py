@@ -1,7 +1,6 @@
 """Drawing with matplotlib, and saving what was drawn."""
 
 import io
-from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +10,9 @@ from matplotlib.figure import Figure
 from labemf.analysis import Fitted, Results
 from labemf.errors import InputError
 from labemf.files.text import write_bytes
-from labemf.report.charts import LEFT_OUT, Chart, of_fit
+from labemf.report.charts import LEFT_OUT, Chart
 from labemf.report.colours import GREEN, GREY, SERIES
+from labemf.report.fit_charts import of_fit
 from labemf.report.overviews import of_systems
 
 # Open shapes tell series apart in black and white, and where one lies upon another. There is one
@@ -39,7 +39,8 @@ def two_panels(
 def drawn(chart: Chart, inches: tuple[float, float] = _INCHES) -> Figure:
     """With its residuals beneath it, if it has any. A line takes the colour of its namesake."""
     figure, above, below = two_panels(chart.title, inches=inches)
-    colours = dict(zip((series.name for series in chart.series), cycle(SERIES)))
+    looks = chart.looks
+    colours = {name: SERIES[look % len(SERIES)] for name, look in looks.items()}
     named = {line.name: line for line in chart.lines}
     for line in chart.lines:
         look: dict[str, Any] = (
@@ -50,8 +51,8 @@ def drawn(chart: Chart, inches: tuple[float, float] = _INCHES) -> Figure:
         else:
             label = line.name if named[line.name] is line else ""
             above.plot(line.x, line.y, linewidth=1, label=label, **look)
-    for number, series in enumerate(chart.series):
-        colour, marker = colours[series.name], _MARKERS[number % len(_MARKERS)]
+    for series in chart.series:
+        colour, marker = colours[series.name], _MARKERS[looks[series.name] % len(_MARKERS)]
         look = (
             {"fmt": "x", "color": GREY}
             if series.name == LEFT_OUT

@@ -12,16 +12,59 @@ from labemf.analysis import Harned, Reduced, Results
 from labemf.analysis.readings import molalities
 from labemf.analysis.series import Kind, salts_in, split
 from labemf.analysis.setups import HalfCell, channel
+from labemf.report import charts
 from labemf.report.charts import Chart, Line, Series, marked
+from labemf.report.naming import told_apart, with_conditions
 from labemf.thermo import Array
 
+_PUBLISHED = "published parameters"
 _ALONG_A_LINE = 41  # points
 
 
-def of_systems(results: Results) -> list[Chart]:
-    """For each system: its titrations across ionic strengths, or any other series against √I."""
+def of_results(results: Results, from_library: thermo.Model | None = None) -> list[Chart]:
+    """In the order of the readings, so that the last chart is the one that is growing."""
+    drawn = [charts.of_calibration(one) for one in results.calibrations]
+    for line in results.harned:
+        drawn.append(charts.of_harned(line, predicting(line, results), from_library))
+    drawn += _of_other_series(results)
+    shown = {one for chart in drawn for series in chart.series for one in series.ids}
+    shown |= {point.reading.id for line in results.harned for point in line.points}
+    rest = {point.reading.id: point for point in results.points if point.reading.id not in shown}
+    for series in split([point.reading for point in rest.values()]):
+        chart = charts.of_points([rest[reading.id] for reading in series.readings])
+        title = with_conditions(f"{chart.title}, {series.kind}", series.first)
+        drawn.append(replace(chart, title=marked(title, results.simulated)))
+    places = {point.reading.id: place for place, point in enumerate(results.points)}
+    drawn.sort(key=lambda chart: max(places[one] for own in chart.series for one in own.ids))
+    drawn = of_half_cells(results) + drawn
+    titles = told_apart([chart.title for chart in drawn])
+    return [replace(chart, title=title) for chart, title in zip(drawn, titles, strict=True)]
+
+
+def predicting(line: Harned, results: Results) -> thermo.Model:
+    """The model that went in, with what was measured here of any neutral solute."""
+    fitted = results.model_for([point.reading for point in line.points]).parameters.with_conditions
+    return results.model.with_parameters(one for one in fitted if one.name in ("lambda", "zeta"))
+
+
+def of_systems(results: Results, published: bool = False) -> list[Chart]:
+    """For each system: its titrations across ionic strengths, or any other series against √I.
+
+    With `published`, the parameters that went in are drawn too.
+    """
     found = [_of_titrations(name, own, results) for name, own in by_system(results.harned).items()]
-    return found + _of_other_series(results)
+    found += _of_other_series(results)
+    if not published:
+        return found
+    unfitted = of_systems(replace(results, fits=[]))
+    return [
+        replace(
+            chart,
+            lines=chart.lines
+            + [replace(one, name=_PUBLISHED, predicted=True) for one in other.lines],
+        )
+        for chart, other in zip(found, unfitted, strict=True)
+    ]
 
 
 def by_system(lines: Sequence[Harned]) -> dict[str, list[Harned]]:
@@ -72,7 +115,8 @@ def of_half_cells(results: Results) -> list[Chart]:
             drawn.append(Series(name, x, E_mV - E_mV[0], 0 * x, 0 * x, 0 * x))
         solutes, strength = salts_in(molalities(readings)), readings[0].ionic_strength
         where = f" at I = {strength:.3g}" if series.kind is Kind.TITRATION else ""
-        title = marked(f"Each electrode in {' with '.join(solutes)}{where}", results.simulated)
+        title = with_conditions(f"Each electrode in {' with '.join(solutes)}{where}", series.first)
+        title = marked(title, results.simulated)
         found.append(
             Chart(
                 title, f"log₁₀ m({salt}), with m in mol/kg", "E − E of the first point, mV", drawn
@@ -83,11 +127,11 @@ def of_half_cells(results: Results) -> list[Chart]:
 
 def _of_titrations(name: str, own: Sequence[Harned], results: Results) -> Chart:
     series, lines, along = [], [], np.linspace(0, 1, _ALONG_A_LINE)
-    for line in own:
+    labels = told_apart([f"I = {line.ionic_strength:.3g}" for line in own])
+    for line, label in zip(own, labels, strict=True):
         points = _measured(line.points)
         second = molalities([point.reading for point in points])[line.second_salt]
         share = thermo.ionic_strength({line.second_salt: second}) / line.ionic_strength
-        label = f"I = {line.ionic_strength:.3g}"
         drawn = _series(label, share, points)
         with suppress(thermo.ThermoError):
             lines.append(Line(label, along, _modelled(line, results, along, line.ionic_strength)))
@@ -102,8 +146,8 @@ def _of_other_series(results: Results) -> list[Chart]:
     by_id = {point.reading.id: point for point in results.points}
     drawn: dict[tuple[str, str], tuple[list[Series], list[Line]]] = defaultdict(lambda: ([], []))
     for one in split(results.readings):
-        points = [p for p in _measured([by_id[r.id] for r in one.readings]) if not p.assumed]
-        if one.kind not in (Kind.SINGLE_SALT, Kind.MIXTURES) or not points:
+        points = _measured([by_id[reading.id] for reading in one.readings])
+        if one.kind not in (Kind.SINGLE_SALT, Kind.MIXTURES) or all(p.assumed for p in points):
             continue
         first, molality = one.first, molalities([point.reading for point in points])
         solutes, x = [first.salt, *salts_in(molality)], np.sqrt(thermo.ionic_strength(molality))
@@ -113,6 +157,8 @@ def _of_other_series(results: Results) -> list[Chart]:
             solutes, x, x_label = [*solutes, neutral], molality[neutral], f"{neutral}, mol/kg"
         series, lines = drawn[" with ".join(dict.fromkeys(solutes)), x_label]
         label = ", ".join(filter(None, [first.curve, str(first.solvent), f"{first.aim_C:g} °C"]))
+        if any(other.name == label for other in series):
+            label += f", {first.source_name}, from point {first.number}"
         own = _series(label, x, points)
         with suppress(thermo.ThermoError):
             model = results.model_for(one.readings)
@@ -120,10 +166,24 @@ def _of_other_series(results: Results) -> list[Chart]:
             lines.append(Line(label, np.sort(x), modelled[np.argsort(x)]))
             own = replace(own, residual=own.y - modelled)
         series.append(own)
+        for pair, others in _on_further_pairs(points, results).items():
+            other = _series(f"{label}, pair {pair + 1}", x, others)
+            series.append(replace(other, residual=other.y - own.y + own.residual))
     return [
         Chart(marked(name, results.simulated), x_label, "ln γ±", *own, "Residual")
         for (name, x_label), own in drawn.items()
     ]
+
+
+def _on_further_pairs(points: Sequence[Reduced], results: Results) -> dict[int, list[Reduced]]:
+    """By the number of each, the same solutions as that pair of electrodes measured them."""
+    found = {}
+    for condition in (one for one in results.fits if one.pair):
+        if points[0].reading.id in {reading.id for reading in condition.readings}:
+            by_id = {point.reading.id: point for point in condition.reduced()}
+            if all(point.reading.id in by_id for point in points):
+                found[condition.pair] = [by_id[point.reading.id] for point in points]
+    return found
 
 
 def _measured(points: Sequence[Reduced]) -> list[Reduced]:
@@ -131,8 +191,8 @@ def _measured(points: Sequence[Reduced]) -> list[Reduced]:
 
 
 def _series(name: str, x: Array, points: Sequence[Reduced]) -> Series:
-    y, u = np.array([(point.ln_gamma, point.u_ln_gamma or 0) for point in points]).T
-    return Series(name, x, y, u, 0 * y, 0 * y)
+    y, u = np.array([(p.ln_gamma, 0 if p.assumed else p.u_ln_gamma or 0) for p in points]).T
+    return Series(name, x, y, u, 0 * y, 0 * y, tuple(point.reading.id for point in points))
 
 
 def _modelled(

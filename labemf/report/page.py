@@ -48,7 +48,9 @@ def write_report(
 
     keys, lines = results.as_json(), results.harned
     calibrations = each("calibration", map(charts.of_calibration, results.calibrations))
-    titrations = each("harned", (charts.of_harned(one, results.model) for one in lines))
+    titrations = each(
+        "harned", (charts.of_harned(one, overviews.predicting(one, results)) for one in lines)
+    )
     systems = [
         chart for chart in overviews.of_systems(results) if len(chart.series) > 1 or not lines
     ]

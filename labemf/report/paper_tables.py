@@ -134,6 +134,17 @@ def paper_tables(results: Results, joint: Study | None = None) -> PaperTables:
     return PaperTables(with_rows, keys, warnings)
 
 
+def of_coefficients(results: Results) -> list[Table]:
+    """Those of `paper_tables` that have no row for each point, and so are quick to make."""
+    lines = sorted(results.harned, key=lambda line: (_system(line), line.ionic_strength))
+    tables = [
+        _of_harned(lines, [_second_trace(line, results) for line in lines]),
+        of_conditions(results.fits),
+        of_hydration(hydration_numbers(results.fits)),
+    ]
+    return [table for table in tables if table.rows]
+
+
 def of_points(points: Sequence[Described]) -> Table:
     """A row for each. What all of them share gets no column."""
     readings = [one.point.reading for one in points]

@@ -1,10 +1,13 @@
 """Each kind of result under a heading, as the terminal, the window and the report all show it."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from labemf import thermo
 from labemf.analysis import Calibration, Condition, Fitted, Harned, Results, Selectivity
 from labemf.analysis.error_model import merged, not_assessed
+from labemf.report.naming import with_conditions
 from labemf.report.words import Summary, decimals_for, duration, number, plus_minus
 
 if TYPE_CHECKING:
@@ -32,11 +35,14 @@ def of_results(results: Results, notes: "Sequence[events.Noted]" = ()) -> list[S
 def of_calibration(result: Calibration) -> Summary:
     """E0, the slope and the linear range."""
     share = f"{100 * result.share_of_nernst:.1f} % of Nernst"
+    title = with_conditions(f"Calibration in {result.salt}", result.points[0].reading)
+    per_decade = plus_minus(math.log(10) * result.slope_mV, math.log(10) * result.u_slope_mV)
     return Summary(
-        f"Calibration in {result.salt}: {result.n} points, RMS {result.rms_mV:.3f} mV",
+        f"{title}: {result.n} points, RMS {result.rms_mV:.3f} mV",
         {
             "E0": f"{plus_minus(result.E0_mV, result.u_E0_mV)} mV",
-            "slope": f"{plus_minus(result.slope_mV, result.u_slope_mV)} mV ({share})",
+            "slope": f"{plus_minus(result.slope_mV, result.u_slope_mV)} mV per ln a ({share})",
+            "per decade": f"{per_decade} mV, for a tenfold a",
             "linear": "from {:.4g} to {:.4g} mol/kg".format(*result.linear_range),
             "γ±": "assumed, not measured",
         },
@@ -50,7 +56,8 @@ def of_harned(result: Harned, true_alpha: float | None = None) -> Summary:
         "line": "ln γ± = ln γ° − α I₂",
         "α": f"{plus_minus(result.alpha, result.u_alpha)} kg/mol{true}",
         "trace ln γ±": plus_minus(result.ln_gamma_trace, result.u_ln_gamma_trace),
-        "α, base 10": f"{plus_minus(result.alpha_log10, result.u_alpha_log10)}, against y",
+        "α, base 10": plus_minus(result.alpha_log10, result.u_alpha_log10)
+        + ", against the second salt's share of I",
     }
     if curve := result.quadratic:
         needed = "needed" if curve.needed else "not needed"
@@ -72,12 +79,9 @@ def of_harned(result: Harned, true_alpha: float | None = None) -> Summary:
         values[f"{result.second_salt} by Maxwell"] = f"α = {alpha}, β = {beta}"
     if left_out := not_assessed(result.error_model):
         values["not assessed"] = ", ".join(left_out)
-    solvent = f" in {result.solvent}" if result.solvent.mass_fraction else ""
-    return Summary(
-        f"Harned's rule for {result.salt} with {result.second_salt}{solvent} at "
-        f"I = {result.ionic_strength:.4g} mol/kg, {result.temperature_C:.1f} °C: {result.n} points",
-        values,
-    )
+    title = f"Harned's rule for {result.salt} with {result.second_salt}"
+    title += f" at I = {result.ionic_strength:.4g} mol/kg"
+    return Summary(f"{with_conditions(title, result.points[0].reading)}: {result.n} points", values)
 
 
 def budget_of(result: Harned) -> Summary:
@@ -130,6 +134,22 @@ def of_fit(heading: str, fitted: Fitted) -> Summary:
         if key in fitted.refused or kept.origin != "published":
             values[key] = f"{kept.value:.4g}, not fitted: {kept}"
     return Summary(heading, values)
+
+
+def against_published(fitted: Fitted) -> Summary:
+    """Each fitted parameter beside the one that ships, and how far apart they are."""
+    model, values = fitted.fit.model, {}
+    shipped = thermo.model(model.name, model.solvent).parameters
+    for own in fitted.fit.fitted:
+        value, u = own.at(fitted.temperature_C), own.u or 0.0
+        values[own.key] = f"{plus_minus(value, u)}; none is published"
+        if other := shipped.get(own.key):
+            known = other.at(fitted.temperature_C)
+            apart = f", {abs(value - known) / u:.1f} u away" if u else ""
+            values[own.key] = (
+                f"{plus_minus(value, u)}; published {known:.4g}{apart} ({other.source})"
+            )
+    return Summary("Fitted and published", values)
 
 
 def of_error_model(results: Results) -> Summary:

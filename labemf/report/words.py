@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from labemf import thermo
     from labemf.acquisition import events
     from labemf.analysis import Reduced, Results
+    from labemf.analysis.series import Series
     from labemf.equilibrium import Verdict
 
 Columns = dict[str, list[str]]
@@ -84,8 +85,14 @@ def points_table(points: Sequence["Reduced"]) -> Columns:
         gammas.append(number(gamma, ".4f"))
         u_gamma = number(gamma and gamma * (point.u_ln_gamma or 0), ".4f")
         u_gammas.append("assumed" if point.assumed else u_gamma)
+    apart = {
+        "°C": [f"{point.reading.aim_C:.4g}" for point in points],
+        "solvent": [str(point.reading.solvent) for point in points],
+        "source": [point.reading.source_name for point in points],
+    }
     return {
         "#": [str(point.reading.number or place) for place, point in enumerate(points, 1)],
+        **{header: cells for header, cells in apart.items() if len(set(cells)) > 1},
         **{f"{s}, mol/kg": [f"{p.reading.molality.get(s, 0):.4f}" for p in points] for s in salts},
         "E, mV": [f"{p.reading.E_mV:.3f}" for p in points],
         "γ±": gammas,
@@ -131,6 +138,35 @@ def library_runs(runs: Sequence[Mapping[str, Any]]) -> Columns:
         "Points": [str(run["points"]) for run in runs],
         "Origin": ["simulated" if run["simulated"] else "measured" for run in runs],
         "Title": [run["title"] for run in runs],
+    }
+
+
+def library_history(changes: Sequence[Mapping[str, Any]]) -> Columns:
+    """A row for each change."""
+    return {
+        "UTC": [one["utc"][:16].replace("T", " ") for one in changes],
+        "Entry": [one["run_id"][:8] for one in changes],
+        "Change": [one["change"] for one in changes],
+        "Reason": [one["reason"] for one in changes],
+    }
+
+
+def library_series(series: "Sequence[Series]", entries: Sequence[Mapping[str, Any]]) -> Columns:
+    """What they all share gets no column."""
+    titles = {entry["id"][:8]: entry["title"] for entry in entries}
+    strengths = [[reading.ionic_strength for reading in one.readings] for one in series]
+    apart = {
+        "Sensed": [one.first.salt for one in series],
+        "°C": [f"{one.first.aim_C:.4g}" for one in series],
+        "Solvent": [str(one.first.solvent) for one in series],
+    }
+    return {
+        "Series": [str(one.kind) for one in series],
+        "I": [_span([min(own), max(own)], ".3g") for own in strengths],
+        **{header: cells for header, cells in apart.items() if len(set(cells)) > 1},
+        "n": [str(len(one.readings)) for one in series],
+        "Entry": [one.first.source_name for one in series],
+        "Title": [titles.get(one.first.source_name, "") for one in series],
     }
 
 

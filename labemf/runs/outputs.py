@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from labemf.acquisition import Journal, events
+from labemf.analysis import Settings
 from labemf.equilibrium import DriftWatch, Verdict
 from labemf.errors import InputError
 from labemf.report import exports
@@ -22,11 +23,17 @@ if TYPE_CHECKING:
 _SAME_MOMENT_S = 1.0
 
 
-def report(folder: str | Path, *, correct_drift: bool = False, out: Path | None = None) -> Path:
+def report(
+    folder: str | Path,
+    *,
+    correct_drift: bool = False,
+    out: Path | None = None,
+    settings: Settings | None = None,
+) -> Path:
     """Write report.html, and its figures into figures/. By default into the run's folder."""
     from labemf.report.page import write_report
 
-    result = analyse(folder, correct_drift=correct_drift)
+    result = analyse(folder, settings, correct_drift=correct_drift)
     return write_report(result, _relaxations(Path(folder)), out or Path(folder))
 
 

@@ -158,7 +158,8 @@ def test_a_run_is_looked_at_afterwards(user, labemf, tmp_path, monkeypatch):
     user.until(lambda: page.models.fits)
     (best, chart), terminal = page.models.fits[0], labemf("fit", "run", "--json").json
     assert (best.n, best.rms_mV) == (8, pytest.approx(terminal["rms_mV"]))
-    assert chart.series[0].residual == pytest.approx(terminal["residuals_mV"][0], abs=1e-4)
+    drawn = np.concatenate([one.residual for one in chart.series])
+    assert np.sort(drawn) == pytest.approx(np.sort(sum(terminal["residuals_mV"], [])), abs=1e-4)
     user.will_pick(tmp_path / "out.xlsx")
     page.formats["xlsx"].trigger()
     user.click(page.report)
@@ -166,6 +167,7 @@ def test_a_run_is_looked_at_afterwards(user, labemf, tmp_path, monkeypatch):
     assert (tmp_path / "out.xlsx").exists()
     assert "a bubble" in (tmp_path / "run" / "report.html").read_text(encoding="utf-8")
     library = user.go("Library")
+    user.click(library.views["Entries"])
     user.until(library.export.isEnabled)
     assert library.points.model().cells[-1][4] == "simulated, left out"
 
