@@ -80,7 +80,7 @@ def off_model_mV(point: Reduced, model: thermo.Model) -> float | None:
     if point.ln_gamma is None or point.assumed:
         return None
     salt, molality = reading.salt, molalities([reading])
-    thetas = [key for key in mixing_keys(salt, molality) if not key.startswith("psi")]
+    thetas = [key for key in mixing_keys(salt, molality) if not key.startswith(("psi", "zeta"))]
     if not knows_salt(model, salt) or not all(
         holds_in_its_solvent(model, model.parameters.get(key)) for key in thetas
     ):
