@@ -8,22 +8,26 @@ from typing import Any
 
 import numpy as np
 
+from labemf.analysis.log_entries import changes_in, filled_down, with_entries_at_starts
 from labemf.equilibrium import Criterion, State, Step, Verdict, judge_steps
 from labemf.equilibrium.steps import find_steps
 from labemf.errors import InputError
 from labemf.files.account import listed, numbered
 from labemf.files.amounts import AMOUNTS
+from labemf.files.cells import is_wordy
 from labemf.files.headers import understand
 from labemf.files.hints import SKIPPED
 from labemf.files.numbers import typed_number
 from labemf.files.potentials import potential_column
 from labemf.files.table import Column, Table
+from labemf.files.temperatures import moved_C
 from labemf.files.times import seconds, time_column
 from labemf.files.trace import in_order, potentials_mV
 from labemf.thermo import Array
 
 _FEWEST_ROWS_OF_A_STEP = 10  # fewer in one solution are repeated readings, not a log
 _NOTABLE_S = 120.0  # a shorter stay beside a step's own is the change of solution itself
+_STEADY_C = 0.3
 _MOVED_ON = "it moved on after it was accepted"
 _STILL_DRIFTING = (State.RELAXING, State.NOISY, State.COARSE)
 
@@ -38,7 +42,7 @@ def is_a_log(table: Table) -> bool:
     if table.headed("point_id") or (not table.holding("potential") and table.holding("gamma")):
         return False
     amounts, has_times = table.holding(*AMOUNTS), bool(table.holding("time", "date"))
-    rows = np.diff([*_changes(amounts, len(table)), len(table)])
+    rows = np.diff([*changes_in(amounts, len(table)), len(table)])
     stays = np.median(rows) >= _FEWEST_ROWS_OF_A_STEP
     if stays and amounts and not (has_times or table.hints.time_unit):
         table.warn(
@@ -50,16 +54,19 @@ def is_a_log(table: Table) -> bool:
 
 def points_of(log: Table) -> tuple[Table, Keys]:
     """A row for each step, with its composition; and what the equilibrium rule found of each."""
-    by_row_s, by_row_mV = seconds(log), potentials_mV(log, potential_column(log))
+    by_row_s = seconds(log)
+    by_row_mV = potentials_mV(log, potential_column(log), by_row_s)
     if not (np.diff(by_row_s) >= 0).all():
         order = np.argsort(by_row_s, kind="stable")
         log, by_row_s, by_row_mV = log.of_rows(order), by_row_s[order], by_row_mV[order]
     time_s, E_mV = in_order(by_row_s, by_row_mV)
     leaps = find_steps(time_s, E_mV)
+    if not log.hints.steps and log.holding(*AMOUNTS):
+        log = with_entries_at_starts(log, by_row_s, np.searchsorted(by_row_s, time_s[leaps]))
     amounts = [] if log.hints.steps else log.holding(*AMOUNTS)
     if amounts:
-        changes = np.searchsorted(time_s, by_row_s[_changes(amounts, len(log))])
-        stays = _longest_stays(log, time_s, np.unique(changes).tolist(), leaps)
+        changes = np.searchsorted(time_s, by_row_s[changes_in(amounts, len(log))])
+        stays = _own_stays(log, time_s, np.unique(changes).tolist(), leaps)
     else:
         stays = list(pairwise([*leaps, len(time_s)]))
     given = [] if amounts else _listed_compositions(log, time_s[leaps] - time_s[0])
@@ -67,6 +74,9 @@ def points_of(log: Table) -> tuple[Table, Keys]:
     steps = [judge_steps(time_s[a:b], E_mV[a:b], criterion, [0])[0] for a, b in stays]
     middles = np.searchsorted(by_row_s, [time_s[(a + b - 1) // 2] for a, b in stays])
     table = _of_rows(log, middles, given)
+    _warn_of_moving_temperatures(
+        log, table, middles, np.searchsorted(by_row_s, time_s[[b - 1 for _, b in stays]])
+    )
     kept = np.array([_is_kept(table, n, step) for n, step in enumerate(steps)])
     if not kept.any():
         raise InputError(f"{log.name}: none of its steps has both a composition and a potential.")
@@ -77,34 +87,28 @@ def points_of(log: Table) -> tuple[Table, Keys]:
     return table.of_rows(kept), {key: [point[key] for point in points] for key in points[0]}
 
 
-def _filled_down(cells: np.ndarray) -> np.ndarray:
-    """People write a composition in the first of its rows alone."""
-    return np.asarray(cells[np.maximum.accumulate(np.where(cells == "", 0, np.arange(len(cells))))])
-
-
-def _changes(amounts: Sequence[Column], count: int) -> list[int]:
-    """The rows at which another solution begins, from 0."""
-    changed = np.zeros(count - 1, bool)
-    for column in amounts:
-        cells = _filled_down(column.cells)
-        changed |= cells[1:] != cells[:-1]
-    return [0, *(np.flatnonzero(changed) + 1).tolist()]
-
-
-def _longest_stays(
+def _own_stays(
     log: Table, time_s: Array, changes: Sequence[int], leaps: Sequence[int]
 ) -> list[tuple[int, int]]:
-    """For each solution, since its composition may have been typed before or after it was made."""
+    """For each solution, the first stay that is at least half as long as its longest.
+
+    One after it is a rinse or a soak. A shorter one that began well before the composition was
+    typed is the end of the last solution.
+    """
     stays = []
     for number, (start, end) in enumerate(pairwise([*changes, len(time_s)]), 1):
         parts = list(pairwise([start, *(leap for leap in leaps if start < leap < end), end]))
         lengths_s = [time_s[b - 1] - time_s[a] for a, b in parts]
-        stays.append(parts[int(np.argmax(lengths_s))])
+        is_long = np.array(lengths_s) >= max(lengths_s) / 2
+        began_s = max(time_s[leap] for leap in leaps if leap <= start)
+        if time_s[start] - began_s > _NOTABLE_S and lengths_s[0] < max(lengths_s):
+            is_long[0] = False
+        stays.append(parts[int(np.argmax(is_long))])
         if sum(length_s > _NOTABLE_S for length_s in lengths_s) > 1:
             minutes = [f"{(time_s[a] - time_s[0]) / 60:.1f}" for a, _ in parts[1:]]
             log.warn(
                 f"in step {number} the potential leaps at {listed(minutes)} min, though the "
-                "composition stays. The longest stay was taken. Check the compositions."
+                "composition stays. The first long stay was taken. Check the compositions."
             )
     return stays
 
@@ -139,16 +143,30 @@ def _listed_compositions(log: Table, starts_s: Array) -> list[Column]:
 def _of_rows(log: Table, rows: np.ndarray, given: Sequence[Column]) -> Table:
     """Those rows, with any compositions that were `given` in place of its own."""
     columns = [
-        replace(column, cells=_filled_down(column.cells)[rows])
+        replace(column, cells=filled_down(column.cells)[rows])
         for column in log.columns
         if not (given and column.header.quantity in AMOUNTS)
     ]
     return replace(log.with_columns([*columns, *given]), lines=log.lines[rows])
 
 
+def _warn_of_moving_temperatures(
+    log: Table, points: Table, middles: np.ndarray, lasts: np.ndarray
+) -> None:
+    """In the second half of each step, which is where its point comes from."""
+    halves = (log.of_rows(slice(a, b + 1)) for a, b in zip(middles, lasts, strict=True))
+    moving = [n for n, half in enumerate(halves, 1) if moved_C(half) > _STEADY_C]
+    if moving:
+        points.warn(
+            f"{numbered('step', moving)}: the temperature still moved by over {_STEADY_C:g} °C in "
+            "the second half, so the point may not be at the temperature that it states."
+        )
+
+
 def _is_kept(table: Table, row: int, step: Step) -> bool:
     cells = [column.cells[row] for column in table.holding(*AMOUNTS)]
-    is_skipped = SKIPPED in cells or (not all(cells) if table.hints.steps else not any(cells))
+    is_blank = not all(cells) if table.hints.steps else not any(cells)
+    is_skipped = is_blank or SKIPPED in cells or any(map(is_wordy, cells))  # such as "rinse"
     return not is_skipped and step.verdict.E_mV is not None
 
 

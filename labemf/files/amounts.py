@@ -1,5 +1,6 @@
 """Molalities from a table's columns, which may hold moles per litre or their logarithms."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,7 +9,7 @@ import numpy as np
 from labemf import thermo
 from labemf.errors import InputError
 from labemf.files.account import listed
-from labemf.files.headers import FACTORS, PER_LITRE, shown_unit
+from labemf.files.headers import FACTORS, PER_LITRE, shown_unit, unit_of
 from labemf.files.hints import either
 from labemf.files.table import Column, Table
 from labemf.thermo import Array
@@ -19,6 +20,7 @@ AMOUNTS = ("molality", "ionic strength")
 
 _MADE_UP_AT_C = 25.0  # as flasks are filled at room temperature, whatever the cell's
 _BASES = {"log10": 10.0, "-log10": 0.1, "ln": np.e}
+_UNIT_IN_TITLE = re.compile(r"\b(?:m?mol ?/ ?(?:[lL]|dm3)|mmol ?/ ?kg|mM|molar)\b")
 _MOST_ROUNDS, _CONVERGED = 200, 1e-12
 
 
@@ -31,7 +33,7 @@ def molalities_in(
     """
     found: dict[str, Array] = {}
     per_litre: dict[str, Column] = {}
-    for column in sorted((_as_told(table, one) for one in columns), key=_directness):
+    for column in sorted(_with_units(table, columns), key=_directness):
         name, per_molality = _solute(table, column, unnamed)
         if name in found and _directness(column) == _directness(table.taken[name][0]) < 3:
             raise InputError(f"{table.name}: has two columns for {name}. Delete one.")
@@ -44,18 +46,51 @@ def molalities_in(
     return _from_molarities(table, found, per_litre, in_water) if per_litre else found
 
 
+def _with_units(table: Table, columns: Sequence[Column]) -> list[Column]:
+    """A unit that the user gave is for the columns that need one, or else for all without one."""
+    columns = [_with_unit_of_its_values(column) for column in columns]
+    chosen = table.called(table.hints.m_column) if table.hints.m_column else []
+    numbers = {column.number for column in chosen}
+    in_need = [c for c in columns if c.number in numbers or not c.header.states_unit]
+    if table.hints.m_unit:
+        meant = in_need or [column for column in columns if not column.header.unit] or columns
+        return [_as_told(table, one) if one in meant else one for one in columns]
+    for column in columns:
+        header = column.header
+        is_a_stranger = column.number in numbers and not header.is_of_a_known_solute
+        if header.is_vague or (is_a_stranger and not header.unit):
+            raise InputError(
+                f"{table.name}, column {column.name}: its unit is not known. "
+                f"Give {either('m_unit')}."
+            )
+        if not header.unit and (stated := _UNIT_IN_TITLE.search(table.title)):
+            table.warn(
+                f"{column.name!r} is taken to be in mol/kg, though the title says {stated[0]}. "
+                f"To use that, give --read m_unit={shown_unit(unit_of(stated[0]))}."
+            )
+    return columns
+
+
+def _with_unit_of_its_values(column: Column) -> Column:
+    """A unit after each value counts for more than one which a symbol such as c suggests."""
+    header = column.header
+    units = [unit for unit in column.units_after if unit in FACTORS["molality"]]
+    if not units or (header.unit and header.states_unit):
+        return column
+    return replace(column, header=replace(header, unit=units[0], states_unit=False))
+
+
 def _as_told(table: Table, column: Column) -> Column:
-    """With the unit that the user gave, where its header leaves that open."""
     header, told = column.header, table.hints.m_unit.lower()
-    is_chosen = bool(table.hints.m_column) and column in table.called(table.hints.m_column)
-    if told and (is_chosen or not header.states_unit):
-        scale = "log10" if told.startswith("log-") else header.scale
-        header = replace(header, unit=told.removeprefix("log-"), scale=scale, states_unit=True)
-    elif header.is_vague or (is_chosen and not header.unit and not header.is_of_a_known_solute):
+    unit = told.removeprefix("log-")
+    is_stated = header.unit and (header.states_unit or column.units_after)
+    if is_stated and shown_unit(header.unit) != shown_unit(unit):
         raise InputError(
-            f"{table.name}, column {column.name}: its unit is not known. Give {either('m_unit')}."
+            f"{table.name}, column {column.name}: its unit is {shown_unit(header.unit)}, not "
+            f"{shown_unit(unit)}. Leave out --read m_unit."
         )
-    return replace(column, header=header)
+    scale = "log10" if told.startswith("log-") else header.scale
+    return replace(column, header=replace(header, unit=unit, scale=scale, states_unit=True))
 
 
 def _directness(column: Column) -> int:

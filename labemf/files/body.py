@@ -23,7 +23,7 @@ class Body:
     """The data under one heading, gathered in blocks of text."""
 
     def __init__(self, name: str, heading: Heading, sought: Sought, delimiter: str) -> None:
-        self.name, self.heading, self._delimiter = name, heading, delimiter
+        self.name, self.heading, self.delimiter = name, heading, delimiter
         self.width = len(heading.headers)
         self.lines: list[np.ndarray] = []
         self.blocks: list[np.ndarray] = []
@@ -98,15 +98,15 @@ class Body:
 
     def _spills_over(self, row: list[str]) -> bool:
         """A number right beside the last header's may be part of it, or have been pushed there."""
-        if self._delimiter == "," and self.width > self._named_width > 1:
+        if self.delimiter == "," and self.width > self._named_width > 1:
             return "".join(row[self._named_width : self._named_width + 1]).isdigit()
-        return bool(self._delimiter) and any(map(is_value, row[self.width : self.width + 1]))
+        return bool(self.delimiter) and any(map(is_value, row[self.width : self.width + 1]))
 
     def _refuse(self, line: int, row: list[str]) -> None:
         if len(row) < self._least_width:
             missing = self.heading.names[min(n for n in self._needed if n >= len(row))]
             cause = f"ends before the column {missing}. Fill it in, or delete the line."
-        elif self._delimiter == ",":
+        elif self.delimiter == ",":
             cause = (
                 f"has more values than the {self._named_width} headers. If a comma is a decimal "
                 "sign, save the file with semicolons between values. Otherwise add the header."

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from labemf.files.stamps import COMPACT, DATE, STAMP
 
 MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "-", "--", "---", "----", "–", "—"}
+MISSING |= {"over", "overflow", "overload", "ovfl", "ol"}
 """What stands for a reading that was not taken, in lower case."""
 
 _LONGEST_VALUE = 100

@@ -48,7 +48,7 @@ _NAMES = {
     "potential": r"(cell )?(e|emf|e\.m\.f\.|potential|voltage)( ?cell)?|u|ewe|ocv|ocp|emk"
     r"|spannung|",
     "time": r"(elapsed |test |clock |relative )?time( ?stamp| of day)?|t|elapsed|date ?/? ?time"
-    r"|zeit|uhrzeit|temps|tiempo",
+    r"|clock|zeit|uhrzeit|temps|tiempo",
     "date": r"date|datum",
     "temperature": r"t|temp\.?|temp[eé]ratur[ea]?|θ|(cell|sample|solution) temp(erature)?",
     "gamma": r"(gamma|γ) ?(±|\+/?-|pm)?|(mean )?(ionic )?activity coefficient",
@@ -70,6 +70,7 @@ _OTHER_QUANTITY = re.compile(
     re.IGNORECASE,
 )
 _UNIT_FIRST = re.compile(r"(m?V|volts?) ?(?:value|reading|signal|abs|rel)\.?", re.IGNORECASE)
+_UNIT_BEFORE_SOLUTE = re.compile(r"([mμu]M|m?mol/(?:kg|[lL])) (\S+)")
 _UNIT_JOINED = re.compile(r"(?i:(temp(?:erature)?))([CKF])")
 _LOGARITHM = re.compile(r"(-|−)? ?(?:(?i:log ?_?(?:10)?|lg)|(ln))[ _]*(?:\((.+)\)|(.+))")
 _CONCENTRATION = re.compile(r"c|conc\.?|concentration|molarity|konzentration", re.IGNORECASE)
@@ -78,7 +79,8 @@ _AMOUNT = re.compile(
     r"(?:[ _]+(?:of )?(.+)|\((.+)\))"
 )
 _DERIVED = re.compile(  # these have the unit of a reading, but are not one
-    r"^(u[_ (]|I\b)|E0|(?i:resid|err|\bsd|std|slope|drift|wait|rms|ionic.strength|per_)"
+    r"^(u[_ (]|I\b)|E0|(?i:resid|err|\bsd|std|slope|drift|wait|interval|period|delta"
+    r"|rms|ionic.strength|per_)"
 )
 _UNIT_AFTER = re.compile(r"(.*?)(?: *[(\[](.*)[)\]]| */ *(.+)|,? +(?:in )?(\S+)|_([^_]+))")
 
@@ -145,6 +147,8 @@ def understand(text: str, unit_below: str = "") -> Header:
     plain = re.sub(r"\b([mMuμ]) V$", r"\1V", plain)
     plain = re.sub(r"^<(.+?)>?(/\w+)?>?$", r"\1\2", plain)  # the brackets of a mean: <Ewe/V>
     plain = re.sub(r"^\[([^\]]+)\]", r"c \1", plain) if _is_concentration(plain) else plain
+    if (found := _UNIT_BEFORE_SOLUTE.fullmatch(plain)) and _is_solute(found[2]):
+        return Header(text, "molality", unit_of(found[1]), found[2])
     if found := _UNIT_FIRST.fullmatch(plain):
         return Header(text, "potential", unit_of(found[1]))
     if found := _UNIT_JOINED.fullmatch(plain):

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 _LOOKED_AT = 20_000  # characters at the start of a file
 
@@ -16,6 +17,8 @@ class Maker:
     """By the pattern of one of its headers, a plain header that means the same."""
     header_for: tuple[str, str] | None = None
     """Where it writes no header: the pattern of the line above the data, and the header."""
+    units_apart: tuple[str, str] | None = None
+    """Where its units stand among its settings: how their line begins, and how the header does."""
 
     def meaning_of(self, header: str) -> str | None:
         """None for a header that is not particular to it."""
@@ -23,8 +26,19 @@ class Maker:
         return next(found, None)
 
     def with_header(self, text: str) -> str:
-        """The file's text, with a header in place of each line that stands for one."""
+        """The file's text, with each header in its place and with its units."""
+        if self.units_apart:
+            units, header = self.units_apart
+            pattern = rf"^{units}([\t,])(.*)((?:\n.*){{1,10}}?\n){header}\1(.*)"
+            text = re.sub(pattern, lambda found: _joined(found, header), text, flags=re.MULTILINE)
         return re.sub(*self.header_for, text, flags=re.MULTILINE) if self.header_for else text
+
+
+def _joined(found: re.Match[str], first: str) -> str:
+    delimiter, units, between, names = found.groups()
+    pairs = zip_longest(names.rstrip("\r").split(delimiter), units.split(delimiter), fillvalue="")
+    headers = [f"{name} ({unit.strip()})" if unit.strip() else name for name, unit in pairs]
+    return "\n" * between.count("\n") + delimiter.join([first, *headers])
 
 
 MAKERS = (
@@ -45,7 +59,12 @@ MAKERS = (
         r"^\"?(SMU|DMM)-\d",
         {r".* Time \(s\)": "time (s)", r".* Voltage \(V\)": "E (V)"},
     ),
-    Maker("LabVIEW", r"\ALabVIEW Measurement", {"X_Value": "time (s)", r"Voltage(_\d+)?": "E (V)"}),
+    Maker(
+        "LabVIEW",
+        r"\ALabVIEW Measurement",
+        {"X_Value": "time (s)", r"Voltage(_\d+)?": "E (V)"},
+        units_apart=("Y_Unit_Label", "X_Value"),
+    ),
     Maker("Lawson", r"^Time / s\t\d+ - \d+", {r"\d+ - \d+": "E"}),
     Maker("Vernier", r"\AVernier Format", {r"Potential ?\d*": "E"}),
     Maker("Metrohm NOVA", r"WE\(1\)\.Potential", {r"WE\(\d\)\.Potential \(V\)": "E (V)"}),
@@ -58,7 +77,9 @@ MAKERS = (
         ),
     ),
     Maker("Mettler LabX", r"\ATable of Measured Values", {"V": "other"}),
-    Maker("Maccor", r"^Rec#\t", {r"Test \(Sec\)": "time (s)", r"Test \(Min\)": "time (min)"}),
+    Maker(
+        "Maccor", r"^Rec#\t", {r"Test \(Sec\)|TestTime": "time (s)", r"Test \(Min\)": "time (min)"}
+    ),
 )
 NO_MAKER = Maker("", "")
 

@@ -15,8 +15,9 @@ from labemf.thermo import Array
 MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _NAMED = rf"(?:{'|'.join(MONTHS)})[a-z]*\.?"
 DATE = rf"\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}|\d\d?[- ]{_NAMED}[- ]\d{{2,4}}|{_NAMED} \d\d?,? \d{{4}}"
+_DAYS = r"\d{1,3}d"  # since the start, as in 2d 03:15:00
 STAMP = re.compile(
-    rf"(?<![\d:])(?:(?P<date>{DATE})[T ,;\t]+)?"
+    rf"(?<![\d:])(?:(?P<date>{DATE}|{_DAYS})[T ,;\t]+)?"
     r"(?P<first>\d{1,4}):(?P<second>[0-5]\d)(?::(?P<third>[0-5]\d))?(?P<part>\.\d+|,\d+$)?"
     r"(?:\s?(?P<half>[ap])\.?m\b\.?)?(?:\s?(?:Z|UTC)|\s?(?P<zone>[+-]\d\d):?(?P<zone_min>\d\d)\b)?",
     re.IGNORECASE | re.ASCII,

@@ -11,7 +11,7 @@ import numpy as np
 from labemf.errors import InputError
 from labemf.files.account import Account, numbered
 from labemf.files.cells import MISSING, is_value
-from labemf.files.headers import FACTORS, Header, shown_unit, unit_of
+from labemf.files.headers import FACTORS, PER_LITRE, Header, shown_unit, unit_of
 from labemf.files.hints import KEYS, NO_COLUMN, Hints, either
 from labemf.files.numbers import MARKS, Ambiguous, decimal_marks, read_number, reads_either_way
 from labemf.thermo import Array
@@ -41,6 +41,16 @@ class Column:
         some = filled[:: len(filled) // _ROWS_TO_JUDGE_BY + 1].tolist()
         return 2 * sum(map(is_value, some)) > len(some)
 
+    @cached_property
+    def units_after(self) -> list[str]:
+        """Those that its values have after them, as in 4 mM, each in its usual spelling."""
+        ends_otherwise = np.strings.rstrip(self.cells, "0123456789") == self.cells
+        units = set()
+        for cell in np.unique(self.cells[ends_otherwise]).tolist():
+            with suppress(ValueError):
+                units.add(unit_of(read_number(cell, ".")[1]))
+        return sorted(units - {""})
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
@@ -55,6 +65,8 @@ class Table:
     number: int = 1
     """Which of its file's tables it is."""
     is_beside_others: bool = False
+    channel: str = ""
+    """What its rows have in common, where they alternate with those of other electrodes."""
     trouble: InputError | None = None
     """Why it cannot be read."""
     passed_over: list[str] = field(default_factory=list)
@@ -68,6 +80,8 @@ class Table:
     @property
     def place(self) -> str:
         """Where it stands in its file."""
+        if self.channel:
+            return self.channel
         if self.is_beside_others:
             return f"columns {self.columns[0].number} to {self.columns[-1].number}"
         return f"lines {self.lines[0]} to {self.lines[-1]}"
@@ -220,6 +234,11 @@ class Table:
             raise self.refusal(column, row, cause, f"Say which with {either('decimal')}") from None
         except ValueError:
             raise self.refusal(column, row, "is not a number") from None
+        if unit and not _are_alike(unit_of(unit), column.header.unit, quantity):
+            cause = f"is not in {shown_unit(column.header.unit)}, as its column is"
+            raise self.refusal(column, row, cause, "Give the whole column in one unit")
+        if not unit and value and not column.header.states_unit and column.units_after:
+            raise self.refusal(column, row, "has no unit, though others have", "Add it")
         return value * self._factor(column, quantity, unit_of(unit) if unit else column.header.unit)
 
     def _factor(self, column: Column, quantity: str, unit: str) -> float:
@@ -283,6 +302,13 @@ class Table:
     def listed(self) -> str:
         """The names of its first columns."""
         return ", ".join(column.name for column in self.columns[:20])
+
+
+def _are_alike(unit: str, other: str, quantity: str) -> bool:
+    """Whether a factor is all that it takes to turn one into the other."""
+    if quantity == "temperature":
+        return unit == other
+    return (unit in PER_LITRE) == (other in PER_LITRE)
 
 
 def _all_at_once(cells: np.ndarray, decimal: str | None) -> Array | None:

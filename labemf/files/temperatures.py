@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -53,6 +54,16 @@ def warn_of_other_temperatures(table: Table, taken_C: float) -> None:
             )
 
 
+def moved_C(table: Table) -> float:
+    """How far a log's temperature ranges, a few stray readings aside. 0 if it has none."""
+    with suppress(InputError):
+        if column := _column(table):
+            values = _in_celsius(table, column)[0]
+            if (known := values[np.isfinite(values)]).size:
+                return float(np.ptp(np.percentile(known, [2, 98])))
+    return 0.0
+
+
 def _differs(one_C: float, other_C: float) -> bool:
     return bool(abs(one_C - other_C) > SAME_TEMPERATURE_C)
 
@@ -76,7 +87,9 @@ def _column(table: Table) -> Column | None:
 
 def _in_celsius(table: Table, column: Column) -> tuple[Array, str]:
     """And the unit that it is in. Without one, values that no liquid water has are in kelvin."""
-    unit = column.header.unit
+    unit = column.header.unit or next(iter(column.units_after), "")
+    unit = "°f" if unit == "f" else unit
+    column = replace(column, header=replace(column.header, unit=unit))
     is_known = not unit or unit in FACTORS["temperature"]
     values = table.numbers(column, "temperature" if is_known else "number", gaps=True)
     if unit == "k" or (not unit and (values[~np.isnan(values)] > LOWEST_C + ZERO_C).all()):

@@ -1,5 +1,6 @@
 """From the rows under one heading to tables: side by side, and without what is no reading."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,12 +13,14 @@ from labemf.errors import InputError
 from labemf.files.account import numbered
 from labemf.files.body import Body
 from labemf.files.cells import is_number
+from labemf.files.channels import by_channel
 from labemf.files.headers import FACTORS, understand, unit_of
 from labemf.files.heading import ENOUGH, Sought
 from labemf.files.table import Column, Table
 from labemf.thermo import ThermoError
 from labemf.thermo.declarations import DECLARED_KEY, declare_from
 
+_NOTES = re.compile(r"(comment|note|remark|info|event|kommentar|bemerkung)\w*", re.IGNORECASE)
 _ROWS_THAT_SHOW_A_FORM = 10
 _MOST_SUMMARY_ROWS, _FEWEST_SUMMARISED, _MOST_SUMMARISED = 6, 3, 100_000
 _SUMMARY_TOLERANCE = 2e-3  # relative to the column's largest value, for its rounding
@@ -51,7 +54,22 @@ def tables_of(body: Body, sought: Sought, title: str, unended_line: int | None) 
         whole.warn(f"passed over the words in {numbered('line', body.remarks)}, among the data.")
     if body.beside:
         whole.passed_over.append(f"numbers beside the table in {numbered('line', body.beside)}")
-    return _side_by_side(whole, sought)
+    whole = replace(whole, trouble=whole.trouble or _split_decimals(whole, body.delimiter))
+    return [table for part in _side_by_side(whole, sought) for table in by_channel(part)]
+
+
+def _split_decimals(table: Table, delimiter: str) -> InputError | None:
+    """Between commas, the decimals of a reading may have slipped into an empty column of notes."""
+    last = table.columns[-1]
+    if delimiter != "," or table.hints.decimal or not _NOTES.fullmatch(last.header.text):
+        return None
+    if 2 * np.count_nonzero(is_digits := np.strings.isdecimal(last.cells)) <= len(table):
+        return None
+    row = int(np.argmax(is_digits))
+    if not table.columns[-2].cells[row].lstrip("+-−").isdecimal():
+        return None
+    cure = "If so, save the file with semicolons between values. If not, give --read decimal=point"
+    return table.refusal(last, row, "may be the decimals of the number before it", cure)
 
 
 def _with_units_beside(columns: Sequence[Column]) -> list[Column]:

@@ -15,6 +15,7 @@ from labemf.files.table import Column, Table
 from labemf.thermo import Array
 
 _DAY_S = 86400.0
+_ROWS_AT_ONE_TIME = 10  # may be a burst of readings
 _LATEST_HHMMSS = 235959
 _LOST_AT_A_MINUTE = 40  # hhmmss jumps from 59 to 100
 
@@ -29,6 +30,11 @@ def time_column(table: Table) -> Column | None:
 def seconds(table: Table) -> Array:
     """For each row of a log, in the order of the file."""
     column = time_column(table) or table.column("time")
+    if len(table) > _ROWS_AT_ONE_TIME and (column.cells == column.cells[0]).all():
+        raise InputError(
+            f"{table.name}: {column.name!r} is the same in every row, and so is not the time. "
+            "Name that with --read time_column=NAME."
+        )
     if ":" in column.cells[0]:
         time_s = _by_the_clock(table, column)
     elif (compact_s := _without_marks(table, column)) is not None:
@@ -147,6 +153,8 @@ def _may_be_ymd(table: Table, dates: list[str]) -> bool:
 
 def _day(text: str, order: str) -> int:
     parts = re.findall(r"\d+|[a-z]+", text.lower())
+    if parts[1:] == ["d"]:  # days since the start
+        return int(parts[0])
     if text.isdecimal():
         parts, order = [text[:-4], text[-4:-2], text[-2:]], "ymd"
     if name := next((part for part in parts if part.isalpha()), None):

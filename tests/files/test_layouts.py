@@ -17,7 +17,7 @@ VERDICTS = {
     "gamry-aborted.DTA time_column=T E_column=Vf E_unit=V": (8.7, 275.804, "Vf"),
     "keithley-buffer.csv": (8.7, 174.502, "Reading"),
     "kickstart.csv": (9.3, 196.303, "SMU-1 Voltage (V)"),
-    "labview.lvm": (8.7, 257.600, "Voltage"),
+    "labview.lvm": (8.7, 257.600, "Voltage (Volts)"),
     "lawson-emf16.txt E_column=1~-~1 E_unit=V": (8.7, 279.002, "1 - 1"),
     "maccor.011": (10.5, 266.401, "Volts"),
     "mv-value.csv": (8.7, 247.703, "mV Value"),
