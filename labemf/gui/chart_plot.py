@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from labemf.gui.loading import load
 from labemf.gui.panels import Panels, pen
 from labemf.gui.widgets import Choice, column, label, yielding
-from labemf.gui.wording import chemical
+from labemf.gui.wording import MODEL_NAMES, chemical
 from labemf.report import words
 from labemf.report.charts import LEFT_OUT, Chart, Series
 from labemf.report.colours import GREEN, GREY, SERIES
@@ -144,22 +144,29 @@ class ChartPlot(QWidget):
         box.setContentsMargins(10, 10, 10, 8)
         self.show_charts([])
 
-    def show_charts(self, charts: Sequence[Chart]) -> None:
-        """In place of those that it had."""
+    def show_charts(self, charts: Sequence[Chart], first: int | None = None) -> None:
+        """In place of those that it had. `first` says which to show."""
         index = self.choice.currentIndex()
-        if not 0 <= index < min(len(self.charts) - 1, len(charts)):
+        if first is not None:
+            index = first
+        elif not 0 <= index < min(len(self.charts) - 1, len(charts)):
             index = len(charts) - 1
         self.charts = charts
         self.choice.clear()
-        self.choice.addItems([chemical(chart.title) for chart in charts])
+        self.choice.addItems([_titled(chart) for chart in charts])
         self.choice.setCurrentIndex(index)
         self.choice.setVisible(len(charts) > 1)
-        self._title.setText(chemical(charts[0].title) if charts else "")
+        self._title.setText(_titled(charts[0]) if charts else "")
         self._title.setVisible(len(charts) == 1)
         self.panels.setVisible(bool(charts))
         self._empty.setVisible(not charts)
         if charts:
             self.panels.draw(charts[index])
+
+
+def _titled(chart: Chart) -> str:
+    model, colon, rest = chart.title.partition(":")
+    return chemical(MODEL_NAMES.get(model, model) + colon + rest)
 
 
 def _colour(look: int) -> str:

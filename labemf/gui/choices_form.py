@@ -50,7 +50,7 @@ class ChoicesForm(QScrollArea):
             title = [] if field.default is False else [label(field.metadata["title"], "small")]
             browse = [self._browser(editor)] if field.name in _FILES else []
             parts.append(column(*title, row((editor, 1), *browse, gap=4), gap=1))
-        self.setWidget(card(column(*parts, None, gap=6), margin=10))
+        self.setWidget(card(column(*parts, None, gap=12), margin=10))
         self.setFixedWidth(_WIDTH)
 
     @property

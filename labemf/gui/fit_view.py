@@ -122,7 +122,7 @@ def _fit(readings: Sequence[Reading], settings: Settings) -> _Shown:
     study = analysis.study(readings, settings)
     fitted, tables = study.fitted, []
     name = MODEL_NAMES.get(fitted.fit.model.name, fitted.fit.model.name)
-    heading = f"{name} in {fitted.solvent_name} at {fitted.temperature_C:g} °C: {fitted.n} points"
+    heading = f"{name}, for {fitted.solvent_name} at {fitted.temperature_C:g} °C: {fitted.n} points"
     found = [summaries.of_fit(f"{heading}, RMS {fitted.rms_mV:.3f} mV", fitted)]
     if fitted.fit.fitted:
         found.insert(0, summaries.against_published(fitted))

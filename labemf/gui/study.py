@@ -107,6 +107,11 @@ class Study:
         return self.results.points if self.results else []
 
     @property
+    def main_chart(self) -> int | None:
+        """Which of `charts` to show first: the last that has a curve."""
+        return max((n for n, chart in enumerate(self.charts) if chart.lines), default=None)
+
+    @property
     def warnings(self) -> list[str]:
         """Those of its results."""
         return self.results.warnings if self.results else self.remarks

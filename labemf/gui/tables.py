@@ -140,6 +140,9 @@ def _shown(text: str) -> str:
     return html.escape(chemical(text))
 
 
+_MOST_IN_SIGHT = 2  # summaries, above the warnings
+
+
 class Summaries(QTextBrowser):
     def __init__(self) -> None:
         super().__init__()
@@ -158,6 +161,10 @@ class Summaries(QTextBrowser):
                 for name, value in one.values.items()
             )
             parts.append(f"<p><b>{_shown(one.heading)}</b></p><table cellpadding=2>{rows}</table>")
+        if warnings and len(summaries) > _MOST_IN_SIGHT:
+            count = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
+            parts.insert(0, f'<p><a href="#warnings">▲ {count}, below</a></p>')
+            parts.append('<a name="warnings"></a>')
         parts += [f"<p>▲ {_shown(advised(warning))}</p>" for warning in warnings]
         self.setHtml("".join([*parts, *map(_as_html, tables)]))
 

@@ -20,7 +20,7 @@ _SYMBOLS = {
     "lambda": "λ",
     "zeta": "ζ",
 }
-_PARAMETER = re.compile(rf"(?<![\w/\\.'\"-])({'|'.join(_SYMBOLS)})(_dT|_d2T)?(?![\w=])")
+_PARAMETER = re.compile(rf"(?<![A-Za-z\d_/\\.'\"-])({'|'.join(_SYMBOLS)})(_dT|_d2T)?(?![\w=])")
 _DERIVATIVES = {None: "{}", "_dT": "d{}/dT", "_d2T": "d²{}/dT²"}
 
 MODEL_NAMES = {

@@ -142,7 +142,7 @@ def against_published(fitted: Fitted) -> Summary:
     shipped = thermo.model(model.name, model.solvent).parameters
     for own in fitted.fit.fitted:
         value, u = own.at(fitted.temperature_C), own.u or 0.0
-        values[own.key] = f"{plus_minus(value, u)}; none is published"
+        values[own.key] = f"{plus_minus(value, u)}; labemf ships none"
         if other := shipped.get(own.key):
             known = other.at(fitted.temperature_C)
             apart = f", {abs(value - known) / u:.1f} u away" if u else ""

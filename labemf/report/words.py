@@ -159,6 +159,7 @@ def library_series(series: "Sequence[Series]", entries: Sequence[Mapping[str, An
         "Sensed": [one.first.salt for one in series],
         "°C": [f"{one.first.aim_C:.4g}" for one in series],
         "Solvent": [str(one.first.solvent) for one in series],
+        "Title": [titles.get(one.first.source_name, "") for one in series],
     }
     return {
         "Series": [str(one.kind) for one in series],
@@ -166,7 +167,6 @@ def library_series(series: "Sequence[Series]", entries: Sequence[Mapping[str, An
         **{header: cells for header, cells in apart.items() if len(set(cells)) > 1},
         "n": [str(len(one.readings)) for one in series],
         "Entry": [one.first.source_name for one in series],
-        "Title": [titles.get(one.first.source_name, "") for one in series],
     }
 
 

@@ -44,7 +44,9 @@ class User:
         speed.setCurrentIndex(speed.count() - 1)
 
     def until(self, condition):
-        self._qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
+        self._qtbot.waitUntil(
+            lambda: bool(condition()), timeout=int(os.environ.get("WAIT", 60_000))
+        )
 
     def click(self, button):
         self.until(lambda: button.isEnabled() and button.isVisible())
@@ -72,9 +74,11 @@ class User:
         self._qtbot.keyClicks(question.entry, text)
         self.click(getattr(question, button))
 
-    def will_pick(self, path):
+    def will_pick(self, path, *others):
         for dialog in ("getOpenFileName", "getSaveFileName"):
             self._monkeypatch.setattr(QFileDialog, dialog, lambda *_: (str(path), ""))
+        paths = [str(one) for one in (path, *others)]
+        self._monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: (paths, ""))
         self._monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(path))
 
     def start(self, protocol, bench="Simulated bench"):

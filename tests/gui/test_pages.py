@@ -159,7 +159,9 @@ def test_a_run_is_looked_at_afterwards(user, labemf, tmp_path, monkeypatch):
     (best, chart), terminal = page.models.fits[0], labemf("fit", "run", "--json").json
     assert (best.n, best.rms_mV) == (8, pytest.approx(terminal["rms_mV"]))
     drawn = np.concatenate([one.residual for one in chart.series])
-    assert np.sort(drawn) == pytest.approx(np.sort(sum(terminal["residuals_mV"], [])), abs=1e-4)
+    assert np.sort(drawn) == pytest.approx(
+        np.sort(np.concatenate(terminal["residuals_mV"])), abs=1e-4
+    )
     user.will_pick(tmp_path / "out.xlsx")
     page.formats["xlsx"].trigger()
     user.click(page.report)

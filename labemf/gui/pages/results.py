@@ -36,6 +36,7 @@ from labemf.gui.widgets import (
     simulated_banner,
     yielding,
 )
+from labemf.gui.wording import chemical
 from labemf.gui.workspace import Workspace
 from labemf.library import Library, add_tables
 from labemf.report.exports import FORMATS, write_export
@@ -215,9 +216,9 @@ class ResultsPage(QWidget):
     def _show(self, study: Study) -> None:
         same = bool(self.study and self.study.path == study.path)
         self.study = study
-        self.title.setText(study.title)
+        self.title.setText(chemical(study.title))
         self.banner.setVisible(study.simulated)
-        self.chart.show_charts(study.charts)
+        self.chart.show_charts(study.charts, None if same else study.main_chart)
         self.summaries.fill(study.summaries, study.warnings)
         self.points.fill(study.table, keep_row=same)
         self.trace.setVisible(study.run is not None)
