@@ -7,7 +7,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 from labemf import runs
-from labemf.acquisition import events
+from labemf.acquisition import events, never_blocks
 from labemf.library import Library, database, schema
 from postgres import PROGRAMS, postgres
 from published import DATA
@@ -98,6 +98,7 @@ def test_eight_runs_stream_at_once_while_the_server_restarts(tmp_path, monkeypat
         together = threading.Barrier(8, lambda: control(next(actions)), timeout=120)
 
         def one(seed):
+            @never_blocks  # or the run would not wait for the server
             def meet(event):
                 if isinstance(event, events.Point) and event.step in (5, 14):
                     together.wait()

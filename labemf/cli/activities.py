@@ -61,6 +61,7 @@ def gamma(
     if bool(solutes) == bool(table):
         raise InputError("labemf gamma: give either salts, as in NaCl=1.0, or --table FILE.")
     options.declare(species)
+    own = options.own_parameters(parameters, thermo.model(model), library)  # may declare more
     liquid = thermo.Solvent.by_name_alone(options.solvent_named(solvent) or "water")
     if table:
         solutions = analysis.read_solutions(table, Hints.of(read), liquid)
@@ -79,7 +80,6 @@ def gamma(
         liquid.alcohol, liquid.mass_fraction, density, permittivity, aphi, next(iter(rows_at))
     )
     published = thermo.model(model, liquid)
-    own = options.own_parameters(parameters, published, library)
     rows: dict[int, dict[str, Any]] = {}
     for temperature_C, places in rows_at.items():
         chosen = published.with_fitted(own, temperature_C)

@@ -166,7 +166,7 @@ def _texts(table: Table) -> dict[str, list[str]]:
 
 
 def _column(table: Table, name: str) -> Column | None:
-    return table.find(name.lower())
+    return table.find(name.lower()) or table.headed(name)
 
 
 def _covariances(table: Table) -> dict[str, list[float]]:

@@ -133,7 +133,7 @@ def test_the_report_shows_each_alpha_with_its_own_equation(tmp_path):
     protocol = write(tmp_path, salt="KCl", second_salt="CaCl2", ionic_strength=2)
     (result,) = runs.rehearse(protocol, tmp_path / "run").harned
     rows = html.parse(runs.report(tmp_path / "run")).iter("tr")
-    shown = {row[0].text: row[1].text for row in rows if len(row) == 2}
+    shown = {row[0].text: (row[1].text or "").replace("−", "-") for row in rows if len(row) == 2}
     assert float(shown["α"].split()[0]) == pytest.approx(result.alpha, abs=1e-4)
     pair = [float(part.split()[0]) for part in shown["its α and β"].split(", ")]
     assert pair == pytest.approx([result.quadratic.alpha, result.quadratic.beta], abs=1e-3)
