@@ -146,7 +146,7 @@ class Table:
 
     def texts(self, name: str) -> list[str]:
         """Empty ones if there is no such column."""
-        column = self.find(name)
+        column = self.find(name) or self.headed(name)
         return column.cells.tolist() if column else [""] * len(self)
 
     def candidates(self, quantity: str) -> list[Column]:
