@@ -33,6 +33,7 @@ class Selectivity:
     n: int
     warnings: list[str]
     simulated: bool = False
+    temperature_C: float = 25.0
 
     def as_json(self) -> dict[str, Any]:
         """Every field."""
@@ -94,4 +95,5 @@ def selectivity(
         n=len(ln_K),
         warnings=warnings,
         simulated=calibration.simulated or any(reading.simulated for reading in readings),
+        temperature_C=readings[0].aim_C,
     )

@@ -105,7 +105,8 @@ def of_selectivity(result: Selectivity) -> Summary:
     values = {"at equal activity": plus_minus(result.K, result.u_K or 0)}
     if result.K_equal_potential is not None:
         values["at equal potential"] = number(result.K_equal_potential, ".4g")
-    return Summary(f"K({result.ion}, {result.interfering_ion}) from {result.n} readings", values)
+    name = f"K({result.ion}, {result.interfering_ion}) at {result.temperature_C:.4g} °C"
+    return Summary(f"{name}, from {result.n} readings", values)
 
 
 def of_condition(condition: Condition) -> Summary:

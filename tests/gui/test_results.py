@@ -113,7 +113,7 @@ def test_parameters_are_fitted_and_kept_as_in_the_terminal(user, labemf, tmp_pat
     user.will_pick(tmp_path / "window.csv")
     user.click(page.fit.keep)
     user.until(lambda: "Wrote" in page.strip.text())
-    labemf("fit", table, "--calibration", calibration, "--free", "theta", "--save", "typed.csv")
+    labemf("fit", calibration, table, "--free", "theta", "--save", "typed.csv")
     kept = [(tmp_path / name).read_text(encoding="utf-8") for name in ("window.csv", "typed.csv")]
     assert kept[0] == kept[1]
 
