@@ -1,5 +1,6 @@
 """A result's charts: points with error bars, lines, and residuals."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -45,14 +46,20 @@ class ChartPanels(Panels):
         self.below.addItem(pg.InfiniteLine(0, 0, GREY))
         key = self._draw_lines(looks)
         has_bars = sum(len(one.x) for one in chart.series) <= _MOST_WITH_BARS
+        alike: dict[tuple[str, str], list[Series]] = defaultdict(list)  # each item costs a frame
         for one in chart.series:
             colour, (symbol, sign) = _colour(looks[one.name]), _MARKS[looks[one.name] % len(_MARKS)]
             if one.name == LEFT_OUT:
                 colour, symbol, sign = GREY, "x", "✕"
-            _scatter(self.above, one.x, one.y, one.u_y * has_bars, colour, symbol)
-            if chart.residual_label:
-                _scatter(self.below, one.x, one.residual, one.u_residual * has_bars, colour, symbol)
+            alike[colour, symbol].append(one)
             key[one.name] = sign, colour
+        for look, series in alike.items():
+            x, y, u_y, off, u_off = np.hstack(
+                [(one.x, one.y, one.u_y, one.residual, one.u_residual) for one in series]
+            )
+            _scatter(self.above, x, y, u_y * has_bars, *look)
+            if chart.residual_label:
+                _scatter(self.below, x, off, u_off * has_bars, *look)
         entries = [(*look, name) for name, look in key.items()]
         if len(entries) > _MOST_IN_KEY:
             entries[_MOST_IN_KEY:] = [("…", GREY, "Point at any other to see its name.")]
@@ -91,6 +98,7 @@ class ChartPanels(Panels):
     def _draw_lines(self, looks: dict[str, int]) -> dict[str, tuple[str, str]]:
         """A line takes the colour of its namesake. Returns the key to the others."""
         key = {}
+        alike: dict[tuple[str, Qt.PenStyle], list[Any]] = defaultdict(list)
         for line in self.chart.lines:
             colour, style = GREY, Qt.PenStyle.SolidLine
             if line.predicted:
@@ -99,9 +107,13 @@ class ChartPanels(Panels):
                 colour = _colour(looks[line.name])
             else:
                 key[line.name] = "╌╌" if line.predicted else "──", colour
-            is_smooth = len(line.x) * len(self.chart.lines) <= _MOST_WITH_BARS
+            alike[colour, style] += [(line.x, line.y), ([np.nan], [np.nan])]
+        is_smooth = sum(len(line.x) for line in self.chart.lines) <= _MOST_WITH_BARS
+        for (colour, style), parts in alike.items():
             look = pen(colour, 1.5, style=style) if is_smooth else pg.mkPen(colour, style=style)
-            self.above.addItem(pg.PlotCurveItem(line.x, line.y, pen=look, antialias=is_smooth))
+            x, y = np.hstack(parts)
+            curve = pg.PlotCurveItem(x, y, pen=look, antialias=is_smooth, connect="finite")
+            self.above.addItem(curve)
         return key
 
     def _set_ranges(self) -> None:
