@@ -45,7 +45,7 @@ class User:
 
     def until(self, condition):
         self._qtbot.waitUntil(
-            lambda: bool(condition()), timeout=int(os.environ.get("WAIT", 60_000))
+            lambda: bool(condition()), timeout=60_000
         )
 
     def click(self, button):
