@@ -24,16 +24,46 @@ _LEAST_DILUTION = 4
 class _Port(Section):
     """Each of these replaces the driver's default."""
 
-    baud_rate: int | None = Field(None, gt=0)
-    data_bits: Literal[7, 8] | None = None
-    parity: Literal["none", "even", "odd"] | None = None
-    stop_bits: Literal[1, 2] | None = None
-    flow_control: Literal["none", "rts-cts", "xon-xoff"] | None = None
-    read_termination: str | None = Field(None, pattern=r"^[\x00-\x7f]+$")
-    write_termination: str | None = Field(None, pattern=r"^[\x00-\x7f]*$")
-    timeout_s: float | None = Field(None, gt=0, le=3600)
-    visa_library: str | None = Field(None, title="VISA library")
-    prologix: int | None = Field(None, ge=0, le=30, title="GPIB address behind a Prologix")
+    baud_rate: int | None = Field(
+        None, gt=0, description="The serial port's speed, as it is set on the instrument's panel."
+    )
+    data_bits: Literal[7, 8] | None = Field(
+        None, description="The serial port's data bits, if they are not the driver's usual ones."
+    )
+    parity: Literal["none", "even", "odd"] | None = Field(
+        None, description="The serial port's parity, if it is not the driver's usual one."
+    )
+    stop_bits: Literal[1, 2] | None = Field(
+        None, description="The serial port's stop bits, if they are not the driver's usual ones."
+    )
+    flow_control: Literal["none", "rts-cts", "xon-xoff"] | None = Field(
+        None, description="The serial port's handshake, if it is not the driver's usual one."
+    )
+    read_termination: str | None = Field(
+        None,
+        pattern=r"^[\x00-\x7f]+$",
+        description="The characters that end each of the instrument's replies.",
+    )
+    write_termination: str | None = Field(
+        None,
+        pattern=r"^[\x00-\x7f]*$",
+        description="The characters that end each command to the instrument.",
+    )
+    timeout_s: float | None = Field(
+        None, gt=0, le=3600, description="How long a reply may take before it counts as lost."
+    )
+    visa_library: str | None = Field(
+        None,
+        title="VISA library",
+        description="The path of a VISA library, or @py for the one that comes with labemf.",
+    )
+    prologix: int | None = Field(
+        None,
+        ge=0,
+        le=30,
+        title="GPIB address behind a Prologix",
+        description="The instrument's GPIB address, if the port is that of a Prologix adapter.",
+    )
 
 
 class Entry(_Port):
@@ -42,8 +72,15 @@ class Entry(_Port):
     model_config = ConfigDict(extra="allow")
     kind: ClassVar[str] = "meter"
 
-    driver: str
-    address: str = Field("", title="Port")
+    driver: str = Field(
+        title="Instrument", description="Which instrument it is, or that a person does its job."
+    )
+    address: str = Field(
+        "",
+        title="Port",
+        description="A serial port such as COM3, a VISA address, or the address of a Prologix "
+        "adapter.",
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -84,8 +121,18 @@ class Entry(_Port):
 
 
 class MeterEntry(Entry):
-    probe: bool = Field(True, title="Its probe is in the cell")
-    probe_offset_C: float = Field(0.0, ge=-5, le=5, title="Its probe reads too high by")
+    probe: bool = Field(
+        True,
+        title="Its probe is in the cell",
+        description="Whether the temperature that this meter reports is that of the cell.",
+    )
+    probe_offset_C: float = Field(
+        0.0,
+        ge=-5,
+        le=5,
+        title="Its probe reads too high by",
+        description="This much is taken off each temperature that the probe reads.",
+    )
 
 
 class BathEntry(Entry):
@@ -95,10 +142,28 @@ class BathEntry(Entry):
 class DoserEntry(Entry):
     kind = "doser"
 
-    stock: str | None = Field(None, title="Always holds", examples=["1 mol/kg NaNO3"])
-    reservoir_mL: float | None = Field(None, gt=0)
-    amounts_in: Literal["mL", "g"] = Field("mL", title="Typed amounts are in")
-    smallest_mL: float = Field(0.25, ge=0.01, le=50, title="Smallest accurate dose")
+    stock: str | None = Field(
+        None,
+        title="Always holds",
+        examples=["1 mol/kg NaNO3"],
+        description="A salt, a stock with its molality, or the word solvent. If empty, it "
+        "takes any.",
+    )
+    reservoir_mL: float | None = Field(
+        None, gt=0, title="Its reservoir holds", description="How much its bottle or syringe holds."
+    )
+    amounts_in: Literal["mL", "g"] = Field(
+        "mL",
+        title="Typed amounts are in",
+        description="The unit in which you type what you have added by hand.",
+    )
+    smallest_mL: float = Field(
+        0.25,
+        ge=0.01,
+        le=50,
+        title="Smallest accurate dose",
+        description="The least that it doses accurately.",
+    )
 
 
 class DrainEntry(Entry):
@@ -106,9 +171,25 @@ class DrainEntry(Entry):
 
     kind = "doser"
 
-    residual_mL: float = Field(1.0, ge=0.01, le=100, title="Stays in the cell")
-    rinse_mL: float | None = Field(None, gt=0, title="Each rinse")
-    waste_mL: float | None = Field(None, gt=0, title="The waste bottle holds")
+    residual_mL: float = Field(
+        1.0,
+        ge=0.01,
+        le=100,
+        title="Stays in the cell",
+        description="What stays in the cell and on the electrodes after draining. Weigh yours.",
+    )
+    rinse_mL: float | None = Field(
+        None,
+        gt=0,
+        title="Each rinse",
+        description="The volume of each rinse. By default it is a fifth of a filling.",
+    )
+    waste_mL: float | None = Field(
+        None,
+        gt=0,
+        title="The waste bottle holds",
+        description="The run asks you to empty the bottle before this is reached.",
+    )
 
     @model_validator(mode="after")
     def _rinse_dilutes(self) -> Self:
@@ -124,7 +205,10 @@ class BalanceEntry(Entry):
 
 
 class Notify(Section):
-    command: list[str] = Field(min_length=1)
+    command: list[str] = Field(
+        min_length=1,
+        description="A program and its arguments. It is given the message as a last argument.",
+    )
 
     @model_validator(mode="after")
     def _exists(self) -> Self:
@@ -137,18 +221,36 @@ class OperatorEntry(Section):
     """When somebody is there to answer. `start` is when a simulated bench's clock starts."""
 
     hours: Annotated[str, AfterValidator(lambda typed: Hours.typed(typed).text)] = Field(
-        examples=["Mon-Fri 09:00-17:00"]
+        examples=["Mon-Fri 09:00-17:00"],
+        description="When somebody is there. Plans and forecasts keep to these hours.",
     )
     start: Annotated[str, AfterValidator(lambda typed: by_the_clock(moment_s(typed)))] | None = (
-        Field(None, title="A simulator's clock starts on", examples=["Mon 09:00"])
+        Field(
+            None,
+            title="A simulator's clock starts on",
+            examples=["Mon 09:00"],
+            description="The day and time at which a simulated bench's clock starts.",
+        )
     )
 
 
 class ElectrodesEntry(Section):
     """How they follow a step in potential. Only the forecasts of time go by this."""
 
-    slow_share: float | None = Field(None, ge=0, le=1, title="Slow share of a step")
-    slow_tau_min: float | None = Field(None, gt=0, le=1e4, title="Its time constant")
+    slow_share: float | None = Field(
+        None,
+        ge=0,
+        le=1,
+        title="Slow share of a step",
+        description="The share of each step in potential that the electrodes are slow to follow.",
+    )
+    slow_tau_min: float | None = Field(
+        None,
+        gt=0,
+        le=1e4,
+        title="Its time constant",
+        description="The time constant with which they follow that share.",
+    )
 
 
 class Served(Section):
@@ -157,21 +259,48 @@ class Served(Section):
     In `real_time` the run has the real clock and a real operator, whose jobs are passed on there.
     """
 
-    port: int = Field(gt=0, lt=65536)
-    real_time: bool = False
+    port: int = Field(
+        gt=0,
+        lt=65536,
+        description="The port on this computer at which the simulator serves its clock.",
+    )
+    real_time: bool = Field(
+        False,
+        description="Whether the simulator keeps to the real clock, with you as its operator.",
+    )
 
 
 class BenchFile(Section):
-    voltmeter: MeterEntry
-    monitor: MeterEntry | None = None
-    bath: BathEntry
-    doser: Annotated[list[DoserEntry], ONE_OR_MANY, Field(min_length=1)]
-    drain: DrainEntry | None = None
-    balance: BalanceEntry | None = None
-    notify: Notify | None = None
-    operator: OperatorEntry | None = None
-    electrodes: ElectrodesEntry | None = None
-    simulation: Served | None = None
+    voltmeter: MeterEntry = Field(description="The meter that reads the cell's potential.")
+    monitor: MeterEntry | None = Field(
+        None, description="A second meter, for the cell's temperature, the pH or another electrode."
+    )
+    bath: BathEntry = Field(description="The thermostat that holds the cell at its temperature.")
+    doser: Annotated[list[DoserEntry], ONE_OR_MANY, Field(min_length=1)] = Field(
+        description="A burette or pump that adds a stock. Several can mix the solutions."
+    )
+    drain: DrainEntry | None = Field(
+        None, description="A doser that empties the cell, so that dosers can fill it anew."
+    )
+    balance: BalanceEntry | None = Field(
+        None, description="It weighs each addition, and the stocks on the weighing sheet."
+    )
+    notify: Notify | None = Field(
+        None,
+        title="Notices",
+        description="A program that tells you when you are needed, a check fails or the run ends.",
+    )
+    operator: OperatorEntry | None = Field(
+        None,
+        title="Your hours",
+        description="The hours that you keep, which plans and forecasts go by.",
+    )
+    electrodes: ElectrodesEntry | None = Field(
+        None, description="How the electrodes follow a step. Only the forecasts of time go by this."
+    )
+    simulation: Served | None = Field(
+        None, title="Simulator", description="It marks a bench that the simulator serves."
+    )
 
     @property
     def instruments(self) -> list[Entry]:

@@ -1,5 +1,6 @@
 """The mass balance: from volumes of stocks to molalities (Haghtalab 1990, appendix E)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -16,6 +17,11 @@ all solutes. That moves a potential by at most 0.005 mV."""
 
 Unit = Literal["mL", "g"]
 """Of an amount of a stock. Grams are as a balance shows them."""
+
+
+def name_of(molality: Mapping[str, float]) -> str:
+    """What a solution of these molalities is called, as in "1 mol/kg NaCl"."""
+    return " + ".join(f"{m:.4g} mol/kg {solute}" for solute, m in molality.items())
 
 
 @dataclass(frozen=True)
@@ -40,9 +46,7 @@ class Stock:
     def name(self) -> str:
         if self.is_solid:
             return f"solid {next(iter(self.molality))}"
-        return " + ".join(f"{m:.4g} mol/kg {salt}" for salt, m in self.molality.items()) or str(
-            self.solvent
-        )
+        return name_of(self.molality) or str(self.solvent)
 
     @property
     def salts(self) -> tuple[str, ...]:

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 
 from labemf import thermo
 from labemf.errors import InputError
-from labemf.protocol.contents import Contents, Stock
+from labemf.protocol.contents import Contents, Stock, name_of
 from labemf.protocol.priming import with_priming
 from labemf.protocol.safety import check_solution
 from labemf.protocol.schema import Protocol
 from labemf.protocol.steps import Add, Fill, Measure, SeriesKind, Soak, Step, Thermostat
+from labemf.protocol.weighing import Bottle, bottles, is_same_stock
 
 SMALLEST_ADDITION_ML = 0.01
-SAME_STOCK = 1e-3  # relative, between a molality that is needed and one that was typed
 _DENSITY_TOLERANCE = 0.02  # relative; the tables are good to a few tenths of a per cent
 
 
@@ -24,7 +24,9 @@ class Draft:
         self.warnings: list[str] = []
         self.contents = Contents()
         self.group = 0
-        self.unused_stocks = set(protocol.stock)
+        self._bottles = bottles(protocol)
+        self.unused_stocks = set(range(len(protocol.stock)))
+        """By their indices in the protocol."""
         self.smallest_mL = SMALLEST_ADDITION_ML
         """The least that is added, rather than making the solution afresh."""
 
@@ -55,59 +57,89 @@ class Draft:
         self.steps.append(Thermostat(temperature_C))
 
     def stock(self, salt: str, molality: float, key: str) -> Stock:
-        """With the protocol's neutral solute in it, unless the series goes without."""
-        return self._with_neutral(self._plain_stock(salt, molality, key))
+        """With the protocol's neutral solute in it, unless the series goes without.
+
+        At zero molality it holds no salt. `key` is to blame if it cannot be.
+        """
+        self._check_solubility(salt, molality, key)
+        return self._holding({salt: molality} if molality else {}, self._usual_neutral)
 
     def mixture(self, molality: dict[str, float], key: str) -> Stock:
         """A stock of several salts. `key` is to blame if it cannot be."""
         for salt, m in molality.items():
             self._check_solubility(salt, m, key)
         check_solution(self.cell, molality)
-        try:
-            self.warnings += thermo.density_warnings(molality)
-            return self._with_neutral(Stock(molality, thermo.density_g_per_mL(molality)))
-        except thermo.ThermoError as error:
-            raise InputError(f"{error} Measure these salts by titration instead.") from error
+        return self._holding(molality, self._usual_neutral)
 
     def beside_neutral(self, salt: str, molality: float, neutral_molality: float) -> Stock:
         """A stock of the salt that holds that much of the protocol's neutral solute."""
-        return self._plus_neutral(
-            self._plain_stock(salt, molality, "salt_molality"), neutral_molality
-        )
+        assert self.protocol.neutral is not None
+        self._check_solubility(salt, molality, "salt_molality")
+        return self._holding({salt: molality}, {self.protocol.neutral.name: neutral_molality})
 
-    def _with_neutral(self, plain: Stock) -> Stock:
+    @property
+    def _usual_neutral(self) -> dict[str, float]:
         neutral = self.protocol.neutral
-        if not (neutral and neutral.molality and self.with_neutral):
+        if neutral and neutral.molality and self.with_neutral:
+            return {neutral.name: neutral.molality}
+        return {}
+
+    def _holding(self, salts: dict[str, float], neutral: dict[str, float]) -> Stock:
+        """The stock that is made for these molalities, as it really is."""
+        for index, bottle in self._bottles_for(salts | neutral):
+            if bottle.entry.is_one_bottle:
+                self.unused_stocks.discard(index)
+                return self._from_bottle(bottle, salts, neutral)
+        return self._plus_neutral(self._plain_stock(salts), neutral)
+
+    def _bottles_for(self, nominal: dict[str, float]) -> list[tuple[int, Bottle]]:
+        numbered = enumerate(self._bottles)
+        return [(n, one) for n, one in numbered if is_same_stock(one.entry.nominal, nominal)]
+
+    def _from_bottle(
+        self, bottle: Bottle, salts: dict[str, float], neutral: dict[str, float]
+    ) -> Stock:
+        real_salts = {salt: bottle.molality[salt] for salt in salts}
+        real_neutral = {name: bottle.molality[name] for name in neutral}
+        if density := bottle.entry.density_g_per_mL:
+            if not neutral:
+                self.warnings += _density_doubts(real_salts, density)
+            return Stock(real_salts | real_neutral, density, bottle.u_relative)
+        measured = (one.entry.density_g_per_mL for _, one in self._bottles_for(salts))
+        density = next(filter(None, measured), None) or self._tabulated_density(real_salts, salts)
+        return self._plus_neutral(Stock(real_salts, density, bottle.u_relative), real_neutral)
+
+    def _plus_neutral(self, plain: Stock, neutral: dict[str, float]) -> Stock:
+        if not neutral:
             return plain
-        return self._plus_neutral(plain, neutral.molality)
+        assert self.protocol.neutral is not None
+        ((name, molality),) = neutral.items()
+        mL_per_kg = 1 / plain.solvent_kg_per_mL
+        grams = mL_per_kg * plain.density_g_per_mL + molality * thermo.molar_mass_g_per_mol(name)
+        density = grams / (mL_per_kg + molality * self.protocol.neutral.volume_mL_per_mol)
+        return Stock(plain.molality | neutral, density, plain.u_relative)
 
-    def _plus_neutral(self, plain: Stock, molality: float) -> Stock:
-        neutral, mL_per_kg = self.protocol.neutral, 1 / plain.solvent_kg_per_mL
-        assert neutral is not None
-        grams = mL_per_kg * plain.density_g_per_mL
-        grams += molality * thermo.molar_mass_g_per_mol(neutral.name)
-        density = grams / (mL_per_kg + molality * neutral.volume_mL_per_mol)
-        return Stock(plain.molality | {neutral.name: molality}, density, plain.u_relative)
+    def _plain_stock(self, salts: dict[str, float]) -> Stock:
+        """Without a neutral solute. Of another bottle of these salts, only the density counts."""
+        real, u_relative = salts, 0.0
+        for index, bottle in self._bottles_for(salts):
+            if not bottle.entry.is_one_bottle:
+                self.unused_stocks.discard(index)
+                real = bottle.molality if bottle.entry.real_molality else salts
+                u_relative = bottle.entry.u_molality / salts[bottle.entry.salt]
+            if density := bottle.entry.density_g_per_mL:
+                self.warnings += _density_doubts(real, density)
+                return Stock(real, density, u_relative)
+        return Stock(real, self._tabulated_density(real, salts), u_relative)
 
-    def _plain_stock(self, salt: str, molality: float, key: str) -> Stock:
-        """A solution of one salt, or water at zero molality. `key` is to blame if it cannot be."""
-        solution = {salt: molality} if molality else {}
-        self._check_solubility(salt, molality, key)
-        u_relative = 0.0
-        for measured in self.protocol.stock:
-            if measured.salt == salt and math.isclose(
-                measured.molality, molality, rel_tol=SAME_STOCK
-            ):
-                self.unused_stocks.discard(measured)
-                solution = {salt: measured.real_molality or molality}
-                u_relative = measured.u_molality / molality
-                if measured.density_g_per_mL:
-                    self.warnings += _density_doubts(solution, measured.density_g_per_mL)
-                    return Stock(solution, measured.density_g_per_mL, u_relative)
+    def _tabulated_density(self, real: dict[str, float], nominal: dict[str, float]) -> float:
         try:
-            self.warnings += thermo.density_warnings(solution)
-            return Stock(solution, thermo.density_g_per_mL(solution), u_relative)
+            self.warnings += thermo.density_warnings(real)
+            return thermo.density_g_per_mL(real)
         except thermo.ThermoError as error:
+            if len(nominal) > 1:
+                raise InputError(f"{error} Measure these salts by titration instead.") from error
+            ((salt, molality),) = nominal.items()
             raise InputError(
                 f'{error} Add a [[stock]] with salt = "{salt}", molality = {molality:.4g} and '
                 "its measured density_g_per_mL."
@@ -159,7 +191,7 @@ def _density_doubts(solution: dict[str, float], typed_g_per_mL: float) -> list[s
     if abs(off) <= _DENSITY_TOLERANCE:
         return []
     return [
-        f"The density of the [[stock]] of {Stock(solution, tabulated).name}, "
+        f"The density of the [[stock]] of {name_of(solution)}, "
         f"{typed_g_per_mL:g} g/mL, is {100 * abs(off):.1f} % {'above' if off > 0 else 'below'} "
         f"the tabulated {tabulated:.4f} g/mL. If it is wrong, so is every mixture made with it. "
         "Check density_g_per_mL, or delete it to use the tabulated value.",

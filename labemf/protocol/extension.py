@@ -36,7 +36,7 @@ def plan_extension(
         if getattr(more, key) != getattr(run, key):
             raise InputError(f"{_NAME}: its {key} differs from the run's. Leave that out.")
     # The bottles that the run has measured still stand on the shelf.
-    own = {(stock.salt, stock.molality) for stock in more.stock}
-    on_shelf = [stock for stock in run.stock if (stock.salt, stock.molality) not in own]
+    own = [stock.nominal for stock in more.stock]
+    on_shelf = [stock for stock in run.stock if stock.nominal not in own]
     more = more.model_copy(update={"stock": [*more.stock, *on_shelf]})
     return make_plan(more, _NAME, model, spare_stocks=on_shelf, equipment=equipment)

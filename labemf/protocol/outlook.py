@@ -3,15 +3,25 @@
 import math
 from dataclasses import dataclass, field
 
-from labemf import thermo
-from labemf.protocol.contents import Stock
+from labemf.protocol.contents import Stock, name_of
 from labemf.protocol.durations import laid_out, stints_of
 from labemf.protocol.equipment import Equipment
 from labemf.protocol.reservoirs import for_a_repeat_mL, reserves_mL
 from labemf.protocol.schema import Protocol
 from labemf.protocol.steps import Add, Fill, Plan, Prime
+from labemf.protocol.weighing import Bottle, bottles, g_per_mol, solid_of
 
 _PRIMING_ML, _SPARE = 50.0, 1.1
+
+
+@dataclass(frozen=True)
+class Made:
+    """What a `[[stock]]` says of a stock that stands ready. An assayed one has no grams."""
+
+    u_molality: dict[str, float] | None
+    weighed_g: dict[str, float]
+    """By solid as it stands on the shelf, and then the water."""
+    volume_mL: float | None
 
 
 @dataclass(frozen=True)
@@ -25,10 +35,21 @@ class Recipe:
     solvent_g: float
     solvents_g: dict[str, float] = field(default_factory=dict)
     """`solvent_g`, split into water and the co-solvent."""
+    nominal: dict[str, float] = field(default_factory=dict)
+    """The molalities that it is made for. `molality` has the real ones, once it is `made`."""
+    made: Made | None = None
+    needed_mL: float = 0.0
+    """`volume_mL`, with nothing to spare."""
 
     @property
     def what(self) -> str:
-        return f"{self.volume_mL:.0f} mL of {self.name}" if self.solvent_g else self.name
+        name = name_of(self.nominal) or self.name
+        return f"{self.volume_mL:.0f} mL of {name}" if self.solvent_g else self.name
+
+    @property
+    def is_too_little(self) -> bool:
+        """Whether less was made than the run needs."""
+        return bool(self.made and self.made.volume_mL and self.made.volume_mL < self.needed_mL)
 
     @property
     def how(self) -> str:
@@ -84,25 +105,49 @@ def recipes(protocol: Protocol, plan: Plan) -> list[Recipe]:
             so_far_mL = needed[name][1] if name in needed else in_reserve_mL.get(name, 0.0)
             volume_mL = _PRIMING_ML if isinstance(step, Prime) else step.volume_mL
             needed[name] = step.stock, so_far_mL + volume_mL
-    shelf = {thermo.parse_salt(solid).formula: solid for solid in protocol.shelf}
-    made = []
-    for name, (stock, needed_mL) in needed.items():
-        volume_mL = 10.0 * math.ceil(_SPARE * needed_mL / 10)
-        solids = {shelf.get(salt, salt): m for salt, m in stock.molality.items()}
-        weigh_g = {
-            solid: m * volume_mL * stock.solvent_kg_per_mL * _g_per_mol(solid)
-            for solid, m in solids.items()
-        }
-        solvent_g = round(volume_mL * stock.density_g_per_mL - sum(weigh_g.values()), 4)
-        shares = stock.solvent.mass_fractions if solvent_g else {}
-        solvents_g = {liquid: share * solvent_g for liquid, share in shares.items()}
-        made.append(Recipe(name, stock.molality, volume_mL, weigh_g, solvent_g, solvents_g))
-    return made
+    return [_recipe(protocol, stock, needed_mL) for stock, needed_mL in needed.values()]
 
 
-def _g_per_mol(solid: str) -> float:
-    return (
-        thermo.parse_salt(solid).weighed_mass_g_per_mol
-        if "H2O" in solid
-        else thermo.molar_mass_g_per_mol(solid)
+def _recipe(protocol: Protocol, stock: Stock, needed_mL: float) -> Recipe:
+    volume_mL = 10.0 * math.ceil(_SPARE * needed_mL / 10)
+    solids = {solid_of(solute, protocol): m for solute, m in stock.molality.items()}
+    weigh_g = {
+        solid: m * volume_mL * stock.solvent_kg_per_mL * g_per_mol(solid)
+        for solid, m in solids.items()
+    }
+    solvent_g = round(volume_mL * stock.density_g_per_mL - sum(weigh_g.values()), 4)
+    shares = stock.solvent.mass_fractions if solvent_g else {}
+    solvents_g = {liquid: share * solvent_g for liquid, share in shares.items()}
+    bottle = _bottle_of(stock, protocol)
+    return Recipe(
+        stock.name,
+        stock.molality,
+        volume_mL,
+        weigh_g,
+        solvent_g,
+        solvents_g,
+        nominal=stock.molality | bottle.entry.nominal if bottle else stock.molality,
+        made=_made(bottle, stock, protocol) if bottle else None,
+        needed_mL=needed_mL,
     )
+
+
+def _bottle_of(stock: Stock, protocol: Protocol) -> Bottle | None:
+    """The one that has given the stock its real molality, if any has."""
+    salts = {salt: stock.molality[salt] for salt in stock.salts}
+    for bottle in bottles(protocol):
+        entry = bottle.entry
+        told_of = stock.molality if entry.is_one_bottle else salts
+        if (entry.is_weighed or entry.real_molality) and bottle.molality == told_of:
+            return bottle
+    return None
+
+
+def _made(bottle: Bottle, stock: Stock, protocol: Protocol) -> Made:
+    u_molality = {solute: bottle.u_relative * m for solute, m in bottle.molality.items()}
+    entry = bottle.entry
+    if entry.solvent_g is None:
+        return Made(u_molality if bottle.u_relative else None, {}, None)
+    weighed_g = {solid_of(solute, protocol): entry.solids_g[solute] for solute in stock.molality}
+    weighed_g[str(stock.solvent)] = entry.solvent_g
+    return Made(u_molality, weighed_g, sum(weighed_g.values()) / stock.density_g_per_mL)

@@ -9,8 +9,8 @@ import numpy as np
 
 from labemf import thermo
 from labemf.errors import InputError, SettingError, suggestion
-from labemf.protocol.contents import Stock
-from labemf.protocol.draft import SAME_STOCK, SMALLEST_ADDITION_ML, Draft
+from labemf.protocol.contents import Stock, name_of
+from labemf.protocol.draft import SMALLEST_ADDITION_ML, Draft
 from labemf.protocol.equipment import Equipment
 from labemf.protocol.mixing import MixingDraft
 from labemf.protocol.schema import (
@@ -26,6 +26,7 @@ from labemf.protocol.schema import (
     WeighedSolid,
 )
 from labemf.protocol.steps import Plan
+from labemf.protocol.weighing import SAME_STOCK, bottles
 
 MOST_POINTS = 10_000  # some four months at the bench
 
@@ -40,7 +41,8 @@ def make_plan(
 ) -> Plan:
     """Refuses what cannot be done. `name` stands for the file in error messages.
 
-    A measured stock that no step uses is a mistake, unless it is among the `spare_stocks`.
+    A measured stock that no step uses is a mistake, unless it is among the `spare_stocks` or was
+    weighed.
     With the `equipment` of a bench, its dosers and its drain do all that they can.
     """
     points = len(protocol.temperature_C) * sum(map(_points, protocol.series))
@@ -48,6 +50,7 @@ def make_plan(
         raise InputError(
             f"{name}: has {points:,} points, over the limit of {MOST_POINTS:,}. Split it."
         )
+    bottles(protocol, name)  # so that wrong grams are laid to their stock
     strongest = _strongest(protocol)
     draft = Draft(protocol)
     if equipment and _mixes(protocol, equipment):
@@ -60,18 +63,25 @@ def make_plan(
                 ("fit",),
                 f"{parameter!r} is not known. {suggestion(parameter, known)}",
             )
-    unused = draft.unused_stocks.difference(spare_stocks)
+    unused = {n for n in draft.unused_stocks if protocol.stock[n] not in spare_stocks}
     if unused and isinstance(draft, MixingDraft):  # they may be for a bench that does not mix
         with suppress(InputError):
             _draw_up(plain := Draft(protocol), name, model)
             unused &= plain.unused_stocks
-    for stock in unused:
+    for index in sorted(unused):
+        stock = protocol.stock[index]
+        if stock.is_weighed:  # its grams are a record, which another bench or plan may yet need
+            draft.warnings.append(
+                f"No step uses the {name_of(stock.nominal)} that was weighed, so its grams count "
+                "for nothing. Check it against the stocks that labemf plan lists."
+            )
+            continue
         if math.isclose(stock.molality, strongest.get(stock.salt, 0), rel_tol=SAME_STOCK):
             continue  # it is for a bench that mixes
         raise SettingError(
             f"{name}, stock",
-            ("stock", protocol.stock.index(stock)),
-            f"no step uses {stock.molality:g} mol/kg {stock.salt}. Delete it, or "
+            ("stock", index, "molality"),
+            f"no step uses {name_of(stock.nominal)}. Delete it, or "
             "give the molality that labemf plan lists.",
         )
     return Plan(draft.finished(), list(dict.fromkeys(draft.warnings)))

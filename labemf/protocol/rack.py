@@ -1,5 +1,6 @@
 """Which stock is in which doser while a plan is made, and what can be mixed from them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -36,7 +37,7 @@ class Rack:
         alike = [
             one
             for one in self.loaded.values()
-            if one.molality.keys() == target.molality.keys() and one.neutrals == target.neutrals
+            if one.molality.keys() == target.molality.keys() and _same_neutrals(one, target)
         ]
         return sorted(alike, key=lambda stock: -stock.salt_molality)
 
@@ -107,7 +108,8 @@ class Rack:
         if solvent_kg < _NO_SOLVENT_KG:
             return []
         solvent = next(
-            (one for one in self.loaded.values() if one.molality == target.neutrals), None
+            (one for one in self.loaded.values() if not one.salts and _same_neutrals(one, target)),
+            None,
         )
         if solvent is None:
             return None
@@ -132,3 +134,11 @@ class Rack:
         held = self.loaded.get(index)
         is_empty, same_salt = held is None, held is not None and held.salts == stock.salts
         return held != stock, self.dosers[index].label is None, not is_empty, not same_salt
+
+
+def _same_neutrals(one: Stock, other: Stock) -> bool:
+    """As far as two stocks can be that were each weighed for the same molality."""
+    own, others = one.neutrals, other.neutrals
+    return own.keys() == others.keys() and all(
+        math.isclose(m, others[name], rel_tol=2 * _AS_GOOD_AS_EQUAL) for name, m in own.items()
+    )

@@ -1,6 +1,7 @@
 """A plan in words."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from labemf.files.hours import DAY_S, Hours, by_the_clock
 from labemf.protocol import Add, Drain, Measure, Step
@@ -9,37 +10,56 @@ from labemf.protocol.outlook import Appointment
 from labemf.protocol.reservoirs import Reservoir, Waste
 from labemf.report.words import duration
 
+U_SYMBOLS = {"u_alpha": "u(α)", "u_theta": "u(θ)", "u_psi": "u(ψ)"}
+"""By the key of an expected uncertainty."""
 
-def step_lines(
+ONE_REFERENCE = (
+    "It reads the pure salt once in a titration, so the check of E0 is not made. "
+    "Set second_reference = true to keep that check."
+)
+"""What is lost where a shortened protocol skips a reference."""
+
+
+def step_rows(
     steps: Sequence[Step], appointments: Sequence[Appointment], start_s: float | None
-) -> list[str]:
-    """A line for each, by its number. An exchange is one line, and so is an addition in doses."""
-    lines = []
+) -> list[tuple[str, str, str, str]]:
+    """Each step's number, when it is, who does it, and what it is.
+
+    An exchange is one row, and so is an addition in doses.
+    """
+    rows = []
     for own in _folded(steps):
         first = appointments[own.start]
         text = _of_several([steps[index] for index in own]) if len(own) > 1 else first.text
         when = duration(first.at_s) if start_s is None else by_the_clock(start_s + first.at_s)
-        lines.append(f"{own.start + 1:4}  {when:>12}  {'YOU' * first.operator:3}  {text}")
-    return lines
+        rows.append((str(own.start + 1), when, "YOU" if first.operator else "", text))
+    return rows
 
 
-def visit_lines(
-    steps: Sequence[Step],
-    appointments: Sequence[Appointment],
-    visits: Sequence[int],
-    start_s: float,
+def step_lines(
+    steps: Sequence[Step], appointments: Sequence[Appointment], start_s: float | None
 ) -> list[str]:
-    """A line for each visit, by the clock. `visits` has the index of the first step of each."""
-    lines = []
-    for first, until in zip(visits, [*visits[1:], len(steps)], strict=True):
+    """A line for each of `step_rows`."""
+    rows = step_rows(steps, appointments, start_s)
+    return [f"{number:>4}  {when:>12}  {who:3}  {text}" for number, when, who, text in rows]
+
+
+def visit_rows(
+    appointments: Sequence[Appointment], visits: Sequence[int], start_s: float | None
+) -> list[tuple[str, str]]:
+    """When each visit is, and what for. `visits` has the index of the first step of each."""
+    rows = []
+    for first, until in pairwise([*visits, len(appointments)]):
         own = appointments[first:until]
         number, last_job = [(n, one) for n, one in enumerate(own, first + 1) if one.operator][-1]
-        line = f"{day_and_time(own[0].at_s, start_s)}  step {number}: {last_job.text}. "
-        line += f"It then works alone for {duration(own[-1].end_s - last_job.end_s)}"
+        text = f"step {number}: {last_job.text}. "
+        text += f"It then works alone for {duration(own[-1].end_s - last_job.end_s)}"
         if waited_s := sum(one.waited_s for one in appointments[until : until + 1]):
-            line += f", and waits {duration(waited_s)} for you"
-        lines.append(f"{line}.")
-    return lines
+            text += f", and waits {duration(waited_s)} for you"
+        at_s = own[0].at_s
+        when = f"After {duration(at_s)}" if start_s is None else day_and_time(at_s, start_s)
+        rows.append((when, f"{text}."))
+    return rows
 
 
 def day_and_time(after_s: float, start_s: float) -> str:

@@ -16,7 +16,7 @@ from labemf.protocol import outlook
 from labemf.protocol.durations import LONG_WAIT_S
 from labemf.protocol.ordering import parted_at
 from labemf.protocol.reservoirs import Reservoir, Waste, reservoirs, waste
-from labemf.report import plan_words
+from labemf.report import plan_words, weighing_sheet
 from labemf.runs.foreseeing import Foreseen, foresee
 from labemf.runs.reordering import reorder
 from labemf.runs.roles import check_roles
@@ -64,16 +64,17 @@ def preview(planned: Planned, *, try_orders: bool = True) -> Preview:
     """For the bench that it was planned for. With `try_orders`, it warns of a better order."""
     protocol, plan, equipment = planned.protocol, planned.plan, planned.equipment
     steps, total_s = planned.timetable()
+    stocks = outlook.recipes(protocol, plan)
     return Preview(
         planned,
         steps,
         total_s,
         equipment.arrivals(plan.steps),
         foresee(planned),
-        outlook.recipes(protocol, plan),
+        stocks,
         reservoirs(plan.steps, equipment, planned.protocol.repeat_failed),
         waste(plan.steps, equipment, planned.protocol.repeat_failed),
-        plan.warnings + _of_nights(planned, try_orders),
+        plan.warnings + weighing_sheet.shortfalls(stocks) + _of_nights(planned, try_orders),
     )
 
 

@@ -1,0 +1,98 @@
+"""The weighing sheet: each stock's recipe, and what was made of it, in words and on paper."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import jinja2
+
+from labemf.protocol.outlook import Recipe
+from labemf.report.words import plus_minus
+
+
+@dataclass(frozen=True)
+class Line:
+    """One thing to weigh. `part` is its solute or liquid, and `name` is as on its label."""
+
+    part: str
+    name: str
+    to_weigh: str
+    """Empty once the stock is made."""
+    weighed: str
+
+
+def lines_of(recipe: Recipe) -> list[Line]:
+    """The solids, and then the liquids."""
+    parts = [*recipe.molality, *recipe.solvents_g]
+    to_weigh = {solid: f"{grams:.3f} g" for solid, grams in recipe.weigh_g.items()}
+    to_weigh |= {liquid: f"{grams:.2f} g" for liquid, grams in recipe.solvents_g.items()}
+    weighed_g = recipe.made.weighed_g if recipe.made else {}
+    return [
+        Line(
+            part,
+            name,
+            "" if recipe.made else grams,
+            f"{weighed_g[name]:.10g} g" if name in weighed_g else "",
+        )
+        for part, (name, grams) in zip(parts, to_weigh.items(), strict=True)
+    ]
+
+
+def takes_grams(recipe: Recipe) -> bool:
+    """Whether it is a solution whose molality follows from what is weighed into it."""
+    return bool(recipe.molality and recipe.solvent_g)
+
+
+def outcome(recipe: Recipe) -> str:
+    """The real molalities of a stock that is made, and else nothing."""
+    if not recipe.made:
+        return ""
+    u_molality = recipe.made.u_molality or {}
+    parts = [
+        f"{plus_minus(m, u_molality[solute]) if solute in u_molality else f'{m:g}'} mol/kg {solute}"
+        for solute, m in recipe.molality.items()
+    ]
+    return f"It holds {' and '.join(parts)}."
+
+
+def remark(recipe: Recipe) -> str:
+    """What else the chemist must know of it, if anything."""
+    if not recipe.solvent_g:
+        return "This is enough for all portions. The run asks for the grams of each."
+    if len(recipe.solvents_g) > 1:
+        return "If yours differ in their ratio, correct the solvent's mass_fraction."
+    return ""
+
+
+def shortfalls(recipes: Sequence[Recipe]) -> list[str]:
+    """A warning for each stock of which too little was made."""
+    return [
+        f"Only {one.made.volume_mL:.0f} mL of {one.name} were made, but the run needs "
+        f"{one.needed_mL:.0f} mL with its priming. Add more to it, and give the sums of the grams."
+        for one in recipes
+        if one.made and one.is_too_little
+    ]
+
+
+def in_one_line(recipe: Recipe) -> str:
+    """What to weigh or, once the stock is made, what was."""
+    if not recipe.made:
+        return f"{recipe.what}: {recipe.how}"
+    weighed = " + ".join(f"{line.weighed} {line.name}" for line in lines_of(recipe))
+    how = f"made from {weighed}" if recipe.made.weighed_g else "made"
+    return f"{recipe.what}: {how}. {outcome(recipe)}"
+
+
+def as_html(title: str, recipes: Sequence[Recipe], worded: Callable[[str], str] = str) -> str:
+    """A page with a blank for each mass that is not yet weighed. `worded` sets its formulas."""
+    source = Path(__file__).with_name("weighing_sheet.html.jinja").read_text(encoding="utf-8")
+    template = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined)
+    return template.render(
+        title=title,
+        recipes=recipes,
+        lines_of=lines_of,
+        outcome=outcome,
+        remark=remark,
+        shortfalls=shortfalls(recipes),
+        worded=worded,
+    )
