@@ -47,7 +47,7 @@ def everything(window, save):
     save("run-empty")
     protocol = window.go("Protocol")
     until(lambda: protocol.planned)
-    for tab in range(3):
+    for tab in range(5):
         protocol.tabs.setCurrentIndex(tab)
         save(f"protocol-{tab}")
     planned, strength = protocol.planned, protocol.form.editors["series", 1, "ionic_strength"]

@@ -9,7 +9,7 @@ from labemf import runs
 from labemf.bench import BenchFile
 from labemf.errors import SettingError
 from labemf.files.examples import shipped
-from labemf.protocol import Protocol, parse_protocol
+from labemf.protocol import Fill, Protocol, parse_protocol
 from labemf.protocol.outlook import recipes
 from labemf.protocol.weighing import bottles
 from labemf.report.weighing_sheet import takes_grams
@@ -106,6 +106,15 @@ def test_a_wrong_stock_is_refused_at_its_key(more, key, says):
         plan_text(SHORT + ONE_MOLAL + more, "mine.toml")
     assert refusal.value.path == ("stock", 0, key)
     assert str(refusal.value).startswith("mine.toml, stock 1")
+
+
+def test_a_solution_that_the_dosers_cannot_mix_is_poured_as_it_was_weighed(tmp_path):
+    bench = shipped("benches")["automatic"].read_text(encoding="utf-8").replace("NaBr", "NaCl")
+    bench = write(tmp_path, bench.replace("= 10000", "= 400"), "bench.toml")
+    planned = weighed_by_the_recipes(runs.plan_on_bench(write(tmp_path), bench), 0.005)
+    (by_hand,) = (step for step in planned.plan.steps if isinstance(step, Fill))
+    assert abs(by_hand.stock.salt_molality / 0.1 - 1) == pytest.approx(0.005, rel=0.01)
+    assert not [warning for warning in planned.plan.warnings if "not used" in warning]
 
 
 def test_grams_that_no_step_uses_are_warned_of():

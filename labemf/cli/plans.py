@@ -163,6 +163,5 @@ def _show(found: "Preview", precedent: "Precedent | None", knows_bench: bool) ->
     if not knows_bench:
         print("That is with one motor burette. Give --bench FILE to plan for your own bench.")
     for key, u in expected.given.items():
-        print(
-            f"Expect {words.U_SYMBOLS[key]} = {u:.2g}. Its largest part is {expected.limited_by[key]}."
-        )
+        symbol, source = words.U_SYMBOLS[key], expected.limited_by[key]
+        print(f"Expect {symbol} = {u:.2g}. Its largest part is {source}.")

@@ -1,9 +1,11 @@
 """Where to measure: on one of the user's benches, or on a simulated one."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Signal
 
+from labemf.gui.files_bar import once_benches_are_saved, unsaved_files
 from labemf.gui.widgets import Choice
 from labemf.gui.workspace import Workspace
 from labemf.runs import Simulation
@@ -23,6 +25,7 @@ class BenchChoice(Choice):
         self._benches: list[Path | Simulation] = []
         self._announced: object = None
         self.setMinimumWidth(290)
+        self.setToolTip("The bench to measure on. Yours are listed once they are saved.")
         self.activated.connect(self._pick)
         self.showEvent(None)
 
@@ -30,11 +33,24 @@ class BenchChoice(Choice):
     def bench(self) -> Path | Simulation:
         return self._benches[self.currentIndex()]
 
+    def once_saved(self, then: Callable[[], object]) -> None:
+        """Go on at once, unless the chosen bench has changes that the user must decide on."""
+
+        def go_on() -> None:
+            then()
+            self.showEvent(None)  # so that it is no longer marked
+
+        once_benches_are_saved(self, [self.bench], go_on)
+
     def showEvent(self, _: object) -> None:
         own = self._workspace.recent("benches")
         self._benches = [*own, *self._simulated.values()]
         self.clear()
-        self.addItems([*(f"Bench: {path.stem}" for path in own), *self._simulated])
+        edited = [bar.path for bar in unsaved_files(self)]
+        for path in own:
+            mark = " (changes not saved)" if path in edited else ""
+            self.addItem(f"Bench: {path.stem}{mark}")
+        self.addItems(list(self._simulated))
         names = list(map(str, self._benches))
         self.setCurrentIndex(names.index(self._picked) if self._picked in names else 0)
         self._announce()

@@ -11,9 +11,13 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from labemf.files.numbers import typed_number
+from labemf.gui.wording import chemical
+from labemf.thermo import Pitzer
 
-_UNIT = re.compile(r"_((?:mV|mL|g)_per_\w+|min|mL|mV|mm|s|C)$")
+_UNIT = re.compile(r"_((?:mV|mL|g)_per_\w+|min|mL|mV|mm|kPa|g|s|C)$")
 _IN_MOL_PER_KG = ("molality", "ionic_strength", "solubility")
+_SYMBOLS = {name: chemical(name) for name in Pitzer.names}
+_PARAMETERS = {symbol: name for name, symbol in _SYMBOLS.items()}
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,7 @@ class Field:
     required: bool
     default: Any
     example: str
+    description: str
 
     @classmethod
     def of(cls, key: str, info: FieldInfo) -> "Field":
@@ -40,6 +45,9 @@ class Field:
         )
         kind = _bare(info.annotation)
         many = get_origin(kind) is list
+        example = info.examples[0] if info.examples else ""
+        if key == "fit":
+            example = chemical(example)
         return cls(
             key=key,
             label=label,
@@ -48,7 +56,8 @@ class Field:
             many=many,
             required=info.is_required(),
             default=None if info.is_required() else info.get_default(call_default_factory=True),
-            example=f"as in {info.examples[0]}" if info.examples else "",
+            example=f"as in {example}" if example else "",
+            description=info.description or "",
         )
 
     @property
@@ -71,12 +80,23 @@ class Field:
         if self.kind not in (int, float):
             if self.key.endswith("termination"):
                 return typed.replace(r"\r", "\r").replace(r"\n", "\n")
-            return [one for one in re.split(r"\s*;\s*|,\s+", typed) if one] if self.many else typed
+            return self._texts(typed) if self.many else typed
         if not self.many:
             return _number(typed)
         between = r"[;,\s]+" if "." in typed else r"[;\s]+|,\s+|,$"
         values = [_number(part) for part in re.split(between, typed) if part]
         return values[0] if len(values) == 1 and self.key != "channels" else values
+
+    def text_of(self, value: Any) -> str:
+        """As its field shows it, with Greek letters for the parameters to fit."""
+        if self.key == "fit" and isinstance(value, list):
+            value = [_with_name(str(one), _SYMBOLS) for one in value]
+        return text_of(value)
+
+    def _texts(self, typed: str) -> list[str]:
+        between = r"\s*;\s*" if self.key == "command" else r"\s*;\s*|,\s+"
+        texts = [one for one in re.split(between, typed) if one]
+        return [_with_name(one, _PARAMETERS) for one in texts] if self.key == "fit" else texts
 
 
 def fields_of(schema: type[BaseModel]) -> list[Field]:
@@ -91,6 +111,11 @@ def text_of(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.15g}"
     return "" if value is None else str(value).replace("\r", r"\r").replace("\n", r"\n")
+
+
+def _with_name(parameter: str, names: Mapping[str, str]) -> str:
+    name, bracket, species = parameter.partition("(")
+    return names.get(name, name) + bracket + species
 
 
 def _number(typed: str) -> int | float | str:

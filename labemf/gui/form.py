@@ -17,7 +17,8 @@ from PySide6.QtWidgets import (
 
 from labemf.errors import SettingError
 from labemf.files.editing import Document, Place
-from labemf.gui.fields import Field, text_of
+from labemf.gui.fields import Field
+from labemf.gui.form_words import in_form_words, name_of
 from labemf.gui.widgets import Choice, Part, button, card, column, label, panel, restyle, row
 
 
@@ -32,12 +33,15 @@ class Form(QScrollArea):
         self.editors: dict[Place, QWidget] = {}
         self.errors: dict[Place, QLabel] = {}
         self._fields: dict[Place, Field] = {}
+        self._hidden_labels: set[str] = set()
         self._lay_out = lay_out
         self.everything = QCheckBox("Show all settings")
         self.everything.toggled.connect(lambda: self.rebuild())
 
     def rebuild(self) -> None:
-        self.editors, self.errors, self._fields = {}, {}, {}
+        """Lay it out anew from its document, scrolled as it was and with the same focus."""
+        focused = [place for place, editor in self.editors.items() if editor.hasFocus()]
+        self.editors, self.errors, self._fields, self._hidden_labels = {}, {}, {}, set()
         scrolled = self.verticalScrollBar().value()
         if old := self.takeWidget():
             old.setParent(self)
@@ -46,7 +50,17 @@ class Form(QScrollArea):
         self.setWidget(content := panel(column(*self._lay_out(), None)))
         content.setContentsMargins(0, 0, 6, 0)
         self.verticalScrollBar().setValue(scrolled)
+        for place in self.editors.keys() & focused:
+            self.editors[place].setFocus()
         self.edited.emit()
+
+    def reveal(self, place: Place) -> None:
+        """Scroll to the table at that place, and put the cursor into its first field."""
+        own = [editor for at, editor in self.editors.items() if at[: len(place)] == place]
+        if own:
+            own[0].setFocus()
+        for editor in (*own[-1:], *own[:1]):
+            self.ensureWidgetVisible(editor)
 
     def change(self, place: Place, value: Any) -> None:
         """One that adds or takes away fields."""
@@ -62,11 +76,15 @@ class Form(QScrollArea):
         removable: bool = False,
         own_editors: dict[str, QWidget] | None = None,
         beside: QWidget | None = None,
+        about: str = "",
     ) -> QWidget:
-        """Fields that are neither required, `usual` nor set are shown on request."""
+        """Fields that are neither required, `usual` nor set are shown on request.
+
+        `about` is the tooltip of its title.
+        """
         grid = QGridLayout()
         grid.setVerticalSpacing(4)
-        grid.setColumnMinimumWidth(0, 190)
+        grid.setColumnMinimumWidth(0, 200)
         grid.setColumnStretch(1, 1)
         grid.setColumnMinimumWidth(2, 62)
         for field in fields:
@@ -80,14 +98,19 @@ class Form(QScrollArea):
                 self.editors[at] = (own_editors or {}).get(field.key) or self._editor(at, field)
                 self._fields[at], line = field, grid.rowCount()
                 self.editors[at].setAccessibleName(field.label)
-                grid.addWidget(label(field.label), line, 0)
+                name = label(field.label, wrap=True)
+                for widget in (name, self.editors[at]):
+                    widget.setToolTip(field.description)
+                grid.addWidget(name, line, 0)
                 grid.addWidget(self.editors[at], line, 1)
                 grid.addWidget(label(field.unit, "muted"), line, 2)
-                grid.addWidget(self._error(at), line + 1, 1, 1, 2)
+                grid.addWidget(self._error(at), line + 1, 0, 1, 3)
+            else:
+                self._hidden_labels.add(field.label)
         remove = [button("Remove", lambda: self.change(place, None), "small")] * removable
-        content = column(
-            row(label(title, "heading"), None, *remove), self._error(place), grid, gap=4
-        )
+        heading = label(title, "heading")
+        heading.setToolTip(about)
+        content = column(row(heading, None, *remove), self._error(place), grid, None, gap=4)
         return card(row((content, 1), (beside, 1), gap=16) if beside else content)
 
     def show_error(self, error: Exception | None) -> bool:
@@ -101,18 +124,21 @@ class Form(QScrollArea):
             self.errors[place].setText(f"✕ {self.in_words(error.cause)}")
         return place is not None
 
-    def in_words(self, cause: str) -> str:
-        """With the form's labels in place of the file's keys."""
+    def in_words(self, text: str) -> str:
+        """With the form's labels in place of the file's keys, and where to find a hidden one."""
         for field in self._fields.values():
-            bare = "_" in field.key
-            cause = re.sub(
-                rf"'{field.key}'" + rf"|\b{field.key}\b" * bare, f"“{field.label}”", cause
-            )
-        return cause
+            text = text.replace(f"'{field.key}'", f"“{field.label}”")
+        text = in_form_words(text)
+        hidden = self._hidden_labels - {field.label for field in self._fields.values()}
+        if any(f"“{name}”" in text for name in hidden):
+            text += " Tick “Show all settings” to see that field."
+        return text
 
     def _place_of(self, error: SettingError) -> Place | None:
         """The field that it is about or, for a table, the one that its cure names."""
         path = error.path
+        if missing := re.match(r"'(\w+)' is missing", error.cause):
+            path = (*path, missing[1])
         while path not in self.errors and path:
             path = path[:-1]
         if path in self.editors:
@@ -139,6 +165,7 @@ class Form(QScrollArea):
         return message
 
     def set(self, place: Place, value: Any) -> None:
+        """Change a value, and leave the fields as they are."""
         self.document.set(place, value)
         self.edited.emit()
 
@@ -151,19 +178,24 @@ class Form(QScrollArea):
             return box
         if field.choices:
             choices = list(dict.fromkeys([field.default, *field.choices, value or field.default]))
-            return choice(choices, value or field.default, lambda one: self.set(place, one))
-        line = QLineEdit(text_of(value), placeholderText=text_of(field.default) or field.example)
+            return choice(choices, value or field.default, lambda one: self.change(place, one))
+        line = QLineEdit(field.text_of(value))
+        line.setPlaceholderText(field.text_of(field.default) or field.example)
         line.setCursorPosition(0)
         line.textEdited.connect(lambda typed: self.set(place, field.value_of(typed)))
-        line.editingFinished.connect(lambda: line.setText(text_of(field.value_of(line.text()))))
+        line.editingFinished.connect(
+            lambda: line.setText(field.text_of(field.value_of(line.text())))
+        )
         return line
 
 
 def choice(
     values: Sequence[Any], now: Any, chosen: Callable[[Any], object], none: str = "default"
 ) -> QComboBox:
+    """A list of `values` by their names. `none` is the name of None."""
     box = Choice()
-    box.addItems([none if value is None else str(value) for value in values])
+    for value in values:
+        box.addItem(none if value is None else name_of(value), value)
     box.setCurrentIndex(values.index(now))
     box.activated.connect(lambda index: chosen(values[index]))
     return box

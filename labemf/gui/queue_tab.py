@@ -22,6 +22,7 @@ _HINT = "Each starts the next once it is complete, even with the window closed."
 class _Line:
     rows: dict[str, tuple[str, str, str]] = field(default_factory=dict)  # by the job's key
     trouble: str | None = None
+    benches: tuple[Path, ...] = ()
 
 
 class QueueTab(QWidget):
@@ -36,7 +37,7 @@ class QueueTab(QWidget):
         self._changing = Background(self, self._refuse)
         self.take_out = button("Take out", self._take_out, "small")
         bottom = row((label(_HINT, "muted", wrap=True), 1), self.take_out)
-        self.setLayout(box := column(self.trouble, (self.table, 1), bottom))
+        self.setLayout(box := column((self.table, 1), self.trouble, bottom))
         box.setContentsMargins(8, 8, 8, 8)
         self.refresh()
 
@@ -44,6 +45,11 @@ class QueueTab(QWidget):
     def keys(self) -> list[str]:
         """Of the jobs on show."""
         return list(self._line.rows)
+
+    @property
+    def benches(self) -> tuple[Path, ...]:
+        """The bench files that those jobs will read."""
+        return self._line.benches
 
     @property
     def is_changing(self) -> bool:
@@ -83,14 +89,16 @@ class QueueTab(QWidget):
         self.changed.emit()
 
     def _read(self) -> _Line:
+        jobs = self._queue.jobs()
         rows = {
             key: (
                 *_title_and_points(job.protocol_text or "", job.name),
                 Path(job.bench).stem if job.bench else "simulated",
             )
-            for key, job in self._queue.jobs().items()
+            for key, job in jobs.items()
         }
-        return _Line(rows, self._queue.trouble)
+        benches = tuple(Path(job.bench) for job in jobs.values() if job.bench)
+        return _Line(rows, self._queue.trouble, benches)
 
     def _show(self, line: _Line) -> None:
         if line != self._line:

@@ -15,6 +15,7 @@ from labemf.gui import theme
 from labemf.gui.background import Background, Collector
 from labemf.gui.dialogs import Question
 from labemf.gui.loading import load
+from labemf.gui.unsaved import ask_to_save
 from labemf.gui.widgets import button, column, label, panel, row
 from labemf.gui.workspace import Workspace
 
@@ -148,20 +149,22 @@ class Window(QWidget):
         return any(one.busy for one in self.findChildren(Background))
 
     def _ask_before_closing(self) -> None:
-        edited = [bar.path.stem for bar in self._parts("files") if bar.unsaved]
-        unsaved = "".join(f"Your changes to {name} are not saved. " for name in edited)
+        if edited := [bar for bar in self._parts("files") if bar.unsaved]:
+            ask_to_save(self, edited, self._ask_about_the_run)
+        else:
+            self._ask_about_the_run()
+
+    def _ask_about_the_run(self) -> None:
         if self._following:
             Question(
                 self,
-                f"{unsaved}A run is under way. It can go on without the window, and will wait "
+                "A run is under way. It can go on without the window, and will wait "
                 "whenever it needs you. Open the window again to see it.",
                 "Leave it going",
                 lambda _: self.leave_and_close(),
                 no="Stay",
                 other=("Stop it and close", self.stop_and_close),
             )
-        elif unsaved:
-            Question(self, f"{unsaved}Close all the same?", "Close", lambda _: self._close())
         else:
             QTimer.singleShot(0, self, self._close)
 

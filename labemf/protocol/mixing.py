@@ -12,7 +12,7 @@ from labemf.protocol.equipment import Equipment
 from labemf.protocol.exchanges import contents_of, rinses_needed, waste_mL, with_restocking
 from labemf.protocol.rack import Rack
 from labemf.protocol.schema import Protocol
-from labemf.protocol.steps import Add, Drain, Restock, SeriesKind, Step, begins_filling
+from labemf.protocol.steps import Add, Drain, Fill, Restock, SeriesKind, Step, begins_filling
 
 _RINSE_SHARE = 0.2  # of a filling, unless the bench file gives a volume
 _NOTABLY_WEAKER = 0.002  # relative, of a stock that cannot quite give a molality
@@ -33,6 +33,7 @@ class MixingDraft(Draft):
         self._outlet = equipment.drain
         self._unproven_mL = 0.0  # that a failing drain may have left, and no point has ruled out
         self._to_stand_in: Stock | None = None  # the latest filling with the cell's own salt
+        self._bottled: dict[str, Stock] = {}  # what stands in if a solution cannot be mixed
         self._owed_kg = 0.0  # of solvent, in this filling
         self._has_added = self._mixes = False
         self.smallest_mL = max((d.smallest_mL for d in self._rack.dosers.values()), default=0.01)
@@ -42,6 +43,12 @@ class MixingDraft(Draft):
         if any(isinstance(step, Drain) and not step.by_hand for step in self.steps):
             self._prove_last_draining()
             self.steps.insert(1, Restock())
+        poured = [step.stock for step in self.steps if isinstance(step, Fill | Add)]
+        self.warnings += [
+            f"The [[stock]] of {stock.name} is not used: this bench mixes that solution."
+            for stock in self._bottled.values()
+            if stock not in poured
+        ]
         return with_restocking(super().finished(), self._equipment)
 
     def begin_series(
@@ -76,10 +83,8 @@ class MixingDraft(Draft):
                 f"{at_hand[0].name} stands for {molality:.4g} mol/kg, so the ionic strength is "
                 "that much lower there. The results use the true molalities."
             )
-        if measured.molality != wanted.molality and self._rack.doser_with(measured) is None:
-            self.warnings.append(
-                f"The [[stock]] of {measured.name} is not used: this bench mixes that solution."
-            )
+        if measured.molality != wanted.molality:
+            self._bottled[wanted.name] = measured
         return next((stock for stock in at_hand if stock.molality == wanted.molality), wanted)
 
     def titrants(self, salt: str, molality: float, key: str) -> list[Stock]:
@@ -101,6 +106,7 @@ class MixingDraft(Draft):
         self._unproven_mL, self._owed_kg, self._has_added = 0.0, 0.0, False
         if doses is None or not self._reservoirs_hold(doses):
             if self._mixes:
+                stock = self._bottled.get(stock.name, stock)
                 self.warnings.append(
                     f"The cell must be filled with {stock.name} by hand: the dosers cannot mix it "
                     "within their smallest_mL and reservoir_mL."
@@ -127,6 +133,8 @@ class MixingDraft(Draft):
             share = _share_of(stock, added)
             self._owed_kg += (share - 1) * added.solvent_kg
         if doses is None:
+            if self._mixes:
+                stock = self._bottled.get(stock.name, stock)
             doser = None if stock.is_solid else self._doser_for(stock)
             doses = [Add(stock, volume_mL, doser=doser)]
             self._warn_if_too_small(doses[0])

@@ -47,11 +47,6 @@ class Recipe:
         return f"{self.volume_mL:.0f} mL of {name}" if self.solvent_g else self.name
 
     @property
-    def is_too_little(self) -> bool:
-        """Whether less was made than the run needs."""
-        return bool(self.made and self.made.volume_mL and self.made.volume_mL < self.needed_mL)
-
-    @property
     def how(self) -> str:
         parts = [f"{grams:.3f} g {solid}" for solid, grams in self.weigh_g.items()]
         parts += [f"{grams:.2f} g {liquid}" for liquid, grams in self.solvents_g.items()]

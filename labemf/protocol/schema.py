@@ -1,49 +1,45 @@
 """The keys of a protocol file."""
 
-from collections.abc import Iterable
-from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from labemf import thermo
-from labemf.files.toml import ONE_OR_MANY, Section, parse_toml, refuse_unknown
+from labemf.files.toml import ONE_OR_MANY, Section, parse_toml
 from labemf.files.uncertainties import Uncertainties
-from labemf.thermo.species import CHARGES, NEUTRAL_FORMULAS
+from labemf.protocol.series_schema import (
+    Calibration,
+    Log,
+    MixedSolvent,
+    Ratio,
+    RisingNeutral,
+    Selectivity,
+    Series,
+    Titration,
+    WeighedSolid,
+)
+from labemf.protocol.stock_schema import MeasuredStock
+from labemf.protocol.values import Ion, NeutralName, Positive, SaltName, Solid
 
-MOST_OFF_NOMINAL = 0.015
-"""Relative: how far a stock may be from the molality that it was made for."""
-
-_GRAMS = ("solid_g", "others_g", "solvent_g")
-
-
-def _refuse_undeclared(typed: str, known: Iterable[str]) -> None:
-    try:
-        refuse_unknown([typed], known)
-    except ValueError as error:
-        raise ValueError(f"{error} Declare any other in [[species]].") from error
-
-
-def _known_ion(typed: str) -> str:
-    _refuse_undeclared(typed, CHARGES)
-    return typed
-
-
-def _known_neutral(typed: str) -> str:
-    _refuse_undeclared(typed, NEUTRAL_FORMULAS)
-    return typed
-
-
-def _known_solute(typed: str) -> str:
-    return typed if typed in NEUTRAL_FORMULAS else thermo.parse_salt(typed).formula
-
-
-Positive = Annotated[float, Field(gt=0)]
-Positives = Annotated[list[Positive], ONE_OR_MANY, Field(min_length=1, max_length=1000)]
-SaltName = Annotated[str, AfterValidator(lambda typed: thermo.parse_salt(typed).formula)]
-Solid = Annotated[str, AfterValidator(lambda typed: thermo.parse_salt(typed) and typed)]
-Solute = Annotated[str, AfterValidator(_known_solute)]
-Ion = Annotated[str, AfterValidator(_known_ion)]
+__all__ = [
+    "Calibration",
+    "Cell",
+    "DeclaredSpecies",
+    "Equilibrium",
+    "Log",
+    "MeasuredStock",
+    "MixedSolvent",
+    "Neutral",
+    "Protocol",
+    "Ratio",
+    "Reagent",
+    "RisingNeutral",
+    "Selectivity",
+    "Series",
+    "Titration",
+    "WeighedSolid",
+    "parse_protocol",
+]
 
 
 class DeclaredSpecies(Section):
@@ -199,100 +195,8 @@ class Equilibrium(Section):
         return self
 
 
-class Calibration(Section):
-    kind: Literal["calibration"] = Field(
-        description="The cell's salt alone at several molalities, which gives E0 and the slope."
-    )
-    molality: Annotated[Positives, Field(min_length=3)] = Field(
-        description="Three or more molalities, which are measured in this order."
-    )
-    stock_molality: Positive | None = Field(
-        None,
-        description="The stock that is added to go up. By default it is twice the highest "
-        "molality.",
-    )
-    with_neutral: bool = Field(
-        True, description="Whether its solutions hold the protocol's neutral solute too."
-    )
-
-
-class Selectivity(Section):
-    kind: Literal["selectivity"] = Field(
-        description="Another salt alone, which tells how much the electrodes sense its foreign ion."
-    )
-    salt: SaltName = Field(description="A salt that shares one ion with the cell's salt.")
-    molality: Positives = Field(description="Its molalities, which are measured in this order.")
-    stock_molality: Positive | None = Field(
-        None,
-        description="The stock that is added to go up. By default it is twice the highest "
-        "molality.",
-    )
-    with_neutral: bool = Field(
-        True, description="Whether its solutions hold the protocol's neutral solute too."
-    )
-
-
-class Log(Section):
-    kind: Literal["log"] = Field(description="One solution, which is read until it has settled.")
-    molality: Positive = Field(description="The molality of the cell's salt.")
-    with_neutral: bool = Field(
-        True, description="Whether its solutions hold the protocol's neutral solute too."
-    )
-
-
-class MixedSolvent(Section):
-    alcohol: str = Field(
-        title="Co-solvent", description="The liquid that is mixed with water, such as ethanol."
-    )
-    mass_fraction: float = Field(
-        gt=0, le=1, description="The co-solvent's share by mass, so 0.2 for 20 %."
-    )
-    density_g_per_mL: Positive | None = Field(
-        None, description="The density of the mixture without salt. The cell is filled by it."
-    )
-    permittivity: Positive | None = Field(
-        None, description="The relative permittivity of the mixture without salt."
-    )
-    A_phi: Positive | None = Field(
-        None,
-        title="Aφ",
-        description="The mixture's Debye–Hückel slope. If it is given, the permittivity does "
-        "not count.",
-    )
-    cosolvent_g_per_mol: Positive | None = Field(
-        None,
-        title="Co-solvent's molar mass",
-        description="It is needed for the activity of a co-solvent that labemf does not ship.",
-    )
-    solubility: Positive | None = Field(
-        None,
-        description="The salt's solubility in the mixture. Without it, that check is not made.",
-    )
-    given_at_C: float | None = Field(
-        None,
-        ge=0,
-        lt=100,
-        title="Properties given at",
-        description="The temperature at which the density, the permittivity and Aφ hold.",
-    )
-
-
-class WeighedSolid(Section):
-    kind: Literal["solid"] = Field(
-        description="Weighed portions of the anhydrous salt go into one filling of solvent."
-    )
-    molality: Positives = Field(description="The rising molalities that the portions lead to.")
-    solvent: MixedSolvent | None = Field(
-        None,
-        title="Mixed solvent",
-        description="A mixture of water and a co-solvent, in place of water.",
-    )
-
-
 class Neutral(Section):
-    name: Annotated[str, AfterValidator(_known_neutral)] = Field(
-        description="A solute without a charge, such as glycine or urea."
-    )
+    name: NeutralName = Field(description="A solute without a charge, such as glycine or urea.")
     molality: Positive | None = Field(
         None,
         title="Molality in every stock",
@@ -314,208 +218,6 @@ class Neutral(Section):
     )
 
 
-class Titration(Section):
-    kind: Literal["titration"] = Field(
-        description="Two salts at a constant ionic strength, with a half-curve from each pure salt."
-    )
-    second_salt: SaltName = Field(description="The salt that is mixed with the cell's own.")
-    ionic_strength: Positives = Field(
-        description="One ionic strength, or several with a titration for each."
-    )
-    points: int = Field(
-        10,
-        ge=1,
-        le=1000,
-        title="Points per half-curve",
-        description="How many mixtures each half-curve has.",
-    )
-    last_fraction: float = Field(
-        0.55,
-        ge=0.5,
-        lt=1,
-        title="Titrant's final share of I",
-        description="Where each half-curve ends. Above 0.5 the two overlap, which checks them.",
-    )
-    second_reference: bool = Field(
-        True,
-        title="Read the pure salt for each half-curve",
-        description="Without its own reading, a filling is saved but E0 is not checked.",
-    )
-    references_first: bool = Field(
-        False,
-        title="Read the pure salt before each half-curve",
-        description="Whether the pure salt comes first, so that a night may follow either "
-        "half-curve.",
-    )
-    with_neutral: bool = Field(
-        True, description="Whether its solutions hold the protocol's neutral solute too."
-    )
-
-
-class Ratio(Section):
-    """Two salts in a fixed ratio, at a rising ionic strength."""
-
-    kind: Literal["ratio"] = Field(
-        description="Two salts in a fixed ratio, at a rising ionic strength."
-    )
-    second_salt: SaltName = Field(description="The salt that is mixed with the cell's own.")
-    fraction: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], ONE_OR_MANY] = Field(
-        min_length=1,
-        max_length=100,
-        title="Second salt's share of I",
-        description="One share between 0 and 1, or several with a series for each.",
-    )
-    ionic_strength: Annotated[Positives, Field(min_length=3)] = Field(
-        description="Three or more ionic strengths, rising."
-    )
-    with_neutral: bool = Field(
-        True, description="Whether its solutions hold the protocol's neutral solute too."
-    )
-
-    @model_validator(mode="after")
-    def _rises(self) -> Self:
-        if any(after <= before for before, after in pairwise(self.ionic_strength)):
-            raise ValueError("ionic_strength must rise from each value to the next. Sort it.")
-        return self
-
-
-class RisingNeutral(Section):
-    """The protocol's neutral solute at a rising molality, in a fixed molality of the salt."""
-
-    kind: Literal["neutral"] = Field(
-        description="The neutral solute at a rising molality, in a fixed molality of the salt."
-    )
-    salt_molality: Positives = Field(
-        description="One molality of the cell's salt gives λ, and several give ζ too."
-    )
-    molality: Annotated[Positives, Field(min_length=2, title="Neutral solute's molality")] = Field(
-        description="Two or more molalities, rising."
-    )
-    stock_molality: Positive | None = Field(
-        None,
-        description="The solute's molality in the titrant. By default it is twice the highest.",
-    )
-
-    @model_validator(mode="after")
-    def _rises(self) -> Self:
-        if any(after <= before for before, after in pairwise(self.molality)):
-            raise ValueError("molality must rise from each value to the next. Sort it.")
-        if self.stock_molality and self.stock_molality <= self.molality[-1]:
-            raise ValueError("stock_molality must be above the highest molality. Raise it.")
-        return self
-
-
-class MeasuredStock(Section):
-    """A stock of the plan, as it was weighed, assayed or measured."""
-
-    salt: Solute = Field(description="The stock's salt, or its neutral solute if it holds no salt.")
-    molality: Positive = Field(
-        title="Molality in the plan",
-        description="The molality that the stock is made for, as its recipe gives it.",
-    )
-    others: dict[Solute, Positive] = Field(
-        default_factory=dict,
-        title="Other solutes in the plan",
-        examples=["glycine=0.5"],
-        description="Any second salt or neutral solute in it, with the molality in its recipe.",
-    )
-    solid_g: Positive | None = Field(
-        None,
-        title="Salt weighed",
-        description="The grams of the solid as it stands on the shelf, with any water of "
-        "crystallisation.",
-    )
-    others_g: dict[Solute, Positive] = Field(
-        default_factory=dict,
-        title="Other solutes weighed",
-        examples=["glycine=15.014"],
-        description="The grams of each other solute.",
-    )
-    solvent_g: Positive | None = Field(
-        None,
-        title="Water weighed",
-        description="The grams of water that were added, without any that a hydrate brings.",
-    )
-    u_solid_g: float = Field(
-        0.001,
-        ge=0,
-        le=10,
-        title="u of weighing a solid",
-        description="The balance's standard uncertainty for the net mass of a solid.",
-    )
-    u_solvent_g: float = Field(
-        0.01,
-        ge=0,
-        le=10,
-        title="u of weighing the water",
-        description="The balance's standard uncertainty for the net mass of the water.",
-    )
-    u_purity: float | None = Field(
-        None,
-        ge=0,
-        le=0.1,
-        title="Relative u of the purity",
-        description="For impurities and moisture. By default it is that of any stock, 0.003.",
-    )
-    density_g_per_mL: float | None = Field(
-        None,
-        gt=0.5,
-        lt=3,
-        description="The stock's measured density at 25 °C, in place of the tabulated one.",
-    )
-    real_molality: Positive | None = Field(
-        None, description="The molality from an assay, in place of grams."
-    )
-    u_molality: float = Field(
-        0.0, ge=0, title="u of the molality", description="The standard uncertainty of that assay."
-    )
-
-    @field_validator("others")
-    @classmethod
-    def _are_others(cls, others: dict[str, float], info: ValidationInfo) -> dict[str, float]:
-        if (salt := info.data.get("salt")) in others:
-            raise ValueError(f"{salt} is this stock's salt already. Delete it here.")
-        return others
-
-    @field_validator("real_molality", "u_molality")
-    @classmethod
-    def _not_beside_grams(cls, value: float | None, info: ValidationInfo) -> float | None:
-        if value and any(map(info.data.get, _GRAMS)):
-            raise ValueError(f"{info.field_name} follows from the grams. Delete it, or them.")
-        return value
-
-    @field_validator("real_molality")
-    @classmethod
-    def _close_to_nominal(cls, real: float | None, info: ValidationInfo) -> float | None:
-        nominal = info.data.get("molality")
-        if real and nominal and abs(real / nominal - 1) > MOST_OFF_NOMINAL:
-            raise ValueError(
-                f"real_molality is over {100 * MOST_OFF_NOMINAL:g} % from {nominal:g} mol/kg. "
-                "Adjust the stock."
-            )
-        return real
-
-    @property
-    def nominal(self) -> dict[str, float]:
-        """The molalities by which the plan knows it."""
-        return {self.salt: self.molality} | self.others
-
-    @property
-    def solids_g(self) -> dict[str, float]:
-        """The grams that are given, by solute."""
-        return ({self.salt: self.solid_g} if self.solid_g else {}) | self.others_g
-
-    @property
-    def is_weighed(self) -> bool:
-        """Whether any of its grams are given."""
-        return any(getattr(self, key) for key in _GRAMS)
-
-    @property
-    def is_one_bottle(self) -> bool:
-        """If not, it tells of its salt both with and without the protocol's neutral solute."""
-        return self.is_weighed or bool(self.others)
-
-
 class Reagent(Section):
     """What the report says of a chemical. It changes no result."""
 
@@ -529,12 +231,6 @@ class Reagent(Section):
         title="Purity, as a mass fraction",
         description="The stated purity, so 0.999 for 99.9 %. It changes no result.",
     )
-
-
-Series = Annotated[
-    Calibration | Titration | Ratio | RisingNeutral | Selectivity | WeighedSolid | Log,
-    Field(discriminator="kind"),
-]
 
 
 class Protocol(Section):
@@ -605,7 +301,7 @@ class Protocol(Section):
         """A salt that is typed with its water anywhere is weighed as that."""
         if not isinstance(table, dict) or not isinstance(shelf := table.get("shelf", []), list):
             return table
-        sections = []
+        sections: list[Any] = []
         for found in map(table.get, ("cell", "series", "stock")):
             sections += found if isinstance(found, list) else [found]
         typed = [

@@ -10,6 +10,9 @@ from labemf.protocol.weighing import is_same_stock
 WATER = "water"
 """Stands beside the solutes, for the solvent that was weighed."""
 
+SIZES = ("u_solid_g", "u_solvent_g", "u_purity")
+"""The keys of a weighed stock's uncertainties."""
+
 _FIGURES = 6  # of a molality that names a stock
 _NAMING = {"salt", "molality", "others"}
 
@@ -23,9 +26,11 @@ def index_of(document: Document, nominal: Mapping[str, float]) -> int | None:
 
 
 def place_of(document: Document, nominal: Mapping[str, float], part: str) -> Place | None:
-    """Where the grams of a solute, or of `WATER`, belong. None if the stock has no entry."""
+    """Of the grams of a solute or of `WATER`, or of one of `SIZES`. None without an entry."""
     if (index := index_of(document, nominal)) is None:
         return None
+    if part in SIZES:
+        return "stock", index, part
     if part == WATER:
         return "stock", index, "solvent_g"
     if part == _solute(document.get(("stock", index, "salt"))):
@@ -33,15 +38,15 @@ def place_of(document: Document, nominal: Mapping[str, float], part: str) -> Pla
     return "stock", index, "others_g", part
 
 
-def note_grams(document: Document, nominal: Mapping[str, float], part: str, grams: Any) -> None:
-    """None takes them out, and with them an entry that then says nothing."""
-    if grams is not None and index_of(document, nominal) is None:
+def note(document: Document, nominal: Mapping[str, float], part: str, value: Any) -> None:
+    """Write it where `place_of` says. None takes it out, and an entry that then says nothing."""
+    if value is not None and index_of(document, nominal) is None:
         document.append("stock", _new_entry(nominal))
         if others := dict(list(_rounded(nominal).items())[1:]):
             document.set(("stock", document.count(("stock",)) - 1, "others"), others)
     if (place := place_of(document, nominal, part)) is None:
         return
-    document.set(place, grams)
+    document.set(place, value)
     entry = place[:2]
     if document.get((*entry, "others_g")) == {}:
         document.set((*entry, "others_g"), None)

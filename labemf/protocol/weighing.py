@@ -8,7 +8,8 @@ from labemf import thermo
 from labemf.errors import SettingError
 from labemf.files.uncertainties import Uncertainties
 from labemf.protocol.contents import name_of
-from labemf.protocol.schema import MOST_OFF_NOMINAL, MeasuredStock, Protocol
+from labemf.protocol.schema import Protocol
+from labemf.protocol.stock_schema import MOST_OFF_NOMINAL, MeasuredStock
 
 SAME_STOCK = 1e-3
 """Relative, between a molality that is needed and one that was typed."""

@@ -60,18 +60,19 @@ def remark(recipe: Recipe) -> str:
     if not recipe.solvent_g:
         return "This is enough for all portions. The run asks for the grams of each."
     if len(recipe.solvents_g) > 1:
-        return "If yours differ in their ratio, correct the solvent's mass_fraction."
-    return ""
+        return "If yours differ in their ratio, correct the mixed solvent's mass fraction."
+    return shortfall(recipe)
 
 
-def shortfalls(recipes: Sequence[Recipe]) -> list[str]:
-    """A warning for each stock of which too little was made."""
-    return [
-        f"Only {one.made.volume_mL:.0f} mL of {one.name} were made, but the run needs "
-        f"{one.needed_mL:.0f} mL with its priming. Add more to it, and give the sums of the grams."
-        for one in recipes
-        if one.made and one.is_too_little
-    ]
+def shortfall(recipe: Recipe) -> str:
+    """A warning if less of it was made than the run needs, and else nothing."""
+    made_mL = recipe.made.volume_mL if recipe.made else None
+    if made_mL is None or made_mL >= recipe.needed_mL:
+        return ""
+    return (
+        f"Only {made_mL:.0f} mL of {recipe.name} were made, but the run needs "
+        f"{recipe.needed_mL:.0f} mL with its priming. Add more, and give the sums of the grams."
+    )
 
 
 def in_one_line(recipe: Recipe) -> str:
@@ -86,13 +87,12 @@ def in_one_line(recipe: Recipe) -> str:
 def as_html(title: str, recipes: Sequence[Recipe], worded: Callable[[str], str] = str) -> str:
     """A page with a blank for each mass that is not yet weighed. `worded` sets its formulas."""
     source = Path(__file__).with_name("weighing_sheet.html.jinja").read_text(encoding="utf-8")
-    template = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined)
-    return template.render(
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    return environment.from_string(source).render(
         title=title,
         recipes=recipes,
         lines_of=lines_of,
         outcome=outcome,
         remark=remark,
-        shortfalls=shortfalls(recipes),
         worded=worded,
     )

@@ -65,6 +65,7 @@ def preview(planned: Planned, *, try_orders: bool = True) -> Preview:
     protocol, plan, equipment = planned.protocol, planned.plan, planned.equipment
     steps, total_s = planned.timetable()
     stocks = outlook.recipes(protocol, plan)
+    shortfalls = list(filter(None, map(weighing_sheet.shortfall, stocks)))
     return Preview(
         planned,
         steps,
@@ -74,7 +75,7 @@ def preview(planned: Planned, *, try_orders: bool = True) -> Preview:
         stocks,
         reservoirs(plan.steps, equipment, planned.protocol.repeat_failed),
         waste(plan.steps, equipment, planned.protocol.repeat_failed),
-        plan.warnings + weighing_sheet.shortfalls(stocks) + _of_nights(planned, try_orders),
+        plan.warnings + shortfalls + _of_nights(planned, try_orders),
     )
 
 

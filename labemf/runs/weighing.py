@@ -11,8 +11,8 @@ from labemf.bench.schema import MeterEntry
 from labemf.errors import InputError
 from labemf.files.editing import Document
 from labemf.files.numbers import typed_number
+from labemf.protocol import stock_entries
 from labemf.protocol.outlook import recipes
-from labemf.protocol.stock_entries import note_grams
 from labemf.report.weighing_sheet import lines_of, takes_grams
 from labemf.runs.previewing import bench_file
 from labemf.runs.starting import Planned
@@ -38,7 +38,7 @@ def with_grams(planned: Planned, weighed: Sequence[str]) -> Planned:
             wanted = " + ".join(line.name for line in lines)
             raise InputError(f"--weighed {typed}: will not do. Give the grams of {wanted}.")
         for line, one in zip(lines, grams, strict=True):
-            note_grams(document, recipe.nominal, line.part, one)
+            stock_entries.note(document, recipe.nominal, line.part, one)
     return planned.rewritten(document.text, planned.name)
 
 
@@ -46,8 +46,9 @@ def read_balance(bench: Path, controls: Controls) -> float:
     """The grams that its balance shows, once steady. No other instrument is claimed."""
     file = bench_file(bench)
     by_eye = MeterEntry.model_validate({"driver": MANUAL})
-    others = {"voltmeter": by_eye, "monitor": None, "bath": None, "doser": [], "drain": None}
-    alone = file.model_copy(update=others)
+    alone = file.model_copy(
+        update={"voltmeter": by_eye, "monitor": None, "bath": None, "doser": [], "drain": None}
+    )
     with open_bench(alone, RealClock(), None, controls.interrupt) as opened:
         if not opened.balance:
             raise InputError(f"{bench}: has no balance to read. Add a [balance], or type grams.")

@@ -12,7 +12,7 @@ import pytest
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtWidgets import QApplication, QFileDialog
+from PySide6.QtWidgets import QApplication, QFileDialog, QPushButton
 
 from at_a_terminal import until
 from labemf import runs, thermo
@@ -62,8 +62,17 @@ class User:
         if enter:
             self._qtbot.keyClick(field, Qt.Key.Key_Return)
 
+    def press(self, page, text):
+        def found():
+            buttons = page.findChildren(QPushButton)
+            return [one for one in buttons if one.text() == text and one.isVisible()]
+
+        self.until(found)
+        self.click(found()[0])
+
     def choose(self, box, text):
-        box.setCurrentIndex(index := box.findText(text, Qt.MatchFlag.MatchEndsWith))
+        index = box.findText(text, Qt.MatchFlag.MatchEndsWith)
+        box.setCurrentIndex(index := index if index >= 0 else box.findData(text))
         assert index >= 0
         box.activated.emit(index)
 

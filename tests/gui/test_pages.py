@@ -36,7 +36,7 @@ def test_a_protocol_is_changed_in_its_form_and_keeps_its_comments(user, labemf, 
         user.type(page.form.editors["stock", 0, key], typed)
     user.until(lambda: page.planned)
     assert page.headline.text().startswith("20 points")
-    assert "g NaNO3" in page.stocks.toPlainText()
+    assert "2 mol/kg NaNO3" in page.weighing.cards
     user.will_pick(tmp_path / "mine")
     user.click(page.files.save)
     text = (tmp_path / "mine.toml").read_text(encoding="utf-8")
@@ -47,10 +47,10 @@ def test_a_protocol_is_changed_in_its_form_and_keeps_its_comments(user, labemf, 
 
 def test_the_stocks_on_show_are_those_of_the_chosen_bench(user):
     page = user.go("Protocol")
-    user.until(lambda: "1 mol/kg NaCl" in page.stocks.toPlainText())
+    user.until(lambda: "1 mol/kg NaCl" in page.weighing.cards)
     user.choose(page.bench, "Simulated bench, automatic")
-    user.until(lambda: "of water" in page.stocks.toPlainText())
-    assert "1 mol/kg NaCl" not in page.stocks.toPlainText()
+    user.until(lambda: "water" in page.weighing.cards)
+    assert "1 mol/kg NaCl" not in page.weighing.cards
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_an_error_is_shown_at_its_field(user, place, typed, at, says):
     assert says in shown_errors(page.form)[at or place]
     assert not page.start.isEnabled()
     user.choose(page.files.choice, "log")
-    user.answer()
+    user.answer(button="other")
     user.until(page.start.isEnabled)
 
 

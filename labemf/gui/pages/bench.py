@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+from pydantic import Field as Key
 from pydantic.fields import FieldInfo
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from labemf.bench import BenchFile, doctor, parse_bench
 from labemf.bench.catalogue import MANUAL, drivers_for, own_keys
+from labemf.bench.notices import Notices
 from labemf.bench.roles import role_name
 from labemf.bench.schema import Entry
 from labemf.errors import InputError
@@ -18,6 +20,9 @@ from labemf.gui.background import Background
 from labemf.gui.fields import Field, fields_of
 from labemf.gui.files_bar import FilesBar
 from labemf.gui.form import Form, choice
+from labemf.gui.form_words import DRIVER_KEYS
+from labemf.gui.sections import Sections
+from labemf.gui.theme import Tone
 from labemf.gui.watcher import BUSY, Watcher
 from labemf.gui.widgets import (
     Choice,
@@ -29,6 +34,7 @@ from labemf.gui.widgets import (
     panel,
     row,
     simulated_banner,
+    yielding,
 )
 from labemf.gui.workspace import Workspace
 from labemf.runs.watching import check_bench
@@ -40,9 +46,13 @@ _VALUES = {
     "weight_g": "{:.4f} g",
     "noise_mV": "noise {:.3f} mV",
 }
+_USUAL = ("address", "diameter_mm", "stock", "reservoir_mL", "residual_mL", "waste_mL", "channels")
+_BY_HAND = ("driver", "amounts_in", "stock")
 
 
 class BenchPage(QWidget):
+    """`reports` has, by role, what the test says of each instrument."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.reports: dict[str, Strip] = {}
@@ -50,18 +60,22 @@ class BenchPage(QWidget):
         self._running = False
         self.banner, self.strip, self.trouble = simulated_banner(), Strip(), Strip()
         self.form = Form(self._parts)
+        self._sections = Sections(self.form, ("slow_share", "slow_tau_min"), wide=True)
         self.files = FilesBar("Bench", "benches", workspace, self.form, self.strip)
-        self.watcher = Watcher(self, self.trouble.complain)
+        self.watcher = Watcher(self, self._complain)
         self.watcher.switched.connect(self._switched)
         self.test = button("Test the bench", self._test, "primary")
         self.test.setMinimumWidth(170)
         self._finding = Background(self, self.strip.complain)
+        self._notifying = Background(self, self.strip.complain)
+        self.try_notice = button("Send a trial notice", self._try_notice)
         hint = label(
             "A test reads each instrument. It adds nothing. Save the bench to run on it.", "muted"
         )
-        bottom = row(hint, None, button("Look for ports", self._find_ports), self.test)
+        look = button("Look for ports", self._find_ports)
+        bottom = row((yielding(hint), 1), self.try_notice, look, self.test)
         self.setLayout(
-            column(self.banner, self.files, self.strip, self.trouble, (self.form, 1), bottom)
+            column(self.banner, self.files, (self.form, 1), self.strip, self.trouble, bottom)
         )
         self.form.edited.connect(self._check)
         self.files.open(
@@ -79,41 +93,49 @@ class BenchPage(QWidget):
         self.watcher.stop()
 
     def _parts(self) -> list[Part]:
-        self.reports, parts = {}, []
+        self.reports = {}
+        parts: list[Part] = []
+        others = []
         for role in fields_of(BenchFile):
-            if issubclass(schema := role.tables[0], Entry):
+            if not issubclass(schema := role.tables[0], Entry):
+                others.append(role)
+            elif role.many:
                 count = max(self.form.document.count((role.key,)), 1)
-                places = [(role.key, n) for n in range(count)] if role.many else [(role.key,)]
-                parts += [self._role(role, schema, place) for place in places]
-        return [*parts, row(button("+ Another doser", self._add_doser, "small"), None)]
+                parts += [self._role(role, schema, (role.key, n), count > 1) for n in range(count)]
+                parts.append(row(button("+ Another doser", self._add_doser, "small"), None))
+            else:
+                parts.append(self._role(role, schema, (role.key,), removable=False))
+        if self.form.document.get(("simulation",)) is None:  # only the simulator writes that
+            others = [field for field in others if field.key != "simulation"]
+        return [*parts, *self._sections.of_tables((), others)]
 
-    def _role(self, role: Field, schema: type[Entry], place: Place) -> QWidget:
+    def _role(self, role: Field, schema: type[Entry], place: Place, removable: bool) -> QWidget:
         name = role_name(role.key, int(place[-1])) if role.many else role.key
         document, drivers = self.form.document, drivers_for(schema.kind)
         driver = document.get((*place, "driver"))
-        choices = list(dict.fromkeys([*[None] * (not role.required), *drivers, MANUAL, driver]))
+        none = [] if role.required else [None]
+        choices = list(dict.fromkeys([*none, *drivers, MANUAL, driver]))
         editors: dict[str, QWidget] = {
-            "driver": choice(choices, driver, partial(self._set_driver, schema, place), "none")
+            "driver": choice(choices, driver, partial(self._set_driver, schema, place), "None")
         }
         first, fields = {"driver": 0, "address": 1}, fields_of(schema)
+        usual = [*_USUAL, "prologix"] if schema.kind == "meter" else list(_USUAL)
         if driver in drivers:
             editors["address"] = self._port((*place, "address"))
-            keys = own_keys(drivers[driver]).items()
-            fields += [
-                Field.of(key, FieldInfo.from_annotated_attribute(kind, None)) for key, kind in keys
-            ]
+            fields += [_own_field(*key) for key in own_keys(drivers[driver]).items()]
         else:
-            wanted = ("driver", "amounts_in", "stock") if driver else ("driver",)
+            usual, wanted = list(_BY_HAND), _BY_HAND if driver else ("driver",)
             fields = [field for field in fields if field.key in wanted]
         self.reports[name] = report = Strip(stays=True)
+        about = label(role.description, "muted", wrap=True)
         return self.form.section(
             name.capitalize(),
             place,
             sorted(fields, key=lambda field: first.get(field.key, 2)),
-            usual=("address", "diameter_mm", "amounts_in" * (driver == MANUAL)),
-            removable=name != role.key,
+            usual,
+            removable,
             own_editors=editors,
-            beside=panel(column(None, report, None)),
+            beside=panel(column(about, report, None)),
         )
 
     def _port(self, place: Place) -> QComboBox:
@@ -140,6 +162,20 @@ class BenchPage(QWidget):
     def _add_doser(self) -> None:
         self.form.document.append("doser", {"driver": MANUAL})
         self.form.rebuild()
+        self.form.reveal(("doser", self.form.document.count(("doser",)) - 1))
+
+    def _try_notice(self) -> None:
+        def told(report: Mapping[str, Any]) -> None:
+            if report["ok"]:
+                self.strip.tell(f"A trial notice was sent through {report['program']}.")
+            else:
+                self.strip.tell(self.form.in_words(report["problem"]), "bad")
+
+        self.strip.tell("Sending a trial notice…", "busy")
+        self._notifying.do(Notices(self.form.document.get(("notify", "command"))).try_out, told)
+
+    def _complain(self, error: Exception) -> None:
+        self.trouble.tell(self.form.in_words(str(error)), "bad")
 
     def _find_ports(self) -> None:
         def found(ports: list[str]) -> None:
@@ -158,7 +194,10 @@ class BenchPage(QWidget):
             self.banner.setVisible(bool(parse_bench(self.form.document.text).simulation))
         except InputError as refusal:
             error = refusal
-        self.trouble.tell("" if self.form.show_error(error) else str(error or ""), "bad")
+        self.trouble.tell(self.form.in_words(str(error or "")), "bad")
+        self.form.show_error(error)
+        self.try_notice.setVisible(self.form.document.get(("notify",)) is not None)
+        self.try_notice.setEnabled(not error)
         if self._running and not error:
             self.trouble.tell(BUSY, "quiet")
         self.test.setEnabled(not error and not self._running)
@@ -187,7 +226,14 @@ class BenchPage(QWidget):
                 if report.get("driver") == MANUAL
                 else "On standby" * report["ok"]
             ),
-            report.get("problem") or report.get("identity"),
+            self.form.in_words(report.get("problem", "")) or report.get("identity"),
         ]
-        tone = "bad" if not report["ok"] else "attention" if "problem" in report else "good"
-        self.reports[role].tell("\n".join(filter(None, lines)), tone)  # type: ignore[arg-type]
+        tone: Tone = "bad" if not report["ok"] else "attention" if "problem" in report else "good"
+        self.reports[role].tell("\n".join(filter(None, lines)), tone)
+
+
+def _own_field(key: str, kind: Any) -> Field:
+    """Of a key that belongs to one driver."""
+    title, description = DRIVER_KEYS.get(key, (None, "A setting of this driver."))
+    about = Key(None, title=title, description=description)
+    return Field.of(key, FieldInfo.from_annotated_attribute(kind, about))

@@ -1,231 +1,224 @@
-"""What to measure: a protocol's form, with its plan beside it, and the queue."""
+"""What to measure: a protocol's form, with its plan, its weighing sheet and the queue beside it."""
 
-from contextlib import suppress
-from dataclasses import dataclass
-from functools import partial
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-from pydantic import BaseModel
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
-from labemf.errors import InputError
-from labemf.files.editing import Place
-from labemf.gui.background import Background
+from labemf.files.editing import Document
 from labemf.gui.bench_choice import BenchChoice
 from labemf.gui.chart_plot import ChartPlot
-from labemf.gui.fields import Field, fields_of
-from labemf.gui.files_bar import FilesBar
+from labemf.gui.files_bar import FilesBar, once_benches_are_saved
 from labemf.gui.form import Form
 from labemf.gui.lookout import Sight
+from labemf.gui.plan_tabs import PlanTab, VisitsTab
+from labemf.gui.planning import Planning
 from labemf.gui.queue_tab import QueueTab
+from labemf.gui.sections import Sections
 from labemf.gui.starting import job_for
-from labemf.gui.tables import Summaries, Table
-from labemf.gui.widgets import Part, Strip, button, column, label, row
+from labemf.gui.tables import Table
+from labemf.gui.weighing_tab import WeighingTab
+from labemf.gui.widgets import Strip, button, column, label, row, yielding
+from labemf.gui.wording import chemical
 from labemf.gui.workspace import Workspace
-from labemf.protocol import Protocol, outlook
-from labemf.report import charts, words
-from labemf.runs import Job, Simulation, plan_on_bench
-from labemf.runs.rehearsal import plan_rehearsal
-from labemf.runs.starting import Planned, plan_text
-from labemf.thermo.declarations import on_trial
+from labemf.protocol import Protocol
+from labemf.report import plan_words
+from labemf.runs import Job, Planned, Preview
+from labemf.runs.outlining import NoPlan, Outline, Wish
 
 _USUAL = (
-    "title",
-    "temperature_C",
-    "drift_mV_per_min",
-    "max_wait_min",
-    "points",
-    "real_molality",
-    "charge",
+    *("title", "temperature_C", "rule", "max_wait_min", "points", "charge", "molality"),
+    *("solid_g", "solvent_g", "real_molality", "density_g_per_mL", "permittivity", "solubility"),
+    *("supplier", "lot", "purity", "reading_mV", "filling_mV", "stocks", "volumes"),
 )
 
 
-@dataclass(frozen=True)
-class _Outlook:
-    planned: Planned
-    headline: str
-    presence: str
-    chart: charts.Chart
-    steps: words.Columns
-    stocks: list[words.Summary]
-
-
 class ProtocolPage(QWidget):
+    """`planned` is None unless it is the plan of what the form now holds."""
+
     start_wanted, queue_wanted = Signal(object), Signal()  # the first, of a job
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self.queue = workspace, QueueTab(workspace.queue_folder)
         self.planned: Planned | None = None
-        self._running = False
-        self.form, self.strip, self.trouble = Form(self._parts), Strip(), Strip()
+        self._running = self._is_refused = False
+        self._rewriting = "", ""  # the protocol's text before and after the latest
+        self.form = Form(lambda: Sections(self.form, _USUAL).of("General", (), Protocol))
+        self.strip, self.trouble = Strip(), Strip(stays=True)
         self.files = FilesBar("Protocol", "protocols", workspace, self.form, self.strip)
-        self._planning = Background(self, self._refuse)
-        self.headline, self.chart = label("", "large"), ChartPlot()
-        self.presence = label("", "muted", wrap=True)
-        self.steps, self.stocks = Table(), Summaries()
-        self.tabs = QTabWidget()
-        for title, tab in (
-            ("Compositions", self.chart),
-            ("Stocks", self.stocks),
-            ("Steps", self.steps),
-            ("Queue", self.queue),
-        ):
-            self.tabs.addTab(tab, title)
         self.bench = BenchChoice(workspace, by_hand=True)
+        self.plan, self.visits = PlanTab(workspace), VisitsTab()
+        self.weighing = WeighingTab(workspace, self.form, self.bench)
+        self.watcher, self._planning = self.weighing.watcher, Planning(self, workspace.library)
+        self.headline, self.presence = label("", "large"), label("", "muted")
+        self.chart, self.steps, self.tabs = ChartPlot(), Table(), QTabWidget()
+        self.undo = button("Undo", self._undo)
         self.enqueue = button("Add to the queue", self._enqueue)
         self.start = button("Start", self._start, "primary")
         self.start.setMinimumWidth(150)
-        plan = column(column(self.headline, self.presence, gap=2), self.trouble, (self.tabs, 1))
-        self.setLayout(
-            column(
-                self.files,
-                self.strip,
-                (row((self.form, 1), (plan, 1)), 1),
-                row(None, self.bench, self.enqueue, self.start),
-            )
-        )
-        self.queue.changed.connect(self._show_queue)
-        self.form.edited.connect(self._plan)
-        self.bench.changed.connect(self._plan)
+        self._lay_out()
+        self._connect()
         self.files.open(
             next(iter(workspace.recent("protocols")), self.files.examples["nacl-nano3"])
         )
 
+    def _lay_out(self) -> None:
+        for title, tab in (
+            ("Plan", self.plan),
+            ("Visits", self.visits),
+            ("Weighing", self.weighing),
+            ("Solutions", self.chart),
+            ("Steps", self.steps),
+            ("Queue", self.queue),
+        ):
+            self.tabs.addTab(tab, title)
+        heading = column(yielding(self.headline), yielding(self.presence), gap=2)
+        beside = column(heading, (self.tabs, 1), self.trouble)
+        bottom = row(self.undo, None, self.bench, self.enqueue, self.start)
+        self.setLayout(
+            column(self.files, (row((self.form, 1), (beside, 1)), 1), self.strip, bottom)
+        )
+
+    def _connect(self) -> None:
+        self.queue.changed.connect(self._show_queue)
+        for change in (
+            self.form.edited,
+            self.bench.changed,
+            self.visits.changed,
+            self.plan.like_changed,
+        ):
+            change.connect(self._plan)
+        for tab in (self.plan, self.visits):
+            tab.rewrite_wanted.connect(self._rewrite)
+        self._planning.outlined.connect(self._show)
+        self._planning.previewed.connect(self._show_preview)
+        self._planning.failed.connect(self._complain)
+        self._planning.precedent_failed.connect(self._drop_the_earlier_run)
+
     def set_running(self, running: bool) -> None:
         self._running = running
+        self.weighing.set_running(running)
         self._show_queue()
 
     def set_sight(self, _: Sight) -> None:
         """Another process may have taken a job from the queue."""
         self.queue.refresh()
 
-    def _parts(self) -> list[Part]:
-        return self._sections("General", (), Protocol)
-
-    def _sections(
-        self, title: str, place: Place, schema: type[BaseModel], removable: bool = False
-    ) -> list[Part]:
-        """A table's own fields, then the tables within it, then buttons for more of those."""
-        fields = [field for field in fields_of(schema) if field.key != "kind"]
-        plain = [field for field in fields if not field.tables]
-        parts: list[Part] = [self.form.section(title, place, plain, _USUAL, removable)]
-        adders, document = [], self.form.document
-        for field in (field for field in fields if field.tables):
-            at, optional = (*place, field.key), field.default is None and not field.required
-            for index in range(document.count(at) if field.many else 0):
-                kind = document.get((*at, index, "kind"))
-                own = _by_kind(field).get(str(kind), field.tables[0])
-                heading = f"{field.label} {index + 1}" + f": {kind}" * bool(kind)
-                parts += self._sections(heading, (*at, index), own, removable=True)
-            if not field.many and (not optional or document.get(at) is not None):
-                parts += self._sections(field.label, at, field.tables[0], removable=optional)
-            else:
-                adders.append(self._adder(at, field))
-        return [*parts, row(*adders, None)] if adders else parts
-
-    def _adder(self, place: Place, field: Field) -> QWidget:
-        def add(table: dict[str, Any]) -> None:
-            if field.many:
-                self.form.document.append(field.key, table)
-                self.form.rebuild()
-            else:
-                self.form.change(place, table)
-
-        kinds = _by_kind(field)
-        adder = button(f"+ {field.label}", partial(add, {}), "small")
-        if kinds:
-            adder.setMenu(menu := QMenu(adder))
-            for kind in kinds:
-                menu.addAction(kind.capitalize(), partial(add, {"kind": kind}))
-        return adder
-
     def _plan(self) -> None:
         self.planned, text = None, self.form.document.text
         self._show_queue()
-        work = partial(_outlook, text, self.files.path.name, self.bench.bench)
-        self._planning.do(work, self._show, droppable=True)
+        self.plan.await_preview()
+        self.undo.setVisible(self._rewriting[0] != text == self._rewriting[1])
+        if self.strip.property("tone") in ("busy", "quiet"):  # which tell of a rewriting
+            self.strip.tell("")
+        hours, start = (
+            one.text().strip() or None for one in (self.visits.hours, self.visits.start)
+        )
+        wish = Wish(text, self.files.path.name, self.bench.bench, hours, start)
+        self._planning.plan(wish, self.plan.like)
 
-    def _show(self, plan: _Outlook) -> None:
-        self.planned = plan.planned
+    def _show(self, found: Outline | NoPlan) -> None:
+        self.plan.shorten.setEnabled(isinstance(found, Outline))
+        if isinstance(found, NoPlan):
+            self._show_no_plan(found)
+            return
+        self.planned, self._is_refused = (planned := found.planned), found.refusal is not None
         self.form.show_error(None)
-        self.headline.setText(plan.headline)
-        self.presence.setText(plan.presence)
-        self.trouble.tell(" ".join(plan.planned.plan.warnings), "attention")
-        self.chart.show_charts([plan.chart])
-        self.steps.fill(plan.steps)
-        self.stocks.fill(plan.stocks)
+        self.headline.setText(found.size)
+        visits = len(found.visits)
+        self.presence.setText(f"It needs {visits} visit{'s' * (visits != 1)} from you.")
+        if found.refusal:
+            self.presence.setText("That is with one motor burette, not with the chosen bench.")
+            cause = self.form.in_words(str(found.refusal))
+            self.trouble.tell(f"This bench cannot run the protocol. {cause}", "bad")
+        self._warn(planned.plan.warnings)
+        self.chart.show_charts([found.chart])
+        rows = plan_words.step_rows(planned.plan.steps, found.steps, planned.start_s)
+        columns = map(list, zip(*rows, strict=True))
+        self.steps.fill(dict(zip(("#", "When", "Who", "Step"), columns, strict=True)))
+        self.visits.show_visits(found)
+        self.weighing.show_recipes(found.recipes)
         self._show_queue()
 
-    def _refuse(self, error: Exception) -> None:
-        self.form.show_error(error)
+    def _show_no_plan(self, found: NoPlan) -> None:
+        self.form.show_error(found.error)
         self.headline.setText("No plan yet")
-        self.presence.setText("It will be back when this is mended.")
-        self.trouble.tell(self.form.in_words(str(error)), "bad")
+        self.presence.setText("It will be back when what is marked is mended.")
+        self.trouble.tell(self.form.in_words(str(found.error)), "bad")
         self.chart.show_charts([])
         self.steps.fill({})
-        self.stocks.clear()
+        self.plan.summary.setPlaceholderText("")
+        self.visits.show_visits(None)
+        self.weighing.show_recipes(found.recipes, found.error)
+
+    def _show_preview(self, found: Preview) -> None:
+        self._warn(found.warnings)
+        warnings = list(map(self.form.in_words, found.warnings))
+        self.plan.show_preview(found, self._planning.precedent, warnings)
+
+    def _warn(self, warnings: Sequence[str]) -> None:
+        """The last has the cure of any before it that tell of nights."""
+        if not self._is_refused:
+            text = chemical(self.form.in_words(warnings[-1])) if warnings else ""
+            if len(warnings) > 1:
+                text += f" The tab Plan lists all {len(warnings)} warnings."
+            self.trouble.tell(text, "attention")
+
+    def _complain(self, error: Exception) -> None:
+        self.strip.tell(self.form.in_words(str(error)), "bad")
+
+    def _drop_the_earlier_run(self, error: Exception) -> None:
+        self.plan.go_by(None)
+        self._complain(error)
+
+    def _rewrite(self, how: Callable[[Planned], Planned]) -> None:
+        self.strip.tell("Trying other plans…", "busy")
+        self._planning.rewrite(how, self._take_rewritten)
+
+    def _take_rewritten(self, before: Outline, after: Planned) -> None:
+        self._rewriting = before.planned.text, after.text
+        self._put_into_the_form(after.text)
+        if after.text == before.planned.text:
+            self.strip.tell("No better plan was found, so nothing is changed.", "quiet")
+            return
+        text = f"The protocol is changed. It had {before.size}."
+        if after.protocol.skips_a_reference and not before.planned.protocol.skips_a_reference:
+            text += f" {self.form.in_words(plan_words.ONE_REFERENCE)}"
+        self.strip.tell(text, "quiet")
+
+    def _undo(self) -> None:
+        self._put_into_the_form(self._rewriting[0])
+
+    def _put_into_the_form(self, text: str) -> None:
+        self.form.document = Document(text, self.files.path.name)
+        self.form.rebuild()
 
     def _job(self, planned: Planned) -> Job:
-        return job_for(self._workspace, self.files.path.stem, planned.text, self.bench.bench)
+        job = job_for(self._workspace, self.files.path.stem, planned.text, self.bench.bench)
+        return replace(job, pace=planned.pace)
 
     def _enqueue(self) -> None:
-        if self.planned:
-            self.queue.add(self._job(self.planned))
+        def add(job: Job) -> None:
+            self.queue.add(job)
             self.tabs.setCurrentWidget(self.queue)
+
+        if self.planned:
+            job = self._job(self.planned)
+            self.bench.once_saved(lambda: add(job))
 
     def _start(self) -> None:
         if self.queue.keys:
-            self.queue_wanted.emit()
+            once_benches_are_saved(self, self.queue.benches, self.queue_wanted.emit)
         elif self.planned:
-            self.start_wanted.emit(self._job(self.planned))
+            job = self._job(self.planned)
+            self.bench.once_saved(lambda: self.start_wanted.emit(job))
 
     def _show_queue(self) -> None:
         count, is_free = len(self.queue.keys), not (self._running or self.queue.is_changing)
         self.tabs.setTabText(self.tabs.indexOf(self.queue), f"Queue ({count})")
         self.enqueue.setEnabled(self.planned is not None)
         self.start.setText("Start the queue" if count else "Start")
-        self.start.setEnabled(bool(self.planned or count) and is_free)
-
-
-def _by_kind(field: Field) -> dict[str, type[BaseModel]]:
-    kinds = (
-        (one, Field.of("kind", one.model_fields["kind"]))
-        for one in field.tables
-        if "kind" in one.model_fields
-    )
-    return {kind.choices[0]: schema for schema, kind in kinds}
-
-
-def _on_bench(planned: Planned, bench: Path | Simulation) -> Planned:
-    """A bench that cannot run it says why when it is started."""
-    with suppress(InputError):
-        if isinstance(bench, Path):
-            return plan_on_bench(planned, bench)
-        return plan_rehearsal(planned, bench)[0]
-    return planned
-
-
-@on_trial()  # each keystroke in a species' name or molar mass is planned
-def _outlook(text: str, name: str, bench: Path | Simulation) -> _Outlook:
-    planned = _on_bench(plan_text(text, name), bench)
-    steps, total_s = planned.timetable()
-    needed = dict.fromkeys(f"{round(step.at_s / 1800) / 2:g}" for step in steps if step.operator)
-    when = ", ".join(list(needed)[:8]) + " h" + " and later" * (len(needed) > 8)
-    return _Outlook(
-        planned,
-        f"{planned.plan.points} points in about {words.duration(total_s)}",
-        f"You are needed after about {when}.",
-        charts.of_plan(planned.plan),
-        {
-            "After": [words.duration(step.at_s) for step in steps],
-            "Who": ["YOU" * step.operator for step in steps],
-            "Step": [step.text for step in steps],
-        },
-        [
-            words.Summary(recipe.what, {"Weigh": recipe.how})
-            for recipe in outlook.recipes(planned.protocol, planned.plan)
-        ],
-    )
+        can_run = self.planned is not None and not self._is_refused
+        self.start.setEnabled((can_run or count > 0) and is_free)
