@@ -40,15 +40,14 @@ class StockCard(QFrame):
         headers = ("To weigh", "Weighed, g", "u, g") if takes_grams else ("To weigh",)
         for place, header in enumerate(headers, 1):
             grid.addWidget(label(header, "small"), 0, place, _RIGHT)
-        grid.addWidget(self.title, 0, 0)
         for line in weighing_sheet.lines_of(recipe):
             self._add_line(grid, line, takes_grams)
         if takes_grams:
             at = grid.rowCount()
             grid.addWidget(label(_KEYS["u_purity"].label, "small"), at, 0, 1, 3, _RIGHT)
             grid.addWidget(self._field("u_purity", _KEYS["u_purity"], _U_PX), at, 3)
-            self.fields["u_purity"].setPlaceholderText("default")
-        self.setLayout(column(grid, self.outcome, self.remark, gap=4))
+            self.fields["u_purity"].setPlaceholderText("usual")
+        self.setLayout(column(self.title, grid, self.outcome, self.remark, gap=2))
 
     def _add_line(self, grid: QGridLayout, line: weighing_sheet.Line, takes_grams: bool) -> None:
         at, part = grid.rowCount(), line.part

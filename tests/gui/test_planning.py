@@ -134,6 +134,20 @@ def test_a_ratio_a_neutral_series_and_a_species_are_made_in_the_form(user):
     user.until(lambda: "u(θ)" in page.plan.summary.toPlainText())
 
 
+@pytest.mark.parametrize(
+    ("changes", "says"),
+    [
+        ({"second_salt": "NaI"}, "“Anion electrode” to “other”. Tick “Show all settings”"),
+        ({"second_salt": "NaBrO3"}, "Press “+ Measured stock”, and give NaBrO3, 1 mol/kg"),
+    ],
+)
+def test_advice_names_the_forms_own_fields_and_buttons(user, tmp_path, changes, says):
+    page = user.go("Protocol")
+    page.files.open(write(tmp_path, **changes))
+    user.until(page.trouble.text)
+    assert says in page.trouble.text()
+
+
 def test_parameters_are_shown_in_greek_and_saved_by_their_names(user):
     page = planned_page(user, shipped()["uspenskaya"])
     field = page.form.editors["fit",]

@@ -15,6 +15,7 @@ import pytest
 from labemf import runs, thermo
 from labemf.errors import InputError
 from labemf.runs.jobs import Job
+from labemf.runs.outlining import Wish, outline
 from labemf.thermo.declarations import on_trial
 from labemf.thermo.species import CHARGES, NEUTRAL_FORMULAS
 
@@ -324,10 +325,9 @@ def test_a_run_with_declared_species_opens_anywhere(afresh):
 
 
 def test_the_window_plans_a_molar_mass_while_it_is_typed():
-    protocol_page = pytest.importorskip("labemf.gui.pages.protocol")
     for typed in ("34", "342.30"):
         text = DECLARING.replace("342.30", typed) + TITRATION
-        assert protocol_page._outlook(text, "p.toml", runs.Simulation()).planned.plan.points == 8
+        assert outline(Wish(text, "p.toml", runs.Simulation())).planned.plan.points == 8
     assert "sucrose" not in NEUTRAL_FORMULAS
 
 

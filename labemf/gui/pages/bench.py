@@ -46,7 +46,16 @@ _VALUES = {
     "weight_g": "{:.4f} g",
     "noise_mV": "noise {:.3f} mV",
 }
-_USUAL = ("address", "diameter_mm", "stock", "reservoir_mL", "residual_mL", "waste_mL", "channels")
+_USUAL = (
+    "address",
+    "diameter_mm",
+    "stock",
+    "reservoir_mL",
+    "smallest_mL",
+    "residual_mL",
+    "waste_mL",
+    "channels",
+)
 _BY_HAND = ("driver", "amounts_in", "stock")
 
 
