@@ -1,47 +1,57 @@
 """The keys of a protocol file."""
 
-from collections.abc import Iterable
-from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from labemf import thermo
-from labemf.files.toml import ONE_OR_MANY, Section, parse_toml, refuse_unknown
+from labemf.files.toml import ONE_OR_MANY, Section, parse_toml
 from labemf.files.uncertainties import Uncertainties
-from labemf.thermo.species import CHARGES, NEUTRAL_FORMULAS
+from labemf.protocol.series_schema import (
+    Calibration,
+    Log,
+    MixedSolvent,
+    Ratio,
+    RisingNeutral,
+    Selectivity,
+    Series,
+    Titration,
+    WeighedSolid,
+)
+from labemf.protocol.stock_schema import MeasuredStock
+from labemf.protocol.values import Ion, NeutralName, Positive, SaltName, Solid
 
-
-def _refuse_undeclared(typed: str, known: Iterable[str]) -> None:
-    try:
-        refuse_unknown([typed], known)
-    except ValueError as error:
-        raise ValueError(f"{error} Declare any other in [[species]].") from error
-
-
-def _known_ion(typed: str) -> str:
-    _refuse_undeclared(typed, CHARGES)
-    return typed
-
-
-def _known_neutral(typed: str) -> str:
-    _refuse_undeclared(typed, NEUTRAL_FORMULAS)
-    return typed
-
-
-Positive = Annotated[float, Field(gt=0)]
-Positives = Annotated[list[Positive], ONE_OR_MANY, Field(min_length=1, max_length=1000)]
-SaltName = Annotated[str, AfterValidator(lambda typed: thermo.parse_salt(typed).formula)]
-Solid = Annotated[str, AfterValidator(lambda typed: thermo.parse_salt(typed) and typed)]
-Ion = Annotated[str, AfterValidator(_known_ion)]
+__all__ = [
+    "Calibration",
+    "Cell",
+    "DeclaredSpecies",
+    "Equilibrium",
+    "Log",
+    "MeasuredStock",
+    "MixedSolvent",
+    "Neutral",
+    "Protocol",
+    "Ratio",
+    "Reagent",
+    "RisingNeutral",
+    "Selectivity",
+    "Series",
+    "Titration",
+    "WeighedSolid",
+    "parse_protocol",
+]
 
 
 class DeclaredSpecies(Section):
     """An ion or a neutral solute that labemf does not ship. Reading it declares it."""
 
-    name: str
-    molar_mass_g_per_mol: Positive = Field(title="Molar mass")
-    charge: int = 0
+    name: str = Field(
+        description="Letters, digits and hyphens without the charge, as in Me4N or sucrose."
+    )
+    molar_mass_g_per_mol: Positive = Field(
+        title="Molar mass", description="The molar mass of the ion or the anhydrous solute."
+    )
+    charge: int = Field(0, description="An ion's charge with its sign, or 0 for a neutral solute.")
 
     @model_validator(mode="after")
     def _declare(self) -> Self:
@@ -50,28 +60,69 @@ class DeclaredSpecies(Section):
 
 
 class Cell(Section):
-    salt: SaltName = Field(title="Salt that is sensed")
-    start_volume_mL: Positive = Field(title="Each filling")
-    max_volume_mL: Positive = Field(title="The cell holds")
-    cation_electrode_name: str = Field("", title="Cation electrode's make")
-    anion_electrode_name: str = Field("", title="Anion electrode's make")
-    anion_electrode: Literal["AgCl", "other"] | None = None
+    salt: SaltName = Field(
+        title="Salt that is sensed",
+        description="The salt whose two ions the pair of electrodes senses.",
+    )
+    start_volume_mL: Positive = Field(
+        title="Each filling",
+        description="The volume that the cell is filled with before any addition.",
+    )
+    max_volume_mL: Positive = Field(
+        title="The cell holds",
+        description="The most that fits into the cell with the electrodes in it.",
+    )
+    cation_electrode_name: str = Field(
+        "", title="Cation electrode's make", description="Its make and model, for the report."
+    )
+    anion_electrode_name: str = Field(
+        "", title="Anion electrode's make", description="Its make and model, for the report."
+    )
+    anion_electrode: Literal["AgCl", "other"] | None = Field(
+        None,
+        description="Solutions that would harm AgCl are refused. It is the default for a chloride.",
+    )
     selectivity: dict[Ion, Annotated[float, Field(ge=0)]] = Field(
-        default_factory=dict, examples=["NO3=0.001"]
+        default_factory=dict,
+        examples=["NO3=0.001"],
+        description="The selectivity coefficient K of each interfering ion. Results are "
+        "corrected for it.",
     )
-    u_volume: float = Field(0.0005, ge=0, le=0.1, title="Relative u of volumes")
+    u_volume: float = Field(
+        0.0005,
+        ge=0,
+        le=0.1,
+        title="Relative u of volumes",
+        description="The standard uncertainty of each volume, as a share of it.",
+    )
     evaporation_g_per_h: float = Field(
-        Uncertainties.model_fields["evaporation_g_per_h"].default, ge=0
+        Uncertainties.model_fields["evaporation_g_per_h"].default,
+        ge=0,
+        description="How fast the solvent may evaporate. It enters the uncertainties alone.",
     )
-    conditioning_min: float = Field(0.0, ge=0)
-    by_weight: bool = Field(False, title="Weigh each addition")
+    conditioning_min: float = Field(
+        0.0, ge=0, description="How long the electrodes soak after the first filling."
+    )
+    by_weight: bool = Field(
+        False,
+        title="Weigh each addition",
+        description="Whether each addition must be weighed, by a balance or typed in grams.",
+    )
     channels: list[Annotated[str, Field(pattern=r"^(pair|(cation|anion) vs .+)$")]] = Field(
         default_factory=list,
         max_length=9,
         title="Further channels",
         examples=["pair; anion vs AgCl"],
+        description="What each further scanner channel reads: pair, cation vs NAME or anion vs "
+        "NAME.",
     )
-    pH: float | None = Field(None, ge=0, le=14, title="pH")
+    pH: float | None = Field(
+        None,
+        ge=0,
+        le=14,
+        title="pH",
+        description="The solutions' pH, for the check that a glass electrode does not sense H⁺.",
+    )
 
     @model_validator(mode="after")
     def _start_fits(self) -> Self:
@@ -81,16 +132,55 @@ class Cell(Section):
 
 
 class Equilibrium(Section):
-    drift_mV_per_min: Positive = Field(0.01, title="Drift limit")
-    max_wait_min: Positive = Field(60.0, title="Longest wait")
-    max_unsettled: int = Field(2, ge=1, title="Unsettled points in a row")
-    interval_s: float = Field(2.0, ge=0.1, le=30, title="Between readings")
-    temperature_tolerance_C: Positive = 0.1
-    rule: Literal["drift", "fixed-wait", "change"] = "drift"
-    wait_min: Positive = Field(30.0, title="Fixed wait")
-    change_mV: Positive = Field(0.1, title="Largest change")
-    window_min: float = Field(10.0, ge=1, le=1440, title="Change within")
-    learn: bool = Field(True, title="Learn from earlier points")
+    drift_mV_per_min: Positive = Field(
+        0.01, title="Drift limit", description="The most that a settled potential may drift."
+    )
+    max_wait_min: Positive = Field(
+        60.0,
+        title="Longest wait",
+        description="After this long a point is kept, marked as unsettled, and left out of fits.",
+    )
+    max_unsettled: int = Field(
+        2,
+        ge=1,
+        title="Unsettled points in a row",
+        description="After so many unsettled points in a row, the run asks you what to do.",
+    )
+    interval_s: float = Field(
+        2.0,
+        ge=0.1,
+        le=30,
+        title="Between readings",
+        description="The time from one reading of the voltmeter to the next.",
+    )
+    temperature_tolerance_C: Positive = Field(
+        0.1, description="How far the cell may be from its temperature when a point is taken."
+    )
+    rule: Literal["drift", "fixed-wait", "change"] = Field(
+        "drift", description="How the run decides that a potential has settled."
+    )
+    wait_min: Positive = Field(
+        30.0,
+        title="Fixed wait",
+        description="How long each point waits, under the rule of a fixed wait.",
+    )
+    change_mV: Positive = Field(
+        0.1,
+        title="Largest change",
+        description="The most that the potential may change, under the rule of a small change.",
+    )
+    window_min: float = Field(
+        10.0,
+        ge=1,
+        le=1440,
+        title="Change within",
+        description="The time over which that change is judged.",
+    )
+    learn: bool = Field(
+        True,
+        title="Learn from earlier points",
+        description="Whether the drift rule learns from earlier points how the electrodes relax.",
+    )
 
     @model_validator(mode="after")
     def _fits_the_rule(self) -> Self:
@@ -105,153 +195,104 @@ class Equilibrium(Section):
         return self
 
 
-class Calibration(Section):
-    kind: Literal["calibration"]
-    molality: Annotated[Positives, Field(min_length=3)]
-    stock_molality: Positive | None = None
-    with_neutral: bool = True
-
-
-class Selectivity(Section):
-    kind: Literal["selectivity"]
-    salt: SaltName
-    molality: Positives
-    stock_molality: Positive | None = None
-    with_neutral: bool = True
-
-
-class Log(Section):
-    kind: Literal["log"]
-    molality: Positive
-    with_neutral: bool = True
-
-
-class MixedSolvent(Section):
-    alcohol: str = Field(title="Co-solvent")
-    mass_fraction: float = Field(gt=0, le=1)
-    density_g_per_mL: Positive | None = None
-    permittivity: Positive | None = None
-    A_phi: Positive | None = Field(None, title="Aφ")
-    cosolvent_g_per_mol: Positive | None = Field(None, title="Co-solvent's molar mass")
-    solubility: Positive | None = None
-    given_at_C: float | None = Field(None, ge=0, lt=100, title="Properties given at")
-
-
-class WeighedSolid(Section):
-    kind: Literal["solid"]
-    molality: Positives
-    solvent: MixedSolvent | None = None
-
-
 class Neutral(Section):
-    name: Annotated[str, AfterValidator(_known_neutral)]
-    molality: Positive | None = Field(None, title="Molality in every stock")
-    volume_mL_per_mol: Positive = Field(title="Molar volume")
-    synthetic_lambda: float = Field(0.0, title="The simulator's λ")
-    synthetic_zeta: float = Field(0.0, title="The simulator's ζ")
-
-
-class Titration(Section):
-    kind: Literal["titration"]
-    second_salt: SaltName
-    ionic_strength: Positives
-    points: int = Field(10, ge=1, le=1000, title="Points per half-curve")
-    last_fraction: float = Field(0.55, ge=0.5, lt=1, title="Titrant's final share of I")
-    second_reference: bool = Field(True, title="Read the pure salt for each half-curve")
-    references_first: bool = Field(False, title="Read the pure salt before each half-curve")
-    with_neutral: bool = True
-
-
-class Ratio(Section):
-    """Two salts in a fixed ratio, at a rising ionic strength."""
-
-    kind: Literal["ratio"]
-    second_salt: SaltName
-    fraction: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], ONE_OR_MANY] = Field(
-        min_length=1, max_length=100, title="Second salt's share of I"
+    name: NeutralName = Field(description="A solute without a charge, such as glycine or urea.")
+    molality: Positive | None = Field(
+        None,
+        title="Molality in every stock",
+        description="Leave it empty if the solute is only in a series of its own.",
     )
-    ionic_strength: Annotated[Positives, Field(min_length=3)]
-    with_neutral: bool = True
-
-    @model_validator(mode="after")
-    def _rises(self) -> Self:
-        if any(after <= before for before, after in pairwise(self.ionic_strength)):
-            raise ValueError("ionic_strength must rise from each value to the next. Sort it.")
-        return self
-
-
-class RisingNeutral(Section):
-    """The protocol's neutral solute at a rising molality, in a fixed molality of the salt."""
-
-    kind: Literal["neutral"]
-    salt_molality: Positives
-    molality: Annotated[Positives, Field(min_length=2, title="Neutral solute's molality")]
-    stock_molality: Positive | None = None
-
-    @model_validator(mode="after")
-    def _rises(self) -> Self:
-        if any(after <= before for before, after in pairwise(self.molality)):
-            raise ValueError("molality must rise from each value to the next. Sort it.")
-        if self.stock_molality and self.stock_molality <= self.molality[-1]:
-            raise ValueError("stock_molality must be above the highest molality. Raise it.")
-        return self
-
-
-class MeasuredStock(Section):
-    salt: SaltName
-    molality: Positive
-    density_g_per_mL: float | None = Field(None, gt=0.5, lt=3)
-    real_molality: Positive | None = None
-    u_molality: float = Field(0.0, ge=0, title="u of the molality")
-
-    @model_validator(mode="after")
-    def _close_to_nominal(self) -> Self:
-        if abs((self.real_molality or self.molality) / self.molality - 1) > 0.015:
-            raise ValueError("real_molality is over 1.5 % from molality. Adjust the stock.")
-        return self
+    volume_mL_per_mol: Positive = Field(
+        title="Molar volume",
+        description="Its apparent molar volume, from which the stocks' densities follow.",
+    )
+    synthetic_lambda: float = Field(
+        0.0,
+        title="The simulator's λ",
+        description="The sum of λ with the cation and with the anion, in a rehearsal alone.",
+    )
+    synthetic_zeta: float = Field(
+        0.0,
+        title="The simulator's ζ",
+        description="The value of ζ in a rehearsal. A real run does not use it.",
+    )
 
 
 class Reagent(Section):
     """What the report says of a chemical. It changes no result."""
 
-    name: str = Field(min_length=1)
-    supplier: str = ""
-    lot: str = ""
-    purity: float | None = Field(None, gt=0, le=1, title="Purity, as a mass fraction")
-
-
-Series = Annotated[
-    Calibration | Titration | Ratio | RisingNeutral | Selectivity | WeighedSolid | Log,
-    Field(discriminator="kind"),
-]
+    name: str = Field(min_length=1, description="The chemical, as the report is to name it.")
+    supplier: str = Field("", description="Who supplied it, for the report.")
+    lot: str = Field("", description="Its lot number, for the report.")
+    purity: float | None = Field(
+        None,
+        gt=0,
+        le=1,
+        title="Purity, as a mass fraction",
+        description="The stated purity, so 0.999 for 99.9 %. It changes no result.",
+    )
 
 
 class Protocol(Section):
-    title: str = ""
+    title: str = Field("", description="What the run is called in its report and in the library.")
     temperature_C: Annotated[list[Annotated[float, Field(ge=0, lt=100)]], ONE_OR_MANY] = Field(
-        default_factory=lambda: [25.0], min_length=1
+        default_factory=lambda: [25.0],
+        min_length=1,
+        description="One temperature, or several at each of which all series are run.",
     )
     fit: list[str] = Field(
-        default_factory=list, title="Parameters to fit", examples=["slope; theta"]
+        default_factory=list,
+        title="Parameters to fit",
+        examples=["slope; theta"],
+        description="The Pitzer parameters, and the slope, to fit with E0. By default the data "
+        "decide.",
     )
-    operator: str = ""
-    pressure_kPa: Positive | None = None
-    repeat_failed: bool = Field(False, title="Repeat once what fails its check")
+    operator: str = Field("", description="Who measures, for the report.")
+    pressure_kPa: Positive | None = Field(
+        None, description="The pressure of the air, for the report."
+    )
+    repeat_failed: bool = Field(
+        False,
+        title="Repeat once what fails its check",
+        description="Whether a half-curve that fails a check is measured once more.",
+    )
     # Keys are checked in this order, so this one stands before all that name a solute.
     species: Annotated[list[DeclaredSpecies], ONE_OR_MANY] = Field(
-        default_factory=list, title="Declared species"
+        default_factory=list,
+        title="Declared species",
+        description="An ion or a neutral solute that labemf does not ship.",
     )
-    neutral: Neutral | None = Field(None, title="Neutral solute")
-    cell: Cell
-    equilibrium: Equilibrium = Field(default_factory=lambda: Equilibrium.model_validate({}))
-    uncertainty: Uncertainties | None = Field(None, title="Sizes of errors")
-    series: Annotated[list[Series], ONE_OR_MANY, Field(min_length=1)]
+    neutral: Neutral | None = Field(
+        None,
+        title="Neutral solute",
+        description="A solute without a charge, in every stock or in a series of its own.",
+    )
+    cell: Cell = Field(description="The vessel and its pair of electrodes.")
+    equilibrium: Equilibrium = Field(
+        default_factory=lambda: Equilibrium.model_validate({}),
+        description="When a potential counts as settled.",
+    )
+    uncertainty: Uncertainties | None = Field(
+        None,
+        title="Sizes of errors",
+        description="The standard uncertainties that the error model assumes for your cell.",
+    )
+    series: Annotated[list[Series], ONE_OR_MANY, Field(min_length=1)] = Field(
+        description="What is measured. The series run in their order."
+    )
     stock: Annotated[list[MeasuredStock], ONE_OR_MANY] = Field(
-        default_factory=list, title="Measured stock"
+        default_factory=list,
+        title="Measured stock",
+        description="A stock of the plan, as it was really weighed, assayed or measured.",
     )
-    reagent: Annotated[list[Reagent], ONE_OR_MANY] = Field(default_factory=list)
+    reagent: Annotated[list[Reagent], ONE_OR_MANY] = Field(
+        default_factory=list, description="What the report says of a chemical."
+    )
     shelf: list[Solid] = Field(
-        default_factory=list, title="Hydrates to weigh", examples=["CaCl2·2H2O"]
+        default_factory=list,
+        title="Hydrates to weigh",
+        examples=["CaCl2·2H2O"],
+        description="The salts that are weighed as hydrates.",
     )
 
     @model_validator(mode="before")
@@ -260,8 +301,9 @@ class Protocol(Section):
         """A salt that is typed with its water anywhere is weighed as that."""
         if not isinstance(table, dict) or not isinstance(shelf := table.get("shelf", []), list):
             return table
-        series = table.get("series")
-        sections = [table.get("cell"), *(series if isinstance(series, list) else [series])]
+        sections: list[Any] = []
+        for found in map(table.get, ("cell", "series", "stock")):
+            sections += found if isinstance(found, list) else [found]
         typed = [
             s.get(key) for s in sections if isinstance(s, dict) for key in ("salt", "second_salt")
         ]
@@ -290,8 +332,14 @@ class Protocol(Section):
         """Every salt, ion and neutral solute that it names."""
         keys = ("salt", "second_salt")
         named = [getattr(one, key, "") for one in (*self.series, *self.stock) for key in keys]
+        named += [solute for stock in self.stock for solute in stock.others]
         neutral = [self.neutral.name] if self.neutral else []
         return [self.cell.salt, *filter(None, named), *neutral, *self.cell.selectivity, *self.shelf]
+
+    @property
+    def skips_a_reference(self) -> bool:
+        """Whether a titration reads the pure salt only once."""
+        return any(isinstance(s, Titration) and not s.second_reference for s in self.series)
 
     def solvent_of(self, series: WeighedSolid) -> thermo.Solvent:
         """The series' solvent, with the temperature at which its properties hold.
