@@ -111,7 +111,7 @@ def _by_hand(run: Run, step: Add, volume_mL: float, unit: Unit) -> None:
         amount=amount,
         unit=unit,
     )
-    run.show()  # from here on, the last point cannot be measured again
+    run.show()  # from here on, only the operator knows whether the cell is as it was
     text = f"Add about {amount:g} {unit} of {step.stock.name} to the cell."
     if weighed := before_g is not None:
         text += " Put its vessel back on the balance."

@@ -73,6 +73,8 @@ def _idle(run: Run) -> None:
     """A moment of waiting, with a sample if one is due."""
     if run.progress.can_repeat and run.controls.take("measure again", run.progress.step):
         raise MeasureAgain
+    if run.progress.can_take_back and run.controls.take("take back", run.progress.step):
+        raise MeasureAgain
     interval_s = run.rule.interval_s
     if run.time_s >= run.idle_sample_due_s:
         run.idle_sample_due_s = run.time_s + interval_s - 1e-6

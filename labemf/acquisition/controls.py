@@ -11,7 +11,8 @@ from typing import Literal
 from labemf.bench import Prompt
 from labemf.errors import RunStopped
 
-Order = Literal["accept now", "wait longer", "measure again"]
+Order = Literal["accept now", "wait longer", "measure again", "take back"]
+"""To take back is to measure the last point again, since an addition by hand was not yet made."""
 LONGER_S = 600.0
 _PRESSED_TWICE_S = 3.0
 BY_THE_OPERATOR = "Stopped by the operator."

@@ -13,6 +13,7 @@ def correctable(progress: Progress) -> dict[int, tuple[float, Unit | Literal["mV
         pour.step: amount_at(progress, pour.step)
         for filling in progress.fillings
         for pour in filling.pours
+        if progress.pours_at(pour.step)  # which a filling that was abandoned no longer has
     }
     for step, measured in progress.measured.items():
         if measured.typed:

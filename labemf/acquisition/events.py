@@ -32,6 +32,8 @@ class Connected(Record):
     instruments: dict[str, dict[str, Any]]
     bench_text: str
     clock_s: float | None = None
+    bench_path: str | None = None
+    """Of the bench file, if it was read for this connection. Release 0.1.0 did not keep it."""
 
 
 @dataclass(frozen=True)
@@ -308,7 +310,10 @@ class Excluded(Record):
 
 @dataclass(frozen=True)
 class Repeated(Record):
-    """The run goes back to its last point, whose new value will replace `E_mV`."""
+    """The run goes back to its last point, whose new value will replace `E_mV`.
+
+    An addition that had been asked of the operator was not made, and will be asked for again.
+    """
 
     point: int
     E_mV: float
@@ -367,6 +372,7 @@ class Status:
     temperature_C: float | None = None
     verdict: Verdict | None = None
     next_visit_s: float | None = None  # until the operator is needed; None if never
+    can_take_back: bool = False  # whether `can_repeat` holds unless the operator has added already
 
 
 Event = Record | Sample | Status

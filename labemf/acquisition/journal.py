@@ -256,6 +256,11 @@ class Journal:
         query = "SELECT time_s, E_mV FROM samples WHERE time_s BETWEEN ? AND ? ORDER BY rowid"
         return self._database.execute(query, [from_s, to_s])
 
+    def traces(self, count: int) -> Iterator[tuple[float, float, float | None, float | None]]:
+        """Of that many samples from the first: seconds, mV, and the bath's and the probe's °C."""
+        query = "SELECT time_s, E_mV, bath_C, probe_C FROM samples ORDER BY rowid LIMIT ?"
+        return self._database.execute(query, [count])
+
     def sample_count(self) -> int:
         """Without reading them."""
         return self._database.execute("SELECT max(rowid) FROM samples").fetchone()[0] or 0

@@ -124,6 +124,7 @@ def _connect(run: Run) -> None:
         events.Connected,
         instruments=instruments,
         bench_text=run.bench_text,
+        bench_path=run.bench_path,
         clock_s=bench.clock.now_s(),
     )
     if run.progress.is_paused:

@@ -133,6 +133,11 @@ class Progress:
         untouched = self._as_for_last_point and not self.in_flight
         return untouched and isinstance(self.step_in_hand, Prime | Restock | Drain | Fill | Add)
 
+    @property
+    def can_take_back(self) -> bool:
+        """Whether it is so unless the operator has made the addition that was asked for."""
+        return self._as_for_last_point and self.in_flight is not None and not self.in_flight.doser
+
     def pours_at(self, step: int) -> list[Pour]:
         """What went into the cell at that step."""
         filling = self._filling_at(step)
@@ -210,6 +215,8 @@ class Progress:
                 self.surplus_mL, self._as_for_last_point = {}, False
             case events.AdditionBegun() as begun, _:
                 self.in_flight = begun
+            case events.Repeated(), _:
+                self.in_flight = None
             case events.AdditionEnded() as ended, Add() as step:
                 self._end_addition(ended, step)
             case events.Surplus() as surplus, _:

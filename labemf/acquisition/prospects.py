@@ -15,7 +15,6 @@ from labemf.equilibrium import Criterion, State, Verdict, replay
 
 _FIRST_LOOK_S, _SHARE_OF_LONGEST_WAIT = 900.0, 0.5
 _PERSISTS_S = 180.0
-_NEARLY_THERE = 2.0  # times the limit; a drift that is known to be less needs only a longer look
 _WIDER_LIMITS = (2, 3, 5, 10, 20, 50)  # times the protocol's
 _CAUSES = {State.NOISY: "noise", State.COARSE: "resolution", State.CREEPING: "drift"}
 _REASON = "the points did not settle"
@@ -37,10 +36,8 @@ class Prospects:
         if self.samples and sample is self.samples[-1]:
             return
         self.samples.append(sample)
-        bound, limit = verdict.drift_bound_mV_per_min or math.inf, verdict.limit_mV_per_min
-        nearly_there = verdict.state is not State.CREEPING and bound < _NEARLY_THERE * limit
         hindered = verdict.state is State.TEMPERATURE or (
-            verdict.state in _CAUSES and not nearly_there
+            verdict.state in _CAUSES and not verdict.nearly_there
         )
         since_s = min(self._hindered_since_s, verdict.waited_s) if hindered else math.inf
         self._hindered_since_s = since_s

@@ -74,6 +74,8 @@ class Run:
         self.progress = progress or journal.progress()
         self.equipment = equipment_of(bench.file)
         self.bench_text = journal.header.bench_text
+        self.bench_path: str | None = None
+        """Of the file that `bench_text` was read from just now, if it was."""
         self.expect, self.review = expect, review
         self.reviewed: Measured | None = None
         """The last point of the latest titration to be reviewed."""
@@ -180,6 +182,7 @@ class Run:
                 points_done=len(progress.measured) - (progress.step in progress.measured),
                 points=progress.plan.points,
                 can_repeat=progress.can_repeat,
+                can_take_back=progress.can_take_back,
                 temperature_C=temperature_C,
                 verdict=verdict,
             )

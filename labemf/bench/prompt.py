@@ -25,6 +25,7 @@ _YES = ("", "y", "yes")
 _POSSIBLE = {"recall": (0, 1e4), "read": (-2000, 2000), "thermometer": (-20, 120)}
 _PLAUSIBLY_OFF = {"mV": 15, "°C": 1}
 _PLAUSIBLE_SHARE_OFF = 0.2  # of an amount
+_USUAL_SHARE_OFF = 0.05  # a hand is nearer than this, and two swapped leading digits are not
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,15 @@ class Prompt:
             return None
         return f"{value:g} {self.unit} is far from {self.amount:g}. Is it right?"
 
+    def query(self, value: float | None) -> str | None:
+        """As `doubt`, but also for an amount that is likely enough and yet may be a slip."""
+        if doubt := self.doubt(value):
+            return doubt
+        if value is None or not self.amount or self.job not in ("fill", "add"):
+            return None
+        departure = departure_from(self.amount, value)
+        return departure and f"{value:g} {self.unit} is {departure} than asked for. Is it right?"
+
     def is_possible(self, value: float) -> bool:
         """Whether it can be the answer at all."""
         if self.job in ("fill", "add"):
@@ -106,3 +116,11 @@ class Prompt:
             return True
         allowed = _PLAUSIBLY_OFF.get(self.unit, _PLAUSIBLE_SHARE_OFF * self.amount)
         return abs(value - self.amount) <= allowed
+
+
+def departure_from(meant: float, amount: float) -> str | None:
+    """Such as "11 % more", if an amount is further from what was meant than is usual."""
+    share = amount / meant - 1
+    if abs(share) <= _USUAL_SHARE_OFF:
+        return None
+    return f"{100 * abs(share):.0f} % {'more' if share > 0 else 'less'}"

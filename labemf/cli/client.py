@@ -31,18 +31,14 @@ def give(order: Order, seen: RunStatus, decided: float | None = None) -> Reply:
 
 def update_library(folder: Path, address: str | None) -> None:
     """After an amendment. A live run does this by itself."""
-    from labemf import runs
     from labemf.library import Library
-    from labemf.runs.syncing import store
+    from labemf.runs.syncing import sync_if_there
 
     if status_of(folder).is_live:
         return
     later = f'labemf library sync "{folder}"'
     try:
-        library, result = Library(address), runs.analyse(folder)
-        if any(entry["id"] == result.id for entry in library.runs()):
-            store(result, result.points, library)
-        else:
+        if not sync_if_there(folder, Library(address)):
             print(f"If the run is in another library, update that with: {later}", file=sys.stderr)
     except InputError as error:
         print(f"Warning: {error} Later, update the library with: {later}", file=sys.stderr)

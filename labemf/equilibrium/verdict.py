@@ -1,7 +1,10 @@
 """What the rule says after each reading."""
 
+import math
 from dataclasses import dataclass
 from enum import StrEnum
+
+_NEARLY_THERE = 2.0  # times the limit; a drift that is known to be less needs only a longer look
 
 
 class State(StrEnum):
@@ -43,6 +46,12 @@ class Verdict:
     @property
     def settled(self) -> bool:
         return self.state is State.SETTLED
+
+    @property
+    def nearly_there(self) -> bool:
+        """Whether the drift is so close to its limit that a longer look is all it needs."""
+        bound = self.drift_bound_mV_per_min or math.inf
+        return self.state is not State.CREEPING and bound < _NEARLY_THERE * self.limit_mV_per_min
 
     @property
     def fault(self) -> bool:

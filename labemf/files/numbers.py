@@ -27,6 +27,13 @@ def typed_number(text: str) -> float:
         return math.nan
 
 
+def finite_number(text: str) -> float:
+    """Of a field that must hold one."""
+    if not math.isfinite(value := typed_number(text)):
+        raise InputError(f"{text!r} is not a number. Type one, with a decimal point or comma.")
+    return value
+
+
 def number_or_none(text: str) -> float | None:
     """Of a field that may be left empty, and may not be negative."""
     if text.strip() and not 0 <= typed_number(text) < math.inf:

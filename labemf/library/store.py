@@ -123,6 +123,13 @@ class Library:
             raise InputError(f"The library has {count} {run_id!r}. See labemf library list.")
         return found[0]
 
+    def has(self, run_id: str) -> bool:
+        """Whether an entry of that whole id is there, and is not withdrawn."""
+        runs = schema.runs
+        query = sa.select(runs.c.id).where(runs.c.id == run_id, runs.c.withdrawn.is_(None))
+        with self._transaction() as connection:
+            return connection.execute(query).first() is not None
+
     def withdraw(self, run_id: str, change: Change, undo: bool = False) -> None:
         """It stays in the database, but only `entry` and `history` find it."""
         entry, runs = self.entry(run_id), schema.runs

@@ -8,6 +8,7 @@ from labemf.acquisition import Controls
 from labemf.bench.simulated import Simulation
 from labemf.live.states import RunStatus, live_runs
 from labemf.runs.amending import correct, correct_amount, exclude
+from labemf.runs.discarding import discard
 from labemf.runs.foreseeing import Foreseen, foresee
 from labemf.runs.interruptions import Interruption
 from labemf.runs.jobs import Job, detach
@@ -41,6 +42,7 @@ __all__ = [
     "correct",
     "correct_amount",
     "detach",
+    "discard",
     "exclude",
     "export",
     "foresee",

@@ -1,7 +1,10 @@
 """Putting a run right, whether it is live or not. The journal gains a record, and loses nothing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
+
+import tomlkit
 
 from labemf.acquisition import events
 from labemf.live.orders import Order
@@ -39,6 +42,12 @@ def correct(
             f"{done['new']:.4f} g. If you meant grams, correct it again with --amount."
         )
     return float(done["old"] / done["per_mL"])
+
+
+def extend(folder: str | Path, series: Mapping[str, Any], reason: str) -> str:
+    """Add one series, given by a protocol's keys. Returns what was done, with any warnings."""
+    reply = give(folder, Order("extend", tomlkit.dumps({"series": [dict(series)]}), reason))
+    return " ".join([f"{reply.text}.", *reply.details["warnings"]])
 
 
 def exclude(folder: str | Path, point: int, reason: str | None) -> None:

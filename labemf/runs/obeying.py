@@ -53,6 +53,8 @@ class Obeying:
             raise InputError(_PASSED.format("step"))
         if order.word == "answer":
             return self._answer(order)
+        if order.word == "again" and self._awaits_an_addition():
+            return self._take_back(order)
         if order.word in _FOR_THE_WAIT:
             return self._for_the_wait(order.word)
         if not run.journal.write():
@@ -86,6 +88,21 @@ class Obeying:
         self._live.note_answer()
         question.answer, question.answered = value, True
         return Reply(True, f"Answered: {question.prompt.text}")
+
+    def _awaits_an_addition(self) -> bool:
+        question = self._run.controls.question
+        is_asked = question is not None and not question.answered and question.prompt.job == "add"
+        return is_asked and self._run.progress.can_take_back
+
+    def _take_back(self, order: Order) -> Reply:
+        """Only the operator knows that nothing went in. If it did, it would be asked for twice."""
+        if not order.sure:
+            raise InputError(
+                "an addition has been asked for, so the last point can be measured again only if "
+                "none of it has gone in. If so, add --sure."
+            )
+        self._run.controls.order("take back", self._run.progress.step)
+        return Reply(True, "The point is measured again. Add nothing until you are asked anew.")
 
     def _for_the_wait(self, word: str) -> Reply:
         run, status = self._run, self._live.status

@@ -36,6 +36,8 @@ class Glance:
     points_done: int
     points: int
     state: State = "stopped"
+    is_rehearsal: bool = False
+    """Whether it brings its own simulated bench, and so has no bench file."""
 
 
 def glances(folders: Iterable[Path]) -> list[Glance]:
@@ -54,6 +56,7 @@ def glances(folders: Iterable[Path]) -> list[Glance]:
                     points_done=len(progress.measured),
                     points=progress.plan.points,
                     state=status(folder).state,
+                    is_rehearsal=header.simulation is not None,
                 )
             )
     return found
@@ -95,6 +98,8 @@ def resume(
         expect, review = Expecting(journal), partial(failure_of_titration, journal)
         run = Run(protocol, connected, journal, listeners, controls, progress, expect, review)
         run.bench_text = text
+        if bench and not simulated:
+            run.bench_path = str(Path(bench).resolve())
         if simulated:
             note_truths(run, simulated)
         return finish(run)

@@ -1,9 +1,14 @@
 """Which bench a run is on, and whether that has what the run needs."""
 
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
 from labemf.acquisition import Journal, events
 from labemf.acquisition.outfit import equipment_of
-from labemf.bench import Bench
+from labemf.bench import Bench, parse_bench
 from labemf.errors import InputError
+from labemf.files.text import read_text
 from labemf.protocol import Add, Drain, Plan, Protocol
 
 
@@ -11,6 +16,40 @@ def bench_text_of(journal: Journal) -> str:
     """The bench file that the run was last connected with."""
     connections = [one for one in journal.records() if isinstance(one, events.Connected)]
     return connections[-1].bench_text if connections else journal.header.bench_text
+
+
+@dataclass(frozen=True)
+class RunBench:
+    """The bench that a run was last connected with. A run keeps its `text`, and resumes on that."""
+
+    text: str
+    is_rehearsal: bool
+    path: Path | None
+    """Of its file. None for a rehearsal, and for a run whose journal does not say."""
+
+    def file_now(self) -> Literal["same", "changed", "unreadable"] | None:
+        """How its file compares with what the run has, comments aside. None without a file."""
+        if self.path is None:
+            return None
+        try:
+            is_same = parse_bench(read_text(self.path)) == parse_bench(self.text)
+        except InputError:
+            return "unreadable"
+        return "same" if is_same else "changed"
+
+
+def bench_in(journal: Journal) -> RunBench:
+    """Of the run that the journal is of."""
+    connections = [one for one in journal.records() if isinstance(one, events.Connected)]
+    paths = [Path(one.bench_path) for one in connections if one.bench_path]
+    is_rehearsal = journal.header.simulation is not None
+    return RunBench(bench_text_of(journal), is_rehearsal, paths[-1] if paths else None)
+
+
+def bench_of(folder: Path) -> RunBench:
+    """Of the run in that folder."""
+    with Journal.open(folder) as journal:
+        return bench_in(journal)
 
 
 def check_roles(protocol: Protocol, plan: Plan, bench: Bench) -> None:

@@ -126,7 +126,8 @@ def run(
     controls: Controls | None = None,
 ) -> RunResult:
     """Run a protocol on the bench that a file describes, until it is complete or stops."""
-    text, controls = read_text(shipped_or_own(bench, "benches")), controls or Controls()
+    path = shipped_or_own(bench, "benches")
+    text, controls = read_text(path), controls or Controls()
     planned = load_protocol(protocol, parameters, equipment_of(parse_bench(text, str(bench))))
     with new_run(
         planned,
@@ -138,6 +139,7 @@ def run(
         listeners,
         controls,
     ) as started:
+        started.bench_path = str(path.resolve())
         return finish(started)
 
 

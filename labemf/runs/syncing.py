@@ -16,6 +16,14 @@ def sync(folder: str | Path, library: Library) -> RunResult:
     return result
 
 
+def sync_if_there(folder: str | Path, library: Library) -> bool:
+    """As `sync`, but only if the library has the run already. Returns whether it has."""
+    result = analyse(folder)
+    if is_there := library.has(result.id):
+        store(result, result.points, library)
+    return is_there
+
+
 def store(result: RunResult, points: Sequence[Reduced], library: Library) -> None:
     """The run's entry, and some of its points."""
     run = {

@@ -8,6 +8,7 @@ from itertools import repeat
 from pathlib import Path
 from typing import Any
 
+from labemf import thermo
 from labemf.acquisition import Controls, events
 from labemf.acquisition.liquids import prompt_about
 from labemf.bench import Bench, BenchFault, Clock, RealClock, doctor, open_bench, parse_bench
@@ -16,6 +17,7 @@ from labemf.bench.simulated import Simulation
 from labemf.equilibrium import DriftWatch, Verdict
 from labemf.errors import InputError, RunStopped
 from labemf.files.examples import shipped
+from labemf.files.numbers import typed_number
 from labemf.files.text import write_bytes
 from labemf.protocol import Fill
 from labemf.report.spreadsheets import as_csv
@@ -88,6 +90,38 @@ class MeterLog:
             | {"recorded": f"{datetime.now():%Y-%m-%d %H:%M:%S}", "simulated": self._simulated}
         )
         write_bytes(self.path, as_csv(self.points))
+
+    def correct(self, index: int, molality: Mapping[str, float], note: str) -> None:
+        """Give a point, counted from 0, another solution and note. Its reading stays."""
+        points = list(self.points)
+        points[index] = points[index] | {"molality": molality, "note": note}
+        self._rewrite(points)
+
+    def delete(self, index: int) -> None:
+        """Of a point, counted from 0. The file goes with its last point."""
+        self._rewrite([*self.points[:index], *self.points[index + 1 :]])
+
+    def _rewrite(self, points: list[dict[str, Any]]) -> None:
+        """If the file cannot be changed, nothing is."""
+        if points:
+            write_bytes(self.path, as_csv(points))
+        else:
+            try:
+                self.path.unlink(missing_ok=True)
+            except OSError as error:
+                raise InputError(
+                    f"{self.path}: cannot be removed ({error.strerror}). Close what has it open."
+                ) from error
+        self.points = points
+
+
+def typed_solution(salt: str, molality: str) -> dict[str, float]:
+    """In mol/kg by salt. Without its molality, a potential could not be used for anything."""
+    if not molality.strip():
+        raise InputError("The molality is blank. Type that of the solution in the cell.")
+    if not 0 < (value := typed_number(molality)) < math.inf:
+        raise InputError(f"{molality!r} will not do as a molality. Type a number above zero.")
+    return {thermo.parse_salt(salt).formula: value}
 
 
 @contextmanager
