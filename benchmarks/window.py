@@ -1,5 +1,6 @@
 """The window's speed and memory. Usage: PYTHONPATH=tests xvfb-run python benchmarks/window.py"""
 
+import os
 import sqlite3
 import statistics
 import subprocess
@@ -21,6 +22,7 @@ from labemf.runs import rehearsal
 from rehearsing import SHORT, write
 
 HOURS = 72
+LONGEST_BLOCK_S = 0.1
 UNTIL_PAINTED = """
 import os, sys
 from PySide6.QtWidgets import QApplication, QWidget
@@ -72,10 +74,13 @@ def long_run(folder):
         fine_mV = np.interp(fine_s, time_s, E_mV) + np.random.default_rng(0).normal(
             0, 0.01, len(fine_s)
         )
-        rows = np.column_stack([fine_s, np.interp(fine_s, time_s, step).round(), fine_mV])
+        bath_C, probe_C = np.random.default_rng(1).normal(25, 0.01, (2, len(fine_s))).round(2)
+        steps = np.interp(fine_s, time_s, step).round()
+        rows = np.column_stack([fine_s, steps, fine_mV, bath_C, probe_C])
         journal.execute("DELETE FROM samples")
         journal.executemany(
-            "INSERT INTO samples (time_s, step, E_mV) VALUES (?, ?, ?)", rows.tolist()
+            "INSERT INTO samples (time_s, step, E_mV, bath_C, probe_C) VALUES (?, ?, ?, ?, ?)",
+            rows.tolist(),
         )
         journal.execute(
             "UPDATE header SET data = replace(data, 'interval_s = 10', 'interval_s = 0.5')"
@@ -112,6 +117,8 @@ def with_three_days_loaded(window, folder):
     def report_gaps(when):
         usual, worst = 1000 * np.percentile(gaps, [99, 100])
         print(f"Event loop blocked, {when}: 99 % under {usual:.0f} ms, worst {worst:.0f} ms")
+        print(f"  {sum(gap > LONGEST_BLOCK_S for gap in gaps)} times over the target", end="")
+        print(f", at a load of {os.getloadavg()[0]:.1f}")
         gaps.clear()
 
     run.buttons.speed.setCurrentIndex(run.buttons.speed.findData(1))
@@ -120,6 +127,7 @@ def with_three_days_loaded(window, folder):
     for view in run.trace.views:
         usual, worst = redraw_ms(run, view)
         print(f"Redraw, {view}: {usual:.1f} ms ({usual / empty_ms:.1f} × empty), worst {worst:.0f}")
+    run.tabs.setCurrentWidget(run.log)  # which is read again after each record
     runs.tell(folder, "accept")
     spin_for(30)
     for name in (*window.tabs, "Run"):
@@ -170,6 +178,7 @@ def seconds_to_stop(window, folder, hung):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
+        print(f"Load at the start: {os.getloadavg()[0]:.1f}, on {os.cpu_count()} cores")
         ours, empty = seconds_to_open(OURS, name), seconds_to_open(EMPTY, name)
         print(f"Window up in {ours:.2f} s, {ours / empty:.1f} times an empty Qt window")
         folder, app = Path(name), application()

@@ -4,14 +4,16 @@ from dataclasses import fields
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QPushButton, QSizePolicy
+from PySide6.QtWidgets import QApplication, QFrame, QHBoxLayout, QLineEdit, QPushButton, QSizePolicy
 
 from labemf.bench import Prompt
 from labemf.errors import InputError
 from labemf.gui.widgets import button, column, label, restyle, row
+from labemf.gui.wording import advised, chemical
 from labemf.runs import RunStatus
 
 _DEAF_MS = 700  # so that a key that bounces cannot answer the next prompt too
+_CHOICES_IN_A_ROW = 2  # or five would leave the trace no room on a small screen
 
 
 class PromptCard(QFrame):
@@ -27,7 +29,10 @@ class PromptCard(QFrame):
         self.asked: Prompt | None = None
         self.is_sent = False
         """Whether an answer is on its way, so that no second one is."""
+        self.sounds = True
+        """Whether a new prompt comes with a sound."""
         self.choices: list[QPushButton] = []
+        self._rows: list[QHBoxLayout] = []
         self._seen: RunStatus | None = None
         self._doubted: float | None = None
         self.deaf = QTimer(self, singleShot=True, interval=_DEAF_MS)
@@ -35,8 +40,11 @@ class PromptCard(QFrame):
         self.entry, self._unit = QLineEdit(), label("", "large")
         self.entry.setProperty("role", "large")
         self.entry.setFixedSize(150, 48)
+        self.entry.setToolTip("The real value. A slip can be put right on the tab Log")
         self.entry.returnPressed.connect(self._answer)
-        self.done = button("Done  ⏎", self._answer, "primary")
+        self.done = button(
+            "Done  ⏎", self._answer, "primary", "Tell the run that you have done this"
+        )
         self.done.setAutoDefault(True)
         self.done.setMinimumSize(130, 48)
         self._words = column(self.text, self.question, gap=4)
@@ -63,7 +71,7 @@ class PromptCard(QFrame):
 
     def _ask(self, prompt: Prompt) -> None:
         self.asked = prompt
-        self.text.setText(prompt.text)
+        self.text.setText(chemical(advised(prompt.text)))
         restyle(self.text, "role", "heading" if prompt.choices else "large")  # those are long
         self.question.setText(prompt.question)
         self._unit.setText(prompt.unit)
@@ -72,24 +80,28 @@ class PromptCard(QFrame):
             part.setVisible(prompt.takes_number and not prompt.choices)
         for other in (self.question, self.done):
             other.setVisible(not prompt.choices)
-        self._offer(list(prompt.choices.values()))
+        self._offer([advised(words) for words in prompt.choices.values()])
         self.deaf.start()
         self.show()
         self.take_focus()
         QApplication.alert(self.window())
-        QApplication.beep()
+        if self.sounds:
+            QApplication.beep()
 
     def _offer(self, choices: list[str]) -> None:
         for old in self.choices:
             old.hide()
             old.deleteLater()
         self.choices = [
-            button(words.replace("&", "&&"), partial(self._send, str(number)), "choice")
+            button(words.replace("&", "&&"), partial(self._send, str(number)), "choice", words)
             for number, words in enumerate(choices, 1)
         ]
-        for one in self.choices:
+        for index, one in enumerate(self.choices):
             one.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-            self._words.addWidget(one)
+            if index // _CHOICES_IN_A_ROW == len(self._rows):
+                self._rows.append(row(gap=4))
+                self._words.addLayout(self._rows[-1])
+            self._rows[index // _CHOICES_IN_A_ROW].addWidget(one, one.sizeHint().width())
 
     def _answer(self) -> None:
         if not self.asked or self.deaf.isActive():
@@ -99,7 +111,7 @@ class PromptCard(QFrame):
         except InputError as error:
             self.question.setText(f"✕ {error}\n{self.asked.question}")
         else:
-            if not (doubt := self.asked.doubt(value)) or value == self._doubted:
+            if not (doubt := self.asked.query(value)) or value == self._doubted:
                 self._send(self.entry.text())
                 return
             self._doubted = value

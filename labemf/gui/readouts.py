@@ -7,7 +7,22 @@ from labemf.gui.theme import SYMBOLS, Tone
 from labemf.gui.widgets import card, column, label, restyle, row, yielding
 from labemf.report import words
 
-_WAITING = (State.STARTING, State.RELAXING)
+_SHORTEST_FORECAST_S = 60
+_WORDS: dict[State, tuple[Tone, str, str]] = {
+    State.SETTLED: ("good", "Settled", ""),
+    State.STARTING: ("busy", "Settling", "The drift is not known yet."),
+    State.RELAXING: ("busy", "Settling", ""),
+    State.GAP: ("busy", "Settling", "Some readings were missed, so it takes longer."),
+    State.TEMPERATURE: ("busy", "Reaching temperature", "If this lasts, check the bath."),
+    State.CREEPING: ("attention", "Drifting steadily", "If this lasts, condition the electrodes."),
+    State.NOISY: ("attention", "Noisy signal", "If this lasts, check shielding and stirrer."),
+    State.COARSE: ("attention", "Too few digits", "The meter's steps hide so small a drift."),
+    State.UNEXPECTED: ("attention", "Unexpected potential", "Check what went into the cell."),
+    State.OVERFLOW: ("bad", "No signal", "Check that both electrodes are plugged in and wet."),
+    State.STUCK: ("bad", "The reading is frozen", "Check the meter's hold key, and the leads."),
+    State.NO_RESPONSE: ("bad", "The addition had no effect", "Check the burette and its tip."),
+}
+"""By what the equilibrium rule says: a tone, a headline, and what to make of it."""
 
 
 class Readout(QFrame):
@@ -58,6 +73,23 @@ class Readouts(QWidget):
 
 
 def of_verdict(verdict: Verdict) -> tuple[Tone, str]:
-    if verdict.settled or verdict.fault:
-        return "good" if verdict.settled else "bad", words.state(verdict)
-    return "busy" if verdict.state in _WAITING else "attention", words.state(verdict)
+    """A headline for the wait in hand."""
+    tone, headline, _ = _words_for(verdict)
+    if not verdict.time_left_s or verdict.time_left_s < 0:
+        return tone, headline
+    left = words.duration(max(verdict.time_left_s, _SHORTEST_FORECAST_S))
+    if verdict.settled:
+        return tone, f"{headline}, held for {left}"
+    return tone, f"{headline}, about {left} left" if verdict.state is State.RELAXING else headline
+
+
+def advice_on(verdict: Verdict) -> str:
+    """What goes beneath that headline. It is empty if there is nothing to add."""
+    return _words_for(verdict)[2]
+
+
+def _words_for(verdict: Verdict) -> tuple[Tone, str, str]:
+    """Most waits end with a little while in which noise still hides a small drift."""
+    if verdict.state in (State.NOISY, State.COARSE) and verdict.nearly_there:
+        return "busy", "Nearly settled", ""
+    return _WORDS[verdict.state]

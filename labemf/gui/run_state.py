@@ -7,16 +7,16 @@ from labemf.equilibrium import Verdict
 from labemf.gui import readouts
 from labemf.gui.session import Seen, tone_of_stop
 from labemf.gui.theme import Tone
-from labemf.live.states import HEARTBEAT_S
+from labemf.live.states import HEARTBEAT_S, RunStatus
 
 _SILENT_S = 3 * HEARTBEAT_S
 _DOING = {
     "thermostat": "Reaching temperature",
-    "prime": "Priming",
-    "restock": "Restocking",
-    "drain": "Draining",
-    "fill": "Filling",
-    "soak": "Conditioning",
+    "prime": "Priming the burette",
+    "restock": "Refilling the reservoirs",
+    "drain": "Draining the cell",
+    "fill": "Filling the cell",
+    "soak": "Conditioning electrodes",
     "add": "Adding",
     "measure": "Measuring",
 }
@@ -64,6 +64,20 @@ class RunState:
             case "stopped":
                 self.ending = tone_of_stop(seen.live.stop_reason), "Stopped"
 
+    def see_amended(self, status: RunStatus) -> None:
+        """Of a run that had ended, and whose plan may have been changed since."""
+        had_more = self._seen is not None and self._seen.live.state != "complete"
+        self._seen = Seen(status, None)
+        if status.state == "complete":
+            self.ending = "good", "Complete"
+        elif not had_more:
+            self.ending = "quiet", "More to measure"
+
+    @property
+    def points(self) -> tuple[int, int]:
+        """How many are done, and how many are planned."""
+        return (self._seen.live.points_done, self._seen.live.points) if self._seen else (0, 0)
+
     @property
     def current(self) -> Seen | None:
         """The status, unless the run is over, is stopping or has fallen silent."""
@@ -101,7 +115,7 @@ class RunState:
         if self.ending:
             return self.ending
         if self.stopping:
-            return "attention", "Stopping"
+            return "busy", "Stopping"
         if self._is_silent:
             return "bad", "No word from the run"
         if live and live.prompt:
@@ -109,12 +123,22 @@ class RunState:
         if not live or not self.screen:
             return "busy", "Connecting"
         if self._faulty:
-            return "bad", "Fault, trying again"
+            return "bad", "No reply, trying again"
         if live.paused:
-            return "attention", "Paused" if self._paused else "Pausing"
+            return ("attention", "Paused") if self._paused else ("busy", "Pausing")
         if self.verdict:
             return readouts.of_verdict(self.verdict)
         return "busy", _DOING[self.screen.do]
+
+    def advice(self) -> str:
+        """What to make of the headline while the run is live, if that needs saying."""
+        if self._is_silent:
+            return "Wait a little. If it stays so, press Stop and then Resume."
+        if self._faulty and self.current:
+            return "Check the instrument's cable and power."
+        if self._paused and self.current and not self.current.live.prompt:
+            return "Nothing is added or accepted until you press Continue."
+        return readouts.advice_on(self.verdict) if self.verdict else ""
 
     @property
     def _is_silent(self) -> bool:

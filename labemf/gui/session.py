@@ -20,9 +20,12 @@ from labemf.gui.theme import Tone
 from labemf.gui.timeline import Timeline
 from labemf.library import Library
 from labemf.report import words
+from labemf.runs.logbook import entry_for_amount
+from labemf.runs.roles import RunBench, bench_in
 
 _POLL_S = 0.1
 _AWAY_S = 10.0  # for which a live run's folder may be missing, since the run puts it back
+_IF_A_SLIP = "If that is a slip, use “Correct…” on the tab Log."
 _SCREEN = TypeAdapter(events.Status)
 
 
@@ -50,6 +53,8 @@ class Remark:
     tone: Tone
     time_s: float | None = None
     past: bool = False
+    of: events.Record | None = None
+    """The record that it tells of."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,7 @@ class Ended:
     outcome: Study | Exception
 
 
-News = events.Record | events.Sample | Opened | Seen | Remark | Study | Ended
+News = events.Record | events.Sample | Opened | RunBench | Seen | Remark | Study | Ended
 
 
 class Session:
@@ -129,7 +134,9 @@ class Session:
                     progress.apply(record)
                     streamer(record)
                     if said := self._words_for(record, progress):
-                        self.inbox.append(Remark(*said, record.time_s, index < past))
+                        self.inbox.append(Remark(*said, record.time_s, index < past, record))
+                if any(isinstance(record, events.Connected) for record in records):
+                    self.inbox.append(bench_in(journal))
                 records_read += len(records)
                 samples_read += len(samples)
                 self._post_status(status)
@@ -151,11 +158,17 @@ class Session:
     def _words_for(self, record: events.Record, progress: Progress) -> tuple[str, Tone] | None:
         if warning := warning_in(record):
             self._warnings.add(warning)
-            return warning, "attention"
+            return warning, "quiet" if _was_ordered(record) else "attention"
         match record:
             case events.Point():
                 text = words.of_point(record, progress.measured[record.step].number)
                 return text, "good" if record.settled else "attention"
+            case events.AdditionEnded(by="operator" | "balance") | events.Filled():
+                entry = entry_for_amount(progress, record.step)
+                text = f"{entry.value_text} was {entry.source} at step {entry.step}"
+                if entry.is_suspect:
+                    return f"{text}, {entry.remark} {_IF_A_SLIP}", "attention"
+                return f"{text}: {entry.what}", "quiet"
             case events.Noted():
                 return f"Note: {record.text}", "quiet"
             case events.Stopped():
@@ -170,6 +183,13 @@ class Session:
 def tone_of_stop(reason: str | None) -> Tone:
     """Only a stop that somebody asked for is no cause for alarm."""
     return "quiet" if reason == BY_THE_OPERATOR else "bad"
+
+
+def _was_ordered(record: events.Record) -> bool:
+    """The results warn of such a change, but it is no news to whoever has made it."""
+    if isinstance(record, events.Replanned):
+        return record.own_repeat is None
+    return isinstance(record, events.Corrected | events.Adjusted | events.Repeated)
 
 
 def _status(folder: Path, patience_s: float = 0.0) -> runs.RunStatus:

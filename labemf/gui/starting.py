@@ -35,13 +35,14 @@ def demo(workspace: Workspace, speed: float) -> Path:
     return new_run(workspace, speed, job_for(workspace, "simulated", text, runs.Simulation()))
 
 
-def resume(workspace: Workspace, speed: float, folder: Path) -> Path:
-    """One that is live already is only watched."""
+def resume(workspace: Workspace, speed: float, folder: Path, bench: Path | None = None) -> Path:
+    """On that bench file, or else on its own settings. One that is live is only watched."""
     if runs.status(folder).is_live:
         return folder
     with Journal.open(folder) as journal:
         by_hand = (journal.header.simulation or {}).get("doser") == "manual"
-    return _start(workspace, speed, runs.Job(folder=folder, trainee=by_hand))
+    job = runs.Job(folder=folder, trainee=by_hand, bench=str(bench) if bench else None)
+    return _start(workspace, speed, job)
 
 
 def next_in_the_queue(workspace: Workspace, speed: float) -> Path:

@@ -1,28 +1,29 @@
 """The live trace with its choice of views, which can also look back at a finished point."""
 
 from pathlib import Path
-from typing import get_args
 
 from PySide6.QtWidgets import QButtonGroup, QFrame
 
 from labemf.gui.background import Background
 from labemf.gui.timeline import Timeline
-from labemf.gui.trace_plot import TracePlot, View
+from labemf.gui.trace_plot import VIEWS, TracePlot, View
 from labemf.gui.widgets import button, column, label, row, yielding
+
+_ONLY_LIVE = ("Whole run", "Temperature")
 
 
 class TraceCard(QFrame):
     """Without a live `timeline`, it shows finished points alone."""
 
-    def __init__(self, timeline: Timeline | None, views: tuple[View, ...] = get_args(View)) -> None:
+    def __init__(self, timeline: Timeline | None, views: tuple[View, ...] = tuple(VIEWS)) -> None:
         super().__init__()
         self.setProperty("role", "card")
         self.timeline, self.view = timeline, views[0]
         self.past: Timeline | None = None
         self.plot, self.heading = TracePlot(), yielding(label("", "heading"))
-        self.back = button("Back to live", self.go_live, "small")
+        self.back = button("Back to live", self.go_live, "small", "Leave this finished point")
         self._loading = Background(self, lambda error: self.heading.setText(str(error)))
-        self.views = {view: button(view, self.redraw, "small") for view in views}
+        self.views = {view: button(view, self.redraw, "small", VIEWS[view]) for view in views}
         group = QButtonGroup(self)
         for view, one in self.views.items():
             one.setCheckable(True)
@@ -35,24 +36,27 @@ class TraceCard(QFrame):
 
     def go_live(self) -> None:
         self.past = None
-        self.heading.setText("Live" if self.timeline else "Choose a point")
-        self.back.hide()
+        self.heading.setText("Readings" if self.timeline else "Choose a point")
+        self._offer_views()
         self.redraw()
 
     def look_back(self, folder: Path, index: int) -> None:
         def show(timeline: Timeline) -> None:
             self.past = timeline
-            if self.view == "Whole run":
+            if self.view in _ONLY_LIVE:
                 self.views["Close up"].setChecked(True)
             self.heading.setText(f"Point {index + 1}")
-            self.back.setVisible(self.timeline is not None)
+            self._offer_views()
             self.redraw()
 
         self._loading.do(lambda: Timeline.of_point(folder, index), show, droppable=True)
 
+    def _offer_views(self) -> None:
+        self.back.setVisible(self.past is not None and self.timeline is not None)
+        for view, one in self.views.items():
+            one.setVisible(self.past is None or view not in _ONLY_LIVE)
+
     def redraw(self) -> None:
         self.view = next(view for view, one in self.views.items() if one.isChecked())
-        if self.view == "Whole run" and self.past:
-            self.go_live()
         shown = self.past or self.timeline
         self.plot.draw(shown or Timeline(), self.view)

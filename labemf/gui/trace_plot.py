@@ -1,42 +1,48 @@
-"""The potential against time and, under it, the drift closing in on its limit."""
+"""The potential against time and, under it, the temperature or the drift and its limit."""
 
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
 import pyqtgraph as pg
 
 from labemf.gui.panels import Panels, faint, pen
-from labemf.gui.timeline import Timeline
-from labemf.report.colours import BLUE, GREEN, GREY, ORANGE
+from labemf.gui.timeline import Temperatures, Timeline
+from labemf.report.colours import BLUE, GREEN, GREY, SERIES
 from labemf.thermo import Array
 
-View = Literal["Close up", "This point", "Whole run"]
-_SMALLEST_SPAN_MV, _SHORTEST_MIN = 0.12, 5.0
+View = Literal["Close up", "This point", "Whole run", "Temperature"]
+VIEWS: dict[View, str] = {
+    "Close up": "The later half of this wait, with its drift",
+    "This point": "All of this wait, with its drift",
+    "Temperature": "The temperature during this wait, beneath its potential",
+    "Whole run": "The potential and the temperature since the run began",
+}
+"""What each shows."""
+
+_SMALLEST_SPAN_MV, _SMALLEST_SPAN_C, _SHORTEST_MIN = 0.12, 0.1, 5.0
+_BATH, _PROBE = GREY, SERIES[2]
+_MOST_DRAWN_THICK = 1000  # points of a curve, since a thick line is slow to draw
+_KEY = [("■", f"#46{BLUE[1:]}", "fitted window"), ("|", GREY, "addition"), ("●", GREEN, "accepted")]
+_DRIFT_KEY = [("■", GREY, "drift ± 2u"), ("■", f"#6e{GREEN[1:]}", "limit")]
 
 
 class TracePlot(Panels):
     def __init__(self) -> None:
         super().__init__()
         self._window = _band("vertical", faint(BLUE, 26))
-        self._additions = pg.PlotCurveItem(pen=faint(ORANGE, 130), connect="pairs")
+        self._additions = pg.PlotCurveItem(pen=faint(GREY, 150), connect="pairs")
         self._trace = pg.PlotCurveItem(pen=BLUE)
         self._points = pg.ScatterPlotItem(size=11, brush=GREEN, pen=None)
         self._limit = _band("horizontal", faint(GREEN, 70))
         self._drift = pg.PlotCurveItem(pen=pen(BLUE, 2), antialias=True)
         self._doubt = pg.PlotCurveItem(pen=None, brush=faint(GREY, 90), fillLevel="enclosed")
+        self.bath, self.probe = pg.PlotCurveItem(pen=_BATH), pg.PlotCurveItem(pen=_PROBE)
+        self._key_shown: list[tuple[str, str, str]] = []
         for item in (self._window, self._additions, self._trace, self._points):
             self.above.addItem(item)
-        for item in (self._limit, self._doubt, self._drift):
+        for item in (self._limit, self._doubt, self._drift, self.bath, self.probe):
             self.below.addItem(item)
-        self.set_key(
-            [
-                ("■", f"#46{BLUE[1:]}", "fitted window"),
-                ("|", ORANGE, "addition"),
-                ("●", GREEN, "accepted"),
-                ("■", GREY, "drift ± 2u"),
-                ("■", f"#6e{GREEN[1:]}", "limit"),
-            ]
-        )
         self.draw(Timeline(), "Close up")
 
     def draw(self, timeline: Timeline, view: View) -> None:
@@ -48,17 +54,53 @@ class TracePlot(Panels):
         def x(seconds: object) -> Array:
             return np.asarray((np.asarray(seconds, dtype=float) - zero_s) / unit_s)
 
-        self.name_axes(f"Time, {unit}", "E, mV", "Drift, mV/min")
+        with_temperature = view in ("Temperature", "Whole run")
+        self.name_axes(
+            f"Time, {unit}", "E, mV", "Temp., °C" if with_temperature else "Drift, mV/min"
+        )
         end = max(float(x(time_s[-1])) if len(time_s) else 0, 60 * _SHORTEST_MIN / unit_s)
         self.set_x_range(-0.03 * end, 1.04 * end)
-        low, high = _range_mV(E_mV[len(E_mV) // 2 :] if view == "Close up" and not whole else E_mV)
+        in_view_mV = E_mV[len(E_mV) // 2 :] if view == "Close up" and not whole else E_mV
+        low, high = _range(in_view_mV, _SMALLEST_SPAN_MV)
         self.above.setYRange(low, high, padding=0)
-        self._trace.setData(x(time_s), E_mV, pen=pen(BLUE, 2) if len(E_mV) < 1000 else BLUE)
+        self._trace.setData(x(time_s), E_mV, pen=_pen_for(E_mV, BLUE))
         additions = x(timeline.additions_s if whole else timeline.additions_s[-1:])
         self._additions.setData(np.repeat(additions, 2), np.tile([low, high], len(additions)))
         points = np.reshape(timeline.points if whole else timeline.points[-2:], (-1, 2))
         self._points.setData(x(points[:, 0]), points[:, 1], size=7 if whole else 12)
         self._window.setRegion(x(timeline.window_s or (zero_s, zero_s)).tolist())
+        for item in (self._limit, self._doubt, self._drift):
+            item.setVisible(not with_temperature)
+        for item in (self.bath, self.probe):
+            item.setVisible(with_temperature)
+        if with_temperature:
+            self._draw_temperatures(timeline.whole_C if whole else timeline.wait_C, x)
+        else:
+            self._draw_drift(timeline, x)
+
+    def _draw_temperatures(self, found: Temperatures, x: Callable[[object], Array]) -> None:
+        key, all_C = [], []
+        for item, envelope, colour, name in (
+            (self.bath, found.bath, _BATH, "bath"),
+            (self.probe, found.probe, _PROBE, "probe in the cell"),
+        ):
+            time_s, values_C = envelope.curve()
+            item.setData(
+                x(time_s), values_C, pen=_pen_for(values_C, colour), connect=envelope.joined(time_s)
+            )
+            all_C.append(values_C)
+            if len(values_C):
+                key.append(("━", colour, name))
+        self.below.setYRange(*_range(np.concatenate(all_C), _SMALLEST_SPAN_C), padding=0)
+        self._show_key(key or [("", GREY, "no temperature has been read")])
+
+    def _show_key(self, of_lower: list[tuple[str, str, str]]) -> None:
+        if of_lower != self._key_shown:
+            self._key_shown = of_lower
+            self.set_key([*_KEY, *of_lower])
+
+    def _draw_drift(self, timeline: Timeline, x: Callable[[object], Array]) -> None:
+        self._show_key(_DRIFT_KEY)
         at_s, drift, doubt = np.reshape(timeline.drifts, (-1, 3)).T
         limit = timeline.limit_mV_per_min
         reach = max(4 * limit, 1.3 * (abs(drift[-1]) + doubt[-1]) if len(drift) else 0)
@@ -77,7 +119,11 @@ def _band(orientation: str, colour: object) -> pg.LinearRegionItem:
     )
 
 
-def _range_mV(E_mV: Array) -> tuple[float, float]:
-    low, high = (float(E_mV.min()), float(E_mV.max())) if len(E_mV) else (0.0, 0.0)
-    half_mV = max(0.7 * (high - low), _SMALLEST_SPAN_MV / 2)
-    return (low + high) / 2 - half_mV, (low + high) / 2 + half_mV
+def _pen_for(values: Array, colour: str) -> object:
+    return pen(colour, 2) if len(values) < _MOST_DRAWN_THICK else colour
+
+
+def _range(values: Array, smallest_span: float) -> tuple[float, float]:
+    low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
+    half = max(0.7 * (high - low), smallest_span / 2)
+    return (low + high) / 2 - half, (low + high) / 2 + half

@@ -40,8 +40,9 @@ def yielding(widget: QLabel) -> QLabel:
     return widget
 
 
-def button(text: str, pressed: Callable[[], object], role: str = "") -> QPushButton:
+def button(text: str, pressed: Callable[[], object], role: str = "", tip: str = "") -> QPushButton:
     made = QPushButton(text, autoDefault=False)
+    made.setToolTip(tip)
     made.setProperty("role", role)
     made.clicked.connect(lambda: pressed())
     return made

@@ -15,6 +15,7 @@ from labemf.gui import theme
 from labemf.gui.background import Background, Collector
 from labemf.gui.dialogs import Question
 from labemf.gui.loading import load
+from labemf.gui.run_bench import Resumer
 from labemf.gui.widgets import button, column, label, panel, row
 from labemf.gui.workspace import Workspace
 
@@ -58,6 +59,7 @@ class Window(QWidget):
         self.setWindowTitle("labemf")
         self.resize((self.screen().availableSize() - _FRAME).boundedTo(QSize(1500, 900)))
         self._dress()
+        self._resumer = Resumer(self, workspace, partial(self._follow, "resume"))
         self._loading = Background(self, self.page("Home").strip.complain)
         self._looking = Background(self, self.page("Home").strip.complain)
         self._lookout = QTimer(self, interval=_LOOK_EVERY_MS)
@@ -75,6 +77,7 @@ class Window(QWidget):
                 "start_wanted": self.start,
                 "queue_wanted": partial(self._follow, "next_in_the_queue"),
                 "resume_wanted": self.resume,
+                "resume_elsewhere_wanted": self._resumer.resume_elsewhere,
                 "watch_wanted": self.watch,
                 "results_wanted": lambda folder: self.go("Results").open(folder),
                 "state_changed": lambda sign: self.tabs["Run"].setText(f"Run  {sign}"),
@@ -171,7 +174,7 @@ class Window(QWidget):
 
     def resume(self, folder: Path) -> None:
         """The rest of the run in that folder."""
-        self._follow("resume", folder)
+        self._resumer.resume(folder)
 
     def watch(self, folder: Path) -> None:
         """A run that is live. One that was followed until now goes on."""

@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from pathlib import Path
 
 from labemf.thermo.species import CHARGES, resembles_salt
 
@@ -37,7 +38,42 @@ MODEL_NAMES = {
 }
 """By the name that the terminal takes."""
 
+SURE = "I am sure"
+ELSEWHERE = "Resume on another bench…"
+ELSEWHERE_TIP = "Go on with a bench file of your choice, as when an instrument has another port"
+RESUME_TIP = "Connect to the instruments again, and go on where the run was cut off"
+LIMITS = {
+    "drift_mV_per_min": "Drift limit, mV/min",
+    "max_wait_min": "Longest wait, min",
+    "max_unsettled": "Unsettled points in a row",
+    "temperature_tolerance_C": "Temperature tolerance, °C",
+    "probe_offset_C": "Probe's offset, °C",
+}
+"""By its key, each setting that can be changed during a run."""
+
+_OF_A_RUN = {
+    r"add --sure": f"tick “{SURE}”",
+    r"resume with --bench": f"press “{ELSEWHERE}”",
+    r"Resume at a terminal": "Press “Resume”",
+    r"labemf resume(, or choose another --out| \"[^\"]*\")?": "“Resume”",
+    r"labemf correct --step (\d+) --amount": r"“Correct…” at step \1 on the tab Log",
+    r"labemf correct": "“Correct…” on the tab Log",
+    r"labemf exclude( on its folder)?": "“Exclude…” on the tab Points of Results",
+    r"labemf tell \S+ skip": "“Skip…” on the tab Log",
+    r"labemf tell \S+ redo": "“Redo…” on the tab Log",
+    r"labemf tell \S+ extend": "“Extend…” on the tab Log",
+    r"labemf tell": "the buttons of the page Run",
+    r" See labemf status\.": "",
+    r"labemf status": "the tab Log",
+    r"with: labemf library sync \"[^\"]*\"": "with “Send to library” on the tab Log.",
+    r"set probe_offset_C = (\S+) for it": r"give \1 as its offset under “Limits…” on the tab Log",
+    r"meet drift_mV_per_min = (\S+)\.": r"meet \1 mV/min, which “Limits…” on the tab Log can set.",
+    r"Set drift_mV_per_min = (\S+)": r"Take a drift limit of \1 mV/min",
+    r"Set probe_offset_C = (\S+)": r"Take \1 °C as the probe's offset",
+}
+
 ADVICE = {
+    **_OF_A_RUN,
     r"--read ": "Read: ",
     r"--min-molality and --max-molality|--m(in|ax)-molality": "“Calibration range”",
     r"--u-slope": "“Slope, ±”",
@@ -78,6 +114,17 @@ def advised(text: str) -> str:
     for pattern, words in ADVICE.items():
         text = re.sub(pattern + r"(?![a-z-])" * pattern[-1].isalpha(), words, text)
     return text
+
+
+def of_a_run(error: Exception, folder: Path | None) -> str:
+    """A run's refusal, without the folder that the terminal needs to tell one run from another."""
+    text = str(error)
+    if folder is None or not text.startswith(f"{folder}: "):
+        return text
+    text = text.removeprefix(f"{folder}: ")
+    if text.startswith(("is ", "has ", "cannot ")):
+        return f"The run {text}"
+    return text[:1].upper() + text[1:]
 
 
 def _with_subscripts(found: re.Match[str]) -> str:

@@ -3,7 +3,7 @@
 import json
 from contextlib import suppress
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import platformdirs
 
@@ -43,6 +43,26 @@ class Workspace:
     def has_run(self, folder: Path) -> bool:
         """Whether that run lies in the workspace, or was lately started or resumed from it."""
         return folder.is_relative_to(self.root) or str(folder) in self._recalled().get("runs", [])
+
+    def preference(self, key: str, default: Any) -> Any:
+        """What the user last chose, or the default if that is unknown or of another type."""
+        value = self._preferences().get(key)
+        return (
+            value
+            if value is not None and (default is None or type(value) is type(default))
+            else default
+        )
+
+    def prefer(self, key: str, value: Any) -> None:
+        """Remember a choice, if the workspace can be written to."""
+        text = json.dumps(self._preferences() | {key: value}, indent=1)
+        with suppress(InputError, OSError):
+            write_bytes(make_folder(self.root) / "preferences.json", text.encode())
+
+    def _preferences(self) -> dict[str, Any]:
+        with suppress(OSError, ValueError, TypeError):
+            return dict(json.loads((self.root / "preferences.json").read_text(encoding="utf-8")))
+        return {}
 
     def _recalled(self) -> dict[str, list[str]]:
         with suppress(OSError, ValueError, AttributeError, TypeError):

@@ -50,7 +50,7 @@ def test_a_run_that_is_left_going_is_found_again_and_resumed_after_a_crash(
     user.until(lambda: not run.running)
     assert (state(run), run.readouts.potential.value.text()) == ("✕ Crashed", "–")
     user.click(run.buttons.resume)
-    user.until(lambda: run.status and run.status.verdict)
+    user.until(lambda: run.running and run.status and run.status.verdict)
     assert runs.status(run.folder).pid != left.pid
 
 
@@ -91,7 +91,7 @@ def test_an_order_for_a_step_that_has_passed_is_refused(user, script, tmp_path):
     runs.tell(run.folder, "accept")
     user.until(lambda: run.status.points_done == 1 and run.status.verdict)
     user.answer()
-    user.until(lambda: "the step that this was for has passed" in run.strip.text())
+    user.until(lambda: "The step that this was for has passed" in run.strip.text())
     assert runs.status(run.folder).points_done == 1
 
 

@@ -128,17 +128,18 @@ def test_the_meter_records_points_that_calibrate_can_read(user, labemf, monkeypa
     monkeypatch.setattr(meter, "_SIMULATED_SPEED", 3000)
     page = user.go("Meter")
     user.click(page.connect_button)
-    user.type(page.molality, "-1")
-    user.click(page.record)
+    user.type(page.points.molality, "-1")
+    user.click(page.points.record)
     assert "will not do" in page.strip.text()
     user.until(lambda: page.latest[1].settled)
-    user.type(page.molality, "0,1")
-    user.type(page.note, "=1+1")
-    user.click(page.record)
-    header, row = page.log.path.read_text(encoding="utf-8-sig").splitlines()
+    user.type(page.points.molality, "0,1")
+    user.type(page.points.note, "=1+1")
+    user.click(page.points.record)
+    path = page.points.log.path
+    header, row = path.read_text(encoding="utf-8-sig").splitlines()
     assert header.startswith("m_NaCl,E_mV,")
     assert "'=1+1" in row
-    assert "needs 3 settled readings, not 1" in labemf("calibrate", page.log.path, status=2).stderr
+    assert "needs 3 settled readings, not 1" in labemf("calibrate", path, status=2).stderr
 
 
 def test_a_run_is_looked_at_afterwards(user, labemf, tmp_path, monkeypatch):

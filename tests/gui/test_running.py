@@ -20,7 +20,7 @@ def test_a_whole_run_with_a_pause_additions_by_hand_a_disconnect_and_a_resume(
     run = user.window.page("Run")
     do_as_asked(user, run, until=asked_to(run, "add"))
     assert run.banner.isVisible()
-    assert (state(run), run.buttons.again.isEnabled()) == ("▲ Your turn", False)
+    assert (state(run), run.buttons.again.isEnabled()) == ("➜ Your turn", True)
     user.until(lambda: len(run.trace.timeline.wait) > 20 and not run.prompt.deaf.isActive())
     user.type(run.prompt.entry, "much", enter=True)
     assert "not a possible value" in run.prompt.question.text()
@@ -42,6 +42,7 @@ def test_a_whole_run_with_a_pause_additions_by_hand_a_disconnect_and_a_resume(
     assert state(run) == "✕ Stopped"
     assert "voltmeter (keithley-6517" in run.strip.text()
     user.click(run.buttons.resume)
+    user.until(lambda: run.running)
     do_as_asked(user, run, until=lambda: not run.running)
     assert (state(run), user.window.width()) == ("✓ Complete", 1366)
 
@@ -103,7 +104,7 @@ def test_after_a_crash_the_next_start_offers_to_resume(user, tmp_path):
     user.until(lambda: "has crashed" in home.offer_text.text())
     user.click(home.resume)
     run = user.window.page("Run")
-    user.until(lambda: not run.running)
+    user.until(lambda: run.study and not run.running)
     assert (state(run), len(run.trace.timeline.points)) == ("✓ Complete", 3)
 
 

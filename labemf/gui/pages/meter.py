@@ -5,22 +5,20 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QWidget
 
-from labemf import thermo
 from labemf.acquisition import events
 from labemf.bench import BenchFault, parse_bench
 from labemf.equilibrium import Verdict
 from labemf.errors import InputError
-from labemf.files.numbers import number_or_none
 from labemf.files.text import read_text
 from labemf.gui import readouts
 from labemf.gui.bench_choice import BenchChoice
-from labemf.gui.tables import Table
+from labemf.gui.meter_points import MeterPoints
 from labemf.gui.timeline import Timeline
 from labemf.gui.trace_card import TraceCard
 from labemf.gui.watcher import BUSY, Watcher
-from labemf.gui.widgets import Strip, button, card, column, label, row, simulated_banner
+from labemf.gui.widgets import Strip, button, column, label, row, simulated_banner
 from labemf.gui.workspace import Workspace
 from labemf.runs.watching import MeterLog, watch_meter
 
@@ -31,34 +29,34 @@ class MeterPage(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._timeline = workspace, Timeline()
-        self.log: MeterLog | None = None
         self.latest: tuple[events.Sample, Verdict] | None = None
         self.banner, self.readouts, self.strip = simulated_banner(), readouts.Readouts(), Strip()
-        self.trace, self.points = TraceCard(self._timeline), Table()
+        self.trace, self.points = TraceCard(self._timeline), MeterPoints(self.strip)
         self.bench = BenchChoice(workspace)
-        self.connect_button = button("Connect", self._connect)
+        self.bench.setToolTip("The bench whose voltmeter is read")
+        self.connect_button = button(
+            "Connect", self._connect, tip="Read the voltmeter, or leave it to others again"
+        )
         self.connect_button.setMinimumWidth(130)
-        self.salt, self.molality = QLineEdit("NaCl"), QLineEdit()
-        self.note = QLineEdit(placeholderText="Note")
-        self.record = button("Record this point", self._record, "primary")
-        self.afresh = button("New solution", self._afresh)
+        self.points.record_wanted.connect(self._record)
+        self.points.afresh_wanted.connect(self._afresh)
+        self.points.deleted.connect(self._unmark)
         self.watcher = Watcher(self, self.strip.complain)
         self.watcher.switched.connect(self._switched)
         self._drawing = QTimer(self, singleShot=True, interval=100)
         self._drawing.timeout.connect(self.trace.redraw)
-        solution = row(
-            label("Salt"), self.salt, label("at"), self.molality, label("mol/kg", "muted")
-        )
-        recording = card(
-            column(solution, self.note, row(self.afresh, (self.record, 1)), (self.points, 1))
-        )
         self.setLayout(
             column(
-                self.banner,
-                row(label("Meter", "title"), self.bench, self.connect_button, None),
+                row(
+                    label("Meter", "title"),
+                    self.bench,
+                    self.connect_button,
+                    None,
+                    (self.banner, 20),
+                ),
                 self.readouts,
+                (row((self.trace, 3), (self.points, 2)), 1),
                 self.strip,
-                (row((self.trace, 3), (recording, 2)), 1),
             )
         )
         self._switched(False)
@@ -78,24 +76,25 @@ class MeterPage(QWidget):
             self.strip.complain(error)
             return
         name = f"{'simulated-' * simulated}meter-{datetime.now():%Y%m%d-%H%M%S}.csv"
-        self.log = MeterLog(self._workspace.folder("runs") / name, simulated)
+        self.points.begin(MeterLog(self._workspace.folder("runs") / name, simulated))
         self.trace.timeline = self._timeline = Timeline()
         self.banner.setVisible(simulated)
-        self.points.fill({})
         self.strip.tell("")
         self.watcher.start(partial(watch_meter, text), self._show, _SIMULATED_SPEED)
 
     def _switched(self, on: bool) -> None:
         self.connect_button.setText("Disconnect" if on else "Connect")
         self.bench.setEnabled(not on)
-        self.afresh.setEnabled(on)
+        self.points.afresh.setEnabled(on)
         self._blank()
         self.readouts.say("busy" if on else "quiet", "Connecting" if on else "Not connected")
+        self.readouts.detail.setText("" if on else "Choose a bench, and press Connect.")
 
     def _blank(self) -> None:
         self.latest = None
-        self.record.setEnabled(False)
+        self.points.record.setEnabled(False)
         self.readouts.clear()
+        self.readouts.detail.clear()
 
     def _show(self, sample: events.Sample | BenchFault, verdict: Verdict | None) -> None:
         if isinstance(sample, BenchFault) or verdict is None:
@@ -109,10 +108,11 @@ class MeterPage(QWidget):
         self._timeline.add(sample)
         self._timeline.judged(sample.time_s, verdict)
         self.readouts.say(*readouts.of_verdict(verdict))
+        self.readouts.detail.setText(readouts.advice_on(verdict))
         self.readouts.potential.set(sample.E_mV)
         self.readouts.temperature.set(sample.cell_C)
         self.readouts.set_drift(verdict)
-        self.record.setEnabled(not verdict.fault)
+        self.points.record.setEnabled(not verdict.fault)
         if not self._drawing.isActive() and self.isVisible():
             self._drawing.start()
 
@@ -122,29 +122,11 @@ class MeterPage(QWidget):
             self._blank()
 
     def _record(self) -> None:
-        if not (self.latest and self.log):
-            return
-        (sample, verdict), points = self.latest, self.log.points
-        try:
-            self.log.record(verdict, sample.cell_C, self._typed_solution(), self.note.text())
-        except (InputError, thermo.ThermoError) as error:
-            self.strip.complain(error)
-        else:
-            self.strip.tell(f"Point {len(points)} is saved in {self.log.path}")
-            self._timeline.points.append((sample.time_s, points[-1]["E_mV"]))
-            self.note.clear()
-        self.points.fill(
-            {
-                "Solution, mol/kg": [
-                    " ".join(f"{m:g} {s}" for s, m in p["molality"].items()) for p in points
-                ],
-                "E, mV": [f"{point['E_mV']:.3f}" for point in points],
-                "": ["settled" if point["settled"] else "forced" for point in points],
-                "Note": [point["note"] for point in points],
-            }
-        )
+        if self.latest:
+            sample, verdict = self.latest
+            if self.points.add(verdict, sample.cell_C):
+                self._timeline.points.append((sample.time_s, verdict.E_mV or sample.E_mV))
 
-    def _typed_solution(self) -> dict[str, float]:
-        if (molality := number_or_none(self.molality.text())) is None:
-            return {}
-        return {thermo.parse_salt(self.salt.text()).formula: molality}
+    def _unmark(self, index: int) -> None:
+        del self._timeline.points[index]
+        self.trace.redraw()
