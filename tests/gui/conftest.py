@@ -44,9 +44,7 @@ class User:
         speed.setCurrentIndex(speed.count() - 1)
 
     def until(self, condition):
-        self._qtbot.waitUntil(
-            lambda: bool(condition()), timeout=60_000
-        )
+        self._qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
 
     def click(self, button):
         self.until(lambda: button.isEnabled() and button.isVisible())
