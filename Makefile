@@ -24,6 +24,7 @@ bench: .venv/installed-dev
 	set -e; for name in titration automatic durations equilibrium learning models honesty studies fits witness endurance real_clock steering journal library files; do \
 		PYTHONPATH=tests $(BIN)/python benchmarks/$$name.py; done
 	PYTHONPATH=tests xvfb-run -a $(BIN)/python benchmarks/window.py
+	xvfb-run -a $(BIN)/python benchmarks/plots.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,8 +1,10 @@
 """Walks through the window and saves pictures of it.
 
-    xvfb-run -s "-screen 0 2800x1600x24" python docs/screenshots.py [FOLDER [dark]]
+    xvfb-run -s "-screen 0 2800x1600x24" python docs/screenshots.py [FOLDER [dark] [protocols]]
 
-Without a folder it makes the README's picture. With one, it saves every page and state there.
+Without a folder it makes the README's picture. With one, it saves every page and state there,
+or with `protocols` the plan and the results of each that ships. Set QT_SCALE_FACTOR=2 for a fine
+screen.
 """
 
 import os
@@ -24,6 +26,28 @@ def until(condition, at_least_s=0.4):
         assert time.monotonic() - began < 180, "the window never got there"
         app.processEvents()
         time.sleep(0.005)
+
+
+def is_idle(page):
+    from labemf.gui.background import Background
+
+    return not any(one.busy for one in page.findChildren(Background))
+
+
+def each_protocol(window, save):
+    from labemf import runs
+    from labemf.files.examples import shipped
+
+    for name, path in shipped().items():
+        protocol = window.go("Protocol")
+        protocol.files.open(path)
+        until(lambda page=protocol: page.planned)
+        save(f"{name}-plan")
+        runs.rehearse(path, Path(folder, name))
+        results = window.go("Results")
+        results.open(Path(folder, name))
+        until(lambda page=results: is_idle(page))
+        save(f"{name}-results")
 
 
 def late_in_a_titration(window):
@@ -122,15 +146,24 @@ def everything(window, save):
     results = window.page("Results")
     until(lambda: results.study)
     results.points.selectRow(3)
-    for tab in range(3):
+    for tab in filter(results.tabs.isTabVisible, range(results.tabs.count())):
         results.tabs.setCurrentIndex(tab)
-        until(lambda tab=tab: tab < 2 or results.models.fits)
+        until(lambda: is_idle(results))
         save(f"results-{tab}")
     results.open(ROOT / "tests" / "data" / "NaBr-NaNO3_I3.csv")
     results.tabs.setCurrentIndex(0)
+    results.choices.click()
     save("results-table")
-    window.go("Library")
-    save("library")
+    results.choices.click()
+    library = window.go("Library")
+    until(lambda: library.workbench.results)
+    for tab in range(library.workbench.tabs.count()):
+        library.workbench.tabs.setCurrentIndex(tab)
+        until(lambda: is_idle(library))
+        save(f"workbench-{tab}")
+    for name, view in library.views.items():
+        view.click()
+        save(f"library-{name}")
 
     window.go("Protocol").bench.setCurrentText("Simulated bench, adding by hand")
     protocol.start.click()
@@ -153,7 +186,9 @@ if __name__ == "__main__":
             until(lambda: True, after_s)
             of.grab().save(str(Path(sys.argv[1], f"{name}.png")))
 
-        if sys.argv[1:]:
+        if "protocols" in sys.argv:
+            each_protocol(window, save)
+        elif sys.argv[1:]:
             everything(window, save)
         else:
             late_in_a_titration(window)

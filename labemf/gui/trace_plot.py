@@ -91,7 +91,7 @@ class TracePlot(Panels):
             all_C.append(values_C)
             if len(values_C):
                 key.append(("━", colour, name))
-        self.below.setYRange(*_range(np.concatenate(all_C), _SMALLEST_SPAN_C), padding=0)
+        self.set_y_range(self.below, *_range(np.concatenate(all_C), _SMALLEST_SPAN_C))
         self._show_key(key or [("", GREY, "no temperature has been read")])
 
     def _show_key(self, of_lower: list[tuple[str, str, str]]) -> None:

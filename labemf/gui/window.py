@@ -81,6 +81,7 @@ class Window(QWidget):
             self._stack.addWidget(page)
             wishes: dict[str, Callable[..., object]] = {
                 "demo_wanted": partial(self._follow, "demo"),
+                "new_protocol_wanted": self._begin_a_protocol,
                 "page_wanted": self._go_soon,
                 "start_wanted": self.start,
                 "queue_wanted": partial(self._follow, "next_in_the_queue"),
@@ -116,6 +117,9 @@ class Window(QWidget):
             self.go(name)
         else:
             self._loading.do(partial(_loaded, name), self.go)
+
+    def _begin_a_protocol(self) -> None:
+        self._loading.do(partial(_loaded, "Protocol"), lambda name: self.go(name).files.new.click())
 
     def leave_and_close(self) -> None:
         """Any run goes on, and so does the queue."""

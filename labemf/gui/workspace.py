@@ -40,21 +40,6 @@ class Workspace:
         paths = [*map(Path, self._recalled().get(kind, [])), *sorted(own, reverse=kind == "runs")]
         return [path for path in dict.fromkeys(paths) if path.exists()]
 
-    def preference(self, key: str, default: Any) -> Any:
-        """What the user last chose for it."""
-        return self._preferences().get(key, default)
-
-    def prefer(self, key: str, value: Any) -> None:
-        """Keep that choice for the next time. It must be a plain JSON value."""
-        with suppress(InputError, OSError):
-            content = json.dumps(self._preferences() | {key: value}, indent=1).encode()
-            write_bytes(make_folder(self.root) / "preferences.json", content)
-
-    def _preferences(self) -> dict[str, Any]:
-        with suppress(OSError, ValueError, TypeError):
-            return dict(json.loads((self.root / "preferences.json").read_text(encoding="utf-8")))
-        return {}
-
     def has_run(self, folder: Path) -> bool:
         """Whether that run lies in the workspace, or was lately started or resumed from it."""
         return folder.is_relative_to(self.root) or str(folder) in self._recalled().get("runs", [])

@@ -68,7 +68,10 @@ class MeterPage(QWidget):
     def _connect(self) -> None:
         if self.watcher.controls:
             self.watcher.stop()
-            return
+        else:
+            self.bench.once_saved(self._watch)
+
+    def _watch(self) -> None:
         try:
             text = read_text(bench) if isinstance(bench := self.bench.bench, Path) else None
             simulated = text is None or bool(parse_bench(text, str(bench)).simulation)

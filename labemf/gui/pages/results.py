@@ -22,6 +22,7 @@ from labemf.gui.fit_view import FitView
 from labemf.gui.loading import load
 from labemf.gui.lookout import Sight
 from labemf.gui.models_view import ModelsView
+from labemf.gui.run_log import RunLog
 from labemf.gui.study import Study
 from labemf.gui.tables import Summaries, Table
 from labemf.gui.trace_card import TraceCard
@@ -102,7 +103,10 @@ class ResultsPage(QWidget):
         self.tabs.addTab(panel(row((points, 6), (self.trace, 5)), margin=8), "Points")
         self.tabs.addTab(self.models, "Models")
         self.tabs.addTab(self.fit, "Fit")
-        self.tabs.setTabVisible(self.tabs.addTab(self.file, "File"), False)
+        self.log = RunLog(self._workspace)
+        self.log.amended.connect(lambda: self._load(self._path))
+        for tab, title in ((self.file, "File"), (self.log, "Log")):
+            self.tabs.setTabVisible(self.tabs.addTab(tab, title), False)
         self.tabs.currentChanged.connect(lambda: self._compare())
         return self.tabs
 
@@ -222,6 +226,8 @@ class ResultsPage(QWidget):
         self.summaries.fill(study.summaries, study.warnings)
         self.points.fill(study.table, keep_row=same)
         self.trace.setVisible(study.run is not None)
+        self.tabs.setTabVisible(self.tabs.indexOf(self.log), study.path.is_dir())
+        self.log.show_run(study.path if study.path.is_dir() else None)
         self.fit.set_readings(study.readings, study.settings)
         if study.readings and not study.points:
             self.tabs.setCurrentWidget(self.models)
