@@ -8,7 +8,7 @@ import numpy as np
 from labemf.gui import theme
 from labemf.gui.chart_plot import ChartPlot
 from labemf.gui.launch import application
-from labemf.report.charts import Chart, Line, Series
+from labemf.report.charts import Chart, Line, PointSet
 
 
 def chart_of(series_count, points):
@@ -17,7 +17,7 @@ def chart_of(series_count, points):
     for number in range(series_count):
         x, u = np.linspace(0, 1, points), np.full(points, 0.002)
         line, off = -0.4 + 0.002 * number - 0.1 * x, rng.normal(0, 0.002, points)
-        series.append(Series(f"I = {number}", x, line + off, u, off, u))
+        series.append(PointSet(f"I = {number}", x, line + off, u, off, u))
         lines.append(Line(f"I = {number}", x, line))
     return Chart(f"{series_count} × {points}", "Share", "ln γ±", series, lines, "Residual")
 

@@ -24,6 +24,7 @@ from labemf.analysis.tables import read_dataset, read_readings
 from labemf.files.account import Account
 from labemf.files.hints import Hints
 from labemf.files.parameters import read_parameters, write_parameters
+from labemf.files.trace import Trace
 from labemf.files.uncertainties import Uncertainties
 
 __all__ = [
@@ -54,6 +55,7 @@ __all__ = [
     "Slope",
     "Solutions",
     "Study",
+    "Trace",
     "Uncertainties",
     "analyse",
     "calibrate",

@@ -6,15 +6,18 @@ from typing import Literal
 import numpy as np
 
 from labemf import thermo
-from labemf.analysis.series import SAME_TEMPERATURE_C, Series
+from labemf.analysis.series import Series
 from labemf.errors import InputError
+from labemf.thermo.constants import SAME_TEMPERATURE_C
 from labemf.thermo.datasets import keys_of
+from labemf.thermo.keys import name_of
 from labemf.thermo.models.pitzer_simonson import PitzerSimonson
 from labemf.thermo.temperature_terms import FIRST, SECOND, derivative_of
 
 Across = Literal["temperature", "solvent"]
 """What may differ among the readings of one fit, with the model to account for it."""
 
+# How many temperatures each derivative needs, and how many compositions each parameter.
 _TEMPERATURES_FOR = {FIRST: 2, SECOND: 3}
 _SOLVENTS_FOR = {"W2": 2, "U2": 2, "Z": 3}
 
@@ -23,7 +26,7 @@ def derivatives(keys: dict[str, str], datasets: Sequence[thermo.Dataset]) -> dic
     """By label: a line for a parameter that was measured at two temperatures, else a parabola."""
     found = {}
     for label, key in keys.items():
-        bearing = [one for one in datasets if key in keys_of(key.partition("(")[0], [one])]
+        bearing = [one for one in datasets if key in keys_of(name_of(key), [one])]
         count = len(distinct_C([one.temperature_C for one in bearing or datasets]))
         for ending, needed in _TEMPERATURES_FOR.items():
             if count >= needed:

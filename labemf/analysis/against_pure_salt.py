@@ -13,6 +13,7 @@ from labemf.analysis.readings import Reading, mean_temperature_C, molalities, po
 from labemf.analysis.series import LEAST_IN_TITRATION, SAME_IONIC_STRENGTH
 from labemf.analysis.slopes import HeldSlope
 from labemf.errors import InputError
+from labemf.files.uncertainties import Uncertainties
 from labemf.thermo import Array
 from labemf.thermo.response import ln_interference, oriented, shown_polarity
 from labemf.thermo.species import NEUTRAL_FORMULAS
@@ -51,15 +52,18 @@ def reduce_mixtures(
 ) -> Mixtures:
     """Refer each half-curve to its own reading of the pure salt."""
     sensed, second_salt = thermo.parse_salt(salt), _second_salt(readings, salt)
-    places = np.flatnonzero(np.isfinite(thermo.ln_ion_product(salt, molalities(readings)))).tolist()
+    holds_both_ions = np.isfinite(thermo.ln_ion_product(salt, molalities(readings)))
+    places = np.flatnonzero(holds_both_ions).tolist()
     points = [readings[place] for place in places]
     if (settled := sum(point.used for point in points)) < LEAST_IN_TITRATION:
         raise InputError(f"Harned's rule needs 3 settled readings, not {settled}. Add more.")
     molality, E_mV = molalities(points), potentials_mV(points)
-    used, temperature_C = np.array([point.used for point in points]), mean_temperature_C(points)
+    used = np.array([point.used for point in points])
+    temperature_C = mean_temperature_C(points)
     I2 = thermo.ionic_strength({second_salt: molality[second_salt]})
-    references, warnings = _references(points, I2 == 0, salt)
-    ionic_strength = _ionic_strength(thermo.ionic_strength(molality), I2 == 0, used)
+    is_pure = I2 == 0
+    references, warnings = _references(points, is_pure, salt)
+    ionic_strength = _ionic_strength(thermo.ionic_strength(molality), is_pure, used)
     ln_product = thermo.ln_ion_product(salt, molality)
     if selectivity:
         solution = model.activities(molality, temperature_C)
@@ -67,22 +71,20 @@ def reduce_mixtures(
     of_used = {solute: m[used] for solute, m in molality.items()}
     shown = shown_polarity(salt, of_used, E_mV[used], model, temperature_C)
     slope_mV, remarks = oriented(slope.mV, shown)
-    against_reference = to_rise = np.eye(len(points)) - references
+    # Times a column, this matrix gives each point's value less that of its pure-salt reference.
+    against_reference = np.eye(len(points)) - references
+    to_rise = against_reference
     if correct_drift:
-        to_rise, remark = _less_drift(against_reference, points, (I2 == 0) & used)
+        to_rise, remark = _less_drift(against_reference, points, is_pure & used)
         warnings.append(remark)
-    neutrals = {name: m[I2 == 0][:1] for name, m in molality.items() if name in NEUTRAL_FORMULAS}
+    neutrals = {name: m[is_pure][:1] for name, m in molality.items() if name in NEUTRAL_FORMULAS}
     pure = {salt: np.array([ionic_strength / sensed.ionic_strength_factor]), **neutrals}
     sizes = points[0].setup.sizes
-    if gamma_pure:
-        ln_gamma_pure = math.log(gamma_pure)
-        u_pure = U_EVALUATED if sizes.ln_gamma_pure is None else sizes.ln_gamma_pure
-    else:
-        known = model.activities(pure, temperature_C)
-        ln_gamma_pure = float(known.ln_gamma[salt][0])
-        effects = model_effects(model, salt, pure, 1.0, sizes)
-        u_pure = math.sqrt(sum(float((effect.mV**2).sum()) for effect in effects))
-        warnings += known.warnings
+    ln_gamma_pure, u_pure, of_model = _pure_salt(
+        salt, pure, temperature_C, model, gamma_pure, sizes
+    )
+    warnings += of_model
+
     response = to_rise / (sensed.nu * slope_mV)
     return Mixtures(
         points=points,
@@ -99,6 +101,24 @@ def reduce_mixtures(
     )
 
 
+def _pure_salt(
+    salt: str,
+    pure: Mapping[str, Array],
+    temperature_C: float,
+    model: thermo.Model,
+    gamma_given: float | None,
+    sizes: Uncertainties,
+) -> tuple[float, float, list[str]]:
+    """Return the reference ln γ±, its uncertainty, and the model's warnings if that gave it."""
+    if gamma_given:
+        u = U_EVALUATED if sizes.ln_gamma_pure is None else sizes.ln_gamma_pure
+        return math.log(gamma_given), u, []
+    known = model.activities(pure, temperature_C)
+    effects = model_effects(model, salt, pure, 1.0, sizes)  # at 1 mV per ln γ±, so in ln γ±
+    u = math.sqrt(sum(float((effect.mV**2).sum()) for effect in effects))
+    return float(known.ln_gamma[salt][0]), u, known.warnings
+
+
 def _second_salt(readings: Sequence[Reading], salt: str) -> str:
     salts = [name for name in molalities(readings) if name not in NEUTRAL_FORMULAS]
     if len(salts) != 2 or salt not in salts:
@@ -106,17 +126,17 @@ def _second_salt(readings: Sequence[Reading], salt: str) -> str:
             f"Harned's rule needs {salt} and one second salt, but here are: {', '.join(salts)}. "
             "Give a column for each of the two."
         )
-    return salts[1 - salts.index(salt)]
+    return next(name for name in salts if name != salt)
 
 
-def _references(points: Sequence[Reading], pure: Array, salt: str) -> tuple[Array, list[str]]:
+def _references(points: Sequence[Reading], pure: np.ndarray, salt: str) -> tuple[Array, list[str]]:
     """A matrix whose row i averages the pure-salt readings that point i is referred to."""
     if not pure.any():
         raise InputError(
             f"there is no reading of pure {salt} to refer the mixtures to. Add one or, if the "
             "electrodes sense the other salt, put its column first."
         )
-    good = pure * np.array([point.used for point in points])
+    good = pure & np.array([point.used for point in points])
     warnings = []
     if not good.any():
         good = pure
@@ -124,18 +144,23 @@ def _references(points: Sequence[Reading], pure: Array, salt: str) -> tuple[Arra
             f"No reading of pure {salt} settled, so every ln γ± may be off by a constant."
         )
     curves = np.array([point.curve for point in points])
-    if len(names := list(dict.fromkeys(curves.tolist()))) > _HALF_CURVES:
+    names = list(dict.fromkeys(curves.tolist()))
+    if len(names) > _HALF_CURVES:
         warnings.append(
             f"There are {len(names)} half-curves here: {', '.join(map(repr, names))}. "
             "If that is a slip in the column curve, the mixtures have the wrong reference."
         )
-    rows = np.array([own if (own := good * (curves == curve)).any() else good for curve in curves])
+    chosen = []
+    for curve in curves:
+        own = good & (curves == curve)
+        chosen.append(own if own.any() else good)  # a half-curve without one borrows the others'
+    rows = np.array(chosen)
     return rows / rows.sum(axis=1, keepdims=True), warnings
 
 
 def _ionic_strength(each: Array, pure: Array, used: np.ndarray) -> float:
     nominal = float(np.average(each, weights=pure))
-    off = np.abs(each / nominal - 1) * used
+    off = np.where(used, np.abs(each / nominal - 1), 0.0)
     worst = int(np.argmax(off))
     if off[worst] > SAME_IONIC_STRENGTH:
         raise InputError(
@@ -154,7 +179,7 @@ def _less_drift(
         return against_reference, (
             "The drift was not corrected for: that needs two timed readings of the pure salt."
         )
-    from_middle_s = (seconds - seconds[pure].mean()) * pure
+    from_middle_s = np.where(pure, seconds - seconds[pure].mean(), 0.0)
     to_rate = from_middle_s / (from_middle_s @ from_middle_s)
     to_drift = np.outer(against_reference @ seconds, to_rate)
     most_mV = np.abs(to_drift @ potentials_mV(points)).max()

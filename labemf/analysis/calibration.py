@@ -28,9 +28,10 @@ from labemf.errors import InputError
 from labemf.thermo import Array, Effect
 from labemf.thermo.response import SWAPPED, ln_interference
 
-_POOR_RMS_MV = 0.5
-_LEAST_SPAN_OF_LN_A = 0.01
-_LEAST_SHARE_OF_NERNST = 0.01
+_LEAST_READINGS = 3  # two for the line, and one to show its scatter
+_POOR_RMS_MV = 0.5  # about 1 % in γ± of a 1-1 salt; a good cell scatters several times less
+_LEAST_SPAN_OF_LN_A = 0.01  # about 0.25 mV; less is one solution that was read several times
+_LEAST_SHARE_OF_NERNST = 0.01  # a flatter response is that of a dead or shorted input
 
 
 @dataclass(frozen=True)
@@ -74,8 +75,11 @@ class Calibration:
 def calibrate(readings: Sequence[Reading], salt: str, model: thermo.Model) -> Calibration:
     """Fit E = E0 + S ln a, unweighted, to all the settled readings."""
     fitted = np.array([reading.used for reading in readings], dtype=bool)
-    if fitted.sum() < 3:
-        raise InputError(f"a calibration needs 3 settled readings, not {fitted.sum():g}. Add more.")
+    if fitted.sum() < _LEAST_READINGS:
+        raise InputError(
+            f"a calibration needs {_LEAST_READINGS} settled readings, not {fitted.sum():g}. "
+            "Add more."
+        )
     molality, nu = molalities(readings), thermo.parse_salt(salt).nu
     model, temperature_C = in_their_solvent(model, readings), mean_temperature_C(readings)
     ln_product = thermo.ln_ion_product(salt, molality)
@@ -86,7 +90,8 @@ def calibrate(readings: Sequence[Reading], salt: str, model: thermo.Model) -> Ca
         raise InputError("all the readings are at one molality. A slope needs several.")
     ln_gamma, warnings = known_ln_gamma(readings, salt, model)
     ln_activity = ln_product + nu * ln_gamma
-    if (selectivity := readings[0].setup.selectivity) and len(molality) > 1:
+    selectivity = readings[0].setup.selectivity
+    if selectivity and len(molality) > 1:
         ln_activity += ln_interference(salt, model.activities(molality, temperature_C), selectivity)
     E_mV = potentials_mV(readings)
     line = Polynomial.through(ln_activity, E_mV, fitted)
@@ -100,8 +105,10 @@ def calibrate(readings: Sequence[Reading], salt: str, model: thermo.Model) -> Ca
     u_points_mV = errors.u_corrected_mV(np.vander(ln_activity, 2, increasing=True), line.weights)
     own = molality.get(salt, np.exp(ln_product / nu))[fitted]
     linear_range, faults = linearity.inspect(own, ln_activity[fitted], E_mV[fitted])
-    made = [checks.of_slope(share), checks.of_linearity(linear_range, own.tolist())]
-    warnings += warnings_of_reading(readings) + faults + checks.failures(made[:1])
+    slope_check = checks.of_slope(share)
+    linearity_check = checks.of_linearity(linear_range, own.tolist())
+    # The faults already say where the line bends, so that check needs no warning of its own.
+    warnings += warnings_of_reading(readings) + faults + checks.failures([slope_check])
     if slope_mV < 0:
         warnings.append(SWAPPED)
     if line.scatter > _POOR_RMS_MV:
@@ -125,7 +132,7 @@ def calibrate(readings: Sequence[Reading], salt: str, model: thermo.Model) -> Ca
             for reading, (value, u, off_mV) in zip(readings, rows, strict=True)
         ],
         warnings=warnings,
-        checks=made,
+        checks=[slope_check, linearity_check],
         error_model=assessed.sizes,
     )
 

@@ -102,7 +102,8 @@ class Campaign:
             name = around[0].first.source_name
             warnings.append(f"The slope of {name} is used for the other tables too.")
         by_series = series.first.setup.sizes.slope_by_series
-        if apart_mV := max((_contradiction_mV(line, one, by_series) for one in others), default=0):
+        apart_mV = max((_contradiction_mV(line, one, by_series) for one in others), default=0)
+        if apart_mV:
             # Either may be the one that holds for this series.
             slope = Slope(slope.mV, math.hypot(slope.u_mV, apart_mV / math.sqrt(2)))
             warnings.append(
@@ -124,11 +125,13 @@ class Campaign:
         ]
         if own := [one for one in alike if one.first.source == first.source]:
             before = [one for one in own if one.first.number <= first.number]
-            return before[-1:] + [one for one in own if one not in before][:1]
+            after = [one for one in own if one not in before]
+            return before[-1:] + after[:1]
         tables = [one for one in alike if one.first.series == first.series == "table"]
         sources = list(dict.fromkeys(one.first.source for one in self.series)) if tables else []
         before = [t for t in tables if sources.index(t.first.source) < sources.index(first.source)]
-        return before[::-1] + [one for one in tables if one not in before]
+        after = [one for one in tables if one not in before]
+        return before[::-1] + after
 
 
 def with_their_slopes(chosen: Sequence[Reading], whole: Sequence[Reading]) -> list[Reading]:

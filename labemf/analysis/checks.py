@@ -12,11 +12,13 @@ from labemf.analysis.history import History, elapsed_s
 from labemf.analysis.readings import Reading, Reduced
 from labemf.analysis.setups import HalfCell, channel
 
-_HEALTHY_SHARE = (0.97, 1.02)  # of Nernst's slope
+_HEALTHY_SHARE = (0.97, 1.02)  # of Nernst's slope; good electrodes have 0.98 to 1.00
 _OVERLAP_MV, _E0_MV, _CLOSURE_MV = 0.2, 0.5, 0.5  # nothing smaller is ever called a fault
 _COVERAGE = 3.0  # standard uncertainties, so that a campaign of many checks seldom fails by chance
 _NEAR_THE_MEETING = 3  # points of each half-curve, through which a line is drawn
-_LEAST_PH_MARGIN = 3.5
+_LEAST_PH_MARGIN = 3.5  # pH − pM, below which a glass electrode senses H⁺ as well
+_HAVE_MET = 0.99  # the share of the upper half-curve's first molality that the lower must reach
+_ROUNDING_C = 1e-9  # so that a temperature at the very limit passes
 
 
 @dataclass(frozen=True)
@@ -123,7 +125,7 @@ def _temperature(readings: Sequence[Reading]) -> Check:
     if not measured:
         return Check("temperature", "not made", "No temperature was measured.")
     off_C = max(abs(reading.temperature_C - reading.aim_C) for reading in measured)
-    within = off_C <= readings[0].setup.temperature_tolerance_C + 1e-9
+    within = off_C <= readings[0].setup.temperature_tolerance_C + _ROUNDING_C
     if within and len(measured) < len(readings):
         missing = len(readings) - len(measured)
         detail = f"It was not measured at {missing} of {len(readings)} points."
@@ -158,7 +160,7 @@ def _overlap(name: str, mixtures: Sequence[Reduced], second_salt: str, allowed_m
         return Check(name, "not made", "It needs two half-curves of two or more points.")
     lower, upper = sorted(sorted(dict(curve).items()) for curve in curves.values())
     ends = np.array(lower[-_NEAR_THE_MEETING:]), np.array(upper[:_NEAR_THE_MEETING])
-    if lower[-1][0] < 0.99 * upper[0][0]:
+    if lower[-1][0] < _HAVE_MET * upper[0][0]:
         return Check(name, "not made", "The half-curves have not met.")
     meeting = (lower[-1][0] + upper[0][0]) / 2
     one, other = (np.polyval(np.polyfit(end[:, 0], end[:, 1], 1), meeting) for end in ends)

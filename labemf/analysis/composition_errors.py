@@ -53,7 +53,8 @@ def composition_shifts(
             shifts[STOCKS, (source, solute)] = assay
     for rival, amount in zip(mixture.species, mixture.molality, strict=True):
         for ion, nu in own_ions:
-            if rival != ion and CHARGES.get(rival, 0) * CHARGES[ion] > 0 and amount.any():
+            has_the_same_sign = CHARGES.get(rival, 0) * CHARGES[ion] > 0
+            if rival != ion and has_the_same_sign and amount.any():
                 ratio = amount ** (CHARGES[ion] / CHARGES[rival]) / mixture.of_species(ion)
                 shifts[SELECTIVITY, (source, rival)] = nu * np.log1p(sizes.selectivity * ratio)
     return shifts

@@ -11,8 +11,9 @@ from labemf.files.account import Account
 from labemf.files.amounts import AMOUNTS, molalities_in
 from labemf.files.hints import Hints
 from labemf.files.layout import read_table
-from labemf.files.temperatures import HIGHEST_C, LOWEST_C, temperatures_C
+from labemf.files.temperatures import temperatures_C
 from labemf.thermo import Array
+from labemf.thermo.constants import HIGHEST_C, LOWEST_C
 from labemf.thermo.declarations import DECLARED_KEY
 
 MOST_COMPOSITIONS = 1_000_000

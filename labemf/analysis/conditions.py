@@ -18,12 +18,14 @@ from labemf.analysis.fitting import FITTED_KINDS, Fitted, fit_series
 from labemf.analysis.history import hours_apart
 from labemf.analysis.pooling import related
 from labemf.analysis.readings import Reading, Reduced
-from labemf.analysis.series import SAME_TEMPERATURE_C, Kind, Series
+from labemf.analysis.series import Kind, Series
 from labemf.analysis.setups import FurtherPair, channel
 from labemf.errors import InputError
 from labemf.thermo import Array, ReadingErrors
 from labemf.thermo.cell_equations import oriented_slope_mV
+from labemf.thermo.constants import SAME_TEMPERATURE_C
 from labemf.thermo.datasets import MIXING_NAMES, models_for
+from labemf.thermo.keys import is_of_cell
 from labemf.thermo.temperature_terms import parent_of
 from labemf.thermo.transfer import RADII_NM
 
@@ -99,8 +101,9 @@ class Condition:
         """ln γ± from the fitted E0 and the slope, which carry most of its uncertainty."""
         fit, linearised = self.fit, self.fit.linearised
         assert linearised
-        of_cell = [name.startswith(("E0", "slope")) for name in fit.parameters]
-        u_mV = self.fitted.errors.u_corrected_mV(linearised.design * of_cell, linearised.response)
+        of_cell = [is_of_cell(name) for name in fit.parameters]
+        by_cell_alone = np.where(of_cell, linearised.design, 0.0)
+        u_mV = self.fitted.errors.u_corrected_mV(by_cell_alone, linearised.response)
         u = u_mV / np.abs(linearised.per_ln_gamma_mV)
         columns = [np.concatenate(fit.measured_ln_gamma), u, np.concatenate(fit.residuals_mV)]
         # Unless the salt's own parameters are fitted too, E0 comes from the γ± that they give.
@@ -113,7 +116,7 @@ class Condition:
 
 
 def _is_pure(reading: Reading) -> bool:
-    return sum(map(bool, reading.molality.values())) == 1
+    return len([m for m in reading.molality.values() if m]) == 1
 
 
 def condition_of(reading: Reading, conditions: Sequence[Condition]) -> Condition | None:
@@ -202,7 +205,8 @@ def _with_transfer(one: Condition, found: Sequence[Condition]) -> tuple[Conditio
         and (other.temperature_C, other.pair) == (one.temperature_C, one.pair)
         and one.readings[0].salt in other.salts
     )
-    if one.solvent.is_water or (water := next(in_water, None)) is None:
+    water = next(in_water, None)
+    if one.solvent.is_water or water is None:
         return one, ""
     starts = [r for r in water.readings if r.salt == one.readings[0].salt]
     sources = {reading.source for reading in starts}
@@ -211,14 +215,16 @@ def _with_transfer(one: Condition, found: Sequence[Condition]) -> tuple[Conditio
     water_E0, solvent_E0 = _E0_of(water, start), _E0_of(one, end)
     if water_E0 is None or solvent_E0 is None:
         return one, ""
+    water_E0_mV, water_response = water_E0
+    solvent_E0_mV, solvent_response = solvent_E0
     slope_mV, u_share = _slope_of(water, start)
     # Leads that were swapped in between turn the sign of E0 with that of the slope.
     as_in_water = math.copysign(1, slope_mV * _slope_of(one, end)[0])
-    shift_mV = as_in_water * solvent_E0[0] - water_E0[0]
+    shift_mV = as_in_water * solvent_E0_mV - water_E0_mV
     nernst_mV = thermo.nernst_slope_mV(start.salt, one.temperature_C)
     per_mV = thermo.transfer_gibbs_kJ_per_mol(start.salt, nernst_mV / slope_mV, 0)
     errors = ReadingErrors.joined([water.fitted.errors, one.fitted.errors])
-    response = np.concatenate([-water_E0[1], as_in_water * solvent_E0[1]])
+    response = np.concatenate([-water_response, as_in_water * solvent_response])
     u_mV = math.hypot(
         math.sqrt(errors.covariance(response[None, :])[0, 0]),
         u_E0_carried_mV(start.setup.sizes, hours_apart(start, end)),

@@ -10,10 +10,10 @@ from labemf.thermo import Array, Effect, ReadingErrors
 
 DISAGREEMENT = "disagreement"
 _BY_CHANCE = 0.05  # series that are less likely than this to differ so much do disagree
-_MISFIT_BY_CHANCE = 0.01
+_MISFIT_BY_CHANCE = 0.01  # a χ² that is less likely than this shows a model that does not fit
 _LEAST_SEEN = 1e-4  # 1/mV²; a contrast that is known worse than 100 mV tells nothing
 _LEAST_LEFT = 0.05  # of what shows a contrast; with less, it is the parameters' own doing
-_LEAST_EFFECT_MV = 1e-6
+_LEAST_EFFECT_MV = 1e-6  # per unit of a parameter; less is rounding, and no effect
 _FEW_SERIES = range(3, 11)  # with more, the size of their disagreement is known well enough
 _MOST_ROWS_LEFT_OUT = 500  # beyond which a jackknife would take minutes
 
@@ -71,6 +71,7 @@ def _widening(
     shapes, telling = _own_preferences(fit.design[:, :of_model], rows)
     chi2, squares, seen = _explained(errors, fit, of_model, shapes)
     further_mV, factor, warnings = None, 1.0, []
+    # chdtri(n, p) is the χ² of n degrees of freedom that chance exceeds with the probability p.
     if len(seen) and squares.sum() > chdtri(len(seen), _BY_CHANCE):
         size_mV = _size_that_explains(squares, seen)
         further_mV = size_mV * shapes

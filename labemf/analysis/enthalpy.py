@@ -99,7 +99,8 @@ def _of_series(
 
         found = {_RELATIVE: of(molality)}
         if len(salts_in(molality)) == len(molality) > 1:
-            strength, found[_MIXING] = thermo.ionic_strength(molality), found[_RELATIVE]
+            strength = thermo.ionic_strength(molality)
+            found[_MIXING] = found[_RELATIVE]
             for salt, m in molality.items():
                 alone = strength / thermo.parse_salt(salt).ionic_strength_factor
                 found[_MIXING] = found[_MIXING] - m / alone * of({salt: alone})

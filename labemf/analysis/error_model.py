@@ -17,7 +17,7 @@ from labemf.analysis import composition_errors as composition
 from labemf.analysis.history import History
 from labemf.analysis.model_errors import pure_salt_keys, unit_effects
 from labemf.analysis.readings import Reading, mean_temperature_C, molalities, potentials_mV
-from labemf.analysis.series import SAME_IONIC_STRENGTH
+from labemf.analysis.series import SAME_IONIC_STRENGTH, has_one_ionic_strength
 from labemf.analysis.sizing import factors_from_data
 from labemf.analysis.slopes import HeldSlope
 from labemf.files.uncertainties import Uncertainties
@@ -49,6 +49,7 @@ _LEAST_OWN_MV = 0.01  # no electrode repeats better, however well the meter aver
 _MOST_STRETCHES = 40  # of time, within each of which E0 is taken to wander along a straight line
 
 Origin = Literal["default", "stated", "data", "not assessed"]
+_STRENGTH_STEP = 0.01  # relative; for d ln γ±/d ln I, which need only be rough
 
 
 @dataclass(frozen=True)
@@ -110,8 +111,9 @@ def assess(
     for (source, cause), ln_a in shifts.items():
         effects.append(Effect(source, slope.mV * ln_a[:, None], cause))
     expected = ReadingErrors(own_mV, effects)
-    smooth = np.column_stack([np.ones(len(readings)), ln_activity])
-    if not calibrating:
+    if calibrating:
+        smooth = np.column_stack([np.ones(len(readings)), ln_activity])
+    else:
         smooth = _smooth_shapes(salt, molality)
     factors = {}
     if not first.setup.planned:
@@ -144,15 +146,17 @@ def roughly_known(readings: Sequence[Reading], salt: str) -> tuple[Array, Array]
     """ln a with the pure salt's γ± at the same ionic strength, and d ln γ±/d ln I."""
     molality, sensed = molalities(readings), thermo.parse_salt(salt)
     alone = thermo.ionic_strength(molality) / sensed.ionic_strength_factor
-    model, step = thermo.model().in_solvent(readings[0].solvent), 0.01
+    model = thermo.model().in_solvent(readings[0].solvent)
     if not model.parameters.find("beta0", salt):
         model = model.with_values({f"{name}({salt})": v for name, v in model.starts.items()})
-    solution = model.activities({salt: np.outer([1, 1 + step], alone)}, readings[0].aim_C)
+    both = np.outer([1, 1 + _STRENGTH_STEP], alone)
+    solution = model.activities({salt: both}, readings[0].aim_C)
     here, above = solution.ln_gamma[salt]
     ln_gamma = here
     if all(reading.gamma for reading in readings):
         ln_gamma = np.log([reading.gamma or 1 for reading in readings])
-    return thermo.ln_ion_product(salt, molality) + sensed.nu * ln_gamma, (above - here) / step
+    ln_activity = thermo.ln_ion_product(salt, molality) + sensed.nu * ln_gamma
+    return ln_activity, (above - here) / _STRENGTH_STEP
 
 
 def _own_and_relaxation_mV(
@@ -178,11 +182,13 @@ def _own_and_relaxation_mV(
 def of_E0(history: History, sizes: Uncertainties) -> list[Effect]:
     """The errors of E0. Each is counted from the first reading, whose E0 is the series' E0."""
     filling, time_h, first = history.fillings, history.hours, history.order[0]
+    # A column for each filling, which is 1 in the rows that were read in it.
     in_filling = (filling[:, None] == np.unique(filling)).astype(float)
     knots = np.unique(time_h)
     if len(knots) > _MOST_STRETCHES:
         knots = np.quantile(knots, np.linspace(0, 1, _MOST_STRETCHES))
     lengths_h = np.diff(knots)
+    # A random walk: each stretch adds a step of its own, whose variance grows with its length.
     walked = np.clip((time_h[:, None] - knots[:-1]) / lengths_h, 0, 1) * np.sqrt(lengths_h)
     return [
         Effect(FILLING, sizes.filling_mV * (in_filling - in_filling[first])),
@@ -194,7 +200,7 @@ def of_E0(history: History, sizes: Uncertainties) -> list[Effect]:
 def _smooth_shapes(salt: str, molality: dict[str, Array]) -> Array:
     """Whatever chemistry could do to ln γ± across the series. What is left over is error."""
     strength = thermo.ionic_strength(molality)
-    varies = np.ptp(strength) > 2 * SAME_IONIC_STRENGTH * strength.max()
+    varies = not has_one_ionic_strength(molality)
     shapes = [np.ones(len(strength))]
     if varies:
         alone = strength / thermo.parse_salt(salt).ionic_strength_factor

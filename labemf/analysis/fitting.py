@@ -21,6 +21,7 @@ from labemf.analysis.slopes import HeldSlope, held_slope
 from labemf.errors import InputError
 from labemf.thermo import ReadingErrors
 from labemf.thermo.datasets import MIXING_NAMES, keys_of, labelled_keys, stated_at_C
+from labemf.thermo.keys import CELL_NAMES, is_of_cell, name_of
 from labemf.thermo.mixture import Mixture
 from labemf.thermo.temperature_terms import is_derivative, parent_of
 
@@ -206,7 +207,8 @@ def fit_series(
     names = [name for name in names if not is_derivative(name)]
     members, warnings = _members(campaign, series, names, chosen=asked is None)
     pool = Pool(members, model, campaign.of_kind(Kind.CALIBRATION))
-    weighted, E0_mV = free_parameters.has_mixtures(series), settings.fixed.get("E0")
+    weighted = free_parameters.has_mixtures(series)
+    E0_mV = settings.fixed.get("E0")
     wanted = _keys(model, pool.datasets, names, strict=asked is not None)
     wanted = {label: key for label, key in wanted.items() if key not in settings.fixed_in_model}
     keys = wanted
@@ -222,7 +224,7 @@ def fit_series(
     result = thermo.fit(model, pool.datasets, free, E0_mV, errors=errors, weighted=weighted)
     assert result.linearised
     errors, remarks = widened(errors, result.linearised, len(keys), pool.rows_by_system)
-    if remarks:
+    if remarks:  # the errors have grown, and so the weights and the uncertainties change
         result = thermo.fit(model, pool.datasets, free, E0_mV, errors=errors, weighted=weighted)
     if "Z" in names and not any(key.startswith("w12") for key in model.parameters):
         remarks.append(
@@ -268,7 +270,7 @@ def _members(
     campaign: Campaign, series: Sequence[Series], names: Sequence[str], chosen: bool
 ) -> tuple[list[Member], list[str]]:
     """A calibration gives the slope, unless the γ± that it assumed is itself being fitted."""
-    of_salts = [n for n in names if n.partition("(")[0] not in ("E0", "slope", *MIXING_NAMES)]
+    of_salts = [n for n in names if name_of(n) not in (*CELL_NAMES, *MIXING_NAMES)]
     members, warnings = [], []
     for name, own in by_cell(series).items():
         first, calibration = own[0].first, campaign.calibration_for(own[0])
@@ -295,7 +297,7 @@ def _keys(
     model: thermo.Model, datasets: Sequence[thermo.Dataset], names: Sequence[str], strict: bool
 ) -> dict[str, str]:
     """By label. Unless `strict`, a name that has no effect here is passed over."""
-    of_model = [name for name in names if name.partition("(")[0] not in ("E0", "slope")]
+    of_model = [name for name in names if not is_of_cell(name)]
     if not strict:
         of_model = [name for name in of_model if "(" in name or keys_of(name, datasets)]
     return labelled_keys(model, datasets, of_model)
@@ -305,7 +307,7 @@ def _determined(
     model: thermo.Model, pool: Pool, wanted: dict[str, str], weighted: bool, E0_is_free: bool
 ) -> dict[str, str]:
     """A single salt is judged by its readings' noise, since its slope is held by convention."""
-    judged = [key for key in wanted.values() if key.partition("(")[0] in SCALES]
+    judged = [key for key in wanted.values() if name_of(key) in SCALES]
     if not judged or not isinstance(model, thermo.Pitzer):
         return wanted
     errors = pool.errors(wanted.values())

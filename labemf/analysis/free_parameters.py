@@ -19,6 +19,7 @@ from labemf.analysis.readings import molalities
 from labemf.analysis.series import Kind, Series, salts_in
 from labemf.thermo import Array
 from labemf.thermo.datasets import keys_of, stated_at_C
+from labemf.thermo.keys import name_of
 from labemf.thermo.parameters import parameter_key
 
 _ORIGINS = {
@@ -89,7 +90,7 @@ def in_order_of_need(model: thermo.Model, keys: Sequence[str]) -> list[str]:
 
     def rank(key: str) -> tuple[bool, int]:
         known = holds_in_its_solvent(model, model.parameters.get(key))
-        return known, order.index(key.partition("(")[0])
+        return known, order.index(name_of(key))
 
     return sorted(keys, key=rank)
 
@@ -101,7 +102,7 @@ def determined(model: thermo.Model, keys: Sequence[str], information: Array) -> 
     uncertain as its kept value, and passes that on to those that it could be mistaken for.
     """
     precisions = np.array([u_not_fitted(model, key) ** -2 for key in keys])
-    limits = np.array([SCALES[key.partition("(")[0]].determined for key in keys])
+    limits = np.array([SCALES[name_of(key)].determined for key in keys])
     free = np.zeros(len(keys), bool)
     for index in map(keys.index, in_order_of_need(model, keys)):
         trial = free.copy()

@@ -20,14 +20,16 @@ from labemf.analysis.readings import (
     in_their_solvent,
     read_as_json,
 )
-from labemf.analysis.series import SAME_TEMPERATURE_C
 from labemf.analysis.setups import Slope
 from labemf.analysis.slopes import held_slope
 from labemf.errors import InputError
 from labemf.thermo import ReadingErrors
+from labemf.thermo.constants import SAME_TEMPERATURE_C
 
-_LEAST_FOR_QUADRATIC = 4  # compositions
+_LEAST_FOR_QUADRATIC = 4  # compositions: three for the parabola, and one to show its scatter
 _LEAST_RATIO_FOR_MAXWELL = 1.2  # between ionic strengths; closer ones give no dα/dI
+_BETA_NEEDED_BEYOND = 2  # standard uncertainties from zero, which chance gives once in twenty
+_NEUTRAL_DECIMALS = 2  # molalities of a neutral solute that round alike are of one system
 
 
 @dataclass(frozen=True)
@@ -125,11 +127,14 @@ def harned(
     mixtures = reduce_mixtures(readings, salt, model, held, gamma_pure, selectivity, correct_drift)
     I2, strength = mixtures.I2, mixtures.ionic_strength
     fitted = np.array([point.used for point in mixtures.points])
-    if (compositions := len(set(I2[fitted]))) < 2:
+    compositions = len(set(I2[fitted]))
+    if compositions < 2:
         raise InputError("all the settled readings are of one composition. Add mixtures.")
     assessed = assess(mixtures.points, salt, mixtures.slope)
     line, errors = Polynomial.through(I2, mixtures.ln_gamma, fitted), assessed.errors
-    to_alpha_and_trace = np.array([[0, -1], [1, strength]]) @ line.weights @ mixtures.response
+    # Of the line a + b I₂, α is −b, and the trace value is a + b I.
+    from_coefficients = np.array([[0, -1], [1, strength]])
+    to_alpha_and_trace = from_coefficients @ line.weights @ mixtures.response
     parts = errors.budget(to_alpha_and_trace)
     u_alpha, u_trace = np.linalg.norm(list(parts.values()), axis=0).tolist()
     points = _reduced(readings, mixtures, line, errors, thermo.parse_salt(salt).nu)
@@ -173,7 +178,8 @@ def _reduced(
     errors: ReadingErrors,
     nu: int,
 ) -> list[Reduced]:
-    parts, points = errors.budget(mixtures.response), [Reduced(reading) for reading in readings]
+    parts = errors.budget(mixtures.response)
+    points = [Reduced(reading) for reading in readings]  # those without the salt stay bare
     for row, place in enumerate(mixtures.places):
         budget = {source: float(part[row]) for source, part in parts.items()}
         budget[REFERENCE] = mixtures.u_ln_gamma_pure
@@ -194,7 +200,8 @@ def _quadratic(mixtures: Mixtures, errors: ReadingErrors) -> Quadratic:
     _, minus_alpha, minus_beta = parabola.coefficients
     covariance = errors.covariance(parabola.weights @ mixtures.response)
     _, u_alpha, u_beta = np.sqrt(np.diag(covariance)).tolist()
-    return Quadratic(-minus_alpha, u_alpha, -minus_beta, u_beta, abs(minus_beta) > 2 * u_beta)
+    needed = abs(minus_beta) > _BETA_NEEDED_BEYOND * u_beta
+    return Quadratic(-minus_alpha, u_alpha, -minus_beta, u_beta, needed)
 
 
 def _with_gibbs_duhem(result: Harned, model: thermo.Model) -> Harned:
@@ -249,7 +256,9 @@ def _system(result: Harned) -> tuple[object, ...]:
     """Its salts, its solvent and any neutral solute."""
     molality = result.points[0].reading.molality
     salts = (result.salt, result.second_salt)
-    others = {name: round(m, 2) for name, m in molality.items() if m and name not in salts}
+    others = {
+        name: round(m, _NEUTRAL_DECIMALS) for name, m in molality.items() if m and name not in salts
+    }
     return salts, str(result.solvent), others
 
 

@@ -10,7 +10,7 @@ from labemf.analysis.series import salts_in
 from labemf.thermo import Array
 
 _HOURS_PER_ROW = 1 / 3  # a point usually takes 15 to 30 min
-_HOURS_BETWEEN_SOURCES = 24.0
+_HOURS_BETWEEN_SOURCES = 24.0  # two tables or runs are seldom of the same day
 _LEAP = 2.5  # times the usual step in composition, beyond which the cell must have been refilled
 _ROWS_PER_TURN = 4  # a table whose composition turns back more often has been shuffled
 
@@ -75,7 +75,9 @@ def _likely_order(progress: Array, curves: np.ndarray) -> np.ndarray:
     """The table's own if it shows half-curves. One that is sorted or shuffled shows no order."""
     steps = np.diff(progress)
     turns = int((steps[:-1] * steps[1:] < 0).sum())
-    if 0 < turns <= len(progress) / _ROWS_PER_TURN or (turns <= 1 and len(set(curves)) > 1):
+    turns_as_half_curves_do = 0 < turns <= len(progress) / _ROWS_PER_TURN
+    names_its_half_curves = turns <= 1 and len(set(curves)) > 1
+    if turns_as_half_curves_do or names_its_half_curves:
         return np.arange(len(progress))
     return np.lexsort([progress, curves])
 
@@ -85,5 +87,6 @@ def _leaps(steps: Array) -> np.ndarray:
     leaps: np.ndarray = np.abs(steps) > _LEAP * np.median(np.abs(steps))
     for turn in np.flatnonzero(steps[:-1] * steps[1:] < 0):
         if not leaps[turn : turn + 2].any():
-            leaps[turn + int(abs(steps[turn + 1]) > abs(steps[turn]))] = True
+            larger = turn + 1 if abs(steps[turn + 1]) > abs(steps[turn]) else turn
+            leaps[larger] = True
     return leaps

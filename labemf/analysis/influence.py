@@ -7,8 +7,9 @@ import numpy as np
 from labemf.analysis.fitting import Fitted
 from labemf.analysis.readings import molalities
 from labemf.analysis.series import Series, salts_in, split
+from labemf.thermo.keys import is_of_cell
 
-MOST_READINGS = 2000
+_MOST_FOR_PULLS = 2000
 """Beyond this it takes longer than the fit, and one series hardly counts."""
 
 _UNSEEN = 1e-9  # of a direction that only the series' own E0 or slope takes up
@@ -33,10 +34,8 @@ class Pull:
 def pulls(fitted: Fitted) -> list[Pull]:
     """The strongest first. They are to first order, with the errors as the whole fit has them."""
     linearised, all_series = fitted.fit.linearised, split(fitted.readings)
-    names = [
-        n for n, one in fitted.parameters.items() if one.u and not n.startswith(("E0", "slope"))
-    ]
-    if not (linearised and names) or len(all_series) < 2 or fitted.n > MOST_READINGS:
+    names = [n for n, one in fitted.parameters.items() if one.u and not is_of_cell(n)]
+    if not (linearised and names) or len(all_series) < 2 or fitted.n > _MOST_FOR_PULLS:
         return []
     row_of = {reading.id: row for row, reading in enumerate(fitted.readings)}
     places = [list(fitted.parameters).index(name) for name in names]

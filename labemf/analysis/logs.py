@@ -22,12 +22,15 @@ from labemf.files.potentials import potential_column
 from labemf.files.table import Column, Table
 from labemf.files.temperatures import moved_C
 from labemf.files.times import seconds, time_column
-from labemf.files.trace import in_order, potentials_mV
+from labemf.files.trace import in_order, logged_mV
 from labemf.thermo import Array
 
 _FEWEST_ROWS_OF_A_STEP = 10  # fewer in one solution are repeated readings, not a log
 _NOTABLE_S = 120.0  # a shorter stay beside a step's own is the change of solution itself
-_STEADY_C = 0.3
+_STEADY_C = 0.3  # three times the usual tolerance of a bath
+_USUAL_DRIFT = "0.01"  # mV/min, as it would be typed after --read drift=
+_MOST_STARTS_LISTED = 60  # in a message
+_BOUND_OVER_LIMIT = 2  # how far the drift's upper bound may exceed the limit at the end of a step
 _MOVED_ON = "it moved on after it was accepted"
 _STILL_DRIFTING = (State.RELAXING, State.NOISY, State.COARSE)
 
@@ -59,7 +62,7 @@ def is_a_log(table: Table) -> bool:
 def points_of(log: Table) -> tuple[Table, Keys]:
     """A row for each step, with its composition; and what the equilibrium rule found of each."""
     by_row_s = seconds(log)
-    by_row_mV = potentials_mV(log, potential_column(log), by_row_s)
+    by_row_mV = logged_mV(log, potential_column(log), by_row_s)
     if not (np.diff(by_row_s) >= 0).all():
         order = np.argsort(by_row_s, kind="stable")
         log, by_row_s, by_row_mV = log.of_rows(order), by_row_s[order], by_row_mV[order]
@@ -74,7 +77,7 @@ def points_of(log: Table) -> tuple[Table, Keys]:
     else:
         stays = list(pairwise([*leaps, len(time_s)]))
     given = [] if amounts else _listed_compositions(log, time_s[leaps] - time_s[0])
-    criterion = Criterion(drift_mV_per_min=typed_number(log.hints.drift or "0.01"))
+    criterion = Criterion(drift_mV_per_min=typed_number(log.hints.drift or _USUAL_DRIFT))
     steps = [judge_steps(time_s[a:b], E_mV[a:b], criterion, [0])[0] for a, b in stays]
     middles = np.searchsorted(by_row_s, [time_s[(a + b - 1) // 2] for a, b in stays])
     table = _of_rows(log, middles, given)
@@ -120,7 +123,7 @@ def _own_stays(
 def _listed_compositions(log: Table, starts_s: Array) -> list[Column]:
     """A column for each list that the user gave. One value holds for every step."""
     count = len(starts_s)
-    minutes = ", ".join(f"{start_s / 60:.1f}" for start_s in starts_s[:60])
+    minutes = ", ".join(f"{start_s / 60:.1f}" for start_s in starts_s[:_MOST_STARTS_LISTED])
     found = f"{count} step{'s' if count > 1 else ''}, from {minutes} min"
     if not log.hints.steps:
         raise WithoutCompositions(
@@ -177,7 +180,11 @@ def _is_kept(table: Table, row: int, step: Step) -> bool:
 def _point(step: Step, start_s: float) -> dict[str, Any]:
     verdict = step.verdict if step.held else step.at_end
     settled = verdict.settled or (step.held is None and _ends_within_the_limit(verdict))
-    state = State.SETTLED if settled else _MOVED_ON if step.held is False else verdict.state
+    state: str = verdict.state
+    if settled:
+        state = State.SETTLED
+    elif step.held is False:
+        state = _MOVED_ON
     wait_s = step.verdict.waited_s if step.held else step.end_s
     return {
         "E_mV": verdict.E_mV,
@@ -196,7 +203,8 @@ def _ends_within_the_limit(verdict: Verdict) -> bool:
     drift, bound = verdict.drift_mV_per_min, verdict.drift_bound_mV_per_min
     if drift is None or bound is None or verdict.state not in _STILL_DRIFTING:
         return False
-    return abs(drift) <= verdict.limit_mV_per_min and bound <= 2 * verdict.limit_mV_per_min
+    limit = verdict.limit_mV_per_min
+    return abs(drift) <= limit and bound <= _BOUND_OVER_LIMIT * limit
 
 
 def _say_what_was_done(

@@ -14,12 +14,15 @@ from labemf import thermo
 from labemf.files.uncertainties import Uncertainties
 from labemf.thermo import Array, Effect
 from labemf.thermo.datasets import keys_in
+from labemf.thermo.keys import name_of
 from labemf.thermo.mixture import Mixture, pairs
 from labemf.thermo.parameters import parameter_key
 from labemf.thermo.species import species_cache
 
 REFERENCE, NOT_FITTED, SOLVENT = "reference γ±", "parameters not fitted", "solvent's Aφ"
 OF_PURE_SALT, OF_MIXING = ("beta0", "beta1", "Cphi"), ("lambda", "theta", "psi", "zeta")
+_LEAST_SPAN = 10  # a salt's range reaches at least so many times its lowest molality
+_POINTS_IN_RANGE = 20  # evenly spaced in √m; plenty for three smooth shapes
 
 
 @dataclass(frozen=True)
@@ -85,7 +88,7 @@ def knows_salt(model: thermo.Model, salt: str) -> bool:
 
 def u_not_fitted(model: thermo.Model, key: str) -> float:
     """The standard uncertainty of a Pitzer parameter that keeps its value."""
-    parameter, scale = model.parameters.get(key), SCALES[key.partition("(")[0]]
+    parameter, scale = model.parameters.get(key), SCALES[name_of(key)]
     if not holds_in_its_solvent(model, parameter):
         return scale.unknown
     return (parameter and parameter.u) or scale.published
@@ -137,22 +140,22 @@ def u_pure_salt(model: thermo.Model, salt: str, sizes: Uncertainties) -> float:
 def _likely_changes(model: thermo.Model, salt: str, sizes: Uncertainties) -> Array:
     """Independent changes of β0, β1 and Cφ, a column each, that together make up their error."""
     keys = pure_salt_keys(salt)
-    own = [dict(p.covariance) if (p := model.parameters.get(key)) else {} for key in keys]
+    parameters = [model.parameters.get(key) for key in keys]
+    own = [dict(one.covariance) if one else {} for one in parameters]
     if any(own) and sizes.ln_gamma_pure is None:
         variances, directions = np.linalg.eigh([[row.get(k, 0.0) for k in keys] for row in own])
         return np.asarray(directions * np.sqrt(np.maximum(variances, 0)))
-    main = next(filter(None, (model.parameters.find(name, salt) for name in model.starts)), None)
-    return u_pure_salt(model, salt, sizes) * _unit_changes(
-        salt, main.max_molality if main else None
-    )
+    of_salt = (model.parameters.find(name, salt) for name in model.starts)
+    max_molality = next((one.max_molality for one in of_salt if one), None)
+    return u_pure_salt(model, salt, sizes) * _unit_changes(salt, max_molality)
 
 
 @species_cache(maxsize=256)
 def _unit_changes(salt: str, max_molality: float | None) -> Array:
     """Three changes of equal weight, which together move ln γ± by 1 (RMS) over the range."""
     lowest, usual = np.array(_USUAL_RANGE) / thermo.parse_salt(salt).ionic_strength_factor
-    highest = max(max_molality or usual, 10 * lowest)
-    m = np.linspace(np.sqrt(lowest), np.sqrt(highest), 20) ** 2
+    highest = max(max_molality or usual, _LEAST_SPAN * lowest)
+    m = np.linspace(np.sqrt(lowest), np.sqrt(highest), _POINTS_IN_RANGE) ** 2
     shapes = unit_effects(salt, {salt: m}, pure_salt_keys(salt))
     _, lengths, directions = np.linalg.svd(shapes, full_matrices=False)
     return np.asarray(directions.T / lengths * np.sqrt(len(m) / len(lengths)))

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -64,10 +65,14 @@ def related(series: Sequence[Series]) -> list[list[Series]]:
 def dataset_of(name: str, series: Sequence[Series], slope_mV: float | None) -> thermo.Dataset:
     """Each series has its own E0, unless only carrying it over can show a neutral solute's λ."""
     readings, first = [reading for one in series for reading in one.used], series[0].first
-    labels: list[str] = []
+    labels: list[str] = []  # one for each reading; those with the same label share an E0
+    before: Series | None = None
     for number, one in enumerate(series, 1):
-        carried = number > 1 and _carries_E0(series[number - 2], one)
-        labels += [labels[-1] if carried else f"series {one.first.group or number}"] * len(one.used)
+        label = f"series {one.first.group or number}"
+        if before and _carries_E0(before, one):
+            label = labels[-1]
+        labels += [label] * len(one.used)
+        before = one
     ln_gamma = None if first.has_potential else np.log([r.gamma or 1 for r in readings])
     return thermo.Dataset(
         name=name,
@@ -96,7 +101,7 @@ class Pool:
         self.series = [one for member in members for one in member.series]
         self.readings = [reading for one in self.series for reading in one.used]
         ends = np.cumsum([len(one.used) for one in self.series]).tolist()
-        self.rows = [slice(a, b) for a, b in zip([0, *ends], ends, strict=False)]
+        self.rows = [slice(start, stop) for start, stop in pairwise([0, *ends])]
         """Of each series."""
         self._assessed: list[Assessment] = []
         per_ln_gamma_mV = []
@@ -133,19 +138,21 @@ class Pool:
         """With those of all that the model is trusted for, which is all but the `free` keys."""
         effects, sizes = [], self.readings[0].setup.sizes
         liquids = np.array([str(reading.solvent) for reading in self.readings])
-        for liquid in (names := dict.fromkeys(liquids.tolist())):
-            own, model = liquids == liquid, self._model
+        names = dict.fromkeys(liquids.tolist())
+        for liquid in names:
+            own = liquids == liquid
+            model = self._model
             if len(names) > 1:
                 model = model.in_solvent(self.readings[int(own.argmax())].solvent)
             for salt, sensing in self._by_salt.items():
-                per_ln_gamma_mV = self._per_ln_gamma_mV * sensing * own
+                per_ln_gamma_mV = self._per_ln_gamma_in(sensing & own)
                 effects += model_effects(model, salt, self._molality, per_ln_gamma_mV, sizes, free)
         return self.cell_errors.plus(effects)
 
     def information(self, keys: Sequence[str], errors: ReadingErrors, E0_is_free: bool) -> Array:
         """The inverse covariance of these Pitzer parameters, if fitted with each E0 and slope."""
         of_keys = sum(
-            unit_effects(salt, self._molality, keys) * (self._per_ln_gamma_mV * sensing)[:, None]
+            unit_effects(salt, self._molality, keys) * self._per_ln_gamma_in(sensing)[:, None]
             for salt, sensing in self._by_salt.items()
         )
         of_cell, first_row = [], 0
@@ -159,9 +166,14 @@ class Pool:
                 of_cell.append(self._column(rows, np.asarray(dataset.E_mV)))
             first_row += len(dataset)
         whitened = errors.whitened(np.column_stack([*of_cell, of_keys]))
+        # R's lower corner holds what the keys' columns keep once E0 and slopes are fitted out.
         triangle = np.asarray(np.linalg.qr(whitened, mode="r"))
         corner = triangle[len(of_cell) :, len(of_cell) :]
         return np.asarray(corner.T @ corner)
+
+    def _per_ln_gamma_in(self, chosen: np.ndarray) -> Array:
+        """Return the mV that a unit of ln γ± makes in each chosen row, and zero in the others."""
+        return np.where(chosen, self._per_ln_gamma_mV, 0.0)
 
     def _column(self, rows: np.ndarray, values: Array | float) -> Array:
         column = np.zeros(len(self.readings))

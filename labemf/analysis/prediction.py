@@ -110,7 +110,7 @@ def _prior(readings: Sequence[Reading], surprises: Collection[int]) -> tuple[Arr
     shifts = composition_shifts(readings, salt, roughly_known(readings, salt)[1], sizes)
     columns = [
         _U_SHARE * ideal_mV,
-        *(sizes.slope_by_series * ideal_mV * (groups == group) for group in set(groups)),
+        *(np.where(groups == group, sizes.slope_by_series * ideal_mV, 0) for group in set(groups)),
         *(slope_mV * shift for shift in shifts.values()),
         *(effect.mV for effect in of_E0(History.of(readings), sizes)),
         *(effect.mV for effect in model_effects(model, salt, molality, nu * slope_mV, sizes)),
@@ -123,7 +123,8 @@ def _prior(readings: Sequence[Reading], surprises: Collection[int]) -> tuple[Arr
 def _of_steps(ideal_mV: Array, surprises: np.ndarray) -> Array:
     """A column for each step's own error, which all later readings inherit."""
     share = _U_STEP_AFTER_SURPRISE if surprises.sum() >= _REPEATED_SURPRISE else _U_STEP
-    u_mV = share * np.abs(np.diff(ideal_mV, prepend=ideal_mV[0])) + _U_SURPRISE_MV * surprises
+    steps_mV = np.abs(np.diff(ideal_mV, prepend=ideal_mV[0]))
+    u_mV = share * steps_mV + np.where(surprises, _U_SURPRISE_MV, 0.0)
     return np.asarray(np.tri(len(u_mV)) * u_mV)
 
 
@@ -138,7 +139,8 @@ def _roughly(basis: Sequence[Reading], now: Reading) -> Prediction | None:
     last, molality = basis[-1], molalities([basis[-1], now])
     salt = now.salt if _is_sensed(now) else next(iter(salts_in(molality)), now.salt)
     before, after = thermo.ln_ion_product(salt, molality)
-    if not math.isfinite(step_mV := (after - before) * thermo.nernst_slope_mV(salt, now.aim_C)):
+    step_mV = (after - before) * thermo.nernst_slope_mV(salt, now.aim_C)
+    if not math.isfinite(step_mV):
         return None
     u_mV = math.hypot(_U_ROUGH_SHARE * step_mV, _U_ROUGH_MV, _own_mV(last))
     potentials = [last.E_mV + sign * _ROUGH_SHARE * step_mV for sign in (1, -1)]

@@ -83,7 +83,9 @@ def with_uncertainties(
     """For each solution, those of its `properties` that are finite."""
     species, values = Mixture.of(molality).species, properties(model)
     fitted = [p for p in model.parameters.values() if p.covariance and p.bears_on(species)]
-    u = fitted and propagate(fitted, lambda changed: properties(model.with_parameters([changed])))
+    u: dict[str, Array] = {}
+    if fitted:
+        u = propagate(fitted, lambda changed: properties(model.with_parameters([changed])))
     return [
         {
             key: Modelled(float(column[row]), float(u[key][row]) if u else None)

@@ -23,6 +23,8 @@ SeriesName = Literal[
 ]
 """A protocol's kind of series, or "table" where the source does not say."""
 
+_SAME_MV = 1e-3  # an export that went through a spreadsheet may be rounded by this much
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -257,7 +259,7 @@ def identified(readings: Sequence[Reading]) -> tuple[list[Reading], list[str]]:
     for place, given in enumerate(readings, 1):
         reading = given if given.number else replace(given, number=place)
         first = found.setdefault(reading.id, reading)
-        if first.has_potential and not math.isclose(first.E_mV, reading.E_mV, abs_tol=1e-3):
+        if first.has_potential and not math.isclose(first.E_mV, reading.E_mV, abs_tol=_SAME_MV):
             raise InputError(
                 f"{reading.source_file}: two different potentials claim to be point {reading.id}. "
                 "Leave one out or, if they are different measurements, delete the column point_id."

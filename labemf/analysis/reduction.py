@@ -81,7 +81,7 @@ def calibrations(
 ) -> list[Calibration]:
     """A run's calibrations, or one for each temperature of a table. Refuses what gives none."""
     campaign = Campaign(readings, settings or Settings())
-    found = _Found(campaign, fit_conditions(campaign)[0] if _has_neutrals(campaign) else [])
+    found = _Found(campaign, _fits_for_neutrals(campaign))
     low, high = molality_range or (0, float("inf"))
     for series in _wanted(campaign, Kind.CALIBRATION):
         within = [r for r in series.readings if low <= r.molality.get(r.salt, 0) <= high]
@@ -93,7 +93,7 @@ def calibrations(
 def titrations(readings: Sequence[Reading], settings: Settings | None = None) -> list[Harned]:
     """Harned's rule for each titration, as `analyse` gives it. Refuses one that gives none."""
     campaign = Campaign(readings, settings or Settings())
-    found = _Found(campaign, fit_conditions(campaign)[0] if _has_neutrals(campaign) else [])
+    found = _Found(campaign, _fits_for_neutrals(campaign))
     for series in _wanted(campaign, Kind.TITRATION):
         with _blaming(series):
             found.take(replace(series, kind=Kind.TITRATION))
@@ -113,23 +113,24 @@ class _Found:
     warnings: list[str] = field(default_factory=list)
 
     def take(self, series: Series) -> None:
-        result: Calibration | Harned
+        """Analyse one series according to its kind, and keep what it gives."""
         match series.kind:
             case Kind.CALIBRATION:
-                self.calibrations.append(result := self._calibration(series))
+                calibration = self._calibration(series)
+                self.calibrations.append(calibration)
+                self._take_points_of(calibration)
             case Kind.TITRATION:
-                self.harned.append(result := self._titration(series))
+                titration = self._titration(series)
+                self.harned.append(titration)
+                self._take_points_of(titration)
             case Kind.SELECTIVITY:
-                return self._take_selectivity(series)
+                self._take_selectivity(series)
             case Kind.SINGLE_SALT | Kind.MIXTURES:
-                return self._take_from_fit(series)
+                self._take_from_fit(series)
             case Kind.LOG:
-                return None
+                pass  # it has potentials alone
             case _:
                 assert_never(series.kind)
-        self.points |= {point.reading.id: point for point in result.points}
-        self.warnings += result.warnings
-        return None
 
     def model(self, series: Series) -> thermo.Model:
         """The pure salt's γ± beside a neutral solute needs the λ and ζ that were measured here."""
@@ -142,6 +143,10 @@ class _Found:
         several = any(one.first.source != series.first.source for one in self.campaign.series)
         return f" in {series.first.source_name}" if several else ""
 
+    def _take_points_of(self, line: Calibration | Harned) -> None:
+        self.points |= {point.reading.id: point for point in line.points}
+        self.warnings += line.warnings
+
     def _fit_of(self, series: Series) -> Condition | None:
         return condition_of(series.first, self.fits)
 
@@ -151,7 +156,8 @@ class _Found:
         return calibrate(series.readings, series.first.salt, self.model(series))
 
     def _titration(self, series: Series) -> Harned:
-        settings, (slope, warnings) = self.campaign.settings, self.campaign.slope_for(series)
+        settings = self.campaign.settings
+        slope, warnings = self.campaign.slope_for(series)
         if settings.gamma_pure and len(self.campaign.of_kind(Kind.TITRATION)) > 1:
             raise InputError("--gamma-pure holds for one ionic strength. Give one table with it.")
         result = harned(
@@ -180,8 +186,12 @@ class _Found:
             self.points |= {p.reading.id: p for p in condition.reduced() if p.reading.id in own}
 
 
-def _has_neutrals(campaign: Campaign) -> bool:
-    return any(series.neutrals for series in campaign.series)
+def _fits_for_neutrals(campaign: Campaign) -> list[Condition]:
+    """Fit only if there is a neutral solute, whose λ and ζ the pure salt's γ± then needs."""
+    if not any(series.neutrals for series in campaign.series):
+        return []
+    fits, _ = fit_conditions(campaign)
+    return fits
 
 
 def _wanted(campaign: Campaign, kind: Kind) -> list[Series]:

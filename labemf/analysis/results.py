@@ -14,8 +14,9 @@ from labemf.analysis.harned import Harned
 from labemf.analysis.pooling import by_cell, dataset_of
 from labemf.analysis.readings import Reading, Reduced, in_their_solvent, read_as_json
 from labemf.analysis.selectivity import Selectivity
-from labemf.analysis.series import SAME_TEMPERATURE_C, split
+from labemf.analysis.series import split
 from labemf.errors import InputError
+from labemf.thermo.constants import REFERENCE_C, SAME_TEMPERATURE_C
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +49,7 @@ class Results:
         """The readings in water at whichever temperature is nearest to that of published values."""
         in_water = [reading for reading in self.readings if reading.solvent.is_water]
         aims = {reading.aim_C for reading in in_water if reading.used}
-        nearest_C = min(aims, key=lambda aim_C: abs(aim_C - 25), default=math.inf)
+        nearest_C = min(aims, key=lambda aim_C: abs(aim_C - REFERENCE_C), default=math.inf)
         return [r for r in in_water if abs(r.aim_C - nearest_C) <= SAME_TEMPERATURE_C]
 
     def datasets(self) -> list[thermo.Dataset]:

@@ -75,7 +75,7 @@ def _solvent(keys: Mapping[str, Any], aim_C: float) -> thermo.Solvent:
     if not liquid.ships:
         liquid = replace(liquid, cosolvent_g_per_mol=keys.get("cosolvent_g_per_mol"))
     properties = [keys.get(key) for key in ("density_g_per_mL", "permittivity", "A_phi")]
-    if properties == [None] * 3:
+    if all(value is None for value in properties):
         return liquid
     given_at_C = aim_C if keys.get("given_at_C") is None else keys["given_at_C"]
     density, permittivity, aphi = properties

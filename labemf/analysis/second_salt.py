@@ -13,6 +13,8 @@ from labemf.analysis.model_errors import u_pure_salt
 from labemf.files.uncertainties import Uncertainties
 from labemf.thermo import Array
 
+_STEP = 0.001  # relative, to either side, for a derivative by the ionic strength
+
 
 def alpha_by_gibbs_duhem(
     salts: tuple[str, str],
@@ -61,7 +63,8 @@ def by_maxwell(
         ln1, ln2 = (_pure(salt, at, model, temperature_C).ln_gamma[salt] for salt in salts)
         return k2 * ln2 - k1 * ln1
 
-    change = (pure_ratio(1.001 * strength) - pure_ratio(0.999 * strength)) / (0.002 * strength)
+    above, below = pure_ratio((1 + _STEP) * strength), pure_ratio((1 - _STEP) * strength)
+    change = (above - below) / (2 * _STEP * strength)
     to_alpha, to_trace = _maxwell_matrices(strength)
     alpha21 = (change + k1 * to_alpha @ np.array(alphas)) / k2
     at_trace = (pure_ratio(strength) / strength + k1 * to_trace @ np.array(alphas)) / k2

@@ -55,9 +55,11 @@ def selectivity(
     ((name, m),) = present.items()
     own, other = thermo.parse_salt(calibration.salt), thermo.parse_salt(name)
     ions = [((s.cation, s.nu_cation), (s.anion, s.nu_anion)) for s in (own, other)]
-    if own.cation == other.cation:
-        ions = [(pair[1], pair[0]) for pair in ions]
-    ((ion, nu), (common, nu_common)), ((rival, rival_count), (shared, shared_count)) = ions
+    if own.cation == other.cation:  # so that the ion in which they differ comes first
+        ions = [(anion, cation) for cation, anion in ions]
+    own_ions, other_ions = ions
+    (ion, nu), (common, nu_common) = own_ions
+    (rival, rival_count), (shared, shared_count) = other_ions
     if common != shared or ion == rival:
         raise InputError(f"{name} must share exactly one ion with {own.formula}. Use another salt.")
     ln_gamma, warnings = known_ln_gamma(readings, name, model)
@@ -84,14 +86,16 @@ def selectivity(
     u_line_mV = calibration.u_E0_mV + calibration.u_slope_mV * abs(on_line(E_mV).mean())
     u_mV = math.hypot(u_E0_carried_mV(readings[0].setup.sizes, apart_h), u_line_mV)
     u_scatter = float(ln_K.std(ddof=1) / np.sqrt(len(ln_K))) if len(ln_K) > 1 else 0.0
+    K = float(np.exp(ln_K.mean()))
+    K_equal_potential = None
+    if np.isfinite(matched).any():
+        K_equal_potential = float(np.exp(np.nanmean(matched)))
     return Selectivity(
         ion=ion,
         interfering_ion=rival,
-        K=(K := float(np.exp(ln_K.mean()))),
+        K=K,
         u_K=K * math.hypot(u_scatter, u_mV / (nu * calibration.slope_mV)),
-        K_equal_potential=float(np.exp(np.nanmean(matched)))
-        if np.isfinite(matched).any()
-        else None,
+        K_equal_potential=K_equal_potential,
         n=len(ln_K),
         warnings=warnings,
         simulated=calibration.simulated or any(reading.simulated for reading in readings),

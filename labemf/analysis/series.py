@@ -14,11 +14,12 @@ from labemf import thermo
 from labemf.analysis.readings import Reading, molalities
 from labemf.errors import InputError
 from labemf.thermo import Array
+from labemf.thermo.constants import SAME_TEMPERATURE_C
 from labemf.thermo.species import NEUTRAL_FORMULAS
 
 SAME_IONIC_STRENGTH = 0.02  # relative; printed molalities are rounded that coarsely
-SAME_TEMPERATURE_C = 0.5
-LEAST_IN_TITRATION = 3
+_ONE_STRENGTH_SPREAD = 2 * SAME_IONIC_STRENGTH  # between two that are rounded in opposite ways
+LEAST_IN_TITRATION = 3  # readings: two for the line, and one to show its scatter
 
 
 class Kind(StrEnum):
@@ -68,7 +69,7 @@ class Series:
     @property
     def varies_only_a_neutral(self) -> bool:
         """Whether it does so at one ionic strength, which tells nothing of the salt alone."""
-        return self.varies_a_neutral and _has_one_ionic_strength(molalities(self.readings))
+        return self.varies_a_neutral and has_one_ionic_strength(molalities(self.readings))
 
     def is_at(self, temperature_C: float) -> bool:
         """Whether it was measured at that temperature."""
@@ -132,7 +133,7 @@ def _by_ionic_strength(readings: list[Reading]) -> list[list[Reading]]:
     mixed = np.any(others, axis=0) if others else np.zeros(len(readings), bool)
     starts = [0]
     for row in range(1, len(readings)):
-        if abs(strength[row] - strength[starts[-1]]) > 2 * SAME_IONIC_STRENGTH * strength[row]:
+        if abs(strength[row] - strength[starts[-1]]) > _ONE_STRENGTH_SPREAD * strength[row]:
             starts.append(row)
     stretches = [slice(a, b) for a, b in zip(starts, [*starts[1:], len(readings)], strict=True)]
 
@@ -172,7 +173,7 @@ def _kind_of_table(readings: Sequence[Reading]) -> Kind:
     salts = salts_in(molality)
     if len(salts) < 2:
         return Kind.SINGLE_SALT
-    constant = _has_one_ionic_strength(molality)
+    constant = has_one_ionic_strength(molality)
     is_titration = len(salts) == 2 and constant and readings[0].has_potential
     return Kind.TITRATION if is_titration else Kind.MIXTURES
 
@@ -182,6 +183,7 @@ def _varies_a_neutral(readings: Sequence[Reading]) -> bool:
     return any(np.ptp(m) > SAME_IONIC_STRENGTH * m.max() for m in neutrals)
 
 
-def _has_one_ionic_strength(molality: dict[str, Array]) -> bool:
+def has_one_ionic_strength(molality: dict[str, Array]) -> bool:
+    """Tell whether the solutions' ionic strengths differ by no more than rounding explains."""
     strength = thermo.ionic_strength(molality)
-    return bool(np.ptp(strength) <= 2 * SAME_IONIC_STRENGTH * strength.max())
+    return bool(np.ptp(strength) <= _ONE_STRENGTH_SPREAD * strength.max())

@@ -10,10 +10,10 @@ from labemf.analysis.readings import Reading
 from labemf.analysis.setups import Slope
 from labemf.errors import InputError, suggestion
 from labemf.files.uncertainties import Uncertainties
+from labemf.thermo.constants import REFERENCE_C
+from labemf.thermo.keys import CELL_NAMES
 from labemf.thermo.species import CHARGES
 from labemf.thermo.temperature_terms import parent_of
-
-_OF_THE_CELL = ("E0", "slope")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +63,8 @@ class Settings:
             if ion not in CHARGES or K < 0:
                 raise InputError(f"--selectivity: {ion}={K:g} will not do. Write NO3=0.001.")
         Uncertainties.of(self.uncertainties, "--uncertainty")
-        for name in set(self.across).difference(known := get_args(Across)):
+        known = get_args(Across)
+        for name in set(self.across).difference(known):
             raise InputError(f"--across: {name!r} is not known. {suggestion(name, known)}")
         if "solvent" in self.across and self.solvent is not None:
             raise InputError("--across solvent: takes every solvent. Leave out --solvent.")
@@ -76,7 +77,7 @@ class Settings:
     @property
     def fixed_in_model(self) -> dict[str, float]:
         """Those of `fixed` that are the model's, by their usual keys."""
-        own = {key: value for key, value in self.fixed.items() if key not in _OF_THE_CELL}
+        own = {key: value for key, value in self.fixed.items() if key not in CELL_NAMES}
         return {thermo.Parameter.from_key(key, 0, "").key: value for key, value in own.items()}
 
     def applied(self, readings: Sequence[Reading]) -> list[Reading]:
@@ -140,7 +141,9 @@ class Settings:
             density_g_per_mL=self.density_g_per_mL,
             permittivity=self.permittivity,
             aphi=self.aphi,
-            given_at_C=min((reading.aim_C for reading in meant), key=lambda t: abs(t - 25)),
+            given_at_C=min(
+                (reading.aim_C for reading in meant), key=lambda t: abs(t - REFERENCE_C)
+            ),
         )
         return [replace(r, solvent=solvent) if str(r.solvent) in names else r for r in readings]
 

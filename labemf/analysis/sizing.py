@@ -14,7 +14,8 @@ from labemf.thermo.reading_errors import OWN
 _WEIGHT_OF_EXPECTED = 3.0  # an expected size counts like this many observations of it
 _PLAINLY_LARGER = 4.0  # times the expected variance, beyond which the data alone count
 _LEAST_SEEN = 0.3  # degrees of freedom, below which the data show nothing of a source
-_ROUNDS = 8
+_ROUNDS = 8  # of the update; a fixed number, since a size need only be rough
+_SAME_SHAPE = 1e-9  # smooth columns that differ by less than this share count as one
 
 
 def factors_from_data(
@@ -54,7 +55,7 @@ def factors_from_data(
 def _without(smooth: Array, columns: Array) -> tuple[Array, int]:
     """The columns less all that the smooth ones explain, and the degrees of freedom left."""
     smooth = smooth / np.maximum(np.linalg.norm(smooth, axis=0), np.finfo(float).tiny)
-    amounts, _, rank, _ = np.linalg.lstsq(smooth, columns, rcond=1e-9)
+    amounts, _, rank, _ = np.linalg.lstsq(smooth, columns, rcond=_SAME_SHAPE)
     return columns - smooth @ amounts, len(smooth) - int(rank)
 
 

@@ -12,7 +12,7 @@ from labemf.analysis.setups import Slope
 # That spread is partly from pair to pair, and partly from series to series.
 _U_NERNST_OF_ALL, _U_NERNST_BY_SOURCE = 0.0105, 0.0046
 _U_GIVEN = 0.003  # what a careful calibration against evaluated γ± achieves
-_PLAUSIBLE_SHARE = (0.7, 1.2)
+_PLAUSIBLE_SHARE = (0.7, 1.2)  # of Nernst's; one outside is likely per decade, or another salt's
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,8 @@ def held_slope(slope: Slope | None, readings: Sequence[Reading], salt: str) -> H
             "weighs heavily."
         )
         return HeldSlope(nernst_mV, shares, stated is not None, (remark,))
-    remarks, share = [], slope.u_mV / abs(slope.mV) or stated
+    remarks = []
+    share = slope.u_mV / abs(slope.mV) if slope.u_mV else stated
     if share is None:
         share = _U_GIVEN
         remarks.append(

@@ -14,6 +14,7 @@ from labemf.analysis.reduction import reduce_campaign
 from labemf.analysis.settings import Settings
 from labemf.analysis.solvation import Hydration, hydration_numbers
 from labemf.thermo.datasets import models_for
+from labemf.thermo.keys import name_of
 from labemf.thermo.models.pitzer_simonson import OF_CO_SOLVENT
 from labemf.thermo.temperature_terms import is_derivative
 
@@ -92,7 +93,7 @@ def _one_by_one(settings: Settings) -> Settings:
     """For the fit of a single temperature and solvent, which can tell nothing of the others."""
     free = settings.free and [name for name in settings.free if not is_derivative(name)]
     if "solvent" in settings.across:
-        free = free and [name for name in free if name.partition("(")[0] not in OF_CO_SOLVENT]
+        free = free and [name for name in free if name_of(name) not in OF_CO_SOLVENT]
     return replace(settings, across=(), free=free)
 
 

@@ -25,15 +25,10 @@ from labemf.files.hints import Hints, either
 from labemf.files.layout import OnProgress, read_table
 from labemf.files.potentials import potential_column
 from labemf.files.table import Column, Table
-from labemf.files.temperatures import (
-    HIGHEST_C,
-    LOWEST_C,
-    SAME_TEMPERATURE_C,
-    temperatures_C,
-    warn_of_other_temperatures,
-)
+from labemf.files.temperatures import ISOTHERM_SPAN_C, temperatures_C, warn_of_other_temperatures
 from labemf.files.trace import MOST_ROWS
 from labemf.thermo import Array
+from labemf.thermo.constants import HIGHEST_C, LOWEST_C
 from labemf.thermo.species import NEUTRAL_FORMULAS
 
 MOST_READINGS = 5_000
@@ -41,12 +36,12 @@ WANTED = (*AMOUNTS, "potential", "gamma", "time", "date")
 """The quantities by which a table of readings is found."""
 
 _YES, _NO = ("true", "yes", "1", "wahr", "vrai"), ("false", "no", "0", "falsch", "faux")
-_NUMERALS = set("0123456789.,+")
 _WATER = re.compile(r"(?:pure )?(?:water|h2o|aq|aqueous)", re.IGNORECASE)
 _SHARE = re.compile(rf"[%=]|^{_WATER.pattern}$", re.IGNORECASE)  # needs no other
 _SHARE_HEADER = re.compile(r"%|per.?cent|fraction|^[wx]$|^[wx]_")
 _BY_MASS_HEADER = re.compile(r"weight|mass|wt|^w(?![a-z])")
-_MOST_MV = 5000.0
+_MOST_MV = 5000.0  # no cell gives more, so the unit must be wrong
+_LEAST_GAMMA = 1e-9  # γ± must be above zero to have a logarithm
 _LEAST_IN_ISOTHERM = 3  # rows; fewer at one temperature are more likely a slip of the pen
 _TEXTS = ("series", "curve", "state", "solvent", "excluded", "point_id", "run_id")
 _MARKS = ("settled", "forced", "simulated", "temperature_measured")
@@ -54,12 +49,8 @@ _NUMBERS = (
     *("u_E_mV", "u_relaxation_mV", "drift_mV_per_min", "wait_s", "elapsed_s", "aim_C"),
     *("density_g_per_mL", "permittivity", "A_phi", "given_at_C", "cosolvent_g_per_mol"),
 )
-_OF_EXPORTS = (
-    "group",
-    "filling",
-    "pair",
-    "time_s",
-)  # another's table may mean other things by them
+# These are read from exports alone, since another's table may mean other things by them.
+_OF_EXPORTS = ("group", "filling", "pair", "time_s")
 
 Row = dict[str, Any]
 
@@ -102,7 +93,7 @@ def read_readings(
         columns["E_mV"] = [None] * len(table) if tabulated else _potentials(table).tolist()
     if gammas := table.find("gamma"):
         of_all = "point_id" not in columns
-        columns["gamma"] = _known(table.numbers(gammas, at_least=1e-9, gaps=not of_all))
+        columns["gamma"] = _known(table.numbers(gammas, at_least=_LEAST_GAMMA, gaps=not of_all))
         table.take(gammas, "γ±")
     rows = [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
     readings = _without_absent_solutes(_readings(table, rows, salt))
@@ -266,7 +257,9 @@ def _unguarded(text: str) -> str:
 
 def _mark(text: str) -> bool | None:
     word = text.lower().removesuffix(".0e0")  # as a workbook's numbers are spelt
-    return True if word in _YES else False if word in _NO else None
+    if word in _YES:
+        return True
+    return False if word in _NO else None
 
 
 def _known(numbers: Array) -> list[float | None]:
@@ -293,9 +286,9 @@ def _temperatures(table: Table, given_C: float | None) -> dict[str, list[Any]]:
     if not LOWEST_C <= min(known) <= max(known) <= HIGHEST_C:
         raise InputError(f"{span}. Check their unit.")
     aims_C = np.full(len(table), np.mean(known))
-    if not aims and np.ptp(known) > SAME_TEMPERATURE_C:
+    if not aims and np.ptp(known) > ISOTHERM_SPAN_C:
         aims_C = _isotherms_C(own, span)
-    elif not aims and given_C is not None and np.abs(given_C - known).max() > SAME_TEMPERATURE_C:
+    elif not aims and given_C is not None and np.abs(given_C - known).max() > ISOTHERM_SPAN_C:
         raise InputError(f"{span}, not {given_C:g} °C. Leave the temperature to the table.")
     columns: dict[str, list[Any]] = {"temperature_C": np.where(np.isnan(own), aims_C, own).tolist()}
     if not aims:
@@ -311,11 +304,11 @@ def _isotherms_C(own_C: Array, span: str) -> Array:
     above = np.maximum.accumulate(np.where(np.isnan(own_C), 0, np.arange(len(own_C))))
     filled_C = own_C[above]
     ordered = np.sort(filled_C)
-    groups = np.split(ordered, np.flatnonzero(np.diff(ordered) > SAME_TEMPERATURE_C) + 1)
-    if not all(len(g) >= _LEAST_IN_ISOTHERM and np.ptp(g) <= SAME_TEMPERATURE_C for g in groups):
+    groups = np.split(ordered, np.flatnonzero(np.diff(ordered) > ISOTHERM_SPAN_C) + 1)
+    if not all(len(g) >= _LEAST_IN_ISOTHERM and np.ptp(g) <= ISOTHERM_SPAN_C for g in groups):
         raise InputError(
             f"{span}, but not in groups of {_LEAST_IN_ISOTHERM} or more rows that agree within "
-            f"{SAME_TEMPERATURE_C:g} °C. Correct any slip, or say in a column aim_C at which "
+            f"{ISOTHERM_SPAN_C:g} °C. Correct any slip, or say in a column aim_C at which "
             "temperature each row aimed."
         )
     means_C = np.array([round(float(group.mean()), 9) for group in groups])

@@ -28,8 +28,9 @@ def init(
     make_folder(folder)
     for path, source in sources.items():
         print(f"Wrote {write_bytes(path, read_text(source).encode('utf-8'))}")
+    where = "" if folder == Path() else f", in {folder}"
     print(
-        f"Edit them. Then{f', in {folder}' * (folder != Path())}:",
+        f"Edit them. Then{where}:",
         "labemf plan protocol.toml",
         "labemf doctor --bench bench.toml",
         "labemf run protocol.toml --bench bench.toml",

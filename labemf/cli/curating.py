@@ -76,7 +76,8 @@ def add(
         printing.accounts(readings)
     for one in [] if json else added:
         slope_from = f", with the slope of {one.calibration[:8]}" if one.calibration else ""
-        print(f"{f'{one.file}: ' * (len(added) > 1)}Added as {one.id[:8]}{slope_from}.")
+        which = f"{one.file}: " if len(added) > 1 else ""
+        print(f"{which}Added as {one.id[:8]}{slope_from}.")
     printing.warn(warnings)
 
 

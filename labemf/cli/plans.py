@@ -159,7 +159,8 @@ def _show(found: "Preview", precedent: "Precedent | None", knows_bench: bool) ->
     elif planned.protocol.equilibrium.rule != "fixed-wait":
         print("The waits follow from the rule alone. Give --like DIR to go by an earlier run.")
     visits = len(found.visits)
-    print(f"You are needed at the steps marked YOU: {visits} visit{'s' * (visits != 1)}.")
+    noun = "visit" if visits == 1 else "visits"
+    print(f"You are needed at the steps marked YOU: {visits} {noun}.")
     if not knows_bench:
         print("That is with one motor burette. Give --bench FILE to plan for your own bench.")
     for key, u in expected.given.items():

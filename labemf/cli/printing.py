@@ -61,7 +61,10 @@ def line_fit(result: "Calibration | Harned", in_words: words.Summary, as_json: b
 
 def results(found: "Results", as_json: bool) -> None:
     """Of tables or of the library's entries."""
-    emit(found.as_json()) if as_json else _in_words(found, ())
+    if as_json:
+        emit(found.as_json())
+    else:
+        _in_words(found, ())
     warn(found.warnings)
 
 

@@ -107,10 +107,9 @@ class Terminal:
                     text = str(error)
                     continue
                 doubt = prompt.doubt(value)
-                if not doubt or self._input("", f"{doubt} [y/N]", meanwhile).lower() in (
-                    "y",
-                    "yes",
-                ):
+                if not doubt:
+                    return value
+                if self._input("", f"{doubt} [y/N]", meanwhile).lower() in ("y", "yes"):
                     return value
         except BaseException:
             self._screen.echo("\n")  # to end the question's line

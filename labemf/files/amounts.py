@@ -22,6 +22,7 @@ _MADE_UP_AT_C = 25.0  # as flasks are filled at room temperature, whatever the c
 _BASES = {"log10": 10.0, "-log10": 0.1, "ln": np.e}
 _UNIT_IN_TITLE = re.compile(r"\b(?:m?mol ?/ ?(?:[lL]|dm3)|mmol ?/ ?kg|mM|molar)\b")
 _MOST_ROUNDS, _CONVERGED = 200, 1e-12
+_MOLALITY, _MOLARITY, _LOGARITHM, _NO_MOLALITY = range(4)  # the ranks of `_directness`
 
 
 def molalities_in(
@@ -35,9 +36,11 @@ def molalities_in(
     per_litre: dict[str, Column] = {}
     for column in sorted(_with_units(table, columns), key=_directness):
         name, per_molality = _solute(table, column, unnamed)
-        if name in found and _directness(column) == _directness(table.taken[name][0]) < 3:
-            raise InputError(f"{table.name}: has two columns for {name}. Delete one.")
-        if name not in found:
+        if name in found:
+            rank = _directness(column)
+            if rank != _NO_MOLALITY and rank == _directness(table.taken[name][0]):
+                raise InputError(f"{table.name}: has two columns for {name}. Delete one.")
+        else:
             found[name] = _amounts(table, column, name) / per_molality
             if column.header.unit in PER_LITRE:
                 per_litre[name] = column
@@ -94,11 +97,13 @@ def _as_told(table: Table, column: Column) -> Column:
 
 
 def _directness(column: Column) -> int:
-    """0 for a molality, and 3 for what cannot be made one."""
+    """Rank a column by how far it is from a molality. Of a solute's columns, the lowest counts."""
     header = column.header
     if header.unit not in ("", *FACTORS["molality"]):
-        return 3
-    return 2 if header.scale else int(header.unit in PER_LITRE)
+        return _NO_MOLALITY
+    if header.scale:
+        return _LOGARITHM
+    return _MOLARITY if header.unit in PER_LITRE else _MOLALITY
 
 
 def _solute(table: Table, column: Column, unnamed: str | None) -> tuple[str, float]:

@@ -17,6 +17,7 @@ _MOST_CELLS, _ROWS_AT_ONCE, _ROWS_PER_REPORT = 100_000_000, 500, 100_000
 _ROWS_OF_A_HEADING = 6  # above the data of a further table
 _MOST_TABLES = 200
 _NUMERIC_STARTS = frozenset("0123456789+-.")
+_MOST_WORDS_IN_NAME = 3  # a cell with more is a remark, and no header
 
 
 class Body:
@@ -202,7 +203,9 @@ def _further_heading(
     filled = [name for name in found.names if name]
     is_repeat = filled == [name for name in body.heading.names if name]
     count, fits, *_ = found.merit
-    are_all_names = len(filled) == len(row) and all(len(name.split()) <= 3 for name in filled)
+    are_all_names = len(filled) == len(row) and all(
+        len(name.split()) <= _MOST_WORDS_IN_NAME for name in filled
+    )
     is_set_apart = odd[-1][0] - odd[0][0] >= len(odd) or _follows_a_gap(odd[0][0], body)
     looks_new = count or not body.is_data(row) or len(row) != body.width
     if is_repeat or (fits and len(filled) > 1 and (looks_new or (are_all_names and is_set_apart))):

@@ -10,6 +10,7 @@ _HOUR_S = 3600.0
 _SLACK_INTERVALS, _SLACK_S = 1.5, 2.0  # by which a clock's change may differ from an hour
 _FEW_BREAKS = 0.1  # of the rows; with more, they are shuffled and not in stretches
 _STRAY_ROWS = 3  # so many may have changed places with their neighbours
+_LONGEST_INTERVAL_S = _HOUR_S / 4  # between sparser rows, a change of the clock cannot be told
 
 
 def checked_times_s(table: Table, time_s: Array, by_clock: bool) -> Array:
@@ -23,7 +24,7 @@ def checked_times_s(table: Table, time_s: Array, by_clock: bool) -> Array:
         table.warnings[:] = reverse.warnings
         return time_s
     usual_s = float(np.median(steps_s[steps_s > 0]))
-    if by_clock and usual_s < _HOUR_S / 4:
+    if by_clock and usual_s < _LONGEST_INTERVAL_S:
         time_s = _across_a_change_of_clock(table, time_s, usual_s)
     _refuse_a_restart(table, time_s, usual_s)
     return time_s
@@ -35,7 +36,8 @@ def _across_a_change_of_clock(table: Table, time_s: Array, usual_s: float) -> Ar
         np.flatnonzero(abs(off_s - by_s) <= slack_s) + 1 for by_s in (-_HOUR_S, _HOUR_S)
     )
     if len(back) == 1 and np.count_nonzero(np.diff(time_s) < 0) == 1 and not len(forward):
-        corrected_s = time_s + _HOUR_S * (np.arange(len(time_s)) >= back[0])
+        is_after = np.arange(len(time_s)) >= back[0]
+        corrected_s = np.where(is_after, time_s + _HOUR_S, time_s)
         if corrected_s[back[0]] >= corrected_s[back[0] - 1]:
             table.warn(
                 f"the clock goes back by an hour at line {table.lines[back[0]]}, as it does in "

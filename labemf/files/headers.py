@@ -175,7 +175,7 @@ def understand(text: str, unit_below: str = "") -> Header:
             if unit in FACTORS[quantity] and _is_plainly_a_unit(unit, plain, unit_below):
                 if quantity == "molality" and unit in PER_LITRE and not _is_solute(name):
                     break
-                solute = name * (quantity == "molality")
+                solute = name if quantity == "molality" else ""
                 return Header(text, quantity, unit, solute, named=bool(solute))
     return Header(text, plain.lower())
 

@@ -20,6 +20,7 @@ _MOST_ROWS_BETWEEN = 10  # between a header and its data
 _ROWS_OF_PROOF, _LONG_RUN = 5, 50
 _UNITS = {unit for factors in FACTORS.values() for unit in factors} - {""}
 _ALIKE = {"date": "time", "ionic strength": "molality", "gamma": "potential"}
+_LONGEST_HEADER = 200  # characters; a longer cell is prose
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,9 @@ def _heading_at(
         return None
     ahead = range(index + 1, min(index + 2 + _MOST_ROWS_BETWEEN, len(rows)))
     data_index = next((place for place in ahead if valued[place]), index + 1)
-    if valued[index] and not sought.count([understand(cell) for cell in names if len(cell) < 200]):
+    if valued[index] and not sought.count(
+        [understand(cell) for cell in names if len(cell) < _LONGEST_HEADER]
+    ):
         return None
     between = rows[index + 1 : data_index]
     units = next(filter(_is_of_units, reversed(between)), [])

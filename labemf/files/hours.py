@@ -37,7 +37,8 @@ class Hours:
                 first_s, last_s = map(_of_day_s, span.split("-"))
                 if first_s == last_s:
                     raise InputError(f"{span} holds no time. A whole day is 00:00-24:00.")
-                last_s += DAY_S * (last_s < first_s)  # a night shift
+                if last_s < first_s:  # a night shift
+                    last_s += DAY_S
                 spans += [(n * DAY_S + first_s, n * DAY_S + last_s) for n in _days(found[1])]
         return cls(" ".join(text.split()), tuple(sorted(spans)))
 

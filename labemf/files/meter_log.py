@@ -17,6 +17,8 @@ _IN_COMMAS, _IN_TEXT = (
 _SECONDS = re.compile(r"(?<![\d.])\d+\.\d+(?=secs|SECS)")  # a Keithley's timestamp
 _LONGEST_LINE, _ROWS_TO_JUDGE_BY = 1000, 1000
 _MOSTLY_MISSING = 4  # rows for each potential
+_MOST_DECIMAL_COMMAS = 3  # in a line; more of them must part its fields
+_COMMA_FORMAT = re.compile(r",\s*mV|VDC")  # of meters that never write a decimal comma
 
 
 def log_rows(text: str, path: Path, table_rows: int) -> Rows | None:
@@ -38,11 +40,11 @@ def _rows(text: str, path: Path) -> Iterator[tuple[int, list[str]]]:
         if stamp := STAMP.search(line) or _SECONDS.search(line):
             if waiting:
                 yield waiting[0], [waiting[1], ""]
-            waiting = number, stamp[0] + " s" * (stamp.re is _SECONDS)
+            time = f"{stamp[0]} s" if stamp.re is _SECONDS else stamp[0]
+            waiting = number, time
             line = line.replace(stamp[0], " ")
-        found = (
-            _IN_COMMAS if line.count(",") > 3 or re.search(r",\s*mV|VDC", line) else _IN_TEXT
-        ).findall(line)
+        commas_part_fields = line.count(",") > _MOST_DECIMAL_COMMAS or _COMMA_FORMAT.search(line)
+        found = (_IN_COMMAS if commas_part_fields else _IN_TEXT).findall(line)
         if not found:
             continue
         channels.update(re.findall(r"\bCH-\d", line))

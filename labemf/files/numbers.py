@@ -13,6 +13,7 @@ _EITHER_WAY = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _PLAIN = re.compile(r"\d*([.,]?)\d*")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
 MARKS = {"point": ".", "comma": ","}
+_LONGEST_NUMBER = 100  # characters with its unit; a longer cell is text
 
 
 class Ambiguous(ValueError):
@@ -32,13 +33,6 @@ def finite_number(text: str) -> float:
     if not math.isfinite(value := typed_number(text)):
         raise InputError(f"{text!r} is not a number. Type one, with a decimal point or comma.")
     return value
-
-
-def number_or_none(text: str) -> float | None:
-    """Of a field that may be left empty, and may not be negative."""
-    if text.strip() and not 0 <= typed_number(text) < math.inf:
-        raise InputError(f"{text!r} will not do. Type a number from zero up, or leave it empty.")
-    return typed_number(text) if text.strip() else None
 
 
 def read_number(cell: str, decimal: str | None) -> tuple[float, str]:
@@ -79,7 +73,7 @@ def _parts(cell: str) -> tuple[str, str, str, str]:
         cell = unicodedata.normalize("NFKC", cell.replace("²", "?").replace("³", "?")).translate(
             _DASHES
         )
-    if len(cell) > 100 or not (found := _NUMBER.fullmatch(cell.strip())):
+    if len(cell) > _LONGEST_NUMBER or not (found := _NUMBER.fullmatch(cell.strip())):
         raise ValueError(cell)
     return found[1], found[2], found[3] or "", found[4] or ""
 

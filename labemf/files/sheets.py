@@ -98,7 +98,8 @@ def workbook_rows(data: bytes, path: Path) -> dict[str, Rows]:
 
 def _text(value: object) -> str:
     if isinstance(value, float):
-        return repr(value) + "e0" * ("e" not in repr(value))  # so its point is never in doubt
+        text = repr(value)
+        return text if "e" in text else f"{text}e0"  # so its point is never in doubt
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"

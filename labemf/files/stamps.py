@@ -116,7 +116,8 @@ def _of_day_s(stamp: re.Match[str], letters: np.ndarray, unit_s: float) -> Array
     first, second, third = number("first"), number("second"), number("third")
     part = number("part", after=1) / 10 ** (len(stamp["part"] or ".") - 1)
     if half := groups.get("half"):
-        first = first % 12 + 12 * (half in "pP")
+        noon = 12 if half in "pP" else 0
+        first = first % 12 + noon
     time_s = unit_s * (first + second / 60)
     time_s += third + part if stamp["third"] else part * unit_s / 60
     if zone := groups.get("zone"):

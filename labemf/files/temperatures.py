@@ -11,10 +11,9 @@ from labemf.files.headers import FACTORS
 from labemf.files.hints import NO_COLUMN
 from labemf.files.table import Column, Table
 from labemf.thermo import Array
-from labemf.thermo.constants import ZERO_C
+from labemf.thermo.constants import HIGHEST_C, LOWEST_C, ZERO_C
 
-LOWEST_C, HIGHEST_C = -20.0, 100.0
-SAME_TEMPERATURE_C = 1.0
+ISOTHERM_SPAN_C = 1.0
 """Rows of a table that agree within this are at one temperature."""
 
 _IN_TITLE = re.compile(
@@ -65,7 +64,7 @@ def moved_C(table: Table) -> float:
 
 
 def _differs(one_C: float, other_C: float) -> bool:
-    return bool(abs(one_C - other_C) > SAME_TEMPERATURE_C)
+    return bool(abs(one_C - other_C) > ISOTHERM_SPAN_C)
 
 
 def _column(table: Table) -> Column | None:
@@ -80,7 +79,7 @@ def _column(table: Table) -> Column | None:
                 rises = len(known) > 1 and (np.diff(known) >= 0).all()
                 is_a_time = rises and 2 * len(np.unique(known)) > len(known)
                 in_range = known.size and LOWEST_C <= known.min() <= known.max() <= HIGHEST_C
-                if in_range and not (is_a_time and np.ptp(known) > SAME_TEMPERATURE_C):
+                if in_range and not (is_a_time and np.ptp(known) > ISOTHERM_SPAN_C):
                     return column
     return None
 

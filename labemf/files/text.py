@@ -16,6 +16,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ["cp932", "gb18030", "cp949", "cp950", *(f"cp125{n}" for n in range(9))]
+_BYTES_TO_JUDGE_BY = 200
+_ZEROS_OF_UTF_16 = 1 / 8  # of the bytes: ASCII in UTF-16 has half, and UTF-8 has none
 
 
 def read_text(path: Path) -> str:
@@ -25,9 +27,12 @@ def read_text(path: Path) -> str:
 
 def read_bytes(path: Path, at_most: int) -> bytes:
     try:
-        if not (too_large := path.stat().st_size > at_most):
-            with path.open("rb") as file:  # a pipe does not know its size
-                too_large = len(data := file.read(path.stat().st_size or at_most + 1)) > at_most
+        size = path.stat().st_size
+        too_large = size > at_most
+        if not too_large:
+            with path.open("rb") as file:
+                data = file.read(size or at_most + 1)  # a pipe does not know its size
+            too_large = len(data) > at_most
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
     if too_large:
@@ -42,7 +47,8 @@ def decoded(data: bytes, path: Path) -> str:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: is an old or a locked Office file. Save it as xlsx or CSV.")
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data[:200].count(0) > len(data[:200]) / 8:
+    start = data[:_BYTES_TO_JUDGE_BY]
+    if encoding == "utf-8" and start.count(0) > _ZEROS_OF_UTF_16 * len(start):
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
         text = data.decode(encoding)

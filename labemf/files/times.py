@@ -18,6 +18,7 @@ _DAY_S = 86400.0
 _ROWS_AT_ONE_TIME = 10  # may be a burst of readings
 _LATEST_HHMMSS = 235959
 _LOST_AT_A_MINUTE = 40  # hhmmss jumps from 59 to 100
+_FEWEST_HHMMSS = 3  # rows; it takes two intervals to see which reading of them is more even
 
 
 def time_column(table: Table) -> Column | None:
@@ -83,11 +84,12 @@ def _without_marks(table: Table, column: Column) -> Array | None:
             return _from_stamps(table, column, read_stamps(cells, COMPACT, lambda _: 3600.0))
         except NotAStamp as error:
             raise table.refusal(column, error.row, "is not a date and a time") from None
-    if len(cells) < 3 or not 5 <= len(cells[0]) <= 6 or not np.strings.isdecimal(cells).all():
+    if len(cells) < _FEWEST_HHMMSS or len(cells[0]) not in (len("hmmss"), len("hhmmss")):
         return None
-    if (np.strings.str_len(cells) > 6).any() or (
-        written := cells.astype(int)
-    ).max() > _LATEST_HHMMSS:
+    if not np.strings.isdecimal(cells).all() or (np.strings.str_len(cells) > len("hhmmss")).any():
+        return None
+    written = cells.astype(int)
+    if written.max() > _LATEST_HHMMSS:
         return None
     minutes, time_s = written // 100 % 100, written % 100
     of_day_s = 3600.0 * (written // 10_000) + 60 * minutes + time_s
@@ -161,4 +163,5 @@ def _day(text: str, order: str) -> int:
         order = "mdy" if parts[0] == name else "dmy"
         parts[parts.index(name)] = str(MONTHS.index(name[:3]) + 1)
     field = dict(zip("ymd" if len(parts[0]) == 4 else order, map(int, parts), strict=True))
-    return date(field["y"] + 2000 * (field["y"] < 100), field["m"], field["d"]).toordinal()
+    year = field["y"] + 2000 if field["y"] < 100 else field["y"]  # 26 stands for 2026
+    return date(year, field["m"], field["d"]).toordinal()

@@ -12,13 +12,16 @@ from labemf.files.hints import Hints
 from labemf.files.layout import OnProgress, read_table, read_tables
 from labemf.files.potentials import electrode_columns, potential_column
 from labemf.files.table import Column, Table
-from labemf.files.temperatures import SAME_TEMPERATURE_C, moved_C
+from labemf.files.temperatures import ISOTHERM_SPAN_C, moved_C
 from labemf.files.times import seconds
 from labemf.thermo import Array
 
 MOST_ROWS = 20_000_000
 _WANTED = ("time", "date", "potential")
-_OVERFLOW_MV, _LEAP_MV = 1e6, 1.0
+OVERFLOW_MV = 1e6
+"""A potential of this size or more is a meter's code for over range, and no reading."""
+_LEAP_MV = 1.0  # more than noise moves an electrode from one reading to the next
+_OFTEN_SHARED = 1 / 4  # of the rows; if more share a time, several electrodes may be interleaved
 _OVER_RANGE_MV = 9.9e40  # as a Keithley reports it
 _FEWEST_DEAD = 10  # equal readings in a row
 _LIVELY = 15  # readings in a row, each different from the one before
@@ -40,7 +43,7 @@ def read_trace(path: Path, hints: Hints | None = None) -> tuple[Array, Array]:
     """Seconds and mV, as in a `Trace`, of a file that holds just one."""
     table = read_table(path, _WANTED, MOST_ROWS, hints)
     time_s = seconds(table)
-    return in_order(time_s, potentials_mV(table, potential_column(table), time_s))
+    return in_order(time_s, logged_mV(table, potential_column(table), time_s))
 
 
 def read_traces(
@@ -50,24 +53,24 @@ def read_traces(
     traces = []
     for table in read_tables(path, _WANTED, MOST_ROWS, hints, on_progress):
         time_s, columns = seconds(table), electrode_columns(table)
-        if (range_C := moved_C(table)) > SAME_TEMPERATURE_C:
+        if (range_C := moved_C(table)) > ISOTHERM_SPAN_C:
             table.warn(f"its temperature moves by {range_C:.1f} °C, which no verdict allows for.")
         for column in columns:
             others = [one for one in table.columns if one is column or one not in columns]
             own = table.with_columns(others)
-            E_mV = potentials_mV(own, column, time_s)
+            E_mV = logged_mV(own, column, time_s)
             traces.append(Trace(*in_order(time_s, E_mV), table.number, own.account()))
     return traces
 
 
-def potentials_mV(table: Table, column: Column, time_s: Array) -> Array:
+def logged_mV(table: Table, column: Column, time_s: Array) -> Array:
     """At those times. A missing one is NaN, and that of a dead input is over range."""
     E_mV = table.numbers(column, "potential", gaps=True)
     if (missing := np.count_nonzero(np.isnan(E_mV))) == len(E_mV):
         raise InputError(f"{table.name}: its column of potentials is empty. Check the export.")
     if missing:
         table.warn(f"{missing} of {len(E_mV)} readings are missing.")
-    if len(over := np.flatnonzero(np.abs(E_mV) >= _OVERFLOW_MV)):
+    if len(over := np.flatnonzero(np.abs(E_mV) >= OVERFLOW_MV)):
         table.warn(f"{len(over)} readings are over range, from line {table.lines[over[0]]}.")
     for start, end in _dead_stretches(E_mV):
         table.warn(
@@ -76,7 +79,7 @@ def potentials_mV(table: Table, column: Column, time_s: Array) -> Array:
         )
         E_mV[start:end] = _OVER_RANGE_MV
     apart_mV = np.abs(np.diff(E_mV))[np.diff(time_s) == 0]
-    if len(apart_mV) > len(E_mV) / 4 and np.median(apart_mV) > _LEAP_MV:
+    if len(apart_mV) > _OFTEN_SHARED * len(E_mV) and np.median(apart_mV) > _LEAP_MV:
         table.warn(
             f"readings that share a time are averaged, though they are {np.median(apart_mV):.3g} "
             "mV apart. If they are of several electrodes, say which in a column named Channel."
@@ -104,7 +107,7 @@ def _dead_stretches(E_mV: Array) -> list[tuple[int, int]]:
         (start, start + length)
         for start, length in zip(starts[lasting].tolist(), lengths[lasting].tolist(), strict=True)
         if changes_mV[start - 1] > _LEAP_MV
-        and abs(E_mV[start]) < _OVERFLOW_MV
+        and abs(E_mV[start]) < OVERFLOW_MV
         and (is_lively or _NO_READING.fullmatch(f"{abs(E_mV[start]):g}"))
     ]
 

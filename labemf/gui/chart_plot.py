@@ -15,7 +15,7 @@ from labemf.gui.panels import Panels, pen
 from labemf.gui.widgets import Choice, column, label, yielding
 from labemf.gui.wording import MODEL_NAMES, chemical
 from labemf.report import words
-from labemf.report.charts import LEFT_OUT, Chart, Series
+from labemf.report.charts import LEFT_OUT, Chart, PointSet
 from labemf.report.colours import GREEN, GREY, SERIES
 from labemf.thermo import Array
 
@@ -46,7 +46,7 @@ class ChartPanels(Panels):
         self.below.addItem(pg.InfiniteLine(0, 0, GREY))
         key = self._draw_lines(looks)
         has_bars = sum(len(one.x) for one in chart.series) <= _MOST_WITH_BARS
-        alike: dict[tuple[str, str], list[Series]] = defaultdict(list)  # each item costs a frame
+        alike: dict[tuple[str, str], list[PointSet]] = defaultdict(list)  # each item costs a frame
         for one in chart.series:
             colour, (symbol, sign) = _colour(looks[one.name]), _MARKS[looks[one.name] % len(_MARKS)]
             if one.name == LEFT_OUT:
@@ -125,7 +125,7 @@ class ChartPanels(Panels):
         reach = 1.2 * float(max(reaches, default=0)) + 1e-3
         self.set_y_range(self.below, -reach, reach)
 
-    def _point_near(self, plot: pg.PlotItem, place: QPointF) -> tuple[Series, int] | None:
+    def _point_near(self, plot: pg.PlotItem, place: QPointF) -> tuple[PointSet, int] | None:
         at, (per_x, per_y) = plot.vb.mapSceneToView(place), plot.vb.viewPixelSize()
         found, least_pixels = None, float(_WITHIN_PIXELS)
         for one in (one for one in self.chart.series if len(one.x)):

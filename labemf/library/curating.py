@@ -218,7 +218,8 @@ def _with_a_slope(
         ):
             slope, remarks = campaign.slope_for(series)
             slopes |= dict.fromkeys((reading.id for reading in series.readings), slope)
-            lender, warnings = calibration.first.source, warnings + remarks[1:]
+            lender = calibration.first.source
+            warnings += remarks[1:]  # the first only says which table lent it
     sloped = [_with_slope([r], slopes[r.id])[0] if r.id in slopes else r for r in table]
     return sloped, lender, warnings
 

@@ -11,6 +11,9 @@ from labemf.errors import InputError
 
 REVISION = "0002"
 _MIGRATING = threading.Lock()  # Alembic keeps its state in globals
+_POSTGRES_LOCK = "SELECT pg_advisory_xact_lock(5313)"  # any number, but the same in every release
+_CONNECT_S = 3  # a server that is down must not hold up a command
+_LOCK_WAIT_S = 30  # for another process to finish its migration
 
 
 def engine_for(address: str | None) -> sa.Engine:
@@ -23,7 +26,9 @@ def engine_for(address: str | None) -> sa.Engine:
         )
         if url.get_backend_name() in ("postgresql", "postgres"):
             url = url.set(drivername="postgresql+psycopg")
-            return sa.create_engine(url, poolclass=sa.NullPool, connect_args={"connect_timeout": 3})
+            return sa.create_engine(
+                url, poolclass=sa.NullPool, connect_args={"connect_timeout": _CONNECT_S}
+            )
         if url.get_backend_name() == "sqlite" and url.database:
             return sa.create_engine(url, poolclass=sa.NullPool)
     except ImportError:
@@ -40,7 +45,7 @@ def migrate(engine: sa.Engine) -> None:
     if engine.dialect.name == "sqlite":
         path = Path(engine.url.database or "")
         path.parent.mkdir(parents=True, exist_ok=True)
-        with filelock.FileLock(f"{path}.lock", timeout=30):
+        with filelock.FileLock(f"{path}.lock", timeout=_LOCK_WAIT_S):
             _upgrade(engine)
     else:
         _upgrade(engine)
@@ -49,7 +54,7 @@ def migrate(engine: sa.Engine) -> None:
 def _upgrade(engine: sa.Engine) -> None:
     with _MIGRATING, engine.begin() as connection:
         postgres = engine.dialect.name == "postgresql"
-        connection.exec_driver_sql("SELECT pg_advisory_xact_lock(5313)" if postgres else "BEGIN")
+        connection.exec_driver_sql(_POSTGRES_LOCK if postgres else "BEGIN")
         if sa.inspect(connection).has_table("alembic_version"):
             found = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
             if found == REVISION:

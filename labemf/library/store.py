@@ -13,18 +13,20 @@ from sqlalchemy.dialects import postgresql, sqlite
 from labemf import thermo
 from labemf.analysis import Fitted, Reading, Reduced, analyse
 from labemf.analysis.campaign import with_their_slopes
-from labemf.analysis.series import SAME_TEMPERATURE_C, at_temperature
+from labemf.analysis.series import at_temperature
 from labemf.analysis.tables import digest
 from labemf.errors import InputError
 from labemf.library import schema
 from labemf.library.database import engine_for, migrate
 from labemf.library.history import Change, keep_in_history
 from labemf.library.stored_readings import readings_of
+from labemf.thermo.constants import SAME_TEMPERATURE_C
 from labemf.thermo.declarations import DECLARED_KEY, declarations_of, declare_from
 from labemf.thermo.species import dissolve
 
 Row = dict[str, Any]
 _IN_USE = schema.runs.c.withdrawn.is_(None)
+_COLUMNS_OF_A_PART = 7  # as `Library.runs` selects them, and `_summed` takes them
 
 
 class LibraryDown(InputError):
@@ -259,10 +261,9 @@ class Library:
         together.
         """
         self._recall_species(solutes)
-        solvent, system = (
-            solvent and str(thermo.Solvent.by_name_alone(solvent)),
-            set(system_of(solutes).split()),
-        )
+        if solvent:
+            solvent = str(thermo.Solvent.by_name_alone(solvent))
+        system = set(system_of(solutes).split())
         entries = self.runs(solutes, solvent, temperature_C)
         ids = [e["id"] for e in entries if e["simulated"] == simulated and e["id"] != without_run]
         places = {entry: place for place, entry in enumerate(ids)}
@@ -300,9 +301,10 @@ class Library:
             last = connection.scalar(
                 sa.select(sa.func.max(sets.c.version)).where(sets.c.name == name)
             )
+            version = int(last or 0) + 1
             row = {
                 "name": name,
-                "version": (version := int(last or 0) + 1),
+                "version": version,
                 "model": fit.model.name,
                 "parameters": [parameter.as_json() for parameter in fit.fitted],
                 "points": [[point["run_id"], point["number"]] for point in points],
@@ -373,7 +375,9 @@ def _ships(solute: str) -> bool:
 
 def _summed(parts: Sequence[Sequence[Any]]) -> Row:
     """Each part has a system, a solvent, a count, and the ends of two ranges."""
-    systems, solvents, counts, *ends = zip(*parts, strict=True) if parts else [()] * 7
+    systems, solvents, counts, coldest, warmest, weakest, strongest = (
+        [part[column] for part in parts] for column in range(_COLUMNS_OF_A_PART)
+    )
 
     def span(lows: Sequence[float | None], highs: Sequence[float | None]) -> list[float] | None:
         known = [value for value in (*lows, *highs) if value is not None]
@@ -383,8 +387,8 @@ def _summed(parts: Sequence[Sequence[Any]]) -> Row:
         "points": sum(counts),
         "systems": sorted(set(systems)),
         "solvents": sorted(set(solvents)),
-        "temperature_C": span(*ends[:2]),
-        "ionic_strength": span(*ends[2:]),
+        "temperature_C": span(coldest, warmest),
+        "ionic_strength": span(weakest, strongest),
     }
 
 

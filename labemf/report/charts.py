@@ -12,10 +12,10 @@ from labemf import thermo
 from labemf.analysis import Calibration, Harned, Reduced
 from labemf.analysis.model_errors import knows_salt, mixing_keys
 from labemf.analysis.readings import molalities
-from labemf.analysis.series import SAME_TEMPERATURE_C
 from labemf.protocol import Measure, Plan
 from labemf.report.naming import with_conditions
 from labemf.thermo import Array
+from labemf.thermo.constants import SAME_TEMPERATURE_C
 from labemf.thermo.datasets import MIXING_NAMES
 from labemf.thermo.species import NEUTRAL_FORMULAS
 
@@ -23,7 +23,7 @@ LEFT_OUT = "left out"
 
 
 @dataclass(frozen=True)
-class Series:
+class PointSet:
     name: str
     x: Array
     y: Array
@@ -51,7 +51,7 @@ class Chart:
     title: str
     x_label: str
     y_label: str
-    series: list[Series]
+    series: list[PointSet]
     lines: list[Line] = field(default_factory=list)
     residual_label: str = ""
 
@@ -175,7 +175,7 @@ def _was_fitted_to(model: thermo.Model, result: Harned) -> bool:
     )
 
 
-def _by_curve(points: Sequence[Reduced], x: Array, y: Array, u_y: Array) -> list[Series]:
+def _by_curve(points: Sequence[Reduced], x: Array, y: Array, u_y: Array) -> list[PointSet]:
     names = np.array(
         [p.reading.curve or "measured" if p.reading.used else LEFT_OUT for p in points]
     )
@@ -193,10 +193,10 @@ def _of_those(
     columns: Sequence[Array],
     ids: np.ndarray | None = None,
     look: int | None = None,
-) -> Series:
+) -> PointSet:
     x, y, u_y, residual, u_residual = (column[rows] for column in columns)
     own_ids = () if ids is None else tuple(ids[rows].tolist())
-    return Series(name, x, y, u_y, residual, u_residual, own_ids, look)
+    return PointSet(name, x, y, u_y, residual, u_residual, own_ids, look)
 
 
 def _look(curve: str, salt: str) -> int | None:

@@ -6,16 +6,16 @@ import numpy as np
 
 from labemf import thermo
 from labemf.analysis.series import salts_in
-from labemf.report.charts import Chart, Line, Series, marked
+from labemf.report.charts import Chart, Line, PointSet, marked
 from labemf.thermo import Array
 from labemf.thermo.datasets import models_for
 from labemf.thermo.species import NEUTRAL_FORMULAS
 from labemf.thermo.temperature_terms import is_derivative
 
 _ALONG_A_CURVE = 80  # points
-_SAME_IONIC_STRENGTH = 0.06  # relative
+_ONE_CURVE_SPREAD = 0.06  # relative; ionic strengths within it are labelled as one
 
-Solutions = Mapping[str, Array]
+Molalities = Mapping[str, Array]
 
 
 def of_fit(
@@ -42,7 +42,7 @@ def of_fit(
             name, x = _name(dataset, molality, len(datasets) > 1), x_of(dataset.salt, molality)
             y, off_mV = result.measured_ln_gamma[index][rows], result.residuals_mV[index][rows]
             own_ids = tuple(ids[first_row + row] for row in rows.tolist()) if ids else ()
-            series.append(Series(name, x, y, 0 * y, off_mV, 0 * y, own_ids))
+            series.append(PointSet(name, x, y, 0 * y, off_mV, 0 * y, own_ids))
             path = _path_through(molality, x)
             modelled = model.activities(path, dataset.temperature_C).ln_gamma[dataset.salt]
             lines.append(Line(name, x_of(dataset.salt, path), modelled))
@@ -57,12 +57,12 @@ def _of_pitzer_and_kim(result: thermo.Fit, datasets: Sequence[thermo.Dataset], t
     for index, dataset in enumerate(datasets):
         if len(dataset.molality) > 1:  # a calibration has no place on that line
             x, y = thermo.pitzer_kim_line(result, dataset, index)
-            series.append(Series(dataset.name, x, y, 0 * y, y - theta - psi * x, 0 * y))
+            series.append(PointSet(dataset.name, x, y, 0 * y, y - theta - psi * x, 0 * y))
             lines.append(Line(result.model.name, np.sort(x), theta + psi * np.sort(x)))
     return Chart(title, "Factor of ψ, mol/kg", "θ + ψx, kg/mol", series, lines, "Residual, kg/mol")
 
 
-def _curves(dataset: thermo.Dataset) -> Iterator[tuple[np.ndarray, Solutions]]:
+def _curves(dataset: thermo.Dataset) -> Iterator[tuple[np.ndarray, Molalities]]:
     """Each series. One that has its E0 from the one before is parted from that."""
     for rows, molality in dataset.by_series().values():
         kinds = [m > 0 for name, m in molality.items() if name in NEUTRAL_FORMULAS]
@@ -72,20 +72,20 @@ def _curves(dataset: thermo.Dataset) -> Iterator[tuple[np.ndarray, Solutions]]:
             yield rows[part], own
 
 
-def _rising_neutral(molality: Solutions) -> str | None:
+def _rising_neutral(molality: Molalities) -> str | None:
     """One that is at more molalities than none and one."""
     neutrals = (name for name in molality if name in NEUTRAL_FORMULAS)
     return next((n for n in neutrals if len(np.unique(molality[n].round(2))) > 2), None)
 
 
-def _has_one_strength(molality: Solutions) -> bool:
+def _has_one_strength(molality: Molalities) -> bool:
     strength = thermo.ionic_strength(molality)
-    return bool(np.ptp(strength) <= _SAME_IONIC_STRENGTH * strength.max())
+    return bool(np.ptp(strength) <= _ONE_CURVE_SPREAD * strength.max())
 
 
 def _abscissa(
     datasets: Sequence[thermo.Dataset],
-) -> tuple[Callable[[str, Solutions], Array], str]:
+) -> tuple[Callable[[str, Molalities], Array], str]:
     """What changes along the series, as a function of the sensed salt and the solutions."""
     curves = [molality for dataset in datasets for _, molality in _curves(dataset)]
     if neutral := next(filter(None, map(_rising_neutral, curves)), None):
@@ -96,7 +96,7 @@ def _abscissa(
     return lambda _, m: np.sqrt(thermo.ionic_strength(m)), "√I, √(mol/kg)"
 
 
-def _name(dataset: thermo.Dataset, molality: Solutions, with_source: bool) -> str:
+def _name(dataset: thermo.Dataset, molality: Molalities, with_source: bool) -> str:
     others = [solute for solute in molality if solute != dataset.salt]
     name = f"with {' and '.join(others)}" if others else "alone"
     if others and _has_one_strength(molality):
@@ -104,7 +104,7 @@ def _name(dataset: thermo.Dataset, molality: Solutions, with_source: bool) -> st
     return f"{dataset.name}, {name}" if with_source else f"{dataset.salt} {name}"
 
 
-def _path_through(molality: Solutions, x: Array) -> dict[str, Array]:
+def _path_through(molality: Molalities, x: Array) -> dict[str, Array]:
     """Many solutions between those that were measured, so that the model is a curve."""
     order = np.argsort(x)
     places = np.linspace(0, len(x) - 1, _ALONG_A_CURVE)

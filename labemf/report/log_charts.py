@@ -6,10 +6,11 @@ import numpy as np
 
 from labemf.analysis import Settling
 from labemf.analysis.settling import labels_of
+from labemf.files.trace import OVERFLOW_MV
 from labemf.report import words
-from labemf.report.charts import Chart, Line, Series
+from labemf.report.charts import Chart, Line, PointSet
 
-_MOST_DRAWN, _OVERFLOW_MV = 20_000, 1e6
+_MOST_DRAWN = 20_000  # readings; a longer log is thinned
 _OUTCOMES = {True: "accepted", False: "accepted, but it did not hold", None: "not settled"}
 
 
@@ -21,7 +22,7 @@ def of_logs(found: Sequence[Settling]) -> tuple[list[Chart], list[words.Summary]
 
 def _chart(label: str, settling: Settling) -> Chart:
     time_s, E_mV = settling.trace.time_s, settling.trace.E_mV
-    shown = np.flatnonzero(np.abs(E_mV) < _OVERFLOW_MV)[:: len(E_mV) // _MOST_DRAWN + 1]
+    shown = np.flatnonzero(np.abs(E_mV) < OVERFLOW_MV)[:: len(E_mV) // _MOST_DRAWN + 1]
     series = []
     for look, (held, name) in enumerate(_OUTCOMES.items()):
         points = [
@@ -31,7 +32,7 @@ def _chart(label: str, settling: Settling) -> Chart:
         ]
         if points:
             x, y, u = np.array(points, dtype=float).T
-            series.append(Series(name, x, y, u, 0 * y, 0 * y, look=look))
+            series.append(PointSet(name, x, y, u, 0 * y, 0 * y, look=look))
     trace = Line("readings", (time_s[shown] - time_s[0]) / 60, E_mV[shown])
     return Chart(f"The log of {label}", "Time, min", "E, mV", series, [trace])
 

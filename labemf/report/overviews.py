@@ -13,7 +13,7 @@ from labemf.analysis.readings import molalities
 from labemf.analysis.series import Kind, salts_in, split
 from labemf.analysis.setups import HalfCell, channel
 from labemf.report import charts
-from labemf.report.charts import Chart, Line, Series, marked
+from labemf.report.charts import Chart, Line, PointSet, marked
 from labemf.report.naming import told_apart, with_conditions
 from labemf.thermo import Array
 
@@ -86,7 +86,7 @@ def of_alphas(results: Results) -> Chart | None:
     for name, own in by_system(results.harned).items():
         strength = np.array([line.ionic_strength for line in own])
         alpha, u = np.array([(line.alpha, line.u_alpha) for line in own]).T
-        series.append(Series(name, strength, alpha, u, 0 * u, 0 * u))
+        series.append(PointSet(name, strength, alpha, u, 0 * u, 0 * u))
         along = np.linspace(0.9 * strength.min(), 1.05 * strength.max(), _ALONG_A_LINE)
         with suppress(thermo.ThermoError):
             pure, trace = (_modelled(own[0], results, share, along) for share in (0.0, 1.0))
@@ -112,7 +112,7 @@ def of_half_cells(results: Results) -> list[Chart]:
         x = np.log10([reading.molality[salt] for reading in readings])
         for number, name in halves:
             E_mV = np.array([reading.on_channel(number) for reading in readings])
-            drawn.append(Series(name, x, E_mV - E_mV[0], 0 * x, 0 * x, 0 * x))
+            drawn.append(PointSet(name, x, E_mV - E_mV[0], 0 * x, 0 * x, 0 * x))
         solutes, strength = salts_in(molalities(readings)), readings[0].ionic_strength
         where = f" at I = {strength:.3g}" if series.kind is Kind.TITRATION else ""
         title = with_conditions(f"Each electrode in {' with '.join(solutes)}{where}", series.first)
@@ -144,7 +144,7 @@ def _of_titrations(name: str, own: Sequence[Harned], results: Results) -> Chart:
 
 def _of_other_series(results: Results) -> list[Chart]:
     by_id = {point.reading.id: point for point in results.points}
-    drawn: dict[tuple[str, str], tuple[list[Series], list[Line]]] = defaultdict(lambda: ([], []))
+    drawn: dict[tuple[str, str], tuple[list[PointSet], list[Line]]] = defaultdict(lambda: ([], []))
     for one in split(results.readings):
         points = _measured([by_id[reading.id] for reading in one.readings])
         if one.kind not in (Kind.SINGLE_SALT, Kind.MIXTURES) or all(p.assumed for p in points):
@@ -190,9 +190,9 @@ def _measured(points: Sequence[Reduced]) -> list[Reduced]:
     return [point for point in points if point.ln_gamma is not None and point.reading.used]
 
 
-def _series(name: str, x: Array, points: Sequence[Reduced]) -> Series:
+def _series(name: str, x: Array, points: Sequence[Reduced]) -> PointSet:
     y, u = np.array([(p.ln_gamma, 0 if p.assumed else p.u_ln_gamma or 0) for p in points]).T
-    return Series(name, x, y, u, 0 * y, 0 * y, tuple(point.reading.id for point in points))
+    return PointSet(name, x, y, u, 0 * y, 0 * y, tuple(point.reading.id for point in points))
 
 
 def _modelled(

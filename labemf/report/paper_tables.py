@@ -14,6 +14,7 @@ from labemf.analysis.readings import read_as_json
 from labemf.analysis.solvation import Hydration, hydration_numbers
 from labemf.report.tabular import Cell, Number, Table, of_gamma
 from labemf.report.words import plus_minus
+from labemf.thermo.keys import CELL_NAMES, is_of_cell
 from labemf.thermo.species import NEUTRAL_FORMULAS
 from labemf.thermo.temperature_terms import is_derivative
 
@@ -236,7 +237,7 @@ def of_conditions(conditions: Sequence[Condition]) -> Table:
         row["n"] = Number(one.fit.n, decimals=0)
         for name, estimate in one.fit.parameters.items():
             if not name.startswith(("E0(", "slope(")):
-                header = f"{name}, mV" if name in ("E0", "slope") else name
+                header = f"{name}, mV" if name in CELL_NAMES else name
                 known = estimate.u is not None
                 row[header] = Number(estimate.value, estimate.u, 6) if known else "not determined"
         row["RMS, mV"] = Number(one.fit.rms_mV, decimals=3)
@@ -262,7 +263,7 @@ def of_compared_fits(fits: Sequence[Fitted]) -> Table:
                 if own.u is None
                 else f"{name} = {plus_minus(own.value, own.u)}"
                 for name, own in one.parameters.items()
-                if not name.startswith(("E0", "slope"))
+                if not is_of_cell(name)
             ),
         }
         for one in fits

@@ -1,14 +1,19 @@
 """A settling curve with the equilibrium rule's view of it."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from labemf.equilibrium import Step, Verdict
+from labemf.files.trace import OVERFLOW_MV
 from labemf.report.colours import BLUE, GREEN, GREY, ORANGE
 from labemf.report.figures import two_panels
 from labemf.thermo import Array
+
+_PANELS_ACROSS = 6
+_MOST_IN_PANEL = 300  # readings; a small panel can show no more
 
 
 def settling_figure(
@@ -19,7 +24,7 @@ def settling_figure(
     end_min, limit = last.waited_s / 60, last.limit_mV_per_min
     outcome = f"settled after {end_min:.1f} min" if last.settled else f"not settled ({last.state})"
     figure, above, below = two_panels(f"{title}: {outcome}", lower_share=0.7)
-    good = np.abs(E_mV) < 1e6
+    good = np.abs(E_mV) < OVERFLOW_MV
     above.plot(minutes[good], E_mV[good], ".", color=GREY, markersize=2, rasterized=True)
     if (shown := good & (minutes >= 0.2 * end_min)).any():  # the first leap would flatten the rest
         low, high = np.percentile(E_mV[shown if len(steps) < 2 else good], [1, 99])
@@ -51,13 +56,14 @@ def settling_figure(
 
 def settling_curves(curves: Sequence[tuple[Array, Array]]) -> Figure:
     """A small panel for each point: minutes, and mV from the value that was recorded."""
-    columns, rows = 6, max(1, -(-len(curves) // 6))
+    columns = _PANELS_ACROSS
+    rows = max(1, math.ceil(len(curves) / columns))
     figure = Figure(figsize=(10, 1.25 * rows + 0.4))
     height = figure.get_figheight()
     figure.subplots_adjust(0.08, 0.5 / height, 0.99, 1 - 0.1 / height, wspace=0.1, hspace=0.4)
     for number, (minutes, off_mV) in enumerate(curves, 1):
         axes = figure.add_subplot(rows, columns, number, ylim=(-0.5, 0.5))
-        stride = len(minutes) // 300 + 1
+        stride = len(minutes) // _MOST_IN_PANEL + 1
         axes.axhline(0, color=GREY, linewidth=0.6)
         axes.plot(minutes[::stride], off_mV[::stride], color=BLUE, linewidth=0.7)
         axes.text(0.97, 0.8, str(number), transform=axes.transAxes, ha="right", fontsize=8)

@@ -82,7 +82,7 @@ def as_xlsx(result: Mapping[str, Any]) -> bytes:
             {"note": note}
             for note in (
                 result["title"],
-                *["Simulated."] * result["simulated"],
+                *(["Simulated."] if result["simulated"] else []),
                 *result["warnings"],
                 *(note["text"] for note in result["notes"]),
             )

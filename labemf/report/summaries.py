@@ -9,6 +9,7 @@ from labemf.analysis import Calibration, Condition, Fitted, Harned, Results, Sel
 from labemf.analysis.error_model import merged, not_assessed
 from labemf.report.naming import with_conditions
 from labemf.report.words import Summary, decimals_for, duration, number, plus_minus
+from labemf.thermo.keys import is_of_cell
 
 if TYPE_CHECKING:
     from labemf.acquisition import events
@@ -126,7 +127,7 @@ def of_fit(heading: str, fitted: Fitted) -> Summary:
     """What was fitted, and what became of the parameters that the data could not fix."""
     values = {}
     for name, estimate in fitted.fit.parameters.items():
-        unit = " mV" if name.startswith(("E0", "slope")) else ""
+        unit = " mV" if is_of_cell(name) else ""
         known = estimate.u is not None
         values[name] = (
             plus_minus(estimate.value, estimate.u or 0) + unit if known else "not determined"

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 Columns = dict[str, list[str]]
 """A table, by its headers."""
 
+_ROUNDING = 0.04  # relative; printed molalities can make one ionic strength spread this far
+
 
 @dataclass(frozen=True)
 class Summary:
@@ -184,7 +186,7 @@ def _solvents(names: Sequence[str]) -> str:
 
 def _span(ends: Sequence[float] | None, form: str) -> str:
     """Ends that differ by no more than rounding count as one."""
-    if ends and math.isclose(*ends, rel_tol=0.04):
+    if ends and math.isclose(*ends, rel_tol=_ROUNDING):
         return format(sum(ends) / 2, form)
     return " to ".join(dict.fromkeys(format(end, form) for end in ends or ()))
 

@@ -14,10 +14,11 @@ from labemf.thermo.errors import ThermoError
 from labemf.thermo.estimates import Estimate
 from labemf.thermo.fit_conditions import Conditions
 from labemf.thermo.fitting import Fit, Linearised, fit, pitzer_kim_line
-from labemf.thermo.mixture import ionic_strength
+from labemf.thermo.mixture import Mixture, Molality, ionic_strength
 from labemf.thermo.models import MODELS, model
-from labemf.thermo.models.base import Model
+from labemf.thermo.models.base import Excess, Model
 from labemf.thermo.models.pitzer import Pitzer
+from labemf.thermo.models.single_salt import SingleSaltModel
 from labemf.thermo.parameters import Parameter, Parameters
 from labemf.thermo.reading_errors import Effect, ReadingErrors
 from labemf.thermo.solutions import density_g_per_mL, density_warnings, solubility
@@ -38,14 +39,18 @@ __all__ = [
     "Dataset",
     "Effect",
     "Estimate",
+    "Excess",
     "Fit",
     "Linearised",
+    "Mixture",
     "Model",
+    "Molality",
     "Parameter",
     "Parameters",
     "Pitzer",
     "ReadingErrors",
     "Salt",
+    "SingleSaltModel",
     "Solvent",
     "ThermoError",
     "aphi_from",

@@ -8,17 +8,22 @@ import numpy as np
 
 from labemf.thermo.activities import Activities
 from labemf.thermo.cell import ln_ion_product, nernst_slope_mV
-from labemf.thermo.constants import Array
+from labemf.thermo.constants import SAME_TEMPERATURE_C, Array
 from labemf.thermo.datasets import Dataset, labelled_keys, models_for, stated_at_C
 from labemf.thermo.errors import ThermoError
+from labemf.thermo.keys import is_of_cell, name_of
 from labemf.thermo.models.base import Model
-from labemf.thermo.models.ranges import SAME_TEMPERATURE_K
+from labemf.thermo.models.pitzer import ALPHA1, ALPHA2
 from labemf.thermo.response import ln_interference, oriented, shown_polarity
 from labemf.thermo.solvents import Solvent
 from labemf.thermo.species import parse_salt
 from labemf.thermo.temperature_terms import is_derivative
 
 _RELATIVE_STEP = 1e-5  # for derivatives by a model's parameters
+_OUT_OF_DOMAIN = 1e4  # stands for an ln γ± that is not finite, so that the solver steps back
+
+_System = tuple[str, float, tuple[str, ...], Solvent]  # sensed salt, °C, solutes and solvent
+_SeriesRows = tuple[np.ndarray, dict[str, Array]]  # the rows in the fit, and their molalities
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +53,11 @@ class CellEquations:
     ) -> None:
         self.model, self.datasets = model, datasets
         self.temperature_C = stated_at_C(datasets, free)
-        of_model = [name for name in free if name.partition("(")[0] not in ("E0", "slope")]
+        of_model = [name for name in free if not is_of_cell(name)]
         self.keys = labelled_keys(model, datasets, of_model)
         self.start = {label: self._start(key) for label, key in self.keys.items()}
         self.warnings: list[str] = []
-        spans_temperatures = np.ptp([one.temperature_C for one in datasets]) > SAME_TEMPERATURE_K
+        spans_temperatures = np.ptp([one.temperature_C for one in datasets]) > SAME_TEMPERATURE_C
         if self.keys and spans_temperatures and not any(map(is_derivative, self.keys)):
             self.warnings.append(
                 f"These values are for {self.temperature_C:g} °C. At the other temperatures they "
@@ -93,7 +98,9 @@ class CellEquations:
         with np.errstate(all="ignore"):  # a trial step may leave a model's domain
             for batch in self._batches:
                 ln_gamma[batch.rows] = batch.activities(model).ln_gamma[batch.salt]
-        return np.nan_to_num(ln_gamma, nan=1e4, posinf=1e4, neginf=-1e4)
+        return np.nan_to_num(
+            ln_gamma, nan=_OUT_OF_DOMAIN, posinf=_OUT_OF_DOMAIN, neginf=-_OUT_OF_DOMAIN
+        )
 
     def slope_mV(self, x: Array) -> Array:
         """For each row."""
@@ -135,8 +142,8 @@ class CellEquations:
     def _start(self, key: str) -> float:
         if known := self.model.parameters.get(key):
             return known.at(self.temperature_C)
-        usual = {"alpha1": 2.0, "alpha2": 12.0, **self.model.starts}
-        return usual.get(key.partition("(")[0], 0.0)
+        usual = {"alpha1": ALPHA1, "alpha2": ALPHA2, **self.model.starts}
+        return usual.get(name_of(key), 0.0)
 
     def _take_tabulated(self, dataset: Dataset, rows: np.ndarray) -> None:
         self._held_slope_mV[rows] = nernst_slope_mV(dataset.salt, dataset.temperature_C)
@@ -193,10 +200,9 @@ def _label(name: str, *of: str) -> str:
 
 
 def _batches(model: Model, datasets: Sequence[Dataset]) -> list[_Batch]:
-    alike: dict[
-        tuple[str, float, tuple[str, ...], Solvent], list[tuple[np.ndarray, dict[str, Array]]]
-    ]
-    alike, first_row = defaultdict(list), 0
+    """Gather the series that differ only in their molalities, so that the model is called once."""
+    alike: dict[_System, list[_SeriesRows]] = defaultdict(list)
+    first_row = 0
     for dataset, own in zip(datasets, models_for(model, datasets), strict=True):
         for rows, molality in dataset.by_series().values():
             system = dataset.salt, dataset.temperature_C, tuple(molality), own.solvent

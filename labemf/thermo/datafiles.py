@@ -7,5 +7,14 @@ from pathlib import Path
 
 @cache
 def rows(name: str) -> tuple[dict[str, str], ...]:
-    with (Path(__file__).parent / "data" / f"{name}.csv").open(encoding="utf-8") as file:
+    with _path(name).open(encoding="utf-8") as file:
         return tuple(csv.DictReader(file))
+
+
+def has_table(name: str) -> bool:
+    """Tell whether a table of that name ships."""
+    return _path(name).is_file()
+
+
+def _path(name: str) -> Path:
+    return Path(__file__).parent / "data" / f"{name}.csv"

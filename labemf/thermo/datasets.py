@@ -6,14 +6,15 @@ from itertools import combinations
 
 import numpy as np
 
-from labemf.thermo.constants import Array
+from labemf.thermo.constants import REFERENCE_C, Array
 from labemf.thermo.errors import ThermoError
+from labemf.thermo.keys import CELL_NAMES, name_of
 from labemf.thermo.mixture import Mixture, pairs
 from labemf.thermo.models.base import Model
 from labemf.thermo.parameters import Parameter, parameter_key
 from labemf.thermo.solvents import Solvent
 from labemf.thermo.species import CHARGES, parse_salt
-from labemf.thermo.temperature_terms import REFERENCE_C, is_derivative, parent_of
+from labemf.thermo.temperature_terms import is_derivative, parent_of
 
 MIXING_NAMES = ("theta", "psi", "lambda", "zeta")
 
@@ -88,8 +89,8 @@ def labelled_keys(
     """The keys that names stand for, by label: the name as typed if it means just one of them."""
     keys: dict[str, str] = {}
     for name in names:
-        if parent_of(name).partition("(")[0] not in model.names:
-            known = ", ".join(("E0", "slope", *model.names))
+        if name_of(parent_of(name)) not in model.names:
+            known = ", ".join((*CELL_NAMES, *model.names))
             raise ThermoError(f"The {model.name} model has no {name!r}. Choose from: {known}.")
         meant = [Parameter.from_key(name, 0, "").key] if "(" in name else keys_of(name, datasets)
         if not meant:
@@ -132,4 +133,6 @@ def stated_at_C(datasets: Sequence[Dataset], free: Iterable[str]) -> float:
     """
     if any(map(is_derivative, free)):
         return REFERENCE_C
-    return min(sorted(dataset.temperature_C for dataset in datasets), key=lambda t: abs(t - 25))
+    return min(
+        sorted(dataset.temperature_C for dataset in datasets), key=lambda t: abs(t - REFERENCE_C)
+    )

@@ -8,8 +8,12 @@ import numpy as np
 
 from labemf.thermo.constants import Array
 
-_INSEPARABLE = 0.995  # correlation
-_SMALLEST_SCALE, _SMALLEST_SINGULAR_VALUE, _LEAST_BLIND_SHARE = 1e-3, 1e-6, 1e-3  # above rounding
+_INSEPARABLE = 0.995  # a correlation at which holding one shrinks the other's uncertainty tenfold
+# These three lie well above the rounding error of a numerical derivative.
+_SMALLEST_SCALE = 1e-3  # a shorter column of the Jacobian is not scaled up to unit length
+_SMALLEST_SINGULAR_VALUE = 1e-6  # of the scaled Jacobian; the data cannot see a weaker direction
+_LEAST_BLIND_SHARE = 1e-3  # a parameter with more of itself in such directions is not determined
+_UPPER_END_OF_95 = 0.975  # the quantile at which a two-sided 95 % interval ends
 
 
 @dataclass(frozen=True)
@@ -66,7 +70,8 @@ def estimates(
     """Each value with its uncertainty, and an interval by Student's t for `n` points."""
     from scipy.special import stdtrit
 
-    t, found = float(stdtrit(n - len(values), 0.975)), {}
+    t = float(stdtrit(n - len(values), _UPPER_END_OF_95))
+    found = {}
     for (name, value), variance, unknown in zip(
         values.items(), np.diag(covariance), blind, strict=True
     ):

@@ -19,7 +19,9 @@ from labemf.thermo.reading_errors import ReadingErrors
 from labemf.thermo.solvents import Solvent
 from labemf.thermo.species import parse_salt
 
-_POOR_RMS_MV = 1.0
+_POOR_RMS_MV = 1.0  # a good cell scatters by a tenth of this, so the model or a reading is at fault
+_MOST_EVALUATIONS = 200  # a fit that needs more has parameters that the data cannot separate
+_NO_EFFECT = 1e-9  # in ln γ±; all that rounding leaves of θ's effect on a pure salt
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,13 +92,14 @@ def fit(
     off_ln_gamma = residuals_mV / per_ln_gamma_mV
     rms_mV = math.sqrt(residuals_mV @ residuals_mV / (n - unknowns))
     rms_ln_gamma = math.sqrt(off_ln_gamma @ off_ln_gamma / (n - unknowns))
-    if errors is None:
+    if errors is None:  # the scatter stands in for them, unless the readings state more
         errors = ReadingErrors(np.full(n, max(rms_mV, *(d.u_E_mV for d in datasets))))
         if equations.holds_a_slope:
             warnings.append("The slope was held fixed, so the uncertainties leave its error out.")
     covariance, blind = errors.covariance(response), plain.blind | inverse.blind
     fitted = _as_fitted(equations, x, covariance, blind, rms_ln_gamma)
     best = equations.trial(x).with_parameters(fitted)
+    # Without their conditions, the new parameters raise no warnings about the data they came from.
     within_its_conditions = best.with_parameters(
         replace(one, conditions=None, source="") for one in fitted
     )
@@ -131,7 +134,7 @@ def pitzer_kim_line(result: Fit, dataset: Dataset, index: int = 0) -> tuple[Arra
         .ln_gamma[dataset.salt]
         for a, b in ((0, 0), (1, 0), (0, 1))
     )
-    mixed = np.abs(with_theta - neither) > 1e-9
+    mixed = np.abs(with_theta - neither) > _NO_EFFECT
     per_theta = (with_theta - neither)[mixed]
     measured = result.measured_ln_gamma[index]
     return (with_psi - neither)[mixed] / per_theta, (measured - neither)[mixed] / per_theta
@@ -177,9 +180,10 @@ def _solve(equations: CellEquations, whitened: Callable[[Array], Array]) -> tupl
     start = np.array(list(equations.start.values()))
     if not len(start):
         return start, []
-    solution = least_squares(misses, start, jacobian, x_scale="jac", max_nfev=200)
-    failure = ["The fit did not converge. Free fewer parameters."]
-    return solution.x, [] if solution.success else failure
+    solution = least_squares(misses, start, jacobian, x_scale="jac", max_nfev=_MOST_EVALUATIONS)
+    if not solution.success:
+        return solution.x, ["The fit did not converge. Free fewer parameters."]
+    return solution.x, []
 
 
 def _as_fitted(
@@ -200,8 +204,9 @@ def _as_fitted(
             conditions=conditions,
             covariance=tuple((other, float(covariance[i, j])) for other, j in places.items()),
         )
-        if "," not in (species := key.partition("(")[2][:-1]):
-            highest = conditions.ionic_strength[1] / parse_salt(species).ionic_strength_factor
+        if len(parameter.species) == 1:  # that of a single salt carries the salt's range
+            salt = parse_salt(parameter.species[0])
+            highest = conditions.ionic_strength[1] / salt.ionic_strength_factor
             parameter = replace(parameter, max_molality=highest, rms_ln_gamma=rms_ln_gamma)
         fitted.append(parameter)
     return fitted

@@ -10,7 +10,8 @@ from labemf.thermo.datafiles import rows
 from labemf.thermo.declarations import DECLARED_KEY, declarations_of, declare_from
 from labemf.thermo.errors import ThermoError
 from labemf.thermo.fit_conditions import Conditions
-from labemf.thermo.solvents import WATER, Solvent
+from labemf.thermo.keys import name_of
+from labemf.thermo.solvents import SAME_MASS_FRACTION, WATER, Solvent
 from labemf.thermo.species import dissolve, species_cache
 from labemf.thermo.temperature_terms import (
     FIRST,
@@ -49,7 +50,7 @@ class Parameter:
     @property
     def name(self) -> str:
         """The key without its species: `beta0`."""
-        return self.key.partition("(")[0]
+        return name_of(self.key)
 
     @property
     def species(self) -> tuple[str, ...]:
@@ -190,6 +191,8 @@ def published(model: str, solvent: Solvent = WATER) -> Parameters:
     return Parameters(
         Parameter.from_row(row)
         for row in rows(model)
-        if math.isclose(float(row.get("mass_fraction") or 0), solvent.mass_fraction, abs_tol=1e-3)
+        if math.isclose(
+            float(row.get("mass_fraction") or 0), solvent.mass_fraction, abs_tol=SAME_MASS_FRACTION
+        )
         and (not solvent.mass_fraction or row["alcohol"] == solvent.alcohol)
     )

@@ -96,7 +96,7 @@ class ReadingErrors:
     def u_corrected_mV(self, correction: Array, response: Array) -> Array:
         """Of each reading less `correction @ response @ readings`, such as less a fitted E0."""
         columns, _, targets = self._columns
-        direct = columns.toarray() * (targets != "model")
+        direct = np.where(targets == "model", 0.0, columns.toarray())
         shared = direct - correction @ self._moved(response)
         own = response * self.own_mV
         variance = (
@@ -125,7 +125,8 @@ class ReadingErrors:
     def likeliest_mV(self, mV: Array, acts_on: Target) -> Array:
         """The part of the residuals `mV` that errors of one target most likely made."""
         columns, _, targets = self._columns
-        return np.asarray(columns @ (self._likeliest(mV) * (targets == acts_on)))
+        sizes = np.where(targets == acts_on, self._likeliest(mV), 0.0)
+        return np.asarray(columns @ sizes)
 
     def _moved(self, response: Array) -> Array:
         return np.asarray((self._columns[0].T @ response.T).T)

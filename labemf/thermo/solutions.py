@@ -34,15 +34,19 @@ def density_g_per_mL(molality: Mapping[str, float], temperature_C: float = 25.0)
 def density_warnings(molality: Mapping[str, float], temperature_C: float = 25.0) -> list[str]:
     """Where `density_g_per_mL` leaves the data that it was fitted to."""
     fractions = _mass_fractions(molality)
-    return [
-        f"The density of {molality[salt]:g} mol/kg {salt} at {temperature_C:g} °C is extrapolated."
-        for salt in fractions
-        if (row := _row("density", salt))
-        and not (
-            sum(fractions.values()) <= float(row["max_mass_fraction"])
-            and float(row["t_min_C"]) <= temperature_C <= float(row["t_max_C"])
-        )
-    ]
+    warnings = []
+    for salt in fractions:
+        row = _row("density", salt)
+        if row is None:
+            continue
+        is_dilute_enough = sum(fractions.values()) <= float(row["max_mass_fraction"])
+        is_at_a_known_temperature = float(row["t_min_C"]) <= temperature_C <= float(row["t_max_C"])
+        if not (is_dilute_enough and is_at_a_known_temperature):
+            warnings.append(
+                f"The density of {molality[salt]:g} mol/kg {salt} at {temperature_C:g} °C "
+                "is extrapolated."
+            )
+    return warnings
 
 
 def _mass_fractions(molality: Mapping[str, float]) -> dict[str, float]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from labemf.thermo import water
-from labemf.thermo.constants import ZERO_C, Array
+from labemf.thermo.constants import HIGHEST_C, LOWEST_C, ZERO_C, Array
 from labemf.thermo.datafiles import rows
 from labemf.thermo.errors import ThermoError
 from labemf.thermo.solvent_names import alcohols, co_solvent_named, parse_solvent, spelling_hint
@@ -17,9 +17,9 @@ from labemf.thermo.species import WATER_G_PER_MOL
 
 _APHI_FACTOR = 1.400684e6  # √(2π N_A)/3 · (e²/4πε₀k)^1.5, for a density in g/mL
 _TABULATED_C = (15.0, 45.0)  # the range of the pure liquids' table
-_GIVEN_AT_C = (-20.0, 100.0)  # as far as any model goes
 _UNREMARKED_SCALING_K = 1.0  # Aφ moves by about 0.2 % in that, and the estimate has most of it
-_SAME_MASS_FRACTION = 1e-3  # moves Aφ by about 0.1 %
+SAME_MASS_FRACTION = 1e-3  # moves Aφ by about 0.1 %
+# Relative standard uncertainties of Aφ, by where the density and the permittivity come from.
 _U_APHI_MEASURED, _U_APHI_TABULATED, _U_APHI_ESTIMATED = 0.005, 0.01, 0.05
 _SAME_LIQUID_APHI = 0.01  # relative; values in use for water at 25 °C run from 0.39 to 0.392
 _GIVE_MOLAR_MASS = (
@@ -73,7 +73,7 @@ class Solvent:
                     f"The molar mass of {self.alcohol} cannot be {self.cosolvent_g_per_mol:g}. "
                     "Give it in g/mol."
                 )
-        if not _GIVEN_AT_C[0] <= self.given_at_C <= _GIVEN_AT_C[1]:
+        if not LOWEST_C <= self.given_at_C <= HIGHEST_C:
             raise ThermoError(
                 f"A solvent's properties cannot be given at {self.given_at_C:g} °C. "
                 "Give the temperature at which they were measured, in °C."
@@ -166,7 +166,7 @@ class Solvent:
         if self.mass_fraction or other.mass_fraction:
             gap = abs(self.mass_fraction - other.mass_fraction)
             names = {str(one.alcohol).casefold() for one in (self, other)}
-            return len(names) == 1 and gap <= _SAME_MASS_FRACTION
+            return len(names) == 1 and gap <= SAME_MASS_FRACTION
         t = self.given_at_C
         return math.isclose(self.aphi_at(t), other.aphi_at(t), rel_tol=_SAME_LIQUID_APHI)
 

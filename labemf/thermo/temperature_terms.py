@@ -7,9 +7,9 @@ carry a covariance like any other.
 
 import math
 
-from labemf.thermo.constants import ZERO_C
+from labemf.thermo.constants import REFERENCE_C, ZERO_C
+from labemf.thermo.keys import name_of
 
-REFERENCE_C = 25.0
 _REFERENCE_K = REFERENCE_C + ZERO_C
 
 FIRST, SECOND = "_dT", "_d2T"
@@ -41,4 +41,4 @@ def parent_of(key: str) -> str:
 
 def is_derivative(key: str) -> bool:
     """Whether that key or name ends in `FIRST` or `SECOND`."""
-    return key.partition("(")[0].endswith((FIRST, SECOND))
+    return name_of(key).endswith((FIRST, SECOND))

@@ -4,10 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from labemf.thermo.constants import Array
+from labemf.thermo.constants import SAME_TEMPERATURE_C, Array
 from labemf.thermo.errors import ThermoError
 from labemf.thermo.fit_conditions import Conditions
-from labemf.thermo.models.ranges import RANGE_MARGIN, SAME_TEMPERATURE_K
+from labemf.thermo.models.ranges import RANGE_MARGIN
 from labemf.thermo.parameters import Parameter
 from labemf.thermo.solvents import Solvent
 
@@ -77,7 +77,7 @@ def condition_warnings(
     if conditions.simulated:
         warnings.append(f"{_listed(fitted)}: fitted to simulated readings, not to measurements.")
     coldest, warmest = conditions.temperature_C
-    if not coldest - SAME_TEMPERATURE_K <= temperature_C <= warmest + SAME_TEMPERATURE_K:
+    if not coldest - SAME_TEMPERATURE_C <= temperature_C <= warmest + SAME_TEMPERATURE_C:
         span = " to ".join(dict.fromkeys(f"{round(t, 1):g}" for t in (coldest, warmest)))
         warnings.append(
             f"{_listed(fitted)}: fitted at {span} °C, but used at {temperature_C:g} °C."

@@ -10,7 +10,8 @@ import numpy as np
 
 from labemf.thermo.activities import Activities
 from labemf.thermo.arrays import weighted_sum
-from labemf.thermo.constants import GAS_CONSTANT, ZERO_C, Array
+from labemf.thermo.constants import GAS_CONSTANT, HIGHEST_C, LOWEST_C, ZERO_C, Array
+from labemf.thermo.datafiles import has_table
 from labemf.thermo.errors import ThermoError
 from labemf.thermo.fit_conditions import Conditions
 from labemf.thermo.mixture import Mixture, Molality, pairs
@@ -24,6 +25,7 @@ from labemf.thermo.water import APHI_25C
 
 _COLUMNS_AT_ONCE = 2048  # so that the work stays in the processor's cache
 _NEXT_TO_NOTHING = 1e-100  # mol/kg, so that the pure solvent has φ = 1
+_STEP_K = 0.05  # to either side, for a derivative by temperature
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +59,17 @@ class Model(ABC):
         self.solvent = solvent
         self.parameters = self._published() if parameters is None else parameters
 
+    def default_parameters(self) -> Parameters:
+        """Return the parameters that the model has in its solvent when it is given none.
+
+        They are those that ship with labemf under the model's name, if any do. A model from
+        another package overrides this to bring its own.
+        """
+        return published(self.name, self.solvent) if has_table(self.name) else Parameters([])
+
     def _published(self) -> Parameters:
-        return published(self.name, self.solvent)
+        # A subclass written for release 0.1.0 overrides this in place of `default_parameters`.
+        return self.default_parameters()
 
     @abstractmethod
     def excess(self, mixture: Mixture, temperature_C: float) -> Excess:
@@ -71,7 +82,7 @@ class Model(ABC):
     @np.errstate(all="ignore")  # an overflow is told in the result's warnings
     def activities(self, molality: Molality, temperature_C: float = 25.0) -> Activities:
         """Raises ThermoError for parameters that were fitted in another solvent or model."""
-        if not -20 <= temperature_C <= 100:
+        if not LOWEST_C <= temperature_C <= HIGHEST_C:
             raise ThermoError(f"{temperature_C:g} °C is out of reach. Give 0 to 50 °C.")
         mixture = Mixture.of(molality)
         warnings = self._check_conditions(mixture, temperature_C)
@@ -150,7 +161,9 @@ class Model(ABC):
     def mixing_gibbs_J_per_kg(self, molality: Molality, temperature_C: float = 25.0) -> Array:
         """The excess Gibbs energy of mixing single salts that all have the same ionic strength."""
         mixed = self.excess_gibbs_J_per_kg(molality, temperature_C)
-        strength = np.maximum(self.activities(molality, temperature_C).ionic_strength, 1e-100)
+        strength = np.maximum(
+            self.activities(molality, temperature_C).ionic_strength, _NEXT_TO_NOTHING
+        )
         for salt, m in molality.items():
             pure = strength / parse_salt(salt).ionic_strength_factor
             alone = self.excess_gibbs_J_per_kg({salt: pure}, temperature_C)
@@ -178,14 +191,13 @@ class Model(ABC):
                 model = self.in_solvent(self.solvent.with_aphi(aphi, t))
             return model.excess_gibbs_J_per_kg(molality, t) / (t + ZERO_C)
 
-        step = 0.05
-        below, above = gibbs_over_T(-step), gibbs_over_T(step)
+        below, above = gibbs_over_T(-_STEP_K), gibbs_over_T(_STEP_K)
         if constant := self._without_temperature_terms(Mixture.of(molality)):
             raise ThermoError(
                 f"The {self.name} model has no temperature terms for {', '.join(constant)}, so it "
                 "cannot give an enthalpy. Use parameters that have the columns a1 to a5."
             )
-        return -((temperature_C + ZERO_C) ** 2) * (above - below) / (2 * step)
+        return -((temperature_C + ZERO_C) ** 2) * (above - below) / (2 * _STEP_K)
 
     def _without_temperature_terms(self, mixture: Mixture) -> list[str]:
         """Among the cation–anion pairs and the neutral solutes that are really there."""

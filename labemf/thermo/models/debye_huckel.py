@@ -12,7 +12,7 @@ class LimitingLaw(SingleSaltModel):
     name = "debye-huckel-limiting"
     _max_ionic_strength = 0.005
 
-    def _published(self) -> Parameters:
+    def default_parameters(self) -> Parameters:
         return Parameters([])
 
     def pure(self, salt: Salt, m: Array, p: Values, temperature_C: float) -> Array:

@@ -9,7 +9,7 @@ from labemf.thermo.constants import Array
 from labemf.thermo.models.single_salt import SingleSaltModel, Values, from_mole_fractions, mean_of
 from labemf.thermo.species import Salt
 
-_ALPHA, _RHO = 0.2, 14.9
+_ALPHA, _RHO = 0.2, 14.9  # the paper's non-randomness factor and closest approach
 
 
 class Enrtl(SingleSaltModel):

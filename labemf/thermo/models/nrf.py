@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from labemf.thermo.constants import Array
+from labemf.thermo.constants import SAME_TEMPERATURE_C, Array
 from labemf.thermo.datafiles import rows
 from labemf.thermo.mixture import Mixture, pairs
 from labemf.thermo.models.base import Excess
@@ -13,7 +13,8 @@ from labemf.thermo.models.single_salt import SingleSaltModel, Values, from_mole_
 from labemf.thermo.parameters import published
 from labemf.thermo.species import Salt
 
-_COORDINATION = 8
+_COORDINATION = 8  # the number of nearest neighbours
+_A_GAMMA = 1.1762  # (kg/mol)^½; the Debye–Hückel slope of ln γ± in water at 25 °C
 
 
 class Nrf(SingleSaltModel):
@@ -52,10 +53,8 @@ class Nrf(SingleSaltModel):
     def _fitted_at(self, salt: Salt, temperature_C: float) -> dict[str, str] | None:
         """The thesis's own fit at that temperature, unless the user has set the parameters."""
         for row in rows("nrf_temperatures") if self._untouched(salt) else ():
-            if (
-                row["salt"] == salt.formula
-                and abs(float(row["temperature_C"]) - temperature_C) < 0.5
-            ):
+            is_as_warm = abs(float(row["temperature_C"]) - temperature_C) < SAME_TEMPERATURE_C
+            if row["salt"] == salt.formula and is_as_warm:
                 return row
         return None
 
@@ -78,5 +77,5 @@ class Nrf(SingleSaltModel):
             return ions - lambda_W * (water + charge * beta_W - c - a)
 
         cation, anion = from_mole_fractions(gibbs, salt, m, self.solvent.molar_mass_g_per_mol)
-        long_range = screened(salt, m, self.scaled(1.1762, temperature_C), p["B"])
+        long_range = screened(salt, m, self.scaled(_A_GAMMA, temperature_C), p["B"])
         return cation + long_range * zc / za, anion + long_range * za / zc

@@ -28,6 +28,10 @@ from labemf.thermo.solvents import Solvent
 from labemf.thermo.species import CHARGES, species_cache
 
 B = 1.2  # (kg/mol)^½
+# The usual exponents of the β1 and β2 terms, in (kg/mol)^½, for a salt that states none.
+ALPHA1, ALPHA2 = 2.0, 12.0
+_ALPHA1_OF_HIGH_CHARGES = 1.4  # where neither ion is univalent
+_NO_ZERO_STRENGTH, _NO_ZERO_X = 1e-200, 1e-12  # added to divisors, which vanish in the pure solvent
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,7 @@ class PitzerKim(Pitzer):
     name = "pitzer-no-etheta"
     _with_etheta = False
 
-    def _published(self) -> Parameters:
+    def default_parameters(self) -> Parameters:
         """Those for ions of unequal charge were fitted with Eθ, and do not hold without it."""
         shipped = published("pitzer", self.solvent).values()
         return Parameters(p for p in shipped if not _depends_on_etheta(p))
@@ -143,8 +147,8 @@ def _lay_out(
             ions,
             value("Cphi", name, default=0) / (2 * math.sqrt(salt.z_cation * salt.z_anion)),
         )
-        alpha1 = 1.4 if min(salt.z_cation, salt.z_anion) > 1 else 2.0
-        for order, alpha in ((1, alpha1), (2, 12.0)):
+        alpha1 = _ALPHA1_OF_HIGH_CHARGES if min(salt.z_cation, salt.z_anion) > 1 else ALPHA1
+        for order, alpha in ((1, alpha1), (2, ALPHA2)):
             if beta := value(f"beta{order}", name, default=0):
                 put(by_alpha[value(f"alpha{order}", name, default=alpha)], ions, 2 * beta)
     for pair in combinations(species, 2):
@@ -179,7 +183,7 @@ def _lay_out(
 def _excess(terms: _Terms, m: Array, ionic_strength: Array) -> tuple[Array, Array]:
     """ln γ of each species, which is ∂G/∂m, and G."""
     n, k = len(m), 2 + len(terms.shapes)
-    strength = ionic_strength + 1e-200
+    strength = ionic_strength + _NO_ZERO_STRENGTH
     root = np.sqrt(strength)
     products = terms.matrices.dot(m).reshape(k + n, *m.shape)
     forms = weighted_sum(products, m)  # mᵀQm for each matrix
@@ -202,7 +206,7 @@ def _excess(terms: _Terms, m: Array, ionic_strength: Array) -> tuple[Array, Arra
 
 def _g(alpha: float, root_I: Array) -> tuple[Array, Array]:
     """g(x) = 2[1 − (1 + x)e^−x]/x² at x = α√I, and I dg/dI."""
-    x = alpha * root_I + 1e-12
+    x = alpha * root_I + _NO_ZERO_X
     decay = np.expm1(-x)
     g = -2 * (decay + x * (decay + 1)) / (x * x)
     return g, decay + 1 - g

@@ -13,7 +13,7 @@ from labemf.thermo.errors import ThermoError
 from labemf.thermo.models.single_salt import SingleSaltModel, Values
 from labemf.thermo.species import WATER_G_PER_MOL, Salt
 
-_RHO = _ALPHA = 13.0
+_RHO = _ALPHA = 13.0  # the closest approach, and the exponent of the term in B
 OF_CO_SOLVENT = ("W2", "U2", "Z", "w12", "u12")
 """The parameters that only several compositions of the solvent can tell from the others."""
 

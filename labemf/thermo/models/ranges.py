@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 
+from labemf.thermo.constants import REFERENCE_C, SAME_TEMPERATURE_C
 from labemf.thermo.parameters import Parameter
 from labemf.thermo.species import Salt
 
 _POOR_FIT = 0.015  # RMS in ln γ±, about 0.8 mV in a cell
-SAME_TEMPERATURE_K = 0.5  # more than a bath strays, and too little to move a parameter
 RANGE_MARGIN = 1.001  # so that rounding does not put the last point outside its own range
 
 
@@ -27,7 +27,7 @@ class Validity:
             fitted_up_to = main.conditions.ionic_strength[1] / salt.ionic_strength_factor
             if RANGE_MARGIN * limit >= fitted_up_to:
                 limit = math.inf
-        elif abs(temperature_C - 25) > SAME_TEMPERATURE_K:
+        elif abs(temperature_C - REFERENCE_C) > SAME_TEMPERATURE_C:
             limit = min(limit, main.temperature_max_molality or math.inf)
             if not main.temperature_terms:
                 remarks.append(f"The 25 °C parameters of {name} are used at {temperature_C:g} °C.")

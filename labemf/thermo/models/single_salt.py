@@ -20,7 +20,8 @@ from labemf.thermo.models.ranges import Validity
 from labemf.thermo.species import Salt
 
 Values = Mapping[str, float]
-_TINY = 1e-40
+_TINY = 1e-40  # mol/kg; it stands for zero in a divisor
+_NODES = 32  # of the Gauss–Legendre rule that integrates ln γ± from zero up to m
 
 
 class SingleSaltModel(Model):
@@ -101,6 +102,6 @@ def mean_of(salt: Salt, ions: tuple[Array, Array]) -> Array:
 @cache
 def _quadrature() -> tuple[Array, Array]:
     """Shares of m, and weights that average over 0 to m. ln γ± is smooth in √m. The last is m."""
-    nodes, weights = np.polynomial.legendre.leggauss(32)
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
     roots = (nodes + 1) / 2
     return np.append(roots**2, 1.0), np.append(weights * roots, 0.0)
