@@ -36,32 +36,45 @@ _LEAST_SHARE_OF_NERNST = 0.01  # a flatter response is that of a dead or shorted
 
 @dataclass(frozen=True)
 class Calibration:
-    """The line E = E0 + S ln a. The γ± of its `points` was assumed, and is no result."""
+    """The line E = E0 + S ln a of one pair of electrodes, with a = m₊^ν₊ m₋^ν₋ γ±^ν."""
 
     salt: str
+    """The salt that the electrodes sense."""
     E0_mV: float
+    """The potential at a = 1, on the molal scale, in mV."""
     u_E0_mV: float
+    """The standard uncertainty of E0, in mV."""
     slope_mV: float
-    """Per unit of ln a; negative if the leads are swapped."""
+    """The slope S, in mV per unit of ln a. It is negative if the leads are swapped."""
     u_slope_mV: float
-    """Of the slope in this series. Another series has a slope of its own, close to it."""
+    """The standard uncertainty of the slope in this series, in mV.
+
+    Another series has a slope of its own, close to this one.
+    """
     share_of_nernst: float
+    """The size of the slope over Nernst's. A healthy pair has 0.97 to 1.02."""
     linear_range: tuple[float, float]
-    """In mol/kg."""
+    """The lowest and the highest molality between which the line is straight, in mol/kg."""
     n: int
+    """The number of readings that were fitted."""
     rms_mV: float
+    """The standard deviation of those readings about the line, in mV."""
     points: list[Reduced]
+    """Every reading with its residual. Its γ± was assumed, and is no result."""
     warnings: list[str]
+    """A sentence for each reason to doubt the result."""
     checks: list[Check] = field(default_factory=list)
+    """The verdicts on the slope and on the linear range."""
     error_model: list[Size] = field(default_factory=list)
+    """The size that each source of error was taken to have."""
 
     @property
     def simulated(self) -> bool:
-        """Whether any of its readings is."""
+        """Whether any of its readings comes from the simulator."""
         return any(point.reading.simulated for point in self.points)
 
     def as_json(self) -> dict[str, Any]:
-        """Every field, in plain JSON types."""
+        """Return every field in plain JSON types, as `labemf calibrate --json` prints them."""
         return vars(self) | {
             "points": [point.as_json() for point in self.points],
             "read": read_as_json(point.reading for point in self.points),
@@ -73,7 +86,11 @@ class Calibration:
 
 
 def calibrate(readings: Sequence[Reading], salt: str, model: thermo.Model) -> Calibration:
-    """Fit E = E0 + S ln a, unweighted, to all the settled readings."""
+    """Fit E = E0 + S ln a, unweighted, to the readings that are used.
+
+    γ± is the readings' own if all have one, and else the model's. Raises InputError if there are
+    fewer than three, or if they give no slope.
+    """
     fitted = np.array([reading.used for reading in readings], dtype=bool)
     if fitted.sum() < _LEAST_READINGS:
         raise InputError(

@@ -64,19 +64,19 @@ class Campaign:
 
     @property
     def model(self) -> thermo.Model:
-        """With the parameters that go in: for water if any reading is in it."""
+        """The model with the parameters that go in. It is for water if any reading is in water."""
         in_water = [one.first for one in self.series if one.first.solvent.is_water]
         if readings := in_water or self.readings[:1]:
             return self.settings.model_for(readings)
         return thermo.model(self.settings.model).with_fitted(self.settings.parameters)
 
     def of_kind(self, *kinds: Kind) -> list[Series]:
-        """In the order in which they came."""
+        """Return the series of these kinds, in the order in which they came."""
         return [one for one in self.series if one.kind in kinds]
 
     @cached_property
     def calibrations(self) -> dict[Series, Calibration]:
-        """Of the series that give one."""
+        """The line of each calibration series that gives one."""
         found = {}
         for one in self.of_kind(Kind.CALIBRATION):
             with suppress(InputError, thermo.ThermoError):
@@ -92,7 +92,7 @@ class Campaign:
         return next(iter(self._calibrations_around(series)), None)
 
     def slope_for(self, series: Series) -> tuple[Slope | None, list[str]]:
-        """The one that was given, or else its calibration's; and warnings about that choice."""
+        """Return the slope that was given, or else its calibration's, and warnings about it."""
         around = self._calibrations_around(series)
         if series.first.setup.slope or not around:
             return series.first.setup.slope, []

@@ -23,29 +23,32 @@ _ROUNDING_C = 1e-9  # so that a temperature at the very limit passes
 
 @dataclass(frozen=True)
 class Check:
-    """A check that had nothing to go on is "not made", and never "passed"."""
+    """A verdict on one way in which the cell could have misbehaved."""
 
     name: str
+    """What was checked, such as "slope" or "overlap at I = 1"."""
     verdict: Literal["passed", "failed", "not made"]
+    """The outcome. A check that had nothing to go on is "not made", and never "passed"."""
     detail: str
+    """What was found, in sentences, and the cure if it failed."""
 
     @classmethod
     def of(cls, name: str, passed: bool, detail: str, cure: str) -> "Check":
-        """The `cure` is told only if it failed."""
+        """Make a check that has passed or failed. The `cure` is told only if it failed."""
         return cls(name, "passed", detail) if passed else cls(name, "failed", f"{detail} {cure}")
 
     def as_json(self) -> dict[str, str]:
-        """Its three fields."""
+        """Return the name, the verdict and the detail, by those keys."""
         return {"name": self.name, "verdict": self.verdict, "detail": self.detail}
 
 
 def failures(checks: Sequence[Check]) -> list[str]:
-    """A warning for each that failed."""
+    """Return a warning for each check that failed."""
     return [f"Check of {c.name} failed. {c.detail}" for c in checks if c.verdict == "failed"]
 
 
 def of_slope(share: float) -> Check:
-    """`share` is of Nernst's slope."""
+    """Check the slope, which is given as a share of Nernst's."""
     side = "sub-Nernstian" if share < 1 else "super-Nernstian"
     return Check.of(
         "slope",

@@ -22,15 +22,20 @@ _NOT_SOLUTES = ("", "potential", "gamma", "time", "date", "temperature", DECLARE
 
 @dataclass(frozen=True, eq=False)
 class Solutions:
-    """A row of each array for each row of the table."""
+    """The solutions in a user's table. Each array has a value for each row of it."""
 
     molality: dict[str, Array]
+    """By solute, the molalities in mol/kg."""
     temperature_C: Array | None = None
-    """None if the table states none."""
+    """The temperatures in °C, or None if the table states none."""
     account: Account | None = None
+    """What was taken from the file, and what was passed over."""
 
     def by_temperature(self, usual_C: float) -> dict[float, np.ndarray]:
-        """The rows at each. `usual_C` is that of a table which states none."""
+        """Return the indices of the rows at each temperature, in °C.
+
+        If the table states none, all its rows are at `usual_C`.
+        """
         if self.temperature_C is None:
             return {usual_C: np.arange(len(next(iter(self.molality.values()))))}
         order = np.argsort(self.temperature_C, kind="stable")
@@ -41,7 +46,7 @@ class Solutions:
 def read_solutions(
     path: Path, hints: Hints | None = None, solvent: thermo.Solvent | None = None
 ) -> Solutions:
-    """From a table with a column per solute, such as `NaCl`, `m_NaCl` or `I_NaCl`.
+    """Read a table with a column for each solute, such as `NaCl`, `m_NaCl` or `I_NaCl`.
 
     Every other column of numbers must plainly be something else, such as a temperature or a label.
     """
@@ -62,5 +67,5 @@ def read_solutions(
 
 
 def read_compositions(path: Path, hints: Hints | None = None) -> dict[str, Array]:
-    """The molalities alone of `read_solutions`."""
+    """Read a table as `read_solutions` does, and return its molalities alone, in mol/kg."""
     return read_solutions(path, hints).molality

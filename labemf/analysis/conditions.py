@@ -32,29 +32,37 @@ from labemf.thermo.transfer import RADII_NM
 
 @dataclass(frozen=True)
 class Condition:
-    """`pair` 0 is the cell's own pair of electrodes; others count the scanner's channels."""
+    """The fit at one temperature, in one solvent and with one pair of electrodes."""
 
     temperature_C: float
+    """The temperature that was aimed at, in °C."""
     solvent: thermo.Solvent
+    """The solvent of its readings."""
     pair: int
+    """The pair of electrodes: 0 for the cell's own, or else a further scanner channel."""
     fitted: Fitted
+    """The fit, with what went into it."""
     transfer_kJ_per_mol: float | None = None
-    """The standard Gibbs energy of taking the salt from water into this solvent."""
+    """The standard Gibbs energy of taking the salt from water into this solvent.
+
+    It is in kJ/mol on the molal scale, and None unless E0 was found in water too.
+    """
     u_transfer_kJ_per_mol: float | None = None
+    """The standard uncertainty of that energy, in kJ/mol."""
 
     @property
     def fit(self) -> thermo.Fit:
-        """The parameters, with their uncertainties."""
+        """The fitter's own result: the parameters with their uncertainties."""
         return self.fitted.fit
 
     @property
     def readings(self) -> list[Reading]:
-        """Those that were fitted."""
+        """The readings that were fitted."""
         return self.fitted.readings
 
     @property
     def model(self) -> thermo.Model:
-        """The fitted one, in this solvent if the fit spanned others too."""
+        """The fitted model, which is put into this solvent if the fit spanned others too."""
         datasets = self.fitted.datasets
         for dataset, model in zip(datasets, models_for(self.fit.model, datasets), strict=True):
             is_here = abs(dataset.temperature_C - self.temperature_C) <= SAME_TEMPERATURE_C
@@ -64,12 +72,15 @@ class Condition:
 
     @cached_property
     def salts(self) -> list[str]:
-        """Those that its cells sense."""
+        """The salts that its cells sense."""
         return list(dict.fromkeys(reading.salt for reading in self.readings))
 
     @property
     def born_kJ_per_mol(self) -> float | None:
-        """Born's estimate of the transfer. None in water, or without radii or a permittivity."""
+        """Born's estimate of the energy of transfer, in kJ/mol.
+
+        It is None in water, and where the ions' radii or the permittivity are not known.
+        """
         salt = thermo.parse_salt(self.readings[0].salt)
         if self.solvent.is_water or not {salt.cation, salt.anion} <= RADII_NM.keys():
             return None
@@ -82,11 +93,11 @@ class Condition:
 
     @property
     def dataset(self) -> thermo.Dataset:
-        """That of the first source, named for this condition."""
+        """The fit's first dataset, named for this temperature and solvent."""
         return replace(self.fitted.datasets[0], name=_name(self.temperature_C, self.solvent))
 
     def as_json(self) -> dict[str, Any]:
-        """The fit's keys, with the condition's."""
+        """Return the keys of the fit and those of the condition, in plain JSON types."""
         return self.fitted.as_json() | {
             "temperature_C": self.temperature_C,
             "solvent": str(self.solvent),
@@ -98,7 +109,7 @@ class Condition:
         }
 
     def reduced(self) -> list[Reduced]:
-        """ln γ± from the fitted E0 and the slope, which carry most of its uncertainty."""
+        """Return each reading with its ln γ±, which follows from the fitted E0 and the slope."""
         fit, linearised = self.fit, self.fit.linearised
         assert linearised
         of_cell = [is_of_cell(name) for name in fit.parameters]

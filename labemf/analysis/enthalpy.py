@@ -20,18 +20,24 @@ _RELATIVE, _MIXING = "relative_enthalpy_J_per_kg", "mixing_enthalpy_J_per_kg"
 
 @dataclass(frozen=True)
 class Enthalpy:
-    """Of one solution, in J per kg of solvent. What the model cannot give is None."""
+    """The enthalpies of one solution, from parameters that were fitted across temperatures."""
 
     molality: dict[str, float]
+    """By solute, the molality in mol/kg."""
     solvent: str
+    """The name of the solvent, such as "40 % methanol"."""
     temperature_C: float
+    """The temperature at which the enthalpies hold, in °C."""
     relative: Modelled | None
-    """L = −T² ∂(G_ex/T)/∂T, counted from infinite dilution."""
+    """L = −T² ∂(G_ex/T)/∂T from infinite dilution, in J per kg of solvent, or None."""
     mixing: Modelled | None
-    """That of mixing single salts which all have the solution's ionic strength."""
+    """The enthalpy of mixing single salts of this ionic strength, in J per kg of solvent.
+
+    It is None unless the solution holds several salts and nothing else.
+    """
 
     def as_json(self) -> dict[str, Any]:
-        """Its fields, with each enthalpy as a value and its `u_`."""
+        """Return the fields in plain JSON types, with each enthalpy as a value and its `u_`."""
         keys: dict[str, Any] = {
             "molality": self.molality,
             "solvent": self.solvent,

@@ -54,15 +54,19 @@ _STRENGTH_STEP = 0.01  # relative; for d ln γ±/d ln I, which need only be roug
 
 @dataclass(frozen=True)
 class Size:
-    """How large a source of error was taken to be, in the unit of its `key` in `Uncertainties`."""
+    """How large one source of error was taken to be."""
 
     source: str
+    """Its name in a budget, such as "E0 drift"."""
     key: str
+    """The key of `Uncertainties` that sets it."""
     value: float | None
+    """Its standard uncertainty in the unit of that key, or None if it was not assessed."""
     origin: Origin
+    """Whether the size is the default, was stated, comes from the data, or was not assessed."""
 
     def as_json(self) -> dict[str, Any]:
-        """Its four fields."""
+        """Return the source, the key, the value and the origin, by those names."""
         return {"source": self.source, "key": self.key, "value": self.value, "origin": self.origin}
 
 
@@ -89,7 +93,10 @@ def u_E0_carried_mV(sizes: Uncertainties, apart_h: float) -> float:
 def assess(
     readings: Sequence[Reading], salt: str, slope: HeldSlope, *, calibrating: bool = False
 ) -> Assessment:
-    """Of one series. One that is `calibrating` has its slope fitted, against a known γ±."""
+    """Work out the errors of one series' readings, and the size of each source.
+
+    A series that is `calibrating` has its slope fitted, against a known γ±.
+    """
     sizes, first, molality = readings[0].setup.sizes, readings[0], molalities(readings)
     ln_activity, ln_gamma_per_ln_I = roughly_known(readings, salt)
     E_mV, used = potentials_mV(readings), np.array([reading.used for reading in readings])
@@ -124,7 +131,11 @@ def assess(
 
 
 def merged(assessed: Sequence[Sequence[Size]]) -> list[Size]:
-    """One line for each source, over several series: the RMS of its sizes, by the least origin."""
+    """Merge the sizes of several series into one for each source.
+
+    Its value is their RMS. Its origin is the first that any has of: not assessed, data, default and
+    stated.
+    """
     found = []
     for source in dict.fromkeys(size.source for sizes in assessed for size in sizes):
         alike = [size for sizes in assessed for size in sizes if size.source == source]

@@ -30,58 +30,62 @@ FITTED_KINDS = (Kind.CALIBRATION, Kind.SINGLE_SALT, Kind.TITRATION, Kind.MIXTURE
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """A fit, with what went into it."""
+    """A fit of a model to readings, with all that went into it."""
 
     fit: thermo.Fit
+    """The fitter's own result."""
     datasets: list[thermo.Dataset]
+    """The readings as the fitter had them: a set for each source, temperature and solvent."""
     readings: list[Reading]
-    """Those that were fitted, in the order of the residuals."""
+    """The readings that were fitted, in the order of the residuals."""
     kept: dict[str, Kept]
     """By key, the parameters that bear on the fit and were not fitted."""
     refused: list[str]
-    """The keys among them that would have been fitted if the data could fix them."""
+    """The keys in `kept` that would have been fitted if the data could fix them."""
     slopes: list[HeldSlope]
     """For each dataset, the slope that was held, or from which a free one started."""
     errors: ReadingErrors
+    """The errors of the readings and of what was taken from the model, widened if need be."""
     error_model: list[Size]
+    """The size that each source of error was taken to have, over all series."""
     weighted: bool = False
     """Whether the readings were weighted by `errors`."""
 
     @property
     def parameters(self) -> dict[str, thermo.Estimate]:
-        """The model's, and then each E0 and slope, in mV."""
+        """By label, the model's free parameters, and then each free E0 and slope in mV."""
         return self.fit.parameters
 
     @property
     def n(self) -> int:
-        """How many readings were fitted."""
+        """The number of readings that were fitted."""
         return self.fit.n
 
     @property
     def temperature_C(self) -> float:
-        """That for which the values of the parameters are given."""
+        """The temperature for which the parameters' values are given, in °C."""
         return stated_at_C(self.datasets, self.parameters)
 
     @property
     def solvent_name(self) -> str:
-        """Such as "water" or, if it spans compositions, "0 to 40 % methanol"."""
+        """The solvent in words, such as "water" or "0 to 40 % methanol"."""
         solvent = self.fit.model.solvent
         least = min(reading.solvent.mass_fraction for reading in self.readings)
         return f"{100 * least:g} to {solvent}" if least < solvent.mass_fraction else str(solvent)
 
     @property
     def rms_mV(self) -> float:
-        """Of the residuals."""
+        """The RMS residual, in mV."""
         return self.fit.rms_mV
 
     @property
     def simulated(self) -> bool:
-        """Whether any of its readings is."""
+        """Whether any of its readings comes from the simulator."""
         return any(dataset.simulated for dataset in self.datasets)
 
     @property
     def warnings(self) -> list[str]:
-        """The fit's, and what became of the parameters that the data cannot fix."""
+        """The fit's warnings, and what became of the parameters that the data cannot fix."""
         refusals = [
             f"The data cannot fix {key}, which is {self.kept[key]}."
             for key in self.refused
@@ -91,7 +95,10 @@ class Fitted:
 
     @property
     def parameter_set(self) -> list[thermo.Parameter]:
-        """What it takes to make the fitted model again: the fitted values, and any held beside."""
+        """The parameters that make the fitted model again: the fitted ones, and any held.
+
+        Raises InputError if the readings fixed none of the model's parameters.
+        """
         if not self.fit.fitted:
             raise InputError(
                 "These readings fix none of the model's parameters, so there is nothing to keep. "
@@ -109,7 +116,10 @@ class Fitted:
 
     @property
     def budget(self) -> dict[str, dict[str, float]]:
-        """For each parameter that is determined, each source's part of its uncertainty."""
+        """For each parameter that is determined, each source's part of its standard uncertainty.
+
+        The parts are in the parameter's unit, and add in squares.
+        """
         assert self.fit.linearised
         parts = self.errors.budget(self.fit.linearised.response)
         return {
@@ -119,7 +129,7 @@ class Fitted:
         }
 
     def as_json(self) -> dict[str, Any]:
-        """In plain JSON types."""
+        """Return the fit with its budget and its residuals, in plain JSON types."""
         fit = self.fit
         return {
             "model": fit.model.name,
@@ -142,9 +152,10 @@ class Fitted:
 
 
 def fit(readings: Sequence[Reading], settings: Settings | None = None) -> Fitted:
-    """One set of parameters for all the readings. Of several solvents, water is taken.
+    """Fit one set of parameters to all the readings, with the errors of a real cell.
 
-    `settings.across` lets it span them, and makes the parameters functions of temperature.
+    Of several solvents, water is taken. `settings.across` lets the fit span solvents, or makes the
+    parameters functions of temperature.
     """
     return _fit(readings, settings or Settings(), ())
 
@@ -167,14 +178,14 @@ def _fit(readings: Sequence[Reading], settings: Settings, also_free: Sequence[st
 
 
 def to_keep(readings: Sequence[Reading], settings: Settings | None = None) -> Fitted:
-    """The fit that may be saved or exported: of those parameters alone that the data can fix."""
+    """Fit only the parameters that the data can fix, as a fit must that is saved or exported."""
     return fit(readings, replace(settings or Settings(), only_determined=True))
 
 
 def compare(
     readings: Sequence[Reading], settings: Settings | None = None
 ) -> tuple[list[Fitted], list[str]]:
-    """Every model's fit to the same readings, best first, and why any model was left out.
+    """Fit every model to the readings. Return the fits, best first, and why any was left out.
 
     Each has its usual parameters free, and those in `settings.free` besides.
     """
@@ -192,7 +203,10 @@ def compare(
 def fit_series(
     campaign: Campaign, series: Sequence[Series], also_free: Sequence[str] = ()
 ) -> Fitted:
-    """Mixtures are weighted by their errors. One salt is not, as in the published reductions."""
+    """Fit one set of parameters to these series of a campaign.
+
+    Mixtures are weighted by their errors. A single salt is not, as in the published reductions.
+    """
     if not series:
         raise InputError("There are no settled points to fit. Take some in again, or add more.")
     settings = campaign.settings

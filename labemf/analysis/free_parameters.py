@@ -35,14 +35,15 @@ class Kept:
     """A parameter that bears on a fit, and was not fitted."""
 
     value: float
+    """Its value at the fit's temperature, in the parameter's own unit."""
     origin: Literal["published", "water", "unknown"]
-    """Its value is the model's, or the model's for water in another solvent, or else zero."""
+    """Whether that value is the model's, is water's in another solvent, or is zero for unknown."""
 
     def __str__(self) -> str:
         return _ORIGINS[self.origin]
 
     def as_json(self) -> dict[str, Any]:
-        """Its two fields."""
+        """Return the value and the origin, by those keys."""
         return {"value": self.value, "origin": self.origin}
 
 

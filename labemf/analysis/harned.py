@@ -34,66 +34,91 @@ _NEUTRAL_DECIMALS = 2  # molalities of a neutral solute that round alike are of 
 
 @dataclass(frozen=True)
 class Quadratic:
-    """α and β of ln γ± = ln γ° − α I₂ − β I₂², which belong together.
-
-    β is `needed` if it is over two standard uncertainties from zero.
-    """
+    """The parabola ln γ± = ln γ° − α I₂ − β I₂², whose α is not that of the straight line."""
 
     alpha: float
+    """The linear coefficient α, in kg/mol."""
     u_alpha: float
+    """The standard uncertainty of α, in kg/mol."""
     beta: float
+    """The quadratic coefficient β, in (kg/mol)²."""
     u_beta: float
+    """The standard uncertainty of β, in (kg/mol)²."""
     needed: bool
+    """Whether β is over two standard uncertainties from zero."""
 
 
 @dataclass(frozen=True)
 class Harned:
-    """`alpha`, in kg/mol, is of the line ln γ± = ln γ° − α I₂, with I₂ the second salt's I.
+    """The line ln γ± = ln γ° − α I₂ through one titration at a constant ionic strength.
 
-    `alpha_log10` is for log₁₀ γ± against the second salt's share of the ionic strength. The
-    second salt's own coefficient follows by Gibbs–Duhem, and by the Maxwell relations (with a
-    β) where there are several ionic strengths.
+    I₂ is the second salt's ionic strength. That salt's own coefficients are those of ln γ₂ = ln γ₂°
+    − α₂₁ I₁ − β₂₁ I₁². Each `u_` is a standard uncertainty.
     """
 
     salt: str
+    """The salt that the electrodes sense."""
     second_salt: str
+    """The salt that takes its place in the mixtures."""
     ionic_strength: float
+    """The total ionic strength, in mol/kg."""
     temperature_C: float
+    """The mean temperature of the readings, in °C."""
     alpha: float
+    """Harned's coefficient α, in kg/mol."""
     u_alpha: float
+    """The standard uncertainty of α, in kg/mol."""
     budget: dict[str, float]
-    """Each source's part of `u_alpha`; they add in squares. One not assessed is not among them."""
+    """Each assessed source's part of `u_alpha`, in kg/mol. The parts add in squares."""
     alpha_log10: float
+    """α I / ln 10: the coefficient of log₁₀ γ± against the second salt's share of I."""
     u_alpha_log10: float
+    """The standard uncertainty of `alpha_log10`. Neither has a unit."""
     ln_gamma_trace: float
+    """The salt's ln γ± at zero molality in the second salt, by the line."""
     u_ln_gamma_trace: float
+    """The standard uncertainty of that value, with that of the pure salt's γ±."""
     quadratic: Quadratic | None
+    """The parabola through the same points, or None with fewer than four compositions."""
     alpha_second_salt: float | None
+    """α₂₁ by Gibbs–Duhem, in kg/mol. It is None if the model lacks either pure salt's φ."""
     slope_mV: float
+    """The slope that the potentials were reduced with, in mV per unit of ln a."""
     u_slope_mV: float
+    """The standard uncertainty of that slope in mV, without its change from series to series."""
     n: int
+    """The number of readings that were fitted."""
     points: list[Reduced]
+    """Every reading, with its ln γ± and its residual if it holds the salt."""
     warnings: list[str]
+    """A sentence for each reason to doubt the result."""
     alpha_second_salt_maxwell: float | None = None
+    """α₂₁ by the Maxwell relations, in kg/mol. It needs several ionic strengths."""
     beta_second_salt_maxwell: float | None = None
+    """β₂₁ by the Maxwell relations, in (kg/mol)²."""
     u_alpha_second_salt: float | None = None
+    """The standard uncertainty of `alpha_second_salt`, in kg/mol."""
     u_alpha_second_salt_maxwell: float | None = None
+    """The standard uncertainty of `alpha_second_salt_maxwell`, in kg/mol."""
     u_beta_second_salt_maxwell: float | None = None
+    """The standard uncertainty of `beta_second_salt_maxwell`, in (kg/mol)²."""
     checks: list[Check] = field(default_factory=list)
+    """The verdicts on whether the half-curves meet, and whether E0 stayed where it was."""
     error_model: list[Size] = field(default_factory=list)
+    """The size that each source of error was taken to have."""
 
     @property
     def simulated(self) -> bool:
-        """Whether any of its readings is."""
+        """Whether any of its readings comes from the simulator."""
         return any(point.reading.simulated for point in self.points)
 
     @property
     def solvent(self) -> thermo.Solvent:
-        """That of its readings."""
+        """The solvent of its readings."""
         return self.points[0].reading.solvent
 
     def as_json(self) -> dict[str, Any]:
-        """Every field, in plain JSON types."""
+        """Return every field in plain JSON types, as `labemf harned --json` prints them."""
         return vars(self) | {
             "points": [point.as_json() for point in self.points],
             "quadratic": self.quadratic and asdict(self.quadratic),
@@ -167,7 +192,11 @@ def harned(
 
 
 def with_maxwell(results: Sequence[Harned], model: thermo.Model) -> list[Harned]:
-    """Add what follows for the second salt from one system at several ionic strengths."""
+    """Return the results, with the second salt's α and β by the Maxwell relations.
+
+    A result gets them if its system was measured at another ionic strength too, at least 1.2 times
+    as high or as low.
+    """
     return [_with_maxwell(result, results, model) for result in results]
 
 

@@ -17,7 +17,7 @@ _ROWS_PER_TURN = 4  # a table whose composition turns back more often has been s
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """As the source tells it, or as it most likely was."""
+    """The times and fillings of a series, as its source tells them or as they most likely were."""
 
     hours: Array
     """When each reading was taken."""

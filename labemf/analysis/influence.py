@@ -21,18 +21,26 @@ class Pull:
     """The effect of one series on the model's parameters."""
 
     source: str
-    """The id of its run or table."""
+    """The id of the series' run or table."""
     series: str
-    """In words."""
+    """The series in words: its salts and its ionic strength."""
     points: int
+    """The number of its readings in the fit."""
     shifts: dict[str, float | None]
-    """By parameter, its value without the series less that with it. None if it alone fixes it."""
+    """By parameter, its value without the series less that with it, in its own unit.
+
+    It is None for a parameter that this series alone fixes.
+    """
     in_u: float | None
-    """The largest shift, in standard uncertainties of the whole fit."""
+    """The largest shift, in standard uncertainties of the whole fit. It is None if any shift is."""
 
 
 def pulls(fitted: Fitted) -> list[Pull]:
-    """The strongest first. They are to first order, with the errors as the whole fit has them."""
+    """Return how far each series pulls the model's parameters, the strongest first.
+
+    The shifts are to first order, with the errors as the whole fit has them. The list is empty for
+    a single series, and for a fit of over 2,000 readings.
+    """
     linearised, all_series = fitted.fit.linearised, split(fitted.readings)
     names = [n for n, one in fitted.parameters.items() if one.u and not is_of_cell(n)]
     if not (linearised and names) or len(all_series) < 2 or fitted.n > _MOST_FOR_PULLS:

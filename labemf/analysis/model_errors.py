@@ -27,7 +27,7 @@ _POINTS_IN_RANGE = 20  # evenly spaced in √m; plenty for three smooth shapes
 
 @dataclass(frozen=True)
 class Scale:
-    """Of a kind of Pitzer parameter, in its own unit."""
+    """The usual sizes of one kind of Pitzer parameter, in its own unit."""
 
     unknown: float
     """The uncertainty of one that is taken as zero, or borrowed from water: its usual size."""

@@ -27,13 +27,20 @@ class Member:
     """The series of one source, temperature and solvent, which share a slope."""
 
     series: list[Series]
+    """The series, in the order of the dataset's rows."""
     dataset: thermo.Dataset
+    """Their readings as the fitter takes them."""
     slope: HeldSlope
+    """The slope that is held, or from which a free one starts."""
     slope_is_free: bool
+    """Whether the slope is fitted."""
 
 
 def by_cell(series: Sequence[Series]) -> dict[str, list[Series]]:
-    """By the name that their dataset gets: their source's, and what else sets them apart."""
+    """Group the series that share a slope, by the name that their dataset gets.
+
+    That name is their source's, with whatever else sets them apart.
+    """
     cells: dict[tuple[str, str, float, str], list[Series]] = defaultdict(list)
     for one in series:
         cells[one.first.source, one.first.salt, one.first.aim_C, str(one.first.solvent)].append(one)
@@ -49,7 +56,7 @@ def by_cell(series: Sequence[Series]) -> dict[str, list[Series]]:
 
 
 def related(series: Sequence[Series]) -> list[list[Series]]:
-    """Those that share neither a sensed salt nor a parameter of mixing fall apart into systems."""
+    """Group the series into systems, which share neither a sensed salt nor a mixing parameter."""
     if len({one.first.salt for one in series}) < 2:
         return [list(series)]
     ties = {
@@ -63,7 +70,10 @@ def related(series: Sequence[Series]) -> list[list[Series]]:
 
 
 def dataset_of(name: str, series: Sequence[Series], slope_mV: float | None) -> thermo.Dataset:
-    """Each series has its own E0, unless only carrying it over can show a neutral solute's λ."""
+    """Put the used readings of these series into one dataset.
+
+    Each series has its own E0, unless only carrying it over can show a neutral solute's λ.
+    """
     readings, first = [reading for one in series for reading in one.used], series[0].first
     labels: list[str] = []  # one for each reading; those with the same label share an E0
     before: Series | None = None
@@ -115,12 +125,12 @@ class Pool:
 
     @property
     def sizes(self) -> list[Size]:
-        """Of the sources of error, over all series."""
+        """The size of each source of error, over all series."""
         return error_model.merged([one.sizes for one in self._assessed])
 
     @property
     def rows_by_system(self) -> list[list[slice]]:
-        """Those of each series, with the series that share a parameter together."""
+        """For each system, the rows of each of its series."""
         rows = dict(zip(self.series, self.rows, strict=True))
         return [[rows[one] for one in system] for system in related(self.series)]
 
@@ -131,11 +141,11 @@ class Pool:
 
     @cached_property
     def cell_errors(self) -> ReadingErrors:
-        """Those of the readings themselves."""
+        """The errors of the readings themselves, without those of the model."""
         return ReadingErrors.joined(one.errors for one in self._assessed)
 
     def errors(self, free: Collection[str]) -> ReadingErrors:
-        """With those of all that the model is trusted for, which is all but the `free` keys."""
+        """Return the cell's errors, with those of every parameter whose key is not `free`."""
         effects, sizes = [], self.readings[0].setup.sizes
         liquids = np.array([str(reading.solvent) for reading in self.readings])
         names = dict.fromkeys(liquids.tolist())

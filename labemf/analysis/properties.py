@@ -27,10 +27,12 @@ OF_THE_SOLUTION = (
 
 @dataclass(frozen=True)
 class Modelled:
-    """A value from a model. `u` is what its fitted parameters give, or None if none was fitted."""
+    """A value that a model gives, in the unit of the property that it stands for."""
 
     value: float
+    """The model's value."""
     u: float | None
+    """The standard uncertainty that the fitted parameters give it, or None if none was fitted."""
 
 
 @dataclass(frozen=True)
@@ -38,10 +40,15 @@ class Described:
     """A point, with the properties of its solution. One that the model cannot give is left out."""
 
     point: Reduced
+    """The reading, with its measured ln γ±."""
     of_solution: dict[str, Modelled] = field(default_factory=dict)
-    """By the keys in `OF_THE_SOLUTION`. Energies are per kg of solvent."""
+    """The properties of the solution as a whole.
+
+    The keys are `osmotic_coefficient`, `water_activity`, `excess_gibbs_J_per_kg` and
+    `mixing_gibbs_J_per_kg`. The energies are per kg of solvent.
+    """
     ln_gamma: dict[str, Modelled] = field(default_factory=dict)
-    """ln γ± by salt."""
+    """By salt, the model's ln γ±."""
     ln_gamma_ratio: dict[str, Modelled] = field(default_factory=dict)
     """By neutral solute, ln of its γ here over its γ at the same molality without salt.
 
@@ -50,7 +57,7 @@ class Described:
     """
 
     def as_json(self) -> dict[str, Any]:
-        """The point's keys, each property with its `u_`, and two that go by solute."""
+        """Return the point's keys, and each property with its `u_`, in plain JSON types."""
         keys = self.point.as_json()
         for key in OF_THE_SOLUTION:
             own = self.of_solution.get(key)

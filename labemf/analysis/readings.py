@@ -28,39 +28,48 @@ _SAME_MV = 1e-3  # an export that went through a spreadsheet may be rounded by t
 
 @dataclass(frozen=True)
 class Reading:
-    """One accepted potential. Molalities are in mol/kg; None stands for what is not known."""
+    """One accepted potential, with all that bears on it. None stands for what is not known."""
 
     molality: dict[str, float]
+    """By solute, the molality in mol/kg of solvent."""
     E_mV: float
-    """NaN in a table of γ± alone."""
+    """The cell's potential, in mV. It is NaN in a table of γ± alone."""
     u_E_mV: float | None = None
+    """The standard uncertainty of that one reading, in mV."""
     temperature_C: float = 25.0
+    """The cell's temperature in °C, as measured or else as stated."""
     gamma: float | None = None
-    """γ± from elsewhere, which a calibration prefers to the model's."""
+    """A γ± from elsewhere, which a calibration prefers to the model's."""
     settled: bool = True
+    """Whether the cell had come to equilibrium."""
     forced: bool = False
     """Whether the operator accepted it, though it had not settled."""
     simulated: bool = False
+    """Whether it comes from the simulator."""
     series: SeriesName = "table"
+    """The protocol's kind of series, or "table" where the source does not say."""
     curve: str = ""
     """The name of its half-curve."""
     time_s: float | None = None
-    """Bench time, which stands still while a run is stopped."""
+    """When it was read, in seconds of bench time, which stands still while a run is stopped."""
     drift_mV_per_min: float | None = None
+    """The potential's drift when it was accepted, in mV/min."""
     wait_s: float | None = None
+    """How long the cell was given to settle, in seconds."""
     u_relaxation_mV: float | None = None
-    """The part of `u_E_mV` that is unfinished relaxation."""
+    """The part of `u_E_mV` that is unfinished relaxation, in mV."""
     state: str | None = None
-    """The equilibrium rule's last word."""
+    """The equilibrium rule's last verdict on it, such as "settled"."""
     rule: dict[str, Any] | None = None
-    """The equilibrium rule's settings."""
+    """The equilibrium rule's settings, by name."""
     channels_mV: dict[int, float] | None = None
-    """The last reading of each scanner channel, the cell's own pair first."""
+    """By scanner channel, its last reading in mV. The cell's own pair comes first."""
     aim_C: float = math.nan
-    """The temperature that was wanted. By default it is `temperature_C`."""
+    """The temperature that was wanted, in °C. By default it is `temperature_C`."""
     solvent: thermo.Solvent = field(default_factory=thermo.Solvent)
+    """The solvent, with any properties that were given for it."""
     excluded: str | None = None
-    """The reason why it is left out."""
+    """The reason why it is left out, or None if it is not."""
     shifted: dict[str, dict[str, float]] = field(default_factory=dict)
     """By a further source of error, the molalities if it were off by one standard uncertainty."""
     source: str = ""
@@ -74,10 +83,13 @@ class Reading:
     pair: int = 0
     """Which pair of electrodes gave `E_mV`: 0 for the cell's own, or else a scanner channel."""
     elapsed_s: float | None = None
-    """The time since its run began, stops included."""
+    """The seconds since its run began, stops included."""
     temperature_measured: bool = False
+    """Whether `temperature_C` was measured, rather than set or assumed."""
     preparation: Preparation | None = None
+    """How its solution was made, which only a run knows."""
     setup: Setup = field(default_factory=Setup)
+    """What holds for all the readings of its run or table."""
     source_file: str = field(default="", compare=False)
     """Where it was read from: a run's folder, a table, or `library:` and an id."""
     account: Account | None = field(default=None, compare=False, repr=False)
@@ -89,7 +101,7 @@ class Reading:
 
     @property
     def id(self) -> str:
-        """The same wherever the reading goes: in a journal, an export or the library."""
+        """Its source and its number, the same in a journal, an export and the library."""
         return f"{self.source}:{self.number}"
 
     @property
@@ -102,26 +114,26 @@ class Reading:
 
     @property
     def salt(self) -> str:
-        """The one that the electrodes sense."""
+        """The salt that the electrodes sense."""
         return self.setup.salt or next(iter(self.molality))
 
     @property
     def used(self) -> bool:
-        """Whether it enters fits."""
+        """Whether it enters fits, as it does if it settled or was forced, and is not excluded."""
         return (self.settled or self.forced) and self.excluded is None
 
     @property
     def has_potential(self) -> bool:
-        """False for a row of a table of γ± alone."""
+        """Whether it has a potential, which a row of a table of γ± alone has not."""
         return not math.isnan(self.E_mV)
 
     def on_channel(self, index: int) -> float:
-        """The potential on one of the scanner's channels, of which the cell's own pair is 0."""
+        """Return the mV on a scanner channel, counted from 0 for the cell's own pair."""
         return list((self.channels_mV or {}).values())[index] if index else self.E_mV
 
     @property
     def remark(self) -> str:
-        """What is wrong with it, if anything."""
+        """A few words on why it is excluded or had not settled, or else an empty text."""
         if self.excluded is not None:
             return f"excluded: {self.excluded}"
         if self.settled:
@@ -131,7 +143,7 @@ class Reading:
 
     @property
     def ionic_strength(self) -> float:
-        """In mol/kg."""
+        """The ionic strength of its solution, in mol/kg."""
         return float(thermo.ionic_strength(self.molality))
 
     def _solutes_named(self) -> Iterator[str]:
@@ -142,7 +154,7 @@ class Reading:
             yield from self.preparation.before
 
     def as_json(self) -> dict[str, Any]:
-        """All of it, in plain JSON types."""
+        """Return the reading in plain JSON types, as exports and the library keep it."""
         channels = {str(number): E_mV for number, E_mV in (self.channels_mV or {}).items()}
         return {
             "series": self.series,
@@ -189,16 +201,20 @@ class Reduced:
     """A reading with the ln γ± of the cell's salt that follows from it, if any does."""
 
     reading: Reading
+    """The reading that was reduced."""
     ln_gamma: float | None = None
+    """ln γ± of the sensed salt on the molal scale, or None if none follows from the reading."""
     u_ln_gamma: float | None = None
+    """The standard uncertainty of that ln γ±."""
     residual_mV: float | None = None
+    """The reading less the line or the model that was fitted, in mV."""
     budget: dict[str, float] | None = None
-    """In a titration, each source's part of `u_ln_gamma`."""
+    """In a titration, each source's part of `u_ln_gamma`. The parts add in squares."""
     assumed: bool = False
     """Whether `ln_gamma` only gives back a value that went in, as in a calibration."""
 
     def as_json(self) -> dict[str, Any]:
-        """The reading's keys, and those of its result."""
+        """Return the reading's keys and those of its result, in plain JSON types."""
         return self.reading.as_json() | {
             "ln_gamma": self.ln_gamma,
             "u_ln_gamma": self.u_ln_gamma,
@@ -209,12 +225,12 @@ class Reduced:
 
 
 def accounts_of(readings: Iterable[Reading]) -> list[Account]:
-    """One for each table that they were read from."""
+    """Return the account of each table that the readings came from."""
     return list({id(r.account): r.account for r in readings if r.account}.values())
 
 
 def read_as_json(readings: Iterable[Reading]) -> list[dict[str, Any]]:
-    """The same, as a result has them under its key `read`."""
+    """Return the accounts of the readings' tables, as a result has them under `read`."""
     return [account.as_json() for account in accounts_of(readings)]
 
 
@@ -224,18 +240,18 @@ def warnings_of_reading(readings: Iterable[Reading]) -> list[str]:
 
 
 def molalities(readings: Sequence[Reading]) -> dict[str, Array]:
-    """A column per solute."""
+    """Return the readings' molalities in mol/kg, as a column for each solute."""
     salts = dict.fromkeys(salt for reading in readings for salt in reading.molality)
     return {s: np.array([reading.molality.get(s, 0.0) for reading in readings]) for s in salts}
 
 
 def potentials_mV(readings: Sequence[Reading]) -> Array:
-    """As one column."""
+    """Return the readings' potentials in mV, as one column."""
     return np.array([reading.E_mV for reading in readings])
 
 
 def mean_temperature_C(readings: Sequence[Reading]) -> float:
-    """At which they are reduced together."""
+    """Return the readings' mean temperature in °C, at which they are reduced together."""
     return float(np.mean([reading.temperature_C for reading in readings]))
 
 

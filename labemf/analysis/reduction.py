@@ -29,7 +29,7 @@ def analyse(
     *,
     prefer_calibration: bool = True,
 ) -> Results:
-    """Everything that the readings can tell. A series that tells nothing gets a warning.
+    """Work out all that the readings can tell. A series that tells nothing gets a warning.
 
     A lone table of one salt in water is a calibration if `prefer_calibration`, unless the settings
     say what to fit. Otherwise it measures that salt's γ±.
@@ -79,7 +79,11 @@ def calibrations(
     settings: Settings | None = None,
     molality_range: tuple[float, float] | None = None,
 ) -> list[Calibration]:
-    """A run's calibrations, or one for each temperature of a table. Refuses what gives none."""
+    """Return a run's calibrations, or one for each temperature of a table.
+
+    Only readings within `molality_range`, in mol/kg, count. Raises InputError for a source that
+    gives no calibration.
+    """
     campaign = Campaign(readings, settings or Settings())
     found = _Found(campaign, _fits_for_neutrals(campaign))
     low, high = molality_range or (0, float("inf"))
@@ -91,7 +95,10 @@ def calibrations(
 
 
 def titrations(readings: Sequence[Reading], settings: Settings | None = None) -> list[Harned]:
-    """Harned's rule for each titration, as `analyse` gives it. Refuses one that gives none."""
+    """Return Harned's rule for each titration, as `analyse` gives it.
+
+    Raises InputError for a source that gives none.
+    """
     campaign = Campaign(readings, settings or Settings())
     found = _Found(campaign, _fits_for_neutrals(campaign))
     for series in _wanted(campaign, Kind.TITRATION):

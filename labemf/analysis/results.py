@@ -21,27 +21,34 @@ from labemf.thermo.constants import REFERENCE_C, SAME_TEMPERATURE_C
 
 @dataclass(frozen=True, kw_only=True)
 class Results:
-    """The same for a run, for its export and for its copy in the library."""
+    """All that follows from some readings: the same for a run, its export and its library copy."""
 
     title: str
+    """What to call the results: a run's title, or the names of the sources."""
     salt: str
-    """The one that the first source's electrodes sense."""
+    """The salt that the first source's electrodes sense."""
     simulated: bool
-    """Whether any reading is."""
+    """Whether any reading comes from the simulator."""
     model: thermo.Model
-    """With the parameters that went in, not those that came out."""
+    """The model with the parameters that went in, and not those that came out."""
     points: list[Reduced]
-    """Every reading, in the order in which they came."""
+    """Every reading with its ln γ±, in the order in which they came."""
     calibrations: list[Calibration]
+    """E0 and the slope from each calibration."""
     harned: list[Harned]
+    """Harned's rule for each titration."""
     selectivities: list[Selectivity]
+    """The selectivity coefficient from each series in an interfering salt."""
     fits: list[Condition]
+    """A fit for each system, temperature, solvent and pair of electrodes that allows one."""
     checks: list[Check]
+    """The verdicts on whether the cell behaved."""
     warnings: list[str]
+    """A sentence for each reason to doubt a result, and for each series that gave none."""
 
     @property
     def readings(self) -> list[Reading]:
-        """What went in."""
+        """The readings that went in."""
         return [point.reading for point in self.points]
 
     @property
@@ -53,7 +60,10 @@ class Results:
         return [r for r in in_water if abs(r.aim_C - nearest_C) <= SAME_TEMPERATURE_C]
 
     def datasets(self) -> list[thermo.Dataset]:
-        """The settled points in water, for `thermo.fit`: a set for each source and temperature."""
+        """Return the used points in water for `thermo.fit`, by source and temperature.
+
+        Raises InputError if there are none.
+        """
         series = [
             one
             for one in split(self.readings)
@@ -67,30 +77,33 @@ class Results:
         ]
 
     def model_for(self, readings: Sequence[Reading]) -> thermo.Model:
-        """The one that was fitted at their temperature and in their solvent, or else `model`."""
+        """Return the model fitted at their temperature and in their solvent, or else `model`."""
         if condition := condition_of(readings[0], self.fits):
             return condition.model
         return in_their_solvent(self.model, readings)
 
     def slope_at(self, aim_C: float) -> float | None:
-        """Of the first calibration at that temperature, in mV."""
+        """Return the first calibration's slope at that temperature, in mV per ln a, or None."""
         at_it = (c for c in self.calibrations if c.points[0].reading.aim_C == aim_C)
         return next((calibration.slope_mV for calibration in at_it), None)
 
     def true_ln_gamma(self, point: Reduced) -> float | None:
-        """The simulator's value, which only a rehearsal's own journal knows."""
+        """Return the simulator's ln γ±, or None. Only a rehearsal's own journal knows it."""
         return None
 
     def true_alpha(self, result: Harned) -> float | None:
-        """The simulator's value, which only a rehearsal's own journal knows."""
+        """Return the simulator's α in kg/mol, or None. Only a rehearsal's own journal knows it."""
         return None
 
     def point_as_json(self, point: Reduced) -> dict[str, Any]:
-        """One of `points`, in plain JSON types."""
+        """Return one of `points` in plain JSON types."""
         return point.as_json()
 
     def as_json(self) -> dict[str, Any]:
-        """In plain JSON types. What only a run has is null or empty for any other source."""
+        """Return all in plain JSON types.
+
+        What only a run has is null or empty for other sources.
+        """
         calibrations = [calibration.as_json() for calibration in self.calibrations]
         return {
             "status": "complete",

@@ -19,31 +19,45 @@ from labemf.thermo.species import CHARGES, NEUTRAL_FORMULAS
 
 @dataclass(frozen=True)
 class Selectivity:
-    """K by separate solutions: the geometric mean over the readings, with its uncertainty.
-
-    `K` compares each reading with the calibration line at equal activity. `K_equal_potential`
-    compares it with the calibration's own points, where they reach that potential.
-    """
+    """An electrode's Nikolsky–Eisenman coefficient K, by the method of separate solutions."""
 
     ion: str
+    """The ion that the electrode is made for."""
     interfering_ion: str
+    """The ion that it responds to as well."""
     K: float
+    """The geometric mean of K over the readings, each compared with the calibration's line.
+
+    Activities are on the molal scale.
+    """
     u_K: float | None
+    """The standard uncertainty of K."""
     K_equal_potential: float | None
+    """K from the calibration's own points at the same potentials, in place of its line.
+
+    It is None if they reach none of those potentials.
+    """
     n: int
+    """The number of readings that were used."""
     warnings: list[str]
+    """The model's warnings about γ± of the interfering salt."""
     simulated: bool = False
+    """Whether any reading, or the calibration, comes from the simulator."""
     temperature_C: float = 25.0
+    """The temperature that was aimed at, in °C."""
 
     def as_json(self) -> dict[str, Any]:
-        """Every field."""
+        """Return every field by its name, in plain JSON types."""
         return asdict(self)
 
 
 def selectivity(
     calibration: Calibration, readings: Sequence[Reading], model: thermo.Model
 ) -> Selectivity:
-    """From readings in another pure salt that shares one ion. Each ion's γ is taken as γ±."""
+    """Find K from readings in another pure salt that shares one ion with the calibration's.
+
+    Each ion's γ is taken as γ±. Raises InputError for any other readings.
+    """
     readings = [reading for reading in readings if reading.used]
     present = {
         salt: m

@@ -46,7 +46,7 @@ class Series:
 
     @property
     def first(self) -> Reading:
-        """It has what they all share."""
+        """The first reading, which has the source, temperature and solvent that all share."""
         return self.readings[0]
 
     @cached_property

@@ -18,34 +18,39 @@ from labemf.thermo.temperature_terms import parent_of
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """What is left at its default follows each reading's own `setup`."""
+    """The user's choices for an analysis.
+
+    One left at its default follows each reading's `setup`.
+    """
 
     model: str = "pitzer"
     """The activity model's name."""
     parameters: Sequence[thermo.Parameter] = ()
-    """On top of the model's published ones."""
+    """Parameters that add to the model's published ones, or take their place."""
     solvent: str | None = None
-    """As in "40 % methanol": that of a table which names none, or which of several to fit."""
+    """The solvent of a table that names none, or which of several to fit, as in "40 % methanol"."""
     density_g_per_mL: float | None = None
-    """Of the solvent, at the readings' temperature nearest to 25 °C; and so are the next two."""
+    """The solvent's density in g/mL, at the readings' temperature nearest to 25 °C."""
     permittivity: float | None = None
+    """The solvent's relative permittivity, at that same temperature."""
     aphi: float | None = None
+    """The solvent's Debye–Hückel slope Aφ in (kg/mol)^½, at that same temperature."""
     cosolvent_g_per_mol: float | None = None
-    """The molar mass of a co-solvent that does not ship with labemf."""
+    """The molar mass of a co-solvent that does not ship with labemf, in g/mol."""
     slope_mV: float | None = None
-    """Per unit of ln a. Without it, a calibration among the readings counts, or else Nernst's."""
+    """The slope, in mV per unit of ln a. By default it is a calibration's, or else Nernst's."""
     u_slope_mV: float | None = None
-    """Of `slope_mV`, or of Nernst's slope. A calibration has its own."""
+    """The standard uncertainty of `slope_mV` or Nernst's, in mV. A calibration has its own."""
     calibration_range: tuple[float, float] | None = None
-    """The lowest and highest molality, outside which a calibration's points are left out."""
+    """The lowest and highest molality of a calibration's points that count, in mol/kg."""
     gamma_pure: float | None = None
     """γ± of the pure salt in a titration, in place of the model's."""
     selectivity: Mapping[str, float] = field(default_factory=dict)
-    """K by interfering ion, to correct for."""
+    """By interfering ion, the selectivity coefficient K to correct for, from zero up."""
     correct_drift: bool = False
     """Whether α is freed of the steady drift between the readings of the pure salt."""
     free: Sequence[str] | None = None
-    """The parameters to fit. Without it, the protocol's, or else those that the data can fix."""
+    """The parameters to fit. By default they are the protocol's, or those that the data can fix."""
     across: Collection[Across] = ()
     """With "temperature", parameters are fitted as functions of it. With "solvent", one set is
     fitted to every composition of a mixed solvent."""
@@ -54,7 +59,7 @@ class Settings:
     fixed: Mapping[str, float] = field(default_factory=dict)
     """Values to hold at every temperature, by keys such as `Cphi(NaCl)`, `E0` or `slope`."""
     uncertainties: Mapping[str, float] = field(default_factory=dict)
-    """Sizes of errors, by the keys of `Uncertainties`."""
+    """The sizes of errors, by the keys of `Uncertainties` and in their units."""
 
     def __post_init__(self) -> None:
         if self.fixed.get("slope", self.slope_mV) == 0:
@@ -71,17 +76,17 @@ class Settings:
 
     @property
     def solvent_name(self) -> str | None:
-        """`solvent`, as results spell it."""
+        """The name in `solvent` as results spell it, or None if none was given."""
         return None if self.solvent is None else str(thermo.Solvent.by_name_alone(self.solvent))
 
     @property
     def fixed_in_model(self) -> dict[str, float]:
-        """Those of `fixed` that are the model's, by their usual keys."""
+        """The values in `fixed` that are the model's, by the standard spelling of their keys."""
         own = {key: value for key, value in self.fixed.items() if key not in CELL_NAMES}
         return {thermo.Parameter.from_key(key, 0, "").key: value for key, value in own.items()}
 
     def applied(self, readings: Sequence[Reading]) -> list[Reading]:
-        """The readings, with what is said here of their solvent and their cell."""
+        """Return the readings with what these settings say of their solvent and their cell."""
         slope_mV = self.fixed.get("slope", self.slope_mV)
         if slope_mV or self.u_slope_mV is not None or self.selectivity or self.uncertainties:
             readings = [self._with_setup(reading, slope_mV) for reading in readings]
@@ -97,7 +102,10 @@ class Settings:
         return list(readings)
 
     def model_for(self, readings: Sequence[Reading]) -> thermo.Model:
-        """In their solvent, with their own parameters and these. Water's stand in for the rest."""
+        """Return the model in the readings' solvent, with their own parameters and then these.
+
+        Water's published parameters stand in for the rest.
+        """
         solvents = [reading.solvent for reading in readings]
         solvent = next((one for one in solvents if one.has_properties), solvents[0])
         model = thermo.model(self.model).in_solvent(solvent)

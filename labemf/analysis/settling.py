@@ -17,28 +17,31 @@ _SHOWN = ("settled", "state", "E_mV", "u_E_mV", "drift_mV_per_min", "drift_bound
 
 @dataclass(frozen=True, eq=False)
 class Settling:
-    """Of one electrode's column in a log."""
+    """The equilibrium rule's view of one electrode's column in a log."""
 
     trace: Trace
+    """The potentials against time."""
     verdicts: list[Verdict]
-    """Of the whole trace, up to its first acceptance or else to its end."""
+    """The verdicts on the whole trace, up to its first acceptance or else to its end."""
     held: bool | None
     """Whether the rest of its step bore that acceptance out. None if there was none."""
     steps: list[Step]
+    """Each stretch between two leaps of the potential, with a verdict of its own."""
     warnings: list[str]
+    """A sentence for each fault, each doubt about the file and each acceptance that failed."""
 
     @property
     def verdict(self) -> Verdict:
-        """The first that accepts, or else the last."""
+        """The first verdict that accepts, or else the last."""
         return self.verdicts[-1]
 
     @property
     def name(self) -> str:
-        """That of its column."""
+        """The name of its column in the file."""
         return self.trace.account.columns["potential"]
 
     def as_json(self) -> dict[str, Any]:
-        """The keys of `verdict`, with `steps` and what was read."""
+        """Return the verdict, the steps and what was read, in plain JSON types."""
         verdict = self.verdict
         return {
             **self.trace.account.as_json(),
@@ -61,7 +64,11 @@ def settle(
     hints: Hints | None = None,
     on_progress: OnProgress | None = None,
 ) -> list[Settling]:
-    """Replay each trace in a file through the equilibrium rule, as a whole and step by step."""
+    """Replay each trace in a file through the equilibrium rule, as a whole and step by step.
+
+    `drift_mV_per_min` is the rule's limit. `on_progress` is told the share of the file that has
+    been read, from 0 to 1.
+    """
     criterion = Criterion(drift_mV_per_min=drift_mV_per_min)
     return [_judged(trace, criterion) for trace in read_traces(path, hints, on_progress)]
 

@@ -17,17 +17,20 @@ _PLAUSIBLE_SHARE = (0.7, 1.2)  # of Nernst's; one outside is likely per decade, 
 
 @dataclass(frozen=True)
 class HeldSlope:
-    """`shares` has the relative uncertainties, by what else has the same error."""
+    """The slope that a series is reduced with, and its errors."""
 
     mV: float
+    """The slope, in mV per unit of ln a."""
     shares: dict[Hashable, float]
+    """Its relative standard uncertainties, by cause. Slopes with an equal key share that error."""
     stated: bool = False
     """Whether its uncertainty was given or measured, rather than a default."""
     remarks: tuple[str, ...] = ()
+    """Warnings about how it was chosen."""
 
     @property
     def u_mV(self) -> float:
-        """Without the variation from series to series."""
+        """Its standard uncertainty in mV, without the change from series to series."""
         return abs(self.mV) * math.hypot(*self.shares.values())
 
 

@@ -19,17 +19,24 @@ class Hydration:
     """
 
     salt: str
+    """The salt that the electrodes sense."""
     co_solvent: str
+    """The name of the co-solvent."""
     temperature_C: float
+    """The temperature that was aimed at, in °C."""
     pair: int
+    """The pair of electrodes: 0 for the cell's own, or else a further scanner channel."""
     number: float
+    """The hydration number N, which has no unit."""
     u_number: float
-    """The transfers share the E0 in water, so theirs are added outright. The mixtures' scatter
-    about the line counts too."""
+    """The standard uncertainty of N, with the mixtures' scatter about the line.
+
+    The transfers share the E0 in water, so their uncertainties are added outright.
+    """
     solvents: int
-    """How many mixtures it rests on."""
+    """The number of mixed solvents that it rests on."""
     rms_mV: float | None
-    """By how much they miss the line. None for one mixture."""
+    """By how much their E0 miss the line (RMS), in mV. It is None for one mixture."""
 
 
 def hydration_numbers(conditions: Sequence[Condition]) -> list[Hydration]:

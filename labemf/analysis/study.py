@@ -21,24 +21,29 @@ from labemf.thermo.temperature_terms import is_derivative
 
 @dataclass(frozen=True)
 class Study:
-    """What `labemf fit` gives."""
+    """A fit with all that a paper prints beside it, as `labemf fit` gives it."""
 
     fitted: Fitted
-    """Of all the readings in water or, if there are none, in the first solvent.
+    """The main fit, of the readings in water or, if there are none, in the first solvent.
 
     A fit across solvents has them all.
     """
     conditions: list[Condition]
     """A fit for each solvent, temperature and pair of electrodes."""
     points: list[Described]
-    """Those that were fitted. In a fit across temperatures or solvents, they go by that fit."""
+    """The points that were fitted, with the properties of their solutions.
+
+    In a fit across temperatures or solvents, those go by that fit.
+    """
     hydration: list[Hydration]
+    """The hydration numbers that follow from E0 in mixed solvents."""
     warnings: list[str]
+    """A sentence for each reason to doubt any of the fits."""
     enthalpies: list[Enthalpy] = field(default_factory=list)
-    """If parameters were fitted as functions of temperature."""
+    """The solutions' enthalpies, if parameters were fitted as functions of temperature."""
 
     def as_json(self) -> dict[str, Any]:
-        """The keys of `fitted`, with the rest beside them."""
+        """Return the keys of `fitted` with the other fields beside them, in plain JSON types."""
         return self.fitted.as_json() | {
             "points": [point.as_json() for point in self.points],
             "conditions": [condition.as_json() for condition in self.conditions],

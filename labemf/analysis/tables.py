@@ -64,12 +64,12 @@ def read_readings(
     or_gamma: bool = False,
     on_progress: OnProgress | None = None,
 ) -> list[Reading]:
-    """From a table with the columns `m_SALT` or `I_SALT`, `E_mV` and optionally `gamma`.
+    """Read a table with the columns `m_SALT` or `I_SALT`, `E_mV` and optionally `gamma`.
 
-    `salt`, if given, must be among them; it also names a column that is headed plainly `m`.
-    The temperature is the table's own, or else the one given, or else 25 °C. With `or_gamma`, a
-    table of γ± without potentials is taken too. An export gives back the readings that it was of.
-    A log gives a reading for each of its steps.
+    `salt`, if given, must be among them; it also names a column that is headed plainly `m`. The
+    temperature is the table's own, or else the one given, or else 25 °C. With `or_gamma`, a table
+    of γ± without potentials is taken too. An export gives back the readings that it was of. A log
+    gives a reading for each of its steps. There may be up to 5,000 readings.
     """
     table = read_table(path, WANTED, MOST_ROWS, hints, on_progress)
     of_steps: logs.Keys = {}
@@ -107,7 +107,10 @@ def read_dataset(
     salt: str | None = None,
     hints: Hints | None = None,
 ) -> thermo.Dataset:
-    """For `thermo.fit`: a table's potentials or, if it has none, its column `gamma`."""
+    """Read a table's potentials or, if it has none, its column `gamma`, for `thermo.fit`.
+
+    Raises InputError if the table mixes solvents or temperatures.
+    """
     readings = read_readings(path, temperature_C, salt, hints, or_gamma=True)
     if not (series := [one for one in split(readings) if one.used]):
         raise InputError(f"{path}: all its rows are excluded or not settled. Check those columns.")

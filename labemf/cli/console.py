@@ -18,6 +18,7 @@ _SPELT = {
 
 
 def spell_out_what_cannot_be_printed() -> None:
+    """Make standard output and error write "gamma" where their encoding lacks γ, and so on."""
     codecs.register_error("labemf", _spelt)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -45,11 +46,13 @@ class Forgiving:
         return cast(TextIO, self)
 
     def write(self, text: str) -> int:
+        """Write the text, or drop it if the reader has gone. Return its length either way."""
         with self._forgiving():
             self._stream.write(text)
         return len(text)
 
     def flush(self) -> None:
+        """Flush the stream, unless its reader has gone."""
         with self._forgiving():
             self._stream.flush()
 

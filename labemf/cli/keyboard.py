@@ -34,9 +34,11 @@ class PipedAnswers:
         self._lines: SimpleQueue[str] = SimpleQueue()
 
     def drop_typed_ahead(self) -> None:
+        """Do nothing, since a script's answers are kept."""
         pass
 
     def line(self) -> str | None:
+        """Return the next line, or None if it has not come yet. Raises EOFError at the end."""
         if not self._reading:
             self._reading = True
             threading.Thread(target=self._read, name="labemf-answers", daemon=True).start()
@@ -79,11 +81,13 @@ class WindowsKeyboard:
         self._has_key, self._key, self._echo, self._typed = has_key, key, echo, ""
 
     def drop_typed_ahead(self) -> None:
+        """Forget all that has been typed so far."""
         self._typed = ""
         while self._has_key():
             self._next_key()
 
     def line(self) -> str | None:
+        """Take and show the keys that were pressed. Return the line once Enter ends it, or None."""
         while self._has_key():
             key = self._next_key()
             if key == "\r":
@@ -128,12 +132,14 @@ else:
             self._typed, self._must_drop = b"", False
 
         def drop_typed_ahead(self) -> None:
+            """Forget all that has been typed, as soon as the job is in the foreground."""
             self._typed, self._must_drop = b"", self._in_background()
             if not self._must_drop:
                 with suppress(termios.error):  # the terminal may be gone
                     termios.tcflush(self._descriptor, termios.TCIFLUSH)
 
         def line(self) -> str | None:
+            """Return the next whole line, or None. Raises EOFError if the terminal has closed."""
             if self._must_drop or self._in_background():
                 self.drop_typed_ahead()
                 return None

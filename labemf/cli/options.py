@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 
 def finite(value: float | None) -> float | None:
+    """Refuse an option's value if it is NaN or infinite."""
     if value is not None and not math.isfinite(value):
         raise typer.BadParameter("give a finite number.")
     return value
@@ -287,6 +288,7 @@ def precedent_from(
 
 
 def simulation_from(seed: int | None, assignments: list[str] | None) -> "Simulation":
+    """Make the simulator's settings from --seed and from each KEY=VALUE of --sim-set."""
     import tomllib
 
     from labemf.runs import Simulation

@@ -14,20 +14,24 @@ if TYPE_CHECKING:
 
 
 def emit(keys: dict[str, Any]) -> None:
+    """Print one JSON object on one line."""
     print(json.dumps(keys, allow_nan=False))
 
 
 def warn(warnings: Iterable[str]) -> None:
+    """Print each warning on standard error, after all that standard output holds."""
     sys.stdout.flush()
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
 
 
 def table(columns: words.Columns) -> None:
+    """Print a table in aligned columns."""
     print(*words.aligned(columns), sep="\n")
 
 
 def summary(one: words.Summary) -> None:
+    """Print a heading, with its labelled values indented below it."""
     width = max(map(len, one.values), default=0)
     print(f"\n{one.heading}", *(f"{k:{width}}  {v}" for k, v in one.values.items()), sep="\n  ")
 
@@ -47,6 +51,7 @@ def accounts(readings: "Iterable[Reading]") -> None:
 
 
 def line_fit(result: "Calibration | Harned", in_words: words.Summary, as_json: bool) -> None:
+    """Print a calibration or a titration, as JSON or as its points, summary and checks."""
     if as_json:
         emit(result.as_json())
     else:

@@ -59,6 +59,7 @@ def tell(
     library: LibraryUrl = None,
     json: Json = False,
 ) -> None:
+    """Give a run an order."""
     if mistyped := [word for word in value or [] if word.startswith("--")]:
         raise InputError(f"labemf tell: has no option {mistyped[0]}. See labemf tell --help.")
     wanted = telling.order_from(order, " ".join(value or []), reason, sure)
@@ -83,7 +84,7 @@ def tell(
         print(f'To carry it out: labemf resume "{folder}"', file=sys.stderr)
 
 
-tell.__doc__ = f"Give a run an order.\n\n{_ORDERS_HELP}"
+tell.__doc__ = f"{tell.__doc__}\n\n{_ORDERS_HELP}"  # so that --help lists the orders
 
 
 def _list(live: list[RunStatus], as_json: bool) -> None:

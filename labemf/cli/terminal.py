@@ -80,6 +80,7 @@ class Terminal:
 
     @never_blocks
     def show(self, event: events.Event) -> None:
+        """Print a point or a warning, and keep the run's latest status for the status lines."""
         match event:
             case events.Status():
                 self._status = event
@@ -92,6 +93,7 @@ class Terminal:
                 self.say(f"Warning: {warning}")
 
     def say(self, text: str) -> None:
+        """Print a message."""
         self._screen.say(text)
 
     def ask(self, prompt: Prompt, meanwhile: Callable[[], None] = _nap) -> float | None:

@@ -9,9 +9,10 @@ _MOST_NAMED = 6
 
 @dataclass(frozen=True)
 class Account:
-    """It goes with every result that comes from the file."""
+    """What was taken from a file, and what was not. It goes with every result from that file."""
 
     file: str
+    """The name of the file, as messages give it."""
     columns: dict[str, str]
     """By what it was taken for, such as "potential" or "NaCl", the name of each column."""
     units: dict[str, str]
@@ -19,9 +20,10 @@ class Account:
     passed_over: list[str]
     """In words, the rows and columns of numbers that were not used."""
     warnings: list[str]
+    """A sentence for each thing that the reader had to guess or to leave out."""
 
     def as_json(self) -> dict[str, Any]:
-        """Its fields, but for the warnings, which are among the result's."""
+        """Return the fields in plain JSON types, less the warnings, which the result has."""
         return {key: value for key, value in asdict(self).items() if key != "warnings"}
 
     def __str__(self) -> str:

@@ -15,6 +15,8 @@ Place = tuple[str | int, ...]
 
 
 class Document:
+    """A TOML text that can be edited. `name` stands for it in an error."""
+
     def __init__(self, text: str, name: str) -> None:
         self._cleared: tuple[Place, str] | None = None  # and the text before that
         try:
@@ -26,19 +28,24 @@ class Document:
 
     @property
     def text(self) -> str:
+        """The document as it now stands, with its comments."""
         return self._root.as_string()
 
     def get(self, place: Place) -> Any:
-        """None if it is not there."""
+        """Return the value at that place in plain Python types, or None if it is not there."""
         value = self._find(place)
         return value.unwrap() if hasattr(value, "unwrap") else value
 
     def count(self, place: Place) -> int:
+        """Return the length of the list at that place: 1 for a lone value, and 0 for none."""
         value = self._find(place)
         return len(value) if isinstance(value, list) else int(value is not None)
 
     def set(self, place: Place, value: Any) -> None:
-        """None deletes it. A value that is cleared and typed anew keeps its line and comment."""
+        """Put a value at that place, or delete it with None.
+
+        A value that is cleared and typed anew keeps its line and its comment.
+        """
         if self._cleared and self._cleared[0] == place:
             self._root = tomlkit.parse(self._cleared[1])
         scalar = not isinstance(self._find(place), Mapping) and isinstance(place[-1], str)
@@ -55,7 +62,7 @@ class Document:
             del parent[key]
 
     def append(self, key: str, table: Mapping[str, Any]) -> None:
-        """One more `[[key]]`."""
+        """Add one more `[[key]]` table."""
         self._cleared, tables = None, self._root.get(key)
         if not isinstance(tables, list):
             tables = tomlkit.aot()

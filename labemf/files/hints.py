@@ -32,24 +32,38 @@ _OF_STEPS = re.compile(r"[mcI]_(?!column$|unit$)\S+")
 
 @dataclass(frozen=True)
 class Hints:
-    """What is left empty is taken from the file. A column is given by its header or its number."""
+    """What a user tells the reader about an ambiguous table, as with --read KEY=VALUE.
+
+    What is left empty is taken from the file. A column is given by its header, or by its number
+    from 1.
+    """
 
     E_unit: str = ""
+    """The unit of the potentials: mV, V or uV."""
     time_unit: str = ""
+    """The unit of the times: s, ms, min, h or d."""
     decimal: str = ""
+    """The decimal sign: point or comma."""
     dates: str = ""
+    """The order of day, month and year in a date: dmy, mdy or ymd."""
     sheet: str = ""
+    """Which sheet of a workbook to read."""
     E_column: str = ""
+    """The column of potentials."""
     time_column: str = ""
+    """The column of times."""
     m_column: str = ""
+    """The column that tells how much solute there is."""
     m_unit: str = ""
+    """The unit of that column: mol/kg, mmol/kg, mol/L, mmol/L, log-mol/kg or log-mol/L."""
     T_column: str = ""
+    """The column of temperatures, or "none" if no column is."""
     salt: str = ""
-    """The one that the electrodes sense, and that of a column which names none."""
+    """The salt that the electrodes sense, which is also that of a column that names none."""
     table: str = ""
-    """Which of several in the file, from 1."""
+    """Which of several tables in the file to read, from 1."""
     drift: str = ""
-    """The limit for the steps of a log, in mV/min."""
+    """The limit of drift for the steps of a log, in mV/min."""
     steps: tuple[tuple[str, str], ...] = ()
     """For a log: a header such as m_NaCl, with its value in each step, as in "0.01,0.1,1"."""
 
@@ -64,7 +78,10 @@ class Hints:
 
     @classmethod
     def of(cls, assignments: Iterable[str] | None) -> "Hints":
-        """From texts such as `E_unit=V`."""
+        """Read hints from texts such as `E_unit=V`.
+
+        Raises InputError for an unknown key or value.
+        """
         known = [field.name for field in fields(cls) if field.name != "steps"]
         given: dict[str, Any] = {}
         steps = {}
@@ -80,15 +97,15 @@ class Hints:
 
     @property
     def columns(self) -> dict[str, str]:
-        """By quantity, the column that was chosen for it, or nothing."""
+        """By quantity, the column that was chosen for it, or an empty text."""
         return {quantity: getattr(self, f"{key}_column") for quantity, key in KEYS.items()}
 
     def unit_for(self, quantity: str) -> str:
-        """That which was given for it, or nothing."""
+        """Return the unit that was given for a quantity such as "potential", or an empty text."""
         return getattr(self, f"{KEYS.get(quantity)}_unit", "")
 
     def quantity_of(self, header: str, number: int) -> str | None:
-        """What the column with that header and number, from 1, was chosen as."""
+        """Return the quantity that a column was chosen for, or None. Its number counts from 1."""
         names = (header, str(number), f"column {number}")
         return next((q for q, chosen in self.columns.items() if chosen and chosen in names), None)
 

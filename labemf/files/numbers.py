@@ -21,7 +21,7 @@ class Ambiguous(ValueError):
 
 
 def typed_number(text: str) -> float:
-    """Of a single value, in which a comma is a decimal sign. NaN if it is not a number."""
+    """Read one typed value, in which a comma is a decimal sign. Return NaN for no number."""
     try:
         return float(text.translate(_DASHES).replace(",", ".").replace("_", "?"))
     except ValueError:
@@ -29,10 +29,17 @@ def typed_number(text: str) -> float:
 
 
 def finite_number(text: str) -> float:
-    """Of a field that must hold one."""
+    """Read one typed value, and raise InputError unless it is a finite number."""
     if not math.isfinite(value := typed_number(text)):
         raise InputError(f"{text!r} is not a number. Type one, with a decimal point or comma.")
     return value
+
+
+def number_or_none(text: str) -> float | None:
+    """Read a field that may be left empty, which gives None, and may not be negative."""
+    if text.strip() and not 0 <= typed_number(text) < math.inf:
+        raise InputError(f"{text!r} will not do. Type a number from zero up, or leave it empty.")
+    return typed_number(text) if text.strip() else None
 
 
 def read_number(cell: str, decimal: str | None) -> tuple[float, str]:
@@ -62,6 +69,7 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 
 def reads_either_way(cell: str) -> bool:
+    """Tell whether a cell's one mark could be a decimal sign or set off thousands, as in 1,234."""
     try:
         return bool(_EITHER_WAY.fullmatch(_parts(cell)[1]))
     except ValueError:

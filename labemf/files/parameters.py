@@ -45,7 +45,10 @@ _Cells = dict[str, str | float | None]
 
 
 def read_parameters(path: Path, model: thermo.Model) -> list[thermo.Parameter]:
-    """With their conditions and covariance, if the file has those. Use `Model.with_fitted`."""
+    """Read a file of the model's parameters, with any conditions and covariance that it has.
+
+    Give the result to `Model.with_fitted`. Raises InputError, with the line, for a bad row.
+    """
     table = read_table(path, _REQUIRED, _MOST_ROWS)
     texts, covariances = _texts(table), _covariances(table)
     parameters = []
@@ -68,7 +71,10 @@ def read_parameters(path: Path, model: thermo.Model) -> list[thermo.Parameter]:
 
 
 def write_parameters(path: Path, parameters: Iterable[thermo.Parameter]) -> None:
-    """A row for each, from which `read_parameters` gives it back. No file is overwritten."""
+    """Write a row for each parameter, from which `read_parameters` gives it back.
+
+    Raises InputError rather than overwrite a file.
+    """
     if path.exists():
         raise InputError(f"{path}: is there already, and is not overwritten. Choose another name.")
     rows, parameters = [], list(parameters)

@@ -35,6 +35,10 @@ def lines_of(text: str) -> Iterator[str]:
 
 
 def text_rows(text: str, delimiter: str, name: str) -> Rows:
+    """Yield each row's line number, from 1, and its cells. `name` is the file's, for an error.
+
+    A delimiter of one space splits into words, and one of two spaces at every wider gap.
+    """
     if delimiter == "  ":
         yield from enumerate((re.split(r"\s{2,}", line.strip()) for line in lines_of(text)), 1)
     elif delimiter == " ":
@@ -64,6 +68,7 @@ def text_rows(text: str, delimiter: str, name: str) -> Rows:
 
 
 def is_workbook(data: bytes) -> bool:
+    """Tell whether the bytes begin as a zip archive does, which an xlsx file is."""
     return data.startswith(b"PK\x03\x04")
 
 

@@ -21,11 +21,12 @@ _ZEROS_OF_UTF_16 = 1 / 8  # of the bytes: ASCII in UTF-16 has half, and UTF-8 ha
 
 
 def read_text(path: Path) -> str:
-    """Of a protocol or a bench file. Text pasted from a page may have unbreakable spaces."""
+    """Read a protocol or a bench file, with any unbreakable spaces made plain."""
     return decoded(read_bytes(path, _MOST_TOML_BYTES), path).replace("\xa0", " ")
 
 
 def read_bytes(path: Path, at_most: int) -> bytes:
+    """Read a whole file. Raises InputError if that fails, or if it has over `at_most` bytes."""
     try:
         size = path.stat().st_size
         too_large = size > at_most
@@ -43,7 +44,7 @@ def read_bytes(path: Path, at_most: int) -> bytes:
 
 
 def decoded(data: bytes, path: Path) -> str:
-    """With every line ending in a plain newline."""
+    """Decode a file in whatever encoding it has, with every line ending in a plain newline."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: is an old or a locked Office file. Save it as xlsx or CSV.")
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
@@ -95,6 +96,7 @@ def write_bytes(path: Path, content: bytes) -> Path:
 
 
 def make_folder(path: Path) -> Path:
+    """Make a folder and its parents if need be, and return it. Raises InputError on failure."""
     try:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:

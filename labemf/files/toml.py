@@ -27,6 +27,7 @@ class Section(BaseModel):
 
 
 def refuse_unknown(keys: Iterable[str], known: Iterable[str]) -> None:
+    """Raise ValueError for the first key that is not known, and suggest the nearest that is."""
     names = list(known)
     for key in keys:
         if key not in names:
@@ -34,6 +35,7 @@ def refuse_unknown(keys: Iterable[str], known: Iterable[str]) -> None:
 
 
 def parse_toml(text: str, schema: type[_Schema], name: str) -> _Schema:
+    """Read TOML text into a schema. Raises InputError, which names `name` and the place in it."""
     try:
         table = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:

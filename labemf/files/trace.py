@@ -33,14 +33,17 @@ class Trace:
     """One electrode's readings, in order of time. A missing one is NaN. Repeats are averaged."""
 
     time_s: Array
+    """The time of each reading, in seconds, rising."""
     E_mV: Array
+    """The potential at each time, in mV."""
     table: int
     """Which of its file's tables it is from."""
     account: Account
+    """What was taken from the file, and what was passed over."""
 
 
 def read_trace(path: Path, hints: Hints | None = None) -> tuple[Array, Array]:
-    """Seconds and mV, as in a `Trace`, of a file that holds just one."""
+    """Read the seconds and mV, as a `Trace` has them, of a file that holds just one trace."""
     table = read_table(path, _WANTED, MOST_ROWS, hints)
     time_s = seconds(table)
     return in_order(time_s, logged_mV(table, potential_column(table), time_s))
@@ -49,7 +52,7 @@ def read_trace(path: Path, hints: Hints | None = None) -> tuple[Array, Array]:
 def read_traces(
     path: Path, hints: Hints | None = None, on_progress: OnProgress | None = None
 ) -> list[Trace]:
-    """One for each electrode's column, in each of the file's tables."""
+    """Read a trace for each electrode's column, in each of the file's tables."""
     traces = []
     for table in read_tables(path, _WANTED, MOST_ROWS, hints, on_progress):
         time_s, columns = seconds(table), electrode_columns(table)
@@ -64,7 +67,10 @@ def read_traces(
 
 
 def logged_mV(table: Table, column: Column, time_s: Array) -> Array:
-    """At those times. A missing one is NaN, and that of a dead input is over range."""
+    """Read a log's column of potentials in mV, given the time of each row.
+
+    A missing one is NaN, and that of a dead input is over range.
+    """
     E_mV = table.numbers(column, "potential", gaps=True)
     if (missing := np.count_nonzero(np.isnan(E_mV))) == len(E_mV):
         raise InputError(f"{table.name}: its column of potentials is empty. Check the export.")

@@ -130,7 +130,7 @@ class Uncertainties(Section):
 
     @classmethod
     def of(cls, sizes: Mapping[str, Any], place: str = "uncertainty") -> Self:
-        """From sizes by key. `place` stands for where they were given, in an error."""
+        """Check sizes that are given by key. An error names `place` as where they were given."""
         try:
             return cls.model_validate(dict(sizes))
         except ValidationError as error:
@@ -138,5 +138,5 @@ class Uncertainties(Section):
 
     @property
     def stated(self) -> dict[str, float]:
-        """Those that were given, rather than left at their defaults."""
+        """The sizes that were given rather than left at their defaults, by key."""
         return self.model_dump(exclude_unset=True, exclude_none=True)

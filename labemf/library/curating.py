@@ -17,18 +17,22 @@ class Added:
     """A table that is now in the library."""
 
     id: str
+    """The id of its entry."""
     file: str
+    """The file that it was read from."""
     calibration: str | None
-    """The id of the table whose slope it has taken."""
+    """The id of the table whose slope it has taken, or None."""
     slope_mV: float | None
+    """The slope that it was stored with, in mV per unit of ln a, or None."""
 
 
 def add_tables(
     library: Library, tables: Sequence[Sequence[Reading]], citation: str
 ) -> tuple[list[Added], list[str]]:
-    """A table of mixtures without a slope takes that of a calibration among them.
+    """Add tables to the library under one citation. Return what was added, and warnings.
 
-    One that has been corrected or withdrawn stays so. Also returns warnings.
+    A table of mixtures without a slope takes that of a calibration among them. One that has been
+    corrected or withdrawn stays so.
     """
     ids = [entry_id(table) for table in tables]
     known = {one["id"]: one for one in library.runs()}

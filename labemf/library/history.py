@@ -13,7 +13,9 @@ class Change:
     """What was done to an entry, and why, both in words."""
 
     what: str
+    """What was done, such as "withdrawn" or "citation changed"."""
     reason: str
+    """Why it was done, as the user gave it."""
 
 
 def keep_in_history(

@@ -34,18 +34,24 @@ class LibraryDown(InputError):
 
 
 def system_of(solutes: Iterable[str]) -> str:
+    """Name the system of these solutes: their standard names, sorted, with spaces between."""
     return " ".join(sorted(dissolve(solute)[0] for solute in solutes))
 
 
 def entry_id(readings: Sequence[Reading]) -> str:
-    """That of a table with these readings. Refuses one without potentials."""
+    """Return the id of a table with these readings. Raises InputError if any has no potential."""
     if not readings or not all(reading.has_potential for reading in readings):
         raise InputError("The table has no potentials, and the library keeps only those.")
     return digest([(r.molality, r.E_mV, r.aim_C) for r in readings])
 
 
 class Library:
-    """Nothing is connected until it is used. Points have the keys that `--json` gives them."""
+    """A store of runs, published tables and parameter sets, in SQLite or PostgreSQL.
+
+    `address` is a URL, the path of an SQLite file, or None for the user's own library. Nothing is
+    connected until it is used, and any call may then raise `LibraryDown`. Points have the keys that
+    `--json` gives them. A temperature selects those within 0.5 °C of it.
+    """
 
     def __init__(self, address: str | None = None) -> None:
         self._engine, self._migrated = engine_for(address), False
@@ -57,9 +63,10 @@ class Library:
         first_number: int = 1,
         change: Change | None = None,
     ) -> None:
-        """Storing a run again updates it, so that each point is there exactly once.
+        """Store an entry and its points, which are numbered from `first_number`.
 
-        With a `change`, the entry as it was goes into the history.
+        Storing a run again updates it, so that each point is there exactly once. With a `change`,
+        the entry as it was goes into the history.
         """
         rows = [
             {
@@ -88,10 +95,10 @@ class Library:
         change: Change | None = None,
         into: str | None = None,
     ) -> str:
-        """A published table. The same readings always get the same id, which is returned.
+        """Add a published table, and return its id. The same readings always get the same id.
 
-        Adding it again takes it in again, if it was withdrawn, and is kept in the history.
-        `into` is the id of the entry that these readings came from, and now take the place of.
+        Adding it again takes it in again, if it was withdrawn, and is kept in the history. `into`
+        is the id of the entry that these readings came from, and now take the place of.
         """
         entry, first = into or entry_id(readings), readings[0]
         self._recall_species({solute for one in readings for solute in one.molality}, but_for=entry)
@@ -115,7 +122,7 @@ class Library:
         return entry
 
     def entry(self, run_id: str) -> Row:
-        """A run or a table, withdrawn or not. Its id may be cut short."""
+        """Return the row of a run or a table, withdrawn or not. Its id may be cut short."""
         runs = schema.runs
         query = sa.select(runs).where(runs.c.id.startswith(run_id, autoescape=True))
         with self._transaction() as connection:
@@ -126,14 +133,17 @@ class Library:
         return found[0]
 
     def has(self, run_id: str) -> bool:
-        """Whether an entry of that whole id is there, and is not withdrawn."""
+        """Tell whether an entry of that whole id is there, and is not withdrawn."""
         runs = schema.runs
         query = sa.select(runs.c.id).where(runs.c.id == run_id, runs.c.withdrawn.is_(None))
         with self._transaction() as connection:
             return connection.execute(query).first() is not None
 
     def withdraw(self, run_id: str, change: Change, undo: bool = False) -> None:
-        """It stays in the database, but only `entry` and `history` find it."""
+        """Withdraw an entry or, with `undo`, take it in again.
+
+        It stays in the database, but only `entry` and `history` find it.
+        """
         entry, runs = self.entry(run_id), schema.runs
         if undo == (entry["withdrawn"] is None):
             raise InputError(f"Entry {run_id} is {'not' if undo else 'already'} withdrawn.")
@@ -143,7 +153,7 @@ class Library:
             connection.execute(own.values(withdrawn=None if undo else change.reason))
 
     def history(self, run_id: str | None = None) -> list[Row]:
-        """The changes of one entry or of all, the oldest first."""
+        """Return the changes of one entry or of all, the oldest first."""
         query = sa.select(schema.history).order_by(schema.history.c.number)
         if run_id:
             query = query.where(schema.history.c.run_id == self.entry(run_id)["id"])
@@ -156,9 +166,11 @@ class Library:
         solvent: str | None = None,
         temperature_C: float | None = None,
     ) -> list[Row]:
-        """Each with the number of its `points` that match, and their `systems` and `solvents`.
+        """Return the entries that have points of exactly these salts, solvent and temperature.
 
-        `temperature_C` and `ionic_strength` have their lowest and highest, or are None.
+        What is not given stands for any. Each row has the number of its `points` that match, and
+        their `systems` and `solvents`. Its `temperature_C` and `ionic_strength` (mol/kg) have their
+        lowest and highest, or are None.
         """
         self._recall_species(salts)
         p, where = schema.points.c, _matching(salts, solvent, temperature_C)
@@ -188,7 +200,7 @@ class Library:
         temperature_C: float | None = None,
         run_id: str | None = None,
     ) -> list[Row]:
-        """Of the system of exactly these salts. A run's id may be cut short."""
+        """Return the points of exactly these salts, or of any. A run's id may be cut short."""
         self._recall_species(salts)
         where = _matching(salts, solvent, temperature_C)
         if run_id:
@@ -216,7 +228,7 @@ class Library:
             return [row | row.pop("data") for row in rows]
 
     def readings(self, run_id: str) -> list[Reading]:
-        """All of one run or table, for `labemf.analysis`. Its id may be cut short."""
+        """Return all the readings of a run or table, for the analysis. Its id may be cut short."""
         entry = self.entry(run_id)
         if entry["withdrawn"] is not None:
             raise InputError(
@@ -231,7 +243,7 @@ class Library:
     def selection(
         self, name: str, solvent: str | None = None, temperature_C: float | None = None
     ) -> list[Reading]:
-        """By an entry's id, by a system as in `NaBr+NaNO3`, or `all`.
+        """Return the readings of an entry's id, of a system as in `NaBr+NaNO3`, or of `all`.
 
         The last two take the real entries or, only if there are none, the simulated ones.
         """
@@ -255,7 +267,7 @@ class Library:
         simulated: bool = False,
         without_run: str | None = None,
     ) -> list[Reading]:
-        """Those of exactly these solutes, with what the same runs measured in fewer of them.
+        """Return the readings in these solutes, and what the same runs measured in fewer.
 
         No solutes, solvent or temperature stands for any. Simulated and real readings never come
         together.
@@ -280,7 +292,7 @@ class Library:
         ]
 
     def whole_points(self, points: Sequence[Row]) -> list[Row]:
-        """The same, with all that an export needs, though an earlier release stored less.
+        """Return the points with all that an export needs, though an old release stored less.
 
         Points that were selected without their run's calibration take its slope with them.
         """
@@ -290,12 +302,12 @@ class Library:
         return [point | reading.as_json() for point, reading in zip(points, readings, strict=True)]
 
     def save_fit(self, name: str, fitted: Fitted) -> int:
-        """Its parameters, as the next version of that name, which is returned."""
+        """Store a fit's parameters as the next version of that name, and return the version."""
         points = [{"run_id": r.source, "number": r.number} for r in fitted.readings]
         return self.save_parameters(name, replace(fitted.fit, fitted=fitted.parameter_set), points)
 
     def save_parameters(self, name: str, fit: thermo.Fit, points: Sequence[Row]) -> int:
-        """As `save_fit`, for a result of `thermo.fit` and the points that it came from."""
+        """Store a result of `thermo.fit` as `save_fit` does, with the points that it came from."""
         sets = schema.parameter_sets
         with self._transaction() as connection:
             last = connection.scalar(
@@ -313,13 +325,17 @@ class Library:
         return version
 
     def parameter_sets(self) -> list[Row]:
+        """Return every version of every parameter set, by name and then by version."""
         sets = schema.parameter_sets
         with self._transaction() as connection:
             query = sa.select(sets).order_by(sets.c.name, sets.c.version)
             return [dict(row) for row in connection.execute(query).mappings()]
 
     def parameters(self, name: str, model: str) -> list[thermo.Parameter]:
-        """The latest version of a set, or the one named as in `name@2`."""
+        """Return the latest version of a set, or the one named as in `name@2`.
+
+        Raises InputError if there is none, or if it is for another model.
+        """
         sets = self.parameter_sets()
         found = [s for s in sets if name in (s["name"], f"{s['name']}@{s['version']}")]
         if not found:

@@ -24,20 +24,25 @@ LEFT_OUT = "left out"
 
 @dataclass(frozen=True)
 class PointSet:
+    """Points that a chart draws with one marker. Each array is in the unit of its axis."""
+
     name: str
     x: Array
     y: Array
     u_y: Array
+    """The standard uncertainty of each y, or zero where no bar is drawn."""
     residual: Array
     u_residual: Array
     ids: tuple[str, ...] = ()
-    """Of each point's reading, if it stands for one."""
+    """The id of each point's reading, if the points stand for readings."""
     look: int | None = None
     """Which colour and marker it has in every chart. Without one, it takes a free one."""
 
 
 @dataclass(frozen=True)
 class Line:
+    """A curve in a chart, in the units of its axes."""
+
     name: str
     x: Array
     y: Array
@@ -46,7 +51,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Chart:
-    """Without a `residual_label`, nothing was fitted."""
+    """What one figure shows. Without a `residual_label`, it has no panel of residuals."""
 
     title: str
     x_label: str
@@ -62,7 +67,7 @@ class Chart:
         return {one.name: next(free) if one.look is None else one.look for one in self.series}
 
     def rows(self) -> list[list[str | float]]:
-        """All that it shows, under a row of headers."""
+        """Return all that it shows as rows of a table, under a row of headers."""
         headers = ["Series", self.x_label, self.y_label, f"u of {self.y_label}"]
         rows: list[list[str | float]] = [[*headers, self.residual_label]]
         for one in self.series:
@@ -76,6 +81,7 @@ class Chart:
 
 
 def of_calibration(result: Calibration) -> Chart:
+    """Chart a calibration's potentials against ln a, with its line and its residuals."""
     points = result.points
     E_mV = _numbers([point.reading.E_mV for point in points])
     fitted_mV = E_mV - _numbers([point.residual_mV for point in points])
@@ -95,7 +101,10 @@ def of_calibration(result: Calibration) -> Chart:
 def of_harned(
     result: Harned, model: thermo.Model, from_library: thermo.Model | None = None
 ) -> Chart:
-    """With the library's fit if that is of this very system, and else with the model."""
+    """Chart a titration's ln γ± against I₂, with Harned's line and a prediction.
+
+    The prediction is the library's fit if that is of this very system, and else the model's.
+    """
     model_name = "Pitzer model"
     if from_library and _was_fitted_to(from_library, result):
         model, model_name = from_library, "library's fit"
@@ -128,7 +137,7 @@ def of_harned(
 
 
 def of_points(points: Sequence[Reduced]) -> Chart:
-    """For points that no line has been fitted to, or not yet."""
+    """Chart points that no line has been fitted to, or not yet."""
     if with_gamma := [point for point in points if point.ln_gamma is not None]:
         x = np.sqrt(thermo.ionic_strength(molalities([point.reading for point in with_gamma])))
         series = _by_curve(with_gamma, x, *_ln_gamma(with_gamma))
@@ -157,7 +166,7 @@ def of_plan(plan: Plan) -> Chart:
 
 
 def marked(title: str, simulated: bool) -> str:
-    """With the mark of simulated readings."""
+    """Return the title, with the mark of simulated readings if it needs one."""
     return f"{title} (simulated)" if simulated else title
 
 

@@ -25,7 +25,7 @@ def file_name(form: str) -> str:
 
 
 def write_export(results: Results, form: str, path: Path) -> list[str]:
-    """`form` is csv, xlsx, phreeqc or thermoml. Returns what a user of the file should know."""
+    """Write results as csv, xlsx, phreeqc or thermoml. Return what the file's user should know."""
     file_name(form)
     if path.name.startswith("journal.sqlite"):
         raise InputError(f"{path}: is a run's journal. Choose another name.")

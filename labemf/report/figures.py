@@ -79,12 +79,18 @@ def drawn(chart: Chart, inches: tuple[float, float] = _INCHES) -> Figure:
 
 
 def plot_fit(fitted: Fitted, path: Path) -> None:
-    """Data, model and residuals in a .png, .svg or .pdf; for θ and ψ, Pitzer and Kim's line."""
+    """Draw a fit's data, model and residuals into a .png, .svg or .pdf file.
+
+    A fit of θ and ψ is drawn as Pitzer and Kim's straight line.
+    """
     save(drawn(of_fit(fitted.fit, fitted.datasets, pitzer_kim=True)), path)
 
 
 def plot_system(results: Results, path: Path) -> None:
-    """Its measured ln γ± at every ionic strength, with the fitted model, in one picture."""
+    """Draw one system's measured ln γ± and its fitted model into a .png, .svg or .pdf file.
+
+    Raises InputError if the results hold no measured γ±, or several systems.
+    """
     if not (charts := of_systems(results)):
         raise InputError(
             "These readings give no measured γ± to draw. Add mixtures, or another solvent."
@@ -98,6 +104,7 @@ def plot_system(results: Results, path: Path) -> None:
 
 
 def save(figure: Figure, path: Path) -> None:
+    """Write a figure as PNG, SVG or PDF, as the path's ending says. Any other raises InputError."""
     if path.suffix.lower() not in PICTURES:
         raise InputError(f"{path}: is not the name of a picture. End it in .png, .svg or .pdf.")
     figure.savefig(picture := io.BytesIO(), format=path.suffix[1:].lower(), dpi=130)

@@ -27,10 +27,10 @@ _HALF_A_PAGE = (4.7, 3.6)  # inches, so that the lettering can be read in a colu
 def write_report(
     results: Results, relaxations: Sequence[tuple[Array, Array]], folder: Path
 ) -> Path:
-    """report.html, and each of its figures in figures/, as SVG and as PDF.
+    """Write report.html into the folder, and return its path.
 
-    `relaxations` has, for each point of a run, minutes and the mV by which the readings differed
-    from it.
+    Each figure also goes into figures/, as SVG and as PDF. `relaxations` has, for each point of a
+    run, minutes and the mV by which the readings differed from it.
     """
     figures = make_folder(make_folder(folder) / "figures")
 

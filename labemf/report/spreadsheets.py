@@ -34,7 +34,7 @@ def flat(points: Points) -> list[dict[str, Any]]:
 
 
 def write_points(path: Path, points: Points) -> Path:
-    """Points with the keys that `--json` gives them, as a CSV file that labemf reads back."""
+    """Write points, with the keys that `--json` gives them, as CSV that labemf reads back."""
     return write_bytes(path, as_csv(points))
 
 

@@ -20,6 +20,8 @@ _ROUNDING = 0.04  # relative; printed molalities can make one ionic strength spr
 
 @dataclass(frozen=True)
 class Summary:
+    """A result in words: a heading, and under it a text for each label."""
+
     heading: str
     values: dict[str, str]
 
@@ -32,6 +34,7 @@ def aligned(columns: Columns) -> list[str]:
 
 
 def number(value: float | None, form: str) -> str:
+    """Format a number by a specification such as ".4f". None gives an empty text."""
     return "" if value is None else format(value, form)
 
 
@@ -41,17 +44,19 @@ def decimals_for(u: float) -> int:
 
 
 def plus_minus(value: float, u: float) -> str:
-    """To two figures of the uncertainty."""
+    """Write a value ± its uncertainty, both rounded to two figures of the uncertainty."""
     decimals = decimals_for(u) if u > 0 else 4
     return f"{value:.{decimals}f} ± {u:.{decimals}f}"
 
 
 def duration(seconds: float) -> str:
+    """Write seconds to the nearest minute, as in "45 min" or "2 h 05 min"."""
     hours, minutes = divmod(round(seconds / 60), 60)
     return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
 
 
 def state(verdict: "Verdict") -> str:
+    """Say what the equilibrium rule finds, with the time that is left if it knows that."""
     if not verdict.time_left_s or verdict.time_left_s < 0:
         return str(verdict.state)
     left = duration(max(verdict.time_left_s, 60))
@@ -72,6 +77,7 @@ def outcome(verdict: "Verdict", held: bool | None) -> str:
 
 
 def readings(verdict: "Verdict") -> list[str]:
+    """Write a verdict's potential and its drift, as far as they are known."""
     parts = [] if verdict.E_mV is None else [f"{verdict.E_mV:.3f} mV"]
     if (drift := verdict.drift_mV_per_min) is not None:
         parts.append(f"drift {drift:+.4f} mV/min (limit {verdict.limit_mV_per_min:g})")
@@ -114,6 +120,7 @@ def results_table(results: "Results") -> Columns:
 
 
 def fits_table(fits: Sequence["thermo.Fit"]) -> Columns:
+    """Tabulate fits, each with its model, its RMS residuals and its parameters."""
     return {
         "Model": [fit.model.name for fit in fits],
         "RMS, mV": [f"{fit.rms_mV:.3f}" for fit in fits],
@@ -130,6 +137,7 @@ def fits_table(fits: Sequence["thermo.Fit"]) -> Columns:
 
 
 def library_runs(runs: Sequence[Mapping[str, Any]]) -> Columns:
+    """Tabulate the entries that `Library.runs` gives."""
     return {
         "Run": [run["id"][:8] for run in runs],
         "Salt": [run["salt"] for run in runs],
@@ -192,6 +200,7 @@ def _span(ends: Sequence[float] | None, form: str) -> str:
 
 
 def library_points(points: Sequence[Mapping[str, Any]]) -> Columns:
+    """Tabulate the points that `Library.points` gives."""
     return {
         "Run": [p["run_id"][:8] for p in points],
         "#": [str(p["number"]) for p in points],
@@ -231,5 +240,6 @@ def of_parameter_set(one: Mapping[str, Any]) -> Summary:
 
 
 def of_point(point: "events.Point", position: int) -> str:
+    """Say in one line what a run's point read, whether it settled, and how long that took."""
     verdict = "settled" if point.settled else "FORCED" if point.by == "force" else "NOT settled"
     return f"Point {position}: {point.E_mV:.3f} mV, {verdict} after {duration(point.wait_s)}"

@@ -10,12 +10,12 @@ from labemf.thermo.constants import Array
 
 
 def least(values: Array) -> float:
-    """NaN if any is. There must be at least one."""
+    """Return the smallest of one or more values, or NaN if any is NaN."""
     return values.item(values.argmin())
 
 
 def greatest(values: Array) -> float:
-    """NaN if any is. There must be at least one."""
+    """Return the largest of one or more values, or NaN if any is NaN."""
     return values.item(values.argmax())
 
 

@@ -84,16 +84,16 @@ class CellEquations:
         return len(self._slope_rows) < sum(d.E_mV is not None for d in self.datasets)
 
     def split(self, column: np.ndarray) -> list[np.ndarray]:
-        """A value for each row, by dataset."""
+        """Cut a column that has a value for each row into one for each dataset."""
         return np.split(column, self.ends[:-1])
 
     def trial(self, x: Array) -> Model:
-        """The model with the values in `x`."""
+        """Return the model with its free parameters at the values in `x`."""
         values = dict(zip(self.keys.values(), x.tolist(), strict=False))
         return self.model.with_values(values, self.temperature_C)
 
     def ln_gamma(self, x: Array) -> Array:
-        """What the model gives for each row."""
+        """Return the model's ln γ± for each row, at the unknowns `x`."""
         model, ln_gamma = self.trial(x), np.zeros(len(self.E_mV))
         with np.errstate(all="ignore"):  # a trial step may leave a model's domain
             for batch in self._batches:
@@ -103,7 +103,7 @@ class CellEquations:
         )
 
     def slope_mV(self, x: Array) -> Array:
-        """For each row."""
+        """Return the slope for each row, held or taken from `x`, in mV per unit of ln a."""
         return self._spread(x, self._held_slope_mV, self._slope_rows)
 
     def misses_mV(self, x: Array) -> Array:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+"""A numpy array of floats. A result for one composition is a single number."""
 
 GAS_CONSTANT = 8.314462618  # J/(mol K)
 FARADAY = 96485.33212  # C/mol

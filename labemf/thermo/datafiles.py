@@ -7,6 +7,7 @@ from pathlib import Path
 
 @cache
 def rows(name: str) -> tuple[dict[str, str], ...]:
+    """Return the rows of the table `data/NAME.csv`, each as texts by column."""
     with _path(name).open(encoding="utf-8") as file:
         return tuple(csv.DictReader(file))
 

@@ -24,28 +24,41 @@ class Dataset:
     """Potentials of one pair of electrodes, or else tabulated ln γ±, at one temperature."""
 
     name: str
+    """What to call it in messages, and in the labels of its E0 and slope."""
     salt: str
+    """The salt that the electrodes sense, or whose γ± is tabulated."""
     molality: Mapping[str, Array]
+    """By solute, its molality at each point, in mol/kg."""
     E_mV: Array | None = None
+    """The potential at each point, in mV. It is None for a table of γ±."""
     ln_gamma: Array | None = None
+    """The tabulated ln γ± at each point, which counts only if there are no potentials."""
     temperature_C: float = 25.0
+    """The temperature of all its points, in °C."""
     slope_mV: float | None = None
-    """None stands for Nernst's. Its sign counts only where the potentials cannot show it."""
+    """The slope in mV per unit of ln a, or None for Nernst's.
+
+    Its sign counts only where the potentials cannot show it.
+    """
     u_E_mV: float = 0.0
-    """Of a typical reading. It counts in a fit without `errors`, where the scatter is smaller."""
+    """The standard uncertainty of a typical reading, in mV.
+
+    It counts in a fit without `errors`, if the scatter is smaller.
+    """
     series: Sequence[str] = ()
     """For each point, the name of its series, each of which has its own E0. Empty for just one."""
     selectivity: Mapping[str, float] = field(default_factory=dict)
-    """K by interfering ion, to correct for."""
+    """By interfering ion, the selectivity coefficient K to correct for."""
     solvent: Solvent | None = None
-    """None stands for the model's."""
+    """The solvent of all its points, or None for the model's."""
     simulated: bool = False
+    """Whether any of its points comes from the simulator."""
 
     def __len__(self) -> int:
         return len(np.atleast_1d(next(iter(self.molality.values()))))
 
     def by_series(self) -> dict[str, tuple[np.ndarray, dict[str, Array]]]:
-        """Each series' rows, and the molalities of the solutes that it holds."""
+        """Return each series' rows and the molalities of its solutes, by the series' name."""
         names = np.array(self.series or [""] * len(self))
         found = {}
         for name in dict.fromkeys(names.tolist()):

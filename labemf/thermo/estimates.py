@@ -18,16 +18,19 @@ _UPPER_END_OF_95 = 0.975  # the quantile at which a two-sided 95 % interval ends
 
 @dataclass(frozen=True)
 class Estimate:
-    """`u` and the 95 % interval are None if the data do not determine the value."""
+    """A fitted value with its uncertainty, all in the parameter's own unit."""
 
     value: float
+    """The value that fits best."""
     u: float | None
+    """The standard uncertainty, or None if the data do not determine the value."""
     interval_95: tuple[float, float] | None
+    """The ends of the 95 % interval by Student's t, or None if `u` is None."""
 
 
 @dataclass(frozen=True, eq=False)
 class Inverse:
-    """Of the normal matrix JᵀJ, in the directions that the data can see."""
+    """The inverse of the normal matrix JᵀJ, in the directions that the data can see."""
 
     matrix: Array
     blind: np.ndarray

@@ -11,24 +11,28 @@ from labemf.thermo.solvents import Solvent
 
 @dataclass(frozen=True)
 class Conditions:
-    """What a parameter was fitted under. A model warns or refuses when it is used outside them.
-
-    `model` is a model's name, which also fixes the Eθ convention. `temperature_C` and
-    `ionic_strength` (mol/kg) are the lowest and the highest that were fitted. So is
-    `mass_fraction`, of the co-solvent in `solvent`, if the fit spanned several compositions.
-    """
+    """What a parameter was fitted under. A model warns or refuses when it is used outside that."""
 
     model: str
+    """The name of the model, which also fixes the convention for Eθ."""
     solvent: Solvent
+    """The solvent of the fit or, of several, the one with the most co-solvent."""
     temperature_C: tuple[float, float]
+    """The lowest and the highest temperature that were fitted, in °C."""
     ionic_strength: tuple[float, float]
+    """The lowest and the highest ionic strength that were fitted, in mol/kg."""
     simulated: bool = False
+    """Whether any of the readings came from the simulator."""
     mass_fraction: tuple[float, float] | None = None
+    """The co-solvent's lowest and highest mass fraction, or None if the fit had only one."""
     aphi_given: tuple[tuple[float, float, float], ...] = ()
-    """If the fit spanned several: each Aφ that was given, after its mass fraction and its °C."""
+    """Each Aφ that was given to a fit across solvents, as (mass fraction, °C, Aφ)."""
 
     def with_properties(self, solvent: Solvent, temperature_C: float) -> Solvent | None:
-        """That liquid as the fit had it at that temperature. None if it had no properties of it."""
+        """Return that liquid with the properties that the fit had for it at that temperature.
+
+        The result is None if the fit had none.
+        """
         given = sorted(
             (t, aphi)
             for fraction, t, aphi in self.aphi_given
@@ -43,7 +47,7 @@ class Conditions:
         return solvent.with_aphi(float(np.interp(nearest_C, temperatures_C, values)), nearest_C)
 
     def holds_in(self, solvent: Solvent) -> bool:
-        """Whether that is the liquid of the fit, or lies among its compositions."""
+        """Tell whether that is the liquid of the fit, or lies among its compositions."""
         if self.mass_fraction is None:
             return self.solvent.is_same_liquid(solvent)
         lowest, highest = self.mass_fraction
@@ -51,7 +55,7 @@ class Conditions:
         return is_alike and lowest <= solvent.mass_fraction <= highest
 
     def as_json(self) -> dict[str, Any]:
-        """In plain JSON types."""
+        """Return the conditions in plain JSON types, as parameter sets store them."""
         keys: dict[str, Any] = {
             "model": self.model,
             "solvent": asdict(self.solvent),
@@ -67,7 +71,7 @@ class Conditions:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Conditions":
-        """The reverse of `as_json`."""
+        """Rebuild the conditions from what `as_json` gave."""
         return cls(
             model=stored["model"],
             solvent=Solvent(**stored["solvent"]),

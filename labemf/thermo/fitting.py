@@ -29,33 +29,47 @@ class Linearised:
     """A fit near its solution. Rows are the readings of all its datasets, in order."""
 
     design: Array
-    """The derivative of each potential by each parameter."""
+    """The derivative of each potential (row, in mV) by each parameter (column)."""
     response: Array
-    """The derivative of each parameter by each potential."""
+    """The derivative of each parameter (row) by each potential (column, in mV)."""
     misses_mV: Array
-    """Each reading less the fitted equation, with nothing else taken off."""
+    """Each reading less the fitted equation, in mV, with nothing else taken off."""
     per_ln_gamma_mV: Array
+    """For each reading, the mV that a unit of ln γ± makes: ν times the slope."""
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """Residuals in ln γ± are given as the potential that they would make in an ideal cell."""
+    """The result of a least-squares fit.
+
+    Where ln γ± was tabulated, residuals are the potentials that they would make in an ideal cell.
+    """
 
     model: Model
-    """With the fitted values."""
+    """The model with the fitted values."""
     parameters: dict[str, Estimate]
-    """The model's, and then each E0 and slope, in mV."""
+    """By label, the model's free parameters, and then each free E0 and slope in mV."""
     fitted: list[Parameter]
-    """The model's that were determined, with their conditions and covariance."""
+    """The model's parameters that the data determine, with their conditions and covariance."""
     covariance: Array
+    """The covariance matrix of `parameters`, in their order and their units."""
     residuals_mV: list[Array]
-    """By dataset. In a weighted fit, each series has the slope that its readings favour."""
+    """For each dataset, each reading less the fit, in mV.
+
+    In a weighted fit, each series has the slope that its readings favour.
+    """
     measured_ln_gamma: list[Array]
+    """For each dataset, the ln γ± that each reading gives with the fit's E0 and slope."""
     rms_mV: float
+    """The RMS residual in mV, taken over `n` less the number of unknowns."""
     rms_ln_gamma: float
+    """The same RMS residual, in ln γ±."""
     n: int
+    """The number of readings that were fitted."""
     warnings: list[str]
+    """A sentence for each reason to doubt the fit."""
     linearised: Linearised | None = None
+    """The fit's derivatives at its solution, through which errors are carried."""
 
 
 def fit(
@@ -124,7 +138,11 @@ def fit(
 
 
 def pitzer_kim_line(result: Fit, dataset: Dataset, index: int = 0) -> tuple[Array, Array]:
-    """Coordinates in which the mixtures lie on θ + ψx (Pitzer & Kim 1974, eq. 23)."""
+    """Return x in mol/kg and y in kg/mol, in which the mixtures lie on y = θ + ψx.
+
+    This is eq. 23 of Pitzer & Kim 1974. `index` is the dataset's place in the fit. It must hold two
+    salts with a common ion, and its points of the pure salt are left out.
+    """
     theta, psi = (keys_of(name, [dataset]) for name in ("theta", "psi"))
     if len(theta) != 1 or len(psi) != 1:
         raise ThermoError("Pitzer and Kim's plot needs two salts with a common ion.")

@@ -14,7 +14,7 @@ from labemf.thermo.errors import ThermoError
 from labemf.thermo.species import CHARGES, Salt, dissolve, species_cache
 
 Molality = Mapping[str, ArrayLike]
-"""mol/kg of solvent, by salt, ion or neutral solute. Arrays broadcast against each other."""
+"""Molalities in mol/kg of solvent, by salt, ion or neutral solute. Arrays broadcast."""
 
 _MOST_NET_CHARGE = 1e-3  # as a share of the ionic strength, for ions typed to three figures
 
@@ -37,17 +37,27 @@ class _Recipe:
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
-    """One composition or many. `molality` has a row per species and a column per composition."""
+    """One composition or many, as the ions and neutral solutes that are in solution."""
 
     solutes: tuple[str, ...]
+    """The standard names of the solutes, as they were given."""
     species: tuple[str, ...]
+    """The names of the ions and neutral solutes that those give."""
     charges: Array
+    """The charge number of each species, with its sign."""
     molality: Array
+    """The molalities in mol/kg, with a row for each species and a column for each composition."""
     ionic_strength: Array
+    """The ionic strength of each composition, in mol/kg."""
     shape: tuple[int, ...]
+    """The shape of the molalities that went in, which is () for plain numbers."""
 
     @classmethod
     def of(cls, molality: Molality) -> "Mixture":
+        """Dissolve the solutes, whose molalities are in mol/kg.
+
+        Raises ThermoError if a molality is negative or not finite, or the charges do not balance.
+        """
         recipe = _recipe(tuple(molality))
         stacked = _stacked(list(molality.values()))
         weighed = stacked.reshape(len(stacked), -1)
@@ -64,14 +74,17 @@ class Mixture:
         return cls(recipe.solutes, recipe.species, recipe.charges, m, strength, stacked.shape[1:])
 
     def of_species(self, name: str) -> Array:
-        """All of one ion, whichever salt brought it."""
+        """Return an ion's total molality in mol/kg, whichever salts brought it.
+
+        An absent one has 0.
+        """
         if name not in self.species:
             return np.zeros_like(self.ionic_strength)
         row: Array = self.molality[self.species.index(name)]
         return row
 
     def split(self, columns: int) -> list["Mixture"]:
-        """Into parts of at most that many compositions."""
+        """Cut the mixture into parts of at most that many compositions."""
         cuts = (slice(i, i + columns) for i in range(0, len(self.ionic_strength), columns))
         return [
             replace(self, molality=self.molality[:, cut], ionic_strength=self.ionic_strength[cut])
@@ -79,7 +92,7 @@ class Mixture:
         ]
 
     def by_name(self, names: tuple[str, ...], rows: Array) -> dict[str, Array]:
-        """A row of results for each name, in the shape of the input."""
+        """Pair each name with its row of results, in the shape of the input."""
         shaped: Iterable[Any] = rows.reshape(len(names), *self.shape) if self.shape else rows.flat
         return dict(zip(names, shaped, strict=True))
 
@@ -90,14 +103,14 @@ class Mixture:
 
 
 def ionic_strength(molality: Molality) -> Array:
-    """½ Σ m z², in mol/kg."""
+    """Return the ionic strength ½ Σ m z², in mol/kg."""
     mixture = Mixture.of(molality)
     return mixture.shaped(mixture.ionic_strength)
 
 
 @species_cache(maxsize=256)
 def pairs(species: tuple[str, ...]) -> tuple[Salt, ...]:
-    """Every cation with every anion."""
+    """Return the salt of every cation with every anion among these species."""
     return tuple(
         Salt(cation, anion)
         for cation in species

@@ -31,25 +31,36 @@ def parameter_key(name: str, *species: str) -> str:
 
 @dataclass(frozen=True)
 class Parameter:
-    """A value at 25 °C, and the coefficients a1 to a5 of its change with temperature if known.
-
-    One that was fitted has its `conditions`, and its `covariance` with each parameter of that fit,
-    itself included, by key. Without a1 to a5, its value is that at the temperature of the fit.
-    """
+    """One parameter of a model, with its source and its range."""
 
     key: str
+    """Its name and what it is about, as in `beta0(NaCl)` or `psi(Cl,NO3,Na)`."""
     value: float
+    """Its value at 25 °C, in the unit that its model gives it.
+
+    For a fitted one without `temperature_terms`, it is the value at the fit's temperature.
+    """
     source: str
+    """The paper that it is from, or the data that it was fitted to."""
     max_molality: float | None = None
+    """The highest molality of its salt that it holds for, in mol/kg, if that is known."""
     rms_ln_gamma: float | None = None
+    """By how much its salt's parameters miss their data in ln γ± (RMS), if that is known."""
     temperature_terms: tuple[float, ...] = ()
+    """The coefficients a1 to a5 of its change with temperature, or none if unknown.
+
+    They multiply the changes since 25 °C of 1/T, ln T, T, T² and 1/T², with T in K.
+    """
     temperature_max_molality: float | None = None
+    """The highest molality that those terms hold for, in mol/kg, if known."""
     conditions: Conditions | None = None
+    """What it was fitted under. It is None for a published or a given value."""
     covariance: tuple[tuple[str, float], ...] = ()
+    """Its covariance with each parameter of its fit, itself included, after that one's key."""
 
     @property
     def name(self) -> str:
-        """The key without its species: `beta0`."""
+        """The key without its species, such as `beta0`."""
         return name_of(self.key)
 
     @property
@@ -64,17 +75,17 @@ class Parameter:
         return None if variance is None else math.sqrt(variance)
 
     def bears_on(self, species: Iterable[str]) -> bool:
-        """Whether every ion and neutral solute that it is about is among these."""
+        """Tell whether every ion and neutral solute that it is about is among these."""
         return _dissolved_in(self.key).issubset(species)
 
     @property
     def declarations(self) -> str | None:
-        """Of the species that labemf does not ship, in its key or in those of its covariance."""
+        """The text that declares the species in its keys that do not ship, or else None."""
         keys = (self.key, *dict(self.covariance))
         return declarations_of(solute for key in keys for solute in _species_in(key))
 
     def as_json(self) -> dict[str, Any]:
-        """Every field, in plain JSON types, and its `declarations` if it has any."""
+        """Return every field in plain JSON types, with its `declarations` if it has any."""
         declared = {DECLARED_KEY: text} if (text := self.declarations) else {}
         return (
             asdict(self)
@@ -88,7 +99,10 @@ class Parameter:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Parameter":
-        """The reverse of `as_json`. Sets stored by release 0.1.0 lack the last two fields."""
+        """Rebuild one from what `as_json` gave.
+
+        Release 0.1.0 stored no conditions or covariance.
+        """
         declare_from(stored.get(DECLARED_KEY))
         conditions = stored.get("conditions")
         return cls(
@@ -105,6 +119,8 @@ class Parameter:
 
     @classmethod
     def from_row(cls, row: Mapping[str, str]) -> "Parameter":
+        """Read one from a row of a parameter table, given as texts by column."""
+
         def optional(column: str) -> float | None:
             return float(row[column]) if row.get(column) else None
 
@@ -121,12 +137,14 @@ class Parameter:
 
     @classmethod
     def from_key(cls, typed: str, value: float, source: str) -> "Parameter":
+        """Make one from a key as it was typed. Raises ThermoError if that is no key."""
         name, bracket, species = typed.replace(" ", "").partition("(")
         if not bracket or not species.endswith(")"):
             raise ThermoError(f"{typed!r} is not a parameter. Write it as in beta0(NaCl).")
         return cls(parameter_key(name, *species[:-1].split(",")), value, source)
 
     def at(self, temperature_C: float) -> float:
+        """Return its value at that temperature. Without temperature terms, it is constant."""
         if not self.temperature_terms:
             return self.value
         terms = zip(self.temperature_terms, basis(temperature_C), strict=True)
@@ -162,17 +180,18 @@ class Parameters(Mapping[str, Parameter]):
         return len(self._by_key)
 
     def find(self, name: str, *species: str) -> Parameter | None:
+        """Return the parameter of that name for these species, in any order, or else None."""
         return self._by_key.get(parameter_key(name, *species))
 
     @cached_property
     def fitted_without_conditions(self) -> tuple[Parameter, ...]:
-        """Those that release 0.1.0 fitted. It saved them whether or not the data fixed them."""
+        """The parameters that release 0.1.0 fitted, which the data may not have fixed."""
         bare = (parameter for parameter in self._by_key.values() if not parameter.conditions)
         return tuple([one for one in bare if one.source.startswith("fitted to ")])
 
     @cached_property
     def with_conditions(self) -> tuple[Parameter, ...]:
-        """Those that say what they were fitted under."""
+        """The parameters that say what they were fitted under."""
         return tuple([parameter for parameter in self._by_key.values() if parameter.conditions])
 
 

@@ -29,26 +29,35 @@ class Effect:
     """What one standard uncertainty of each of some independent causes does to some readings."""
 
     source: str
-    """The line of the budget that it goes into."""
+    """The name of the line of the budget that it goes into."""
     mV: Array
-    """A row for each of the readings from `first_row` on, and a column for each cause."""
+    """The shifts in mV, with a row for each reading from `first_row` on, and a column per cause."""
     cause: Hashable = None
-    """Effects of one source with an equal `cause` have the same causes. None is shared by none."""
+    """Effects of one source that have an equal `cause` share their causes. None shares nothing."""
     acts_on: Target = "potential"
-    """An error of the model leaves the reading as it is, and moves what it is compared with."""
+    """Whether it is an error of the potential, of the slope or of the model.
+
+    One of the model leaves the reading as it is, and moves what that is compared with.
+    """
     first_row: int = 0
+    """The index of the first reading that it moves."""
 
 
 @dataclass(frozen=True, eq=False)
 class ReadingErrors:
-    """`own_mV` is the standard uncertainty that each reading has for itself, above zero."""
+    """The errors of a set of potentials: each reading's own, and those that readings share.
+
+    In its methods, `response` has the derivative of each result (row) by each reading (column).
+    """
 
     own_mV: Array
+    """The standard uncertainty that each reading has for itself, in mV and above zero."""
     effects: Sequence[Effect] = ()
+    """The errors that move several readings together."""
 
     @classmethod
     def joined(cls, parts: Iterable["ReadingErrors"]) -> "ReadingErrors":
-        """Of several sets of readings, one after the other."""
+        """Join the errors of several sets of readings, which follow one another in that order."""
         own, effects, row = [], [], 0
         for part in parts:
             own.append(part.own_mV)
@@ -57,11 +66,14 @@ class ReadingErrors:
         return cls(np.concatenate(own), effects)
 
     def plus(self, effects: Iterable[Effect]) -> "ReadingErrors":
-        """With further causes."""
+        """Return these errors with further effects."""
         return ReadingErrors(self.own_mV, [*self.effects, *effects])
 
     def widened(self, factor: float | Array) -> "ReadingErrors":
-        """With every error that many times as large. Each reading may have a factor of its own."""
+        """Return these errors, each that many times as large.
+
+        Each reading may have its own factor.
+        """
         factors = np.broadcast_to(factor, len(self.own_mV))
         effects = [
             replace(one, mV=factors[one.first_row : one.first_row + len(one.mV), None] * one.mV)
@@ -70,7 +82,7 @@ class ReadingErrors:
         return ReadingErrors(factors * self.own_mV, effects)
 
     def of_rows(self, rows: NDArray[np.intp]) -> "ReadingErrors":
-        """Those of some of the readings, which are given in rising order."""
+        """Return the errors of some of the readings, whose indices are given in rising order."""
         effects = []
         for one in self.effects:
             start, end = np.searchsorted(rows, [one.first_row, one.first_row + len(one.mV)])
@@ -80,13 +92,13 @@ class ReadingErrors:
         return ReadingErrors(self.own_mV[rows], effects)
 
     def covariance(self, response: Array) -> Array:
-        """Of the results `response @ readings`."""
+        """Return the covariance matrix of the results `response @ readings`."""
         own, shared = response * self.own_mV, self._moved(response)
         total: Array = own @ own.T + shared @ shared.T
         return total
 
     def budget(self, response: Array) -> dict[str, Array]:
-        """By source, its part of each result's standard uncertainty. The parts add in squares."""
+        """Return each source's part of each result's standard uncertainty. They add in squares."""
         shared, sources = self._moved(response), self._columns[1]
         parts = {OWN: np.sqrt(response**2 @ self.own_mV**2)}
         for source in dict.fromkeys(sources.tolist()):
@@ -94,7 +106,10 @@ class ReadingErrors:
         return parts
 
     def u_corrected_mV(self, correction: Array, response: Array) -> Array:
-        """Of each reading less `correction @ response @ readings`, such as less a fitted E0."""
+        """Return the uncertainty of each reading less `correction @ response @ readings`.
+
+        An example is each reading less a fitted E0. The result is in mV.
+        """
         columns, _, targets = self._columns
         direct = np.where(targets == "model", 0.0, columns.toarray())
         shared = direct - correction @ self._moved(response)
@@ -118,12 +133,12 @@ class ReadingErrors:
         return np.concatenate([(left.T / self.own_mV).T, sizes])
 
     def weighted(self, mV: Array) -> Array:
-        """The inverse of the covariance, times `mV`."""
+        """Return the inverse of the readings' covariance matrix, times `mV`."""
         left = self.whitened(mV)[: len(self.own_mV)]
         return np.asarray((left.T / self.own_mV).T)
 
     def likeliest_mV(self, mV: Array, acts_on: Target) -> Array:
-        """The part of the residuals `mV` that errors of one target most likely made."""
+        """Return the part of the residuals `mV` that errors of one target most likely made."""
         columns, _, targets = self._columns
         sizes = np.where(targets == acts_on, self._likeliest(mV), 0.0)
         return np.asarray(columns @ sizes)

@@ -10,13 +10,16 @@ from labemf.thermo.species import dissolve, molar_mass_g_per_mol
 
 
 def solubility(salt: str) -> float | None:
-    """In mol/kg of water at 25 °C (CRC Handbook 2010), or None if not tabulated."""
+    """Return the solubility in mol/kg of water at 25 °C (CRC Handbook 2010), or None if unknown."""
     row = _row("solubility", salt)
     return float(row["solubility_mol_kg"]) if row else None
 
 
 def density_g_per_mL(molality: Mapping[str, float], temperature_C: float = 25.0) -> float:
-    """Of an aqueous solution, by the model of Laliberté 2009."""
+    """Return the density of an aqueous solution in g/mL, by the model of Laliberté 2009.
+
+    Molalities are in mol/kg. Raises ThermoError for a salt that is not tabulated.
+    """
     t = temperature_C
     fractions = _mass_fractions(molality)
     w = sum(fractions.values())
@@ -32,7 +35,7 @@ def density_g_per_mL(molality: Mapping[str, float], temperature_C: float = 25.0)
 
 
 def density_warnings(molality: Mapping[str, float], temperature_C: float = 25.0) -> list[str]:
-    """Where `density_g_per_mL` leaves the data that it was fitted to."""
+    """Return a warning for each salt for which `density_g_per_mL` extrapolates."""
     fractions = _mass_fractions(molality)
     warnings = []
     for salt in fractions:

@@ -28,7 +28,7 @@ _GIVE_MOLAR_MASS = (
 
 
 def aphi_from(density_g_per_mL: float, permittivity: float, temperature_C: float = 25.0) -> float:
-    """The Debye–Hückel slope Aφ of any solvent, in (kg/mol)^½."""
+    """Return the Debye–Hückel slope Aφ in (kg/mol)^½. The permittivity is the relative one."""
     return _APHI_FACTOR * math.sqrt(
         density_g_per_mL / (permittivity * (temperature_C + ZERO_C)) ** 3
     )
@@ -49,13 +49,19 @@ class Solvent:
     """
 
     alcohol: str | None = None
+    """The name of the co-solvent, which need not be an alcohol. It is None in water."""
     mass_fraction: float = 0.0
+    """The co-solvent's share of the salt-free solvent by mass, from 0 to 1."""
     density_g_per_mL: float | None = None
+    """The measured density of the salt-free solvent in g/mL, if it is given."""
     permittivity: float | None = None
+    """The measured relative permittivity, if it is given."""
     aphi: float | None = None
+    """The Debye–Hückel slope Aφ in (kg/mol)^½, if it is given. It counts before the other two."""
     given_at_C: float = 25.0
+    """The temperature at which those three hold, from −20 to 100 °C."""
     cosolvent_g_per_mol: float | None = None
-    """The molar mass of a co-solvent that does not ship with labemf."""
+    """The molar mass of a co-solvent that does not ship with labemf, in g/mol."""
 
     def __post_init__(self) -> None:
         if self.alcohol not in alcohols() and (self.alcohol or self.mass_fraction):
@@ -92,7 +98,10 @@ class Solvent:
 
     @classmethod
     def by_name_alone(cls, text: str) -> "Solvent":
-        """As `named`, for a name that only selects, or whose properties are yet to come."""
+        """Read a name as `named` does, but without requiring that Aφ be known.
+
+        This suits a name that only selects readings, or whose properties are yet to come.
+        """
         return cls(*parse_solvent(text))
 
     @property
@@ -107,11 +116,11 @@ class Solvent:
 
     @property
     def mass_fractions(self) -> dict[str, float]:
-        """By name, of water and the co-solvent, as far as it has any of them."""
+        """The mass fractions of water and the co-solvent by name, without any that is zero."""
         return {name: share for name, share in self._parts if share}
 
     def require_aphi(self) -> None:
-        """Raises ThermoError if Aφ is neither given nor can be estimated."""
+        """Raise ThermoError if Aφ is not given and cannot be estimated."""
         if not (self.ships or self.has_measured_aphi):
             raise ThermoError(
                 f"Unknown solvent {str(self)!r}. {spelling_hint(self.alcohol or '')} For any other "
@@ -134,14 +143,14 @@ class Solvent:
         return bool(self.aphi or (self.density_g_per_mL and self.permittivity))
 
     def with_aphi(self, aphi: float, temperature_C: float) -> "Solvent":
-        """The same liquid, known only by its Aφ at that temperature."""
+        """Return the same liquid, known only by that Aφ, in (kg/mol)^½, at that temperature."""
         return replace(
             self, density_g_per_mL=None, permittivity=None, aphi=aphi, given_at_C=temperature_C
         )
 
     @property
     def is_water(self) -> bool:
-        """False with a co-solvent, and for a liquid that is known only by an Aφ unlike water's."""
+        """Whether it has no co-solvent, and an Aφ within 1 % of water's."""
         if self.mass_fraction or not self.has_properties:
             return not self.mass_fraction
         return self.is_same_liquid(WATER)
@@ -162,7 +171,7 @@ class Solvent:
         return any(row["alcohol"] == self.alcohol for row in rows("solvent_mixtures"))
 
     def is_same_liquid(self, other: "Solvent") -> bool:
-        """By composition. Where neither names a co-solvent, Aφ alone can tell them apart."""
+        """Tell whether both have one composition or, if neither names a co-solvent, one Aφ."""
         if self.mass_fraction or other.mass_fraction:
             gap = abs(self.mass_fraction - other.mass_fraction)
             names = {str(one.alcohol).casefold() for one in (self, other)}
@@ -172,7 +181,7 @@ class Solvent:
 
     @property
     def molar_mass_g_per_mol(self) -> float:
-        """The mean over the solvent's molecules."""
+        """The mean molar mass of its molecules, in g/mol. Raises ThermoError if not known."""
         if not self.mass_fraction:
             return WATER_G_PER_MOL
         if self.ships:
@@ -193,13 +202,13 @@ class Solvent:
         )
 
     def density_at(self, temperature_C: float) -> float:
-        """In g/mL."""
+        """Return the density at that temperature, in g/mL."""
         if not self.ships and self.density_g_per_mL is None:
             raise ThermoError(f"The density of {self} is not known. Give its density_g_per_mL.")
         return self._scaled(self.density_g_per_mL, self._estimated_density, temperature_C)
 
     def permittivity_at(self, temperature_C: float) -> float:
-        """Relative to that of a vacuum."""
+        """Return the permittivity at that temperature, relative to that of a vacuum."""
         given = self.permittivity
         if given is None and not self.ships:
             if not (self.aphi and self.density_g_per_mL):
@@ -208,7 +217,7 @@ class Solvent:
         return self._scaled(given, self._estimated_permittivity, temperature_C)
 
     def aphi_at(self, temperature_C: float) -> float:
-        """The Debye–Hückel slope Aφ, in (kg/mol)^½."""
+        """Return the Debye–Hückel slope Aφ at that temperature, in (kg/mol)^½."""
         self.require_aphi()
         t = temperature_C
         if self.aphi or not self.has_properties:

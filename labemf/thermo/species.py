@@ -114,37 +114,43 @@ def first_clash(new: Species) -> str | None:
 
 @dataclass(frozen=True)
 class Salt:
-    """One cation with one anion. `hydrate_water` matters for weighing alone."""
+    """One cation with one anion. `parse_salt` makes one from a formula."""
 
     cation: str
+    """The cation's name without its charge, such as `Ca`."""
     anion: str
+    """The anion's name without its charge, such as `NO3`."""
     hydrate_water: float = 0.0
+    """Molecules of water of crystallisation per formula unit. It matters for weighing alone."""
 
     @property
     def z_cation(self) -> int:
+        """The cation's charge number."""
         return CHARGES[self.cation]
 
     @property
     def z_anion(self) -> int:
-        """The anion's charge, without its sign."""
+        """The anion's charge number, without its sign."""
         return -CHARGES[self.anion]
 
     @property
     def nu_cation(self) -> int:
+        """The number of cations in a formula unit, ν₊."""
         return self.z_anion // math.gcd(self.z_cation, self.z_anion)
 
     @property
     def nu_anion(self) -> int:
+        """The number of anions in a formula unit, ν₋."""
         return self.z_cation // math.gcd(self.z_cation, self.z_anion)
 
     @property
     def nu(self) -> int:
-        """Ions per formula unit."""
+        """The number of ions in a formula unit, ν."""
         return self.nu_cation + self.nu_anion
 
     @property
     def ionic_strength_factor(self) -> float:
-        """Ionic strength over molality: 1 for NaCl, 3 for CaCl2."""
+        """The ionic strength over the molality: 1 for NaCl, 3 for CaCl2."""
         return self.nu * self.z_cation * self.z_anion / 2
 
     @property
@@ -154,12 +160,12 @@ class Salt:
 
     @property
     def molar_mass_g_per_mol(self) -> float:
-        """Of the anhydrous salt."""
+        """The molar mass of the anhydrous salt, in g/mol."""
         return self.nu_cation * _mass(self.cation) + self.nu_anion * _mass(self.anion)
 
     @property
     def weighed_mass_g_per_mol(self) -> float:
-        """Of the solid on the shelf, with its water of crystallisation."""
+        """The molar mass of the solid with its water of crystallisation, in g/mol."""
         return self.molar_mass_g_per_mol + self.hydrate_water * WATER_G_PER_MOL
 
 
@@ -194,7 +200,7 @@ def dissolve(solute: str) -> tuple[str, tuple[tuple[str, int], ...]]:
 
 
 def molar_mass_g_per_mol(solute: str) -> float:
-    """Of an anhydrous salt, an ion or a neutral solute."""
+    """Return the molar mass of an anhydrous salt, an ion or a neutral solute, in g/mol."""
     return sum(nu * _mass(NEUTRAL_FORMULAS.get(name, name)) for name, nu in dissolve(solute)[1])
 
 

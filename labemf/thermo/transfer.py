@@ -26,6 +26,10 @@ RADII_NM = {
 
 
 def transfer_gibbs_kJ_per_mol(salt: str, E0_solvent_mV: float, E0_water_mV: float) -> float:
+    """Return the salt's standard Gibbs energy of transfer from water, in kJ/mol.
+
+    Both E0 are on the molal scale, for a cell whose potential rises with activity.
+    """
     sensed = parse_salt(salt)
     return sensed.nu_cation * sensed.z_cation * FARADAY * (E0_solvent_mV - E0_water_mV) / 1e6
 
@@ -33,7 +37,10 @@ def transfer_gibbs_kJ_per_mol(salt: str, E0_solvent_mV: float, E0_water_mV: floa
 def born_gibbs_kJ_per_mol(
     salt: str, solvent: Solvent, radii_nm: tuple[float, float], temperature_C: float = 25.0
 ) -> float:
-    """The electrostatic part of the transfer, from the radii of the cation and the anion."""
+    """Return Born's electrostatic part of the transfer from water, in kJ/mol.
+
+    `radii_nm` has the radii of the cation and the anion.
+    """
     s = parse_salt(salt)
     ions = s.nu_cation * s.z_cation**2 / radii_nm[0] + s.nu_anion * s.z_anion**2 / radii_nm[1]
     change = 1 / solvent.permittivity_at(temperature_C) - 1 / WATER.permittivity_at(temperature_C)
@@ -43,7 +50,10 @@ def born_gibbs_kJ_per_mol(
 def hydration_number(
     salt: str, water_fraction: ArrayLike, E0_shift_mV: ArrayLike, temperature_C: float = 25.0
 ) -> float:
-    """N in E0(solvent) − E0(water) = −N S ln w, fitted through the origin."""
+    """Return N in E0(solvent) − E0(water) = −N S ln w, fitted through the origin.
+
+    w is the mass fraction of water, above 0 and up to 1, and S is Nernst's slope.
+    """
     w = np.atleast_1d(np.asarray(water_fraction, dtype=float))
     if not (np.all((w > 0) & (w <= 1)) and np.any(w < 1)):
         raise ThermoError("The hydration number needs fractions of water between 0 and 1.")

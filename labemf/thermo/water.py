@@ -15,7 +15,7 @@ def aphi(temperature_C: float) -> float:
 
 
 def density_g_per_mL(temperature_C: float) -> float:
-    """Wagner & Pruß 2002."""
+    """Return the density of pure water in g/mL (Wagner & Pruß 2002)."""
     return _at("density_kg_m3", temperature_C) / 1000
 
 

@@ -28,10 +28,14 @@ MODELS: dict[str, type[Model]] = {
         PitzerSimonson,
     )
 }
+"""The classes of the models, by name. Another package may enter a `Model` of its own."""
 
 
 def model(name: str = "pitzer", solvent: Solvent = WATER) -> Model:
-    """A model with its published parameters for that solvent."""
+    """Return the model of that name, with its published parameters for that solvent.
+
+    The name is a key of `MODELS`, or `mixing-rule:` and such a key. Any other raises ThermoError.
+    """
     if name.partition(":")[0] == "mixing-rule":
         return MixingRule(model(name.partition(":")[2] or "nrf", solvent))
     if name not in MODELS:

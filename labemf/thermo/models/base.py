@@ -30,10 +30,12 @@ _STEP_K = 0.05  # to either side, for a derivative by temperature
 
 @dataclass(frozen=True, eq=False)
 class Excess:
-    """ln γ by species and composition, and G_excess/RT per kg of solvent, on the molal scale."""
+    """What a model works out for a `Mixture`, on the molal scale. All else follows from it."""
 
     ln_gamma: Array
+    """ln γ, with a row for each species and a column for each composition."""
     gibbs: Array
+    """For each composition, the excess Gibbs energy per kg of solvent over RT, in mol/kg."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +47,17 @@ class _Bearing:
 
 
 class Model(ABC):
-    """A model never changes: the `with_` methods return a new one."""
+    """An activity model, with its parameters and its solvent.
+
+    A model never changes: the `with_` methods return a new one. A subclass sets `name`, `names` and
+    `starts`, and defines `excess` and `warnings`. For a model of single salts, derive from
+    `SingleSaltModel`, which needs less.
+    """
 
     name: str
+    """What `thermo.model` and the option --model call it."""
     names: tuple[str, ...] = ()
-    """Of every parameter that the model reads."""
+    """The name of every parameter that the model reads, such as `beta0`."""
     starts: Mapping[str, float] = {}
     """The parameters of a single salt that are usually fitted, with a value to start from."""
     spans_solvents = False
@@ -73,7 +81,10 @@ class Model(ABC):
 
     @abstractmethod
     def excess(self, mixture: Mixture, temperature_C: float) -> Excess:
-        """Raises ThermoError if a parameter is missing that cannot be taken as zero."""
+        """Return ln γ of each species and the excess Gibbs energy, for each composition.
+
+        Raises ThermoError if a parameter is missing that cannot be taken as zero.
+        """
 
     @abstractmethod
     def warnings(self, mixture: Mixture, temperature_C: float) -> list[str]:
@@ -81,7 +92,11 @@ class Model(ABC):
 
     @np.errstate(all="ignore")  # an overflow is told in the result's warnings
     def activities(self, molality: Molality, temperature_C: float = 25.0) -> Activities:
-        """Raises ThermoError for parameters that were fitted in another solvent or model."""
+        """Return γ±, φ and the water activity of solutions whose molalities are in mol/kg.
+
+        Raises ThermoError outside −20 to 100 °C, and for parameters that were fitted in another
+        solvent or with another model. A range that is merely left gives a warning in the result.
+        """
         if not LOWEST_C <= temperature_C <= HIGHEST_C:
             raise ThermoError(f"{temperature_C:g} °C is out of reach. Give 0 to 50 °C.")
         mixture = Mixture.of(molality)
@@ -148,18 +163,24 @@ class Model(ABC):
         return warnings
 
     def shares_meaning(self, parameter: Parameter, model: str) -> bool:
-        """Whether a parameter that was fitted with the model of that name holds in this one."""
+        """Tell whether a parameter fitted with the model of that name holds in this one."""
         return model == self.name
 
     def excess_gibbs_J_per_kg(self, molality: Molality, temperature_C: float = 25.0) -> Array:
-        """Per kg of solvent."""
+        """Return the excess Gibbs energy, in J per kg of solvent.
+
+        Raises ThermoError if the model has no Gibbs function.
+        """
         gibbs = self.activities(molality, temperature_C).excess_gibbs
         if gibbs is None:
             raise ThermoError(f"The {self.name} model has no Gibbs function. Choose another.")
         return GAS_CONSTANT * (temperature_C + ZERO_C) * gibbs
 
     def mixing_gibbs_J_per_kg(self, molality: Molality, temperature_C: float = 25.0) -> Array:
-        """The excess Gibbs energy of mixing single salts that all have the same ionic strength."""
+        """Return the excess Gibbs energy of mixing, in J per kg of solvent.
+
+        It is for mixing single salts that all have the solution's ionic strength.
+        """
         mixed = self.excess_gibbs_J_per_kg(molality, temperature_C)
         strength = np.maximum(
             self.activities(molality, temperature_C).ionic_strength, _NEXT_TO_NOTHING
@@ -213,11 +234,11 @@ class Model(ABC):
         return [solute for solute in salts + neutrals if solute not in varying]
 
     def scaled(self, slope: float, temperature_C: float) -> float:
-        """A Debye–Hückel slope that was published for water at 25 °C, in this solvent."""
+        """Scale a Debye–Hückel slope for water at 25 °C to this solvent and temperature."""
         return slope * self.solvent.aphi_at(temperature_C) / APHI_25C
 
     def u_ln_gamma(self, salt: str) -> float | None:
-        """How well the salt's parameters fit evaluated measurements (RMS), if that is known."""
+        """Return by how much the salt's parameters miss their data in ln γ± (RMS), if known."""
         found = (self.parameters.find(name, salt) for name in self.starts)
         return next((p.rms_ln_gamma for p in found if p and p.rms_ln_gamma), None)
 
@@ -239,13 +260,16 @@ class Model(ABC):
         return propagate(uncertain, ln_gamma_with)
 
     def with_parameters(self, added: Iterable[Parameter]) -> Self:
-        """These take the place of any with the same key."""
+        """Return a model with these parameters too, in place of any with the same key."""
         changed = copy.copy(self)
         changed.parameters = Parameters([*self.parameters.values(), *added])
         return changed
 
     def in_solvent(self, solvent: Solvent) -> Self:
-        """The same parameters in another solvent. `activities` says if they do not hold there."""
+        """Return a model with the same parameters in another solvent.
+
+        Its `activities` warns or refuses if they do not hold there.
+        """
         changed = copy.copy(self)
         changed.solvent = solvent
         return changed
@@ -266,7 +290,10 @@ class Model(ABC):
         return self.with_parameters(added).in_solvent(solvent)
 
     def with_values(self, values: Mapping[str, float], temperature_C: float = 25.0) -> Self:
-        """Set parameters, by keys such as `beta0(NaCl)`, to these values at that temperature."""
+        """Return a model whose parameters have these values at that temperature.
+
+        The keys are such as `beta0(NaCl)`. A parameter keeps its change with temperature.
+        """
         added = []
         for typed, value in values.items():
             new = Parameter.from_key(typed, value, source="given")
@@ -285,6 +312,7 @@ class Model(ABC):
 
 
 def missing(model: str, salt: Salt, solvent: Solvent) -> ThermoError:
+    """Return the error for a salt that the model has no parameters for."""
     return ThermoError(
         f"The {model} model has no parameters for {salt.formula} in {solvent}. "
         "Fit them with labemf fit, or give them with --parameters."

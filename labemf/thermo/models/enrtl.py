@@ -13,11 +13,14 @@ _ALPHA, _RHO = 0.2, 14.9  # the paper's non-randomness factor and closest approa
 
 
 class Enrtl(SingleSaltModel):
+    """The electrolyte NRTL model, with two dimensionless energies τ for each salt."""
+
     name = "enrtl"
     names = ("tau_water_salt", "tau_salt_water")
     starts = {"tau_water_salt": 8.5, "tau_salt_water": -4.3}
 
     def pure(self, salt: Salt, m: Array, p: Values, temperature_C: float) -> Array:
+        """Return ln γ± of the salt alone."""
         tau_w, tau_s = p["tau_water_salt"], p["tau_salt_water"]
         G_w, G_s = np.exp(-_ALPHA * tau_w), np.exp(-_ALPHA * tau_s)
         molar_mass = self.solvent.molar_mass_g_per_mol

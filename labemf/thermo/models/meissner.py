@@ -10,11 +10,14 @@ from labemf.thermo.species import Salt
 
 
 class Meissner(SingleSaltModel):
+    """Kusik and Meissner's correlation, with one dimensionless parameter q for each salt."""
+
     name = "meissner"
     names = ("q",)
     starts = {"q": 2.0}
 
     def pure(self, salt: Salt, m: Array, p: Values, temperature_C: float) -> Array:
+        """Return ln γ± of the salt alone."""
         q, strength = p["q"], m * salt.ionic_strength_factor
         B, C = 0.75 - 0.065 * q, 1 + 0.055 * q * np.exp(-0.023 * strength**3)
         A, root = math.log(10) * self.scaled(0.5107, temperature_C), np.sqrt(strength)

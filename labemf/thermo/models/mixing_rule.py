@@ -16,7 +16,7 @@ from labemf.thermo.species import parse_salt
 
 
 class MixingRule(Model):
-    """It has no Gibbs function, so it gives γ± alone."""
+    """γ± in mixtures, from a model of the single salts. It has no Gibbs function."""
 
     def __init__(self, single: Model) -> None:
         super().__init__(single.parameters, single.solvent)
@@ -25,6 +25,7 @@ class MixingRule(Model):
 
     @np.errstate(all="ignore")  # an overflow is told in the result's warnings
     def activities(self, molality: Molality, temperature_C: float = 25.0) -> Activities:
+        """Return γ± of each salt. φ, the water activity and single ions are left out."""
         mixture = Mixture.of(molality)
         strength, alone = mixture.ionic_strength, self._alone(mixture, temperature_C)
         shares = mixture.charges[:, None] ** 2 * mixture.molality / np.maximum(2 * strength, 1e-100)
@@ -48,16 +49,20 @@ class MixingRule(Model):
         return Activities(shaped, {}, {}, None, None, None, mixture.shaped(strength), warnings)
 
     def excess(self, mixture: Mixture, temperature_C: float) -> Excess:
+        """Raise ThermoError, since the rule has no Gibbs function."""
         raise ThermoError("The mixing rule has no Gibbs function. Choose another model.")
 
     def warnings(self, mixture: Mixture, temperature_C: float) -> list[str]:
+        """Return the warnings about each single salt at the mixture's ionic strength."""
         alone = self._alone(mixture, temperature_C).values()
         return list(dict.fromkeys(warning for salt in alone for warning in salt.warnings))
 
     def with_parameters(self, added: Iterable[Parameter]) -> Self:
+        """Return the rule over a model of single salts that has these parameters too."""
         return type(self)(self.single.with_parameters(added))
 
     def in_solvent(self, solvent: Solvent) -> Self:
+        """Return the rule over the same model of single salts in another solvent."""
         return type(self)(self.single.in_solvent(solvent))
 
     def _alone(self, mixture: Mixture, temperature_C: float) -> dict[str, Activities]:

@@ -18,12 +18,15 @@ _A_GAMMA = 1.1762  # (kg/mol)^½; the Debye–Hückel slope of ln γ± in water 
 
 
 class Nrf(SingleSaltModel):
+    """The NRTL-NRF model, with two dimensionless energies λ for each salt."""
+
     name = "nrf"
     names = ("lambda_E", "lambda_W", "B")
     starts = {"lambda_E": -8.5, "lambda_W": 10.0}
     optional = {"B": 1.2}
 
     def pure(self, salt: Salt, m: Array, p: Values, temperature_C: float) -> Array:
+        """Return ln γ± of the salt alone."""
         return mean_of(salt, self._ions(salt, m, p, temperature_C))
 
     def excess(self, mixture: Mixture, temperature_C: float) -> Excess:
@@ -38,11 +41,13 @@ class Nrf(SingleSaltModel):
         return excess
 
     def values(self, salt: Salt, temperature_C: float) -> Values:
+        """Return the salt's parameters, from the thesis's fit at that temperature if it has one."""
         row = self._fitted_at(salt, temperature_C)
         hot = {name: float(row[name]) for name in self._untouched(salt)} if row else {}
         return {**super().values(salt, temperature_C), **hot}
 
     def salt_warnings(self, salt: Salt, ionic_strength: float, temperature_C: float) -> list[str]:
+        """Warn as usual, or else that the thesis's fit at that temperature is unchecked."""
         if row := self._fitted_at(salt, temperature_C):
             return [
                 f"The parameters of {salt.formula} at {row['temperature_C']} °C (up to "

@@ -47,6 +47,12 @@ class _Terms:
 
 
 class Pitzer(Model):
+    """Pitzer's model for any mixture of ions and neutral solutes, with Eθ, from 0 to 50 °C.
+
+    β0, β1, β2, θ and λ are in kg/mol; Cφ, ψ and ζ in (kg/mol)²; α1 and α2 in (kg/mol)^½. Every
+    cation–anion pair needs a β0. A θ, ψ or λ that is not known is zero, with a warning.
+    """
+
     name = "pitzer"
     names = (
         "beta0",
@@ -64,6 +70,7 @@ class Pitzer(Model):
     _with_etheta = True
 
     def excess(self, mixture: Mixture, temperature_C: float) -> Excess:
+        """Return ln γ of each species and the excess Gibbs energy."""
         terms = self._terms(mixture, temperature_C)
         m, strength = mixture.molality, mixture.ionic_strength
         if len(strength) == 1:  # numpy is several times quicker on numbers than on tiny arrays
@@ -72,11 +79,13 @@ class Pitzer(Model):
         return Excess(*_excess(terms, m, strength))
 
     def warnings(self, mixture: Mixture, temperature_C: float) -> list[str]:
+        """Name each range that is left, and each parameter that is taken as zero."""
         terms = self._terms(mixture, temperature_C)
         reached = greatest(mixture.ionic_strength) if mixture.ionic_strength.size else 0.0
         return terms.warnings + [w for salt in terms.ranges for w in salt.warnings(reached)]
 
     def shares_meaning(self, parameter: Parameter, model: str) -> bool:
+        """Tell whether it holds here. The two forms of the model share all that Eθ leaves alone."""
         if model == self.name:
             return True
         return model in ETHETA_BY_MODEL and not _depends_on_etheta(parameter)
@@ -88,13 +97,13 @@ class Pitzer(Model):
 
 
 class PitzerKim(Pitzer):
-    """Without Eθ, for θ and ψ in the convention of Pitzer & Kim 1974."""
+    """Pitzer's model without Eθ, for θ and ψ in the convention of Pitzer & Kim 1974."""
 
     name = "pitzer-no-etheta"
     _with_etheta = False
 
     def default_parameters(self) -> Parameters:
-        """Those for ions of unequal charge were fitted with Eθ, and do not hold without it."""
+        """Return Pitzer's parameters, less those that were fitted with Eθ and so need it."""
         shipped = published("pitzer", self.solvent).values()
         return Parameters(p for p in shipped if not _depends_on_etheta(p))
 

@@ -19,6 +19,8 @@ OF_CO_SOLVENT = ("W2", "U2", "Z", "w12", "u12")
 
 
 class PitzerSimonson(SingleSaltModel):
+    """A model on the mole-fraction scale, whose one set holds across a mixed solvent."""
+
     name = "pitzer-simonson"
     names = ("W", "U", "B", *OF_CO_SOLVENT)
     starts = {"W": -5.0, "U": -4.0, "B": 12.0}
@@ -26,6 +28,7 @@ class PitzerSimonson(SingleSaltModel):
     spans_solvents = True
 
     def pure(self, salt: Salt, m: Array, p: Values, temperature_C: float) -> Array:
+        """Return ln γ± of the salt alone, on the molal scale. It must be a 1-1 salt."""
         if salt.ionic_strength_factor != 1:
             raise ThermoError(
                 f"The {self.name} model is for 1-1 salts, not {salt.formula}. Use pitzer."

@@ -13,7 +13,7 @@ RANGE_MARGIN = 1.001  # so that rounding does not put the last point outside its
 
 @dataclass(frozen=True)
 class Validity:
-    """`main` is the parameter that carries the salt's range and its measured error."""
+    """How far one salt's parameters reach at a temperature, and what else to say of them."""
 
     salt: str
     max_molality: float
@@ -22,6 +22,7 @@ class Validity:
 
     @classmethod
     def of(cls, salt: Salt, main: Parameter, temperature_C: float) -> "Validity":
+        """Judge by `main`, the parameter that carries the salt's range and its measured error."""
         name, limit, remarks = salt.formula, main.max_molality or math.inf, []
         if main.conditions:  # which give their own warnings of temperature and ionic strength
             fitted_up_to = main.conditions.ionic_strength[1] / salt.ionic_strength_factor
@@ -39,6 +40,7 @@ class Validity:
         return cls(name, limit, RANGE_MARGIN * limit * salt.ionic_strength_factor, remarks)
 
     def warnings(self, ionic_strength: float) -> list[str]:
+        """Return the remarks, after a warning if that ionic strength (mol/kg) is out of range."""
         if ionic_strength <= self.max_ionic_strength:
             return self.remarks
         return [

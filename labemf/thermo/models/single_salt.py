@@ -25,14 +25,24 @@ _NODES = 32  # of the Gauss–Legendre rule that integrates ln γ± from zero up
 
 
 class SingleSaltModel(Model):
+    """A model that needs only ln γ± of a pure salt, which a subclass gives in `pure`.
+
+    φ and the Gibbs energy follow by integration, and mixtures by the rule of Reilly, Wood &
+    Robinson 1971 without its mixing terms. Neutral solutes are refused.
+    """
+
     optional: Values = {}
     """Parameters that have a default. All others in `starts` are required."""
 
     @abstractmethod
     def pure(self, salt: Salt, m: Array, p: Values, temperature_C: float) -> Array:
-        """ln γ± of the salt alone, at molality m."""
+        """Return ln γ± of the salt alone at the molalities `m`, in mol/kg.
+
+        `m` may have any shape. `p` has the salt's parameters by name, at that temperature.
+        """
 
     def values(self, salt: Salt, temperature_C: float) -> Values:
+        """Return the salt's parameters by name. Raises ThermoError if a required one is missing."""
         values = dict(self.optional)
         for name in self.names:
             if parameter := self.parameters.find(name, salt.formula):
@@ -42,6 +52,7 @@ class SingleSaltModel(Model):
         return values
 
     def excess(self, mixture: Mixture, temperature_C: float) -> Excess:
+        """Return ln γ of each ion and the excess Gibbs energy, from the pure salts."""
         z = np.abs(mixture.charges)[:, None]
         if not z.all():
             raise ThermoError(f"The {self.name} model has no neutral solutes. Use pitzer.")
@@ -64,6 +75,7 @@ class SingleSaltModel(Model):
         return Excess(ln_gamma, gibbs)
 
     def warnings(self, mixture: Mixture, temperature_C: float) -> list[str]:
+        """Return each salt's warnings, and say so if a mixture rests on the mixing rule."""
         reached = float(mixture.ionic_strength.max(initial=0))
         salts = pairs(mixture.species)
         warnings = [w for salt in salts for w in self.salt_warnings(salt, reached, temperature_C)]
@@ -75,6 +87,7 @@ class SingleSaltModel(Model):
         return list(dict.fromkeys(warnings))
 
     def salt_warnings(self, salt: Salt, ionic_strength: float, temperature_C: float) -> list[str]:
+        """Warn where the salt's parameters are used beyond their range, or fit poorly."""
         main = self.parameters.find(self.names[0], salt.formula) if self.names else None
         return Validity.of(salt, main, temperature_C).warnings(ionic_strength) if main else []
 
@@ -96,6 +109,7 @@ def from_mole_fractions(
 
 
 def mean_of(salt: Salt, ions: tuple[Array, Array]) -> Array:
+    """Return ln γ± from ln γ of the cation and of the anion."""
     return (salt.nu_cation * ions[0] + salt.nu_anion * ions[1]) / salt.nu
 
 

@@ -8,6 +8,7 @@ down_revision = None
 
 
 def upgrade() -> None:
+    """Make the tables of runs, points and parameter sets."""
     op.create_table(
         "runs",
         sa.Column("id", sa.String(64), primary_key=True),

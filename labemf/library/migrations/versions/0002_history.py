@@ -8,6 +8,7 @@ down_revision = "0001"
 
 
 def upgrade() -> None:
+    """Add the history, the mark of a withdrawn entry, and each point's ionic strength."""
     op.add_column("runs", sa.Column("withdrawn", sa.Text))
     op.add_column("points", sa.Column("ionic_strength", sa.Double))
     points = sa.table("points", sa.column("ionic_strength"), sa.column("data", sa.JSON))
