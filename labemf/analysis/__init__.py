@@ -18,6 +18,7 @@ from labemf.analysis.selectivity import Selectivity, selectivity
 from labemf.analysis.settings import Settings
 from labemf.analysis.settling import Settling, settle
 from labemf.analysis.setups import Portion, Preparation, Setup, Slope
+from labemf.analysis.slopes import HeldSlope
 from labemf.analysis.solvation import Hydration
 from labemf.analysis.study import Study, study
 from labemf.analysis.tables import read_dataset, read_readings
@@ -36,6 +37,7 @@ __all__ = [
     "Enthalpy",
     "Fitted",
     "Harned",
+    "HeldSlope",
     "Hints",
     "Hydration",
     "Kept",

@@ -36,7 +36,7 @@ class Account:
 
 
 def listed(names: Sequence[object]) -> str:
-    """As in "3, 4 and 7". Of many, the first few are named."""
+    """Join names as in "3, 4 and 7". Of many, only the first few are given."""
     texts = [str(name) for name in names[:_MOST_NAMED]]
     if len(names) > _MOST_NAMED:
         texts.append(f"{len(names) - _MOST_NAMED:,} more")
@@ -44,5 +44,5 @@ def listed(names: Sequence[object]) -> str:
 
 
 def numbered(noun: str, names: Sequence[object]) -> str:
-    """As in "line 3" or "lines 3 and 4"."""
+    """Join a noun and its numbers, as in "line 3" or "lines 3 and 4"."""
     return f"{noun}{'s' if len(names) > 1 else ''} {listed(names)}"

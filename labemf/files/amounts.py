@@ -21,16 +21,18 @@ AMOUNTS = ("molality", "ionic strength")
 _MADE_UP_AT_C = 25.0  # as flasks are filled at room temperature, whatever the cell's
 _BASES = {"log10": 10.0, "-log10": 0.1, "ln": np.e}
 _UNIT_IN_TITLE = re.compile(r"\b(?:m?mol ?/ ?(?:[lL]|dm3)|mmol ?/ ?kg|mM|molar)\b")
-_MOST_ROUNDS, _CONVERGED = 200, 1e-12
+_MOST_ROUNDS, _CONVERGED_L = 200, 1e-12  # of the iteration from mol/L to mol/kg
+_MOST_LITRES = 200  # of solution for each kg of water; beyond it, the iteration has run away
 _MOLALITY, _MOLARITY, _LOGARITHM, _NO_MOLALITY = range(4)  # the ranks of `_directness`
 
 
 def molalities_in(
     table: Table, columns: Sequence[Column], unnamed: str | None, in_water: bool = True
 ) -> dict[str, Array]:
-    """By solute. `unnamed` is that of a column which names none.
+    """Read these columns as molalities in mol/kg, by solute.
 
-    A salt's grams, moles per litre or logarithms are passed over if its molality is there too.
+    `unnamed` is the solute of a column that names none. A salt's grams, moles per litre or
+    logarithms are passed over if its molality is there too.
     """
     found: dict[str, Array] = {}
     per_litre: dict[str, Column] = {}
@@ -170,8 +172,8 @@ def _molality(amounts: dict[str, float], per_litre: Sequence[str]) -> dict[str, 
         molality |= {name: amounts[name] * litres for name in per_litre}
         grams = 1000 + sum(m * thermo.molar_mass_g_per_mol(s) for s, m in molality.items())
         before, litres = litres, grams / thermo.density_g_per_mL(molality, _MADE_UP_AT_C) / 1000
-        if abs(litres - before) < _CONVERGED:
+        if abs(litres - before) < _CONVERGED_L:
             return molality
-        if not 0 < litres < _MOST_ROUNDS:
+        if not 0 < litres < _MOST_LITRES:
             break
     raise thermo.ThermoError("No solution in water is that concentrated.")

@@ -132,7 +132,8 @@ def read_bodies(
     on_line: Callable[[int], None],
 ) -> list[Body]:
     """The table under that heading, and each that follows it. A workbook has no `delimiter`."""
-    bodies = [body := Body(name, heading, sought, delimiter)]
+    body = Body(name, heading, sought, delimiter)
+    bodies = [body]
     odd: list[Line] = []
     is_after_a_gap, reported_line = False, 0
     while plain := (next(rows, None) if odd or is_after_a_gap else _plain_rows(rows, body)):
@@ -140,7 +141,8 @@ def read_bodies(
         if len(body.rows) >= _ROWS_AT_ONCE:
             body.store(most_rows)
         if line - reported_line >= _ROWS_PER_REPORT:
-            on_line(reported_line := line)
+            reported_line = line
+            on_line(line)
         is_set_apart, is_after_a_gap = is_after_a_gap, not any(row)
         if is_after_a_gap:
             continue
@@ -155,7 +157,8 @@ def read_bodies(
             if not _goes_on(body, further, bool(above), row, sought):
                 body.pass_over(above, at_end=True)
                 body.store(most_rows)
-                bodies.append(body := Body(name, further, sought, delimiter))
+                body = Body(name, further, sought, delimiter)
+                bodies.append(body)
             odd.clear()
         if len(bodies) > _MOST_TABLES:
             raise InputError(f"{name}: holds over {_MOST_TABLES} tables. Split it.")
@@ -202,15 +205,14 @@ def _further_heading(
         return None
     filled = [name for name in found.names if name]
     is_repeat = filled == [name for name in body.heading.names if name]
-    count, fits, *_ = found.merit
     are_all_names = len(filled) == len(row) and all(
         len(name.split()) <= _MOST_WORDS_IN_NAME for name in filled
     )
     is_set_apart = odd[-1][0] - odd[0][0] >= len(odd) or _follows_a_gap(odd[0][0], body)
-    looks_new = count or not body.is_data(row) or len(row) != body.width
-    if is_repeat or (fits and len(filled) > 1 and (looks_new or (are_all_names and is_set_apart))):
-        return found
-    return None
+    looks_new = found.merit.borne_out or not body.is_data(row) or len(row) != body.width
+    could_be_a_header = found.merit.fits and len(filled) > 1
+    begins_a_table = looks_new or (are_all_names and is_set_apart)
+    return found if is_repeat or (could_be_a_header and begins_a_table) else None
 
 
 def _follows_a_gap(line: int, body: Body) -> bool:

@@ -14,7 +14,10 @@ _LONGEST_INTERVAL_S = _HOUR_S / 4  # between sparser rows, a change of the clock
 
 
 def checked_times_s(table: Table, time_s: Array, by_clock: bool) -> Array:
-    """The same, ready to be sorted. Times `by_clock` lose the hour that repeats in autumn."""
+    """Return the times in seconds, ready to be sorted. Raises InputError if they start over.
+
+    Times that are `by_clock` are corrected for the hour that repeats in autumn.
+    """
     steps_s = np.diff(time_s)
     if not steps_s.any():
         return time_s

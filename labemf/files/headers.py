@@ -87,7 +87,7 @@ _UNIT_AFTER = re.compile(r"(.*?)(?: *[(\[](.*)[)\]]| */ *(.+)|,? +(?:in )?(\S+)|
 
 @dataclass(frozen=True)
 class Header:
-    """`quantity` is one of `FACTORS`, "date", or else the header's own name in lower case."""
+    """What a column holds. `quantity` is a key of `FACTORS`, "date", or its name in lower case."""
 
     text: str
     quantity: str
@@ -126,12 +126,12 @@ class Header:
 
 
 def shown_unit(unit: str) -> str:
-    """As a chemist writes it."""
+    """Spell a unit that `unit_of` gave as a chemist writes it, such as mV or mol/L."""
     return _SHOWN.get(unit) or re.sub("/l$", "/L", unit)
 
 
 def unit_of(text: str) -> str:
-    """Its usual spelling, in lower case."""
+    """Return the usual spelling of a unit, in lower case."""
     text = unicodedata.normalize("NFKC", text).strip().removeprefix("in ").replace(" ", "")
     text = text.strip("[]").removeprefix("(").removesuffix(")")
     if text in ("M", "mM", "uM", "μM"):
@@ -142,7 +142,7 @@ def unit_of(text: str) -> str:
 
 @species_cache(maxsize=4096)
 def understand(text: str, unit_below: str = "") -> Header:
-    """`unit_below` is from a row of units."""
+    """Work out what a header means. `unit_below` is its cell in a row of units, if any."""
     plain = " ".join(unicodedata.normalize("NFKC", text).split()).lstrip("#% ")[:200]
     plain = re.sub(r"\b([mMuμ]) V$", r"\1V", plain)
     plain = re.sub(r"^<(.+?)>?(/\w+)?>?$", r"\1\2", plain)  # the brackets of a mean: <Ewe/V>

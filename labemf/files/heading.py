@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile, zip_longest
+from typing import NamedTuple
 
 from labemf.files.cells import has_letters, has_values, is_comment, is_number, is_value
 from labemf.files.headers import FACTORS, Header, understand, unit_of
@@ -17,7 +18,8 @@ ENOUGH = 2
 """So many of the wanted quantities make a table, such as time and potential."""
 
 _MOST_ROWS_BETWEEN = 10  # between a header and its data
-_ROWS_OF_PROOF, _LONG_RUN = 5, 50
+_ROWS_OF_PROOF = 5  # below a header, of which one must be as wide as it
+_LONG_RUN = 50  # rows of data; a longer run makes a header no likelier
 _UNITS = {unit for factors in FACTORS.values() for unit in factors} - {""}
 _ALIKE = {"date": "time", "ionic strength": "molality", "gamma": "potential"}
 _LONGEST_HEADER = 200  # characters; a longer cell is prose
@@ -47,6 +49,19 @@ class Sought:
         return len({_ALIKE.get(quantity, quantity) for quantity in named})
 
 
+class Merit(NamedTuple):
+    """How likely a row is to be the header. Merits compare field by field, in this order."""
+
+    borne_out: int
+    """How many wanted quantities it names and the data bear out, up to `ENOUGH`."""
+    fits: bool
+    """Whether the data are as wide as it is."""
+    run: int
+    """For how many rows the data go on, which counts only if it names too few quantities."""
+    named: int
+    """How many wanted quantities it names at all."""
+
+
 @dataclass(frozen=True)
 class Heading:
     """A header with the rows about it, such as one of units."""
@@ -60,9 +75,7 @@ class Heading:
     """The place of `names` among the rows that were looked at."""
     data_index: int
     """That of the first row of data."""
-    merit: tuple[int, bool, int, int]
-    """How many wanted quantities it names and the data bear out, up to `ENOUGH`; whether the data
-    are as wide; failing enough names, how long they run; and how many it names at all."""
+    merit: Merit
 
 
 def best_heading(rows: Sequence[Row], sought: Sought) -> Heading | None:
@@ -82,7 +95,7 @@ def numbered_heading(rows: Sequence[Row], sought: Sought) -> Heading | None:
     blank = [""] * len(rows[start])
     headers = [sought.header("", number) for number in range(1, len(blank) + 1)]
     count = min(sought.count(headers), ENOUGH)
-    return Heading(blank, [], headers, blank, start, start, (count, True, max(runs), count))
+    return Heading(blank, [], headers, blank, start, start, Merit(count, True, max(runs), count))
 
 
 def _heading_at(
@@ -116,7 +129,7 @@ def _heading_at(
     labels = [*above, *[""] * len(names)]
     for place in range(1, len(names)):
         labels[place] = labels[place] or labels[place - 1]
-    merit = count, fits, run, sought.count(headers) if count < ENOUGH else ENOUGH
+    merit = Merit(count, fits, run, sought.count(headers) if count < ENOUGH else ENOUGH)
     return Heading(
         list(names), list(units), headers, labels[: len(names)], index, data_index, merit
     )

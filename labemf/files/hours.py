@@ -19,14 +19,17 @@ _MOMENT = re.compile(rf"(?:({_DAY}) )?({_TIME})", re.ASCII)
 
 @dataclass(frozen=True)
 class Hours:
-    """`spans` are those of one week, in order, each from its first moment to its last."""
+    """An operator's weekly hours. Each of the `spans` has its first and last second, in order."""
 
     text: str
     spans: tuple[tuple[float, float], ...]
 
     @classmethod
     def typed(cls, text: str) -> "Hours":
-        """As in "Mon-Fri 09:00-12:00,13:00-17:00; Sat 10:00-11:00". Without days, every day."""
+        """Read hours such as "Mon-Fri 09:00-12:00,13:00-17:00; Sat 10:00-11:00".
+
+        Hours without days hold for every day.
+        """
         spans = []
         for shift in text.split(";"):
             if not (found := _SHIFT.fullmatch(_tidied(shift))):
@@ -48,7 +51,7 @@ class Hours:
         return self.spans[0][0]
 
     def wait_s(self, at_s: float) -> float:
-        """From that time until the operator is there. Zero within the hours."""
+        """Return the seconds from then until the operator is there, or zero within the hours."""
         return min(
             0.0 if (at_s - first_s) % WEEK_S <= last_s - first_s else (first_s - at_s) % WEEK_S
             for first_s, last_s in self.spans
@@ -56,7 +59,7 @@ class Hours:
 
 
 def moment_s(text: str, today_s: float = 0.0) -> float:
-    """As in "Tue 14:00". A time alone is on the day of `today_s`."""
+    """Read a time such as "Tue 14:00". One without a day is on the day of `today_s`."""
     if not (found := _MOMENT.fullmatch(_tidied(text))):
         raise InputError(f'{text!r} cannot be read as a time. Write it as in "Tue 14:00".')
     day = _day(found[1]) if found[1] else today_s % WEEK_S // DAY_S
@@ -64,13 +67,13 @@ def moment_s(text: str, today_s: float = 0.0) -> float:
 
 
 def now_s() -> float:
-    """By this computer's clock."""
+    """Return the seconds since Monday's 00:00, by this computer's clock."""
     now = datetime.now()
     return now.weekday() * DAY_S + 3600 * now.hour + 60 * now.minute + now.second
 
 
 def by_the_clock(at_s: float) -> str:
-    """As in "Tue 14:00"."""
+    """Write a time of the week, as in "Tue 14:00"."""
     day, minute = divmod(int(at_s % WEEK_S // 60), 24 * 60)
     return f"{_DAYS[day]} {minute // 60:02}:{minute % 60:02}"
 

@@ -15,6 +15,7 @@ from labemf.files.heading import (
     ENOUGH,
     MOST_COLUMNS,
     Heading,
+    Merit,
     Sought,
     best_heading,
     numbered_heading,
@@ -30,9 +31,10 @@ from labemf.files.tidying import tables_of
 OnProgress = Callable[[float], None]
 """It is told the share of a long file that has been read, from 0 to 1."""
 
-_MOST_TITLE_ROWS = 400
+_MOST_TITLE_ROWS = 400  # filled rows, among which the header is looked for
+_MOST_FIRST_ROWS = 10 * _MOST_TITLE_ROWS  # with the empty ones between them
 _FEWEST_ROWS = 3  # a table with fewer, beside a longer one, is a summary or a list of settings
-_NO_MERIT = (0, False, 0, 0)
+_NO_MERIT = Merit(borne_out=0, fits=False, run=0, named=0)
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class _Layout:
     trouble: InputError | None
 
     @property
-    def merit(self) -> tuple[int, bool, int, int]:
+    def merit(self) -> Merit:
         return self.heading.merit if self.heading else _NO_MERIT
 
 
@@ -77,12 +79,15 @@ def read_tables(
 ) -> list[Table]:
     """Each table that names the `wanted` quantities best, unless the hints choose among them."""
     sought, text = Sought(wanted, hints or Hints(), NO_MAKER), ""
-    if sheets.is_workbook(data := read_bytes(path, MOST_TABLE_BYTES)):
+    data = read_bytes(path, MOST_TABLE_BYTES)
+    if sheets.is_workbook(data):
         layout = _of_workbook(sheets.workbook_rows(data, path), path, sought)
     else:
-        text, data = decoded(data, path), b""
+        text = decoded(data, path)
+        del data  # a large file is not kept in memory twice
         sought = replace(sought, maker=maker_of(text))
-        layout = _of_text(text := sought.maker.with_header(text), path, sought)
+        text = sought.maker.with_header(text)
+        layout = _of_text(text, path, sought)
     if layout.trouble:
         raise layout.trouble
     heading, above = _checked_heading(path, layout)
@@ -117,8 +122,10 @@ def _of_workbook(book: dict[str, Rows], path: Path, sought: Sought) -> _Layout:
         if sought.hints.sheet in ("", name)
     }
     best = max(layouts.values(), key=lambda layout: layout.merit)
-    rivals = [name for name, layout in layouts.items() if layout.merit[0] == best.merit[0]]
-    if len(rivals) > 1 and best.merit[0]:
+    rivals = [
+        name for name, layout in layouts.items() if layout.merit.borne_out == best.merit.borne_out
+    ]
+    if len(rivals) > 1 and best.merit.borne_out:
         raise InputError(
             f"{path}: the sheets {', '.join(rivals)} each hold a table. Give --read sheet=NAME."
         )
@@ -130,11 +137,12 @@ def _of_text(text: str, path: Path, sought: Sought) -> _Layout:
     layouts = []
     for delimiter in [declared[1]] if declared else sheets.DELIMITERS:
         layouts.append(_layout(delimiter, sheets.text_rows(text, delimiter, str(path)), sought))
-        if layouts[-1].merit[:2] == (ENOUGH, True):  # which no other can better
+        merit = layouts[-1].merit
+        if merit.borne_out == ENOUGH and merit.fits:  # which no other can better
             break
     best = max(layouts, key=lambda layout: layout.merit)
-    count, _, run, _ = best.merit
-    if "time" in sought.quantities and count < ENOUGH and (log := log_rows(text, path, run)):
+    may_be_a_printout = "time" in sought.quantities and best.merit.borne_out < ENOUGH
+    if may_be_a_printout and (log := log_rows(text, path, best.merit.run)):
         printout = Sought(sought.quantities, Hints(), NO_MAKER)
         return _layout("\t", chain([(0, ["time", "E_mV"])], log), printout)
     return best
@@ -143,7 +151,7 @@ def _of_text(text: str, path: Path, sought: Sought) -> _Layout:
 def _layout(delimiter: str, rows: Rows, sought: Sought) -> _Layout:
     head, filled, trouble = [], [], None
     try:
-        for line, row in islice(rows, 10 * _MOST_TITLE_ROWS):
+        for line, row in islice(rows, _MOST_FIRST_ROWS):
             head.append((line, row))
             if any(cells := [cell.strip() for cell in row]):
                 filled.append((line, cells))
@@ -153,9 +161,8 @@ def _layout(delimiter: str, rows: Rows, sought: Sought) -> _Layout:
         trouble = error
     cells_by_row = [cells for _, cells in filled]
     heading = best_heading(cells_by_row, sought)
-    if sought.hints.E_column.removeprefix("column ").isdecimal() and not (
-        heading and heading.merit[1]
-    ):
+    is_chosen_by_number = sought.hints.E_column.removeprefix("column ").isdecimal()
+    if is_chosen_by_number and not (heading and heading.merit.fits):
         heading = numbered_heading(cells_by_row, sought) or heading
     return _Layout(delimiter, head, filled, rows, heading, trouble)
 

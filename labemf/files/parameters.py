@@ -89,7 +89,8 @@ def write_parameters(path: Path, parameters: Iterable[thermo.Parameter]) -> None
     if any("model" in row for row in rows):
         headers |= dict.fromkeys(_CONDITIONS)
     headers |= dict.fromkeys(header for row in rows for header in row)
-    writer = csv.DictWriter(text := io.StringIO(), list(headers))
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(headers))
     writer.writeheader()
     writer.writerows(rows)
     # Without the mark, Excel takes the file to be in the computer's code page.

@@ -107,5 +107,6 @@ def save(figure: Figure, path: Path) -> None:
     """Write a figure as PNG, SVG or PDF, as the path's ending says. Any other raises InputError."""
     if path.suffix.lower() not in PICTURES:
         raise InputError(f"{path}: is not the name of a picture. End it in .png, .svg or .pdf.")
-    figure.savefig(picture := io.BytesIO(), format=path.suffix[1:].lower(), dpi=130)
+    picture = io.BytesIO()
+    figure.savefig(picture, format=path.suffix[1:].lower(), dpi=130)
     write_bytes(path, picture.getvalue())

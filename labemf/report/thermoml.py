@@ -81,7 +81,8 @@ def as_thermoml(result: Mapping[str, Any]) -> tuple[bytes, list[str]]:
     _add(root, "Citation", sTitle=title, sAbstract=abstract)
     numbers = {name: number for number, name in enumerate(compounds, 1)}
     for name, number in numbers.items():
-        _add(compound := _add(root, "Compound"), "RegNum/nOrgNum", number)
+        compound = _add(root, "Compound")
+        _add(compound, "RegNum/nOrgNum", number)
         _add(compound, "sCommonName", name)
     for system, own in systems.items():
         data = _add(root, "PureOrMixtureData")
@@ -138,7 +139,8 @@ def _describe(
     ]
     for number, (kind, quantity, compound) in enumerate(variables, 1):
         variable = _add(data, "Variable", nVarNumber=number)
-        _add(identity := _add(variable, "VariableID"), f"VariableType/{kind}", quantity)
+        identity = _add(variable, "VariableID")
+        _add(identity, f"VariableType/{kind}", quantity)
         if compound:
             _add(identity, "RegNum/nOrgNum", numbers[compound])
             name_solvent(variable)
