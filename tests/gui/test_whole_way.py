@@ -13,7 +13,7 @@ def weighed_protocol(user, path):
     page = user.window.page("Protocol")
     user.until(lambda: page.planned and len(page.planned.protocol.series) == 1)
     (adder,) = (one for one in page.findChildren(QPushButton) if one.menu() and one.isVisible())
-    next(one for one in adder.menu().actions() if one.text() == "Titration").trigger()
+    next(one for one in adder.menu().actions() if one.text().startswith("Titration")).trigger()
     for key, typed in {"second_salt": "NaNO3", "ionic_strength": "1", "points": "4"}.items():
         user.type(page.form.editors["series", 1, key], typed)
     page.tabs.setCurrentWidget(page.weighing)
