@@ -27,9 +27,11 @@ class Background(QObject):
 
     @property
     def busy(self) -> bool:
+        """Whether it still has work in hand."""
         return self._thread is not None and self._thread.is_alive()
 
     def join(self) -> None:
+        """Wait until its work is done."""
         if self._thread:
             self._thread.join()
 
@@ -88,6 +90,7 @@ class Collector(QTimer):
         self.start(500)
 
     def stop(self) -> None:
+        """Hand the collecting of garbage back to Python."""
         super().stop()
         gc.unfreeze()
         gc.enable()

@@ -12,6 +12,8 @@ from labemf.runs import Simulation
 
 
 class BenchChoice(Choice):
+    """A list of the user's bench files and the simulated benches."""
+
     changed = Signal()  # another bench was picked, or its file was saved
 
     def __init__(self, workspace: Workspace, by_hand: bool = False) -> None:
@@ -31,6 +33,7 @@ class BenchChoice(Choice):
 
     @property
     def bench(self) -> Path | Simulation:
+        """The chosen one: its file, or the settings of the simulator."""
         return self._benches[self.currentIndex()]
 
     def once_saved(self, then: Callable[[], object]) -> None:
@@ -43,6 +46,7 @@ class BenchChoice(Choice):
         once_benches_are_saved(self, [self.bench], go_on)
 
     def showEvent(self, _: object) -> None:
+        """List the benches again, since one may have been saved or changed."""
         own = self._workspace.recent("benches")
         self._benches = [*own, *self._simulated.values()]
         self.clear()

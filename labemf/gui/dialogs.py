@@ -55,6 +55,7 @@ class Question(QDialog):
 def choose_file(
     parent: QWidget, title: str, start: Path, kinds: str, new: bool = False
 ) -> Path | None:
+    """Ask for a file to open or, if `new`, to write. It returns None if the user cancels."""
     choose = QFileDialog.getSaveFileName if new else QFileDialog.getOpenFileName
     name, _ = choose(parent, title, str(start), kinds)
     if name and new and not Path(name).suffix and not Path(name + start.suffix).exists():
@@ -63,9 +64,11 @@ def choose_file(
 
 
 def choose_files(parent: QWidget, title: str, start: Path, kinds: str) -> list[Path]:
+    """Ask for any number of files to open."""
     return list(map(Path, QFileDialog.getOpenFileNames(parent, title, str(start), kinds)[0]))
 
 
 def choose_folder(parent: QWidget, title: str, start: Path) -> Path | None:
+    """Ask for a folder. It returns None if the user cancels."""
     name = QFileDialog.getExistingDirectory(parent, title, str(start))
     return Path(name) if name else None

@@ -36,6 +36,7 @@ class Field:
 
     @classmethod
     def of(cls, key: str, info: FieldInfo) -> "Field":
+        """Describe the key of a schema, with the unit that its name ends in."""
         unit = found[1] if (found := _UNIT.search(key)) else ""
         label = info.title or key.removesuffix(f"_{unit}").replace("_", " ").capitalize()
         unit = (
@@ -62,6 +63,7 @@ class Field:
 
     @property
     def choices(self) -> tuple[Any, ...]:
+        """The values that it may have, if there is a fixed list of them."""
         return get_args(self.kind) if get_origin(self.kind) is Literal else ()
 
     @property
@@ -100,10 +102,12 @@ class Field:
 
 
 def fields_of(schema: type[BaseModel]) -> list[Field]:
+    """Describe each key of a schema, in the schema's order."""
     return [Field.of(key, info) for key, info in schema.model_fields.items()]
 
 
 def text_of(value: Any) -> str:
+    """Write a value as it would be typed, with semicolons between the parts of a list."""
     if isinstance(value, Mapping):
         return "; ".join(f"{name}={text_of(one)}" for name, one in value.items())
     if isinstance(value, list):

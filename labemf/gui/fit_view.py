@@ -61,6 +61,7 @@ class FitView(QWidget):
             self.showEvent(None)
 
     def showEvent(self, _: object) -> None:
+        """Make the fit, if the readings have changed since the last one."""
         if self._is_stale:
             self._is_stale, readings, settings = False, self._readings, self._settings
             self.details.fill([words.Summary("Fitting…", {})])

@@ -38,6 +38,7 @@ def main(folder: Path | None = None, library: str | None = None, dark: bool | No
 
 
 def application() -> "QApplication":
+    """Return Qt's application, or say what must be installed for it."""
     if not (find_spec("PySide6") and find_spec("pyqtgraph")):
         raise InputError(
             'labemf gui: the window is an extra. Install it with: pip install ".[gui]", in '

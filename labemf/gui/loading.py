@@ -10,5 +10,6 @@ _ONE_AT_A_TIME = threading.Lock()  # two threads that import one package can eac
 
 @cache
 def load(module: str) -> Any:
+    """Import a module of labemf, such as "report.page". Any thread may call this."""
     with _ONE_AT_A_TIME:
         return import_module(f"labemf.{module}")

@@ -12,6 +12,8 @@ from labemf.report.charts import Chart
 
 
 class ModelsView(QWidget):
+    """The models in the order of how well they fit, with the chosen one's chart."""
+
     def __init__(self) -> None:
         super().__init__()
         self.fits: list[tuple[Fitted, Chart]] = []
@@ -22,6 +24,7 @@ class ModelsView(QWidget):
         box.setContentsMargins(8, 8, 0, 8)
 
     def fill(self, fits: list[tuple[Fitted, Chart]], skipped: list[str]) -> None:
+        """Show those fits. `skipped` says why any other model was left out."""
         self.fits, self._skipped = fits, skipped
         columns = words.fits_table([fitted.fit for fitted, _ in fits])
         del columns["Parameters"]

@@ -88,12 +88,14 @@ class Panels(QWidget):
         self._recolour()
 
     def show_lower(self, shown: bool) -> None:
+        """Show or hide the lower plot. The horizontal axis is labelled on the lowest."""
         self.below.setVisible(shown)
         self.below.setMaximumHeight(16_000 if shown else 0)
         self.above.getAxis("bottom").setStyle(showValues=not shown)
         self.above.showLabel("bottom", not shown)
 
     def name_axes(self, x: str, upper: str, lower: str) -> None:
+        """Title the shared horizontal axis, and the vertical one of each plot."""
         if (x, upper, lower) != self._titles:
             self._titles = x, upper, lower
             self._recolour()
@@ -186,6 +188,7 @@ class Panels(QWidget):
         self.read_out.setText(f"✓ Wrote {path}")
 
     def changeEvent(self, event: QEvent) -> None:
+        """Follow a change between the light and the dark theme."""
         if event.type() == QEvent.Type.StyleChange and hasattr(self, "_titles"):
             self._recolour()
         super().changeEvent(event)
@@ -214,6 +217,7 @@ def pen(colour: str | QColor, width: float = 1, **style: object) -> QPen:
 
 
 def faint(colour: str, alpha: int) -> QColor:
+    """Return that colour with an opacity from 0 to 255."""
     made = QColor(colour)
     made.setAlpha(alpha)
     return made

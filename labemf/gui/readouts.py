@@ -37,14 +37,18 @@ class Readout(QFrame):
         box.setContentsMargins(14, 10, 14, 6)
 
     def set(self, value: float | None) -> None:
+        """Show the value, or a dash for None."""
         self.value.setText("–" if value is None else format(value, self._form).replace("-", "−"))
 
     def showEvent(self, _: object) -> None:
+        """Make room for the widest value, so that nothing moves as it changes."""
         widest = format(self._widest, self._form).replace("-", "−")
         self.value.setMinimumWidth(self.value.fontMetrics().horizontalAdvance(widest))
 
 
 class Readouts(QWidget):
+    """The state in words, beside the potential, the drift and the temperature."""
+
     def __init__(self) -> None:
         super().__init__()
         self.state = yielding(label("", "state", wrap=True))
@@ -59,15 +63,18 @@ class Readouts(QWidget):
         self.setLayout(row((self._card, 1), self.potential, self.drift, self.temperature))
 
     def say(self, tone: Tone, text: str) -> None:
+        """Show the state, in the colour of that tone."""
         self.state.setText(f"{SYMBOLS[tone]} {text[:1].upper()}{text[1:]}")
         restyle(self._card, "tone", tone)
 
     def set_drift(self, verdict: Verdict | None) -> None:
+        """Show the verdict's drift and its limit, in mV/min."""
         self.drift.set(verdict.drift_mV_per_min if verdict else None)
         if verdict:
             self.drift.caption.setText(f"Drift, mV/min (limit {verdict.limit_mV_per_min:g})")
 
     def clear(self) -> None:
+        """Blank the numbers, so that old ones cannot pass for new."""
         for readout in (self.potential, self.drift, self.temperature):
             readout.set(None)
 

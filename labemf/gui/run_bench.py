@@ -40,10 +40,12 @@ class BenchName(QLabel):
         self._look()
 
     def showEvent(self, _: object) -> None:
+        """Begin to watch the bench's file for changes."""
         self._timer.start()
         self._look()
 
     def hideEvent(self, _: object) -> None:
+        """Stop watching the bench's file."""
         self._timer.stop()
 
     def _look(self) -> None:

@@ -28,6 +28,8 @@ class Wish:
 
 
 class RunButtons(QWidget):
+    """The buttons that steer a run. They only say what is wanted, by signals."""
+
     ordered = Signal(Wish)
     results_wanted, resume_wanted, elsewhere_wanted = Signal(), Signal(), Signal()
 

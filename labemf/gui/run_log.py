@@ -73,6 +73,7 @@ class RunLog(QWidget):
             self._reading.do(lambda: read_logbook(folder), self._take, droppable=True)
 
     def showEvent(self, _: object) -> None:
+        """Read the log again, since it is not read while out of sight."""
         self.show_run(self._folder)
 
     def _take(self, book: Logbook) -> None:

@@ -84,9 +84,11 @@ class Table(QTableView):
 
     @property
     def row(self) -> int | None:
+        """The index of the selected row, or None."""
         return next((index.row() for index in self.selectionModel().selectedIndexes()), None)
 
     def fill(self, columns: Columns, keep_row: bool = True) -> None:
+        """Show those columns. With `keep_row`, the same row stays selected."""
         row, self._filling = self.row, True
         self._model.fill(columns)
         self.ensurePolished()
@@ -124,6 +126,7 @@ class TickTable(Table):
         self.setColumnWidth(0, self.columnWidth(0) + _TICK_WIDTH)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Turn the selected row's tick with the space bar."""
         if event.key() == Qt.Key.Key_Space and self.row is not None:
             self._turn(self.row)
         else:
@@ -144,6 +147,8 @@ _MOST_IN_SIGHT = 2  # summaries, above the warnings
 
 
 class Summaries(QTextBrowser):
+    """Results in words, with their warnings and any tables."""
+
     def __init__(self) -> None:
         super().__init__()
         self.document().setDocumentMargin(12)
@@ -154,6 +159,7 @@ class Summaries(QTextBrowser):
         warnings: Sequence[str] = (),
         tables: "Sequence[tabular.Table]" = (),
     ) -> None:
+        """Show these in place of what it had."""
         parts = []
         for one in summaries:
             rows = "".join(

@@ -23,6 +23,8 @@ SYMBOLS: dict[Tone, str] = {
 
 @dataclass(frozen=True)
 class Colours:
+    """The colours of one theme, each named for its use."""
+
     ground: str
     card: str
     line: str
@@ -125,6 +127,7 @@ QProgressBar::chunk {{ background: {c.accent}; border-radius: 4px }}
 
 
 def dress(window: QWidget, dark: bool) -> None:
+    """Give the whole application the light or the dark theme."""
     c, role = DARK if dark else LIGHT, QPalette.ColorRole
     palette = QPalette(QColor(c.card), QColor(c.ground))
     for colour, roles in (

@@ -32,6 +32,7 @@ class Envelope:
         return self._count
 
     def add(self, time_s: float, value: float) -> None:
+        """Take in a reading that is later than the last."""
         if self._in_last < self._per_bucket:
             self._in_last += 1
             if not self._low <= value <= self._high:
@@ -44,6 +45,7 @@ class Envelope:
         self._count, self._in_last, self._low, self._high = self._count + 1, 1, value, value
 
     def curve(self) -> tuple[Array, Array]:
+        """Return the times in seconds and the values, with each bucket's lowest and highest."""
         rows = self._rows[: self._count]
         if self._per_bucket == 1:
             return rows[:, 0].copy(), rows[:, 1].copy()
@@ -107,6 +109,7 @@ class Timeline:
 
     @classmethod
     def of_point(cls, folder: Path, index: int) -> Self:
+        """Read the wait that led to a run's point. `index` counts from 0."""
         point, readings = settling(folder, index)
         timeline = cls()
         for time_s, E_mV, verdict in readings:
@@ -116,6 +119,7 @@ class Timeline:
         return timeline
 
     def add(self, event: events.Event) -> None:
+        """Take in the next event of the run."""
         match event:
             case events.Sample(time_s, step, E_mV, bath_C, probe_C):
                 if step != self._step:
@@ -133,6 +137,7 @@ class Timeline:
                 self.points.append((event.time_s, event.E_mV))
 
     def judged(self, time_s: float, verdict: Verdict) -> None:
+        """Take in the rule's verdict at that time of the run, in seconds."""
         if verdict.waited_s < self._waited_s:  # the wait has begun afresh
             self._forget_verdicts()
         self._waited_s, self.limit_mV_per_min = verdict.waited_s, verdict.limit_mV_per_min

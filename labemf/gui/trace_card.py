@@ -35,12 +35,15 @@ class TraceCard(QFrame):
         self.go_live()
 
     def go_live(self) -> None:
+        """Show the wait in hand, in place of an earlier point's."""
         self.past = None
         self.heading.setText("Readings" if self.timeline else "Choose a point")
         self._offer_views()
         self.redraw()
 
     def look_back(self, folder: Path, index: int) -> None:
+        """Show how an earlier point settled. `index` counts from 0."""
+
         def show(timeline: Timeline) -> None:
             self.past = timeline
             if self.view in _ONLY_LIVE:
@@ -57,6 +60,7 @@ class TraceCard(QFrame):
             one.setVisible(self.past is None or view not in _ONLY_LIVE)
 
     def redraw(self) -> None:
+        """Draw the chosen view with the latest readings."""
         self.view = next(view for view, one in self.views.items() if one.isChecked())
         shown = self.past or self.timeline
         self.plot.draw(shown or Timeline(), self.view)

@@ -28,6 +28,8 @@ _DRIFT_KEY = [("■", GREY, "drift ± 2u"), ("■", f"#6e{GREEN[1:]}", "limit")]
 
 
 class TracePlot(Panels):
+    """The potential against time, above its drift or the temperature."""
+
     def __init__(self) -> None:
         super().__init__()
         self._window = _band("vertical", faint(BLUE, 26))
@@ -46,6 +48,7 @@ class TracePlot(Panels):
         self.draw(Timeline(), "Close up")
 
     def draw(self, timeline: Timeline, view: View) -> None:
+        """Draw the part of the timeline that the view asks for."""
         whole = view == "Whole run" or (len(timeline.whole) and not len(timeline.wait))
         time_s, E_mV = (timeline.whole if whole else timeline.wait).curve()
         zero_s = 0.0 if whole or not len(time_s) else time_s[0]

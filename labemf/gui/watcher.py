@@ -47,6 +47,7 @@ class Watcher(Background):
         self.switched.emit(True)
 
     def stop(self) -> None:
+        """Ask the watching to end, without waiting for it."""
         if self.controls:
             self.controls.stop()
             self.controls = None

@@ -29,6 +29,7 @@ _Box = TypeVar("_Box", bound=QBoxLayout)
 
 
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
+    """Make a label whose text is never taken for markup. The theme styles it by `role`."""
     made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     made.setProperty("role", role)
     return made
@@ -41,6 +42,7 @@ def yielding(widget: QLabel) -> QLabel:
 
 
 def button(text: str, pressed: Callable[[], object], role: str = "", tip: str = "") -> QPushButton:
+    """Make a button that calls `pressed`. The theme styles it by `role`."""
     made = QPushButton(text, autoDefault=False)
     made.setToolTip(tip)
     made.setProperty("role", role)
@@ -49,10 +51,12 @@ def button(text: str, pressed: Callable[[], object], role: str = "", tip: str = 
 
 
 def row(*parts: Part, gap: int = 10) -> QHBoxLayout:
+    """Lay the parts side by side, `gap` pixels apart. None takes up the spare room."""
     return _filled(QHBoxLayout(), parts, gap)
 
 
 def column(*parts: Part, gap: int = 10) -> QVBoxLayout:
+    """Lay the parts one above another, as `row` lays them side by side."""
     return _filled(QVBoxLayout(), parts, gap)
 
 
@@ -71,6 +75,7 @@ def _filled(box: _Box, parts: tuple[Part, ...], gap: int) -> _Box:
 
 
 def panel(layout: QLayout, role: str = "", margin: int = 0) -> QFrame:
+    """Put a layout into a widget of its own. The theme styles it by `role`."""
     made = QFrame()
     made.setProperty("role", role)
     layout.setContentsMargins(margin, margin, margin, margin)
@@ -79,6 +84,7 @@ def panel(layout: QLayout, role: str = "", margin: int = 0) -> QFrame:
 
 
 def card(layout: QLayout, margin: int = 12) -> QFrame:
+    """Put a layout on a framed card."""
     return panel(layout, "card", margin)
 
 
@@ -95,6 +101,7 @@ class Choice(QComboBox):
     """A list to choose from. The wheel scrolls the page behind it, and never changes its value."""
 
     def wheelEvent(self, event: QWheelEvent) -> None:
+        """Leave the wheel to the page, so that scrolling never changes a choice."""
         event.ignore()
 
 
@@ -114,19 +121,23 @@ class Strip(QLabel):
         self.hide()
 
     def tell(self, text: str, tone: Tone = "good") -> None:
+        """Show a message, with its advice in the window's terms. An empty text hides it."""
         self.setText(f"{SYMBOLS[tone]}  {advised(text)}" if text else "")
         restyle(self, "tone", tone)
         self.setVisible(bool(text))
         self._fading.start() if tone == "good" and not self._stays else self._fading.stop()
 
     def mouseDoubleClickEvent(self, _: QMouseEvent) -> None:
+        """Put the message away."""
         self.setVisible(self._stays)
 
     def complain(self, error: Exception) -> None:
+        """Show an error."""
         self.tell(str(error), "bad")
 
 
 def simulated_banner() -> QLabel:
+    """Make the banner that stands over whatever is simulated. It begins hidden."""
     banner = label("SIMULATED BENCH  ·  nothing here is measured", "simulated")
     banner.setAlignment(Qt.AlignmentFlag.AlignCenter)
     banner.hide()

@@ -76,6 +76,7 @@ class Window(QWidget):
         self.go("Home")
 
     def page(self, name: str) -> Any:
+        """Return the page of that name, which is made and connected when first asked for."""
         if name not in self._pages:
             self._pages[name] = page = _page_class(name)(self._workspace)
             self._stack.addWidget(page)
@@ -103,6 +104,7 @@ class Window(QWidget):
         return self._pages[name]
 
     def go(self, name: str) -> Any:
+        """Show the page of that name, and return it."""
         self._stack.setCurrentWidget(page := self.page(name))
         self.tabs[name].setChecked(True)
         return page
@@ -147,6 +149,7 @@ class Window(QWidget):
             QTimer.singleShot(50, self, self._close_when_ready)
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        """Ask about any run or unsaved file first, and close once no work is left in hand."""
         event.ignore()
         if not self._closing:
             self._ask_before_closing()

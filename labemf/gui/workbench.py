@@ -83,6 +83,7 @@ class Workbench(QWidget):
 
     @property
     def results(self) -> Results | None:
+        """Those of the ticked series, or None while they are being worked out."""
         return self._shown.results if self._shown else None
 
     def set_entries(self, entries: Sequence[Row]) -> None:

@@ -15,6 +15,8 @@ _REMEMBERED = 20
 
 
 class Workspace:
+    """The folder in which the window keeps runs, protocols, benches and preferences."""
+
     def __init__(self, folder: Path | None = None, library: str | None = None) -> None:
         self.root = (folder or platformdirs.user_documents_path() / "labemf").resolve()
         self.library = library
@@ -22,11 +24,13 @@ class Workspace:
         self._memory = self.root / "recent.json"
 
     def folder(self, kind: Kind) -> Path:
+        """Return the folder for files of that kind, which is made if need be."""
         with suppress(OSError):  # whatever writes into it will say what is wrong
             (self.root / kind).mkdir(parents=True, exist_ok=True)
         return self.root / kind
 
     def remember(self, kind: Kind, path: Path) -> None:
+        """Put that file first among the recent ones of its kind."""
         memory = self._recalled()
         paths = dict.fromkeys([str(path.resolve()), *memory.get(kind, [])])
         memory[kind] = list(paths)[:_REMEMBERED]

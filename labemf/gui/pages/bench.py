@@ -92,13 +92,16 @@ class BenchPage(QWidget):
         )
 
     def set_running(self, running: bool) -> None:
+        """Keep off the instruments while a run has them."""
         self._running = running
         self._check()
 
     def showEvent(self, _: object) -> None:
+        """Look for ports, since something may have been plugged in."""
         self._find_ports()
 
     def hideEvent(self, _: object) -> None:
+        """Let go of the instruments."""
         self.watcher.stop()
 
     def _parts(self) -> list[Part]:

@@ -28,6 +28,8 @@ _STATES = {"waiting": "waiting for you"}
 
 
 class HomePage(QWidget):
+    """The ways to begin, and the runs that are live or recent."""
+
     demo_wanted, new_protocol_wanted, page_wanted = Signal(), Signal(), Signal(str)
     resume_wanted, results_wanted = Signal(object), Signal(object)  # of a folder
     watch_wanted, resume_elsewhere_wanted = Signal(object), Signal(object)  # likewise
@@ -151,6 +153,7 @@ class HomePage(QWidget):
                 self._look()
 
     def showEvent(self, _: object) -> None:
+        """List the runs again."""
         self._look()
 
     def _look(self) -> None:

@@ -23,6 +23,8 @@ _Rows = list[Row]
 
 
 class LibraryPage(QWidget):
+    """The workbench, the entries, the parameter sets and the history, one at a time."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
@@ -73,6 +75,7 @@ class LibraryPage(QWidget):
         stack.currentChanged.connect(lambda: self._list_sets())
 
     def showEvent(self, _: object) -> None:
+        """Read the library again, since a run or a colleague may have added to it."""
         self._look()
 
     def _library(self) -> Library:

@@ -26,6 +26,8 @@ _SIMULATED_SPEED = 60
 
 
 class MeterPage(QWidget):
+    """The potential and its drift without a protocol, and the points recorded from it."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._timeline = workspace, Timeline()
@@ -62,6 +64,7 @@ class MeterPage(QWidget):
         self._switched(False)
 
     def set_running(self, running: bool) -> None:
+        """Keep off the instruments while a run has them."""
         self.connect_button.setEnabled(not running)
         self.strip.tell(BUSY if running else "", "quiet")
 

@@ -98,6 +98,7 @@ class ProtocolPage(QWidget):
         self._planning.precedent_failed.connect(self._drop_the_earlier_run)
 
     def set_running(self, running: bool) -> None:
+        """While a run is under way, a protocol can be queued but not started."""
         self._running = running
         self.weighing.set_running(running)
         self._show_queue()

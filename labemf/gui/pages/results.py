@@ -52,6 +52,8 @@ def _hints_in(typed: str) -> Hints:
 
 
 class ResultsPage(QWidget):
+    """`study` is the run or the table on show."""
+
     resume_wanted = Signal(object)  # of a folder
 
     def __init__(self, workspace: Workspace) -> None:
@@ -124,6 +126,7 @@ class ResultsPage(QWidget):
         return panel(row(self.choices, self.add, None, self.resume, self.export, self.report))
 
     def showEvent(self, _: object) -> None:
+        """List the recent runs again."""
         folders = self._workspace.recent("runs")
         self._listing.do(lambda: glances(folders[:_MOST_LISTED]), self._list, droppable=True)
 
@@ -142,6 +145,7 @@ class ResultsPage(QWidget):
             self._is_chosen = False
 
     def set_running(self, running: bool) -> None:
+        """While a run is under way, no other can be resumed."""
         self._running = running
         self._enable()
 

@@ -36,6 +36,8 @@ _CRASHED = "The run's process has gone. All that was measured is on disk. Press 
 
 
 class RunPage(QWidget):
+    """The run that the window follows: its state, its prompt, its plots and its log."""
+
     ended, stop_refused = Signal(), Signal()
     state_changed = Signal(str)  # a sign for it
     resume_wanted, results_wanted = Signal(object), Signal(object)  # of a folder
@@ -171,6 +173,7 @@ class RunPage(QWidget):
             self.trace.redraw()
 
     def showEvent(self, _: object) -> None:
+        """Catch up with what happened while another page was on show."""
         self.trace.redraw()
         self.prompt.take_focus()
         self._reread()
