@@ -48,9 +48,11 @@ class ChoicesForm(QScrollArea):
             editor.setToolTip(field.metadata["tip"])
             editor.setAccessibleName(field.metadata["title"])
             title = [] if field.default is False else [label(field.metadata["title"], "small")]
+            for one in title:
+                one.setContentsMargins(2, 6, 0, 0)
             browse = [self._browser(editor)] if field.name in _FILES else []
             parts.append(column(*title, row((editor, 1), *browse, gap=4), gap=1))
-        self.setWidget(card(column(*parts, None, gap=12), margin=10))
+        self.setWidget(card(column(*parts, None, gap=4), margin=10))
         self.setFixedWidth(_WIDTH)
 
     @property

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QTextOption
 from PySide6.QtWidgets import QTableView, QTextBrowser
 
 from labemf.gui.wording import advised, chemical
@@ -152,6 +152,7 @@ class Summaries(QTextBrowser):
     def __init__(self) -> None:
         super().__init__()
         self.document().setDocumentMargin(12)
+        self.setWordWrapMode(QTextOption.WrapMode.WordWrap)
 
     def fill(
         self,
@@ -177,11 +178,10 @@ class Summaries(QTextBrowser):
 
 def _as_html(table: "tabular.Table") -> str:
     columns = table.in_words()
-    rows = [list(columns), *zip(*columns.values(), strict=True)]
-    lines = (
-        "".join(f'<td align="right"><nobr>{_shown(cell)}&nbsp;&nbsp;</nobr></td>' for cell in row)
-        for row in rows
-    )
+    heads = "".join(f'<td align="right" valign="bottom">{_shown(name)}</td>' for name in columns)
+    cell = '<td align="right" style="white-space: nowrap">{}</td>'  # a number is never broken
+    rows = zip(*columns.values(), strict=True)
+    lines = [heads, *("".join(cell.format(_shown(text)) for text in row) for row in rows)]
     body = "".join(f"<tr>{line}</tr>" for line in lines)
     title, note = _shown(table.title), _shown(table.note)
-    return f"<p><b>{title}</b></p><table cellpadding=2>{body}</table><p><small>{note}</small></p>"
+    return f"<p><b>{title}</b></p><table cellpadding=5>{body}</table><p><small>{note}</small></p>"
