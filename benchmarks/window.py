@@ -15,6 +15,7 @@ import numpy as np
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 
 from labemf import runs
+from labemf.gui.dialogs import Question
 from labemf.gui.launch import application
 from labemf.gui.window import Window
 from labemf.gui.workspace import Workspace
@@ -103,9 +104,12 @@ def redraw_ms(run, view):
 def with_three_days_loaded(window, folder):
     run, gaps, last = window.go("Run"), [], [time.perf_counter()]
 
+    worked = []  # the processor time of the window's thread, which other programs do not lengthen
+
     def beat():
         gaps.append(time.perf_counter() - last[0])
         last[0] += gaps[-1]
+        worked.append(time.thread_time())
 
     spin_for(4)
     empty_ms, _ = redraw_ms(run, "Close up")
@@ -119,7 +123,11 @@ def with_three_days_loaded(window, folder):
         print(f"Event loop blocked, {when}: 99 % under {usual:.0f} ms, worst {worst:.0f} ms")
         print(f"  {sum(gap > LONGEST_BLOCK_S for gap in gaps)} times over the target", end="")
         print(f", at a load of {os.getloadavg()[0]:.1f}")
+        print(
+            f"  The window's own longest turn: {1000 * np.diff(worked).max():.0f} ms of processor"
+        )
         gaps.clear()
+        worked.clear()
 
     run.buttons.speed.setCurrentIndex(run.buttons.speed.findData(1))
     window.resume(folder)
@@ -128,7 +136,8 @@ def with_three_days_loaded(window, folder):
         usual, worst = redraw_ms(run, view)
         print(f"Redraw, {view}: {usual:.1f} ms ({usual / empty_ms:.1f} × empty), worst {worst:.0f}")
     run.tabs.setCurrentWidget(run.log)  # which is read again after each record
-    runs.tell(folder, "accept")
+    run.buttons.accept.click()
+    window.findChild(Question).yes.click()
     spin_for(30)
     for name in (*window.tabs, "Run"):
         window.go(name)

@@ -22,7 +22,8 @@ VIEWS: dict[View, str] = {
 
 _SMALLEST_SPAN_MV, _SMALLEST_SPAN_C, _SHORTEST_MIN = 0.12, 0.1, 5.0
 _BATH, _PROBE = GREY, SERIES[2]
-_MOST_DRAWN_THICK = 1000  # points of a curve, since a thick line is slow to draw
+# A thick line is slow to draw, and more so one that jumps between a thermometer's last digits.
+_MOST_THICK_MV, _MOST_THICK_C = 1000, 150
 _KEY = [("■", f"#46{BLUE[1:]}", "fitted window"), ("|", GREY, "addition"), ("●", GREEN, "accepted")]
 _DRIFT_KEY = [("■", GREY, "drift ± 2u"), ("■", f"#6e{GREEN[1:]}", "limit")]
 
@@ -63,11 +64,13 @@ class TracePlot(Panels):
         in_view_mV = E_mV[len(E_mV) // 2 :] if view == "Close up" and not whole else E_mV
         low, high = _range(in_view_mV, _SMALLEST_SPAN_MV)
         self.above.setYRange(low, high, padding=0)
-        self._trace.setData(x(time_s), E_mV, pen=_pen_for(E_mV, BLUE))
+        self._trace.setData(x(time_s), E_mV, pen=_pen_for(E_mV, BLUE, _MOST_THICK_MV))
         additions = x(timeline.additions_s if whole else timeline.additions_s[-1:])
         self._additions.setData(np.repeat(additions, 2), np.tile([low, high], len(additions)))
         points = np.reshape(timeline.points if whole else timeline.points[-2:], (-1, 2))
-        self._points.setData(x(points[:, 0]), points[:, 1], size=7 if whole else 12)
+        marks = np.array([x(points[:, 0]), points[:, 1]])
+        if not np.array_equal(marks, self._points.getData()):  # setting hundreds takes long
+            self._points.setData(*marks, size=7 if whole else 12)
         self._window.setRegion(x(timeline.window_s or (zero_s, zero_s)).tolist())
         for item in (self._limit, self._doubt, self._drift):
             item.setVisible(not with_temperature)
@@ -86,7 +89,10 @@ class TracePlot(Panels):
         ):
             time_s, values_C = envelope.curve()
             item.setData(
-                x(time_s), values_C, pen=_pen_for(values_C, colour), connect=envelope.joined(time_s)
+                x(time_s),
+                values_C,
+                pen=_pen_for(values_C, colour, _MOST_THICK_C),
+                connect=envelope.joined(time_s),
             )
             all_C.append(values_C)
             if len(values_C):
@@ -119,8 +125,8 @@ def _band(orientation: str, colour: object) -> pg.LinearRegionItem:
     )
 
 
-def _pen_for(values: Array, colour: str) -> object:
-    return pen(colour, 2) if len(values) < _MOST_DRAWN_THICK else colour
+def _pen_for(values: Array, colour: str, most_thick: int) -> object:
+    return pen(colour, 2) if len(values) < most_thick else colour
 
 
 def _range(values: Array, smallest_span: float) -> tuple[float, float]:

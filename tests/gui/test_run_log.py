@@ -123,6 +123,17 @@ def test_a_typed_potential_is_corrected_in_a_log_that_stands_alone(user, qtbot, 
     )
 
 
+def test_a_run_is_extended_by_the_series_of_a_file(user, tmp_path):
+    runs.rehearse(write(tmp_path, ONE_POINT), tmp_path / "run")
+    run = user.go("Run")
+    user.window.watch(tmp_path / "run")
+    user.will_pick(write(tmp_path, '[[series]]\nkind = "log"\nmolality = 2.0', "more.toml"))
+    user.click(open_log(user, run).extend)
+    user.choose(open_dialog(user).form.itemAt(1).widget(), "of a file…")
+    fill_in(user, reason="a stronger one")
+    user.until(lambda: run.log.book.next_point == "Measure 2 NaCl (log)")
+
+
 def test_the_last_point_is_measured_again_at_an_add_prompt_and_nothing_is_added_twice(
     user, script, labemf, tmp_path
 ):

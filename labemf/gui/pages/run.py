@@ -1,5 +1,6 @@
 """The run in hand, which a process of its own drives."""
 
+import time
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
@@ -30,7 +31,8 @@ from labemf.gui.workspace import Workspace
 from labemf.report import words
 from labemf.runs.roles import RunBench
 
-_TICK_MS, _MOST_PER_TICK = 100, 2000
+_TICK_MS = 100
+_MOST_TAKING_S = 0.015  # of one tick, so that a long run's history does not hold the window up
 _LEFT_FOR_LATER = ("true γ±", "wait, min")
 _CRASHED = "The run's process has gone. All that was measured is on disk. Press “Resume”."
 
@@ -162,7 +164,8 @@ class RunPage(QWidget):
     def tick(self) -> None:
         """Take in what the run has said since, and draw once."""
         inbox, news = self.session.inbox if self.session else deque(), None
-        for _ in range(min(len(inbox), _MOST_PER_TICK)):
+        until_s = time.monotonic() + _MOST_TAKING_S
+        while inbox and time.monotonic() < until_s:
             self._take(news := inbox.popleft())
             if isinstance(news, Study | Ended):  # enough drawing for one turn of the event loop
                 break
