@@ -17,6 +17,7 @@ from labemf.thermo import Array
 from labemf.thermo.response import ln_interference, oriented, shown_polarity
 from labemf.thermo.species import NEUTRAL_FORMULAS
 
+_BETWEEN_STOCKS = 0.035  # relative: each of a run's two weighed stocks may be 1.5 % off
 _HALF_CURVES = 2  # of a titration
 
 
@@ -59,7 +60,8 @@ def reduce_mixtures(
     used, temperature_C = np.array([point.used for point in points]), mean_temperature_C(points)
     I2 = thermo.ionic_strength({second_salt: molality[second_salt]})
     references, warnings = _references(points, I2 == 0, salt)
-    ionic_strength = _ionic_strength(thermo.ionic_strength(molality), I2 == 0, used)
+    ionic_strength, doubts = _ionic_strength(points, I2 == 0)
+    warnings += doubts
     ln_product = thermo.ln_ion_product(salt, molality)
     if selectivity:
         solution = model.activities(molality, temperature_C)
@@ -133,16 +135,27 @@ def _references(points: Sequence[Reading], pure: Array, salt: str) -> tuple[Arra
     return rows / rows.sum(axis=1, keepdims=True), warnings
 
 
-def _ionic_strength(each: Array, pure: Array, used: np.ndarray) -> float:
+def _ionic_strength(points: Sequence[Reading], pure: Array) -> tuple[float, list[str]]:
+    """That of the pure salt, which the mixtures must share; and a warning if they barely do."""
+    each = thermo.ionic_strength(molalities(points))
     nominal = float(np.average(each, weights=pure))
-    off = np.abs(each / nominal - 1) * used
+    off = np.abs(each / nominal - 1) * [point.used for point in points]
     worst = int(np.argmax(off))
-    if off[worst] > SAME_IONIC_STRENGTH:
-        raise InputError(
-            f"the ionic strength is {each[worst]:.4g} in reading {worst + 1} but {nominal:.4g} "
-            "in the pure salt. It must be constant: check for m_ in place of I_, or a typo."
-        )
-    return nominal
+    if off[worst] <= SAME_IONIC_STRENGTH:
+        return nominal, []
+    found = (
+        f"{each[worst]:.4g} in reading {points[worst].number} but {nominal:.4g} in the pure salt"
+    )
+    if points[0].series == "table":
+        cure = "check for m_ in place of I_, or a typo"
+    elif off[worst] > _BETWEEN_STOCKS:
+        cure = "check the stocks and the amounts, or exclude that point"
+    else:
+        return nominal, [
+            f"The ionic strength is {found}, since the stocks differ. Each γ± holds for its own "
+            "solution, but α includes the effect of that change."
+        ]
+    raise InputError(f"the ionic strength is {found}. It must be constant: {cure}.")
 
 
 def _less_drift(

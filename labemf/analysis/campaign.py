@@ -59,6 +59,8 @@ class Campaign:
         ]
         if settings.calibration_range:
             self.series = [_within(one, *settings.calibration_range) for one in self.series]
+            if not any(map(_may_calibrate, self.series)):
+                self.warnings.append("There is no calibration here, so its range has no effect.")
             by_id = {reading.id: reading for one in self.series for reading in one.readings}
             self.readings = [by_id[reading.id] for reading in self.readings]
 
@@ -161,8 +163,13 @@ def _lost_its_protocol(reading: Reading) -> bool:
     return bool(from_a_file and of_a_run and not reading.setup.selectivity)
 
 
+def _may_calibrate(series: Series) -> bool:
+    is_a_lone_table = series.kind is Kind.SINGLE_SALT and series.first.series == "table"
+    return series.kind is Kind.CALIBRATION or is_a_lone_table
+
+
 def _within(series: Series, lowest: float, highest: float) -> Series:
-    if series.kind is not Kind.CALIBRATION:
+    if not _may_calibrate(series):
         return series
     readings = [
         reading

@@ -19,6 +19,7 @@ from labemf.analysis.selectivity import Selectivity, selectivity
 from labemf.analysis.series import Kind, Series
 from labemf.analysis.settings import Settings
 from labemf.errors import InputError
+from labemf.files.account import numbered
 
 _OF_NEUTRALS = ("lambda", "zeta")
 
@@ -58,7 +59,10 @@ def reduce_campaign(campaign: Campaign, fits: list[Condition], failures: list[st
     warnings = campaign.warnings + found.warnings + failures
     warnings += [warning for condition in fits for warning in condition.fit.warnings]
     warnings += checks.failures(made)
-    warnings += [f"Point {r.number} is excluded: {r.excluded}" for r in readings if r.excluded]
+    for reason in dict.fromkeys(reading.excluded for reading in readings if reading.excluded):
+        numbers = [reading.number for reading in readings if reading.excluded == reason]
+        verb = "are" if len(numbers) > 1 else "is"
+        warnings.append(f"{numbered('Point', numbers)} {verb} excluded: {reason}")
     return Results(
         title=", ".join(dict.fromkeys(reading.source_name for reading in readings)),
         salt=readings[0].salt if readings else "",

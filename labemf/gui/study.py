@@ -75,6 +75,11 @@ class Study:
         if not own[0].has_potential:
             return cls(path, path.name, own, settings=settings)
         chosen = choices.calibrating(library)
+        if chosen and chosen[0].salt != own[0].salt:
+            raise InputError(
+                f"“Calibration”: is of {chosen[0].salt}, but this table is of {own[0].salt}. "
+                "Choose one of the same salt."
+            )
         readings = [replace(r, excluded=excluded.get(r.id, r.excluded)) for r in (*chosen, *own)]
         results = analysis.analyse(readings, settings)
         return cls(
@@ -120,6 +125,12 @@ class Study:
     def simulated(self) -> bool:
         """Whether it needs the banner that says so."""
         return bool(self.results and self.results.simulated)
+
+    def latest_results(self) -> Results:
+        """Those of a run are worked out again, since it may have gone on or been corrected."""
+        if self.results and not self.run:
+            return self.results
+        return runs.analyse(self.path, self.settings)
 
     def as_analysed(self, readings: Sequence[Reading]) -> list[Reading]:
         """Some of its own, with the solvent, the slope and the exclusions that were chosen."""

@@ -106,7 +106,7 @@ ADVICE = {
 def chemical(text: str) -> str:
     """With subscripts in its formulas, and Greek letters for Pitzer's parameters."""
     text = _PARAMETER.sub(lambda m: _DERIVATIVES[m[2]].format(_SYMBOLS[m[1]]), text)
-    return _FORMULA.sub(_with_subscripts, text)
+    return re.sub(r"(·[\d.]*)H2O\b", r"\1H₂O", _FORMULA.sub(_with_subscripts, text))
 
 
 def advised(text: str) -> str:

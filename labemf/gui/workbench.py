@@ -53,9 +53,9 @@ class Workbench(QWidget):
         self._left_out: set[str] = set()  # by the id of each series' first reading
         self._shown: _Shown | None = None
         self._finding, self._writing = (Background(self, strip.complain) for _ in range(2))
-        self._working = Background(self, strip.complain)
+        self._working, self._has_refused = Background(self, self._refuse), False
         self.banner, self.system, self.series = simulated_banner(), Choice(), TickTable()
-        self.system.activated.connect(lambda: self._find_series())
+        self.system.activated.connect(self._choose_system)
         self.series.ticked.connect(self._tick)
         self.series.setToolTip("Click a series to leave it out, or to take it in again.")
         self.form = ChoicesForm(workspace.root, without=("calibration", "gamma_pure"))
@@ -93,6 +93,13 @@ class Workbench(QWidget):
         self.system.clear()
         self.system.addItems([chemical(str(system)) for system in self._systems])
         self.system.setCurrentIndex(self._systems.index(before) if before in self._systems else 0)
+        if before not in self._systems:
+            self.form.clear()
+        self._find_series()
+
+    def _choose_system(self) -> None:
+        """A slope that was typed for one system does not hold for another."""
+        self.form.clear()
         self._find_series()
 
     def _find_series(self) -> None:
@@ -125,7 +132,14 @@ class Workbench(QWidget):
         self.tables.clear()
         self._draw()
 
+    def _refuse(self, error: Exception) -> None:
+        self._has_refused = True
+        self._strip.complain(error)
+
     def _analyse(self) -> None:
+        if self._has_refused:
+            self._has_refused = False
+            self._strip.tell("")
         self._blank()
         ticked = [one for one in self._series if one.first.id not in self._left_out]
         readings = [reading for one in ticked for reading in one.readings]

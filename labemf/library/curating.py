@@ -32,6 +32,10 @@ def add_tables(
     """
     ids = [entry_id(table) for table in tables]
     known = {one["id"]: one for one in library.runs()}
+    tables = [
+        _with_exclusions_of(library.readings(entry), table) if entry in known else table
+        for entry, table in zip(ids, tables, strict=True)
+    ]
     curated = {change["run_id"] for change in library.history() if change["reason"]}
     as_they_stand = {
         entry: _as_stored(library, entry) if entry in curated else table
@@ -55,17 +59,27 @@ def add_tables(
             if slope is None and (slope := library.readings(entry)[0].setup.slope):
                 sloped = _with_slope(sloped, slope)
                 calibration = known[entry]["provenance"].get(_CALIBRATION)
+        before = [r.excluded for r in library.readings(entry)] if entry in known else None
         library.add(sloped, citation, {_CALIBRATION: calibration} if calibration else {})
+        if before and before != [reading.excluded for reading in sloped]:
+            _lend_slope_again(library, entry, entry, "")
         added.append(Added(entry, table[0].source_file, calibration, slope.mV if slope else None))
         warnings += remarks
     return added, list(dict.fromkeys(warnings))
+
+
+def _with_exclusions_of(stored: Sequence[Reading], table: Sequence[Reading]) -> Sequence[Reading]:
+    """A table that excludes nothing itself does not undo what was excluded before."""
+    if any(reading.excluded for reading in table):
+        return table
+    return [replace(new, excluded=old.excluded) for old, new in zip(stored, table, strict=True)]
 
 
 def _of_a_known_table(table: Sequence[Reading], entry: Row, citation: str) -> str:
     was = "" if entry["title"] == citation else f" Its citation was {entry['title']!r}."
     return (
         f"{table[0].source_file} was there already, as entry {entry['id'][:8]}. It keeps its "
-        f"slope, unless it is given another.{was}"
+        f"slope, unless it is given another, and any points that were excluded.{was}"
     )
 
 

@@ -58,6 +58,7 @@ def of_harned(result: Harned, true_alpha: float | None = None) -> Summary:
         "trace ln γ±": plus_minus(result.ln_gamma_trace, result.u_ln_gamma_trace),
         "α, base 10": plus_minus(result.alpha_log10, result.u_alpha_log10)
         + ", against the second salt's share of I",
+        "slope used": f"{plus_minus(result.slope_mV, result.u_slope_mV)} mV per ln a",
     }
     if curve := result.quadratic:
         needed = "needed" if curve.needed else "not needed"

@@ -179,3 +179,32 @@ def test_the_dark_theme_is_remembered(user):
     user.click(user.window.lights)
     user.open_window()
     assert user.window.lights.text() == "Light"
+
+
+def test_a_correction_made_elsewhere_reaches_the_page_and_its_export(user, labemf, tmp_path):
+    runs.rehearse(write(tmp_path), tmp_path / "run")
+    page = opened(user, tmp_path / "run")
+    labemf("exclude", "run", "--point", 5, "--reason", "a bubble")
+    user.will_pick(tmp_path / "out.csv")
+    page.formats["csv"].trigger()
+    user.until(lambda: "Wrote" in page.strip.text())
+    assert "a bubble" in (tmp_path / "out.csv").read_text(encoding="utf-8")
+    user.go("Home")
+    user.go("Results")
+    user.until(lambda: page.study.points[4].reading.excluded)
+
+
+def test_the_range_of_a_calibration_holds_for_its_fit(user):
+    page = opened(user, DATA / "calibration_CaBr2.csv")
+    choose(user, page, calibration_range="0,01; 0,4")
+    page.tabs.setCurrentWidget(page.fit)
+    user.until(lambda: page.fit.study)
+    assert page.fit.study.fitted.n == page.study.results.calibrations[0].n == 10
+
+
+def test_the_slope_that_was_used_is_stated(user):
+    page = opened(user, DATA / "NaBr-NaNO3_I3.csv")
+    choose(user, page, slope="24,75")
+    assert page.study.summaries[0].values["slope used"].startswith("24.75")
+    choose(user, page, calibration=str(DATA / "calibration_NaCl.csv"))
+    assert "is of NaCl, but this table is of NaBr" in page.strip.text()

@@ -78,3 +78,13 @@ def test_a_table_is_withdrawn_and_taken_in_again(user, labemf, page):
     user.click(page.take_in)
     user.answer("it was right")
     user.until(lambda: page.runs.model().rowCount() == 4)
+
+
+def test_choices_and_their_errors_do_not_linger(user, page):
+    bench = page.workbench
+    user.click(bench.choices)
+    user.type(bench.form.editors["slope"], "x", enter=True)
+    user.until(lambda: "will not do" in page.strip.text())
+    user.choose(bench.system, "NaBr")
+    user.until(lambda: bench.results)
+    assert (bench.choices.text(), page.strip.text()) == ("Choices", "")

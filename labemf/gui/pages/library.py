@@ -139,10 +139,10 @@ class LibraryPage(QWidget):
             self._change(partial(self._set_withdrawn, entry["id"], False), question, "Withdraw")
 
     def _take_in(self) -> None:
-        if self.history.row is None:
-            self.strip.tell("Choose the line in which the entry was withdrawn.", "quiet")
+        entry = None if self.history.row is None else self._changes[self.history.row]["run_id"]
+        if entry is None or any(run["id"] == entry for run in self._runs):
+            self.strip.tell("Choose a line of an entry that is withdrawn.", "quiet")
             return
-        entry = self._changes[self.history.row]["run_id"]
         question = f"Why is entry {entry[:8]} to be taken in again?"
         self._change(partial(self._set_withdrawn, entry, True), question, "Take it in")
 

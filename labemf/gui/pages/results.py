@@ -126,7 +126,9 @@ class ResultsPage(QWidget):
         return panel(row(self.choices, self.add, None, self.resume, self.export, self.report))
 
     def showEvent(self, _: object) -> None:
-        """List the recent runs again."""
+        """List the recent runs again, and read again the one on show, which may have changed."""
+        if self.study and self.study.path == self._path and self._path.is_dir():
+            self._load(self._path)
         folders = self._workspace.recent("runs")
         self._listing.do(lambda: glances(folders[:_MOST_LISTED]), self._list, droppable=True)
 
@@ -343,7 +345,7 @@ class ResultsPage(QWidget):
 
         if path := choose_file(self, "Export", start, kind, new=True):
             self.strip.tell("Writing…", "busy")
-            self._work.do(partial(write_export, results, form, path), written)
+            self._work.do(lambda: write_export(study.latest_results(), form, path), written)
 
     def _add(self) -> None:
         if not (study := self.study):
@@ -353,6 +355,8 @@ class ResultsPage(QWidget):
             tables = filter(None, [study.calibrating, study.readings[len(study.calibrating) :]])
             as_shown = [study.as_analysed(table) for table in tables]
             added, warnings = add_tables(Library(self._workspace.library), as_shown, citation)
+            if study.settings.gamma_pure:
+                warnings.append("The library goes by the model's γ± of the pure salt, not yours.")
             return " ".join([f"It is in the library as {added[-1].id[:8]}.", *warnings])
 
         Question(
