@@ -20,6 +20,10 @@ lint: .venv/installed-dev
 	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
 	$(BIN)/lint-imports
 
+.PHONY: docs
+docs: .venv/installed-dev
+	$(BIN)/mkdocs build --strict
+
 bench: .venv/installed-dev
 	set -e; for name in titration automatic durations equilibrium learning models honesty studies fits witness endurance real_clock steering journal library files; do \
 		PYTHONPATH=tests $(BIN)/python benchmarks/$$name.py; done

@@ -1,5 +1,7 @@
 """The manual's commands and examples work, and its links lead somewhere."""
 
+import ast
+import importlib
 import re
 import shlex
 import shutil
@@ -13,7 +15,10 @@ from labemf.cli.app import app
 from rehearsing import simulated
 
 ROOT = Path(__file__).parents[1]
-PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
+PAGES = {
+    path.name: path
+    for path in (ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md")))
+}
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -21,12 +26,20 @@ def text_of(page):
     return PAGES[page].read_text(encoding="utf-8")
 
 
+def shows(excerpt, printed):
+    """Whether that is all that was printed, where a line of … stands for any lines."""
+    pattern = "".join(
+        r"(?:.*\n)*" if line == "…" else re.escape(line) + " *\n" for line in excerpt.splitlines()
+    )
+    return re.fullmatch(pattern, printed) is not None
+
+
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if p != "README.md" and BLOCK.search(text_of(p))]
 )
-def test_the_examples_run_in_order(page, labemf, tmp_path):
+def test_the_examples_run_in_order(page, labemf, tmp_path, capsys):
     with ExitStack() as stack:
-        served = None
+        served, printed = None, ""
         shutil.copytree(
             ROOT / "tests" / "data",
             tmp_path / "tests" / "data",
@@ -36,7 +49,11 @@ def test_the_examples_run_in_order(page, labemf, tmp_path):
             if name:
                 (tmp_path / name).write_text(code, encoding="utf-8")
             elif language == "python":
-                exec(code, {})
+                capsys.readouterr()
+                exec(code, {"__name__": "example"})
+                printed = capsys.readouterr().out
+            elif language == "text":
+                assert shows(code, printed), f"The page has:\n{code}\nbut it printed:\n{printed}"
             else:
                 for program, *arguments in map(shlex.split, code.splitlines()):
                     assert (language, program) == ("sh", "labemf")
@@ -44,7 +61,8 @@ def test_the_examples_run_in_order(page, labemf, tmp_path):
                         served = stack.enter_context(simulated("protocol.toml"))
                         text = served.serve_clock_and_operator()
                         (tmp_path / "bench.toml").write_text(text, encoding="utf-8")
-                    labemf(*arguments)
+                    result = labemf(*arguments)
+                    printed = result.stdout + result.stderr
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -60,8 +78,13 @@ def test_commands_that_are_named_exist_with_their_options(page):
         assert set(re.findall(r"--[a-z-]+", line)) <= known, line
     for target in re.findall(r"(?:`|^)make (\w+)(?:`| +#)", text, re.MULTILINE):
         assert f"\n{target}:" in makefile
-    for path in re.findall(r"(?:benchmarks|examples|docs)/\w+\.py", text):
-        assert (ROOT / path).is_file()
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_files_that_are_named_exist(page):
+    folders = "benchmarks|docs|drivers|examples|labemf|sim_instruments|tests"
+    for path in re.findall(rf"[` ]((?:{folders})/[\w/.]+)[` ]", text_of(page)):
+        assert (ROOT / path).exists(), path
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -85,3 +108,81 @@ def test_the_worked_example_has_todays_numbers(labemf, tmp_path):
     assert f"α = {result['alpha']:.4f} ± {result['u_alpha']:.4f}" in text
     for source, part in result["budget"].items():
         assert not part or f"| {source} | {part:.4f} |" in text
+
+
+def test_an_excerpt_must_match_line_for_line():
+    printed = "one\ntwo\nthree\n"
+    assert shows("…\ntwo\n…\n", printed)
+    assert not shows("one\nthree\n", printed)
+    assert not shows("…\ntw\n…\n", printed)
+
+
+def test_the_tutorial_has_the_tables_of_the_thesis():
+    tables = {name: code for _, name, code in BLOCK.findall(text_of("tutorial.md")) if name}
+    data = ROOT / "tests" / "data"
+    assert tables == {
+        "calibration.csv": (data / "calibration_NaBr.csv").read_text(encoding="utf-8"),
+        "titration.csv": (data / "NaBr-NaNO3_I3.csv").read_text(encoding="utf-8"),
+    }
+
+
+def test_troubleshooting_quotes_real_messages():
+    sources = [*ROOT.glob("labemf/**/*.py"), *ROOT.glob("drivers/**/*.py")]
+    strings = "\n".join(
+        node.value
+        for source in sources
+        for node in ast.walk(ast.parse(source.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Constant) and isinstance(node.value, str)
+    )
+    quotations = re.findall("“(.+?)”", text_of("troubleshooting.md"))
+    parts = [part.strip() for quotation in quotations for part in quotation.split("…")]
+    assert parts
+    assert [part for part in parts if part not in strings] == []
+
+
+def test_the_readme_lists_every_page():
+    listed = set(re.findall(r"\]\((?:docs/)?([\w-]+\.md)\)", text_of("README.md")))
+    assert listed == set(PAGES) - {"README.md"}
+
+
+def test_architecture_has_a_row_for_each_package():
+    packages = [*ROOT.glob("labemf/*/__init__.py"), *ROOT.glob("*/labemf_*/__init__.py")]
+    folders = {path.parent.relative_to(ROOT).as_posix() for path in packages}
+    rows = re.findall(r"^\| `(\w+/\w+)` \|", text_of("architecture.md"), re.MULTILINE)
+    assert set(rows) == folders
+
+
+@pytest.fixture
+def generator(monkeypatch):
+    """Import one of the scripts that generate the reference."""
+    monkeypatch.syspath_prepend(ROOT / "docs" / "reference")
+    return importlib.import_module
+
+
+def test_the_reference_has_options_with_their_defaults(generator):
+    page = generator("commands").page()
+    assert "## library fit\n" in page
+    assert "| `--model VALUE` | `pitzer` |" in page
+
+
+def test_the_reference_has_nested_keys_and_those_of_drivers(generator):
+    file_keys = generator("file_keys")
+    assert "| `drift_mV_per_min` | number > 0 | `0.01` |" in file_keys.protocol_page()
+    assert "## [series.solvent]\n" in file_keys.protocol_page()
+    assert "`diameter_mm` (number)" in file_keys.bench_page()
+
+
+def test_the_reference_joins_the_json_keys_of_a_lists_items(generator):
+    printed = {"points": [{"E_mV": 1.5}, {"E_mV": None, "settled": True}]}
+    assert generator("json_keys").types_by_key(printed) == {
+        "points": {"list"},
+        "points[].E_mV": {"number", "null"},
+        "points[].settled": {"true or false"},
+    }
+
+
+def test_the_reference_has_fields_and_signatures(generator):
+    page = generator("python_api").page(importlib.import_module("labemf_drivers"))
+    assert "| `E_mV` | `float` |" in page
+    assert "| `identity` | `= ''` | What the instrument calls itself" in page
+    assert "def set_up(self) -> None" in page
