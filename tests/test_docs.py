@@ -26,8 +26,15 @@ def text_of(page):
     return PAGES[page].read_text(encoding="utf-8")
 
 
+def portable(output):
+    """Without a fit's last digits, and the columns' widths, which may differ between machines."""
+    rounded = re.sub(r"\d\.\d{6,}", lambda number: f"{float(number[0]):.4f}", output)
+    return re.sub(r"([ -])\1+", r"\1", rounded)
+
+
 def shows(excerpt, printed):
     """Whether that is all that was printed, where a line of … stands for any lines."""
+    excerpt, printed = portable(excerpt), portable(printed)
     pattern = "".join(
         r"(?:.*\n)*" if line == "…" else re.escape(line) + " *\n" for line in excerpt.splitlines()
     )
@@ -113,6 +120,7 @@ def test_the_worked_example_has_todays_numbers(labemf, tmp_path):
 def test_an_excerpt_must_match_line_for_line():
     printed = "one\ntwo\nthree\n"
     assert shows("…\ntwo\n…\n", printed)
+    assert not shows("theta -0.0236452\n", "theta -0.0238452\n")
     assert not shows("one\nthree\n", printed)
     assert not shows("…\ntw\n…\n", printed)
 
@@ -168,6 +176,7 @@ def test_the_reference_has_options_with_their_defaults(generator):
 def test_the_reference_has_nested_keys_and_those_of_drivers(generator):
     file_keys = generator("file_keys")
     assert "| `drift_mV_per_min` | number > 0 | `0.01` |" in file_keys.protocol_page()
+    assert re.search(r"`temperature_C` .* `\[25.0\]`", file_keys.protocol_page())
     assert "## [series.solvent]\n" in file_keys.protocol_page()
     assert "`diameter_mm` (number)" in file_keys.bench_page()
 

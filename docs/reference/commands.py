@@ -42,7 +42,7 @@ def _row(parameter: Any) -> list[str]:
         typed = ", ".join([*parameter.opts, *parameter.secondary_opts])
         if not parameter.is_flag:
             typed += f" {parameter.metavar or 'VALUE'}"
-    meaning = parameter.help or ""
+    meaning = parameter.help.removesuffix(".") + "." if parameter.help else ""
     if parameter.multiple:
         meaning += " It may be given more than once."
     if parameter.envvar:

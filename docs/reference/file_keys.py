@@ -6,6 +6,7 @@ from typing import Any
 
 from markup import table
 from pydantic import BaseModel, TypeAdapter
+from pydantic.json_schema import GenerateJsonSchema
 
 from labemf.bench import BenchFile
 from labemf.bench.catalogue import drivers_for, own_keys
@@ -17,6 +18,15 @@ Row = tuple[str, str, str, str]
 _HEADERS = ("Key", "Takes", "Default", "Meaning")
 _TYPES = {"boolean": "true or false", "string": "text", "object": "table"}
 _BOUNDS = {"exclusiveMinimum": ">", "minimum": "≥", "exclusiveMaximum": "<", "maximum": "≤"}
+
+
+class _WithAllDefaults(GenerateJsonSchema):
+    """pydantic leaves out a default that comes from a factory, as that of a list does."""
+
+    def default_schema(self, schema: Any) -> Schema:
+        if "default_factory" in schema:
+            schema = {**schema, "default": schema["default_factory"]()}
+        return super().default_schema(schema)
 
 
 def protocol_page() -> str:
@@ -59,7 +69,7 @@ def _keys_of_driver(driver: Any) -> str:
 
 
 def _tables_of(model: type[BaseModel]) -> dict[str, list[Row]]:
-    schema = model.model_json_schema()
+    schema = model.model_json_schema(schema_generator=_WithAllDefaults)
     return dict(_tables(schema, schema["$defs"], "", "Top level"))
 
 
@@ -94,7 +104,8 @@ def _choices(schema: Schema) -> list[Schema]:
 
 def _row(key: str, schema: Schema, required: bool) -> Row:
     default = "required" if required else ""
-    if schema.get("default") not in (None, "", [], {}):
+    is_table = "$ref" in schema  # its keys show their own defaults
+    if not is_table and schema.get("default") not in (None, "", [], {}):
         default = f"`{json.dumps(schema['default'], ensure_ascii=False)}`"
     return f"`{key}`", _takes(schema), default, schema.get("description", "")
 
