@@ -24,6 +24,7 @@ from labemf.report.spreadsheets import as_csv
 from labemf.runs.rehearsal import simulated_bench
 from labemf.runs.starting import load_protocol
 
+_BEYOND_ANY_WARMING = 4.0  # times the solubility at 25 °C, which KNO3 nears at 70 °C
 _EVERY_S, _BEATS_PER_TEMPERATURE = 1.0, 20
 
 
@@ -121,7 +122,13 @@ def typed_solution(salt: str, molality: str) -> dict[str, float]:
         raise InputError("The molality is blank. Type that of the solution in the cell.")
     if not 0 < (value := typed_number(molality)) < math.inf:
         raise InputError(f"{molality!r} will not do as a molality. Type a number above zero.")
-    return {thermo.parse_salt(salt).formula: value}
+    formula = thermo.parse_salt(salt).formula
+    if (limit := thermo.solubility(formula)) and value > _BEYOND_ANY_WARMING * limit:
+        raise InputError(
+            f"{value:g} mol/kg {formula} is far above its solubility ({limit:g} at 25 °C). Type "
+            "the molality in mol/kg."
+        )
+    return {formula: value}
 
 
 @contextmanager
