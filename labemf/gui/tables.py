@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QTextOption
 from PySide6.QtWidgets import QTableView, QTextBrowser
 
 from labemf.gui.wording import advised, chemical
@@ -84,9 +84,11 @@ class Table(QTableView):
 
     @property
     def row(self) -> int | None:
+        """The index of the selected row, or None."""
         return next((index.row() for index in self.selectionModel().selectedIndexes()), None)
 
     def fill(self, columns: Columns, keep_row: bool = True) -> None:
+        """Show those columns. With `keep_row`, the same row stays selected."""
         row, self._filling = self.row, True
         self._model.fill(columns)
         self.ensurePolished()
@@ -124,6 +126,7 @@ class TickTable(Table):
         self.setColumnWidth(0, self.columnWidth(0) + _TICK_WIDTH)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Turn the selected row's tick with the space bar."""
         if event.key() == Qt.Key.Key_Space and self.row is not None:
             self._turn(self.row)
         else:
@@ -144,9 +147,12 @@ _MOST_IN_SIGHT = 2  # summaries, above the warnings
 
 
 class Summaries(QTextBrowser):
+    """Results in words, with their warnings and any tables."""
+
     def __init__(self) -> None:
         super().__init__()
         self.document().setDocumentMargin(12)
+        self.setWordWrapMode(QTextOption.WrapMode.WordWrap)
 
     def fill(
         self,
@@ -154,6 +160,7 @@ class Summaries(QTextBrowser):
         warnings: Sequence[str] = (),
         tables: "Sequence[tabular.Table]" = (),
     ) -> None:
+        """Show these in place of what it had."""
         parts = []
         for one in summaries:
             rows = "".join(
@@ -171,11 +178,10 @@ class Summaries(QTextBrowser):
 
 def _as_html(table: "tabular.Table") -> str:
     columns = table.in_words()
-    rows = [list(columns), *zip(*columns.values(), strict=True)]
-    lines = (
-        "".join(f'<td align="right"><nobr>{_shown(cell)}&nbsp;&nbsp;</nobr></td>' for cell in row)
-        for row in rows
-    )
+    heads = "".join(f'<td align="right" valign="bottom">{_shown(name)}</td>' for name in columns)
+    cell = '<td align="right" style="white-space: nowrap">{}</td>'  # a number is never broken
+    rows = zip(*columns.values(), strict=True)
+    lines = [heads, *("".join(cell.format(_shown(text)) for text in row) for row in rows)]
     body = "".join(f"<tr>{line}</tr>" for line in lines)
     title, note = _shown(table.title), _shown(table.note)
-    return f"<p><b>{title}</b></p><table cellpadding=2>{body}</table><p><small>{note}</small></p>"
+    return f"<p><b>{title}</b></p><table cellpadding=5>{body}</table><p><small>{note}</small></p>"
