@@ -18,48 +18,59 @@ from labemf.errors import RunStopped
 from labemf.protocol import Add
 from labemf.protocol.contents import Unit
 
-_MOST_IDLE_TRIES = 5
+_MOST_IDLE_TRIES = 5  # in a row that deliver nothing; one or two may be a fault that passes
+_ROUNDING_ML = 1e-6  # so that additions which sum to a whole reservoir still fit into it
 _BRIM = 1.002  # of the cell's volume, which the rounding of a plan's amounts may pass
-_BY_HAND = DoserEntry.model_validate({"driver": "manual", "amounts_in": "g"})
+_FOR_SOLIDS = DoserEntry.model_validate({"driver": "manual", "amounts_in": "g"})
 
 
 def add(run: Run, step: Add) -> None:
-    """One go. If it falls short, the step is not over, and the loop comes back for the rest."""
-    progress, station, entry = run.progress, None, _BY_HAND
+    """Make one try at an addition.
+
+    If it falls short, the step is not over, and the loop comes back for the rest.
+    """
+    progress = run.progress
+    station, entry = None, _FOR_SOLIDS  # no station means that a person adds
     if not step.stock.is_solid:
         index = run.equipment.doser_of(step)
         station, entry = run.bench.dosers[index], run.bench.file.doser[index]
-    if progress.in_flight:
+    if progress.in_flight:  # it was begun before a stop, and must not be begun again
         settle(run, step, station)
         return
     if run.cell_unseen:
         look_at_cell(run)
         return
-    in_already_mL = progress.delivered_mL + progress.surplus_mL.get(step.stock.name, 0)
+
+    in_already_mL = progress.towards_mL(step)
     volume_mL = round(step.volume_mL - in_already_mL, 2)
     if in_already_mL and volume_mL < SMALLEST_REST_ML:
         record_end(run, step, 0.0, "g" if step.stock.is_solid else "mL", "operator", complete=True)
         return
-    if progress.contents.volume_mL + volume_mL > _BRIM * run.protocol.cell.max_volume_mL:
-        raise RunStopped(
-            "The next addition would overflow the cell, since more went in than was planned. "
-            "Correct a mistyped amount with labemf correct, or start a new run."
-        )
+    _refuse_overflow(run, volume_mL)
     if progress.idle_tries >= _MOST_IDLE_TRIES:
         raise RunStopped(f"{station}: it does not deliver. Check its display.")
     if entry.reservoir_mL:
         volume_mL = min(volume_mL, entry.reservoir_mL)
         _see_to_reservoir(run, step, entry.reservoir_mL, volume_mL)
+
     if station:
         _dose(run, step, station, volume_mL)
     else:
-        weighed = run.bench.file.balance or run.protocol.cell.by_weight
-        _by_hand(run, step, volume_mL, "g" if weighed else entry.amounts_in)
+        is_weighed = run.bench.file.balance or run.protocol.cell.by_weight
+        _by_hand(run, step, volume_mL, "g" if is_weighed else entry.amounts_in)
+
+
+def _refuse_overflow(run: Run, volume_mL: float) -> None:
+    if run.progress.contents.volume_mL + volume_mL > _BRIM * run.protocol.cell.max_volume_mL:
+        raise RunStopped(
+            "The next addition would overflow the cell, since more went in than was planned. "
+            "Correct a mistyped amount with labemf correct, or start a new run."
+        )
 
 
 def _see_to_reservoir(run: Run, step: Add, holds_mL: float, volume_mL: float) -> None:
     name = step.stock.name
-    if run.progress.drawn_mL.get(name, 0) + volume_mL > holds_mL + 1e-6:
+    if run.progress.drawn_mL.get(name, 0) + volume_mL > holds_mL + _ROUNDING_ML:
         if not run.progress.just_resumed:
             raise RunStopped(f"The doser has too little {name} left for {volume_mL:g} mL.")
         text = f"Refill the doser with {name}."
@@ -102,7 +113,8 @@ def _dose(run: Run, step: Add, station: Station[Doser], volume_mL: float) -> Non
 
 
 def _by_hand(run: Run, step: Add, volume_mL: float, unit: Unit) -> None:
-    before_g, amount = weight_g(run), round(volume_mL * step.stock.per_mL(unit), 2)
+    before_g = weight_g(run)
+    amount = round(volume_mL * step.stock.per_mL(unit), 2)
     run.record(
         events.AdditionBegun,
         volume_mL=0.0 if step.stock.is_solid else volume_mL,
@@ -113,7 +125,8 @@ def _by_hand(run: Run, step: Add, volume_mL: float, unit: Unit) -> None:
     )
     run.show()  # from here on, only the operator knows whether the cell is as it was
     text = f"Add about {amount:g} {unit} of {step.stock.name} to the cell."
-    if weighed := before_g is not None:
+    weighed = before_g is not None
+    if weighed:
         text += " Put its vessel back on the balance."
     added = ask_about(
         run,

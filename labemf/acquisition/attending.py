@@ -4,12 +4,13 @@ from collections.abc import Callable
 from functools import partial
 
 from labemf.acquisition import events
+from labemf.acquisition.long_waits import noting_a_long_wait
 from labemf.acquisition.run import Run, StepWithdrawn
-from labemf.acquisition.standing import noting_a_long_wait
 from labemf.bench import BenchFault, Prompt
+from labemf.bench.roles import ROUNDING_S
 from labemf.errors import RunStopped
 
-_AFTER_FAULT_S = 10.0
+_AFTER_FAULT_S = 10.0  # without a sample, so that an open input is not asked at every beat
 
 
 class MeasureAgain(Exception):
@@ -77,7 +78,7 @@ def _idle(run: Run) -> None:
         raise MeasureAgain
     interval_s = run.rule.interval_s
     if run.time_s >= run.idle_sample_due_s:
-        run.idle_sample_due_s = run.time_s + interval_s - 1e-6
+        run.idle_sample_due_s = run.time_s + interval_s - ROUNDING_S
         try:
             _sample(run)
         except BenchFault as fault:

@@ -5,10 +5,13 @@ from labemf.acquisition.attending import ask, hold_while_paused
 from labemf.acquisition.recovery import patiently
 from labemf.acquisition.run import Run
 from labemf.bench import Prompt
+from labemf.equilibrium.guards import ROUNDING_C
 from labemf.errors import RunStopped
 from labemf.protocol import Drain, Soak, Thermostat
 
-_BATH_EVERY_S, _BATH_STEADY_S, _BATH_AT_MOST_S = 10.0, 180.0, 4 * 3600.0
+_BATH_EVERY_S = 10.0  # between two looks at the bath, and between two statuses of a soak
+_BATH_STEADY_S = 180.0  # within tolerance; a bath that only swings through does not last so long
+_BATH_AT_MOST_S = 4 * 3600.0  # a bath that has not arrived by then never will
 
 
 def soak(run: Run, step: Soak) -> None:
@@ -45,8 +48,9 @@ def await_bath(run: Run) -> None:
     while bath and aim_C is not None and run.time_s - last_off_s < _BATH_STEADY_S:
         run.wait(_BATH_EVERY_S)
         hold_while_paused(run)
-        run.show(now_C := patiently(run, bath, lambda bath: bath.temperature))
-        if abs(now_C - aim_C) > run.rule.temperature_tolerance_C + 1e-9:
+        now_C = patiently(run, bath, lambda bath: bath.temperature)
+        run.show(now_C)
+        if abs(now_C - aim_C) > run.rule.temperature_tolerance_C + ROUNDING_C:
             last_off_s = run.time_s
         if last_off_s - began_s > _BATH_AT_MOST_S:
             raise RunStopped(

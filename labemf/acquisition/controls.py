@@ -14,7 +14,9 @@ from labemf.errors import RunStopped
 Order = Literal["accept now", "wait longer", "measure again", "take back"]
 """To take back is to measure the last point again, since an addition by hand was not yet made."""
 LONGER_S = 600.0
-_PRESSED_TWICE_S = 3.0
+"""The seconds by which each order to wait longer holds a point back."""
+
+_PRESSED_TWICE_S = 3.0  # a second stop within this is an impatient finger, not a new decision
 BY_THE_OPERATOR = "Stopped by the operator."
 
 

@@ -9,12 +9,11 @@ from labemf.protocol.contents import Unit
 
 def correctable(progress: Progress) -> dict[int, tuple[float, Unit | Literal["mV"]]]:
     """By step, each amount and each typed potential as it stands, with its unit."""
-    found: dict[int, tuple[float, Unit | Literal["mV"]]] = {
-        pour.step: amount_at(progress, pour.step)
-        for filling in progress.fillings
-        for pour in filling.pours
-        if progress.pours_at(pour.step)  # which a filling that was abandoned no longer has
-    }
+    found: dict[int, tuple[float, Unit | Literal["mV"]]] = {}
+    for filling in progress.fillings:
+        for pour in filling.pours:
+            if progress.pours_at(pour.step):  # which a filling that was abandoned no longer has
+                found[pour.step] = amount_at(progress, pour.step)
     for step, measured in progress.measured.items():
         if measured.typed:
             found[step] = measured.record.E_mV, "mV"

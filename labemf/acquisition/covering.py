@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from labemf.acquisition import events
-from labemf.acquisition.exchange import Exchange
+from labemf.acquisition.exchange_state import Exchange
 from labemf.acquisition.immersion import steady_mV
 from labemf.acquisition.pumping import pump
 from labemf.acquisition.run import Run
@@ -39,22 +39,36 @@ def cover_electrodes(run: Run) -> None:
 def _cover(run: Run, exchange: Exchange, filling: list[Add]) -> bool:
     """A loose lead looks like bare electrodes, so every dose is counted as if it went in."""
     cell = run.protocol.cell
-    if (is_wet := _seems_wet(run)) is None:
-        is_known = not (exchange.draining or run.cell_unseen or exchange.covering_mL)
-        share = max(0.0, 1 - _counted_mL(run, exchange) / cell.start_volume_mL)
-        rest = [replace(dose, volume_mL=share * dose.volume_mL) for dose in filling]
-        return is_known and _pour(run, rest)
+    is_wet = _seems_wet(run)
+    if is_wet is None:
+        return _cover_blindly(run, exchange, filling)
     tries = [[dose] for dose in _from_each_doser(run, filling)]
-    for doses in tries if run.progress.filling_failed else [filling, *tries]:
-        room_mL = _BELOW_THE_BRIM * cell.max_volume_mL - _counted_mL(run, exchange)
+    if not run.progress.filling_failed:
+        tries.insert(0, filling)
+    for doses in tries:
+        room_mL = _BELOW_THE_BRIM * cell.max_volume_mL - _most_in_cell_mL(run, exchange)
         if exchange.unseen_leftover:
             room_mL -= cell.start_volume_mL
         share = min(1.0, room_mL / sum(dose.volume_mL for dose in doses))
         if is_wet or share < _LEAST_SHARE:
             break
-        _pour(run, [replace(dose, volume_mL=share * dose.volume_mL) for dose in doses])
+        _pour(run, _scaled(doses, share))
         is_wet = steady_mV(run, just_filled=True) is not None
     return is_wet
+
+
+def _cover_blindly(run: Run, exchange: Exchange, filling: list[Add]) -> bool:
+    """Without a voltmeter, top the cell up to one filling, but only if its volume is known."""
+    if exchange.draining or run.cell_unseen or exchange.covering_mL:
+        return False
+    missing_share = max(
+        0.0, 1 - _most_in_cell_mL(run, exchange) / run.protocol.cell.start_volume_mL
+    )
+    return _pour(run, _scaled(filling, missing_share))
+
+
+def _scaled(doses: list[Add], share: float) -> list[Add]:
+    return [replace(dose, volume_mL=share * dose.volume_mL) for dose in doses]
 
 
 def _from_each_doser(run: Run, filling: list[Add]) -> list[Add]:
@@ -75,7 +89,7 @@ def _seems_wet(run: Run) -> bool | None:
     return None
 
 
-def _counted_mL(run: Run, exchange: Exchange) -> float:
+def _most_in_cell_mL(run: Run, exchange: Exchange) -> float:
     """The most that the cell holds. A drain that has bared the electrodes left under a filling."""
     progress = run.progress
     poured_mL = progress.contents.volume_mL

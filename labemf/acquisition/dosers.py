@@ -33,22 +33,35 @@ def replacement(run: Run, doser: Station[Doser], fault: BenchFault) -> dict[str,
 
 
 def check_counter(run: Run, doser: Station[Doser]) -> bool:
-    """Compare it with the journal, once for each connection. Returns whether they agreed."""
-    now_mL, known = counter_mL(run, doser), run.progress.counters_mL
-    known_mL, resumed = known.get(doser.role, now_mL), doser.role not in run.counted_at
-    agrees = run.counted_at.get(doser.role) == doser.connections or _same(now_mL, known_mL)
-    if not agrees and now_mL == 0 and not resumed and not _has_a_twin(run, doser):
-        agrees = True  # it has lost power while the run watched over it
-    if not agrees:
-        for role, its_mL in known.items():
-            if now_mL and _same(now_mL, its_mL):
-                raise RunStopped(f"{doser}: has the counter of the {role}. {_CHECK_PORTS}")
-        if not (exchange := run.progress.exchange):
-            _ask_where_it_went(run, doser, now_mL, known_mL)
-        elif run.progress.step != exchange.start:  # where all of it is yet to be drained
-            run.record(events.Abandoned, cause="counter")
-    note_counter(run, doser, now_mL if agrees else counter_mL(run, doser))
-    return agrees
+    """Compare a doser's counter with the journal, and return whether they agree.
+
+    This is done once for each connection. If they differ, the operator is asked where the liquid
+    went or, while the dosers exchange the cell's solution, that filling is made afresh.
+    """
+    now_mL = counter_mL(run, doser)
+    known_mL = run.progress.counters_mL.get(doser.role, now_mL)
+    if _is_accounted_for(run, doser, now_mL, known_mL):
+        note_counter(run, doser, now_mL)
+        return True
+    for role, its_mL in run.progress.counters_mL.items():
+        if now_mL and _same(now_mL, its_mL):
+            raise RunStopped(f"{doser}: has the counter of the {role}. {_CHECK_PORTS}")
+    exchange = run.progress.exchange
+    if not exchange:
+        _ask_where_it_went(run, doser, now_mL, known_mL)
+    elif run.progress.step != exchange.start:  # where all of it is yet to be drained
+        run.record(events.Abandoned, cause="counter")
+    note_counter(run, doser, counter_mL(run, doser))  # the operator may have primed it meanwhile
+    return False
+
+
+def _is_accounted_for(run: Run, doser: Station[Doser], now_mL: float, known_mL: float) -> bool:
+    was_compared_on_this_connection = run.counted_at.get(doser.role) == doser.connections
+    if was_compared_on_this_connection or _same(now_mL, known_mL):
+        return True
+    # A counter at zero is harmless if the doser lost power while the run watched over it.
+    was_watched = doser.role in run.counted_at
+    return now_mL == 0 and was_watched and not _has_a_twin(run, doser)
 
 
 def _same(one_mL: float, other_mL: float) -> bool:
@@ -71,7 +84,8 @@ def _ask_where_it_went(run: Run, doser: Station[Doser], now_mL: float, known_mL:
     stock = _stock_in(run, doser)
     if stock and run.progress.fillings:
         choices["into the cell"] = f"More {stock.name} went into the cell, and I know how much."
-    if choose(run, text, choices, "Resume at a terminal to say which.") != "elsewhere" and stock:
+    choice = choose(run, text, choices, "Resume at a terminal to say which.")
+    if choice == "into the cell" and stock:
         text = f"How much more {stock.name} went into the cell than the journal has?"
         likely_mL = round(now_mL - known_mL, 3) if now_mL > known_mL else None
         volume_mL = ask_about(

@@ -8,7 +8,7 @@ from contextlib import suppress
 from labemf.acquisition import events, replanning
 from labemf.acquisition.attending import ask, choose
 from labemf.acquisition.covering import cover_electrodes
-from labemf.acquisition.exchange import Exchange
+from labemf.acquisition.exchange_state import Exchange
 from labemf.acquisition.immersion import steady_mV
 from labemf.acquisition.liquids import note_counters
 from labemf.acquisition.pumping import pump
@@ -21,10 +21,12 @@ from labemf.bench.station import Station
 from labemf.errors import InputError, RunStopped
 from labemf.protocol import Drain, exchanges
 
-_TO_SPARE, _TO_SPARE_ML = 1.02, 2.0  # the drain ends by drawing air
+# The drain moves a little more than the cell holds, so that it ends by drawing air.
+_TO_SPARE, _TO_SPARE_ML = 1.02, 2.0
+
 _ANOTHER_LIQUID_MV = 50.0  # the solution that was there cannot have moved as far
 _SURELY_BARE = 0.4  # of a filling; no electrodes dip into as little
-_AS_GOOD_AS_FULL = 0.95  # of a filling
+_AS_GOOD_AS_FULL = 0.95  # of a filling; in as much, the electrodes must be covered
 _UNWATCHED = (
     "The potential is not steady, so the electrodes cannot show whether the drain works. "
     "Check their leads."
@@ -49,11 +51,12 @@ def drain(run: Run, step: Drain) -> None:
         return
     if not (run.bench.drain and run.bench.voltmeter):
         raise RunStopped("The run needs a [drain] and a voltmeter. Resume on a bench with both.")
-    before_mV = None
-    if step.first and _should_be_covered(run) and (before_mV := steady_mV(run)) is None:
+    should_be_covered = step.first and _should_be_covered(run)
+    before_mV = steady_mV(run) if should_be_covered else None
+    if should_be_covered and before_mV is None:
         _empty_by_hand(run, step, _UNWATCHED if run.progress.fillings else "")
     elif _pump_out(run, step, run.bench.drain, before_mV):
-        _record_end(run, step)
+        _record_drained(run, step)
     else:
         run.record(events.Blocked, suspects=_resting_on_the_drain(run) if step.first else ())
 
@@ -108,7 +111,7 @@ def _empty_by_hand(run: Run, step: Drain, why: str = "") -> None:
     ask(run, Prompt("empty", text.strip()))
     if why:
         run.record(events.Warned, text=f"{why} The cell was emptied by hand.")
-    _record_end(run, step)
+    _record_drained(run, step)
     note_counters(run)
 
 
@@ -117,24 +120,26 @@ def _pump_out(run: Run, step: Drain, outlet: Station[Doser], before_mV: float | 
     progress, full_mL = run.progress, run.protocol.cell.max_volume_mL
     is_known = not step.first or (progress.contents_known and not run.cell_unseen)
     run.record(events.DrainBegun)
-    for volume_mL in (progress.contents.volume_mL if is_known else full_mL, full_mL):
+    first_try_mL = progress.contents.volume_mL if is_known else full_mL
+    for volume_mL in (first_try_mL, full_mL):
         pump(run, outlet, _TO_SPARE * volume_mL + _TO_SPARE_ML, repeats=True)
         now_mV = steady_mV(run)
-        if now_mV is None or (
-            before_mV is not None and abs(now_mV - before_mV) > _ANOTHER_LIQUID_MV
-        ):
+        if now_mV is None:  # bare electrodes give no steady potential
+            return True
+        if before_mV is not None and abs(now_mV - before_mV) > _ANOTHER_LIQUID_MV:
             return True
     return False
 
 
-def _record_end(run: Run, step: Drain) -> None:
+def _record_drained(run: Run, step: Drain) -> None:
     progress = run.progress
     is_known = progress.contents_known or not step.first
     volume_mL = progress.contents.volume_mL if is_known else run.protocol.cell.max_volume_mL
-    again = (
-        not step.first and progress.exchange and _needs_another_rinse(run, step, progress.exchange)
-    )
-    run.record(events.Drained, waste_mL=0.0 if step.by_hand else volume_mL, rinse_again=bool(again))
+    rinse_again = False
+    if progress.exchange and not step.first:
+        rinse_again = _needs_another_rinse(run, step, progress.exchange)
+    waste_mL = 0.0 if step.by_hand else volume_mL
+    run.record(events.Drained, waste_mL=waste_mL, rinse_again=rinse_again)
     run.cell_unseen = False
 
 
@@ -142,7 +147,8 @@ def _needs_another_rinse(run: Run, step: Drain, exchange: Exchange) -> bool:
     """After a repeat or a skip, the cell held something else than the plan's rinses are for."""
     steps, now = run.progress.plan.steps, run.progress.step
     filling = exchanges.filling_at(steps, now)
-    if steps[now + 1] is not filling[0]:
+    is_last_rinse = steps[now + 1] is filling[0]
+    if not is_last_rinse:
         return False
     new, rinse_mL = exchanges.contents_of(filling), step.volume_mL - step.residual_mL
     return exchange.drainings < exchanges.rinses_needed(
@@ -166,7 +172,7 @@ def _see_to_blockage(run: Run, step: Drain, blocked: events.Blocked) -> None:
         "empty": "The cell is empty. Go on.",
     }
     if choose(run, BLOCKED, choices, "Resume at a terminal once it is clear.") == "empty":
-        _record_end(run, step)
+        _record_drained(run, step)
         return
     note_counters(run)
     if blocked.suspects:

@@ -77,10 +77,12 @@ class Measured:
     @property
     def typed(self) -> bool:
         """Whether a person read the meter."""
-        by_eye_but_forced = self.record.by == "force" and self.record.u_relaxation_mV is None
-        return self.record.by == "operator" or (
-            by_eye_but_forced and self.record.state is State.UNEXPECTED
-        )
+        point = self.record
+        if point.by == "operator":
+            return True
+        # A typed point that was vouched for counts as forced. No rule has judged its relaxation.
+        was_vouched_for = point.by == "force" and point.state is State.UNEXPECTED
+        return was_vouched_for and point.u_relaxation_mV is None
 
     @property
     def contents(self) -> Contents:

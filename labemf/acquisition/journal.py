@@ -25,8 +25,8 @@ from labemf.errors import InputError, RunStopped
 from labemf.thermo import ThermoError
 from labemf.thermo.declarations import declare_from
 
-_SYNC_EVERY_S = 0.4
-_AMENDING_PATIENCE_S = 3.0
+_SYNC_EVERY_S = 0.4  # samples that come quicker are synced together; a record is synced at once
+_AMENDING_PATIENCE_S = 3.0  # for another program to let go of the file, while a person waits
 _RECORDS: dict[str, type] = {kind.__name__: kind for kind in events.Record.__subclasses__()}
 _SAMPLE_COLUMNS = [field.name for field in dataclasses.fields(events.Sample)]
 _INSERT_SAMPLE = f"INSERT INTO samples VALUES ({','.join('?' * len(_SAMPLE_COLUMNS))})"
@@ -167,8 +167,9 @@ class Journal:
 
     def _set_synchronous(self, sync: bool) -> None:
         """A rehearsal never waits for the disk: after a power cut, its seed gives it again."""
-        is_rehearsal = self.header.simulation is not None
-        level = "OFF" if is_rehearsal else "FULL" if sync else "NORMAL"
+        level = "FULL" if sync else "NORMAL"
+        if self.header.simulation is not None:
+            level = "OFF"
         if level != self._synchronous:
             self._database.execute(f"PRAGMA synchronous = {level}")
             self._synchronous = level

@@ -12,6 +12,8 @@ from labemf.bench.roles import Doser
 from labemf.bench.station import Station
 from labemf.protocol import Fill, Prime, Stock
 
+_SAME_WEIGHT_G = 0.0015  # a balance that reads to 1 mg may flicker in its last digit
+
 
 def prime(run: Run, step: Prime) -> None:
     """Unless the doser always holds that stock, or is a person."""
@@ -63,7 +65,9 @@ def note_counter(run: Run, doser: Station[Doser], now_mL: float) -> None:
 def weight_g(run: Run) -> float | None:
     """What the balance shows, if the bench has one."""
     if run.bench.balance:
-        return twice(run, run.bench.balance, lambda balance: balance.weight_g, within=0.0015)
+        return twice(
+            run, run.bench.balance, lambda balance: balance.weight_g, within=_SAME_WEIGHT_G
+        )
     if run.bench.file.balance:
         return ask(run, Prompt("weigh", "Read the balance.", unit="g", must_type=True))
     return None

@@ -92,9 +92,11 @@ def _see_to_exchange(run: Run) -> bool:
     progress, step = run.progress, run.progress.step_in_hand
     assert progress.exchange is not None
     is_at_start = progress.step == progress.exchange.start
+    begins_the_next = step is not None and begins_filling(step)
+    doses_are_in = not is_at_start and (begins_the_next or not in_exchange(step))
     if progress.filling_failed:
         restock_after_failure(run)
-    elif not is_at_start and (not in_exchange(step) or (step and begins_filling(step))):
+    elif doses_are_in:
         confirm_filling(run)
     elif run.cell_unseen and not is_at_start and not progress.in_flight:
         look_after_a_stop(run)

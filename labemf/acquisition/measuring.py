@@ -18,7 +18,7 @@ from labemf.equilibrium.heading import Heading, u_for_a_step_mV
 from labemf.errors import RunStopped
 from labemf.protocol import Measure
 
-_U_BY_EYE_MV = 0.05
+_U_BY_EYE_MV = 0.05  # of a reading from a display that shows tenths of a mV
 _U_PATIENCE_MV = 0.1  # of what is left to relax when a person takes the meter to have settled
 _CURES = {
     State.OVERFLOW: "Check that both electrodes are plugged in and dip into the solution.",
@@ -39,21 +39,20 @@ def measure(run: Run, step: Measure) -> None:
     resolution_mV = patiently(run, voltmeter, lambda meter: meter.resolution_mV)
     began_s = run.time_s
     pairs = _Pairs(run, step, resolution_mV, began_s)
-    heading = expected and Heading(expected.potentials, expected.last_mV, resolution_mV)
-    prospects, sleeps, paused_s = (
-        Prospects(run, pairs.criterion),
-        progress.sleeps,
-        progress.paused_s,
-    )
-    least_s, longer_s, amendments = 0.0, 0.0, progress.amendments
+    heading = _heading_to(expected, resolution_mV)
+    prospects = Prospects(run, pairs.criterion)
+    sleeps_before, paused_before_s = progress.sleeps, progress.paused_s
+    amendments = progress.amendments
+    # Each order to wait longer raises both the least and the longest wait.
+    least_s = longer_s = 0.0
     for sample in samples(run, voltmeter):
         run.notice_mishaps()
-        if run.controls.take("measure again", sample.step) or progress.sleeps != sleeps:
+        if run.controls.take("measure again", sample.step) or progress.sleeps != sleeps_before:
             return
         if progress.amendments != amendments:  # the wait so far is judged anew
             amendments, pairs = progress.amendments, _Pairs(run, step, resolution_mV, began_s)
             expected = expected and run.expect(run.time_s)
-            heading = expected and Heading(expected.potentials, expected.last_mV, resolution_mV)
+            heading = _heading_to(expected, resolution_mV)
             prospects.criterion = pairs.criterion
             for earlier in prospects.samples:
                 pairs.add(earlier)
@@ -61,24 +60,22 @@ def measure(run: Run, step: Measure) -> None:
                     heading.add(earlier.time_s, earlier.E_mV, off_C(run, earlier))
         verdict = pairs.add(sample)
         if run.controls.take("wait longer", sample.step):
-            least_s, longer_s = max(least_s, verdict.waited_s) + LONGER_S, longer_s + LONGER_S
+            least_s = max(least_s, verdict.waited_s) + LONGER_S
+            longer_s += LONGER_S
         held_s = least_s - verdict.waited_s
-        run.show(
-            sample.cell_C, replace(verdict, time_left_s=held_s) if verdict.settled else verdict
-        )
+        shown = replace(verdict, time_left_s=held_s) if verdict.settled else verdict
+        run.show(sample.cell_C, shown)
         if verdict.fault:
             raise RunStopped(f"{voltmeter}: {verdict.state}. {_CURES[verdict.state]}")
         if heading:
             heading.add(sample.time_s, sample.E_mV, off_C(run, sample))
         prospects.add(sample, verdict)
         forced = run.controls.take("accept now", sample.step)
-        most_s = 60 * run.rule.max_wait_min + longer_s + progress.paused_s - paused_s
-        ended = forced or (held_s <= 0 and (verdict.settled or verdict.waited_s >= most_s))
-        if (
-            expected
-            and heading
-            and not _bears_out(heading, verdict, pairs.criterion, ended, run.rule.learn)
-        ):
+        most_s = 60 * run.rule.max_wait_min + longer_s + progress.paused_s - paused_before_s
+        is_due = verdict.settled or verdict.waited_s >= most_s
+        ended = forced or (is_due and held_s <= 0)
+        if heading and not _bears_out(heading, verdict, pairs.criterion, ended, run.rule.learn):
+            assert expected is not None
             inquire(run, expected, sample.E_mV)
             return
         if ended:
@@ -103,6 +100,10 @@ def measure(run: Run, step: Measure) -> None:
         learnt=pairs.learnt(sees_step(progress, began_s)),
     )
     run.controls.forget_orders()
+
+
+def _heading_to(expected: Expectation | None, resolution_mV: float) -> Heading | None:
+    return Heading(expected.potentials, expected.last_mV, resolution_mV) if expected else None
 
 
 def _bears_out(

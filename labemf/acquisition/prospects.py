@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,12 +12,22 @@ from labemf.acquisition.attending import MeasureAgain, choose
 from labemf.acquisition.remarks import of_hindrance
 from labemf.acquisition.run import Run
 from labemf.equilibrium import Criterion, State, Verdict, replay
+from labemf.equilibrium.guards import ROUNDING_C
 
+# The first point is judged after the shorter of these two.
 _FIRST_LOOK_S, _SHARE_OF_LONGEST_WAIT = 900.0, 0.5
-_PERSISTS_S = 180.0
+_PERSISTS_S = 180.0  # a hindrance that lasts less may be the response to the filling
 _WIDER_LIMITS = (2, 3, 5, 10, 20, 50)  # times the protocol's
 _CAUSES = {State.NOISY: "noise", State.COARSE: "resolution", State.CREEPING: "drift"}
 _REASON = "the points did not settle"
+
+
+class _Cure(NamedTuple):
+    """The change of one setting with which the points would settle."""
+
+    key: str
+    old: float
+    new: float
 
 
 class Prospects:
@@ -50,12 +60,14 @@ class Prospects:
         """Record why the point does not settle, if that is plain. Returns whether it is."""
         run, known = self._run, self._run.progress.hindered
         found = self._of_temperature() or self._of_potential(verdict)
-        if found and not (
-            known and run.progress.unsettled_in_a_row and known.cause == found["cause"]
-        ):
-            run.emit(hindered := events.Hindered(run.time_s, run.progress.step, **found))
+        if not found:
+            return False
+        was_told = known and run.progress.unsettled_in_a_row and known.cause == found["cause"]
+        if not was_told:
+            hindered = events.Hindered(run.time_s, run.progress.step, **found)
+            run.emit(hindered)
             run.bench.notify(of_hindrance(hindered))
-        return bool(found)
+        return True
 
     def _of_temperature(self) -> dict[str, Any] | None:
         """Only one that has stopped moving is judged."""
@@ -63,10 +75,10 @@ class Prospects:
         from_s = self.samples[-1].time_s - _PERSISTS_S
         recent = [sample for sample in self.samples if sample.time_s >= from_s]
         cell_C, bath_C = _known([s.cell_C for s in recent]), _known([s.bath_C for s in recent])
-        if aim_C is None or not cell_C or np.ptp(cell_C) > tolerance_C + 1e-9:
+        if aim_C is None or not cell_C or np.ptp(cell_C) > tolerance_C + ROUNDING_C:
             return None
         off_C = float(np.mean(cell_C)) - aim_C
-        if abs(off_C) <= tolerance_C + 1e-9:
+        if abs(off_C) <= tolerance_C + ROUNDING_C:
             return None
         bath_is_right = not bath_C or abs(np.mean(bath_C) - aim_C) <= tolerance_C
         if recent[-1].probe_C is not None and bath_is_right:
@@ -93,23 +105,25 @@ def decide_on_unsettled(run: Run) -> None:
     if hindered:
         text += f" {of_hindrance(hindered)}"
     if cure:
-        choices["cure"] = f"Set {cure[0]} = {cure[2]:g} from here on."
+        choices["cure"] = f"Set {cure.key} = {cure.new:g} from here on."
     if progress.can_repeat:
         choices["again"] = "I have put the cell right. Measure the last point again."
     choice = choose(run, text, choices, "Resume at a terminal to decide.")
     if choice == "cure" and cure:
-        run.record(events.Adjusted, key=cure[0], old=cure[1], new=cure[2], reason=_REASON)
+        run.record(events.Adjusted, key=cure.key, old=cure.old, new=cure.new, reason=_REASON)
     run.record(events.WentOn)
     if choice != "go on" and progress.can_repeat:
         raise MeasureAgain
 
 
-def _cure(run: Run, hindered: events.Hindered | None) -> tuple[str, float, float] | None:
-    """A setting's key, its value, and the value with which the points would settle."""
-    if hindered and hindered.cause == "probe" and hindered.off_C is not None:
-        return "probe_offset_C", run.probe_offset_C, hindered.off_C
-    if hindered and (limit := hindered.limit_mV_per_min) and limit > run.rule.drift_mV_per_min:
-        return "drift_mV_per_min", run.rule.drift_mV_per_min, limit
+def _cure(run: Run, hindered: events.Hindered | None) -> _Cure | None:
+    if hindered is None:
+        return None
+    if hindered.cause == "probe" and hindered.off_C is not None:
+        return _Cure("probe_offset_C", run.probe_offset_C, hindered.off_C)
+    limit = hindered.limit_mV_per_min
+    if limit and limit > run.rule.drift_mV_per_min:
+        return _Cure("drift_mV_per_min", run.rule.drift_mV_per_min, limit)
     return None
 
 

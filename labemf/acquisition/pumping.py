@@ -6,11 +6,13 @@ from labemf.bench import BenchFault
 from labemf.bench.roles import Doser
 from labemf.bench.station import Station
 
+# A doser is asked whether it has finished after a pause that grows with the volume.
 _POLL_S, _POLL_S_PER_ML, _LONGEST_POLL_S = 1.0, 0.1, 5.0
 _POLLED_ML = 2.5  # a fast doser is asked again by the time it has moved this much
+# A delivery is overdue once it would have ended even at this rate, and with these refills.
 _SLOWEST_ML_PER_MIN, _LONGEST_REFILLS_S = 0.5, 300.0
 _PORTION_ML = 100.0  # so that a fault costs little
-_MOST_FAULTS_IN_A_ROW = 8
+_MOST_FAULTS_IN_A_ROW = 8  # beyond which the fault is not one that passes
 
 
 def deliver(run: Run, station: Station[Doser], volume_mL: float) -> None:

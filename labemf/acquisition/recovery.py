@@ -12,6 +12,7 @@ _Role = TypeVar("_Role", bound=Device)
 _Answer = TypeVar("_Answer")
 _PAUSES_S = (1, 2, 4, 8, 15, 30, 60, 60, 60, 60)
 _PAUSES_WHILE_ENDING_S = (1, 2, 4)
+_MOST_REREADINGS = 10  # without two in a row that agree, the display is not steady
 
 
 def patiently(run: Run, station: Station[_Role], action: Callable[[_Role], _Answer]) -> _Answer:
@@ -40,8 +41,9 @@ def twice(
 ) -> float:
     """A number that matters too much to rest on one reply, in which a digit may be garbled."""
     last = patiently(run, station, read)
-    for _ in range(10):
-        last, before = patiently(run, station, read), last
+    for _ in range(_MOST_REREADINGS):
+        before = last
+        last = patiently(run, station, read)
         if abs(last - before) <= within:
             return last
     raise BenchFault(f"{station}: its readings keep changing. Check its display and its cable.")

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from labemf.acquisition import events, replanning
 from labemf.acquisition.run import Run
-from labemf.protocol import Measure
 
 
 def repeat_if_failed(run: Run) -> None:
@@ -13,9 +12,9 @@ def repeat_if_failed(run: Run) -> None:
     if not (run.protocol.repeat_failed and last and last.step.series == "titration"):
         return
     group = last.step.group
-    ahead = (step for step in progress.plan.steps[progress.step :] if isinstance(step, Measure))
+    has_points_left = any(step.group == group for step in progress.points_ahead())
     cell_has_moved_on = progress.exchange or last.filling is not progress.fillings[-1]
-    if last is run.reviewed or cell_has_moved_on or any(step.group == group for step in ahead):
+    if last is run.reviewed or cell_has_moved_on or has_points_left:
         return
     run.reviewed = last
     points = {
@@ -32,12 +31,10 @@ def repeat_if_failed(run: Run) -> None:
 def repeat_unasked(run: Run, redo: events.Replanned) -> bool:
     """A filling whose potential was not as expected, if the dosers can. Returns whether so."""
     progress = run.progress
-    ahead = (step for step in progress.plan.steps[progress.step :] if isinstance(step, Measure))
-    step = next(ahead, None)
-    if (
-        not (step and run.protocol.repeat_failed)
-        or (step.group, step.curve) in progress.own_repeats
-    ):
+    step = next(progress.points_ahead(), None)
+    if step is None or not run.protocol.repeat_failed:
+        return False
+    if (step.group, step.curve) in progress.own_repeats:  # it has had its one repeat
         return False
     if any(map(run.equipment.needs_operator, redo.steps)):
         return False

@@ -66,13 +66,10 @@ def redo_half_curve(
     A series that has no half-curves is measured again whole.
     """
     steps, first, wanted = progress.plan.steps, _first_open(progress), _to_redo(progress, point)
-    upcoming = next((step for step in steps[first:] if isinstance(step, Measure)), None)
-    if upcoming and _half_curve_of(upcoming) == _half_curve_of(wanted):
+    upcoming = [_half_curve_of(step) for step in steps[first:] if isinstance(step, Measure)]
+    if upcoming and upcoming[0] == _half_curve_of(wanted):
         until = _end_of(progress, _half_curve_of)
-    elif any(
-        isinstance(s, Measure) and _half_curve_of(s) == _half_curve_of(wanted)
-        for s in steps[first:]
-    ):
+    elif _half_curve_of(wanted) in upcoming:
         raise InputError("that half-curve is already waiting to be measured.")
     else:
         fills = (index for index in range(first, len(steps)) if begins_filling(steps[index]))
@@ -83,11 +80,9 @@ def redo_half_curve(
     again = _primed(progress, _as_written(progress, wanted), first, until)
     if _bath_C(steps[:first]) != wanted.temperature_C:
         again.insert(0, Thermostat(wanted.temperature_C))
-    later_C, sets_its_own = (
-        _bath_C(steps[:until]),
-        not steps[until:] or steps[until].do == "thermostat",
-    )
-    if later_C != wanted.temperature_C and not sets_its_own:
+    later_C = _bath_C(steps[:until])
+    rest_counts_on_the_bath = until < len(steps) and not isinstance(steps[until], Thermostat)
+    if later_C != wanted.temperature_C and rest_counts_on_the_bath:
         again.append(Thermostat(later_C))
     old = [
         step
@@ -117,11 +112,11 @@ def extend(
 
 def _first_open(progress: Progress) -> int:
     """The first step that can still change. An addition or an exchange goes to its end."""
-    if (exchange := progress.exchange) and not (
-        exchange.blocked and exchange.start == progress.step
-    ):
-        return exchange_at(progress.plan.steps, exchange.start).stop
-    return progress.step + (progress.in_flight is not None)
+    if exchange := progress.exchange:
+        is_blocked_at_its_start = exchange.blocked and exchange.start == progress.step
+        if not is_blocked_at_its_start:
+            return exchange_at(progress.plan.steps, exchange.start).stop
+    return progress.step + 1 if progress.in_flight else progress.step
 
 
 def _next_measure(progress: Progress) -> int:

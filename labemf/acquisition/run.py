@@ -6,22 +6,25 @@ from dataclasses import dataclass
 from typing import Any
 
 from labemf.acquisition import events
+from labemf.acquisition.bench_equipment import equipment_of
 from labemf.acquisition.controls import Controls
 from labemf.acquisition.fillings import Measured
-from labemf.acquisition.forecasts import Forecast, Forecaster
 from labemf.acquisition.journal import Journal
 from labemf.acquisition.listeners import Listener, Listeners
 from labemf.acquisition.log import log_of
-from labemf.acquisition.outfit import equipment_of
 from labemf.acquisition.progress import Progress
+from labemf.acquisition.time_forecasts import Forecaster, TimeForecast
 from labemf.bench import Bench, RealClock
-from labemf.bench.roles import sleep_until
+from labemf.bench.roles import ROUNDING_S, sleep_until
 from labemf.equilibrium import Verdict
 from labemf.equilibrium.heading import Expected
 from labemf.errors import RunStopped
 from labemf.protocol import Equilibrium, Protocol, Thermostat
 
+# How long a record waits for a journal that another program holds: as a rule, and after a stop.
 _JOURNAL_PATIENCE_S, _PATIENCE_TO_STOP_S = 600.0, 2.0
+
+# The records that only the step in hand can make, and a step that was withdrawn must not.
 _OF_THE_STEP = (
     events.Prepared
     | events.Filled
@@ -91,7 +94,7 @@ class Run:
         self._forecaster = Forecaster(
             protocol.cell.salt, self.equipment, bench.clock, journal.header.pace
         )
-        self._forecast: Forecast | None = None
+        self._forecast: TimeForecast | None = None
         self.in_step = self._withdrawn = self.is_ending = False
         self._zero_s = bench.clock.now_s() - journal.last_time_s()
         bench.traffic.folder = journal.folder
@@ -155,7 +158,8 @@ class Run:
         self._journal_held = not saved
         if not saved and not was_held:
             text = "Another program holds the journal. Readings are kept until it lets go."
-            self.journal.write(warning := events.Warned(event.time_s, event.step, text))
+            warning = events.Warned(event.time_s, event.step, text)
+            self.journal.write(warning)
             self.listeners.tell(warning)
         while not saved and isinstance(event, events.Record):
             patience_s = _PATIENCE_TO_STOP_S if self.controls.stopping else _JOURNAL_PATIENCE_S
@@ -171,6 +175,9 @@ class Run:
         if progress.awaits_bath:
             step = Thermostat(progress.bath_C or 0.0)
         self._forecast = self._forecast or self._forecaster.forecast(progress, self.rule, now_s)
+        points_done = len(progress.measured)
+        if progress.step in progress.measured:  # that point is being measured again
+            points_done -= 1
         self.emit(
             events.Status(
                 time_s=now_s,
@@ -179,7 +186,7 @@ class Run:
                 text=str(step),
                 time_left_s=self._forecast.time_left_s(now_s),
                 next_visit_s=self._forecast.next_visit_s(now_s),
-                points_done=len(progress.measured) - (progress.step in progress.measured),
+                points_done=points_done,
                 points=progress.plan.points,
                 can_repeat=progress.can_repeat,
                 can_take_back=progress.can_take_back,
@@ -199,7 +206,7 @@ class Run:
             self._attend()
             if self.controls.paused or self.controls.orders_given != given:
                 return True
-            if (left_s := until_s - self.time_s) <= 1e-6:
+            if (left_s := until_s - self.time_s) <= ROUNDING_S:
                 return False
             clock.sleep(min(left_s, clock.longest_nap_s))
 
@@ -214,9 +221,11 @@ class Run:
     def notice_mishaps(self) -> None:
         """Record what has befallen the computer: a sleep, or a journal that was moved away."""
         if isinstance(clock := self.bench.clock, RealClock):
-            for seconds, counted in zip(clock.standstills_s(), (False, True), strict=True):
-                if seconds:
-                    self.record(events.Slept, seconds=seconds, in_bench_time=counted)
+            missed_s, counted_s = clock.standstills_s()
+            if missed_s:
+                self.record(events.Slept, seconds=missed_s, in_bench_time=False)
+            if counted_s:
+                self.record(events.Slept, seconds=counted_s, in_bench_time=True)
         if self.journal.restorations > self._restorations:
             self._restorations = self.journal.restorations
             text = (

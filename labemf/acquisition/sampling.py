@@ -12,7 +12,8 @@ from labemf.bench.roles import Meter
 from labemf.bench.schema import MeterEntry
 from labemf.bench.station import Station
 
-_SURROUNDINGS_EVERY_S, _LOST_MONITOR_EVERY_S = 20.0, 600.0
+_SURROUNDINGS_EVERY_S = 20.0  # temperatures change slowly, and each query delays a sample
+_LOST_MONITOR_EVERY_S = 600.0  # each try at a silent monitor costs a whole timeout
 
 
 def samples(run: Run, voltmeter: Station[Meter]) -> Iterator[events.Sample]:

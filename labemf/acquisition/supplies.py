@@ -29,9 +29,10 @@ def see_to_supplies(run: Run) -> None:
     """Before a filling begins: they must last until the next one."""
     progress = run.progress
     steps = progress.plan.steps[progress.step :]
-    in_doser = {
-        s.doser: s.stock.name for s in reversed(steps) if isinstance(s, Add) and s.doser is not None
-    }
+    in_doser: dict[int, str] = {}  # the name of the stock that each adds next
+    for step in steps:
+        if isinstance(step, Add) and step.doser is not None:
+            in_doser.setdefault(step.doser, step.stock.name)
     drawn_mL = {doser: progress.drawn_mL.get(name, 0.0) for doser, name in in_doser.items()}
     needs = exchanges.needs_of_filling(steps, 0)
     if exchanges.runs_short(_as_listed(run, in_doser), drawn_mL, progress.wasted_mL, needs):
@@ -44,15 +45,13 @@ def _as_listed(run: Run, in_doser: Mapping[int, str]) -> Equipment:
     if equipment.drain is None:  # the operator sees the bottles at every filling
         return equipment
     listed = {(r.doser - 1, r.stock): r.volume_mL for r in reservoirs(steps, equipment, repeats)}
-    dosers = tuple(
-        replace(
-            doser,
-            reservoir_mL=doser.reservoir_mL or _with_slack(listed.get((n, in_doser.get(n, "")))),
-        )
-        for n, doser in enumerate(equipment.dosers)
-    )
+    dosers = []
+    for index, doser in enumerate(equipment.dosers):
+        listed_mL = listed.get((index, in_doser.get(index, "")))
+        dosers.append(replace(doser, reservoir_mL=doser.reservoir_mL or _with_slack(listed_mL)))
     waste_mL = equipment.drain.waste_mL or waste(steps, equipment, repeats).bottle_mL
-    return replace(equipment, dosers=dosers, drain=replace(equipment.drain, waste_mL=waste_mL))
+    drain = replace(equipment.drain, waste_mL=waste_mL)
+    return replace(equipment, dosers=tuple(dosers), drain=drain)
 
 
 def _with_slack(listed_mL: float | None) -> float | None:

@@ -13,9 +13,11 @@ from labemf.acquisition.run import Expectation, Run
 from labemf.acquisition.sampling import samples
 from labemf.equilibrium.heading import Heading
 
-_NEXT_TO_NOTHING = 0.15  # of the expected step
-_NARROW_MISS = 8.0  # standard uncertainties
-_STEADY_S, _STEADY_READINGS = 10.0, 5  # whichever is shorter
+_NEXT_TO_NOTHING = 0.15  # of the expected step; with less, the addition seems not to have gone in
+_NARROW_MISS = 8.0  # standard uncertainties; a smaller miss may be the sum of many small errors
+_FAR_BETTER = 2.0  # times smaller a miss, for swapped leads to be the likelier reading
+# After a resume, the potential must be as expected for the shorter of these two.
+_STEADY_S, _STEADY_READINGS = 10.0, 5
 _REASON = "the potential was not as expected"
 _CHOICES = {
     "again": "The reading was at fault, and I have put that right. Take it again.",
@@ -55,9 +57,11 @@ def off_C(run: Run, sample: events.Sample) -> float:
 
 def inquire(run: Run, expected: Expectation, E_mV: float) -> None:
     """Ask what really went in, and put the journal or the plan right. The step then starts over."""
-    (miss, nearest), *others = (one.surprise(E_mV) for one in expected.potentials)
-    if others and others[0][0] < miss / 2:  # the leads may be swapped, which fits far better
-        miss, nearest = others[0]
+    miss, nearest = expected.potentials[0].surprise(E_mV)
+    if len(expected.potentials) > 1:  # the second is for leads that are swapped
+        miss_if_swapped, if_swapped = expected.potentials[1].surprise(E_mV)
+        if miss_if_swapped < miss / _FAR_BETTER:
+            miss, nearest = miss_if_swapped, if_swapped
     doubt = events.Doubted(
         run.time_s,
         run.progress.step,

@@ -7,6 +7,9 @@ from typing import Any, Protocol
 from labemf.bench.prompt import Prompt
 from labemf_drivers import Measurement
 
+ROUNDING_S = 1e-6
+"""Two times that differ by less are the same, but for the rounding of floats."""
+
 _STANDSTILL_S = 5.0  # less may be a busy computer, or a correction of its clock
 
 
@@ -105,6 +108,6 @@ def role_name(role: str, index: int) -> str:
 def sleep_until(clock: Clock, until_s: float, check: Callable[[], None]) -> None:
     """In naps. `check` is called first and after each of them, and may raise to end the wait."""
     check()
-    while (left_s := until_s - clock.now_s()) > 1e-6:
+    while (left_s := until_s - clock.now_s()) > ROUNDING_S:
         clock.sleep(min(left_s, clock.longest_nap_s))
         check()

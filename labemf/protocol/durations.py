@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from labemf import thermo
 from labemf.files.hours import Hours
@@ -42,6 +43,14 @@ class Stint:
         return min(self.fixed_s + pace * self.by_pace_s, self.most_s)
 
 
+class Timing(NamedTuple):
+    """How long a stint waits for the operator, and when it then begins and ends, in seconds."""
+
+    waited_s: float
+    begins_s: float
+    ends_s: float
+
+
 def stints_of(
     steps: Sequence[Step], salt: str, rule: Equilibrium, equipment: Equipment, first: int = 0
 ) -> list[Stint]:
@@ -61,7 +70,8 @@ def stints_of(
         stint = Stint(fixed_s, by_pace_s, most_s, for_bath_s, index - first in arrivals)
         cell.stand(stint.seconds(1.0))
         cell.undergo(step)
-        if _fills(step) and not any(map(_fills, steps[index + 1 : index + 2])):
+        next_fills = index + 1 < len(steps) and _fills(steps[index + 1])
+        if _fills(step) and not next_fills:
             stint = Stint(fixed_s + _TO_SEE_IT_FILLED_S, is_arrival=stint.is_arrival)
             cell.stand(_TO_SEE_IT_FILLED_S)
         found.append(stint)
@@ -74,7 +84,7 @@ def laid_out(
     hours: Hours | None,
     start_s: float | None,
     is_attended: bool = True,
-) -> Iterator[tuple[float, float, float]]:
+) -> Iterator[Timing]:
     """For each: how long it waits for the operator, when it then begins, and when it ends.
 
     The times count from `start_s`, which is by the clock. Without that, or without `hours`, the
@@ -88,7 +98,7 @@ def laid_out(
             waited_s = hours.wait_s(start_s + now_s)
         begins_s = now_s + waited_s
         now_s = begins_s + stint.seconds(pace)
-        yield waited_s, begins_s, now_s
+        yield Timing(waited_s, begins_s, now_s)
 
 
 def _fills(step: Step) -> bool:
@@ -148,7 +158,8 @@ class _Cell:
                 self._bath_due_s = _BATH_TAU_S * math.log(max(1.0, tolerances))
         elif not prepares_filling(step):
             self._bath_due_s = None
-        self.points += isinstance(step, Measure)
+        if isinstance(step, Measure):
+            self.points += 1
         if isinstance(step, Drain | Fill):
             left_mL = step.residual_mL if isinstance(step, Drain) else 0.0
             self._contents = self._contents.drained_to(left_mL)

@@ -103,9 +103,10 @@ def cost_of(stretches: Sequence[Stretch], hours: Hours, start_s: float) -> Cost:
     stints, partings, time_s = [one.stint for one in stretches], 0, 0.0
     for pace in _PACES:
         times = list(laid_out(stints, pace, hours, start_s))
-        waits = zip(stretches, times, strict=True)
-        partings += sum(one.would_part and waited_s >= LONG_WAIT_S for one, (waited_s, *_) in waits)
-        time_s += times[-1][2]
+        for stretch, timing in zip(stretches, times, strict=True):
+            if stretch.would_part and timing.waited_s >= LONG_WAIT_S:
+                partings += 1
+        time_s += times[-1].ends_s
     return Cost(partings / len(_PACES), round(time_s / len(_PACES)))
 
 
@@ -126,7 +127,8 @@ def best_order(parts: Sequence[Part], hours: Hours, start_s: float) -> Order:
     while best != before:
         before = best
         for order, is_a_move in _near(before, parts):
-            if (tries_left := tries_left - 1) < 0:
+            tries_left -= 1
+            if tries_left < 0:
                 return best
             cost = cost_of(stretches_in(order), hours, start_s)
             if cost.beats(least) and (is_a_move or cost.partings < least.partings):

@@ -69,8 +69,8 @@ class JournalReadings:
     def in_the_cell(self, time_s: float) -> Reading | None:
         """A reading of what it holds now, but for its potential. None if no point is to come."""
         progress = self.progress
-        ahead = (s for s in progress.plan.steps[progress.step :] if isinstance(s, Measure))
-        if progress.exchange or not progress.fillings or not (step := next(ahead, None)):
+        step = next(progress.points_ahead(), None)
+        if step is None or progress.exchange or not progress.fillings:
             return None
         filling, elapsed_s = progress.fillings[-1], time_s + self.interruptions.lost_s
         return self._solution(step, filling, filling.contents(), elapsed_s)

@@ -10,7 +10,7 @@ from labemf.acquisition.fillings import Measured, Pour
 from labemf.acquisition.remarks import warning_in
 from labemf.bench.prompt import departure_from
 from labemf.live.states import RunStatus
-from labemf.protocol import Add, Fill, Measure
+from labemf.protocol import Add, Fill
 from labemf.runs.steering import status
 
 _SOURCES = {"operator": "typed", "balance": "weighed", "counter": "counted"}
@@ -77,8 +77,7 @@ def read_logbook(folder: str | Path) -> Logbook:
         *filter(None, map(_of_record, records)),
     ]
     entries.sort(key=lambda entry: (entry.time_s, entry.value is None, entry.step))
-    ahead = (step for step in progress.plan.steps[progress.step :] if isinstance(step, Measure))
-    return Logbook(Path(folder), seen, entries, next(map(str, ahead), None))
+    return Logbook(Path(folder), seen, entries, next(map(str, progress.points_ahead()), None))
 
 
 def _amounts(progress: Progress, corrections: dict[int, list[events.Corrected]]) -> Iterator[Entry]:

@@ -7,9 +7,9 @@ from labemf.errors import InputError
 from labemf.files.numbers import typed_number
 from labemf.live.orders import Order, Reply
 from labemf.live.telling import OF_A_STEP
-from labemf.runs.amendments import amendment_for
 from labemf.runs.journal_readings import JournalReadings
 from labemf.runs.live_status import LiveStatus
+from labemf.runs.order_records import amendment_for
 
 _FOR_THE_WAIT: dict[str, tuple[controls.Order, str]] = {
     "accept": ("accept now", "The point is taken as it is."),

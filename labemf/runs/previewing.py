@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from labemf import thermo
-from labemf.acquisition.outfit import equipment_of
+from labemf.acquisition.bench_equipment import equipment_of
 from labemf.bench import Bench, BenchFile, RealClock, parse_bench
 from labemf.errors import InputError
 from labemf.files.examples import shipped_or_own

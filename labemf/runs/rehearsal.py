@@ -7,8 +7,8 @@ from pathlib import Path
 from labemf import thermo
 from labemf.acquisition import Controls, Journal, Listener, Progress, Run, events
 from labemf.acquisition.answering import from_anywhere
+from labemf.acquisition.bench_equipment import equipment_of
 from labemf.acquisition.liquids import prompt_about
-from labemf.acquisition.outfit import equipment_of
 from labemf.bench import Operator, Prompt, parse_bench
 from labemf.bench.prompt import Job
 from labemf.bench.simulated import SimulatedBench, Simulation

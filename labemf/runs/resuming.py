@@ -18,10 +18,10 @@ from labemf.protocol import parse_protocol
 from labemf.runs.expecting import Expecting
 from labemf.runs.rehearsal import note_truths, rebuilt_bench
 from labemf.runs.results import RunResult, analyse
-from labemf.runs.reviewing import failure_of_titration
 from labemf.runs.roles import bench_text_of, check_roles
 from labemf.runs.starting import finish
 from labemf.runs.steering import open_to_write, status
+from labemf.runs.titration_checks import failure_of_titration
 
 
 @dataclass(frozen=True)

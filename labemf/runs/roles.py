@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from labemf.acquisition import Journal, events
-from labemf.acquisition.outfit import equipment_of
+from labemf.acquisition.bench_equipment import equipment_of
 from labemf.bench import Bench, parse_bench
 from labemf.errors import InputError
 from labemf.files.text import read_text

@@ -24,8 +24,8 @@ from labemf.acquisition import (
     events,
 )
 from labemf.acquisition.answering import from_anywhere
+from labemf.acquisition.bench_equipment import equipment_of
 from labemf.acquisition.endings import await_notices
-from labemf.acquisition.outfit import equipment_of
 from labemf.bench import BenchFault, Clock, Operator, RealClock, open_bench, parse_bench
 from labemf.errors import InputError
 from labemf.files.examples import shipped_or_own
@@ -36,9 +36,9 @@ from labemf.runs.desk import Desk
 from labemf.runs.expecting import Expecting
 from labemf.runs.failed_checks import FailedChecks
 from labemf.runs.results import RunResult, analyse
-from labemf.runs.reviewing import failure_of_titration
 from labemf.runs.roles import check_roles
 from labemf.runs.streaming import Streamer
+from labemf.runs.titration_checks import failure_of_titration
 from labemf.thermo.declarations import declarations_of
 
 

@@ -10,8 +10,8 @@ from labemf.errors import InputError
 from labemf.live import states, telling
 from labemf.live.orders import Order, Reply, send
 from labemf.live.states import RunStatus, State
-from labemf.runs.amendments import amendment_for
 from labemf.runs.journal_readings import JournalReadings
+from labemf.runs.order_records import amendment_for
 
 _LETTING_GO_S, _POLL_S = 5.0, 0.05
 

@@ -13,7 +13,7 @@ from labemf.protocol.waits import Disturbance, Seen, pace_of
 
 
 @dataclass(frozen=True)
-class Forecast:
+class TimeForecast:
     """As it stood when the step in hand began. All are in seconds of bench time."""
 
     made_s: float
@@ -46,7 +46,7 @@ class Forecaster:
         self._first, self._stints = 0, list[Stint]()
         self._points_seen = 0
 
-    def forecast(self, progress: Progress, rule: Equilibrium, now_s: float) -> Forecast:
+    def forecast(self, progress: Progress, rule: Equilibrium, now_s: float) -> TimeForecast:
         """The time left includes the nights, if the operator's hours are known."""
         stints, equipment = self._stints_left(progress, rule), self._equipment
         if len(progress.measured) != self._points_seen:
@@ -54,14 +54,13 @@ class Forecaster:
             self._pace = pace_of(_seen(progress), rule, equipment.electrodes, self._first_pace)
         is_attended = not progress.measured
         times = list(laid_out(stints, self._pace, equipment.hours, self._clock_s(), is_attended))
-        in_hand_s, total_s = times[0][2], times[-1][2]
+        in_hand_s, total_s = times[0].ends_s, times[-1].ends_s
         later = enumerate(progress.plan.steps[progress.step + 1 :], 1)
         visit = next((index for index, step in later if equipment.needs_operator(step)), None)
         until_visit_s = None
         if visit is not None:
-            waited_s, begins_s, _ = times[visit]
-            until_visit_s = begins_s - waited_s - in_hand_s
-        return Forecast(now_s, in_hand_s, total_s - in_hand_s, until_visit_s)
+            until_visit_s = times[visit].begins_s - times[visit].waited_s - in_hand_s
+        return TimeForecast(now_s, in_hand_s, total_s - in_hand_s, until_visit_s)
 
     def _stints_left(self, progress: Progress, rule: Equilibrium) -> list[Stint]:
         """They are worked out afresh only if the plan or the rule has changed."""

@@ -8,8 +8,8 @@ from pydantic import ValidationError
 
 from labemf import thermo
 from labemf.acquisition import events, replanning
+from labemf.acquisition.bench_equipment import equipment_of
 from labemf.acquisition.corrections import correctable, prompt_for
-from labemf.acquisition.outfit import equipment_of
 from labemf.acquisition.remarks import warning_in
 from labemf.bench import Bench, BenchFile, Prompt, RealClock, parse_bench
 from labemf.bench.schema import MeterEntry

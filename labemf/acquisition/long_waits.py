@@ -13,9 +13,9 @@ from labemf.files.uncertainties import Uncertainties
 from labemf.protocol.durations import LONG_WAIT_S
 from labemf.protocol.ordering import parted_at
 
-_AT_FIRST_S = 600.0
+_AT_FIRST_S = 600.0  # the median over this is the potential at the start of the wait
 _AT_LAST_S = 3600.0  # so long that its median is from before the operator took the electrodes out
-_OUT_OF_RANGE_MV = 1e4
+_OUT_OF_RANGE_MV = 1e4  # no cell gives as much, so the input is open
 
 
 @contextmanager
