@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterable
 
-__all__ = ["InputError", "RunStopped"]
+__all__ = ["InputError", "RunStopped", "SettingError"]
 
 
 class InputError(ValueError):
@@ -11,7 +11,10 @@ class InputError(ValueError):
 
 
 class SettingError(InputError):
-    """Of one key or table in a TOML file, which `path` leads to."""
+    """Bad input in one key or table of a TOML file.
+
+    `path` leads to it, and `cause` is the message without the place.
+    """
 
     def __init__(self, place: str, path: tuple[str | int, ...], cause: str) -> None:
         super().__init__(f"{place}: {cause}")

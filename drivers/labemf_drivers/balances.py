@@ -19,10 +19,12 @@ class MtSics(Driver):
     role, model, port = "balance", "MT-SICS balance", PortSettings(timeout_s=40)
 
     def set_up(self) -> None:
-        self.identity = self._identify("I4", r"I4 A.*")
+        """Ask for the serial number, which serves as the identity."""
+        self.identity = self.ask_identity("I4", r"I4 A.*")
 
     @property
     def weight_g(self) -> float:
+        """A stable reading, in grams."""
         self.adapter.flush_read_buffer()  # the print key adds stray lines
         reply = self.ask("S").strip()
         # Outside its fine range, a balance leaves the last digit blank.
@@ -41,10 +43,12 @@ class Sbi(Driver):
     role, model, port = "balance", "SBI balance", PortSettings(parity="odd", timeout_s=40)
 
     def set_up(self) -> None:
-        self.identity = self._identify("\x1bx1_", r"^(?!N |Stat)\s*[A-Za-z].*")
+        """Ask for the model, which serves as the identity."""
+        self.identity = self.ask_identity("\x1bx1_", r"^(?!N |Stat)\s*[A-Za-z].*")
 
     @property
     def weight_g(self) -> float:
+        """A stable reading in grams, which is waited for up to half a minute."""
         for _ in range(60):
             self.adapter.flush_read_buffer()
             reply = self.ask("\x1bP")

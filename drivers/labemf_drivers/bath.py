@@ -3,17 +3,27 @@
 from labemf_drivers.driver import Driver
 from labemf_drivers.errors import ReportedError
 
+_SAME_SETPOINT_C = 0.051  # some baths report a single decimal
+
 
 class Bath(Driver):
-    """`hold` a temperature, and read `temperature`, which raises if the bath is in trouble."""
+    """The base of a bath's driver.
+
+    A subclass adds `set_up`, `hold(temperature_C)` and the property `temperature` in °C, which
+    raises if the bath is in trouble.
+    """
 
     role = "bath"
     warning = ""
     """What it last warned of while it went on working."""
 
-    def _confirm(self, setpoint_C: float, asked_C: float) -> None:
-        if abs(setpoint_C - asked_C) > 0.051:  # some report a single decimal
+    def confirm_setpoint(self, setpoint_C: float, asked_C: float) -> None:
+        """Raise `ReportedError` unless the set point that was read back is the one asked for."""
+        if abs(setpoint_C - asked_C) > _SAME_SETPOINT_C:
             raise ReportedError(f"it holds {setpoint_C:g} °C when asked for {asked_C:g} °C")
 
-    def _number(self, query: str) -> float:
-        return float(self._ask_for(query, r"[+-]? *\d+\.\d+", "a temperature")[0].replace(" ", ""))
+    def ask_temperature(self, query: str) -> float:
+        """Send a query whose whole reply is a decimal number, and return that number."""
+        return float(
+            self.ask_matching(query, r"[+-]? *\d+\.\d+", "a temperature")[0].replace(" ", "")
+        )

@@ -11,14 +11,18 @@ _SLOWEST_ML_PER_MIN, _FASTEST_ML_PER_MIN = 0.01, 999
 
 
 class Doser(Driver):
-    """`prepare` and `start` an addition, poll `finished`, and read it off `counter_mL`.
+    """The base of a doser's driver.
 
-    Only `start` moves liquid. `set_up` lets an addition that is under way come to its end.
+    A run calls `prepare` and `start`, polls `finished`, and reads the volume off `counter_mL`. A
+    subclass adds the last three, `set_up` and `stop`. Only `start` sets liquid moving. `set_up`
+    lets an addition that is under way come to its end.
     """
 
     role = "doser"
     step_mL = 0.01
-    most_mL = 99.0  # in one go
+    """The smallest volume that it can add, in mL."""
+    most_mL = 99.0
+    """The largest volume that it can add in one go, in mL."""
 
     def __init__(self, adapter: Any, *, rate_mL_per_min: float = 20, **options: Any) -> None:
         if not _SLOWEST_ML_PER_MIN <= rate_mL_per_min <= _FASTEST_ML_PER_MIN:
@@ -31,20 +35,25 @@ class Doser(Driver):
 
     @property
     def settings(self) -> dict[str, Any]:
+        """The rate in mL/min, for the journal."""
         return {"rate_mL_per_min": self.rate_mL_per_min}
 
     def prepare(self, volume_mL: float) -> None:
+        """Get ready to add that volume. Raises `ValueError` if it cannot be added in one go."""
         if not self.step_mL <= round(volume_mL, 2) <= self.most_mL:
             raise ValueError(f"A {self.model} cannot add {volume_mL:g} mL in one go.")
 
     def stop(self) -> None:
+        """Break off any addition at once."""
         raise NotImplementedError
 
     def shutdown(self) -> None:
+        """Stop, so that nothing flows once the run has let go."""
         self.stop()
         super().shutdown()
 
-    def _wait_until(self, idle: Callable[[], bool]) -> None:
+    def wait_until_idle(self, idle: Callable[[], bool]) -> None:
+        """Poll `idle` until it is true. After an hour, stop the doser and raise `ReportedError`."""
         for _ in range(_LONGEST_ADDITION_S // _POLL_S):
             if idle():
                 return

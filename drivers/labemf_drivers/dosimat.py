@@ -10,20 +10,28 @@ _NO_UNIT, _READY, _REFUSED_OR_CLAMPED = 1 << 3, 1 << 5, 0b11
 
 
 class Dosimat765(Doser):
+    """A Metrohm 765 Dosimat, in its mode of cumulative dispensing."""
+
     model, port = "Metrohm 765 Dosimat", PortSettings(data_bits=7, parity="even")
     _locks_keys = False
     _dosing = False
 
     def set_up(self) -> None:
-        """Only I is sure to be answered before REM ON, and REM ON to be taken when it is ready."""
+        """Wait until it is ready, take remote control, and learn its identity.
+
+        Only I is sure to be answered before REM ON, and REM ON to be taken when it is ready.
+        """
         self.adapter.flush_read_buffer()
-        self._wait_until(self.finished)
+        self.wait_until_idle(self.finished)
         self.write("REM ON")
-        self.identity = self._identify("QPR", r"Prog.*")
+        self.identity = self.ask_identity("QPR", r"Prog.*")
         self._locks_keys = True
-        self._wait_until(self.finished)  # once more, now that the replies are known to be in step
+        self.wait_until_idle(
+            self.finished
+        )  # once more, now that the replies are known to be in step
 
     def prepare(self, volume_mL: float) -> None:
+        """Choose the mode, automatic refilling, the volume and the rate."""
         super().prepare(volume_mL)
         if self.ask("QMO").strip() != "DIS C":
             self._command("DIC")
@@ -36,18 +44,22 @@ class Dosimat765(Doser):
 
     @property
     def counter_mL(self) -> float:
-        return float(self._ask_for("QVO", r"\d+\.\d{3}", "a volume")[0])
+        """The sum of its additions, in mL."""
+        return float(self.ask_matching("QVO", r"\d+\.\d{3}", "a volume")[0])
 
     def start(self, volume_mL: float) -> None:
-        self._ask_for("QMO", "DIS C", "the mode DIS C")  # in mode DOS, G doses without end
+        """Check the mode, and start the addition that was prepared."""
+        self.ask_matching("QMO", "DIS C", "the mode DIS C")  # in mode DOS, G doses without end
         self._dosing = True
         self.write_bytes(b"G")
 
     def finished(self) -> bool:
+        """Return whether it is ready again."""
         self._dosing = not self._status()[0] & _READY
         return not self._dosing
 
     def stop(self) -> None:
+        """Stop it, taking remote control first if it does not listen."""
         self.write_bytes(b"S")
         if not self.finished():  # under REM OFF it may not have listened
             self.write("REM ON")

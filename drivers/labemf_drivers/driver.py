@@ -13,7 +13,22 @@ from labemf_drivers.errors import BadReply, NoReply, WrongInstrument
 from labemf_drivers.link import Link, Tap
 from labemf_drivers.transports import PortSettings
 
-_MOST_STALE_LINES = 20
+_MOST_STALE_LINES = 20  # that may stand before the answer to a query
+
+# Drivers of other packages may call and override these methods by either name.
+_OLDER_NAMES = {
+    "ask_identity": "_identify",
+    "ask_matching": "_ask_for",
+    "send_device_clear": "_clear_device",
+    "confirm_setpoint": "_confirm",
+    "ask_temperature": "_number",
+    "wait_until_idle": "_wait_until",
+    "make_voltmeter": "_make_voltmeter",
+    "is_still_set_up": "_is_still_set_up",
+    "take_reading": "_reading",
+    "parse_volts": "_parse",
+    "relay_of": "_relay",
+}
 
 
 @dataclass(frozen=True)
@@ -21,10 +36,15 @@ class Measurement:
     """One reading of a meter, with whatever else it measures."""
 
     E_mV: float
-    temperature_C: float | None = None  # only from a probe, never one that was typed in
+    """The potential, in mV."""
+    temperature_C: float | None = None
+    """The temperature from the meter's probe in °C, and never one that was typed in."""
     pH: float | None = None
-    channels_mV: dict[int, float] | None = None  # with a scanner
-    raw: str = field(default="", compare=False)  # the line from which E_mV was taken
+    """The pH, if the meter shows one."""
+    channels_mV: dict[int, float] | None = None
+    """The potential on each channel of a scanner, in mV, or None without one."""
+    raw: str = field(default="", compare=False)
+    """The line from which `E_mV` was taken."""
 
 
 class Driver(Instrument):
@@ -35,9 +55,12 @@ class Driver(Instrument):
     further keywords replace fields of the class's `PortSettings`.
     """
 
-    role: ClassVar[str]  # "meter", "bath", "doser" or "balance"
+    role: ClassVar[str]
+    """The kind of instrument: "meter", "bath", "doser" or "balance"."""
     model: ClassVar[str]
+    """What messages call the instrument."""
     port: ClassVar[PortSettings]
+    """How the instrument is wired, unless the bench file says otherwise."""
     identity = ""
     """What the instrument calls itself, once it is set up."""
     serial = ""
@@ -46,6 +69,10 @@ class Driver(Instrument):
     # PyMeasure's own checks each access for the names of its dynamic properties, which no driver
     # here has. That check would be a quarter of the cost of a reading.
     __getattribute__ = object.__getattribute__
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        _give_both_names(cls)
 
     def __init__(
         self,
@@ -64,7 +91,7 @@ class Driver(Instrument):
 
     @property
     def settings(self) -> dict[str, Any]:
-        """What `set_up` chooses, for the record."""
+        """The settings that `set_up` chooses, for the journal."""
         return {}
 
     def set_up(self) -> None:
@@ -72,14 +99,20 @@ class Driver(Instrument):
         raise NotImplementedError
 
     def close(self) -> None:
+        """Let go of the port."""
         self.adapter.close()
 
-    def _clear_device(self) -> None:
+    def send_device_clear(self) -> None:
+        """Send GPIB's device clear, which resets some instruments. Other ports have none."""
         if isinstance(self.adapter, Link):
             self.adapter.clear_device()
 
-    def _identify(self, query: str, pattern: str) -> str:
-        """Ask who is there. Replies come in order, so all that precedes the answer is stale."""
+    def ask_identity(self, query: str, pattern: str) -> str:
+        """Send a query, and return the part of the answer in which `pattern` is found.
+
+        Replies come in order, so all lines before that answer are stale and are skipped. This gets
+        the driver in step. Raises `WrongInstrument` if no line fits.
+        """
         self.adapter.flush_read_buffer()
         reply = self.ask(query)
         for _ in range(_MOST_STALE_LINES):
@@ -91,9 +124,26 @@ class Driver(Instrument):
                 break
         raise WrongInstrument(f"the answer {reply[:80]!r} to {query} is not that of a {self.model}")
 
-    def _ask_for(self, query: str, pattern: str, expected: str) -> re.Match[str]:
-        """The reply, which must fit the pattern from end to end."""
+    def ask_matching(self, query: str, pattern: str, expected: str) -> re.Match[str]:
+        """Send a query, and return the match of `pattern` with the whole reply.
+
+        Any other reply raises `BadReply`, whose message names what was `expected`, as in "a
+        reading".
+        """
         reply = self.ask(query)
         if found := re.fullmatch(pattern, reply.strip()):
             return found
         raise BadReply(reply, expected)
+
+
+def _give_both_names(driver: type[Driver]) -> None:
+    """Make each method that the class defines by one of its two names answer to the other too."""
+    own = dict(vars(driver))
+    for name, older in _OLDER_NAMES.items():
+        if name in own and older not in own:
+            setattr(driver, older, own[name])
+        elif older in own and name not in own:
+            setattr(driver, name, own[older])
+
+
+_give_both_names(Driver)

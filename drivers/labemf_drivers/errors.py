@@ -12,14 +12,20 @@ class InstrumentError(Exception):
 
 
 class LinkLost(InstrumentError):
+    """The port cannot be opened, or has failed while in use."""
+
     cure = "Check the address and the cable, and that no other program has the port open."
 
 
 class NoReply(InstrumentError):
+    """No whole reply has come within the timeout."""
+
     cure = "Check that it is switched on, and its cable, address and baud rate."
 
 
 class BadReply(InstrumentError):
+    """A reply is not of the form that was expected."""
+
     cure = "Check the baud rate, the parity and the cable."
 
     def __init__(self, reply: str | bytes, expected: str) -> None:
@@ -28,6 +34,8 @@ class BadReply(InstrumentError):
 
 
 class WrongInstrument(InstrumentError):
+    """Another instrument answers than the one that was expected."""
+
     cure = "Check the driver and the address."
 
 
@@ -40,20 +48,30 @@ class Standby(ReportedError):
 
 
 class Overflow(InstrumentError):
+    """The input is open or over range, or a balance is overloaded."""
+
     cure = "Check that both electrodes are plugged in and dip into the solution."
 
 
 class ZeroCheckOn(InstrumentError):
+    """An electrometer's zero check is on, so that it does not read the cell."""
+
     cure = "Switch zero check off."
 
 
 class WrongFunction(InstrumentError):
+    """The instrument measures something other than a plain potential, or than grams."""
+
     cure = "Set the meter to plain volts or mV."
 
 
 class SourceOn(InstrumentError):
+    """An electrometer's voltage source will not switch off. It would destroy the electrodes."""
+
     cure = "Disconnect the electrodes, and switch the voltage source off at the panel."
 
 
 class BathAlarm(InstrumentError):
+    """A bath reports an alarm, which needs a person."""
+
     cure = "Check the liquid level and the bath's display."

@@ -17,7 +17,10 @@ _RESETS_AND_READS = re.compile(r"(?i):?MEAS(URE)?(:VOLT(AGE)?(:DC)?)?\?( [^;]*)?
 
 
 class PyMeasureMeter(Driver):
-    """Set it up on its panel. labemf cannot know its error states beyond an overflow."""
+    """Any voltmeter that PyMeasure has a class for.
+
+    Set it up on its panel. labemf cannot know its error states beyond an overflow.
+    """
 
     role, model = "meter", "PyMeasure instrument"
     port = PortSettings(write_termination="\n", read_termination="\n", timeout_s=10)
@@ -53,6 +56,7 @@ class PyMeasureMeter(Driver):
         self._has_functions, self._reply = True, ""
 
     def set_up(self) -> None:
+        """Make PyMeasure's instrument, and take a trial reading."""
         self.adapter.flush_read_buffer()
         self._meter = self._kind(self.adapter)
         self._their_write, self._their_read = self._meter.write, self._meter.read
@@ -61,6 +65,7 @@ class PyMeasureMeter(Driver):
         self.identity = self._meter.name
 
     def measure(self) -> Measurement:
+        """Read the chosen property, and return it in mV."""
         self.adapter.flush_read_buffer()
         try:
             value = getattr(self._meter, self._property)
@@ -89,7 +94,9 @@ class PyMeasureMeter(Driver):
         if not self._has_functions:
             return False
         try:
-            return means_dc_volts(self._ask_for(":SENS:FUNC?", r"[\"'A-Za-z].*", "a function")[0])
+            return means_dc_volts(
+                self.ask_matching(":SENS:FUNC?", r"[\"'A-Za-z].*", "a function")[0]
+            )
         except NoReply:
             if not self.ask(":SYST:ERR?").strip().startswith("-1"):  # SCPI's command errors
                 raise

@@ -19,19 +19,24 @@ class Interruptible:
         self._port = self._call(opening)
 
     def send(self, data: bytes) -> None:
+        """Send the bytes."""
         self._call(lambda: self._port.send(data))
 
     def receive(self, timeout_s: float) -> bytes:
+        """Return whatever arrives first, or nothing once the time is up."""
         return self._call(lambda: self._port.receive(timeout_s))
 
     def discard(self) -> None:
+        """Drop what has arrived unasked."""
         self._call(self._port.discard)
 
     def clear_device(self) -> None:
+        """Send a device clear, if the port has one."""
         if isinstance(self._port, Clearable):
             self._call(self._port.clear_device)
 
     def close(self) -> None:
+        """Close the port, on the caller's own thread."""
         self._port.close()
 
     def _call(self, action: Callable[[], _Result]) -> _Result:

@@ -15,7 +15,10 @@ _TELLS_UNIT = re.compile(r"(?i)\b[HS]L\b")  # on other models in_sp_06 may mean 
 
 
 class Julabo(Bath):
-    """Its values are in the panel's unit, which only HL and SL models can be asked for."""
+    """A Julabo bath.
+
+    Its values are in the panel's unit, which only HL and SL models can be asked for.
+    """
 
     model = "Julabo bath"
     port = PortSettings(
@@ -25,13 +28,15 @@ class Julabo(Bath):
 
     @property
     def settings(self) -> dict[str, Any]:
+        """Whether the unit is known to be °C, for the journal."""
         return {"unit": "°C" if self._tells_unit else "taken to be °C; check its panel"}
 
     def set_up(self) -> None:
+        """Learn the version, and check the status and, where that can be done, the unit."""
         try:
-            self.identity = self._identify("version", _VERSION)
+            self.identity = self.ask_identity("version", _VERSION)
         except NoReply:  # the first query after opening the port often goes unanswered
-            self.identity = self._identify("version", _VERSION)
+            self.identity = self.ask_identity("version", _VERSION)
         self._status()
         self._tells_unit = bool(_TELLS_UNIT.search(self.identity)) and self._knows(_UNIT)
         self._check_unit()
@@ -47,19 +52,20 @@ class Julabo(Bath):
                     "it follows another set point", "Choose the first on its panel."
                 )
         self._command("out_mode_05 1")
-        self._confirm(self._number("in_sp_00"), temperature_C)
+        self.confirm_setpoint(self.ask_temperature("in_sp_00"), temperature_C)
 
     @property
     def temperature(self) -> float:
-        """In °C. Raises if the bath has an alarm or has stopped."""
+        """The temperature in °C. Raises if the bath has an alarm or has stopped."""
         status = self._status()
         # A warning takes the place of the state.
         if not (self._choice("in_mode_05") if self.warning else "START" in status):
             raise Standby("it has stopped")
         self._check_unit()
-        return self._number("in_pv_00")
+        return self.ask_temperature("in_pv_00")
 
     def read(self, **options: Any) -> str:
+        """Read a reply without its XON and XOFF, and leave the pause that the bath needs."""
         reply = super().read(**options)
         self.sleep(_AFTER_REPLY_S)
         return reply.replace("\x11", "").replace("\x13", "")  # XON and XOFF
@@ -70,7 +76,7 @@ class Julabo(Bath):
         self._status()
 
     def _choice(self, query: str) -> float:
-        return float(self._ask_for(query, r"\d+(\.\d+)?", "a setting")[0])
+        return float(self.ask_matching(query, r"\d+(\.\d+)?", "a setting")[0])
 
     def _check_unit(self) -> None:
         if self._tells_unit and self._choice(_UNIT):
@@ -92,7 +98,7 @@ class Julabo(Bath):
 
     def _status(self) -> str:
         # Most codes differ between models, so their sign and the text count.
-        status = self._ask_for("status", _STATUS, "a status")[0].upper()
+        status = self.ask_matching("status", _STATUS, "a status")[0].upper()
         if "MANUAL" in status or "NOT ALLOWED" in status:
             raise ReportedError("it is not in remote mode", "Choose remote control on its panel.")
         warns = (status.startswith(("-03", "-04")) or "WARN" in status) and "ALARM" not in status

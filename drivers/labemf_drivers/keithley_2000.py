@@ -5,18 +5,21 @@ from typing import Any
 
 from labemf_drivers.errors import BadReply, Overflow, WrongFunction
 from labemf_drivers.keithley import Channels, Keithley
+from labemf_drivers.scpi import OVER_RANGE_V
 from labemf_drivers.transports import PortSettings
 
 _FIRST_SLOT = 100
 
 
 class Keithley2000(Keithley):
-    """Channel 1 and channel 101 both mean the first of the first card, on either model."""
+    """A Keithley 2000 or 2700 multimeter.
+
+    Channel 1 and channel 101 both mean the first of the first card, on either model.
+    """
 
     model, identifies_as = "Keithley 2000 or 2700", "2[07][05]0"
-    port = PortSettings(
-        read_termination="\n", timeout_s=10
-    )  # RS-232 acts on the CR, GPIB on the LF
+    # Of the CR and LF that end a command, RS-232 acts on the first and GPIB on the second.
+    port = PortSettings(read_termination="\n", timeout_s=10)
     voltmeter = (
         "*RST",
         ':SENS:FUNC "VOLT:DC"',
@@ -32,14 +35,16 @@ class Keithley2000(Keithley):
         super().__init__(adapter, **options)
         self.channels = channels
 
-    def _relay(self, channel: int) -> int:
+    def relay_of(self, channel: int) -> int:
+        """Return this model's own number for a channel of the bench file."""
         if "MODEL 27" in self.identity:
             return channel + _FIRST_SLOT if channel < _FIRST_SLOT else channel
         return channel - _FIRST_SLOT if channel > _FIRST_SLOT else channel
 
-    def _parse(self, reply: str) -> float:
+    def parse_volts(self, reply: str) -> float:
+        """Return the volts in a reading, whose unit must be VDC."""
         reading = re.fullmatch(r"([+-]\d\.\d+E[+-]?\d\d)([A-Z]\w*)?", reply.strip().split(",")[0])
-        if reading and abs(float(reading[1])) > 1e30:
+        if reading and abs(float(reading[1])) > OVER_RANGE_V:
             raise Overflow("the input is over range")
         if not reading or not reading[2]:
             raise BadReply(reply, "a reading")

@@ -14,16 +14,21 @@ _NEAR_ZERO_MV = 10.0  # far above the offset that it shows with zero check on
 
 
 class Keithley617(Driver):
+    """A Keithley 617 electrometer, or a later one that speaks its language."""
+
     role, model = "meter", "Keithley 617"
     port = PortSettings(timeout_s=10)
     resolution_mV = 0.01
 
     def set_up(self) -> None:
-        """Zero check loads the electrodes, so it goes on only for a change of function."""
+        """Switch the source off, and choose the 2 V range.
+
+        Zero check loads the electrodes, so it goes on only for a change of function.
+        """
         try:
             status = self._status_word()
         except (NoReply, WrongInstrument):
-            self._clear_device()  # this restores the power-up state, so it never follows the set-up
+            self.send_device_clear()  # this restores the power-up state, so it never follows the set-up
             status = self._status_word()
         self.write("O0X")  # its 102 V source
         if not _IN_VOLTS.match(status):
@@ -36,7 +41,8 @@ class Keithley617(Driver):
         self.identity = self.model  # it has no command that tells one 617 from another
 
     def measure(self) -> Measurement:
-        reading = self._ask_for("X", r"([NO])([A-Z]{3})([+-]\d\.\d{4,5}E[+-]\d\d)", "a reading")
+        """Take one reading. One near zero is checked against the status, for zero check."""
+        reading = self.ask_matching("X", r"([NO])([A-Z]{3})([+-]\d\.\d{4,5}E[+-]\d\d)", "a reading")
         if reading[1] == "O":
             raise Overflow("the input is over range")
         if reading[2] != "DCV":
@@ -47,11 +53,12 @@ class Keithley617(Driver):
         return Measurement(E_mV, raw=reading[0])
 
     def shutdown(self) -> None:
+        """Switch the voltage source off."""
         self.write("O0X")
         super().shutdown()
 
     def _status_word(self) -> str:
-        return self._identify("U0X", rf"^\s*{_MODEL}\d{{6}}.*")
+        return self.ask_identity("U0X", rf"^\s*{_MODEL}\d{{6}}.*")
 
     def _check_status(self) -> None:
         if not _AS_SET_UP.match(status := self._status_word()):

@@ -38,6 +38,8 @@ _VOLTMETER = (
 
 
 class Keithley6517(Keithley):
+    """A Keithley 6517A or 6517B electrometer, on its 2 V range."""
+
     model, identifies_as = "Keithley 6517", "6517"
     port = PortSettings(read_termination="\n", timeout_s=10)
     voltmeter = _VOLTMETER
@@ -48,6 +50,7 @@ class Keithley6517(Keithley):
         self.channels = channels
 
     def set_up(self) -> None:
+        """Switch the voltage source off first, and then make it a plain voltmeter."""
         self.source_off()
         super().set_up()
         if self.channels:
@@ -57,12 +60,13 @@ class Keithley6517(Keithley):
 
     def source_off(self) -> None:
         """Switch off the ±1000 V source, which would destroy the electrodes, and read it back."""
-        self._clear_device()
+        self.send_device_clear()
         for command in _SOURCE_OFF:
             self.write(command)
         self._check_source()
 
-    def _parse(self, reply: str) -> float:
+    def parse_volts(self, reply: str) -> float:
+        """Return the volts in a reading, whose status must be normal and whose unit VDC."""
         first = reply.strip().split(",")[0]
         reading = _READING.fullmatch(first)
         status = reading["status"].upper() if reading else ""
@@ -77,10 +81,13 @@ class Keithley6517(Keithley):
         return float(reading["value"])
 
     def shutdown(self) -> None:
-        """Zero check stays off: in volts it would load the electrodes with about 10 MΩ."""
+        """Switch the source off.
+
+        Zero check stays off, since in volts it would load the electrodes with about 10 MΩ.
+        """
         self.source_off()
         super().shutdown()
 
     def _check_source(self) -> None:
-        if self._identify(":OUTP?", r"^\s*[01]\s*$") != "0":  # a late reading may come first
+        if self.ask_identity(":OUTP?", r"^\s*[01]\s*$") != "0":  # a late reading may come first
             raise SourceOn("its 1000 V source will not switch off")

@@ -16,10 +16,11 @@ _LONGEST_PAUSE_S = 10
 
 
 class LineMeter(Driver):
-    """The first group of `pattern` is the number. Without a `query`, the meter prints by itself.
+    """Any meter that sends its reading as a line of text.
 
-    `set_up_command` is sent at each connection, one line after the other. `character_pause_s`
-    follows each character that is sent.
+    The first group of `pattern` is the number, in `unit`. Without a `query`, the meter prints by
+    itself. `set_up_command` is sent at each connection, one line after the other. A pause of
+    `character_pause_s`, from 0 to 10 seconds, follows each character that is sent.
     """
 
     role, model = "meter", "line meter"
@@ -58,6 +59,7 @@ class LineMeter(Driver):
 
     @property
     def settings(self) -> dict[str, Any]:
+        """How its lines are asked for and read, for the journal."""
         return {
             "pattern": self._pattern.pattern,
             "query": self.query,
@@ -67,6 +69,7 @@ class LineMeter(Driver):
         }
 
     def set_up(self) -> None:
+        """Send any `set_up_command`, and take a trial reading."""
         if self.set_up_command:
             for line in re.split(r"\r?\n|\\n", self.set_up_command):  # a form cannot hold a break
                 self._type(line)
@@ -75,6 +78,7 @@ class LineMeter(Driver):
         self.identity = self.model
 
     def measure(self) -> Measurement:
+        """Return the potential in the first fresh line that fits the pattern."""
         self.adapter.flush_read_buffer()
         if self.query:
             self._type(self.query)

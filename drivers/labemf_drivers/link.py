@@ -18,7 +18,10 @@ Tap = Callable[[str, bytes], None]
 
 
 class Link(Adapter):
-    """`give_way` is called before each look for a reply, so that a simulator can have its turn."""
+    """A PyMeasure adapter that hands over whole replies or raises, and never half a line.
+
+    `give_way` is called before each look for a reply, so that a simulator can have its turn.
+    """
 
     connection: Transport
 
@@ -57,6 +60,7 @@ class Link(Adapter):
             self.connection.clear_device()
 
     def flush_read_buffer(self) -> None:
+        """Drop all that has arrived and has not been read."""
         self._received = b""
         self.connection.discard()
 

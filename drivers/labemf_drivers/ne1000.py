@@ -13,9 +13,9 @@ _UNKNOWN = "?"
 
 
 class NE1000(Doser):
-    """It cannot refill itself: give the syringe's volume as the bench's `reservoir_mL`.
+    """A New Era NE-1000 syringe pump, with a syringe of `diameter_mm` from 0.1 to 50.
 
-    `prepare` clears the counter if the addition would take it to 100 mL, or the diameter is new.
+    It cannot refill itself, so give the syringe's volume as the bench's `reservoir_mL`.
     """
 
     model = "New Era pump"
@@ -30,12 +30,17 @@ class NE1000(Doser):
         self.diameter_mm = diameter_mm
 
     def set_up(self) -> None:
+        """Clear the alarm of a power cut, learn the version, and wait until it stands still."""
         self.adapter.flush_read_buffer()
         self.ask("")  # reporting the alarm of a power cut clears it
-        self.identity = self._identify("VER", r"NE\d+\w*V[\d.]+")
-        self._wait_until(self._idle)
+        self.identity = self.ask_identity("VER", r"NE\d+\w*V[\d.]+")
+        self.wait_until_idle(self._idle)
 
     def prepare(self, volume_mL: float) -> None:
+        """Program one phase that infuses that volume.
+
+        This clears the counter if the addition would take it to 100 mL, or if the diameter is new.
+        """
         super().prepare(volume_mL)
         self.stop()  # RUN would go on with an addition that was paused
         for command in _ONE_PHASE:
@@ -55,18 +60,22 @@ class NE1000(Doser):
 
     @property
     def counter_mL(self) -> float:
+        """The volume that it has infused since the counter was cleared, in mL."""
         data = self._command("DIS")[1]
         if not (counted := re.fullmatch(r"I(\d+\.\d*)W\d+\.\d*(ML|UL)", data)):
             raise BadReply(data, "a volume")
         return float(counted[1]) / (1000 if counted[2] == "UL" else 1)
 
     def start(self, volume_mL: float) -> None:
+        """Run the phase that was prepared."""
         self._command("RUN")
 
     def finished(self) -> bool:
+        """Return whether the pump has stopped, and is not merely paused."""
         return self._command("")[0] == "S"
 
     def stop(self) -> None:
+        """Stop the pump, so that a later start cannot go on with this addition."""
         for _ in range(2):  # the first STP only pauses
             if not self.finished():
                 self._command("STP")
@@ -77,7 +86,7 @@ class NE1000(Doser):
         return self.finished()
 
     def _command(self, command: str, if_known: bool = False) -> tuple[str, str]:
-        status, data = self._ask_for(command, r"\x0200([IWSPTUXA])(.*)", "a status").groups()
+        status, data = self.ask_matching(command, r"\x0200([IWSPTUXA])(.*)", "a status").groups()
         refused = data.startswith("?") and not (if_known and data == _UNKNOWN)
         if status == "A" or refused:
             raise ReportedError(f"it answers {status}{data} to {command or 'a status query'}")

@@ -10,25 +10,30 @@ _PER_DEGREE = {0x10: 10, 0x11: 10, 0x20: 100, 0x21: 100}
 
 
 class NeslabRte(Bath):
-    """The bits of its status are not on record, so an alarm shows only as a stopped bath."""
+    """A Neslab RTE bath.
+
+    The bits of its status are not on record, so an alarm shows only as a stopped bath.
+    """
 
     model, port = "Neslab RTE bath", PortSettings(read_termination="", baud_rate=19200)
 
     def set_up(self) -> None:
+        """Get in step by reading the set point. The model's name serves as the identity."""
         self.adapter.flush_read_buffer()
         self._temperature(_READ_SETPOINT)
         self.identity = self.model
 
     def hold(self, temperature_C: float) -> None:
-        self._exchange(
-            _SWITCHES, bytes([_ON, *[_KEEP] * 4, _ON, _KEEP, _ON])
-        )  # run, 0.01 °C, serial
+        """Start, set the temperature in °C, and read the set point back."""
+        # The three switches that go on are: run, 0.01 °C, and the serial line.
+        self._exchange(_SWITCHES, bytes([_ON, *[_KEEP] * 4, _ON, _KEEP, _ON]))
         _, per_degree = self._temperature(_READ_SETPOINT)  # a set command names no precision
         self._exchange(_SET_SETPOINT, round(per_degree * temperature_C).to_bytes(2, signed=True))
-        self._confirm(self._temperature(_READ_SETPOINT)[0], temperature_C)
+        self.confirm_setpoint(self._temperature(_READ_SETPOINT)[0], temperature_C)
 
     @property
     def temperature(self) -> float:
+        """The internal temperature in °C. Raises if the bath has stopped."""
         if self._exchange(_SWITCHES, bytes([_KEEP] * 8))[:1] != bytes([_ON]):
             raise Standby("it has stopped")
         return self._temperature(_INTERNAL)[0]

@@ -13,18 +13,22 @@ _MOST_LINES = 100  # the rest of the help text may still come first
 
 
 class Orion5Star(Driver):
+    """A Thermo Orion 5-Star Plus meter."""
+
     role, model = "meter", "Orion 5-Star"
     port = PortSettings(write_termination="\r", read_termination="\r", timeout_s=10)
     resolution_mV = 0.1
 
     def set_up(self) -> None:
+        """Get in step, and take the identity from a first reading."""
         # The G of GETMEAS would start a Dosimat, so a harmless command must be answered first.
-        self._identify("HELP", f"HELP|{_ERROR}")
+        self.ask_identity("HELP", f"HELP|{_ERROR}")
         self.sleep(_HELP_TAKES_S)
         # SYSTEM would stall it for a minute, but each reading begins with model, serial, firmware.
         self.identity = ", ".join(fields_of(self._line())[:3])
 
     def measure(self) -> Measurement:
+        """Take one reading, with the temperature and the pH if it has them."""
         return measurement_in(fields_of(line := self._line()), line)
 
     def _line(self) -> str:

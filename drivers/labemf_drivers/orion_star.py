@@ -16,7 +16,10 @@ _STREAM_S = 2.0  # long enough for a line from each channel
 
 
 class OrionStar(Driver):
-    """`channel` is needed only where the meter reports a potential on more than one."""
+    """A Thermo Orion Star A meter.
+
+    `channel` is needed only where it reports a potential on more than one.
+    """
 
     role, model = "meter", "Orion Star A"
     port = PortSettings(write_termination="\r", read_termination="\r>", timeout_s=10)
@@ -27,7 +30,8 @@ class OrionStar(Driver):
         self.channel = channel
 
     def set_up(self) -> None:
-        self._identify("SETCSV", "SETCSV")  # every command is echoed
+        """Choose comma-separated output, and take the identity from a first reading."""
+        self.ask_identity("SETCSV", "SETCSV")  # every command is echoed
         # No reply to SYSTEM is on record, but each reading begins with model, serial and firmware.
         self.identity = ", ".join(fields_of(self._line())[:3])
 
@@ -37,6 +41,7 @@ class OrionStar(Driver):
         return self.measure().E_mV / 1000
 
     def measure(self) -> Measurement:
+        """Take one reading, with the temperature and the pH if it has them."""
         return measurement_in(fields_of(line := self._line()), line)
 
     def _ask_for_reading(self) -> str:
@@ -65,7 +70,7 @@ class OrionStar(Driver):
 
 
 class OrionVersaStar(OrionStar):
-    """Over USB it needs baud_rate = 115200."""
+    """A Thermo Orion Versa Star meter. Over USB it needs baud_rate = 115200."""
 
     model = "Orion Versa Star"
     _streams = False

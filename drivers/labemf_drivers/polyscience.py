@@ -6,23 +6,28 @@ from labemf_drivers.transports import PortSettings
 
 
 class PolyScience(Bath):
+    """A PolyScience circulator."""
+
     model = "PolyScience bath"
     port = PortSettings(write_termination="\r", read_termination="\r", baud_rate=57600)
 
     def set_up(self) -> None:
-        self._identify("SE0", "!")  # echo off
-        if self._ask_for("RU", "[CF]", "a unit")[0] != "C":
+        """Switch the echo off, and check that it works in °C."""
+        self.ask_identity("SE0", "!")  # echo off
+        if self.ask_matching("RU", "[CF]", "a unit")[0] != "C":
             raise ReportedError("it works in Fahrenheit", "Choose °C on its panel.")
         self.identity = self.model
 
     def hold(self, temperature_C: float) -> None:
+        """Set the temperature in °C, start, and read the set point back."""
         for command in (f"SS{temperature_C:.2f}", "SO1"):
-            self._ask_for(command, "!", "a confirmation")
+            self.ask_matching(command, "!", "a confirmation")
         self.sleep(1)  # a new setpoint takes that long to read back
-        self._confirm(self._number("RS"), temperature_C)
+        self.confirm_setpoint(self.ask_temperature("RS"), temperature_C)
 
     @property
     def temperature(self) -> float:
-        if self._ask_for("RW", "[01?]", "its state")[0] == "0":  # not every model knows RW
+        """The temperature in °C. Raises if the bath says that it has stopped."""
+        if self.ask_matching("RW", "[01?]", "its state")[0] == "0":  # not every model knows RW
             raise Standby("it has stopped")
-        return self._number("RT")
+        return self.ask_temperature("RT")

@@ -63,6 +63,7 @@ class Prologix:
         self._adapter, self._is_set_up = adapter, False
 
     def send(self, data: bytes) -> None:
+        """Send the bytes to the instrument, escaping those that the adapter would act on."""
         with self._turn() as adapter:
             adapter.port.send(re.sub(rb"[\r\n\x1b+]", b"\x1b\\g<0>", data) + b"\n")
 
@@ -84,14 +85,17 @@ class Prologix:
         return data
 
     def discard(self) -> None:
+        """Drop what has arrived unasked."""
         with self._turn() as adapter:
             adapter.port.discard()
 
     def clear_device(self) -> None:
+        """Send the instrument a device clear."""
         with self._turn() as adapter:
             adapter.tell("clr")
 
     def close(self) -> None:
+        """Leave the adapter. Its port is closed when the last instrument has left."""
         with _opening:
             self._adapter.users.discard(self)
             if not self._adapter.users:

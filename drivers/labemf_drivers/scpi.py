@@ -7,6 +7,8 @@ from labemf_drivers.driver import Driver, Measurement
 from labemf_drivers.errors import NoReply, ReportedError
 
 SCPI_NUMBER = r"[+-]?\d+\.?\d*(?:E[+-]?\d+)?"
+OVER_RANGE_V = 1e30
+"""A larger value is no reading: SCPI meters send 9.9e37 for an input that is over range."""
 _MOST_ERRORS = 20  # the longest error queue
 
 
@@ -27,22 +29,24 @@ class ScpiMeter(Driver):
 
     @property
     def settings(self) -> dict[str, Any]:
+        """The commands of the set-up, for the journal."""
         return {"commands": list(self.voltmeter)}
 
     @property
     def voltage(self) -> float:
         """One new reading, in volts."""
-        return self._reading()[0]
+        return self.take_reading()[0]
 
     def measure(self) -> Measurement:
-        volts, reply = self._reading()
+        """Take one new reading."""
+        volts, reply = self.take_reading()
         return Measurement(round(1000 * volts, 6), raw=reply)
 
     def check_errors(self) -> list[Any]:
         """Empty the error queue, and raise if anything was in it."""
         errors = []
         for _ in range(_MOST_ERRORS + 1):
-            entry = self._ask_for(":SYST:ERR?", r'([+-]?\d+), ?".*"', "an error queue entry")
+            entry = self.ask_matching(":SYST:ERR?", r'([+-]?\d+), ?".*"', "an error queue entry")
             if int(entry[1]) == 0:
                 break
             errors.append(entry[0])
@@ -50,28 +54,33 @@ class ScpiMeter(Driver):
             raise ReportedError(f"it reports {'; '.join(errors)}")
         return []
 
-    def _make_voltmeter(self) -> None:
+    def make_voltmeter(self) -> None:
+        """Send the commands of `voltmeter`, and check the error queue after each."""
         self.write("*CLS")
-        spared = self.loading if self.loading and self._is_still_set_up() else ()
+        spared = self.loading if self.loading and self.is_still_set_up() else ()
         for command in self.voltmeter:
             if command not in spared:
                 self.write(command)
                 self.check_errors()  # this also paces a serial line that has no flow control
 
-    def _is_still_set_up(self) -> bool:
-        """No meter starts with 10 line cycles per reading, so that marks an earlier set-up."""
+    def is_still_set_up(self) -> bool:
+        """Return whether an earlier set-up still holds.
+
+        No meter starts with 10 line cycles per reading, so that marks one.
+        """
         if not means_dc_volts(self.ask(":SENS:FUNC?")):
             return False
-        return float(self._ask_for(":SENS:VOLT:NPLC?", SCPI_NUMBER, "a number")[0]) == 10
+        return float(self.ask_matching(":SENS:VOLT:NPLC?", SCPI_NUMBER, "a number")[0]) == 10
 
-    def _reading(self) -> tuple[float, str]:
-        """In volts, and the reply that said so."""
+    def take_reading(self) -> tuple[float, str]:
+        """Return one new reading in volts, and the reply that gave it."""
         try:
             reply = self.ask(":READ?")
         except NoReply:
             self.check_errors()  # a refused query gets no reply, only an entry in the queue
             raise
-        return self._parse(reply), reply.strip()
+        return self.parse_volts(reply), reply.strip()
 
-    def _parse(self, reply: str) -> float:
+    def parse_volts(self, reply: str) -> float:
+        """Return the volts in a reply to READ?, or raise. Each subclass supplies this."""
         raise NotImplementedError

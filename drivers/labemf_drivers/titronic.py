@@ -17,10 +17,13 @@ _WRITES_COMMAS = re.compile(r"universal|T ?200|110")  # in a rate, by their manu
 
 
 class Titronic(Doser):
-    """`unit` is its address on the chain. `cylinder_mL` is for models that cannot tell it.
+    """A TITRONIC piston burette.
+
+    `unit` is its address on the chain. `cylinder_mL`, from 1 to 50, is for models that cannot tell
+    it.
 
     DA is the one command that adds to the counter, and it does not refill. So `prepare` fills the
-    cylinder, and a larger volume goes in by strokes: `finished` sends each filling and each further
+    cylinder, and a larger volume goes in by strokes. `finished` sends each filling and each further
     stroke, so an addition that nobody polls ends with the stroke under way.
     """
 
@@ -40,20 +43,23 @@ class Titronic(Doser):
 
     @property
     def settings(self) -> dict[str, Any]:
+        """The rate, the serial number and the cylinder's size, for the journal."""
         return super().settings | {"serial": self.serial, "cylinder_mL": self.cylinder_mL}
 
     def set_up(self) -> None:
-        self.identity = self._identify("RH", r"Ident.*")
-        self._wait_until(self._idle)
+        """Wait until it is ready, learn its identity and its cylinder, and set the rate."""
+        self.identity = self.ask_identity("RH", r"Ident.*")
+        self.wait_until_idle(self._idle)
         self.serial = self._if_known("GS", r"GS *:? *(\w+)")
         if size := self._if_known("RA", r"AUFSATZ: *([1-9]\d?)"):
             self.cylinder_mL = float(size)
         rate = f"{round(self.rate_mL_per_min, 2):g}"
         if _WRITES_COMMAS.search(self.identity):
             rate = rate.replace(".", ",")
-        self._ask_for(f"GDM{rate}", f"{self.unit:02}Y", "a confirmation")
+        self.ask_matching(f"GDM{rate}", f"{self.unit:02}Y", "a confirmation")
 
     def write(self, command: str, **options: Any) -> None:
+        """Send a command, with the burette's address in front."""
         super().write(f"{self.unit:02}{command}", **options)
 
     def prepare(self, volume_mL: float) -> None:
@@ -68,17 +74,23 @@ class Titronic(Doser):
 
     @property
     def counter_mL(self) -> float:
-        """The sum of all additions."""
-        return float(self._ask_for("BV", rf"{self.unit:02}(?:V=)? *(\d+\.\d{{2,}})", "a volume")[1])
+        """The sum of all its additions, in mL."""
+        return float(
+            self.ask_matching("BV", rf"{self.unit:02}(?:V=)? *(\d+\.\d{{2,}})", "a volume")[1]
+        )
 
     def start(self, volume_mL: float) -> None:
+        """Send the first stroke of the addition."""
         if volume_mL > self.cylinder_mL:
             self._expected_mL = self.counter_mL
         self._unsent_mL, self._filling = round(volume_mL, 2), False
         self._send_stroke()
 
     def finished(self) -> bool:
-        """The burette replies only once a stroke or a filling has ended."""
+        """Return whether the whole addition has ended, and send what comes next if not.
+
+        The burette replies only once a stroke or a filling has ended.
+        """
         if not self._has_reply():
             return False
         self._read_confirmation("a filling" if self._filling else "an addition")
@@ -93,10 +105,11 @@ class Titronic(Doser):
         return False
 
     def stop(self) -> None:
+        """Stop the piston, and forget the strokes that were still to come."""
         self._unsent_mL = 0.0
         self.write("SR")
         # The manuals do not say whether the broken-off addition is confirmed too: skip any Y.
-        self._identify("RH", r"Ident.*")
+        self.ask_identity("RH", r"Ident.*")
 
     def _send_stroke(self) -> None:
         stroke_mL = min(self._unsent_mL, self.cylinder_mL)
@@ -121,7 +134,9 @@ class Titronic(Doser):
             raise BadReply(reply, f"the confirmation of {of}")
 
     def _idle(self) -> bool:
-        status = self._identify("RS", r"(?i)STATUS:.*|ERROR:.*")  # an addition's Y may come first
+        status = self.ask_identity(
+            "RS", r"(?i)STATUS:.*|ERROR:.*"
+        )  # an addition's Y may come first
         if "ERROR" in status.upper():
             raise ReportedError(f"it reports {status}", "Seat the interchangeable unit.")
         return "READY" in status.upper()

@@ -21,19 +21,32 @@ class PortSettings:
     """How an instrument is wired. The serial values are ignored on GPIB and TCP."""
 
     write_termination: str = "\r\n"
+    """The characters that end each command."""
     read_termination: str = "\r\n"
+    """The characters that end each reply."""
     baud_rate: int = 9600
+    """The serial port's speed, in bits per second."""
     data_bits: int = 8
+    """The serial port's data bits, 7 or 8."""
     parity: str = "none"
+    """The serial port's parity: "none", "even" or "odd"."""
     stop_bits: int = 1
-    flow_control: str = "none"  # or "rts-cts", "xon-xoff"
+    """The serial port's stop bits, 1 or 2."""
+    flow_control: str = "none"
+    """The serial port's handshake: "none", "rts-cts" or "xon-xoff"."""
     timeout_s: float = 3.0
+    """How many seconds a reply may take before it counts as lost."""
     visa_library: str = ""
-    prologix: int | None = None  # its GPIB address, if the port is that of a Prologix adapter
+    """The path of a VISA library, or "@py". If it is empty, PyVISA chooses."""
+    prologix: int | None = None
+    """The instrument's GPIB address, if the port is that of a Prologix adapter."""
 
 
 class Transport(Protocol):
-    def send(self, data: bytes) -> None: ...
+    """An open port, which moves bytes and knows nothing of lines."""
+
+    def send(self, data: bytes) -> None:
+        """Send the bytes, or raise `LinkLost`."""
 
     def receive(self, timeout_s: float) -> bytes:
         """Whatever arrives first, or nothing once the time is up."""
@@ -41,7 +54,8 @@ class Transport(Protocol):
     def discard(self) -> None:
         """Drop what has arrived unasked. The instrument is not told."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Let go of the port."""
 
 
 @runtime_checkable

@@ -18,12 +18,18 @@ class MeasureAgain(Exception):
 
 
 def ask(run: Run, prompt: Prompt) -> float | None:
-    """The operator's answer, once the job is done."""
+    """Prompt the operator, and return the answer once the job is done.
+
+    Sampling goes on meanwhile.
+    """
     return _answer(run, prompt, partial(_idle, run))
 
 
 def choose(run: Run, text: str, choices: dict[str, str], to_go_on: str) -> str:
-    """The key of the operator's choice. To stop is always one, and then `to_go_on` is said too."""
+    """Let the operator choose, and return the key of the choice.
+
+    To stop is always a choice too. It raises `RunStopped`, whose message ends with `to_go_on`.
+    """
     contents = run.progress.contents
     prompt = Prompt(
         "choose",
@@ -49,6 +55,7 @@ def choose(run: Run, text: str, choices: dict[str, str], to_go_on: str) -> str:
 
 
 def hold_while_paused(run: Run) -> None:
+    """Return once no pause stands. The pause is recorded, and sampling goes on during it."""
     if not run.controls.paused:
         return
     run.record(events.Paused)

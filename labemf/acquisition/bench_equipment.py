@@ -9,7 +9,7 @@ from labemf.protocol.equipment import Electrodes
 
 
 def equipment_of(file: BenchFile) -> Equipment:
-    """A drain is of use only with a voltmeter that can watch over it."""
+    """Describe a bench to the planner. A drain counts only if a voltmeter can watch over it."""
     dosers = tuple(
         Dispenser(one.stock, one.manual, one.reservoir_mL, one.smallest_mL, _rate_mL_per_min(one))
         for one in file.doser

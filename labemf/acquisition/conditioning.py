@@ -15,6 +15,7 @@ _BATH_AT_MOST_S = 4 * 3600.0  # a bath that has not arrived by then never will
 
 
 def soak(run: Run, step: Soak) -> None:
+    """Let the electrodes stand in the filling for the step's minutes."""
     until_s = run.time_s + 60 * step.minutes
     while run.time_s < until_s:
         run.show()
@@ -38,7 +39,10 @@ def thermostat(run: Run, step: Thermostat) -> None:
 
 
 def await_bath(run: Run) -> None:
-    """Until it has stayed within tolerance for a while. A bath set by hand has been waited for."""
+    """Wait until the bath has stayed within tolerance for a while.
+
+    For a bath that is set by hand, the operator does the waiting.
+    """
     aim_C, bath = run.progress.bath_C, run.bench.bath
     if bath is None and run.progress.fillings and _dosers_filled(run):
         within = f"{run.rule.temperature_tolerance_C:g} °C of {aim_C:g} °C"

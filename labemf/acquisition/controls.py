@@ -30,10 +30,12 @@ class Question:
 
 
 class Controls:
-    """While `paused`, sampling goes on, but nothing is added and no point is accepted.
+    """The operator's buttons, which any thread may press.
 
-    `speed` is how many times faster than real time a simulated bench may go. If `headless`, a
-    prompt waits for an answer from another process even where there is no operator to ask.
+    While `paused` is true, sampling goes on, but nothing is added and no point is accepted. `speed`
+    is how many times faster than real time a simulated bench may go. If `headless`, a prompt waits
+    for an answer from another process even where there is no operator to ask. A text that is
+    appended to `notes` goes into the journal.
     """
 
     def __init__(self, speed: float = math.inf, *, headless: bool = False) -> None:
@@ -43,7 +45,7 @@ class Controls:
         self.notes: deque[str] = deque()
         self._orders: deque[tuple[Order, int]] = deque()
         self.orders_given = 0
-        """In all, so that a wait can end as soon as there is a new one."""
+        """How many orders there have been, so that a wait can end as soon as there is a new one."""
         self.errands: deque[Callable[[], None]] = deque()
         """What other threads want done on the run's own."""
         self.question: Question | None = None
@@ -52,25 +54,30 @@ class Controls:
         self._last_stop_s = self._stops_count_from_s = -math.inf
 
     def run_errands(self) -> None:
-        """Call this on the run's own thread."""
+        """Do what other threads have asked for. Call this on the run's own thread."""
         while self.errands:
             self.errands.popleft()()
 
     def stop(self) -> None:
+        """Ask the run to stop. It leaves the bench safe, and can be resumed."""
         self.stop_because(BY_THE_OPERATOR)
 
     def stop_because(self, reason: str) -> None:
-        """The first reason that is given goes into the journal."""
+        """Ask the run to stop. The first reason that is given goes into the journal."""
         self._last_stop_s = time.monotonic()
         if not self.stopping:
             self.stop_reason, self.stopping = reason, True
 
     def order(self, order: Order, step: int) -> None:
-        """`step` is the one that the operator saw, so that a late click cannot hit the next."""
+        """Give an order for the step with that index, from 0.
+
+        Pass the step that the operator saw, so that a late click cannot hit the next.
+        """
         self._orders.append((order, step))
         self.orders_given += 1
 
     def take(self, order: Order, step: int) -> bool:
+        """Return whether that order stands for that step, and use it up if so."""
         if not self._orders:
             return False
         try:
@@ -80,9 +87,11 @@ class Controls:
         return True
 
     def forget_orders(self) -> None:
+        """Drop the orders that were not taken."""
         self._orders.clear()
 
     def raise_if_stopping(self) -> None:
+        """Raise `RunStopped` if a stop has been asked for."""
         if self.stopping and self._last_stop_s >= self._stops_count_from_s:
             self._winding_down = True
             raise RunStopped(self.stop_reason)

@@ -23,7 +23,10 @@ _LEAST_SHARE = 0.1  # of a filling; less is not worth a try
 
 
 def cover_electrodes(run: Run) -> None:
-    """With the next filling or, if that fails, with whatever another doser holds."""
+    """Cover the electrodes if the run is in mid-exchange, and warn if that fails.
+
+    The next filling is tried first, and then whatever each doser holds.
+    """
     exchange, steps = run.progress.exchange, run.progress.plan.steps
     if exchange is None:
         return

@@ -39,7 +39,7 @@ _REASON = "the drain may have begun to fail before this filling"
 
 
 def drain(run: Run, step: Drain) -> None:
-    """One go. If the cell is not seen to be empty, the step is not over."""
+    """Make one try at emptying the cell. If it is not seen to be empty, the step is not over."""
     exchange = run.progress.exchange
     if exchange and exchange.blocked:
         _see_to_blockage(run, step, exchange.blocked)
@@ -62,7 +62,7 @@ def drain(run: Run, step: Drain) -> None:
 
 
 def look_after_a_stop(run: Run) -> None:
-    """Somebody may have covered the electrodes meanwhile. The filling is then made afresh."""
+    """Start the filling afresh if somebody has covered the electrodes during a stop."""
     run.cell_unseen = False
     if not run.bench.voltmeter:
         return
@@ -77,7 +77,7 @@ def look_after_a_stop(run: Run) -> None:
 
 
 def confirm_filling(run: Run) -> None:
-    """The doses are in, so the electrodes must be in the liquid."""
+    """Check that the electrodes are in the liquid now that the doses are in, or else start over."""
     if not run.bench.voltmeter or steady_mV(run, just_filled=True) is not None:
         run.record(events.Immersed)
         return
@@ -85,7 +85,10 @@ def confirm_filling(run: Run) -> None:
 
 
 def restock_after_failure(run: Run) -> None:
-    """The last filling did not cover the electrodes. They are covered first, if that can be."""
+    """Have the reservoirs seen to after a filling that did not cover the electrodes.
+
+    They are covered first, if that can be done. A second failure stops the run.
+    """
     assert run.progress.exchange is not None
     if run.progress.exchange.failed_fillings > 1:
         raise RunStopped(_NOT_COVERED)

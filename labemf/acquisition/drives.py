@@ -39,6 +39,10 @@ def syncing_service(folder: Path) -> str | None:
 
 
 def on_network_drive(folder: Path, mount_table: Path = Path("/proc/mounts")) -> bool:
+    """Return whether the folder is on a network drive.
+
+    Without a mount table it is taken not to be.
+    """
     folder = folder.resolve()
     if sys.platform == "win32":
         import ctypes

@@ -13,14 +13,20 @@ class Pour:
     """One amount of one stock, in the unit in which it was counted, weighed or typed."""
 
     step: int
+    """The index of the step at which it went in, from 0."""
     time_s: float
+    """The bench time at which it was recorded, in seconds."""
     stock: Stock
+    """The solution or the solid that went in."""
     amount: float
+    """How much went in, in `unit`."""
     unit: Unit
+    """The unit of `amount`, which is "mL" or "g"."""
     by: events.Evidence
+    """Whose word it is that this amount went in."""
 
     def amount_in(self, unit: Unit) -> float:
-        """In mL, a solid's is only its stand-in for the mass balance."""
+        """Return the amount in that unit. A solid's mL are only a stand-in for the mass balance."""
         if unit == self.unit:
             return self.amount
         return self.amount / self.stock.per_mL(self.unit) * self.stock.per_mL(unit)
@@ -31,22 +37,23 @@ class Filling:
     """All that went in between two emptyings. A rinse is one too."""
 
     number: int
-    """From 1."""
+    """Its place among the run's fillings, from 1."""
     step: int
-    """At which the cell was emptied for it."""
+    """The index of the step at which the cell was emptied for it, from 0."""
     pours: list[Pour] = field(default_factory=list)
+    """What has gone in, in order."""
     left: Contents = field(default_factory=Contents)
-    """Of the one before."""
+    """What stayed in the cell of the filling before it."""
     by_drain: bool = False
     """Whether it was the drain that emptied the cell, rather than a person."""
 
     def contents(self, count: int | None = None) -> Contents:
-        """After that many of its pours, or after all of them."""
+        """Return what the cell held after `count` of its pours, or after all of them."""
         own = ((pour.stock, pour.amount_in("mL")) for pour in self.pours[:count])
         return Contents((*self.left.pours, *own), self.left.left_over)
 
     def at_step(self, step: int) -> list[Pour]:
-        """An addition that was cut short has several."""
+        """Return the pours of that step. An addition that was cut short has several."""
         return [pour for pour in self.pours if pour.step == step]
 
     def correct(self, step: int, total: float, unit: Unit) -> None:
@@ -65,14 +72,17 @@ class Measured:
     """A point, with the solution that it was read in."""
 
     number: int
-    """From 1."""
+    """Its place among the run's points, from 1."""
     record: events.Point
+    """The journal's record of it, with any correction of a typed potential."""
     step: Measure
+    """The step of the plan that it was measured for."""
     filling: Filling
+    """The filling that was in the cell."""
     pours: int
     """How many of the filling's pours had gone in."""
     excluded: str | None = None
-    """The reason why it is left out."""
+    """Why it is left out of the fits, or None if it counts."""
 
     @property
     def typed(self) -> bool:
@@ -86,7 +96,7 @@ class Measured:
 
     @property
     def contents(self) -> Contents:
-        """With any corrections since."""
+        """What the cell held at this point, with any corrections that were made since."""
         return self.filling.contents(self.pours)
 
     @property

@@ -40,9 +40,10 @@ _SCHEMA = f"""
 
 
 class Journal:
-    """Only one program at a time can have it open to write.
+    """The record of one run: its header, its records and its samples.
 
-    An older format is upgraded as it is read, and on disk only when it is opened to write.
+    Only one program at a time can have it open to write. An older format is upgraded as it is read,
+    and on disk only when it is opened to write.
     """
 
     def __init__(
@@ -59,7 +60,10 @@ class Journal:
 
     @classmethod
     def create(cls, folder: Path, header: Header) -> Self:
-        """It gets its name once it is whole, so that a crash leaves a journal or nothing."""
+        """Make a new journal in that folder, and return it open to write.
+
+        The file gets its name once it is whole, so that a crash leaves a journal or nothing.
+        """
         unfinished = folder / f"{FILE_NAME}.{header.id}"
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -79,7 +83,10 @@ class Journal:
 
     @classmethod
     def open(cls, folder: Path, to_write: bool = False) -> Self:
-        """Use it in a `with` statement."""
+        """Open the journal in a run's folder, for use in a `with` statement.
+
+        Raises `InputError` if there is none, or if it cannot be read or claimed.
+        """
         if not (folder / FILE_NAME).is_file():
             raise InputError(f"{folder}: holds no {FILE_NAME}. Give the folder of a run.")
         with ExitStack() as stack:
@@ -106,7 +113,10 @@ class Journal:
         self._held.close()
 
     def write(self, *new: events.Record | events.Sample) -> bool:
-        """Returns False while another program holds the file. Nothing is lost: call it again."""
+        """Save these events, and any that could not be saved before.
+
+        Returns False while another program holds the file. Nothing is lost then: call it again.
+        """
         self._unsaved.extend(new)
         try:
             while self._unsaved:
@@ -216,7 +226,7 @@ class Journal:
         return rows[first - skipped :]
 
     def last_time_s(self) -> float:
-        """The bench time of the latest sample or record."""
+        """Return the bench time of the latest sample or record, in seconds."""
         sample = self._database.execute("SELECT time_s FROM samples ORDER BY rowid DESC LIMIT 1")
         record = self._database.execute(
             "SELECT json_extract(data, '$.time_s') FROM records ORDER BY id DESC LIMIT 1"
@@ -224,7 +234,7 @@ class Journal:
         return max((float(row[0]) for row in (*sample, *record)), default=0.0)
 
     def records(self) -> list[events.Record]:
-        """All of them, as they were written."""
+        """Return all the records in the order in which they were written."""
         if not self._to_write and inode_of(self.folder) not in (None, self._inode):
             self._reconnect()  # the run has restored its file
         with self._database:
@@ -234,17 +244,17 @@ class Journal:
         return list(self._read)
 
     def written_at(self, first: int = 0) -> list[datetime]:
-        """When each record was written, from the one with that index on."""
+        """Return when each record was written, in UTC, from the one with index `first` on."""
         query = "SELECT utc FROM records WHERE id > ? ORDER BY id"
         return [datetime.fromisoformat(utc) for (utc,) in self._database.execute(query, [first])]
 
     def steps_ending_with_a_temperature(self) -> set[int]:
-        """Those whose last sample has one, from the probe or the bath."""
+        """Return the steps whose last sample has a temperature from the probe or the bath."""
         query = "SELECT step, coalesce(probe_C, bath_C), max(rowid) FROM samples GROUP BY step"
         return {step for step, cell_C, _ in self._database.execute(query) if cell_C is not None}
 
     def samples(self, first: int = 0) -> Iterator[events.Sample]:
-        """In order, from the one with that index on."""
+        """Yield the samples in order, from the one with index `first` on."""
         query = "SELECT * FROM samples WHERE rowid > ? ORDER BY rowid"
         for *row, channels in self._database.execute(query, [first]):
             row.append(channels and {int(n): E_mV for n, E_mV in json.loads(channels).items()})
@@ -253,21 +263,24 @@ class Journal:
     def potentials(
         self, from_s: float = 0, to_s: float = math.inf
     ) -> Iterator[tuple[float, float]]:
-        """Seconds and mV. Much quicker than whole samples."""
+        """Yield the seconds and mV of the samples between two bench times.
+
+        This is much quicker than reading whole samples.
+        """
         query = "SELECT time_s, E_mV FROM samples WHERE time_s BETWEEN ? AND ? ORDER BY rowid"
         return self._database.execute(query, [from_s, to_s])
 
     def traces(self, count: int) -> Iterator[tuple[float, float, float | None, float | None]]:
-        """Of that many samples from the first: seconds, mV, and the bath's and the probe's °C."""
+        """Yield seconds, mV, the bath's °C and the probe's °C for the first `count` samples."""
         query = "SELECT time_s, E_mV, bath_C, probe_C FROM samples ORDER BY rowid LIMIT ?"
         return self._database.execute(query, [count])
 
     def sample_count(self) -> int:
-        """Without reading them."""
+        """Return how many samples there are, without reading them."""
         return self._database.execute("SELECT max(rowid) FROM samples").fetchone()[0] or 0
 
     def progress(self) -> Progress:
-        """Where the run stands."""
+        """Work out from the records where the run stands."""
         progress = Progress(self.header.plan)
         for record in self.records():
             progress.apply(record)

@@ -16,7 +16,7 @@ _SAME_WEIGHT_G = 0.0015  # a balance that reads to 1 mg may flicker in its last 
 
 
 def prime(run: Run, step: Prime) -> None:
-    """Unless the doser always holds that stock, or is a person."""
+    """Have the operator prime a doser, unless it always holds that stock or is a person."""
     if run.equipment.needs_operator(step):
         text = (
             f"Take {step.burette}'s tip out of the cell. Rinse and prime {step.burette} with "
@@ -29,6 +29,7 @@ def prime(run: Run, step: Prime) -> None:
 
 
 def fill(run: Run, step: Fill) -> None:
+    """Have the operator empty and fill the cell, and record the volume that went in."""
     text = (
         f"Empty, rinse and dry the cell and the electrodes. Fill it with {step.what}, "
         "put the electrodes in and start the stirrer."
@@ -45,7 +46,7 @@ def fill(run: Run, step: Fill) -> None:
 
 
 def counter_mL(run: Run, doser: Station[Doser]) -> float:
-    """What its counter reads."""
+    """Return the doser's counter in mL, once two readings in a row agree."""
     return twice(run, doser, lambda device: device.counter_mL, within=0)
 
 
@@ -56,14 +57,14 @@ def note_counters(run: Run) -> None:
 
 
 def note_counter(run: Run, doser: Station[Doser], now_mL: float) -> None:
-    """From here on, this is what its counter should read."""
+    """Record that the doser's counter should read `now_mL` from here on."""
     if now_mL != run.progress.counters_mL.get(doser.role):
         run.record(events.Counted, doser=doser.role, counter_mL=now_mL)
     run.counted_at[doser.role] = doser.connections
 
 
 def weight_g(run: Run) -> float | None:
-    """What the balance shows, if the bench has one."""
+    """Return the grams that the balance shows, or None if the bench has no balance."""
     if run.bench.balance:
         return twice(
             run, run.bench.balance, lambda balance: balance.weight_g, within=_SAME_WEIGHT_G
@@ -74,11 +75,13 @@ def weight_g(run: Run) -> float | None:
 
 
 def ask_about(run: Run, stock: Stock, job: Job, text: str, **details: Any) -> float | None:
+    """Give the operator a job with that stock, and return the answer. `details` go to `Prompt`."""
     in_cell_mL = run.progress.contents.volume_mL
     return ask(run, prompt_about(stock, job, text, in_cell_mL=in_cell_mL, **details))
 
 
 def prompt_about(stock: Stock, job: Job, text: str = "", **details: Any) -> Prompt:
+    """Return a prompt that describes the stock, so that a simulated operator can pour it."""
     return Prompt(
         job,
         text,

@@ -14,6 +14,7 @@ from labemf.acquisition.log import RunLog, log_record
 from labemf.errors import RunStopped
 
 Listener = Callable[[events.Event], None]
+"""A function that is told each event of a run."""
 _Marked = TypeVar("_Marked")
 
 _PATIENCE_S = 1.0  # the longest wait for a listener

@@ -27,7 +27,10 @@ from labemf.protocol.steps import begins_filling
 
 
 def carry_out(run: Run) -> str | None:
-    """Do the steps that are left, and leave the instruments safe. Returns why it stopped, if so."""
+    """Do the steps that are left, and leave the instruments safe.
+
+    Returns why the run stopped, or None if it is complete.
+    """
     run.log.info(
         "Start: labemf %s takes up run %s at step %d.",
         labemf.__version__,

@@ -23,60 +23,74 @@ from labemf.protocol.exchanges import prepares_filling
 
 
 class Progress:
-    """Give it each record in turn, with `apply`."""
+    """Where a run stands. Give it each record in turn, with `apply`.
+
+    Steps are indices into `plan.steps`, from 0. `transitions.py` has what each record changes.
+    """
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        """With the changes so far."""
+        """The plan, with the changes that have been made to it so far."""
         self.as_written = list(plan.steps)
         """The steps of the protocol and of its extensions, without skips and repeats."""
         self.step = 0
+        """The index of the step in hand. It is the number of steps once the run is complete."""
         self.fillings: list[Filling] = []
+        """Each filling of the cell so far, rinses included. The last is in the cell now."""
         self.measured: dict[int, Measured] = {}
-        """By step, in the order of the points."""
+        """The points so far by their steps, in the order in which they were measured."""
         self.in_flight: events.AdditionBegun | None = None
+        """The addition that has begun and has not been settled, if there is one."""
         self.exchange: Exchange | None = None
-        """While the dosers change the cell's solution, and the electrodes may be bare."""
+        """How far the dosers have got with changing the solution, or None if they are not at it."""
         self.contents_known = False
         """Whether nothing has cast doubt on what the journal has in the cell."""
         self.filling_failed = False
         """Whether a filling did not cover the electrodes, and nobody has seen to it."""
         self.wasted_mL = 0.0
-        """Since the waste bottle was emptied."""
+        """The mL that have gone into the waste bottle since it was emptied."""
         self.own_repeats: set[tuple[int, str]] = set()
         """The groups and half-curves that the run has repeated by itself."""
         self.surplus_mL: dict[str, float] = {}
-        """By stock, what is in the cell ahead of the plan."""
+        """The mL that are in the cell ahead of the plan, by the name of the stock."""
         self.surplus_steps: set[int] = set()
-        """The additions that nobody planned."""
+        """The steps of the additions that nobody planned."""
         self.drawn_mL: dict[str, float] = {}
-        """Of each stock, since its reservoir was filled."""
+        """The mL that were taken since a reservoir was filled, by the name of its stock."""
         self.counters_mL: dict[str, float] = {}
-        """By role, what each doser should read, where that is known."""
+        """What each doser's counter should read in mL, by its role, where that is known."""
         self.instruments: dict[str, dict[str, Any]] = {}
-        """By role, as each last described itself."""
+        """Each instrument as it last described itself, by its role."""
         self.adjusted: dict[str, float] = {}
         """The settings that have been changed, by key."""
         self.doubt: events.Doubted | None = None
-        """Until a point bears the journal out, or the operator does."""
+        """The doubt that stands, until a point or the operator bears the journal out."""
         self.hindered: events.Hindered | None = None
+        """The latest finding that the cell cannot meet the rule, if there has been one."""
         self.vouched = False
         """Whether the operator has vouched for what is now in the cell."""
         self.bath_pending = False
+        """Whether the bath has been set, and has not yet been waited for."""
         self.just_resumed = False
+        """Whether nothing has been added or measured since the run was resumed."""
         self.idle_tries = 0
-        """Additions in a row that delivered nothing."""
+        """How many additions in a row have delivered nothing."""
         self.faults = 0
+        """How many faults of instruments there have been."""
         self.sleeps = 0
+        """How often the computer has stood still."""
         self.unsettled_in_a_row = 0
+        """How many points in a row have run out of time without settling."""
         self.amendments = 0
-        """Corrections, exclusions and changes of settings so far."""
+        """How many corrections, exclusions and changes of settings there have been."""
         self.paused_s = 0.0
-        """In all."""
+        """The seconds that all finished pauses have taken together."""
         self.is_paused = False
         """Whether a pause has begun, and neither it nor the run has been ended."""
         self.paused_at_s = 0.0
+        """The bench time at which the latest pause began, in seconds."""
         self.as_for_last_point = False
+        """Whether no pour, draining, new temperature or stop has followed the last point."""
         self._bath_C_found: tuple[Plan, int, float | None] = plan, 0, None
 
     @property
@@ -86,32 +100,32 @@ class Progress:
 
     @property
     def step_in_hand(self) -> Step | None:
-        """None once the run is complete."""
+        """The step that is being done, or None once the run is complete."""
         return None if self.complete else self.plan.steps[self.step]
 
     @property
     def contents(self) -> Contents:
-        """Of the cell, now."""
+        """What the cell holds now."""
         return self.fillings[-1].contents() if self.fillings else Contents()
 
     @property
     def points(self) -> list[events.Point]:
-        """With any corrections."""
+        """The points so far, with any corrections applied."""
         return [one.point for one in self.measured.values()]
 
     @property
     def last_point(self) -> Measured | None:
-        """None before the first."""
+        """The latest point, or None before the first."""
         return next(reversed(self.measured.values()), None)
 
     @property
     def delivered_mL(self) -> float:
-        """Towards the addition in hand."""
+        """The mL that have gone in so far at the step in hand."""
         return sum(pour.amount_in("mL") for pour in self.pours_at(self.step))
 
     @property
     def bath_C(self) -> float | None:
-        """The temperature that the steps so far have set."""
+        """The temperature that the steps so far have set, in °C, or None before the first."""
         plan, step, bath_C = self._bath_C_found
         if plan is not self.plan or step != self.step:  # it is asked for at every sample
             done = reversed(self.plan.steps[: self.step])
@@ -138,16 +152,16 @@ class Progress:
 
     @property
     def can_take_back(self) -> bool:
-        """Whether it is so unless the operator has made the addition that was asked for."""
+        """Whether the last point can be repeated if the addition asked for is not yet made."""
         return self.as_for_last_point and self.in_flight is not None and not self.in_flight.doser
 
     def pours_at(self, step: int) -> list[Pour]:
-        """What went into the cell at that step."""
+        """Return what went into the cell at that step."""
         filling = self.filling_at(step)
         return filling.at_step(step) if filling else []
 
     def pours_since_last_point(self) -> list[Pour]:
-        """Of the filling in the cell, those that no point has seen yet."""
+        """Return the pours of the filling in the cell that no point has seen yet."""
         last, filling = self.last_point, self.fillings[-1]
         return filling.pours[last.pours if last and last.filling is filling else 0 :]
 

@@ -16,9 +16,10 @@ _MOST_REREADINGS = 10  # without two in a row that agree, the display is not ste
 
 
 def patiently(run: Run, station: Station[_Role], action: Callable[[_Role], _Answer]) -> _Answer:
-    """After each fault the station connects and sets up afresh. Gives up after five minutes.
+    """Do `action` on the instrument, and try again after each fault for five minutes.
 
-    A run that is ending gives up after a few seconds.
+    The station connects and sets up afresh for each try. A run that is ending gives up after a few
+    seconds.
     """
     for pause_s in _PAUSES_WHILE_ENDING_S if run.is_ending else _PAUSES_S:
         try:
@@ -39,7 +40,10 @@ def patiently(run: Run, station: Station[_Role], action: Callable[[_Role], _Answ
 def twice(
     run: Run, station: Station[_Role], read: Callable[[_Role], float], within: float
 ) -> float:
-    """A number that matters too much to rest on one reply, in which a digit may be garbled."""
+    """Read a number until two readings in a row differ by at most `within`.
+
+    This is for one that matters too much to rest on one reply, in which a digit may be garbled.
+    """
     last = patiently(run, station, read)
     for _ in range(_MOST_REREADINGS):
         before = last

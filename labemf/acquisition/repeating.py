@@ -7,7 +7,10 @@ from labemf.acquisition.run import Run
 
 
 def repeat_if_failed(run: Run) -> None:
-    """Once a titration has ended. Its second half-curve follows only if it still fails."""
+    """Plan a half-curve again if its titration has just ended and fails a check.
+
+    The second half-curve follows only if the titration still fails.
+    """
     progress, last = run.progress, run.progress.last_point
     if not (run.protocol.repeat_failed and last and last.step.series == "titration"):
         return
@@ -29,7 +32,10 @@ def repeat_if_failed(run: Run) -> None:
 
 
 def repeat_unasked(run: Run, redo: events.Replanned) -> bool:
-    """A filling whose potential was not as expected, if the dosers can. Returns whether so."""
+    """Make a doubtful filling again if the protocol allows it and the dosers can.
+
+    Returns whether it was planned again.
+    """
     progress = run.progress
     step = next(progress.points_ahead(), None)
     if step is None or not run.protocol.repeat_failed:

@@ -46,16 +46,19 @@ class Expectation:
     """What the cell should read, with what it now holds. Any one of the `potentials` will do."""
 
     potentials: Sequence[Expected]
+    """The equilibrium potentials that would bear the journal out."""
     last_mV: float
-    """Of the latest point that it rests on."""
+    """The potential of the latest point that the expectation rests on, in mV."""
     suspects: tuple[int, ...]
     """The steps of the points that it rests on, if nothing has borne those out yet."""
 
 
 class Run:
-    """`expect` is given the bench time. Without it, the cell's response is not checked.
+    """A run in progress, with all that a step needs in order to act, wait and report.
 
-    `review` is given the group of a titration that has ended, and tells what checks it fails.
+    `expect` is given the bench time, and says what the cell should read. Without it, the cell's
+    response is not checked. `review` is given the group of a titration that has ended, and returns
+    the words for the checks that it fails, or None.
     """
 
     def __init__(
@@ -78,7 +81,7 @@ class Run:
         self.equipment = equipment_of(bench.file)
         self.bench_text = journal.header.bench_text
         self.bench_path: str | None = None
-        """Of the file that `bench_text` was read from just now, if it was."""
+        """The path of the file that `bench_text` has just been read from, if there is one."""
         self.expect, self.review = expect, review
         self.reviewed: Measured | None = None
         """The last point of the latest titration to be reviewed."""
@@ -101,11 +104,12 @@ class Run:
 
     @property
     def time_s(self) -> float:
+        """The bench time since the run began, in seconds. It leaves out the time of stops."""
         return self.bench.clock.now_s() - self._zero_s
 
     @property
     def rule(self) -> Equilibrium:
-        """The protocol's [equilibrium], with any changes since."""
+        """The protocol's [equilibrium] settings, with any changes made during the run."""
         if not self.progress.adjusted:
             return self.protocol.equilibrium
         changed = self.progress.adjusted.keys() & Equilibrium.model_fields.keys()
@@ -115,7 +119,10 @@ class Run:
 
     @contextmanager
     def step(self) -> Iterator[None]:
-        """One go at the step in hand. It ends quietly if that step is withdrawn meanwhile."""
+        """Enclose one try at the step in hand.
+
+        It ends quietly if that step is withdrawn meanwhile.
+        """
         self.in_step = True
         try:
             with suppress(StepWithdrawn):
@@ -124,21 +131,22 @@ class Run:
             self.in_step = self._withdrawn = False
 
     def record(self, kind: type[events.Record], **fields: Any) -> None:
+        """Emit a record of that kind, for the present time and the step in hand."""
         self.emit(kind(self.time_s, self.progress.step, **fields))
 
     def note_fault(self, role: str, text: str) -> None:
-        """An instrument has failed."""
+        """Record that the instrument in that role has failed."""
         self._failing.add(role)
         self.record(events.Fault, text=text, role=role)
 
     def note_answer(self, role: str) -> None:
-        """An instrument has answered, which ends any fault of its."""
+        """Note that an instrument has answered, and record its recovery if it had failed."""
         if role in self._failing:
             self._failing.remove(role)
             self.record(events.Recovered, role=role)
 
     def emit(self, event: events.Event) -> None:
-        """To the journal first: nothing is shown that is not saved."""
+        """Save an event, apply it to the progress, and only then tell the listeners."""
         if self._withdrawn and isinstance(event, _OF_THE_STEP):
             raise StepWithdrawn
         if not isinstance(event, events.Status):
@@ -169,6 +177,7 @@ class Run:
             saved = self.journal.write()
 
     def show(self, temperature_C: float | None = None, verdict: Verdict | None = None) -> None:
+        """Tell the listeners how the step in hand is going, and how long the rest will take."""
         now_s, progress = self.time_s, self.progress
         if (step := progress.step_in_hand) is None:
             return
@@ -196,11 +205,11 @@ class Run:
         )
 
     def wait(self, seconds: float) -> None:
-        """In naps, between which the operator's orders are heeded."""
+        """Wait for that many seconds of bench time, heeding the operator's orders meanwhile."""
         sleep_until(self.bench.clock, self.bench.clock.now_s() + seconds, self._attend)
 
     def wait_for_order(self, until_s: float) -> bool:
-        """Until that bench time. Returns True at once if a pause or an order for the step comes."""
+        """Wait until that bench time. Returns True at once if a pause or an order comes."""
         clock, given = self.bench.clock, self.controls.orders_given
         while True:
             self._attend()
@@ -236,5 +245,6 @@ class Run:
             self.bench.notify(text)
 
     def save_notes(self) -> None:
+        """Write the notes that the operator has given into the journal."""
         while self.controls.notes:
             self.record(events.Noted, text=self.controls.notes.popleft())

@@ -14,20 +14,23 @@ from labemf.protocol.waits import Disturbance, Seen, pace_of
 
 @dataclass(frozen=True)
 class TimeForecast:
-    """As it stood when the step in hand began. All are in seconds of bench time."""
+    """The time that was left when the step in hand began. All fields are in seconds."""
 
     made_s: float
+    """The bench time at which the forecast was made."""
     in_hand_s: float
+    """How long the step in hand is likely to take."""
     rest_s: float
+    """How long all the steps after it are likely to take."""
     until_visit_s: float | None
-    """From the end of the step in hand."""
+    """The time from the end of the step in hand to the next visit, or None if there is none."""
 
     def time_left_s(self, now_s: float) -> float:
-        """A step that is overdue is taken to end at any moment."""
+        """Return the seconds left. A step that is overdue is taken to end at any moment."""
         return self._left_in_hand_s(now_s) + self.rest_s
 
     def next_visit_s(self, now_s: float) -> float | None:
-        """Leaving aside a prompt of the step in hand. None if there is no visit to come."""
+        """Return the seconds until the next visit after the step in hand, or None if there is none."""
         if self.until_visit_s is None:
             return None
         return self._left_in_hand_s(now_s) + self.until_visit_s
@@ -37,7 +40,7 @@ class TimeForecast:
 
 
 class Forecaster:
-    """It goes by the plan's timetable, at the `pace` of earlier runs and then at the run's own."""
+    """Forecasts from the plan's timetable, first at the given `pace` and then at the run's own."""
 
     def __init__(self, salt: str, equipment: Equipment, clock: Clock, pace: float) -> None:
         self._salt, self._equipment, self._clock = salt, equipment, clock
@@ -47,7 +50,10 @@ class Forecaster:
         self._points_seen = 0
 
     def forecast(self, progress: Progress, rule: Equilibrium, now_s: float) -> TimeForecast:
-        """The time left includes the nights, if the operator's hours are known."""
+        """Forecast the rest of the run.
+
+        That includes the nights if the operator's hours are known.
+        """
         stints, equipment = self._stints_left(progress, rule), self._equipment
         if len(progress.measured) != self._points_seen:
             self._points_seen = len(progress.measured)

@@ -28,7 +28,10 @@ _CHOICES = {
 
 
 def look_at_cell(run: Run) -> None:
-    """Before a resumed run adds anything. A cell that is as it should be takes a few readings."""
+    """Check the cell's potential against the journal, before a resumed run adds anything.
+
+    A cell that is as it should be takes only a few readings.
+    """
     voltmeter = run.bench.voltmeter
     if voltmeter and not run.progress.vouched and (expected := run.expect(run.time_s)):
         resolution_mV = patiently(run, voltmeter, lambda meter: meter.resolution_mV)

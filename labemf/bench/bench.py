@@ -21,7 +21,11 @@ from labemf.errors import InputError, RunStopped
 
 
 class Bench:
-    """A role that is None is played by the operator or, if the file lacks it, by nobody."""
+    """The instruments of a bench file, each as a `Station` in its role.
+
+    The roles are `voltmeter`, `monitor`, `bath`, `balance`, `drain` and the list `dosers`. A role
+    that is None is played by the operator or, if the file lacks it, by nobody.
+    """
 
     def __init__(
         self,
@@ -50,11 +54,16 @@ class Bench:
 
     @property
     def stations(self) -> list[Station[Any]]:
+        """The instruments that a driver speaks to, with the dosers last."""
         roles = (self.voltmeter, self.monitor, self.bath, self.balance, self.drain, *self.dosers)
         return [station for station in roles if station]
 
     def doser_for(self, stock: str) -> int:
-        """The index of the doser that always holds the stock, or else of one that holds any."""
+        """Return the index of the doser that always holds the stock, or else of one that takes any.
+
+        This is for programs written against release 0.1.0. A run goes by `Equipment.doser_of`,
+        which also knows the doser that the planner chose for a step.
+        """
         holding = [entry.stock for entry in self.file.doser]
         if stock not in holding and None not in holding:
             raise InputError(
@@ -64,6 +73,10 @@ class Bench:
         return holding.index(stock if stock in holding else None)
 
     def ask(self, prompt: Prompt, meanwhile: Callable[[], None]) -> float | None:
+        """Send the prompt as a notice, put it to the operator, and return the answer.
+
+        Raises `RunStopped` if there is no operator.
+        """
         self.notify(prompt.text)
         if self._operator is None:
             raise RunStopped("The operator is needed, but there is nobody to ask.")
@@ -78,7 +91,7 @@ class Bench:
         self.notices.send(text)
 
     def stop_dosers(self) -> None:
-        """At once. `make_safe` tries again, and reports a failure."""
+        """Stop the dosers and the drain at once. `make_safe` tries again, and reports a failure."""
         for doser in filter(None, (*self.dosers, self.drain)):
             with suppress(Exception):
                 doser.make_safe()
@@ -121,10 +134,9 @@ def open_bench(
         if file.simulation:
             remote = stack.enter_context(closing(RemoteSimulation(file.simulation.port)))
             if file.simulation.real_time:
-                clock, operator = (
-                    RealClock(),
-                    Trainee(operator, remote, decides=True) if operator else None,
-                )
+                clock = RealClock()
+                if operator:
+                    operator = Trainee(operator, remote, decides=True)
             else:
                 clock = operator = remote
         bench = Bench(file, clock, operator, interrupt)

@@ -15,7 +15,8 @@ from labemf.bench.roles import role_name
 from labemf.bench.station import BenchFault, Station
 from labemf_drivers import Standby
 
-_READINGS, _NOISY_MV = 10, 0.1
+_READINGS, _BETWEEN_READINGS_S = 10, 0.3  # enough to tell noise, and done in a few seconds
+_NOISY_MV = 0.1  # ten times the noise of a good cell
 
 
 def ports() -> list[str]:
@@ -51,7 +52,9 @@ def examine(bench: Bench) -> list[dict[str, Any]]:
         (role, getattr(file, role)) for role in ("voltmeter", "monitor", "bath", "balance", "drain")
     ]
     entries += [(role_name("doser", n), entry) for n, entry in enumerate(file.doser)]
-    reports += [{"role": r, "driver": "manual", "ok": True} for r, e in entries if e and e.manual]
+    for role, entry in entries:
+        if entry and entry.manual:
+            reports.append({"role": role, "driver": "manual", "ok": True})
     return reports
 
 
@@ -86,7 +89,9 @@ def _noise(meter: Station[Any]) -> dict[str, Any]:
     for _ in range(_READINGS):
         last = live_value(meter)
         values.append(last["E_mV"])
-        meter.sleep(0.3)
+        meter.sleep(_BETWEEN_READINGS_S)
     noise_mV = statistics.stdev(b - a for a, b in pairwise(values)) / 2**0.5
-    noisy = {"problem": "It is noisy. Check the shielding, the earthing and the stirrer."}
-    return last | {"noise_mV": noise_mV} | (noisy if noise_mV > _NOISY_MV else {})
+    report = last | {"noise_mV": noise_mV}
+    if noise_mV > _NOISY_MV:
+        report["problem"] = "It is noisy. Check the shielding, the earthing and the stirrer."
+    return report

@@ -11,6 +11,8 @@ from labemf.errors import InputError, RunStopped
 
 
 class RemoteSimulation:
+    """A `Clock` and an `Operator` that pass each call on to the simulator on that local port."""
+
     longest_nap_s = math.inf
 
     def __init__(self, port: int) -> None:
@@ -24,17 +26,21 @@ class RemoteSimulation:
         self._request({"sleep": 0})
 
     def close(self) -> None:
+        """End the connection."""
         self._replies.close()
         self._socket.close()
 
     def now_s(self) -> float:
+        """Return the simulator's time in seconds, as of its last reply."""
         return self._now_s
 
     def sleep(self, seconds: float) -> None:
+        """Move the simulator's clock on by that many seconds."""
         if seconds > 0:
             self._request({"sleep": seconds})
 
     def ask(self, prompt: Prompt, _meanwhile: object = None) -> float | None:
+        """Have the simulated operator do the job, and return the answer."""
         return self._request({"ask": dataclasses.asdict(prompt)})
 
     def _request(self, request: dict[str, Any]) -> float | None:

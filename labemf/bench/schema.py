@@ -18,7 +18,7 @@ from labemf.errors import suggestion
 from labemf.files.hours import Hours, by_the_clock, moment_s
 from labemf.files.toml import ONE_OR_MANY, Section, located, parse_toml, refuse_unknown
 
-_LEAST_DILUTION = 4
+_LEAST_DILUTION = 4  # a rinse over the residual; with less, a change of solution takes too many
 
 
 class _Port(Section):
@@ -112,15 +112,19 @@ class Entry(_Port):
 
     @property
     def manual(self) -> bool:
+        """Whether a person does this instrument's job."""
         return self.driver == MANUAL
 
     def open(self, **hooks: Any) -> Any:
+        """Open the port and return the driver, which is not yet set up. `hooks` go to `Driver`."""
         port = self.model_dump(include=set(_Port.model_fields), exclude_none=True)
         options = port | (self.model_extra or {})
         return drivers_for(self.kind)[self.driver](self.address, **hooks, **options)
 
 
 class MeterEntry(Entry):
+    """The table [voltmeter] or [monitor]."""
+
     probe: bool = Field(
         True,
         title="Its probe is in the cell",
@@ -136,10 +140,14 @@ class MeterEntry(Entry):
 
 
 class BathEntry(Entry):
+    """The table [bath]."""
+
     kind = "bath"
 
 
 class DoserEntry(Entry):
+    """One table [[doser]], for a burette, a pump or a person who adds by hand."""
+
     kind = "doser"
 
     stock: str | None = Field(
@@ -201,10 +209,14 @@ class DrainEntry(Entry):
 
 
 class BalanceEntry(Entry):
+    """The table [balance]."""
+
     kind = "balance"
 
 
 class Notify(Section):
+    """The table [notify], which names the program that sends notices."""
+
     command: list[str] = Field(
         min_length=1,
         description="A program and its arguments. It is given the message as a last argument.",
@@ -235,7 +247,7 @@ class OperatorEntry(Section):
 
 
 class ElectrodesEntry(Section):
-    """How they follow a step in potential. Only the forecasts of time go by this."""
+    """How the electrodes follow a step in potential. Only the forecasts of time go by this."""
 
     slow_share: float | None = Field(
         None,
@@ -271,6 +283,8 @@ class Served(Section):
 
 
 class BenchFile(Section):
+    """A bench file that has been checked. It says which instrument plays each role."""
+
     voltmeter: MeterEntry = Field(description="The meter that reads the cell's potential.")
     monitor: MeterEntry | None = Field(
         None, description="A second meter, for the cell's temperature, the pH or another electrode."
@@ -304,6 +318,7 @@ class BenchFile(Section):
 
     @property
     def instruments(self) -> list[Entry]:
+        """The entries that a driver speaks to, without those whose job a person does."""
         entries = (self.voltmeter, self.monitor, self.bath, self.balance, self.drain, *self.doser)
         return [entry for entry in entries if entry and not entry.manual]
 
@@ -323,5 +338,8 @@ class BenchFile(Section):
 
 
 def parse_bench(text: str, name: str = "bench") -> BenchFile:
-    """`name` stands for the file in error messages."""
+    """Check the text of a bench file, or raise `InputError`.
+
+    `name` stands for the file in error messages.
+    """
     return parse_toml(text, BenchFile, name)

@@ -47,18 +47,31 @@ class Simulation(sim.CellSettings, sim.Plumbing):
     """The cell's settings, which instruments stand around it, and their chance of each fault."""
 
     seed: int = 0
+    """The seed of every random draw. The same seed gives the same run."""
     voltmeter: str = "keithley-6517"
+    """The name of the voltmeter's driver, or "manual"."""
     monitor: str = "orion-star"
+    """The name of the second meter's driver, or "manual" or "none"."""
     bath: str = "julabo"
+    """The name of the bath's driver, or "manual"."""
     doser: str = "titronic"
+    """The name of the dosers' driver, or "manual"."""
     balance: str = "none"
+    """The name of the balance's driver, or "manual" or "none"."""
     faults: dict[str, float] = dataclasses.field(default_factory=dict)
+    """The chance per reply, from 0 to 1, of each of `labemf_sim.FAULT_KINDS`."""
     timeout_s: float = 2.0
-    doser_mL_per_min: int | None = None  # in place of the driver's own rate
+    """How many seconds a driver waits for a reply."""
+    doser_mL_per_min: int | None = None
+    """The dosers' rate in mL/min, or None for the usual one."""
     doser_filling_s: float = 30.0
-    prologix: bool = False  # whether the voltmeter is reached through a Prologix adapter
-    hours: str | None = None  # that the operator keeps, as in "Mon-Fri 09:00-17:00"
-    start: str | None = None  # as in "Tue 14:00"; by default, when the week's hours begin
+    """How many seconds a burette takes to draw its cylinder full."""
+    prologix: bool = False
+    """Whether the voltmeter is reached through a Prologix adapter."""
+    hours: str | None = None
+    """The hours that the operator keeps, as in "Mon-Fri 09:00-17:00", or None for all."""
+    start: str | None = None
+    """When the clock starts, as in "Tue 14:00". By default it is when the week's hours begin."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -73,25 +86,30 @@ class Simulation(sim.CellSettings, sim.Plumbing):
                 raise ValueError(f"{name} must be above zero")
         for role, kind in (_KINDS | {"drain": "doser"}).items():
             known = [*(name for name in drivers_for(kind) if name in sim.MAKERS), MANUAL]
-            refuse_unknown(
-                [getattr(self, role)], known + ["none"] * (role in ("monitor", "balance", "drain"))
-            )
+            if role in ("monitor", "balance", "drain"):  # which a bench can do without
+                known.append("none")
+            refuse_unknown([getattr(self, role)], known)
 
     @property
     def depends_on_history(self) -> bool:
-        """As it does where a drain leaves something of each filling."""
+        """Whether the cell's state depends on how it was reached, as it does with a drain."""
         return super().depends_on_history or self.layout == "automatic"
 
     @property
     def start_s(self) -> float | None:
-        """The time of the week at which its clock starts, if the operator keeps hours."""
+        """The second of the week at which its clock starts, or None unless the operator keeps
+        hours.
+        """
         if self.hours is None:
             return None
         first_s = Hours.typed(self.hours).first_s
         return first_s if self.start is None else moment_s(self.start, first_s)
 
     def file_text(self, scanned: int = 0, plug_in: Callable[[str, str], str] = _unplugged) -> str:
-        """Its bench file. `plug_in` is given a role and a driver, and returns their address."""
+        """Return its bench file, for a voltmeter with `scanned` further channels.
+
+        `plug_in` is given a role and a driver, and returns the lines with their address.
+        """
         text = ""
         for role, name in self._roles().items():
             table = role.partition(" ")[0]
@@ -138,6 +156,7 @@ class Simulation(sim.CellSettings, sim.Plumbing):
 
     @classmethod
     def of(cls, settings: Mapping[str, Any], place: str) -> "Simulation":
+        """Check settings that were typed or stored. An `InputError` begins with `place`."""
         try:
             refuse_unknown(settings, (field.name for field in dataclasses.fields(cls)))
             return TypeAdapter(cls).validate_python(settings)
@@ -221,13 +240,16 @@ class SimulatedBench:
         return f"{text}real_time = true\n" if self._real_time else text
 
     def now_s(self) -> float:
+        """Return the simulated time in seconds."""
         return self._rig.clock.now_s
 
     @property
     def longest_nap_s(self) -> float:
+        """The simulated seconds that may pass between two looks at the stop button."""
         return _NAP_S * self.speed()
 
     def sleep(self, seconds: float) -> None:
+        """Move the simulated clock on, no faster than `speed` allows."""
         if math.isfinite(speed := self.speed()):
             self._due_s = max(self._due_s, time.monotonic() - _NAP_S) + seconds / speed
             time.sleep(max(0, self._due_s - time.monotonic()))
@@ -235,6 +257,7 @@ class SimulatedBench:
             self._rig.clock.advance(seconds)
 
     def ask(self, prompt: Prompt, meanwhile: Callable[[], None] | None = None) -> float | None:
+        """Do the job as the operator would, within any hours that are kept, and return the answer."""
         self._await_operator(meanwhile)
         answer = self._answer(prompt)
         self._last_job_s = self.now_s()
@@ -269,13 +292,13 @@ class SimulatedBench:
             self._rig.redo(prompt.job, prompt.amount, prompt.unit, _label(prompt), prompt.doser)
 
     def dose_again(self, prompt: Prompt, at_s: float) -> None:
-        """Likewise, for an addition by the prompt's doser."""
+        """Repeat an addition that the prompt's doser finished at that time."""
         with self._server.paused():
             self._rig.clock.advance(at_s - self.now_s())
             self._rig.deliver_from(prompt.doser, _label(prompt), prompt.amount or 0.0)
 
     def drain_again(self, at_s: float) -> None:
-        """Likewise, for a draining. A blockage that it meets has been cleared since."""
+        """Repeat a draining that ended at that time. Any blockage has been cleared since."""
         assert self.drain is not None
         with self._server.paused():
             self._rig.clock.advance(at_s - self.now_s())

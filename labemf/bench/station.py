@@ -31,7 +31,10 @@ class BenchFault(RunStopped):
 
 
 class Station(Generic[_Role]):
-    """After a fault its next use connects and sets up afresh, which gets the replies in step."""
+    """An instrument in its role, which connects when it is first used.
+
+    After a fault, its next use connects and sets up afresh, which gets the replies in step.
+    """
 
     def __init__(
         self, role: str, entry: Entry, clock: Clock, traffic: Traffic, interrupt: Callable[[], None]
@@ -39,9 +42,15 @@ class Station(Generic[_Role]):
         self.role, self.entry, self._clock, self._traffic = role, entry, clock, traffic
         self._interrupt, self._interrupted = interrupt, False
         self.identity: str | None = None
-        """Once known, no other instrument is accepted in its place."""
+        """What the instrument calls itself.
+
+        Once that is known, no other is accepted in its place.
+        """
         self.serial = ""
-        """Likewise, for an instrument that tells its serial number apart from its identity."""
+        """Its serial number, if it tells one apart from its identity.
+
+        That must stay the same too.
+        """
         self.connections = 0
         """How often it has been set up."""
         self.restore: Callable[[_Role], None] = lambda _device: None
@@ -55,6 +64,10 @@ class Station(Generic[_Role]):
 
     @contextmanager
     def in_use(self) -> Iterator[_Role]:
+        """Give the connected driver to a `with` block.
+
+        An error of the driver becomes a `BenchFault`.
+        """
         try:
             yield self._device or self._connect()
         except InstrumentError as error:
@@ -65,6 +78,10 @@ class Station(Generic[_Role]):
             raise
 
     def snapshot(self, again: bool = True) -> dict[str, Any]:
+        """Return the driver's name, the identity and the settings.
+
+        With `again`, one bad reply is forgiven.
+        """
         try:
             with self.in_use() as device:
                 return {"driver": self.entry.driver, "identity": device.identity} | device.settings
@@ -74,7 +91,10 @@ class Station(Generic[_Role]):
             raise
 
     def make_safe(self) -> None:
-        """If the link is in doubt, over a new one, without the wait of a set-up."""
+        """Shut the instrument down.
+
+        If the link is in doubt, that is done over a new one, without the wait of a set-up.
+        """
         if self._interrupted and self.entry.kind != "doser":  # a doser cannot wait for that
             self.disconnect()
         if self._device:
@@ -93,6 +113,7 @@ class Station(Generic[_Role]):
                 raise BenchFault(f"{self}: {error}. {error.cure}") from error
 
     def disconnect(self) -> None:
+        """Let go of the port. The next use connects again."""
         if self._device:
             self._device.close()
         self._device = None
@@ -117,6 +138,7 @@ class Station(Generic[_Role]):
             self._interrupt()
 
     def sleep(self, seconds: float) -> None:
+        """Wait on the bench's clock, in naps after which a stop may break in."""
         while seconds > (nap_s := self._clock.longest_nap_s):
             self._clock.sleep(nap_s)
             self._interrupt()

@@ -14,7 +14,10 @@ _LINES_AT_ONCE, _SOONEST_S = 50, 1.0  # a rehearsal has that many lines in a hun
 
 
 class Traffic:
-    """It fills one file, renames that to `.old`, and starts again. Its failures stop nothing."""
+    """The log of all that is sent and received.
+
+    It fills one file, renames that to `.old`, and starts again. Its failures stop nothing.
+    """
 
     def __init__(self) -> None:
         self.folder: Path | None = None
@@ -22,6 +25,7 @@ class Traffic:
         self._saved_at = -math.inf
 
     def note(self, role: str, way: str, data: bytes) -> None:
+        """Keep one line. `way` is ">" for a command, "<" for a reply and "!" for a timeout."""
         self._unsaved.append((role, way, data))
         lines = len(self._unsaved)
         is_due = lines >= _LINES_AT_ONCE and time.monotonic() - self._saved_at >= _SOONEST_S
@@ -29,6 +33,7 @@ class Traffic:
             self.save()
 
     def save(self) -> None:
+        """Append the lines that are kept to the file, once a `folder` is set."""
         if self.folder is None:
             return
         path = self.folder / FILE_NAME

@@ -17,6 +17,7 @@ class Trainee:
     """Whether the person also makes the choices, and recalls amounts."""
 
     def ask(self, prompt: Prompt, meanwhile: Callable[[], None]) -> float | None:
+        """Put the prompt to the person, to the simulator or to both, and return the answer."""
         if self.decides and prompt.job in ("choose", "recall"):
             return self.person.ask(prompt, meanwhile)
         if prompt.job not in ("thermostat", "prime", "fill", "add", "restock", "empty"):

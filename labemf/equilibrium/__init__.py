@@ -7,6 +7,7 @@ False
 
 from labemf.equilibrium.criterion import Criterion
 from labemf.equilibrium.experience import Experience
+from labemf.equilibrium.heading import Expected
 from labemf.equilibrium.hindsight import Step, judge_steps
 from labemf.equilibrium.verdict import State, Verdict
 from labemf.equilibrium.watch import DriftWatch, replay
@@ -14,6 +15,7 @@ from labemf.equilibrium.watch import DriftWatch, replay
 __all__ = [
     "Criterion",
     "DriftWatch",
+    "Expected",
     "Experience",
     "State",
     "Step",

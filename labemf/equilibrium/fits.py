@@ -16,8 +16,9 @@ from labemf.equilibrium.blocks import Array
 AHEAD = np.array([0, 2, 4, 7, 11, 16, 25, 90.0])
 """The minutes from now at which the drift is asked for."""
 
+# The correlated noise that any cell is taken to have: its size, and its time constant.
 _LEAST_WANDER, _WANDER_MINUTES = 0.4, 0.6
-_CLEAR_MISFIT = 1.3
+_CLEAR_MISFIT = 1.3  # a smaller one comes by chance, and shows no further wander
 _D_MEAN, _D_SIZE = np.array(list(candidates.BASELINES.values())).T
 _D_PRECISION = _D_SIZE**-2
 _IDENTITY = np.eye(candidates.TERMS.shape[1])

@@ -14,24 +14,39 @@ from labemf.equilibrium.candidates import PLAIN, TAUS
 from labemf.equilibrium.fits import AHEAD, Fits
 
 ACCEPTED_RISK = 0.025
-_CLEARLY_ABOVE = 1.1
+"""A potential is settled once `Forecast.risk` is no more than this."""
+_CLEARLY_ABOVE = 1.1  # times the limit; a drift just at the limit could never be decided
 
 
 @dataclass(frozen=True)
 class Forecast:
+    """What the fitted curves say together.
+
+    Potentials and drifts are in the units of `candidates`.
+    """
+
     level: float
+    """The potential now, freed of noise."""
     u_level: float
+    """The standard uncertainty of `level`."""
     unrelaxed: float
+    """The root mean square of what is left to relax."""
     drift: float
+    """The drift now. The limit is 1."""
     u_drift: float
+    """The standard uncertainty of `drift`."""
     final_drift: float
-    minutes_relaxing: float  # until the expected drift is within the limit for good
-    risk: float  # the probability that the drift is, or will become, clearly above the limit
-    noise: float  # of one average, wander included
+    """The drift at the last of the times `AHEAD`, which is mostly the baseline's."""
+    minutes_relaxing: float
+    """The minutes until the expected drift is within the limit for good. It may be infinite."""
+    risk: float
+    """The probability that the drift is, or will become, clearly above the limit."""
+    noise: float
+    """The standard deviation of one average, with the wander in it."""
 
 
 def forecast(fits: Fits, prior: Array) -> Forecast:
-    """`prior` is each candidate's probability before these readings."""
+    """Average the fits by their evidence. `prior` is each candidate's probability beforehand."""
     weight = (prior * fits.evidence).ravel()
     weight /= weight.sum()
     answers, variances = fits.answers, fits.variances

@@ -23,7 +23,9 @@ class Expected:
     """An equilibrium potential, with its standard uncertainty."""
 
     E_mV: float
+    """The potential that is expected, in mV."""
     u_mV: float
+    """Its standard uncertainty, in mV."""
     also: "Expected | None" = None
     """A second expectation, on other grounds, that must be met as well."""
 

@@ -7,36 +7,38 @@ from itertools import pairwise
 import numpy as np
 
 from labemf.equilibrium.criterion import Criterion
+from labemf.equilibrium.guards import OVERFLOW_MV
 from labemf.equilibrium.steps import Array, binned, find_steps, noise_mV, resolution_mV
 from labemf.equilibrium.verdict import State, Verdict
 from labemf.equilibrium.watch import DriftWatch
 
 _BIN_S, _STRETCH_S = 60.0, 600.0
-_OVERFLOW_MV = 1e6
 _COVERAGE = 3.0  # standard uncertainties, by which the rest of a step may miss its acceptance
 _OVER_A_STRETCH = 2.0  # times the limit: real electrodes wander that much for some minutes
-_MOST_KEPT = 5000
+_MOST_KEPT = 5000  # verdicts, which is more than a chart can show
 _ENDING_S = 3600.0  # of a step, which is as far as the rule looks back
 
 
 @dataclass(frozen=True)
 class Step:
-    """One stay of the potential. Times are from the log's first reading."""
+    """One stay of the potential in a log, between two leaps. It is no step of a plan."""
 
     start_s: float
+    """The time of its first reading, in seconds from the log's first."""
     end_s: float
+    """The time of its last reading, in seconds from the log's first."""
     verdict: Verdict
-    """The first that accepts, or else the last. Its wait is from the step's start."""
+    """The first verdict that accepts, or else the last. Its wait counts from `start_s`."""
     held: bool | None
     """Whether the rest of the step bore the acceptance out. None if it was never accepted."""
     moved_mV: float | None
-    """How far the potential got from its accepted value afterwards."""
+    """How far the potential got from its accepted value, in mV. None if it was never accepted."""
     at_end: Verdict
-    """That of its last reading."""
+    """The verdict on its last reading if the acceptance did not hold, and otherwise `verdict`."""
 
     @property
     def at_s(self) -> float | None:
-        """When it was accepted."""
+        """When it was accepted, in seconds from the log's first reading, or None if it never was."""
         return self.start_s + self.verdict.waited_s if self.verdict.settled else None
 
 
@@ -46,7 +48,11 @@ def judge_steps(
     criterion: Criterion | None = None,
     starts: Sequence[int] | None = None,
 ) -> list[Step]:
-    """Each by itself. `starts` has the index of each one's first reading, if that is known."""
+    """Judge each step of a log by itself, from rising times in seconds and potentials in mV.
+
+    `starts` has the index of each step's first reading. By default the steps are found from the
+    leaps.
+    """
     edges = [*(find_steps(time_s, E_mV) if starts is None else starts), len(time_s)]
     steps = []
     for start, end in pairwise(edges):
@@ -79,7 +85,7 @@ def bears_out(time_s: Array, E_mV: Array, accepted: Verdict) -> tuple[bool, floa
     The times count as the verdict's wait does. The readings may leave the accepted value as fast
     as the limit, and over any ten minutes may move twice as fast.
     """
-    later = (time_s >= accepted.waited_s) & (np.abs(E_mV) < _OVERFLOW_MV)
+    later = (time_s >= accepted.waited_s) & (np.abs(E_mV) < OVERFLOW_MV)
     time_s, E_mV = time_s[later], E_mV[later]
     if accepted.E_mV is None or not len(time_s):
         return True, 0.0

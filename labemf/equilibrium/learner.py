@@ -8,7 +8,7 @@ from labemf.equilibrium import candidates
 from labemf.equilibrium.experience import WAITS_TO_TRUST, Experience
 from labemf.equilibrium.fits import Fits
 from labemf.equilibrium.forecast import ACCEPTED_RISK, Forecast, forecast, slow_remnant
-from labemf.equilibrium.traits import Outlook
+from labemf.equilibrium.traits import TraitPrior
 
 _TIME_TO_DISAGREE_S = 280.0  # before this, a new creep or overshoot hides in the fast remnant
 _TAUS_TO_DISAGREE = 2.5  # before so many time constants, a relaxation can hide a new creep
@@ -26,8 +26,8 @@ class Learner:
 
     def __init__(self, experience: Experience, limit_mV_per_min: float) -> None:
         self._experience, self._limit = experience, limit_mV_per_min
-        self._outlook = Outlook(experience.beliefs, experience.doubt)
-        self._soonest_s = max(_TIME_TO_DISAGREE_S, _TAUS_TO_DISAGREE * 60 * self._outlook.tau_min)
+        self._traits = TraitPrior(experience.beliefs, experience.doubt)
+        self._soonest_s = max(_TIME_TO_DISAGREE_S, _TAUS_TO_DISAGREE * 60 * self._traits.tau_min)
         self._latest: Fits | None = None
         self._disagreed = self._noisier = self._coarse = False
         self._within_since_s = math.inf
@@ -38,12 +38,12 @@ class Learner:
 
     def forecast(self, fits: Fits, age_s: float, noise_mV: float, u_rounding_mV: float) -> Forecast:
         """Unless the experience is trusted, the risk is at least that of the wait judged alone."""
-        prior, usual_mV = self._outlook.prior, self._experience.noise_mV
+        prior, usual_mV = self._traits.prior, self._experience.noise_mV
         self._latest = fits
         self._noisier = usual_mV is not None and noise_mV > _NOISIER * usual_mV + u_rounding_mV
         self._noisier |= fits.wander > _NOISIER * self.wander + _MORE_WANDER
         self._coarse = u_rounding_mV > self._limit  # such a display would hide a disagreement
-        if self._outlook.agreement(fits.evidence) < _DISAGREES:
+        if self._traits.agreement(fits.evidence) < _DISAGREES:
             self._disagreed = True
         ahead = forecast(fits, prior)
         if not (self._trusted and age_s >= self._soonest_s):
@@ -72,12 +72,12 @@ class Learner:
         hold_s = max(_HOLD_FADES * before.hold_s, min(self.pause_s, _LONGEST_HOLD_S))
         if fits is None:
             return replace(before.distrusted(), hold_s=self._hold_s)
-        beliefs = self._outlook.updated(fits.evidence)
+        beliefs = self._traits.updated(fits.evidence)
         if not saw_step:  # any electrodes look quick once they have relaxed
             beliefs = before.beliefs | {"baseline": beliefs["baseline"]}
         agreeing = 0 if self._disagreed or self._noisier else before.waits
         return Experience(
-            waits=agreeing + saw_step,
+            waits=agreeing + 1 if saw_step else agreeing,
             beliefs=beliefs,
             doubt=0.0 if saw_step else before.doubt,
             noise_mV=noise_mV,

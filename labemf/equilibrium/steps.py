@@ -4,20 +4,22 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from labemf.equilibrium.blocks import Array
+from labemf.equilibrium.guards import OVERFLOW_MV
 
 _BIN_S = 10.0
 _BINS_BEFORE, _FEWEST_BINS_BEFORE, _BINS_TO_STAY = 6, 3, 12
 _SCALES = ((3, 0.3), (12, 0.5))  # over so many bins, a step moves by at least so many mV
 _QUICKER = 5.0  # than before it. About a turning point, a smooth curve reaches 3
-_ABOVE_NOISE, _ABOVE_RESOLUTION = 8.0, 2.5
+_ABOVE_NOISE, _ABOVE_RESOLUTION = 8.0, 2.5  # a step is at least so many times each
 _BINS_OF_NOISE = 30  # on each side
-_OVERFLOW_MV = 1e6
+_MEDIAN_OF_NORMAL = 0.6745  # the median size of a normal error, in standard deviations
+_GAIN_OF_A_BEND = 6**0.5  # a second difference weighs three readings by 1, −2 and 1
 
 
 def find_steps(time_s: Array, E_mV: Array) -> list[int]:
     """The index of each step's first reading, beginning with 0. The times must rise."""
-    good = np.flatnonzero(np.abs(E_mV) < _OVERFLOW_MV)
+    good = np.flatnonzero(np.abs(E_mV) < OVERFLOW_MV)
     if len(good) <= _BINS_BEFORE:
         return [0]
     time_s, E_mV = time_s[good], E_mV[good]
@@ -44,7 +46,9 @@ def binned(time_s: Array, E_mV: Array, width_s: float) -> tuple[NDArray[np.intp]
 def noise_mV(levels_mV: Array) -> float:
     """Their standard deviation about a smooth curve, which a few leaps do not disturb."""
     bends_mV = np.abs(np.diff(levels_mV, 2))
-    return float(np.median(bends_mV)) / 0.6745 / 6**0.5 if len(bends_mV) else 0.0
+    return (
+        float(np.median(bends_mV)) / _MEDIAN_OF_NORMAL / _GAIN_OF_A_BEND if len(bends_mV) else 0.0
+    )
 
 
 def resolution_mV(E_mV: Array) -> float:

@@ -68,7 +68,7 @@ _TELLING = 10.0  # a wait shows a trait if it favours one place on its axis so m
 _UNKNOWN = [trait.mixed({}, 1) @ trait.spread for trait in TRAITS.values()]
 
 
-class Outlook:
+class TraitPrior:
     """What one wait is likely to show, by the beliefs that the waits before it have left."""
 
     def __init__(self, beliefs: Beliefs, doubt: float) -> None:

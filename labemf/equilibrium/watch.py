@@ -7,22 +7,33 @@ import numpy as np
 
 from labemf.equilibrium.blocks import Blocks, Window
 from labemf.equilibrium.candidates import PRIOR
-from labemf.equilibrium.cleaning import Cleaner
+from labemf.equilibrium.cleaning import ROUNDING_MV, SPIKE_IN_NOISES, Cleaner
 from labemf.equilibrium.criterion import Criterion
 from labemf.equilibrium.experience import Experience
 from labemf.equilibrium.fits import fit
 from labemf.equilibrium.forecast import ACCEPTED_RISK, Forecast, forecast
-from labemf.equilibrium.guards import Gaps, Temperatures
+from labemf.equilibrium.guards import OVERFLOW_MV, Gaps, Temperatures
 from labemf.equilibrium.learner import Learner
 from labemf.equilibrium.noise import averages, is_coarse
 from labemf.equilibrium.pauses import STRETCH_S, Pauses
 from labemf.equilibrium.verdict import State, Verdict
 
-_MIXING_S = 50.0
+_MIXING_S = 50.0  # after a disturbance, while the readings follow the stirrer and no curve
 _SHORTEST_WINDOW_S, _LONGEST_WINDOW_S, _FEWEST_BLOCKS = 180.0, 3600.0, 10
 _JITTER_S = 1.0  # a meter's replies vary, so that ten blocks may span a little less than 3 min
-_OVERFLOW_MV, _OVERFLOWS = 1e6, 3
-_TELLING_STEP_MV = 1.0
+_OVERFLOWS = 3  # in a row are a fault; fewer are only a gap
+_TELLING_STEP_MV = 1.0  # a smaller expected step cannot show that an addition was ignored
+_NO_RESPONSE = 0.1  # of the expected step; a potential that moved less has ignored the addition
+_U_OF_LEVEL_ALLOWED = 3  # standard uncertainties by which a settled level may miss a reading
+_JUMP_MIN = 3  # times the drift limit: the least break between two blocks that is a disturbance
+
+# While no candidate fits, the window leaves out more and more of the start of the wait.
+_BAD_MISFIT = 2.5
+_FORGOTTEN_AT_FIRST, _FORGOTTEN_PER_MISFIT, _MOST_FORGOTTEN = 0.05, 0.1, 0.5
+
+# Fitting is the costly part, so it is done less often while the end is far off.
+_FITS_IN_TIME_LEFT, _LONGEST_BETWEEN_FITS_S = 4, 60
+
 _BLOCKS_TO_AVERAGE, _U_UNSEEN_SCATTER_MV = 3, 0.03  # the second is assumed where there are fewer
 
 
@@ -57,14 +68,18 @@ class DriftWatch:
         self._first_s: float | None = None
         self._overflows = 0
         self._disturbed_s = self._judge_at_s = 0.0  # from the first reading, as are all times here
-        self._forgotten = 0.05  # the share of the wait that the window leaves out
+        self._forgotten = _FORGOTTEN_AT_FIRST  # the share of the wait that the window leaves out
 
     def add(self, time_s: float, E_mV: float, temperature_C: float | None = None) -> Verdict:
-        """A reading that is not later than the one before is ignored."""
+        """Take in a reading, and return the verdict on the wait so far.
+
+        The time is in seconds from any start. A reading that is not later than the one before is
+        ignored.
+        """
         if self._first_s is None:
             self._first_s = time_s
         now_s = time_s - self._first_s
-        if not abs(E_mV) < _OVERFLOW_MV:  # true of NaN too
+        if not abs(E_mV) < OVERFLOW_MV:  # true of NaN too
             self._overflows += 1
             state = State.OVERFLOW if self._overflows >= _OVERFLOWS else State.GAP
             return Verdict(state, now_s, self._limit)
@@ -113,18 +128,19 @@ class DriftWatch:
             return State.TEMPERATURE
         if not verdict.settled or verdict.E_mV is None:
             return verdict.state
-        leeway_mV = 5 * cleaner.noise_mV + cleaner.resolution_mV + 3 * (verdict.u_E_mV or 0)
+        leeway_mV = SPIKE_IN_NOISES * cleaner.noise_mV + cleaner.resolution_mV
+        leeway_mV += _U_OF_LEVEL_ALLOWED * (verdict.u_E_mV or 0)
         if abs(E_mV - verdict.E_mV) > leeway_mV + self._limit and self.criterion.rule == "drift":
             return State.RELAXING  # a spike, or the start of a step: the next readings will tell
         if self._before_mV is not None and self._expected_step_mV > _TELLING_STEP_MV:
-            ignored = abs(verdict.E_mV - self._before_mV) < 0.1 * self._expected_step_mV
+            ignored = abs(verdict.E_mV - self._before_mV) < _NO_RESPONSE * self._expected_step_mV
             return State.NO_RESPONSE if ignored else State.SETTLED
         return State.SETTLED
 
     def _judge(self, now_s: float) -> None:
         limit, cleaner = self._limit, self._cleaner
         cleaner.update_noise()
-        if self._blocks.stepped(at_least_mV=3 * limit + cleaner.resolution_mV):
+        if self._blocks.stepped(at_least_mV=_JUMP_MIN * limit + cleaner.resolution_mV):
             self._disturbed_s = self._judge_at_s = now_s
             self._verdict = Verdict(State.RELAXING, now_s, limit)
             self._pauses.excuse()
@@ -147,8 +163,7 @@ class DriftWatch:
         accepted = within if self.criterion.rule == "drift" else classic
         state = State.SETTLED if accepted else self._why_not(ahead)
         left_s = 0.0 if accepted else self._time_left_s(now_s, age_s, ahead, hold_s)
-        # Fitting is the costly part, so it is done less often while the end is far off.
-        self._judge_at_s = now_s + min((math.inf if left_s is None else left_s) / 4, 60) - 1
+        self._judge_at_s = now_s + _until_next_fit_s(left_s) - _JITTER_S
         self._verdict = Verdict(
             state=state if steady else State.TEMPERATURE,
             waited_s=now_s,
@@ -169,8 +184,8 @@ class DriftWatch:
         minutes = (time_s - self._disturbed_s) / 60
         wander = learner.wander if learner else 0.0
         fits = fit(minutes, E_mV / limit, variance / limit**2, age_s / 60, wander)
-        if fits.misfit > 2.5:  # the early readings may be of a shape that no candidate has
-            self._forgotten = min(self._forgotten + 0.1, 0.5)
+        if fits.misfit > _BAD_MISFIT:  # the early readings may be of a shape that no candidate has
+            self._forgotten = min(self._forgotten + _FORGOTTEN_PER_MISFIT, _MOST_FORGOTTEN)
         if learner:
             return learner.forecast(fits, age_s, noise_mV, self._u_rounding_mV)
         return forecast(fits, PRIOR)
@@ -197,7 +212,7 @@ class DriftWatch:
         rule = self.criterion
         if rule.rule == "change" and now_s >= 60 * rule.window_min:
             recent_mV = self._blocks.since(now_s - 60 * rule.window_min).E_mV
-            return len(recent_mV) > 1 and float(np.ptp(recent_mV)) <= rule.change_mV + 1e-9
+            return len(recent_mV) > 1 and float(np.ptp(recent_mV)) <= rule.change_mV + ROUNDING_MV
         return rule.rule == "fixed-wait" and now_s >= 60 * rule.wait_min
 
     def _plain_average(self, now_s: float) -> Verdict:
@@ -232,6 +247,12 @@ class DriftWatch:
         # Being sure takes about a third longer than getting there.
         doubt = min(1, max(0, math.log(ahead.risk / ACCEPTED_RISK + 1e-9) / 3))
         return max(60 * ahead.minutes_relaxing, doubt * age_s / 3) + hold_s
+
+
+def _until_next_fit_s(left_s: float | None) -> float:
+    if left_s is None:
+        return _LONGEST_BETWEEN_FITS_S
+    return min(left_s / _FITS_IN_TIME_LEFT, _LONGEST_BETWEEN_FITS_S)
 
 
 def _is_enough(window: Window) -> bool:

@@ -30,13 +30,19 @@ _Message = TypeVar("_Message", "Order", "Reply")
 
 @dataclass(frozen=True)
 class Order:
-    """`process`, `turn` and `prompt` are those of the status that the sender saw."""
+    """An order to a run.
+
+    `process`, `turn` and `prompt` are those of the status that the sender saw.
+    """
 
     word: str
+    """What is to be done, such as "pause". `telling.WORDS` has those that a person can give."""
     value: str = ""
+    """The text that goes with the word, if it takes any."""
     reason: str = ""
+    """Why the order is given, for the journal."""
     number: int = 0
-    """The step of a correction, or the point of an exclusion."""
+    """The step of a correction or the point of an exclusion, from 1."""
     sure: bool = False
     """Whether an unlikely value is meant."""
     process: str = ""
@@ -46,11 +52,14 @@ class Order:
 
 @dataclass(frozen=True)
 class Reply:
-    """`text` says what was done, or why nothing was."""
+    """What a run answers to an order."""
 
     taken: bool
+    """Whether the order was carried out."""
     text: str
+    """What was done, or why nothing was."""
     details: dict[str, Any] = field(default_factory=dict)
+    """What was done, for a program to read."""
 
 
 def send(order: Order, to: RunStatus) -> Reply:

@@ -25,22 +25,32 @@ State = Literal["running", "waiting", "paused", "stopped", "crashed", "complete"
 
 @dataclass(frozen=True, kw_only=True)
 class RunStatus:
-    """Steps count from 1. Spans are in seconds of bench time, and moments in Unix time."""
+    """How a run stands. Spans are in seconds of bench time, and moments are in Unix time."""
 
     folder: str
+    """The run's folder."""
     title: str
+    """The protocol's title."""
     simulated: bool
+    """Whether the instruments are simulated."""
     state: State
+    """What the run is doing. It is "waiting" at a prompt, and "crashed" if it was cut off."""
     points_done: int
+    """How many points have been measured."""
     points: int
+    """How many points the plan has in all."""
     step: int | None = None
+    """The number of the step in hand, from 1, or None once the run is complete."""
     do: str | None = None
     """The kind of step, such as "measure". None while the run connects, and once it is complete."""
     text: str = ""
-    """The step, in words."""
+    """The step in words."""
     E_mV: float | None = None
+    """The latest potential in mV, or None if there is none to show."""
     drift_mV_per_min: float | None = None
+    """The drift in mV/min, while a point is being measured."""
     temperature_C: float | None = None
+    """The latest temperature of the cell or the bath, in °C, if one was read."""
     verdict: str | None = None
     """What the equilibrium rule says of the wait in hand."""
     prompt: dict[str, Any] | None = None
@@ -48,26 +58,33 @@ class RunStatus:
     paused: bool = False
     """Whether a pause is asked for, which `state` does not say while a prompt stands."""
     next_visit_s: float | None = None
-    """Until the operator is next needed. None if that is never."""
+    """The seconds until the operator is next needed, or None if that is never."""
     time_s: float = 0.0
+    """The bench time since the run began."""
     time_left_s: float | None = None
+    """The seconds that the rest is likely to take, or None if there is no forecast."""
     speed: float | None = None
     """How many times faster than real time a rehearsal is held to go, if it is."""
     stop_reason: str | None = None
+    """Why the run stopped, if it has stopped before its end."""
     warnings: list[str] = field(default_factory=list)
-    """The latest ones."""
+    """The latest warnings, the oldest first."""
     written: float = field(default_factory=time.time)
+    """The moment at which this status was written."""
     host: str = field(default_factory=platform.node)
+    """The name of the computer that wrote it."""
     pid: int | None = None
+    """The id of the run's process, or None if no process has published this."""
     process: str = ""
-    """Tells this start or resume of the run from any other."""
+    """A name that tells this start or resume of the run from any other."""
     turn: int = 0
-    """Rises whenever the step in hand or the plan changes."""
+    """A count that rises whenever the step in hand or the plan changes."""
     turn_since: float = 0.0
+    """The moment at which `turn` last rose, or 0 if it has not."""
     renumbered: bool = False
     """Whether a change of plan has given the step in hand the number that another step had."""
     records: int = 0
-    """How many the journal had."""
+    """How many records the journal had."""
     screen: dict[str, Any] | None = None
     """The latest `events.Status`, for the window."""
 
@@ -78,37 +95,40 @@ class RunStatus:
 
     @property
     def age_s(self) -> float:
-        """Since the run wrote this."""
+        """The real seconds since this status was written."""
         return max(0.0, time.time() - self.written)
 
     @property
     def ends(self) -> datetime | None:
-        """When a live run is expected to end, if the operator is always at hand."""
+        """When a live run is expected to end, in UTC, or None if there is no forecast."""
         if not self.is_live or self.time_left_s is None:
             return None
         return datetime.fromtimestamp(self.written + self.time_left_s / (self.speed or 1), UTC)
 
     def as_json(self) -> dict[str, Any]:
-        """In plain JSON types."""
+        """Return the fields in plain JSON types, without `screen` and with `age_s` and `ends_utc`."""
         keys = asdict(self)
         del keys["screen"]
         return keys | {"age_s": self.age_s, "ends_utc": self.ends and self.ends.isoformat()}
 
 
 def publish(folder: Path, status: RunStatus) -> None:
-    """May raise `OSError`."""
+    """Write the status into the run's folder. This may raise `OSError`."""
     replace_file(folder / FILE_NAME, json.dumps(asdict(status)))
 
 
 def replace_file(path: Path, text: str) -> None:
-    """So that a reader finds the old text or the new, and never a part."""
+    """Write a file so that a reader finds the old text or the new, and never a part."""
     unfinished = path.with_name(f".{path.name}.{os.getpid()}")
     unfinished.write_text(text, encoding="utf-8", errors="replace")
     unfinished.replace(path)
 
 
 def published(folder: Path) -> RunStatus | None:
-    """None if the run has published nothing, or if its journal has changed since it ended."""
+    """Return the status that the run has published.
+
+    Returns None if there is none, or if the journal has changed since the run ended.
+    """
     status = _read(folder)
     if status and status.is_live:
         elsewhere = status.host != platform.node() and status.age_s < _ELSEWHERE_FRESH_S
@@ -123,12 +143,12 @@ def published(folder: Path) -> RunStatus | None:
 
 
 def live_runs() -> list[RunStatus]:
-    """Those of this user, on this computer."""
+    """Return the status of each run that this user has going on this computer."""
     return [one for one in map(published, live_folders()) if one and one.is_live]
 
 
 def as_crashed(status: RunStatus) -> RunStatus:
-    """Its last words, without what held only while it lived."""
+    """Return the last status of a run that died, without what held only while it lived."""
     return replace(status, state="crashed", prompt=None, next_visit_s=None, verdict=None)
 
 

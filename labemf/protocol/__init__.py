@@ -1,9 +1,29 @@
 """Read and check a protocol, and plan it into a flat list of steps."""
 
+from labemf.files.hours import Hours
 from labemf.protocol.contents import Contents, Stock
-from labemf.protocol.equipment import Dispenser, Equipment, Outlet
+from labemf.protocol.equipment import Dispenser, Electrodes, Equipment, Outlet
+from labemf.protocol.outlook import Appointment, Made, Recipe
 from labemf.protocol.planner import make_plan
-from labemf.protocol.schema import Equilibrium, Protocol, parse_protocol
+from labemf.protocol.reservoirs import Reservoir, Waste
+from labemf.protocol.schema import (
+    Calibration,
+    Cell,
+    DeclaredSpecies,
+    Equilibrium,
+    Log,
+    MeasuredStock,
+    MixedSolvent,
+    Neutral,
+    Protocol,
+    Ratio,
+    Reagent,
+    RisingNeutral,
+    Selectivity,
+    Titration,
+    WeighedSolid,
+    parse_protocol,
+)
 from labemf.protocol.steps import (
     Add,
     Drain,
@@ -19,22 +39,42 @@ from labemf.protocol.steps import (
 
 __all__ = [
     "Add",
+    "Appointment",
+    "Calibration",
+    "Cell",
     "Contents",
+    "DeclaredSpecies",
     "Dispenser",
     "Drain",
+    "Electrodes",
     "Equilibrium",
     "Equipment",
     "Fill",
+    "Hours",
+    "Log",
+    "Made",
     "Measure",
+    "MeasuredStock",
+    "MixedSolvent",
+    "Neutral",
     "Outlet",
     "Plan",
     "Prime",
     "Protocol",
+    "Ratio",
+    "Reagent",
+    "Recipe",
+    "Reservoir",
     "Restock",
+    "RisingNeutral",
+    "Selectivity",
     "Soak",
     "Step",
     "Stock",
     "Thermostat",
+    "Titration",
+    "Waste",
+    "WeighedSolid",
     "make_plan",
     "parse_protocol",
 ]

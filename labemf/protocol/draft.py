@@ -17,6 +17,8 @@ _DENSITY_TOLERANCE = 0.02  # relative; the tables are good to a few tenths of a 
 
 
 class Draft:
+    """A plan in the making for a bench with one burette, where the operator fills the cell."""
+
     def __init__(self, protocol: Protocol) -> None:
         self.protocol, self.cell = protocol, protocol.cell
         self.steps: list[Step] = []
@@ -26,12 +28,12 @@ class Draft:
         self.group = 0
         self._bottles = bottles(protocol)
         self.unused_stocks = set(range(len(protocol.stock)))
-        """By their indices in the protocol."""
+        """The indices of the protocol's [[stock]] tables that no step has used yet."""
         self.smallest_mL = SMALLEST_ADDITION_ML
         """The least that is added, rather than making the solution afresh."""
 
     def finished(self) -> list[Step]:
-        """Its steps, with the priming that they need."""
+        """Return the steps, with the priming that they need."""
         return with_priming(self.steps)
 
     def begin_series(
@@ -45,7 +47,7 @@ class Draft:
         self.group += 1
 
     def solution(self, salt: str, molality: float, key: str) -> Stock:
-        """One that the cell is filled or titrated with."""
+        """Return the stock that the cell is filled or titrated with for that molality."""
         return self.stock(salt, molality, key)
 
     def titrants(self, salt: str, molality: float, key: str) -> list[Stock]:
@@ -53,6 +55,7 @@ class Draft:
         return [self.stock(salt, molality, key)]
 
     def thermostat(self, temperature_C: float) -> None:
+        """Plan to bring the bath to that temperature, in °C."""
         self.temperature_C = temperature_C
         self.steps.append(Thermostat(temperature_C))
 
@@ -156,26 +159,31 @@ class Draft:
             )
 
     def fill(self, stock: Stock) -> None:
+        """Plan to empty the cell and fill it with that stock."""
         self.steps.append(Fill(stock, self.cell.start_volume_mL))
         self.soak_if(not self.contents.pours)
         self.contents = Contents().plus(stock, self.cell.start_volume_mL)
 
     def soak_if(self, is_first_filling: bool) -> None:
-        """The electrodes are conditioned once."""
+        """Plan the electrodes' conditioning, which follows only the first filling."""
         if self.cell.conditioning_min and is_first_filling:
             self.steps.append(Soak(self.cell.conditioning_min))
 
     def mL_to_reach(self, salt: str, molality: float, stock: Stock) -> float:
+        """Return the mL of the stock that bring the salt to that molality, rounded to 0.01 mL."""
         return round(self.contents.mL_to_reach(salt, molality, stock), 2)
 
     def holds(self, volume_mL: float) -> bool:
+        """Return whether the cell has room for that many more mL."""
         return self.contents.volume_mL + volume_mL <= self.cell.max_volume_mL
 
     def add(self, stock: Stock, volume_mL: float) -> None:
+        """Plan to add that many mL of the stock."""
         self.steps.append(Add(stock, volume_mL))
         self.contents = self.contents.plus(stock, volume_mL)
 
     def measure(self, series: SeriesKind, curve: str = "", *second_salts: str) -> None:
+        """Plan a point in the present contents, or refuse a solution that would do harm."""
         molality = dict.fromkeys((self.cell.salt, *second_salts), 0.0) | self.contents.molality
         check_solution(self.cell, molality)
         self.steps.append(Measure(series, self.group, curve, molality, self.temperature_C))

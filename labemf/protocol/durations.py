@@ -30,16 +30,18 @@ class Stint:
     """The time that one step takes, or several in a row."""
 
     fixed_s: float
+    """The seconds that it takes whatever the cell does."""
     by_pace_s: float = 0.0
-    """On top of that, for a cell of the usual pace."""
+    """The further seconds that a cell of the usual pace takes."""
     most_s: float = math.inf
+    """The most seconds that it can take."""
     for_bath_s: float = 0.0
-    """Before it can begin."""
+    """The seconds that it waits for the bath before it can begin."""
     is_arrival: bool = False
     """Whether the operator must come to the bench for it."""
 
     def seconds(self, pace: float) -> float:
-        """Without the wait for the bath."""
+        """Return how long it takes at that pace, without the wait for the bath."""
         return min(self.fixed_s + pace * self.by_pace_s, self.most_s)
 
 

@@ -16,18 +16,22 @@ SOLVENT = "solvent"
 
 @dataclass(frozen=True)
 class Dispenser:
-    """A doser. `label` is its `stock` in the bench file; without one, it takes any stock."""
+    """A doser, as the planner sees it."""
 
     label: str | None = None
+    """Its `stock` in the bench file. With None, it takes any stock."""
     by_hand: bool = False
+    """Whether a person does its job."""
     reservoir_mL: float | None = None
+    """What its bottle or syringe holds, in mL, or None if that is not given."""
     smallest_mL: float = 0.01
-    """The least that it doses accurately."""
+    """The least that it doses accurately, in mL."""
     rate_mL_per_min: float = 20.0
+    """The rate at which it delivers, in mL/min."""
 
     @property
     def molality(self) -> dict[str, float]:
-        """As far as its label gives them, as in "6 mol/kg NaBr"."""
+        """The molalities in mol/kg, as far as its label gives them, as in "6 mol/kg NaBr"."""
         parts = re.findall(r"(\d+\.?\d*(?:e-?\d+)?) *mol/kg +(\S+)", self.label or "")
         return {solute: float(m) for m, solute in parts}
 
@@ -48,21 +52,23 @@ class Outlet:
     """A doser that is plumbed from the cell to waste."""
 
     residual_mL: float
-    """What stays in the cell and on the electrodes."""
+    """What stays in the cell and on the electrodes after draining, in mL."""
     rinse_mL: float | None = None
+    """The volume of each rinse in mL, or None for a fifth of a filling."""
     waste_mL: float | None = None
-    """What the waste bottle holds."""
+    """What the waste bottle holds, in mL, or None if that is not given."""
     rate_mL_per_min: float = 20.0
+    """The rate at which it drains, in mL/min."""
 
 
 @dataclass(frozen=True)
 class Electrodes:
-    """How they follow a step in potential. The defaults are those of a good pair."""
+    """How the electrodes follow a step in potential. The defaults are those of a good pair."""
 
     slow_share: float = 0.085
-    """Of each step: the part that they are slow to follow."""
+    """The share of each step that they are slow to follow, from 0 to 1."""
     slow_tau_min: float = 3.75
-    """The time constant of that part."""
+    """The time constant of that share, in minutes."""
 
 
 @dataclass(frozen=True)
@@ -70,19 +76,28 @@ class Equipment:
     """The dosers and the drain, and which of the other roles a person plays."""
 
     dosers: tuple[Dispenser, ...] = (Dispenser(),)
+    """The dosers, in the order of the bench file."""
     drain: Outlet | None = None
+    """The drain, or None if the operator empties the cell."""
     bath_by_hand: bool = False
+    """Whether a person sets the bath."""
     points_by_eye: bool = False
     """Whether a person reads the voltmeter or the thermometer."""
     weights_by_eye: bool = False
+    """Whether a person reads the balance."""
     electrodes: Electrodes = field(default_factory=Electrodes)
+    """How quickly the electrodes respond, for forecasts of time."""
     hours: Hours | None = None
-    """Of the operator, who otherwise comes at once."""
+    """The hours that the operator keeps. With None, the operator comes at once."""
     clock_zero_s: float | None = None
-    """The time of the week at which a simulated bench's clock starts."""
+    """The second of the week at which a simulated bench's clock starts, if it has one."""
 
     def doser_of(self, step: Add | Prime) -> int:
-        """The index of the step's own doser, or of one that always holds its stock, or of any."""
+        """Return the index of the doser for that step, or raise `InputError` if there is none.
+
+        It is the step's own doser, or else one that always holds its stock, or else one that takes
+        any.
+        """
         if step.doser is not None:
             if step.doser >= len(self.dosers):
                 raise InputError(f"the run needs {step.doser + 1} dosers. Add a [[doser]].")
@@ -96,7 +111,7 @@ class Equipment:
         return labels.index(name if name in labels else None)
 
     def visits(self, steps: Sequence[Step]) -> int:
-        """How often the operator must come for these."""
+        """Return how often the operator must come for these steps."""
         return len(self.arrivals(steps))
 
     def arrivals(self, steps: Sequence[Step]) -> list[int]:
@@ -110,7 +125,7 @@ class Equipment:
         return found
 
     def needs_operator(self, step: Step) -> bool:
-        """Whether a person must be at the bench for it."""
+        """Return whether a person must be at the bench for that step."""
         match step:
             case Fill() | Restock():
                 return True

@@ -9,7 +9,7 @@ from labemf.protocol.equipment import Equipment
 from labemf.protocol.steps import Add, Drain, Fill, Prime, Restock, Step, begins_filling
 
 _OF_UNKNOWN_CONTENTS = 2  # rinses
-_MOST_RINSES = 8
+_MOST_RINSES = 8  # each dilutes at least fivefold as a rule, so more would gain nothing
 _LEFT_BY_DESIGN = TRACE / 2  # so that doses which are a little off still leave only a trace
 
 
@@ -80,11 +80,17 @@ def runs_short(
 ) -> bool:
     """Whether a reservoir or the waste bottle that is in use would not last."""
     by_doser, to_waste_mL = needs
-    limits = [
-        (drawn_mL.get(n, 0), mL, equipment.dosers[n].reservoir_mL) for n, mL in by_doser.items()
-    ]
-    limits.append((wasted_mL, to_waste_mL, equipment.drain.waste_mL if equipment.drain else None))
-    return any(holds and used and used + more > holds for used, more, holds in limits)
+    for index, more_mL in by_doser.items():
+        if _is_overdrawn(equipment.dosers[index].reservoir_mL, drawn_mL.get(index, 0), more_mL):
+            return True
+    bottle_mL = equipment.drain.waste_mL if equipment.drain else None
+    return _is_overdrawn(bottle_mL, wasted_mL, to_waste_mL)
+
+
+def _is_overdrawn(holds_mL: float | None, used_mL: float, more_mL: float) -> bool:
+    if not holds_mL or not used_mL:  # its size is not known, or a visit would gain nothing
+        return False
+    return used_mL + more_mL > holds_mL
 
 
 def with_restocking(steps: Sequence[Step], equipment: Equipment) -> list[Step]:

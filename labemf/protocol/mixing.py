@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from labemf.errors import InputError
 from labemf.protocol.contents import Contents, Stock
-from labemf.protocol.draft import Draft
+from labemf.protocol.draft import SMALLEST_ADDITION_ML, Draft
 from labemf.protocol.equipment import Equipment
 from labemf.protocol.exchanges import contents_of, rinses_needed, waste_mL, with_restocking
 from labemf.protocol.rack import Rack
@@ -17,6 +17,9 @@ from labemf.protocol.steps import Add, Drain, Fill, Restock, SeriesKind, Step, b
 _RINSE_SHARE = 0.2  # of a filling, unless the bench file gives a volume
 _NOTABLY_WEAKER = 0.002  # relative, of a stock that cannot quite give a molality
 _WELL_ABOVE_SMALLEST = 2.0  # what a weaker stock makes of the smallest dose
+_FILLINGS_IN_A_RESERVOIR = 3  # one, another in reserve, and as much again for rinses and additions
+_FILLINGS_IF_BLOCKED = 2  # that the cell may hold: the new one, and what a failing drain has left
+_ANY_MOLALITY = 1.0  # for a search that goes by a stock's solutes alone
 
 
 class MixingDraft(Draft):
@@ -35,11 +38,15 @@ class MixingDraft(Draft):
         self._to_stand_in: Stock | None = None  # the latest filling with the cell's own salt
         self._bottled: dict[str, Stock] = {}  # what stands in if a solution cannot be mixed
         self._owed_kg = 0.0  # of solvent, in this filling
-        self._has_added = self._mixes = False
-        self.smallest_mL = max((d.smallest_mL for d in self._rack.dosers.values()), default=0.01)
+        self._has_added = False  # to this filling
+        self._mixes = False  # whether the dosers hold strong stocks and solvent for this series
+        self.smallest_mL = max(
+            (doser.smallest_mL for doser in self._rack.dosers.values()),
+            default=SMALLEST_ADDITION_ML,
+        )
 
     def finished(self) -> list[Step]:
-        """With the visits at which the dosers are primed and the reservoirs filled."""
+        """Return the steps, with the visits to prime the dosers and to fill the reservoirs."""
         if any(isinstance(step, Drain) and not step.by_hand for step in self.steps):
             self._prove_last_draining()
             self.steps.insert(1, Restock())
@@ -65,14 +72,17 @@ class MixingDraft(Draft):
         with suppress(InputError):  # which says that a strong stock's density is not known
             strong = [self._strong_stock(salt, molality) for salt, molality in needs.items()]
             weak = self._weak_stocks(strong[0], least_mol)
-            self._mixes = self._rack.load([*strong, solvent, *weak]) or self._rack.load(
-                [*strong, solvent]
-            )
+            self._mixes = self._rack.load([*strong, solvent, *weak])
+            if not self._mixes:
+                self._mixes = self._rack.load([*strong, solvent])
         if not self._mixes and self._outlet and len(needs) > 1:
             self._rack.load([self.stock(salt, m, "ionic_strength") for salt, m in needs.items()])
 
     def solution(self, salt: str, molality: float, key: str) -> Stock:
-        """One that is mixed owes nothing to a bottle that was measured for another bench."""
+        """Return the solution for that molality.
+
+        One that is mixed owes nothing to a bottle that was measured for another bench.
+        """
         measured = self.stock(salt, molality, key)
         if not self._mixes:
             return measured
@@ -88,18 +98,19 @@ class MixingDraft(Draft):
         return next((stock for stock in at_hand if stock.molality == wanted.molality), wanted)
 
     def titrants(self, salt: str, molality: float, key: str) -> list[Stock]:
-        """Those that the dosers hold, if they can mix."""
+        """Return the stocks of that salt that the dosers hold, if they mix in this series."""
         if not (self._mixes and molality):
             return super().titrants(salt, molality, key)
         neutral = self.stock(salt, 0.0, key)
-        return self._rack.stocks_like(replace(neutral, molality={salt: 1.0} | neutral.molality))
+        with_the_salt = replace(neutral, molality={salt: _ANY_MOLALITY} | neutral.molality)
+        return self._rack.stocks_like(with_the_salt)
 
     def holds(self, volume_mL: float) -> bool:
-        """Even if the drain has left all that it can without the electrodes showing it."""
+        """Return whether that much more fits, even if the drain has left all that it can unseen."""
         return super().holds(volume_mL + self._unproven_mL)
 
     def fill(self, stock: Stock) -> None:
-        """By the dosers, if they can."""
+        """Plan to fill the cell by the dosers if they can, and otherwise by hand."""
         doses = self._rack.doses(stock, self.cell.start_volume_mL, "fill")
         if self.cell.salt in stock.molality:
             self._to_stand_in = stock
@@ -126,7 +137,7 @@ class MixingDraft(Draft):
         self.soak_if(is_first)
 
     def add(self, stock: Stock, volume_mL: float) -> None:
-        """As stock and solvent if that can be, or else from a doser that is primed with it."""
+        """Plan an addition as stock and solvent, or else from a doser that is primed with it."""
         doses = self._rack.doses(stock, volume_mL, "add", self._owed_kg)
         if doses and stock.salts:
             added = contents_of(doses)
@@ -135,14 +146,14 @@ class MixingDraft(Draft):
         if doses is None:
             if self._mixes:
                 stock = self._bottled.get(stock.name, stock)
-            doser = None if stock.is_solid else self._doser_for(stock)
+            doser = None if stock.is_solid else self._load_a_doser_with(stock)
             doses = [Add(stock, volume_mL, doser=doser)]
             self._warn_if_too_small(doses[0])
         self._pour(doses)
         self._has_added = True
 
     def measure(self, series: SeriesKind, curve: str = "", *second_salts: str) -> None:
-        """A point, which after an addition also bears witness to the volume."""
+        """Plan a point. After an addition, it also bears witness to the volume."""
         super().measure(series, curve, *second_salts)
         if self._has_added:  # the size of that step has shown how much is in the cell
             self._unproven_mL = 0.0
@@ -151,8 +162,10 @@ class MixingDraft(Draft):
         """Only the next draining shows that one went to its end, so the run ends with another."""
         stock = self._to_stand_in
         rests_on_the_drain = self._outlet and self._has_added and self.contents.left_over
-        doses = stock and self._rack.doses(stock, self.cell.start_volume_mL, "fill")
-        if rests_on_the_drain and stock and doses and self._reservoirs_hold(doses):
+        if stock is None or not rests_on_the_drain:
+            return
+        doses = self._rack.doses(stock, self.cell.start_volume_mL, "fill")
+        if doses and self._reservoirs_hold(doses):
             self.fill(stock)
 
     def _making_up_for_the_residual(self, stock: Stock) -> list[Add] | None:
@@ -173,7 +186,8 @@ class MixingDraft(Draft):
     def _choose_outlet(self, first_mL: float) -> None:
         """Bare electrodes show only that less than a filling is left, so that must fit too."""
         self._outlet, cell = self._equipment.drain, self.cell
-        if self._outlet and 2 * cell.start_volume_mL + first_mL > cell.max_volume_mL:
+        at_worst_mL = _FILLINGS_IF_BLOCKED * cell.start_volume_mL + first_mL
+        if self._outlet and at_worst_mL > cell.max_volume_mL:
             self._outlet = None
             self.warnings.append(
                 "The cell must be emptied by hand in some series, since it could overflow before a "
@@ -205,14 +219,16 @@ class MixingDraft(Draft):
         if molality >= strong.salt_molality:
             return []
         fixed = [stock for stock in self._rack.fixed.values() if stock.salts == strong.salts]
-        rounded = float(f"{molality / _WELL_ABOVE_SMALLEST:.1g}")
+        rounded = float(f"{molality / _WELL_ABOVE_SMALLEST:.1g}")  # to one figure, for the recipe
         weaker = [stock for stock in fixed if stock != strong]
         return weaker or [self.stock(strong.salts[0], rounded, "molality")]
 
     def _reservoirs_hold(self, doses: Sequence[Add]) -> bool:
-        """A filling, another in reserve, and as much again for the rinses and additions."""
-        holding = ((dose, self._equipment.dosers[dose.doser or 0].reservoir_mL) for dose in doses)
-        return all(holds_mL is None or 3 * dose.volume_mL <= holds_mL for dose, holds_mL in holding)
+        for dose in doses:
+            holds_mL = self._equipment.dosers[dose.doser or 0].reservoir_mL
+            if holds_mL is not None and _FILLINGS_IN_A_RESERVOIR * dose.volume_mL > holds_mL:
+                return False
+        return True
 
     def _drain_and_rinse(self, stock: Stock, filling: Sequence[Add], is_first: bool) -> None:
         assert self._outlet is not None
@@ -238,7 +254,7 @@ class MixingDraft(Draft):
         for dose in doses:
             self.contents = self.contents.plus(dose.stock, dose.volume_mL)
 
-    def _doser_for(self, stock: Stock) -> int | None:
+    def _load_a_doser_with(self, stock: Stock) -> int | None:
         if self._rack.load([stock]):
             return self._rack.doser_with(stock)
         for index, doser in enumerate(self._equipment.dosers):
@@ -251,7 +267,7 @@ class MixingDraft(Draft):
         )
 
     def _warn_if_too_small(self, dose: Add) -> None:
-        doser = self._rack.dosers.get(-1 if dose.doser is None else dose.doser)
+        doser = None if dose.doser is None else self._rack.dosers.get(dose.doser)
         if doser and dose.volume_mL < doser.smallest_mL:
             self.warnings.append(
                 f"Additions of {dose.stock.name} are below their doser's smallest_mL, "

@@ -11,7 +11,8 @@ from labemf.protocol.schema import Protocol
 from labemf.protocol.steps import Add, Fill, Plan, Prime
 from labemf.protocol.weighing import Bottle, bottles, g_per_mol, solid_of
 
-_PRIMING_ML, _SPARE = 50.0, 1.1
+_PRIMING_ML = 50.0  # one cylinder of a large burette
+_SPARE = 1.1  # times what is needed, for spills and for what stays in the bottle
 
 
 @dataclass(frozen=True)
@@ -19,35 +20,45 @@ class Made:
     """What a `[[stock]]` says of a stock that stands ready. An assayed one has no grams."""
 
     u_molality: dict[str, float] | None
+    """The standard uncertainty of each solute's molality in mol/kg, or None if none is stated."""
     weighed_g: dict[str, float]
-    """By solid as it stands on the shelf, and then the water."""
+    """The grams of each solid as it stands on the shelf, and then of the water."""
     volume_mL: float | None
+    """The volume that those grams make, in mL, or None for an assayed stock."""
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """`weigh_g` is by solid as it stands on the shelf; a hydrate's water counts as solvent."""
+    """How to make enough of one stock for a run."""
 
     name: str
+    """The stock's name, as in "1 mol/kg NaCl"."""
     molality: dict[str, float]
+    """The molality of each solute in mol/kg. These are the real ones once it is `made`."""
     volume_mL: float
+    """The volume to make, in mL, with some to spare."""
     weigh_g: dict[str, float]
+    """The grams of each solid as it stands on the shelf, with any water of crystallisation."""
     solvent_g: float
+    """The grams of solvent to add, beyond what a hydrate brings."""
     solvents_g: dict[str, float] = field(default_factory=dict)
-    """`solvent_g`, split into water and the co-solvent."""
+    """The same grams, split into water and the co-solvent."""
     nominal: dict[str, float] = field(default_factory=dict)
-    """The molalities that it is made for. `molality` has the real ones, once it is `made`."""
+    """The molalities that it is made for, in mol/kg."""
     made: Made | None = None
+    """What the protocol says of the stock if it stands ready, and otherwise None."""
     needed_mL: float = 0.0
-    """`volume_mL`, with nothing to spare."""
+    """The volume that the run needs, in mL, with nothing to spare."""
 
     @property
     def what(self) -> str:
+        """What is to be made, as in "500 mL of 1 mol/kg NaCl"."""
         name = name_of(self.nominal) or self.name
         return f"{self.volume_mL:.0f} mL of {name}" if self.solvent_g else self.name
 
     @property
     def how(self) -> str:
+        """What is to be weighed, as a sum of grams."""
         parts = [f"{grams:.3f} g {solid}" for solid, grams in self.weigh_g.items()]
         parts += [f"{grams:.2f} g {liquid}" for liquid, grams in self.solvents_g.items()]
         return " + ".join(parts)
@@ -58,11 +69,15 @@ class Appointment:
     """When a step is likely to begin and to end, from the start of the run."""
 
     at_s: float
-    operator: bool  # whether a person is needed
+    """When the step begins, in seconds from the start of the run."""
+    operator: bool
+    """Whether a person is needed for it."""
     text: str
+    """The step in words."""
     end_s: float = 0.0
+    """When it ends, in seconds from the start of the run."""
     waited_s: float = 0.0
-    """For the operator's hours, before `at_s`."""
+    """The seconds that it waits for the operator's hours, before `at_s`."""
 
 
 def timetable(
@@ -92,8 +107,9 @@ def recipes(protocol: Protocol, plan: Plan) -> list[Recipe]:
     """Enough of each stock for the run, for priming and for a reserve, with a tenth to spare."""
     needed: dict[str, tuple[Stock, float]] = {}
     in_reserve_mL = reserves_mL(plan.steps)
-    for name, mL in for_a_repeat_mL(plan.steps).items() if protocol.repeat_failed else ():
-        in_reserve_mL[name] = in_reserve_mL.get(name, 0.0) + mL
+    if protocol.repeat_failed:
+        for name, mL in for_a_repeat_mL(plan.steps).items():
+            in_reserve_mL[name] = in_reserve_mL.get(name, 0.0) + mL
     for step in plan.steps:
         if isinstance(step, Fill | Add | Prime):
             name = step.stock.name

@@ -29,6 +29,9 @@ from labemf.protocol.steps import Plan
 from labemf.protocol.weighing import SAME_STOCK, bottles
 
 MOST_POINTS = 10_000  # some four months at the bench
+_NEARLY_SATURATED_PERCENT = 95  # of the solubility, so that a stock stays clear on a cool shelf
+_UNKNOWN_SOLUBILITY = 100  # mol/kg, which limits nothing
+_TITRANT_STRENGTH = 2  # times the highest molality, which it then reaches by doubling the volume
 
 
 def make_plan(
@@ -39,11 +42,13 @@ def make_plan(
     spare_stocks: Collection[MeasuredStock] = (),
     equipment: Equipment | None = None,
 ) -> Plan:
-    """Refuses what cannot be done. `name` stands for the file in error messages.
+    """Turn a protocol into steps, or raise `InputError` for what cannot be done.
+
+    `name` stands for the file in error messages, and `model` must know the cell's salt. With the
+    `equipment` of a bench, its dosers and its drain do all that they can.
 
     A measured stock that no step uses is a mistake, unless it is among the `spare_stocks` or was
     weighed.
-    With the `equipment` of a bench, its dosers and its drain do all that they can.
     """
     points = len(protocol.temperature_C) * sum(map(_points, protocol.series))
     if points > MOST_POINTS:
@@ -56,8 +61,9 @@ def make_plan(
     if equipment and _mixes(protocol, equipment):
         draft = MixingDraft(protocol, equipment, strongest)
     _draw_up(draft, name, model)
+    known = ("E0", "slope", *thermo.Pitzer.names)
     for parameter in protocol.fit:
-        if parameter.partition("(")[0] not in (known := ("E0", "slope", *thermo.Pitzer.names)):
+        if parameter.partition("(")[0] not in known:
             raise SettingError(
                 f"{name}, fit",
                 ("fit",),
@@ -66,7 +72,8 @@ def make_plan(
     unused = {n for n in draft.unused_stocks if protocol.stock[n] not in spare_stocks}
     if unused and isinstance(draft, MixingDraft):  # they may be for a bench that does not mix
         with suppress(InputError):
-            _draw_up(plain := Draft(protocol), name, model)
+            plain = Draft(protocol)
+            _draw_up(plain, name, model)
             unused &= plain.unused_stocks
     for index in sorted(unused):
         stock = protocol.stock[index]
@@ -96,9 +103,10 @@ def _mixes(protocol: Protocol, equipment: Equipment) -> bool:
     if len(open_to_choice) > 1 or any(doser.label for doser in open_to_choice):
         return True
     try:
-        _draw_up(plain := Draft(protocol), "", None)
+        plain = Draft(protocol)
+        _draw_up(plain, "", None)
         for step in plain.steps:
-            equipment.needs_operator(step)
+            equipment.needs_operator(step)  # which raises if no doser holds its stock
     except InputError:
         return len(motors) > 1
     return False
@@ -177,11 +185,14 @@ def _points(series: Series) -> int:
 
 def _concentrated(series: Calibration | Selectivity, salt: str) -> float:
     """The molality of the stock with which the series rises."""
-    return series.stock_molality or min(2 * max(series.molality), _nearly_saturated(salt))
+    return series.stock_molality or min(
+        _TITRANT_STRENGTH * max(series.molality), _nearly_saturated(salt)
+    )
 
 
 def _nearly_saturated(salt: str) -> float:
-    return math.floor(95 * (thermo.solubility(salt) or 100)) / 100
+    solubility = thermo.solubility(salt) or _UNKNOWN_SOLUBILITY
+    return math.floor(_NEARLY_SATURATED_PERCENT * solubility) / 100
 
 
 def _one_salt(draft: Draft, series: Calibration | Selectivity, salt: str) -> None:
@@ -281,7 +292,7 @@ def _strength_of_titrant(protocol: Protocol, series: Ratio) -> float:
     """Twice the highest, as far as each salt alone would stay dissolved at it."""
     salts, highest = (protocol.cell.salt, series.second_salt), max(series.ionic_strength)
     limits = (_nearly_saturated(s) * thermo.parse_salt(s).ionic_strength_factor for s in salts)
-    return max(highest, min(2 * highest, *limits))
+    return max(highest, min(_TITRANT_STRENGTH * highest, *limits))
 
 
 def _at_one_ratio(draft: Draft, series: Ratio, fraction: float) -> None:
@@ -310,7 +321,7 @@ def _raise_neutral(draft: Draft, series: RisingNeutral, salt_molality: float) ->
     salt, neutral = draft.cell.salt, draft.protocol.neutral
     if neutral is None:
         raise InputError("names no solute. Add [neutral] with its name and volume_mL_per_mol.")
-    stock_molality = series.stock_molality or 2 * series.molality[-1]
+    stock_molality = series.stock_molality or _TITRANT_STRENGTH * series.molality[-1]
     draft.warnings.append(
         f"It was not checked that {stock_molality:g} mol/kg {neutral.name} dissolves."
     )

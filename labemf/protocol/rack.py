@@ -8,22 +8,27 @@ from labemf.protocol.contents import Stock
 from labemf.protocol.equipment import Equipment
 from labemf.protocol.steps import Add, Purpose
 
-_NO_SOLVENT_KG = 1e-6
+_NO_SOLVENT_KG = 1e-6  # a milligram, which is a tenth of the least that any doser moves
 _AS_GOOD_AS_EQUAL = 0.016  # relative: a stock that was made for a molality may be 1.5 % below it
+_SAME_NEUTRAL = 2 * _AS_GOOD_AS_EQUAL  # relative: one stock may be that low, and the other high
+_WORTH_A_DOSE = 0.5  # of the smallest dose; less solvent is rounded down to none, and more up
 
 
 class Rack:
-    """The motor dosers of a bench."""
+    """The motor dosers of a bench, and the stock that each holds at this place in the plan."""
 
     def __init__(self, equipment: Equipment) -> None:
         self.dosers = {n: doser for n, doser in enumerate(equipment.dosers) if not doser.by_hand}
+        """The motor dosers, by their index among all the bench's dosers."""
         self.loaded: dict[int, Stock] = {}
+        """The stock that each of them holds now, by the same index."""
         self.fixed: dict[int, Stock] = {}
         """The stocks of those whose labels give a molality, as the series in hand has them."""
 
     def load(self, stocks: Sequence[Stock]) -> bool:
         """Have all of these in dosers at once, with the fewest changes. Returns False if not."""
         placed: dict[int, Stock] = {}
+        # Those that are loaded already choose first, so that they keep their dosers.
         for stock in sorted(stocks, key=lambda stock: stock not in self.loaded.values()):
             free = [n for n in self.dosers if n not in placed and self._can_hold(n, stock)]
             if not free:
@@ -33,7 +38,7 @@ class Rack:
         return True
 
     def stocks_like(self, target: Stock) -> list[Stock]:
-        """Those at hand that differ from it in the salt's molality alone, the strongest first."""
+        """Return the loaded stocks that differ from `target` only in strength, the strongest first."""
         alike = [
             one
             for one in self.loaded.values()
@@ -47,7 +52,7 @@ class Rack:
         return molality <= (1 + _AS_GOOD_AS_EQUAL) * stock.salt_molality
 
     def doser_with(self, stock: Stock) -> int | None:
-        """None if none holds it now."""
+        """Return the index of the doser that holds the stock now, or None."""
         return next((n for n, held in self.loaded.items() if held == stock), None)
 
     def doses(
@@ -58,7 +63,8 @@ class Rack:
         The stock comes first, so that a filling is nearly mixed when it reaches the electrodes.
         `owed_kg` is the solvent that earlier doses fell short by, since it was too little to dose.
         """
-        if (own := self.doser_with(target)) is not None:
+        own = self.doser_with(target)
+        if own is not None:
             whole = [Add(target, round(volume_mL, 2), doser=own, purpose=purpose)]
             return whole if volume_mL >= self.dosers[own].smallest_mL else None
         solvent_kg = volume_mL * target.solvent_kg_per_mL
@@ -73,9 +79,9 @@ class Rack:
                 continue
             # The solvent makes up for the rounding of the smaller dose, to keep the molality.
             in_salt_kg = salt.volume_mL * stock.solvent_kg_per_mL
-            if (
-                solvent := self._solvent(target, in_salt_kg / share - in_salt_kg + owed_kg, purpose)
-            ) is not None:
+            missing_kg = in_salt_kg / share - in_salt_kg + owed_kg
+            solvent = self._solvent(target, missing_kg, purpose)
+            if solvent is not None:
                 return [salt, *solvent]
         return None
 
@@ -100,7 +106,7 @@ class Rack:
         return None if solvent is None else [*doses, *solvent]
 
     def solvent_alone(self, target: Stock, volume_mL: float, purpose: Purpose) -> list[Add] | None:
-        """That much of what `target` is diluted with."""
+        """Return the dose of solvent for that much of `target`, or None if no doser holds any."""
         return self._solvent(target, volume_mL * target.solvent_kg_per_mL, purpose)
 
     def _solvent(self, target: Stock, solvent_kg: float, purpose: Purpose) -> list[Add] | None:
@@ -115,7 +121,7 @@ class Rack:
             return None
         dose = self._dose(solvent, solvent_kg, purpose)
         smallest_mL = self._smallest_mL(dose)
-        if dose.volume_mL < smallest_mL / 2:
+        if dose.volume_mL < _WORTH_A_DOSE * smallest_mL:
             return []
         return [Add(solvent, max(dose.volume_mL, smallest_mL), doser=dose.doser, purpose=purpose)]
 
@@ -130,15 +136,18 @@ class Rack:
         return self.fixed.get(index) == stock or self.dosers[index].takes(stock)
 
     def _trouble(self, index: int, stock: Stock) -> tuple[bool, ...]:
-        """Least is one that has it, then one meant for it, an empty one, and one of its salt."""
+        """Rank a doser for a stock by its drawbacks, the gravest first. The lowest is the best."""
         held = self.loaded.get(index)
-        is_empty, same_salt = held is None, held is not None and held.salts == stock.salts
-        return held != stock, self.dosers[index].label is None, not is_empty, not same_salt
+        needs_priming = held != stock
+        is_for_any_stock = self.dosers[index].label is None  # and so is better kept for another
+        is_in_use = held is not None
+        lacks_the_salt = held is None or held.salts != stock.salts
+        return needs_priming, is_for_any_stock, is_in_use, lacks_the_salt
 
 
 def _same_neutrals(one: Stock, other: Stock) -> bool:
     """As far as two stocks can be that were each weighed for the same molality."""
     own, others = one.neutrals, other.neutrals
     return own.keys() == others.keys() and all(
-        math.isclose(m, others[name], rel_tol=2 * _AS_GOOD_AS_EQUAL) for name, m in own.items()
+        math.isclose(m, others[name], rel_tol=_SAME_NEUTRAL) for name, m in own.items()
     )

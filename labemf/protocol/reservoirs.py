@@ -13,14 +13,16 @@ _SPARE_CELLS, _SPARE_CELLS_WITH_REPEATS = 0.5, 2.0  # of waste, in units of a fu
 
 @dataclass(frozen=True)
 class Reservoir:
-    """One stock in one motor doser. `doser` counts from 1, as in the bench file."""
+    """What one motor doser needs of one stock."""
 
     doser: int
+    """The doser's number, from 1 as in the bench file."""
     stock: str
+    """The stock's name."""
     volume_mL: float
-    """The least that it must hold once it is primed, and after each visit that fills it."""
+    """The least mL that it must hold once it is primed, and after each visit that fills it."""
     dosed_mL: float
-    """Over the whole run."""
+    """The mL that it delivers over the whole run."""
 
 
 @dataclass(frozen=True)
@@ -28,8 +30,9 @@ class Waste:
     """The solutions and rinses that leave the cell. Priming, and rinsing by hand, come on top."""
 
     total_mL: float
+    """All that leaves the cell, in mL, with what it holds at the end."""
     bottle_mL: float
-    """The most that the drain's bottle must take before it is emptied."""
+    """The most that the drain's bottle must take before it is emptied, in mL."""
 
 
 def reservoirs(

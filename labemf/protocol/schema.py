@@ -60,6 +60,8 @@ class DeclaredSpecies(Section):
 
 
 class Cell(Section):
+    """The table [cell]: the vessel, its electrodes and the salt that they sense."""
+
     salt: SaltName = Field(
         title="Salt that is sensed",
         description="The salt whose two ions the pair of electrodes senses.",
@@ -132,6 +134,8 @@ class Cell(Section):
 
 
 class Equilibrium(Section):
+    """The table [equilibrium]: when a potential counts as settled, and how long to wait for it."""
+
     drift_mV_per_min: Positive = Field(
         0.01, title="Drift limit", description="The most that a settled potential may drift."
     )
@@ -196,6 +200,8 @@ class Equilibrium(Section):
 
 
 class Neutral(Section):
+    """The table [neutral]: a solute without a charge, such as an amino acid."""
+
     name: NeutralName = Field(description="A solute without a charge, such as glycine or urea.")
     molality: Positive | None = Field(
         None,
@@ -234,6 +240,8 @@ class Reagent(Section):
 
 
 class Protocol(Section):
+    """A protocol file that has been checked. It says what to measure, and not with what."""
+
     title: str = Field("", description="What the run is called in its report and in the library.")
     temperature_C: Annotated[list[Annotated[float, Field(ge=0, lt=100)]], ONE_OR_MANY] = Field(
         default_factory=lambda: [25.0],
@@ -364,5 +372,8 @@ class Protocol(Section):
 
 
 def parse_protocol(text: str, name: str = "protocol") -> Protocol:
-    """`name` stands for the file in error messages."""
+    """Check the text of a protocol file, or raise `InputError`.
+
+    `name` stands for the file in error messages.
+    """
     return parse_toml(text, Protocol, name)

@@ -10,6 +10,8 @@ from labemf.protocol.values import Positive, Positives, SaltName
 
 
 class Calibration(Section):
+    """The cell's salt alone at several molalities, for E0 and the slope."""
+
     kind: Literal["calibration"] = Field(
         description="The cell's salt alone at several molalities, which gives E0 and the slope."
     )
@@ -29,6 +31,8 @@ class Calibration(Section):
 
 
 class Selectivity(Section):
+    """Another salt alone, to find how much the electrodes sense its foreign ion."""
+
     kind: Literal["selectivity"] = Field(
         description="Another salt alone, which tells how much the electrodes sense its foreign ion."
     )
@@ -47,6 +51,8 @@ class Selectivity(Section):
 
 
 class Log(Section):
+    """One solution of the cell's salt, which is read until it has settled."""
+
     kind: Literal["log"] = Field(description="One solution, which is read until it has settled.")
     molality: Positive = Field(description="The molality of the cell's salt.")
     with_neutral: bool = Field(
@@ -57,6 +63,8 @@ class Log(Section):
 
 
 class MixedSolvent(Section):
+    """Water with a co-solvent, and whatever has been measured of that mixture."""
+
     alcohol: str = Field(
         title="Co-solvent", description="The liquid that is mixed with water, such as ethanol."
     )
@@ -94,6 +102,8 @@ class MixedSolvent(Section):
 
 
 class WeighedSolid(Section):
+    """Weighed portions of the anhydrous salt, added to one filling of solvent."""
+
     kind: Literal["solid"] = Field(
         description="Weighed portions of the anhydrous salt go into one filling of solvent."
     )
@@ -106,6 +116,8 @@ class WeighedSolid(Section):
 
 
 class Titration(Section):
+    """Two salts at a constant ionic strength, with a half-curve from each pure salt."""
+
     kind: Literal["titration"] = Field(
         description="Two salts at a constant ionic strength, with a half-curve from each pure salt."
     )

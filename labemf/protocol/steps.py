@@ -1,4 +1,7 @@
-"""A plan: what is to be done, in order, with no word on which instrument does it."""
+"""A plan: what is to be done, in order.
+
+Each step has a field `do` that names its kind, by which a journal tells the steps apart.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +16,8 @@ Purpose = Literal["add", "rinse", "fill"]
 
 @dataclass(frozen=True)
 class Thermostat:
+    """Set the bath to `temperature_C`, in °C."""
+
     temperature_C: float
     do: Literal["thermostat"] = "thermostat"
 
@@ -22,14 +27,16 @@ class Thermostat:
 
 @dataclass(frozen=True)
 class Prime:
+    """Rinse and fill a doser with `stock`."""
+
     stock: Stock
     do: Literal["prime"] = "prime"
     doser: int | None = None
-    """Its index among the bench's, or None for whichever suits the stock."""
+    """The doser's index among the bench's, from 0, or None for whichever suits the stock."""
 
     @property
     def burette(self) -> str:
-        """What the operator calls it."""
+        """What the operator calls the doser."""
         return "the burette" if self.doser is None else f"doser {self.doser + 1}"
 
     def __str__(self) -> str:
@@ -48,13 +55,16 @@ class Restock:
 
 @dataclass(frozen=True)
 class Drain:
-    """Empty the cell of about `volume_mL`, but for `residual_mL`, so that dosers can fill it."""
+    """Empty the cell, so that the dosers can fill it."""
 
     volume_mL: float
+    """The volume that the plan has in the cell beforehand, in mL."""
     residual_mL: float = 0.0
+    """What stays in the cell and on the electrodes, in mL."""
     first: bool = True
     """Whether it takes out the old solution, rather than a rinse."""
     by_hand: bool = False
+    """Whether the operator empties the cell, since the drain cannot."""
     do: Literal["drain"] = "drain"
 
     def __str__(self) -> str:
@@ -65,6 +75,8 @@ class Drain:
 
 @dataclass(frozen=True)
 class Fill:
+    """The operator empties the cell, and fills it with `volume_mL` of `stock`."""
+
     stock: Stock
     volume_mL: float
     do: Literal["fill"] = "fill"
@@ -85,12 +97,17 @@ class Fill:
 
 @dataclass(frozen=True)
 class Add:
+    """Add some of a stock to the cell."""
+
     stock: Stock
+    """The solution or the solid to add."""
     volume_mL: float
+    """The volume in mL. A solid's grams are this times `stock.weighs_g_per_mL`."""
     do: Literal["add"] = "add"
     doser: int | None = None
-    """Its index among the bench's, or None for whichever suits the stock."""
+    """The doser's index among the bench's, from 0, or None for whichever suits the stock."""
     purpose: Purpose = "add"
+    """Whether it changes the solution, rinses a drained cell, or fills one."""
 
     def __str__(self) -> str:
         if self.purpose != "add":
@@ -102,6 +119,8 @@ class Add:
 
 @dataclass(frozen=True)
 class Soak:
+    """Let the electrodes stand in the first filling for that many `minutes`."""
+
     minutes: float
     do: Literal["soak"] = "soak"
 
@@ -111,13 +130,18 @@ class Soak:
 
 @dataclass(frozen=True)
 class Measure:
-    """Points with one `group` are analysed together; `curve` tells its half-curves apart."""
+    """Wait for equilibrium, and take a point."""
 
     series: SeriesKind
+    """The kind of series that the point belongs to."""
     group: int
+    """The number of its series, from 1. The points of one group are analysed together."""
     curve: str
-    molality: dict[str, float]  # as planned; results use what was really delivered
+    """The name of its half-curve, as in "from NaCl". It is empty in a series without curves."""
+    molality: dict[str, float]
+    """The planned molalities, in mol/kg. The results use what was really delivered."""
     temperature_C: float
+    """The temperature that the cell should have, in °C."""
     do: Literal["measure"] = "measure"
 
     def __str__(self) -> str:
@@ -126,6 +150,7 @@ class Measure:
 
 
 Step = Thermostat | Prime | Restock | Drain | Fill | Soak | Add | Measure
+"""Any one step of a plan."""
 
 
 def begins_filling(step: Step) -> bool:
@@ -135,11 +160,16 @@ def begins_filling(step: Step) -> bool:
 
 @dataclass(frozen=True)
 class Plan:
+    """All that is to be done for a protocol on one bench."""
+
     steps: list[Step]
+    """The steps, in order."""
     warnings: list[str]
+    """What the chemist should know before starting, in whole sentences."""
 
     @cached_property
     def points(self) -> int:
+        """How many points it measures."""
         return sum(isinstance(step, Measure) for step in self.steps)
 
     @property

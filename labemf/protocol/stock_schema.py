@@ -118,5 +118,8 @@ class MeasuredStock(Section):
 
     @property
     def is_one_bottle(self) -> bool:
-        """If not, it tells of its salt both with and without the protocol's neutral solute."""
+        """Whether it describes just one bottle.
+
+        If not, it tells of its salt both with and without the protocol's neutral solute.
+        """
         return self.is_weighed or bool(self.others)

@@ -8,7 +8,7 @@ from labemf.acquisition import Controls
 from labemf.bench.simulated import Simulation
 from labemf.live.states import RunStatus, live_runs
 from labemf.runs.amending import correct, correct_amount, exclude
-from labemf.runs.discarding import discard
+from labemf.runs.discarding import Discarded, discard
 from labemf.runs.foreseeing import Foreseen, foresee
 from labemf.runs.interruptions import Interruption
 from labemf.runs.jobs import Job, detach
@@ -28,6 +28,7 @@ from labemf.runs.syncing import sync
 
 __all__ = [
     "Controls",
+    "Discarded",
     "Foreseen",
     "Interruption",
     "Job",

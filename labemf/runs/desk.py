@@ -88,9 +88,8 @@ class Desk:
                     errand = partial(self._carry_out, path, order, self._obeying.in_turn)
                     self._run.controls.errands.append(errand)
             replies = len(self._replies)
-            self._publish_if_due(
-                at_once=replies > 0
-            )  # so that a reply is never ahead of the status
+            # The status goes first, so that a reply is never ahead of it.
+            self._publish_if_due(at_once=replies > 0)
             self._send_replies(replies)
         except OSError:  # the folder is away or full, which the journal deals with
             self._send_replies()

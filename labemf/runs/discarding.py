@@ -14,9 +14,10 @@ _REASON = "its run was discarded"
 
 @dataclass(frozen=True)
 class Discarded:
-    """`folder` is where the run now lies."""
+    """What became of a run that was put out of the way."""
 
     folder: Path
+    """The folder in which the run now lies."""
     withdrawn: str | None
     """The id of its entry in the library, if it had one."""
 

@@ -26,26 +26,35 @@ _LEFT_TO_RELAX_MIN, _LEFT_WHILE_LEARNING_MIN = 6.0, 9.0
 
 @dataclass(frozen=True)
 class Foreseen:
-    """Standard uncertainties: the largest of each kind, or None if the run will not give it."""
+    """The standard uncertainties that a protocol will give.
+
+    Each is the largest of its kind, or None if the run will not give that kind.
+    """
 
     u_alpha: float | None
+    """The standard uncertainty of Harned's α, in kg/mol."""
     u_theta: float | None
+    """The standard uncertainty of Pitzer's θ, in kg/mol."""
     u_psi: float | None
+    """The standard uncertainty of Pitzer's ψ, in kg²/mol²."""
     limited_by: dict[str, str]
-    """For each of them, by its key, the source of error with the largest part."""
+    """The source of error with the largest part in each uncertainty, by the field's name."""
 
     @property
     def given(self) -> dict[str, float]:
-        """Those that the run will give, by their keys."""
+        """The uncertainties that the run will give, by the names of their fields."""
         return {key: getattr(self, key) for key in self.limited_by}
 
     def as_json(self) -> dict[str, Any]:
-        """Its fields."""
+        """Return the fields in plain JSON types."""
         return asdict(self)
 
 
 def foresee(planned: Planned) -> Foreseen:
-    """By the error model, with its default sizes or those that the protocol states."""
+    """Work out the uncertainties of α, θ and ψ before the run.
+
+    The error model has its default sizes, or those that the protocol states.
+    """
     budgets = foreseen_budgets(planned)
     largest = {
         kind: max(own, key=total)

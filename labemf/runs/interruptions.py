@@ -23,14 +23,18 @@ _WORDS: dict[Kind, str] = {
 
 @dataclass(frozen=True)
 class Interruption:
-    """`step` counts from 1, and `time_s` is the bench time at which it began."""
+    """A time during which a run stood still or was hindered."""
 
     kind: Kind
+    """Whether it was a stop, a crash, the computer's sleep, a pause, a fault or a long wait."""
     step: int
+    """The number of the step at which it began, from 1."""
     time_s: float
+    """The bench time at which it began, in seconds."""
     length_s: float | None
-    """None while it lasts."""
+    """How many seconds it lasted, or None while it lasts."""
     cause: str = ""
+    """What is known of its cause or its effect, in whole sentences. It may be empty."""
 
     def __str__(self) -> str:
         length = "" if self.length_s is None else f" for {_length(self.length_s)}"

@@ -32,15 +32,22 @@ class Job:
     """All that a process needs to start a run or, without a `protocol_text`, to resume one."""
 
     folder: Path
+    """The run's folder."""
     protocol_text: str | None = None
+    """The text of the protocol file, or None to resume the run in `folder`."""
     name: str = "protocol"
-    """Stands for the protocol's file in error messages."""
+    """What stands for the protocol's file in error messages."""
     bench: str | None = None
-    """Its file. A new run without one is a rehearsal, and a resumed one keeps its own."""
+    """The path of the bench file.
+
+    A new run without one is a rehearsal, and a resumed run keeps its own.
+    """
     simulation: dict[str, Any] = field(default_factory=dict)
     """A rehearsal's settings, by the keys of `Simulation`."""
     parameters: list[thermo.Parameter] = field(default_factory=list)
+    """The user's parameters, which go on top of the Pitzer model's."""
     library: str | None = None
+    """The library that the points go to, or None for the default one."""
     trainee: bool = False
     """Whether a rehearsal's prompts wait for a person."""
     speed: float | None = None
@@ -53,12 +60,12 @@ class Job:
     """What the process must know of ions and solutes. By default it is what this one knows."""
 
     def as_text(self) -> str:
-        """As JSON."""
+        """Return the job as JSON."""
         return TypeAdapter(type(self)).dump_json(self).decode()
 
     @classmethod
     def from_text(cls, text: str | bytes) -> Self:
-        """The reverse of `as_text`."""
+        """Read a job that `as_text` has written, or raise `InputError`."""
         try:
             return TypeAdapter(cls).validate_json(text)
         except ValidationError as error:

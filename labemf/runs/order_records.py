@@ -122,12 +122,9 @@ def _exclusion(order: Order, run: JournalReadings, time_s: float) -> Amendment:
 
 
 def _correction(order: Order, run: JournalReadings, time_s: float) -> Amendment:
-    step, known, new, per_mL = (
-        order.number - 1,
-        correctable(run.progress),
-        typed_number(order.value),
-        1.0,
-    )
+    step, new = order.number - 1, typed_number(order.value)
+    known = correctable(run.progress)
+    per_mL = 1.0
     if step not in known:
         nearest = sorted(sorted(known, key=lambda index: abs(index - step))[:_MOST_LISTED])
         listed = ", ".join("{} ({:g} {})".format(index + 1, *known[index]) for index in nearest)

@@ -30,7 +30,10 @@ def report(
     out: Path | None = None,
     settings: Settings | None = None,
 ) -> Path:
-    """Write report.html, and its figures into figures/. By default into the run's folder."""
+    """Write report.html with its figures, and return its path.
+
+    By default it goes into the run's folder.
+    """
     from labemf.report.page import write_report
 
     result = analyse(folder, settings, correct_drift=correct_drift)
@@ -44,9 +47,10 @@ def export(
     *,
     warn: Callable[[str], object] = lambda _: None,
 ) -> Path:
-    """`form` is csv, xlsx, phreeqc or thermoml. By default the file goes into the run's folder.
+    """Write the run's results to a file, and return its path.
 
-    `warn` is told each thing that a user of the file should know.
+    `form` is "csv", "xlsx", "phreeqc" or "thermoml". By default the file goes into the run's
+    folder. `warn` is told each thing that a user of the file should know.
     """
     path = Path(out or Path(folder, exports.file_name(form)))
     result = analyse(folder)
@@ -58,7 +62,7 @@ def export(
 
 
 def frames(folder: str | Path) -> "tuple[pd.DataFrame, pd.DataFrame]":
-    """A run's points and its samples."""
+    """Return a run's points and its samples, as two pandas frames."""
     import pandas as pd
 
     with Journal.open(Path(folder)) as journal:

@@ -28,18 +28,26 @@ class Preview:
     """What a bench makes of a protocol."""
 
     planned: Planned
+    """The protocol, with its plan for that bench."""
     steps: list[outlook.Appointment]
+    """When each step of the plan is likely to begin and to end."""
     bench_time_s: float
+    """The seconds that the whole run is likely to take."""
     visits: list[int]
-    """The index of the first step of each."""
+    """The index of the first step of each visit of the operator, from 0."""
     expected: Foreseen
+    """The uncertainties that the results will have."""
     stocks: list[outlook.Recipe]
+    """The recipe of each stock that must be made."""
     reservoirs: list[Reservoir]
+    """What each motor doser needs of each stock."""
     waste: Waste
+    """How much waste the run makes."""
     warnings: list[str]
+    """What the chemist should know before starting, in whole sentences."""
 
     def as_json(self) -> dict[str, Any]:
-        """In plain JSON types."""
+        """Return it in plain JSON types."""
         return {
             "points": self.planned.plan.points,
             "bench_time_s": self.bench_time_s,
@@ -61,7 +69,11 @@ class Preview:
 
 
 def preview(planned: Planned, *, try_orders: bool = True) -> Preview:
-    """For the bench that it was planned for. With `try_orders`, it warns of a better order."""
+    """Describe a run on the bench that it was planned for.
+
+    With `try_orders`, it also warns if another order of the series suits the operator's hours
+    better.
+    """
     protocol, plan, equipment = planned.protocol, planned.plan, planned.equipment
     steps, total_s = planned.timetable()
     stocks = outlook.recipes(protocol, plan)
@@ -80,9 +92,10 @@ def preview(planned: Planned, *, try_orders: bool = True) -> Preview:
 
 
 def within_hours(planned: Planned, hours: str | None = None, start: str | None = None) -> Planned:
-    """With its timetable by the clock, if these or its bench give the hours or a start.
+    """Return the plan with a timetable by the clock, if the hours or a start are known.
 
-    By default it starts now, or when the operator next comes. A simulated bench has its own start.
+    `hours` is as in "Mon-Fri 09:00-17:00" and `start` as in "Tue 14:00". By default both are the
+    bench's. Without a start it begins now, or when the operator next comes.
     """
     equipment = planned.equipment
     if hours is not None:
@@ -125,14 +138,14 @@ def _partings(planned: Planned) -> list[str]:
 
 
 def bench_file(bench: str | Path) -> BenchFile:
-    """From a path, or by the name of an example."""
+    """Read and check a bench file, from its path or by the name of an example."""
     return parse_bench(read_text(shipped_or_own(bench, "benches")), str(bench))
 
 
 def plan_on_bench(
     protocol: str | Path | Planned, bench: str | Path, parameters: Sequence[thermo.Parameter] = ()
 ) -> Planned:
-    """The plan that `run` would follow on the bench of that file. It refuses what `run` would."""
+    """Return the plan that `run` would follow on that bench. It refuses what `run` would."""
     file = bench_file(bench)
     planned = load_protocol(protocol, parameters, equipment_of(file))
     unconnected = Bench(file, RealClock(), operator=None, interrupt=lambda: None)

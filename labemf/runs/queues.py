@@ -21,12 +21,16 @@ _TROUBLE, _LAST_RUN, _LOCK = "trouble.txt", "last-run.txt", "queue.lock"
 
 @dataclass(frozen=True)
 class Queue:
-    """Each run that completes starts the next. One that stops leaves the rest waiting."""
+    """Jobs that wait their turn.
+
+    Each run that completes starts the next, and one that stops leaves the rest waiting.
+    """
 
     folder: Path
+    """The folder that holds the queue's files."""
 
     def add(self, job: Job) -> None:
-        """At the end. The job's `folder` is that in which its run's own folder will be made."""
+        """Put a job at the end. Its `folder` is that in which the run's own folder will be made."""
         bench = job.bench and str(Path(job.bench).resolve())
         # A library's URL may hold a password, and so is handed from run to run instead.
         stored = replace(job, folder=job.folder.resolve(), bench=bench, library=None)
@@ -36,7 +40,7 @@ class Queue:
         write_bytes(path, stored.as_text().encode())
 
     def jobs(self) -> dict[str, Job]:
-        """By a key that `remove` takes, the first in line first."""
+        """Return the waiting jobs in their order, each by the key that `remove` takes."""
         found = {}
         for path in sorted(self.folder.glob(f"*{_WAITING}")):
             with suppress(OSError, InputError):
@@ -44,7 +48,7 @@ class Queue:
         return found
 
     def remove(self, key: str) -> None:
-        """Nothing happens if it has begun."""
+        """Take a job out of the queue. Nothing happens if it has begun."""
         if key == next(iter(self.jobs()), None):
             (self.folder / _TROUBLE).unlink(missing_ok=True)
         (self.folder / f"{key}{_WAITING}").unlink(missing_ok=True)
@@ -52,6 +56,7 @@ class Queue:
     @property
     def trouble(self) -> str | None:
         """Why the first job did not start when it was last tried, if it did not."""
+        # The claim is looked for again, since a start may have ended well in between.
         if self._claimed() and not self.is_starting and self._claimed():
             return (
                 "labemf was ended while it started a queued protocol. If that is not among the "
@@ -85,7 +90,11 @@ class Queue:
     def start_next(
         self, library: str | None = None, speed: float | None = None
     ) -> RunStatus | None:
-        """None if there is none, or if the last run is still live. One that fails stays in line."""
+        """Start the first job, and return its status.
+
+        Returns None if there is none, or if the last run is still live. A job that fails to start
+        stays in line.
+        """
         with self._alone():
             key, job = next(iter(self.jobs().items()), ("", None))
             if job is None or self._live_run():

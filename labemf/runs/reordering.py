@@ -17,10 +17,11 @@ _Copy = tuple[int, dict[str, Any]]
 
 
 def reorder(planned: Planned) -> Planned:
-    """The same points in an order that ends sooner, or parts fewer half-curves. Or else itself.
+    """Return the same points in an order that ends sooner, or parts fewer half-curves.
 
-    Each ionic strength becomes a series of its own. A calibration stays where it is, and nothing
-    passes it, so that every titration keeps the slope that it had.
+    If there is no such order, `planned` itself is returned. Each ionic strength becomes a series of
+    its own. A calibration stays where it is, and nothing passes it, so that every titration keeps
+    the slope that it had.
     """
     hours, start_s = planned.equipment.hours, planned.start_s
     if hours is None or start_s is None:

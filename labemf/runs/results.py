@@ -21,27 +21,35 @@ _BRIEF_S = 60.0  # a shorter stop or pause does nothing to a cell, and is listed
 
 @dataclass(frozen=True, kw_only=True)
 class RunResult(Results):
-    """`truths` has the simulator's values for each point, and is empty for a real run."""
+    """The results of a run's points, with the run's own history."""
 
     id: str
+    """The run's UUID, by which the library knows it."""
     provenance: dict[str, Any]
-    """When it began, and its protocol, instruments and software."""
+    """When the run began, and its protocol, extensions, instruments and software."""
     folder: Path
+    """The run's folder."""
     complete: bool
+    """Whether every step is done."""
     stop_reason: str | None
+    """Why the run stopped, or None if it is complete or no stop is on record."""
     bench_time_s: float
+    """The seconds that it has run, without the time of stops."""
     samples: int
+    """How many readings of the voltmeter the journal holds."""
     notes: list[events.Noted]
+    """The operator's notes, the oldest first."""
     truths: list[events.Truth]
+    """The simulator's values for each point. It is empty for a real run."""
     interruptions: list[Interruption] = field(default_factory=list)
     """Its stops, pauses and faults, and the computer's sleeps."""
     changes: list[events.Replanned | events.Adjusted] = field(default_factory=list)
-    """Of its plan and its settings."""
+    """The changes that were made to its plan and its settings."""
     visits: int = 0
     """How often the operator has had to come: for the plan's steps, and for anything else."""
 
     def truth_of(self, point: Reduced) -> events.Truth | None:
-        """What was really in the simulated cell."""
+        """Return what was really in the simulated cell at that point, or None if that is not known."""
         return self._truths_by_time.get(point.reading.time_s)
 
     @cached_property
@@ -49,12 +57,15 @@ class RunResult(Results):
         return {truth.time_s: truth for truth in self.truths}
 
     def true_ln_gamma(self, point: Reduced) -> float | None:
-        """The simulator's value."""
+        """Return the simulator's ln γ± at that point, or None if that is not known."""
         truth = self.truth_of(point)
         return truth.ln_gamma if truth else None
 
     def true_alpha(self, result: Harned) -> float | None:
-        """The same straight line, through the simulator's values at the same points."""
+        """Return Harned's α in kg/mol from the simulator's values at the same points.
+
+        Returns None if too few of them are known.
+        """
         used = [point for point in result.points if point.reading.used]
         truths = [truth for point in used if (truth := self.truth_of(point))]
         if len(truths) < max(3, len(used) - 1):  # a kill can cost a point its truth
@@ -64,14 +75,14 @@ class RunResult(Results):
         return -float(np.polyfit(I2, [truth.ln_gamma for truth in truths], 1)[0])
 
     def point_as_json(self, point: Reduced) -> dict[str, Any]:
-        """With the simulator's values, if there are any."""
+        """Return one point in plain JSON types, with the simulator's values if there are any."""
         keys, truth = point.as_json(), self.truth_of(point)
         if truth:
             keys |= {"true_ln_gamma": truth.ln_gamma, "true_molality": truth.molality}
         return keys
 
     def as_json(self) -> dict[str, Any]:
-        """In plain JSON types."""
+        """Return the results in plain JSON types."""
         keys = super().as_json()
         for result, own in zip(self.harned, keys["harned"], strict=True):
             if (alpha := self.true_alpha(result)) is not None:
@@ -97,7 +108,10 @@ class RunResult(Results):
 def analyse(
     folder: str | Path, settings: Settings | None = None, *, correct_drift: bool = False
 ) -> RunResult:
-    """The results of a run, finished or not."""
+    """Work out the results of the run in that folder, whether it is finished or not.
+
+    `correct_drift` switches on the setting of that name.
+    """
     settings = settings or Settings()
     if correct_drift:
         settings = replace(settings, correct_drift=True)

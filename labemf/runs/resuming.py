@@ -41,7 +41,7 @@ class Glance:
 
 
 def glances(folders: Iterable[Path]) -> list[Glance]:
-    """Of those of the folders that hold a run."""
+    """Return how far each run has got. A folder that holds no run is passed over."""
     found = []
     for folder in folders:
         with suppress(InputError), Journal.open(folder) as journal:
@@ -71,9 +71,10 @@ def resume(
     listeners: Sequence[Listener] = (),
     controls: Controls | None = None,
 ) -> RunResult:
-    """`bench` replaces the run's bench file, for when an address has changed.
+    """Go on with the run in that folder, until it is complete or stops again.
 
-    In a rehearsal the operator is simulated too, unless `trainee`.
+    `bench` replaces the run's bench file, for when an address has changed. In a rehearsal the
+    operator is simulated too, unless `trainee` is true.
     """
     controls = controls or Controls()
     with ExitStack() as stack:

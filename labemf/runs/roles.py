@@ -25,7 +25,7 @@ class RunBench:
     text: str
     is_rehearsal: bool
     path: Path | None
-    """Of its file. None for a rehearsal, and for a run whose journal does not say."""
+    """The path of its file. It is None for a rehearsal, and if the journal does not say."""
 
     def file_now(self) -> Literal["same", "changed", "unreadable"] | None:
         """How its file compares with what the run has, comments aside. None without a file."""
@@ -39,7 +39,7 @@ class RunBench:
 
 
 def bench_in(journal: Journal) -> RunBench:
-    """Of the run that the journal is of."""
+    """Return the bench of the run that this journal records."""
     connections = [one for one in journal.records() if isinstance(one, events.Connected)]
     paths = [Path(one.bench_path) for one in connections if one.bench_path]
     is_rehearsal = journal.header.simulation is not None
@@ -47,7 +47,7 @@ def bench_in(journal: Journal) -> RunBench:
 
 
 def bench_of(folder: Path) -> RunBench:
-    """Of the run in that folder."""
+    """Return the bench of the run in that folder."""
     with Journal.open(folder) as journal:
         return bench_in(journal)
 

@@ -60,11 +60,12 @@ def _portions(contents: Contents, by_dosers: bool) -> tuple[Portion, ...]:
     for number, (stock, volume_mL) in enumerate(contents.pours):
         if stock.molality.keys() <= present:
             earlier = portions.get(stock.name) or Portion(stock.name, stock.molality, 0.0)
+            was_dosed = by_dosers and number >= contents.left_over
             portions[stock.name] = dataclasses.replace(
                 earlier,
                 solvent_g=earlier.solvent_g + 1000 * stock.solvent_kg_per_mL * volume_mL,
                 u_relative=stock.u_relative or None,
-                doses=earlier.doses + (by_dosers and number >= contents.left_over),
+                doses=earlier.doses + 1 if was_dosed else earlier.doses,
             )
     return tuple(portions.values())
 

@@ -44,40 +44,44 @@ from labemf.thermo.declarations import declarations_of
 
 @dataclass(frozen=True)
 class Planned:
-    """A protocol that has been checked, with its file's `text` and its `plan`."""
+    """A protocol that has been checked and planned."""
 
     text: str
+    """The text of the protocol file."""
     protocol: Protocol
+    """The protocol that the text describes."""
     plan: Plan
+    """The steps that carry it out."""
     parameters: list[thermo.Parameter]
+    """The user's parameters, which go on top of the Pitzer model's."""
     equipment: Equipment = field(default_factory=Equipment)
-    """Of the bench that the plan is for."""
+    """The bench that the plan is for."""
     name: str = "protocol"
-    """Stands for its file in error messages."""
+    """What stands for the protocol's file in error messages."""
     pace: float = 1.0
     """How many times as long as usual the cell is expected to wait."""
     start_s: float | None = None
-    """The time of the week at which it starts, if its timetable is to keep the operator's hours."""
+    """The second of the week at which it starts, or None for a timetable without the clock."""
 
     @property
     def declarations(self) -> str | None:
-        """Of the species that its protocol and its parameters name, and labemf does not ship."""
+        """The definitions of the species that it names and labemf does not ship, or None."""
         of_parameters = (solute for one in self.parameters for solute in one.species)
         return declarations_of([*self.protocol.solutes, *of_parameters])
 
     def on(self, equipment: Equipment) -> "Planned":
-        """The same protocol, planned for another bench."""
+        """Return the same protocol, planned for another bench."""
         if equipment == self.equipment:
             return self
         return replace(self, equipment=equipment).rewritten(self.text, self.name)
 
     def rewritten(self, text: str, name: str) -> "Planned":
-        """Another protocol, for the same bench, cell and start."""
+        """Return the plan of another protocol's text, for the same bench, pace and start."""
         other = plan_text(text, name, self.parameters, self.equipment)
         return replace(other, pace=self.pace, start_s=self.start_s)
 
     def timetable(self) -> tuple[list[Appointment], float]:
-        """When each step is likely to begin, and when the last will end."""
+        """Return when each step is likely to begin, and the seconds until the last will end."""
         return timetable(
             self.protocol, self.plan, self.equipment, pace=self.pace, start_s=self.start_s
         )
@@ -88,7 +92,10 @@ def load_protocol(
     parameters: Sequence[thermo.Parameter] = (),
     equipment: Equipment | None = None,
 ) -> Planned:
-    """From a file, or by the name of an example. By default it is planned for one burette."""
+    """Read, check and plan a protocol, from its path or by the name of an example.
+
+    Without `equipment`, a file is planned for one burette.
+    """
     if isinstance(name, Planned):
         return name.on(equipment) if equipment else name
     return plan_text(read_text(shipped_or_own(name)), str(name), parameters, equipment)
@@ -100,18 +107,19 @@ def plan_text(
     parameters: Sequence[thermo.Parameter] = (),
     equipment: Equipment | None = None,
 ) -> Planned:
-    """From a protocol file's text. `name` stands for the file in error messages."""
+    """Check and plan the text of a protocol file. `name` stands for the file in error messages."""
     protocol, model = parse_protocol(text, name), thermo.model().with_parameters(parameters)
     plan = make_plan(protocol, name, model, equipment=equipment)
     return Planned(text, protocol, plan, list(parameters), equipment or Equipment(), name)
 
 
 def new_folder(parent: Path, name: str) -> Path:
-    """One that does not exist yet, with the time in its name."""
+    """Return the path of a folder that does not exist yet, with the time in its name."""
     stem = f"{name}-{datetime.now():%Y%m%d-%H%M%S}"
     folder, number = parent / stem, 1
     while folder.exists():
-        folder = parent / f"{stem}-{(number := number + 1)}"
+        number += 1
+        folder = parent / f"{stem}-{number}"
     return folder
 
 
@@ -194,6 +202,10 @@ def new_run(
     controls: Controls,
     simulation: dict[str, Any] | None = None,
 ) -> Iterator[Run]:
+    """Check the bench, create the journal, and give the `Run` to a `with` block.
+
+    Nothing is written until every instrument has answered.
+    """
     file = parse_bench(bench_text, bench_name)
     planned = planned.on(equipment_of(file))
     warnings = check_folder(folder) + planned.plan.warnings

@@ -17,7 +17,7 @@ _LETTING_GO_S, _POLL_S = 5.0, 0.05
 
 
 def status(folder: str | Path) -> RunStatus:
-    """How the run in that folder stands, whether it is live or not."""
+    """Return how the run in that folder stands, whether it is live or not."""
     if published := states.published(Path(folder)):
         return published
     with Journal.open(Path(folder)) as journal:
@@ -41,7 +41,7 @@ def tell(
 
 
 def give(folder: str | Path, order: Order, seen: RunStatus | None = None) -> Reply:
-    """To the run's process or, if it has none, straight to its journal."""
+    """Give an order to the run's process or, if it has none, write it straight into its journal."""
     seen = seen or states.published(Path(folder))
     if seen and seen.is_live:
         return send(telling.addressed(order, seen), seen)
@@ -71,7 +71,7 @@ def open_to_write(folder: Path) -> Journal:
 
 
 def status_at_rest(run: JournalReadings) -> RunStatus:
-    """Of a run that no process drives, from its journal alone."""
+    """Return the status of a run that no process drives, from its journal alone."""
     run.catch_up()
     progress, journal = run.progress, run.journal
     step, stop, renumbered = progress.step_in_hand, None, False

@@ -124,8 +124,10 @@ class Streamer:
                 last = self._ending
                 final, self._wants_final = last or self._wants_final, False
                 try:
-                    if self._unsettled:
-                        self._finish() if final else self.refresh()
+                    if self._unsettled and final:
+                        self._finish()
+                    elif self._unsettled:
+                        self.refresh()
                 except InputError as error:
                     self._note_trouble(str(error))
                 except Exception as error:

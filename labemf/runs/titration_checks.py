@@ -7,7 +7,10 @@ from labemf.runs.journal_readings import JournalReadings
 
 
 def failure_of_titration(journal: Journal, group: int) -> str | None:
-    """The words for what it fails, by the same analysis as the run's results."""
+    """Return the words for the checks that a titration fails, or None if it passes.
+
+    It goes by the same analysis as the run's results.
+    """
     readings = JournalReadings(journal).catch_up()
     bearing_on_it = [one for one in readings if one.group == group or one.series != "titration"]
     for line in analysis.analyse(bearing_on_it).harned:

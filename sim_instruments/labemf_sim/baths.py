@@ -7,21 +7,31 @@ from labemf_sim.thermostat import Thermostat
 
 
 class Bath(Instrument):
+    """The base of a simulated bath, which drives the cell's `thermostat`.
+
+    Set `alarm` to give it one.
+    """
+
     def __init__(self, thermostat: Thermostat) -> None:
         super().__init__()
         self.thermostat, self.alarm = thermostat, False
         self.running, self.setpoint_C = False, 20.0
 
     def power_on(self) -> None:
+        """Stop, and go back to a set point of 20 °C."""
         self.change(False, 20.0)
 
     def change(self, running: bool, setpoint_C: float) -> None:
+        """Start or stop, with that set point in °C."""
         self.running, self.setpoint_C = running, setpoint_C
         self.thermostat.aim_at(setpoint_C if running else None)
 
 
 class Lauda(Bath):
+    """A LAUDA ECO thermostat."""
+
     def execute(self, command: str) -> str:
+        """Carry out one command, and return OK, a value or an error code."""
         command = command.replace(" ", "_")
         if command.startswith("OUT_SP_00_"):
             if not re.fullmatch(r"-?\d+(\.\d{1,2})?", value := command[10:]):
@@ -43,11 +53,12 @@ class Lauda(Bath):
 
 
 class HaakePhoenix(Bath):
-    """The version's text and the padding of the numbers are not on record."""
+    """A Haake Phoenix. The version's text and the padding of the numbers are not on record."""
 
     reply_ends = "\r"
 
     def execute(self, command: str) -> str:
+        """Carry out one command, and return $, a value or an error code."""
         if setpoint := re.fullmatch(r"W SW (-?\d+\.\d+)", command):
             if not -50 <= float(setpoint[1]) <= 150:
                 return "F123"
@@ -65,7 +76,10 @@ class HaakePhoenix(Bath):
 
 
 class Huber(Bath):
+    """A Huber thermostat that takes PB commands."""
+
     def execute(self, command: str) -> str | None:
+        """Write or read one address, and return its value. A malformed command gets no reply."""
         if not (parts := re.fullmatch(r"\{M([0-9A-F]{2})([0-9A-F]{4}|\*{4})", command)):
             return None
         address, value = parts.groups()
@@ -80,16 +94,19 @@ class Huber(Bath):
 
 
 class NeslabRte(Bath):
+    """A Neslab RTE bath, which speaks in binary frames."""
+
     fine = False
 
     def execute(self, command: str) -> None:
         """It has frames, not lines."""
 
     def receive(self, data: bytes) -> None:
-        self._typed += data
-        while len(self._typed) > 5 and len(self._typed) > 5 + self._typed[4]:
-            end = 6 + self._typed[4]
-            frame, self._typed = self._typed[:end], self._typed[end:]
+        """Gather the bytes into frames, and answer each whole one."""
+        self.unhandled += data
+        while len(self.unhandled) > 5 and len(self.unhandled) > 5 + self.unhandled[4]:
+            end = 6 + self.unhandled[4]
+            frame, self.unhandled = self.unhandled[:end], self.unhandled[end:]
             command, answer = self._answer(frame)
             body = bytes([0, 1, command, len(answer)]) + answer
             self.transmit(b"\xca" + body + bytes([sum(body) % 256 ^ 255]))
@@ -111,9 +128,12 @@ class NeslabRte(Bath):
 
 
 class PolyScience(Bath):
+    """A PolyScience circulator."""
+
     reply_ends = "\r"
 
     def execute(self, command: str) -> str:
+        """Carry out one command, and return !, a value or ?."""
         if re.fullmatch(r"SS\d\d?\.\d+", command):
             self.change(self.running, float(command[2:]))
         elif command in ("SO0", "SO1"):

@@ -20,28 +20,36 @@ class Liquid:
     """A stock, either as its label has it or as it really is."""
 
     molality: Mapping[str, float]
+    """The molality of each solute, in mol/kg."""
     density_g_per_mL: float
+    """The density, in g/mL."""
     solvent: Mapping[str, Any] = field(default_factory=dict)
+    """The properties of the solvent, which are only handed on to `Chemistry.activities`."""
 
 
 @dataclass(frozen=True)
 class Chemistry:
     """The truth that the simulator is handed."""
 
-    ions: tuple[str, str]  # the cation and the anion that the electrodes sense
+    ions: tuple[str, str]
+    """The cation and the anion that the electrodes sense."""
     charges: Mapping[str, int]
+    """The charge of each ion, by its name."""
     molar_mass_g_per_mol: Callable[[str], float]
+    """A function that gives a solute's molar mass, in g/mol."""
     activities: Callable[[Mapping[str, float], float, Mapping[str, Any]], Mapping[str, float]]
-    """Molality by salt, °C and the solvent → activity by ion."""
+    """A function of the molalities, the °C and the solvent that gives each ion's activity."""
     channels: Sequence[str] = ("pair", "pair")
     """What the scanner's further channels see: "pair", "cation vs NAME" or "anion vs NAME"."""
     true_liquid: Callable[[Liquid], Liquid] = lambda label: label
-    """A label → what is in that bottle."""
+    """A function that gives what is really in the bottle with that label."""
     same_series: Callable[[Liquid, Liquid], bool] = lambda old, new: old == new
     """Whether two fillings in a row, by their labels, belong to one series."""
 
 
 class Cell:
+    """The beaker with its solution, its electrodes and its thermostat."""
+
     def __init__(
         self, chemistry: Chemistry, clock: Clock, settings: CellSettings, seed: int
     ) -> None:
@@ -68,15 +76,17 @@ class Cell:
 
     @property
     def solvent(self) -> Mapping[str, Any]:
+        """The solvent of the latest filling. It is empty before the first."""
         return self._filled_with.solvent if self._filled_with else {}
 
     @property
     def molality(self) -> dict[str, float]:
+        """The true molality of each solute now, in mol/kg."""
         return self._solution.molality
 
     @property
     def volume_mL(self) -> float:
-        """Of what is in it now."""
+        """The volume that it holds now, in mL."""
         return self._solution.volume_mL
 
     @property
@@ -111,6 +121,7 @@ class Cell:
         return volume_mL
 
     def potential_mV(self, channel: int = 0) -> float:
+        """Return what a perfect voltmeter reads on that channel now, in mV, with the cell's noise."""
         electrode, _, reference = ("pair", *self._chemistry.channels)[channel].partition(" vs ")
         if reference:  # synthetic: the pair's potential split evenly, about a fixed junction
             half_mV = self.potential_mV() / 2

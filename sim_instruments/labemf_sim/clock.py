@@ -6,17 +6,21 @@ from itertools import count
 
 
 class Clock:
+    """Simulated time, whose `now_s` counts seconds from 0."""
+
     def __init__(self) -> None:
         self.now_s = 0.0
         self.jumps = True
-        """If not, waiting changes nothing, and only `move_to` moves it."""
+        """Whether waiting moves it. If not, only `move_to` does."""
         self._due: list[tuple[float, int, Callable[[], None]]] = []
         self._order = count()
 
     def after(self, delay_s: float, action: Callable[[], None]) -> None:
+        """Have `action` called once that many seconds have passed."""
         heapq.heappush(self._due, (self.now_s + delay_s, next(self._order), action))
 
     def advance(self, seconds: float) -> None:
+        """Let that many seconds pass, unless the clock follows the real one."""
         if self.jumps:
             self.move_to(self.now_s + max(seconds, 0.0))
 

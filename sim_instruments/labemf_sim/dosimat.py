@@ -13,20 +13,22 @@ class Dosimat765(Instrument):
         self.power_on()
 
     def power_on(self) -> None:
+        """Stop, clear the counter, and go back to mode DOS under REM OFF."""
         self.piston.lose_power()
         self._mode, self._volume_mL, self._refused = "DOS", 1.0, False
         self.remote = False
 
     def receive(self, data: bytes) -> None:
+        """Act on G, S and I at once, and gather other bytes into lines."""
         for byte in data.decode("latin-1"):
-            if not self._typed and byte in "GSI":
+            if not self.unhandled and byte in "GSI":
                 self._at_once(byte)
             elif byte in "\r\n":
-                line, self._typed = self._typed.decode("latin-1").strip(), b""
+                line, self.unhandled = self.unhandled.decode("latin-1").strip(), b""
                 if line and (reply := self.execute(line)):
                     self.reply(reply)
             else:
-                self._typed += byte.encode("latin-1")
+                self.unhandled += byte.encode("latin-1")
 
     def _at_once(self, letter: str) -> None:
         if letter == "I":
@@ -40,6 +42,7 @@ class Dosimat765(Instrument):
             self.piston.start(self._volume_mL if self._mode == "DIS C" else 1e6, done=lambda: None)
 
     def execute(self, command: str) -> str | None:
+        """Carry out one line. Only a query gets a reply."""
         name, value = command[:3], command.partition(" ")[2]
         if name == "REM":
             self.remote = value == "ON"

@@ -12,7 +12,10 @@ _LEAST_LEFT_ML = 0.01
 
 
 class Drain:
-    """A blocked tube or a full bottle lets nothing pass, though the doser goes on counting."""
+    """The drain's tube and bottle.
+
+    A blocked tube or a full bottle lets nothing pass, though the doser goes on counting.
+    """
 
     def __init__(self, cell: Cell, plumbing: Plumbing, error_mL: float | None, seed: int) -> None:
         self._cell, self._random = cell, Random(f"{seed} drain")
@@ -26,7 +29,7 @@ class Drain:
         """Whether it took all that it could reach, when it last ran."""
         blocks_after_mL = plumbing.drain_blocks_after_mL
         self.passes_mL = math.inf if blocks_after_mL is None else blocks_after_mL
-        """How much more, until it is blocked."""
+        """How many more mL it lets through before it is blocked."""
 
     def draw(self, volume_mL: float) -> None:
         """Its doser has moved that much, of liquid or of air."""

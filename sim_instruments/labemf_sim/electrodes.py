@@ -14,6 +14,11 @@ _ONE_DISTURBANCE_S = 300  # a refill and the addition right after it relax toget
 
 
 class ElectrodePair:
+    """One pair of electrodes, with its own E0, slope, relaxation and noise.
+
+    All are drawn from `seed` and the pair's `number`, which counts from 0.
+    """
+
     def __init__(
         self,
         ions: tuple[str, str],
@@ -50,7 +55,7 @@ class ElectrodePair:
             self._slope_factor = self._stream("slope").gauss(1, per_series)
 
     def equilibrium_mV(self, activities: Mapping[str, float], temperature_C: float) -> float:
-        """Nikolsky–Eisenman for each electrode."""
+        """Return the equilibrium potential in mV, by Nikolsky–Eisenman for each electrode."""
         response = 0.0
         for ion in self._ions:
             z = self._charges[ion]
@@ -79,7 +84,7 @@ class ElectrodePair:
         self._stepped_s = now_s
 
     def deviation_mV(self) -> float:
-        """Unfinished relaxation, baseline drift and noise, now."""
+        """Return the mV by which relaxation, baseline drift and noise move the potential now."""
         cell, now_s = self._settings, self._clock.now_s
         kept = math.exp((self._read_s - now_s) / cell.correlation_s)
         fresh_mV = self._noise.gauss(0, cell.correlated_noise_mV * math.sqrt(1 - kept**2))
@@ -91,7 +96,9 @@ class ElectrodePair:
     def baseline_mV(self, time_s: float) -> float:
         """How far E0 has moved by that time."""
         cell, time_h = self._settings, time_s / 3600
-        moved_mV = self.drift_mV_per_h * time_h + cell.E0_jump_mV * (time_h > cell.E0_jump_at_h)
+        moved_mV = self.drift_mV_per_h * time_h
+        if time_h > cell.E0_jump_at_h:
+            moved_mV += cell.E0_jump_mV
         if (since_h := time_h - cell.change_at_h) > 0:
             rising_h = min(since_h, cell.change_over_h)
             at_full_rate_h = since_h - rising_h + rising_h * self._changed(time_s) / 2

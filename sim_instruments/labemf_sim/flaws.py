@@ -53,22 +53,39 @@ class Flaws:
     """
 
     preset: str = "default"
-    slope_change: float | None = None  # relative, between two series
-    filling_offset_mV: float | None = None  # of E0, for each filling
+    """The set of flaws to start from: "default", "rough" or "fast"."""
+    slope_change: float | None = None
+    """The relative change of the slope between two series, up to 0.2."""
+    filling_offset_mV: float | None = None
+    """The shift of E0 with each filling, in mV."""
     E0_walk_mV_per_root_h: float | None = None
-    room_cycle_mV: float | None = None  # of E0, with a period of a day
-    undeclared_selectivity: float | None = None  # K of each foreign ion, on top of `selectivity`
-    carry_over_mL: float | None = None  # of the old solution, at each refill
+    """The random walk of E0, in mV after one hour."""
+    room_cycle_mV: float | None = None
+    """The daily cycle of E0, in mV."""
+    undeclared_selectivity: float | None = None
+    """The selectivity coefficient K of each foreign ion, on top of `selectivity`."""
+    carry_over_mL: float | None = None
+    """The mL of the old solution that stay at each refill."""
     evaporation_g_per_h: float | None = None
-    assay_error: float | None = None  # relative, of each stock's molality
-    density_error: float | None = None  # relative to the tables; at zero, labels are believed
-    pure_salt_error: float | None = None  # of ln γ±, in multiples of the shipped model's own error
+    """How fast the solvent evaporates, in g/h."""
+    assay_error: float | None = None
+    """The relative error of each stock's molality, up to 0.2."""
+    density_error: float | None = None
+    """The relative error of each density against the tables. At zero, labels are believed."""
+    pure_salt_error: float | None = None
+    """The error of a pure salt's ln γ±, in multiples of the shipped model's own error."""
     theta_error: float | None = None
+    """How far the true θ is from the shipped one, in kg/mol."""
     psi_error: float | None = None
-    unknown_theta_error: float | None = None  # where no value is shipped
+    """How far the true ψ is from the shipped one, in kg²/mol²."""
+    unknown_theta_error: float | None = None
+    """The size of the true θ where none is shipped, in kg/mol."""
     unknown_psi_error: float | None = None
-    steady_relaxation: bool | None = None  # drawn for each pair of electrodes, not for each step
-    relaxation_scatter: float = 0.15  # relative, from step to step, of a steady relaxation
+    """The size of the true ψ where none is shipped, in kg²/mol²."""
+    steady_relaxation: bool | None = None
+    """Whether the relaxation is drawn once for each pair of electrodes, and not for each step."""
+    relaxation_scatter: float = 0.15
+    """The relative scatter of a steady relaxation from step to step, up to 1."""
 
     def __post_init__(self) -> None:
         if self.preset not in PRESETS:

@@ -18,11 +18,13 @@ class Julabo(Bath):
         self._refusal: str | None = None
 
     def change(self, running: bool, setpoint_C: float) -> None:
+        """Start or stop. The bath follows its other set point if that is the active one."""
         super().change(running, setpoint_C)
         if running and self.active_setpoint:
             self.thermostat.aim_at(self.other_setpoint_C)
 
     def execute(self, command: str) -> str | None:
+        """Carry out one line. Only a query gets a reply, and a refusal shows in the next status."""
         match command.lower().split():
             case [name, *_] if name in self.lacks:
                 self._refusal = "-08 INVALID COMMAND"

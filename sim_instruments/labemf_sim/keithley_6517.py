@@ -32,6 +32,8 @@ _UNITS = {"VOLT": "VDC", "CURR": "ADC", "RES": "OHM", "CHAR": "COUL"}
 
 
 class Keithley6517(ScpiInstrument):
+    """A Keithley 6517B with a scanner card. `input_mV` gives the potential on a channel."""
+
     no_error = '0,"No Error"'
     zero_checks = 0
     """How often a command has switched zero check on, and so loaded the electrodes."""
@@ -48,10 +50,12 @@ class Keithley6517(ScpiInstrument):
         }
 
     def power_on(self) -> None:
+        """Go back to the defaults, with zero check on."""
         super().power_on()
         self["SYST:ZCH"] = "ON"
 
     def accept(self, setting: str, value: str) -> str:
+        """Check a setting's range, and apply what follows from it."""
         value = super().accept(setting, value)
         leaf = setting.rpartition(":")[2]
         if leaf in _LIMITS and not _LIMITS[leaf][0] <= float(value) <= _LIMITS[leaf][1]:
@@ -84,7 +88,11 @@ class Keithley6517(ScpiInstrument):
         value, status = self._convert()
         unit = _UNITS[self["FUNC"].strip('"').partition(":")[0]]
         elements = self["FORM:ELEM"]
-        fields = [value + status * ("STAT" in elements) + unit * ("UNIT" in elements)]
+        if "STAT" in elements:
+            value += status
+        if "UNIT" in elements:
+            value += unit
+        fields = [value]
         if "TST" in elements:
             fields.append(f"{self._clock.now_s:+015.6f}secs")
         if "RNUM" in elements:

@@ -20,6 +20,8 @@ _DMM_VOLTS = {
 
 
 class Keithley6514(ScpiInstrument):
+    """A Keithley 6514 electrometer, which starts with zero check on."""
+
     zero_checks = 0
     """How often a command has switched zero check on, and so loaded the electrodes."""
 
@@ -31,13 +33,14 @@ class Keithley6514(ScpiInstrument):
         self.commands |= {"READ?": self._read, "*RST": self._reset}
 
     def accept(self, setting: str, value: str) -> str:
+        """Check a setting, and count it if it switches zero check on."""
         value = super().accept(setting, value)
         if setting == "SYSTem:ZCHeck" and value == "ON":
             self.zero_checks += 1
         return value
 
     def _reset(self, _: str) -> None:
-        self.state.update(self._defaults)
+        self.state.update(self.defaults)
         self.zero_checks += 1
 
     def _read(self, _: str) -> str:
@@ -80,10 +83,12 @@ class Keithley2700(ScpiInstrument):
         volts = self._input_mV() / 1000
         if abs(volts) > 1.2 * float(self["VOLT:RANG"]):
             return "+9.9E37"
-        unit = ("VDC" if "VOLT" in self["FUNC"] else "OHM") * ("UNIT" in self["FORM:ELEM"])
-        return f"{round(volts, 6):+.8E}{unit}" + ",+0.000SECS,+00000RDNG#" * (
-            "TST" in self["FORM:ELEM"]
-        )
+        reading = f"{round(volts, 6):+.8E}"
+        if "UNIT" in self["FORM:ELEM"]:
+            reading += "VDC" if "VOLT" in self["FUNC"] else "OHM"
+        if "TST" in self["FORM:ELEM"]:
+            reading += ",+0.000SECS,+00000RDNG#"
+        return reading
 
 
 class Keithley2000(Keithley2700):
@@ -109,19 +114,24 @@ class Keithley617(Instrument):
         self.power_on()
 
     def power_on(self) -> None:
+        """Go back to the defaults, with zero check on."""
         self.state = dict.fromkeys("FRCZNTOBGDQ", 0) | {"C": 1, "T": 6, "Q": 7}
         self._waiting, self._status_asked = "", False
 
     def device_clear(self) -> None:
+        """Reset it as a power cut does, which switches zero check on."""
         super().device_clear()
         self.power_on()
         self.zero_checks += 1
 
     def execute(self, command: str) -> None:
+        """Carry out the letter commands that stand before each X."""
         *groups, self._waiting = (self._waiting + command).split("X")
         for letter, number in re.findall(r"([A-Z])(\d+)", "".join(groups)):
-            self._status_asked |= letter + number == "U0"
-            self.zero_checks += letter + number == "C1"
+            if letter + number == "U0":
+                self._status_asked = True
+            if letter + number == "C1":
+                self.zero_checks += 1
             if letter in self.state:
                 self.state[letter] = int(number)
         triggered = command == "X" and self.state["T"] == 5
@@ -129,6 +139,7 @@ class Keithley617(Instrument):
             self.talk()
 
     def talk(self) -> None:
+        """Send the status word if it was asked for, and otherwise a reading."""
         self.reply(self._status_word() if self._status_asked else self._reading())
         self._status_asked = False
 
@@ -139,4 +150,5 @@ class Keithley617(Instrument):
     def _reading(self) -> str:
         volts = self._ZERO_CHECK_V if self.state["C"] else round(self._input_mV() / 1000, 5)
         prefix = ("O" if abs(volts) > 2 else "N") + ("DCA" if self.state["F"] else "DCV")
-        return prefix * (not self.state["G"]) + f"{max(-2, min(volts, 2)):+.5f}E+00"
+        number = f"{max(-2, min(volts, 2)):+.5f}E+00"
+        return number if self.state["G"] else prefix + number

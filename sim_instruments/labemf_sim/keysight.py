@@ -34,10 +34,12 @@ class Keysight34401A(ScpiInstrument):
         }
 
     def power_on(self) -> None:
+        """Go back to the defaults, and to local control."""
         super().power_on()
         self.remote = False
 
     def reply(self, text: str) -> None:
+        """Send a line, which ends with CR and LF on RS-232."""
         super().reply(text if self.on_gpib else f"{text}\r")
 
     def _go(self, remote: bool) -> None:

@@ -39,18 +39,19 @@ class NE1000(Instrument):
         self.power_on()
 
     def power_on(self) -> None:
+        """Stop, clear the counters, and raise the alarm of a power cut."""
         self.piston.lose_power()
         self._alarm, self.paused, self._withdrawn_mL = True, False, 0.0
 
     def receive(self, data: bytes) -> None:
         """Basic mode also takes safe mode's packets: STX, length, command, checksum, ETX."""
-        self._typed += data
-        while self._typed[:1] == b"\x02":
-            if len(self._typed) < 2 or len(self._typed) <= self._typed[1]:
+        self.unhandled += data
+        while self.unhandled[:1] == b"\x02":
+            if len(self.unhandled) < 2 or len(self.unhandled) <= self.unhandled[1]:
                 return
-            end = self._typed[1] + 1
-            command, checksum = self._typed[2 : end - 3], self._typed[end - 3 : end - 1]
-            self._typed = self._typed[end:]
+            end = self.unhandled[1] + 1
+            command, checksum = self.unhandled[2 : end - 3], self.unhandled[end - 3 : end - 1]
+            self.unhandled = self.unhandled[end:]
             if binascii.crc_hqx(command, 0) != int.from_bytes(checksum):
                 self.reply(self._framed("?COM"))
             elif reply := self.execute(command.decode("latin-1")):
@@ -58,6 +59,7 @@ class NE1000(Instrument):
         super().receive(b"")
 
     def execute(self, command: str) -> str | None:
+        """Carry out one command, and return the status with any data."""
         command = command.replace(" ", "").upper().lstrip("0")
         if command[:1].isdigit():
             return None  # meant for another pump on the chain

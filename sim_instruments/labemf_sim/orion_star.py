@@ -11,6 +11,8 @@ _IDENTITY = "A215 pH,X00000,3.04"  # of the Versa Star too, which stored rehears
 
 
 class OrionStar(Instrument):
+    """An Orion Star A215 or, if `versa`, a Versa Star in ISE mode."""
+
     reply_ends = "\r> "
 
     def __init__(
@@ -31,6 +33,7 @@ class OrionStar(Instrument):
         self._stream = 0  # the count at which the stream under way began
 
     def execute(self, command: str) -> str | None:
+        """Carry out one command, and return its echo with any data."""
         opcode, _, operand = command.upper().partition(" ")
         echo = f"{command:16}\r\n\r\n"
         self._stream = 0

@@ -28,16 +28,23 @@ class Piston:
 
     @property
     def moving(self) -> bool:
+        """Whether it is delivering."""
         return self._goal_mL > 0
 
     @property
     def counter_mL(self) -> float:
+        """The mL that it has delivered since the counter was reset, up to this moment."""
         return self._total_mL + self._progress_mL()
 
     def reset_counter(self) -> None:
+        """Set the counter to zero."""
         self._total_mL = 0.0
 
     def start(self, volume_mL: float, done: Callable[[], None], in_strokes: bool = False) -> None:
+        """Begin to deliver that volume, and call `done` at its end.
+
+        With `in_strokes`, a further stroke may continue the same addition.
+        """
         self._start_s, self._goal_mL = self._clock.now_s, volume_mL
         self._moves += 1
         this_addition = self._moves
@@ -69,11 +76,13 @@ class Piston:
         self._clock.after(self.filling_s * (1 - self.in_cylinder_mL / self.cylinder_mL), finish)
 
     def stop(self) -> None:
+        """Stop where it is, and hand over what has been delivered."""
         self.filling = False
         self._end(self._progress_mL())
         self._tell()
 
     def lose_power(self) -> None:
+        """Stop, and lose the count."""
         self.stop()
         self.reset_counter()
 

@@ -8,19 +8,34 @@ MOST_DOSERS = 8
 
 @dataclass(frozen=True, kw_only=True)
 class Plumbing:
-    """All but `layout` hold for the automatic layout alone. The sizes are assumed, not measured."""
+    """The dosers and the drain.
+
+    All fields but `layout` hold for the automatic layout alone, and the sizes are assumed, not
+    measured.
+    """
 
     layout: str = "single"
-    dosers: int | None = None  # by default, one for each stock
-    drain: str = "dosimat-765"  # its driver, or "none"
-    doser_error: float = 0.0005  # relative, of each doser's calibration
-    dose_scatter_mL: float = 0.001  # of each dose, on top of `dosing_error`
-    residual_mL: float = 1.0  # what the drain is believed to leave; `carry_over_mL` is its error
-    covering_share: float = 0.6  # of a filling; in less, the electrodes are bare
-    reservoir_mL: float | None = None  # of each doser, which the bench file states
-    waste_mL: float | None = None  # likewise
-    drain_blocks_after_mL: float | None = None  # until the operator clears it
-    runs_dry_after_mL: float | None = None  # the first reservoir to give that much, unforeseen
+    """It is "single" for one doser, or "automatic" for dosers that mix and a drain."""
+    dosers: int | None = None
+    """How many dosers there are, from 1 to 8. By default there is one for each stock."""
+    drain: str = "dosimat-765"
+    """The name of the drain's driver, or "none"."""
+    doser_error: float = 0.0005
+    """The relative standard deviation of each doser's calibration."""
+    dose_scatter_mL: float = 0.001
+    """The standard deviation of each dose in mL, on top of `dosing_error`."""
+    residual_mL: float = 1.0
+    """The mL that the drain is believed to leave. `carry_over_mL` is the error of that."""
+    covering_share: float = 0.6
+    """The share of a filling below which the electrodes are bare."""
+    reservoir_mL: float | None = None
+    """What each doser's reservoir holds in mL, as the bench file then states, if anything."""
+    waste_mL: float | None = None
+    """What the waste bottle holds in mL, as the bench file then states, if anything."""
+    drain_blocks_after_mL: float | None = None
+    """The mL after which the drain is blocked until the operator clears it, if ever."""
+    runs_dry_after_mL: float | None = None
+    """The mL after which a reservoir runs dry without warning, if ever."""
 
     def check_plumbing(self) -> None:
         """Raises `ValueError` for a setting that no bench could have."""

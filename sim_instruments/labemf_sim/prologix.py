@@ -38,18 +38,21 @@ class Prologix(Instrument):
         self.power_on()
 
     def power_on(self) -> None:
+        """Go to settings such as another program might have left."""
         self.settings = dict(_AS_FOUND)
 
     def receive(self, data: bytes) -> None:
-        self._typed += data
-        while line := _LINE.match(self._typed):
-            self._typed = self._typed[line.end() :]
+        """Carry out the lines that begin with ++, and pass the others on to the bus."""
+        self.unhandled += data
+        while line := _LINE.match(self.unhandled):
+            self.unhandled = self.unhandled[line.end() :]
             if not line[1].startswith(b"++"):
                 self._pass_on(re.sub(rb"(?s)\x1b(.)|\+", rb"\1", line[1]))
             elif (reply := self.execute(line[1][2:].decode("latin-1"))) is not None:
                 self.reply(reply)
 
     def execute(self, command: str) -> str | None:
+        """Carry out one command to the adapter itself, given without its ++."""
         match command.split():
             case ["read", *_]:
                 self._read()

@@ -39,7 +39,10 @@ _JOB_S = {
 
 
 class Rig:
-    """`on_addition` is told the true volume of each addition by the doser."""
+    """A simulated cell, with the instruments around it and the operator's hands.
+
+    `on_addition` is told the true volume of each addition by a doser, in mL.
+    """
 
     def __init__(
         self,
@@ -76,7 +79,7 @@ class Rig:
     def make_doser(
         self, name: str, rates: Mapping[str, float], index: int | None
     ) -> tuple[Instrument, Faults]:
-        """One beside the first, with a piston of its own. Without an index it is the drain."""
+        """Make a further doser with a piston of its own. Without an index it is the drain."""
         first = self.piston
         self.piston = Piston(
             self.draw if index is None else partial(self._dose, index=index), self.clock
@@ -101,6 +104,7 @@ class Rig:
         ]
 
     def make(self, name: str, rates: Mapping[str, float]) -> tuple[Instrument, Faults]:
+        """Make the instrument of that name in `MAKERS`, with these chances of faults per reply."""
         instrument = MAKERS[name](self)
         troubles = {"overflow": self._open_input}
         if isinstance(instrument, baths.Bath):
@@ -108,6 +112,7 @@ class Rig:
         return instrument, Faults(instrument, rates, f"{self._seed} {name}", troubles)
 
     def input_mV(self, channel: int = 0) -> float:
+        """Return the mV at a meter's input on that channel, which may be open or floating."""
         is_open = self.clock.now_s < self._open_until_s or channel >= len(self.cell.pairs)
         if is_open:
             return 1e9
@@ -116,6 +121,7 @@ class Rig:
         return self.cell.potential_mV(channel)
 
     def probe_C(self) -> float:
+        """Return the cell's true temperature, in °C."""
         return self.cell.thermostat.cell_C
 
     def do(
@@ -127,7 +133,10 @@ class Rig:
         in_cell_mL: float,
         doser: int = 0,
     ) -> float | None:
-        """The operator's part. `in_cell_mL` is what the asker believes the cell to hold."""
+        """Do a job of the operator's, taking its time, and return the answer.
+
+        `in_cell_mL` is what the asker believes the cell to hold.
+        """
         if job == "thermostat":
             self.cell.thermostat.aim_at(amount)
         self.clock.advance(_JOB_S.get(job, 10.0))
@@ -270,3 +279,7 @@ MAKERS: dict[str, Callable[[Rig], Instrument]] = {
     "mt-sics": lambda rig: balances.MtSics(lambda: rig.on_balance_g),
     "sbi": lambda rig: balances.Sbi(lambda: rig.on_balance_g),
 }
+"""A function that makes each simulated instrument from the `Rig`, by its driver's name.
+
+Another package adds its simulator here, under the name of its driver, when that driver is imported.
+"""

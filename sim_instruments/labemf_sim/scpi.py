@@ -10,11 +10,15 @@ Handler = Callable[[str], str | None]
 
 
 class ScpiError(Exception):
-    """Its text is the entry for the error queue."""
+    """A command is refused. The error's text is the entry for the error queue."""
 
 
 class ScpiInstrument(Instrument):
-    """Headers are written as in a manual: `[SENSe]:VOLTage:NPLCycles`."""
+    """The base of a simulated SCPI instrument.
+
+    `defaults` has each setting's value after a reset, and `commands` the handler of each other
+    header. Headers are written as in a manual: `[SENSe]:VOLTage:NPLCycles`.
+    """
 
     command_ends = b"\n"
     reply_ends = "\n"
@@ -22,13 +26,13 @@ class ScpiInstrument(Instrument):
 
     def __init__(self, identity: str, defaults: dict[str, str]) -> None:
         super().__init__()
-        self._defaults = defaults
+        self.defaults = self._defaults = defaults  # other packages may use the older name
         self.state = dict(defaults)
         self._spellings: dict[str, str] = {}  # the setting that each header has turned out to mean
         self.errors: list[str] = []
         self.commands: dict[str, Handler] = {
             "*IDN?": lambda _: identity,
-            "*RST": lambda _: self.state.update(self._defaults),
+            "*RST": lambda _: self.state.update(self.defaults),
             "*CLS": lambda _: self.errors.clear(),
             "*OPC?": lambda _: "1",
             "*WAI": lambda _: None,
@@ -41,13 +45,15 @@ class ScpiInstrument(Instrument):
         }
 
     def execute(self, command: str) -> str | None:
+        """Carry out a line of commands. An error goes into the queue, and ends the line."""
         replies, path = [], ""
         try:
             for part in filter(None, map(str.strip, command.split(";"))):
                 header, _, argument = part.partition(" ")
-                header = (
-                    header[1:] if header[0] == ":" else header if "*" in header else path + header
-                )
+                if header[0] == ":":  # from the root
+                    header = header[1:]
+                elif "*" not in header:  # beside the command before it
+                    header = path + header
                 if "*" not in header:
                     path = header[: header.rfind(":") + 1]
                 if (reply := self._run(header, argument.strip())) is not None:
@@ -57,10 +63,12 @@ class ScpiInstrument(Instrument):
         return ";".join(replies) if replies else None
 
     def power_on(self) -> None:
-        self.state = dict(self._defaults)
+        """Go back to the defaults, with an empty error queue."""
+        self.state = dict(self.defaults)
         self.errors.clear()
 
     def queue(self, error: str) -> None:
+        """Put an entry into the error queue, unless that holds ten already."""
         if len(self.errors) < 10:
             self.errors.append(error)
 
@@ -78,11 +86,11 @@ class ScpiInstrument(Instrument):
 
     def accept(self, setting: str, value: str) -> str:
         """The value to store for a setting. Subclasses refuse what is out of range."""
-        if self._defaults[setting] in ("OFF", "ON"):
+        if self.defaults[setting] in ("OFF", "ON"):
             if value not in ("0", "1", "OFF", "ON"):
                 raise ScpiError('-224,"Illegal parameter value"')
             return "ON" if value in ("1", "ON") else "OFF"
-        if self._defaults[setting][0].isdigit() and not re.fullmatch(
+        if self.defaults[setting][0].isdigit() and not re.fullmatch(
             r"[+-]?\d+\.?\d*(E[+-]?\d+)?", value
         ):
             raise ScpiError('-104,"Data type error"')
@@ -108,6 +116,7 @@ class Scanner:
         meter.commands |= {"ROUTe:CLOSe": self._close, "ROUTe:SCAN:SMEThod": lambda _: None}
 
     def input_mV(self) -> float:
+        """Return the potential on the channel that is closed, in mV."""
         return self._input_mV(self._closed)
 
     def _close(self, channels: str) -> None:

@@ -88,6 +88,7 @@ class Server:
         return self._lock
 
     def close(self) -> None:
+        """Stop serving, and close every port."""
         self._closed = True
         self._wake.send(b".")
         self._thread.join()

@@ -6,6 +6,8 @@ from labemf_sim.instrument import Instrument
 
 
 class Orion5Star(Instrument):
+    """An Orion 5-Star Plus in pH mode, with a temperature probe."""
+
     reply_ends = "\r"
 
     def __init__(self, input_mV: Callable[[], float], probe_C: Callable[[], float]) -> None:
@@ -13,9 +15,11 @@ class Orion5Star(Instrument):
         self._input_mV, self._probe_C = input_mV, probe_C
 
     def power_on(self) -> None:
+        """Send the greeting that it prints when it starts."""
         self.reply("Thermo Scientific (c) 2007")
 
     def execute(self, command: str) -> str:
+        """Answer HELP and GETMEAS, and anything else with an error code."""
         if command.upper() == "HELP":  # its true text is longer
             return f"> {command}\rGETMEAS\rGETCAL\rGETLOG\rSYSTEM"
         E_mV = self._input_mV()
@@ -38,6 +42,7 @@ class Metrohm780(Instrument):
         self.mode, self.error = "U", ""
 
     def execute(self, command: str) -> str | None:
+        """Answer a query. An unknown command gets no reply, and shows in the next status."""
         match command.split():
             case ["$D"]:
                 error, self.error = self.error, ""
@@ -71,6 +76,7 @@ class LineMeter(Instrument):
         """A command that it still waits for before it answers."""
 
     def execute(self, command: str) -> str | None:
+        """Answer a question mark with a reading, once any log-on has been given."""
         if command == self.log_on:
             self.log_on = None
             return "Logged on"
@@ -78,4 +84,5 @@ class LineMeter(Instrument):
             return None
         if abs(E_mV := self._input_mV()) >= 2000:
             return "OVER"
-        return f"Slope -59.2 mV/dec\r\nE = {'+-'[E_mV < 0]}{abs(E_mV):8,.2f} mV"
+        sign = "-" if E_mV < 0 else "+"
+        return f"Slope -59.2 mV/dec\r\nE = {sign}{abs(E_mV):8,.2f} mV"

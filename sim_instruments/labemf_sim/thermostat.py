@@ -7,13 +7,15 @@ from labemf_sim.settings import CellSettings
 
 
 class Thermostat:
+    """A bath that lags behind its set point, and a cell that lags behind the bath."""
+
     def __init__(self, clock: Clock, settings: CellSettings) -> None:
         self._clock, self._settings = clock, settings
         self._aim_C = self._bath_C = self._cell_C = settings.room_temperature_C
         self._updated_s = clock.now_s
 
     def aim_at(self, temperature_C: float | None) -> None:
-        """None switches the bath off."""
+        """Set the bath to that temperature in °C. None switches it off."""
         self._update()
         self._aim_C = self._settings.room_temperature_C if temperature_C is None else temperature_C
 
@@ -24,11 +26,13 @@ class Thermostat:
 
     @property
     def bath_C(self) -> float:
+        """The bath's temperature now, in °C."""
         self._update()
         return self._bath_C
 
     @property
     def cell_C(self) -> float:
+        """The cell's temperature now, in °C."""
         self._update()
         return self._cell_C
 

@@ -17,9 +17,11 @@ class Titronic(Instrument):
         self.lacks: set[str] = set()
 
     def power_on(self) -> None:
+        """Stop, and lose the count."""
         self.piston.lose_power()
 
     def execute(self, command: str) -> str | None:
+        """Carry out one command. A stroke or a filling is confirmed only when it has ended."""
         parts = re.fullmatch(r"01([A-Z]+)(\d+(?:[.,]\d+)?)?", command)
         if not parts:
             return None  # meant for another burette on the chain
