@@ -10,6 +10,7 @@ from labemf_drivers.transports import PortSettings
 _MODEL = r"6(?:17|51[247]) ?"  # the 6512, 6514 and 6517A can speak its language
 _IN_VOLTS = re.compile(_MODEL + "0")
 _AS_SET_UP = re.compile(_MODEL + "00?20005")
+_READING = r"([NO])([A-Z]{3})([+-]\d\.\d{4,5}E[+-]\d\d)"  # normal or overflow, function, value
 _NEAR_ZERO_MV = 10.0  # far above the offset that it shows with zero check on
 
 
@@ -42,7 +43,7 @@ class Keithley617(Driver):
 
     def measure(self) -> Measurement:
         """Take one reading. One near zero is checked against the status, for zero check."""
-        reading = self.ask_matching("X", r"([NO])([A-Z]{3})([+-]\d\.\d{4,5}E[+-]\d\d)", "a reading")
+        reading = self.ask_matching("X", _READING, "a reading")
         if reading[1] == "O":
             raise Overflow("the input is over range")
         if reading[2] != "DCV":

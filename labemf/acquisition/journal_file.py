@@ -21,7 +21,7 @@ class JournalInUse(InputError):
 
 
 def check_folder(folder: Path) -> list[str]:
-    """Raise `InputError` for a folder that holds a run already, and return any warnings about it."""
+    """Refuse a folder that holds a run already, and return any warnings about it."""
     if (folder / FILE_NAME).exists():
         raise InputError(
             f"{folder}: already holds a run. Go on with labemf resume, or choose another --out."

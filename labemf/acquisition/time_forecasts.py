@@ -30,7 +30,7 @@ class TimeForecast:
         return self._left_in_hand_s(now_s) + self.rest_s
 
     def next_visit_s(self, now_s: float) -> float | None:
-        """Return the seconds until the next visit after the step in hand, or None if there is none."""
+        """Return the seconds until the next visit after this step, or None if there is none."""
         if self.until_visit_s is None:
             return None
         return self._left_in_hand_s(now_s) + self.until_visit_s

@@ -257,7 +257,7 @@ class SimulatedBench:
             self._rig.clock.advance(seconds)
 
     def ask(self, prompt: Prompt, meanwhile: Callable[[], None] | None = None) -> float | None:
-        """Do the job as the operator would, within any hours that are kept, and return the answer."""
+        """Do the job as an operator who keeps the hours would, and return the answer."""
         self._await_operator(meanwhile)
         answer = self._answer(prompt)
         self._last_job_s = self.now_s()

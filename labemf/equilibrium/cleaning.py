@@ -35,7 +35,7 @@ class Cleaner:
 
     @property
     def resolution_mV(self) -> float:
-        """The meter's step in mV: as stated, or the smallest change seen, or the last digit shown."""
+        """The meter's step in mV: as stated, or the least change seen, or the last digit."""
         if self._stated_mV is not None:
             return self._stated_mV
         if self._smallest_change_mV <= _LARGEST_STEP_MV:

@@ -33,7 +33,7 @@ class Experience:
         return replace(self, doubt=_SHAKEN_DOUBT)
 
     def distrusted(self) -> Self:
-        """Return an experience that may lengthen waits, but shortens none until it is borne out."""
+        """Return an experience that shortens no wait until it is borne out again."""
         return replace(self, waits=0)
 
     def forgotten(self) -> Self:

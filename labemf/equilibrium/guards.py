@@ -53,7 +53,7 @@ class Temperatures:
             self.last_off_s = now_s
 
     def steady(self, window: Window) -> bool:
-        """Return whether it was within tolerance throughout the window, and did not move by more."""
+        """Return whether it kept within tolerance over the window, and moved by no more."""
         known = window.temperature_C[np.isfinite(window.temperature_C)]
         third = len(known) // 3
         moved_C = abs(known[:third].mean() - known[-third:].mean()) if third else 0.0

@@ -6,9 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from labemf.equilibrium.blocks import Array
 from labemf.equilibrium.criterion import Criterion
 from labemf.equilibrium.guards import OVERFLOW_MV
-from labemf.equilibrium.steps import Array, binned, find_steps, noise_mV, resolution_mV
+from labemf.equilibrium.steps import binned, find_steps, noise_mV, resolution_mV
 from labemf.equilibrium.verdict import State, Verdict
 from labemf.equilibrium.watch import DriftWatch
 
@@ -38,7 +39,7 @@ class Step:
 
     @property
     def at_s(self) -> float | None:
-        """When it was accepted, in seconds from the log's first reading, or None if it never was."""
+        """When it was accepted, in seconds from the log's start, or None if it never was."""
         return self.start_s + self.verdict.waited_s if self.verdict.settled else None
 
 

@@ -106,7 +106,7 @@ class RunStatus:
         return datetime.fromtimestamp(self.written + self.time_left_s / (self.speed or 1), UTC)
 
     def as_json(self) -> dict[str, Any]:
-        """Return the fields in plain JSON types, without `screen` and with `age_s` and `ends_utc`."""
+        """Return the fields in JSON types, without `screen` and with `age_s` and `ends_utc`."""
         keys = asdict(self)
         del keys["screen"]
         return keys | {"age_s": self.age_s, "ends_utc": self.ends and self.ends.isoformat()}

@@ -38,7 +38,7 @@ class Rack:
         return True
 
     def stocks_like(self, target: Stock) -> list[Stock]:
-        """Return the loaded stocks that differ from `target` only in strength, the strongest first."""
+        """Return the loaded stocks that differ from it only in strength, the strongest first."""
         alike = [
             one
             for one in self.loaded.values()

@@ -21,6 +21,7 @@ class Expecting:
         self._run = JournalReadings(journal)
 
     def __call__(self, time_s: float) -> Expectation | None:
+        """Return what the cell should read at that bench time, or None if nothing tells."""
         self._run.catch_up()
         now = self._run.in_the_cell(time_s)
         return expectation(self._run, now, before=self._run.progress.step) if now else None

@@ -47,6 +47,7 @@ class LiveStatus:
         self._answered = 0.0  # Unix time of the last answer from elsewhere
 
     def __call__(self, event: events.Event) -> None:
+        """Take in one event of the run."""
         progress = self._run.progress
         if isinstance(event, events.Status):
             self.status = event

@@ -49,7 +49,7 @@ class RunResult(Results):
     """How often the operator has had to come: for the plan's steps, and for anything else."""
 
     def truth_of(self, point: Reduced) -> events.Truth | None:
-        """Return what was really in the simulated cell at that point, or None if that is not known."""
+        """Return what was really in the simulated cell at that point, if that is known."""
         return self._truths_by_time.get(point.reading.time_s)
 
     @cached_property

@@ -61,6 +61,7 @@ class Streamer:
         self._fitted_points = 0
 
     def __call__(self, event: events.Event) -> None:
+        """Take in one event, and wake the thread if it changes the results."""
         if isinstance(event, events.Record) and isinstance(event, _CHANGING_THE_RESULTS):
             self._unsettled, self._final = True, None
             self._is_final.clear()

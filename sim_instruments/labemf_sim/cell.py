@@ -121,7 +121,7 @@ class Cell:
         return volume_mL
 
     def potential_mV(self, channel: int = 0) -> float:
-        """Return what a perfect voltmeter reads on that channel now, in mV, with the cell's noise."""
+        """Return the mV that a perfect voltmeter reads on that channel now, with the noise."""
         electrode, _, reference = ("pair", *self._chemistry.channels)[channel].partition(" vs ")
         if reference:  # synthetic: the pair's potential split evenly, about a fixed junction
             half_mV = self.potential_mV() / 2
