@@ -72,7 +72,10 @@ class Dosimat765(Doser):
         self._unlock_keys()
 
     def close(self) -> None:
-        """While it doses it stays in remote mode, so that a new connection can stop it."""
+        """Let go of the port.
+
+        While it doses it stays remote, so that a new connection can stop it.
+        """
         try:
             if self._locks_keys and not self._dosing:
                 with suppress(InstrumentError):

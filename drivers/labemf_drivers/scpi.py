@@ -25,7 +25,10 @@ class ScpiMeter(Driver):
     voltmeter: ClassVar[tuple[str, ...]]
     """The commands that make it a plain voltmeter."""
     loading: ClassVar[tuple[str, ...]] = ()
-    """Those of them that load the electrodes. A meter that is still set up is spared them."""
+    """The commands of `voltmeter` that load the electrodes.
+
+    A meter that is still set up is spared them.
+    """
 
     @property
     def settings(self) -> dict[str, Any]:

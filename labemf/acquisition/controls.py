@@ -25,8 +25,10 @@ class Question:
     """A prompt, and the answer that has come from elsewhere if it is `answered`."""
 
     prompt: Prompt
+    """What the operator is asked."""
     answered: bool = False
     answer: float | None = None
+    """The number that was given, or None for a plain confirmation."""
 
 
 class Controls:
@@ -98,7 +100,10 @@ class Controls:
 
     @contextmanager
     def despite_a_stop(self) -> Iterator[None]:
-        """Within this, only a new stop breaks off a wait, and not one that was pressed twice."""
+        """Enclose work that goes on after a stop.
+
+        Only a new stop breaks it off, and not one that was pressed twice.
+        """
         self._stops_count_from_s = time.monotonic() + _PRESSED_TWICE_S
         try:
             yield
@@ -107,7 +112,7 @@ class Controls:
 
     @contextmanager
     def winding_down(self) -> Iterator[None]:
-        """Within this, a stop breaks off no wait for an instrument."""
+        """Enclose work in which a stop breaks off no wait for an instrument."""
         self._winding_down = True
         try:
             yield

@@ -8,7 +8,7 @@ from labemf.protocol.contents import Unit
 
 
 def correctable(progress: Progress) -> dict[int, tuple[float, Unit | Literal["mV"]]]:
-    """By step, each amount and each typed potential as it stands, with its unit."""
+    """Return each amount and each typed potential as it stands, with its unit, by step."""
     found: dict[int, tuple[float, Unit | Literal["mV"]]] = {}
     for filling in progress.fillings:
         for pour in filling.pours:
@@ -21,14 +21,17 @@ def correctable(progress: Progress) -> dict[int, tuple[float, Unit | Literal["mV
 
 
 def amount_at(progress: Progress, step: int) -> tuple[float, Unit]:
-    """All that went in at a step, in the unit in which the first of it was recorded."""
+    """Return all that went in at a step, in the unit in which the first of it was recorded."""
     pours = progress.pours_at(step)
     unit = next((pour.unit for pour in pours if pour.amount), pours[0].unit)
     return round(sum(pour.amount_in(unit) for pour in pours), 9), unit
 
 
 def prompt_for(progress: Progress, step: int, text: str, likely: float) -> Prompt:
-    """What checks a new amount for that step. Of an addition, any part may have gone in."""
+    """Return the prompt that checks a new amount for that step.
+
+    Any part of an addition may have gone in, so less than `likely` is not queried there.
+    """
     unit = amount_at(progress, step)[1]
     if progress.plan.steps[step].do == "fill":
         return Prompt("fill", text, likely, unit, must_type=True)

@@ -101,6 +101,6 @@ class Measured:
 
     @property
     def point(self) -> events.Point:
-        """Its record, with the molalities that follow from `contents`."""
+        """The point's record, with the molalities that follow from `contents`."""
         molality = dict.fromkeys(self.record.molality, 0.0) | self.contents.molality
         return replace(self.record, molality=molality)

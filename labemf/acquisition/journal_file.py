@@ -38,7 +38,7 @@ def check_folder(folder: Path) -> list[str]:
 
 @contextmanager
 def claim(folder: Path) -> Iterator[None]:
-    """Only one program at a time gets past this."""
+    """Hold the right to write to the folder's journal, or raise `JournalInUse`."""
     lock = filelock.FileLock(folder / "journal.lock", timeout=0)
     try:
         lock.acquire()
@@ -58,7 +58,10 @@ def claim(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def connected(folder: Path, to_write: bool) -> Iterator[sqlite3.Connection]:
-    """Raises sqlite3.DatabaseError if the file is no database."""
+    """Open the journal's file for a `with` block.
+
+    Raises `sqlite3.DatabaseError` if it is no database.
+    """
     with ExitStack() as stack:
         if to_write:
             stack.enter_context(claim(folder))
@@ -72,7 +75,10 @@ def connected(folder: Path, to_write: bool) -> Iterator[sqlite3.Connection]:
 
 
 def prepare_to_write(database: sqlite3.Connection, folder: Path) -> None:
-    """With a write-ahead log, readers never hold the run up. It is unsafe on a network drive."""
+    """Choose a write-ahead log, so that readers never hold the run up.
+
+    A network drive goes without one, since it is unsafe there.
+    """
     mode = "TRUNCATE" if on_network_drive(folder) else "WAL"
     database.executescript(f"PRAGMA journal_mode = {mode}; PRAGMA busy_timeout = {_BUSY_MS}")
 

@@ -10,7 +10,7 @@ _SEES_STEP_S = 120.0  # from an addition to the first reading
 def experience_for(
     progress: Progress, criterion: Criterion, began_s: float, pairs: int
 ) -> tuple[Experience, ...]:
-    """One for each pair of electrodes, for a wait that began at that bench time."""
+    """Return the experience of each pair of electrodes, for a wait that began at `began_s`."""
     last, filling = progress.last_point, progress.fillings[-1]
     if last is None or len(last.record.learnt) != pairs:
         return (Experience(),) * pairs

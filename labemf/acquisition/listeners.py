@@ -29,10 +29,11 @@ def never_blocks(listener: _Marked) -> _Marked:
 
 
 class Listeners(list[Listener]):
-    """Each one that it is made with is called through a thread of its own, unless it never blocks.
+    """The listeners of one run.
 
-    Those that are appended later are part of the run, and are called directly.
-    `warn` records a warning of the run.
+    Each one that it is made with is called through a thread of its own, unless it never blocks.
+    Those that are appended later are part of the run, and are called directly. `warn` records a
+    warning of the run.
     """
 
     def __init__(self, given: Iterable[Listener], log: RunLog, warn: Callable[[str], None]) -> None:
@@ -43,7 +44,10 @@ class Listeners(list[Listener]):
         self._reported: set[tuple[int, type]] = set()
 
     def tell(self, event: events.Event) -> None:
-        """All hear of it. Then, if one raised `KeyboardInterrupt` or the like, that is raised."""
+        """Tell every listener.
+
+        If one raised `KeyboardInterrupt` or the like, raise that afterwards.
+        """
         if isinstance(event, events.Record):
             log_record(self._log, event)
         raised: list[tuple[Listener, BaseException]] = []

@@ -14,12 +14,12 @@ RunLog = logging.LoggerAdapter[logging.Logger]
 
 
 def log_of(folder: Path) -> RunLog:
-    """Its lines go to that run's file alone, from any thread."""
+    """Return a log whose lines go to that run's file alone, from any thread."""
     return logging.LoggerAdapter(_LOGGER, {"folder": folder})
 
 
 def log_record(log: RunLog, record: events.Record) -> None:
-    """One line, with the step numbered as the screen has it."""
+    """Log a record in one line, with the step numbered as the screen has it."""
     # The bench file is left out, since its command for notices may hold a password.
     left_out = ("time_s", "step", "bench_text")
     fields = (f" {name}={value!r}" for name, value in vars(record).items() if name not in left_out)

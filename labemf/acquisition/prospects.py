@@ -36,7 +36,7 @@ class Prospects:
     def __init__(self, run: Run, criterion: Criterion) -> None:
         self._run, self.criterion = run, criterion
         self.samples: list[events.Sample] = []
-        """Of this wait so far."""
+        """The samples of this wait so far."""
         self._hindered_since_s = math.inf
         self._look_at_s = min(_FIRST_LOOK_S, _SHARE_OF_LONGEST_WAIT * 60 * run.rule.max_wait_min)
         self._early = not run.progress.measured and not run.progress.hindered
@@ -98,7 +98,7 @@ class Prospects:
 
 
 def decide_on_unsettled(run: Run) -> None:
-    """After too many points in a row that did not settle, nothing is added unasked."""
+    """Ask the operator what to do, after too many points in a row have not settled."""
     progress, hindered = run.progress, run.progress.hindered
     text = f"The last {progress.unsettled_in_a_row} points did not settle, and count for nothing."
     choices, cure = {"go on": "Go on as it is."}, _cure(run, hindered)

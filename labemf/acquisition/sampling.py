@@ -17,9 +17,10 @@ _LOST_MONITOR_EVERY_S = 600.0  # each try at a silent monitor costs a whole time
 
 
 def samples(run: Run, voltmeter: Station[Meter]) -> Iterator[events.Sample]:
-    """Each sample is in the journal by the time it is yielded.
+    """Yield samples without end.
 
-    When an order comes between two beats, the last sample is yielded again.
+    Each is in the journal by the time it is yielded. When an order comes between two beats, the
+    last sample is yielded again.
     """
     surroundings_at_s = -math.inf
     while True:

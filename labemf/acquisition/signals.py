@@ -30,9 +30,10 @@ _CONSOLE_REASONS = {
 
 @contextmanager
 def signals_stop_the_command(controls: Controls, exits_after: bool) -> Iterator[None]:
-    """For a program that is there for its run. Under nohup a hang-up stays ignored.
+    """Turn signals into a stop, in a program that is there only for its run.
 
-    If it `exits_after` this, a Ctrl-C too many is ignored until then, so that it keeps its status.
+    Under nohup a hang-up stays ignored. If the program `exits_after` this, a Ctrl-C too many is
+    ignored until then, so that it keeps its exit status.
     """
     taken = [
         number
@@ -52,9 +53,10 @@ def signals_stop_the_command(controls: Controls, exits_after: bool) -> Iterator[
 
 @contextmanager
 def signals_stop_the_run(controls: Controls, at_a_prompt: Callable[[], bool]) -> Iterator[None]:
-    """For a run within any program. A signal that the program handles itself is left to it.
+    """Turn signals into a stop, for a run within any program.
 
-    One that would have ended the program still does, once the run has stopped.
+    A signal that the program handles itself is left to it. One that would have ended the program
+    still does, once the run has stopped.
     """
     received: list[signal.Signals] = []
 
@@ -78,7 +80,10 @@ def signals_stop_the_run(controls: Controls, at_a_prompt: Callable[[], bool]) ->
 
 
 def console_handler(controls: Controls, stopped: threading.Event) -> Callable[[int], bool]:
-    """For Windows, which calls it in a new thread and ends the process once it has returned."""
+    """Return a handler for a closing Windows console.
+
+    Windows calls it in a new thread, and ends the process once it has returned.
+    """
 
     def handle(event: int) -> bool:
         if event in _CONSOLE_REASONS:

@@ -26,7 +26,7 @@ def restock(run: Run, why: str = "") -> None:
 
 
 def see_to_supplies(run: Run) -> None:
-    """Before a filling begins: they must last until the next one."""
+    """Ask for a visit if a reservoir or the waste bottle would not last for this filling."""
     progress = run.progress
     steps = progress.plan.steps[progress.step :]
     in_doser: dict[int, str] = {}  # the name of the stock that each adds next

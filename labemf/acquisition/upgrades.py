@@ -17,7 +17,7 @@ Stored = tuple[str, dict[str, Any]]
 
 
 def upgrade(header: Header, records: list[Stored], version: int) -> None:
-    """From that format to the newest, in place."""
+    """Bring the records from format `version` to the newest, in place."""
     for older in range(version, FORMAT_VERSION):
         UPGRADES[older](header, records)
 

@@ -40,13 +40,13 @@ _BUILT_IN: dict[str, type[drivers.Driver]] = {
 
 @cache
 def drivers_for(role: str) -> dict[str, type[drivers.Driver]]:
-    """Ours, and those that other packages offer under the entry point `labemf.drivers`."""
+    """Return the drivers of a role by name, with those of the entry point `labemf.drivers`."""
     offered = {point.name: point.load() for point in entry_points(group="labemf.drivers")}
     return {name: driver for name, driver in (offered | _BUILT_IN).items() if driver.role == role}
 
 
 def usual_rate_mL_per_min(driver: str) -> float | None:
-    """At which a doser of that name works, unless its entry says otherwise."""
+    """Return the default rate of the doser with that driver, in mL/min, if it has one."""
     for kind in drivers_for("doser")[driver].__mro__:
         if rate := inspect.signature(kind).parameters.get("rate_mL_per_min"):
             return None if rate.default is rate.empty else float(rate.default)
@@ -54,7 +54,7 @@ def usual_rate_mL_per_min(driver: str) -> float | None:
 
 
 def own_keys(driver: type[drivers.Driver]) -> dict[str, Any]:
-    """A driver's keyword-only arguments are its keys in the bench file. By name, their types."""
+    """Return the type of each of a driver's keyword-only arguments, which are its bench file keys."""
     below_driver = driver.__mro__[: driver.__mro__.index(drivers.Driver)]
     return {
         argument.name: argument.annotation

@@ -22,14 +22,14 @@ _QUOTED_CHARACTERS = 200  # of what a failing program has printed
 
 
 def find_program(name: str) -> str | None:
-    """Its path. On Windows the extension may be left out, with or without a folder."""
+    """Return the program's path, or None. On Windows the extension may be left out."""
     extensions = os.environ.get("PATHEXT", ".COM;.EXE;.BAT;.CMD").split(";") if _ON_WINDOWS else []
     found = (shutil.which(name + extension) for extension in (*extensions, ""))
     return next(filter(None, found), None)
 
 
 class Notices:
-    """Each is sent in the background. `failures` collects a sentence for each that went wrong."""
+    """Sends notices in the background. `failures` collects a sentence for each that went wrong."""
 
     def __init__(self, command: Sequence[str]) -> None:
         self._command = command

@@ -121,7 +121,7 @@ class Prompt:
         return f"{value:g} {self.unit} is far from {self.amount:g}. Is it right?"
 
     def query(self, value: float | None) -> str | None:
-        """As `doubt`, but also for an amount that is likely enough and yet may be a slip."""
+        """Return a question as `doubt` does, but also for a likely amount that may be a slip."""
         if doubt := self.doubt(value):
             return doubt
         if value is None or not self.amount or self.job not in ("fill", "add"):
@@ -144,7 +144,7 @@ class Prompt:
 
 
 def departure_from(meant: float, amount: float) -> str | None:
-    """Such as "11 % more", if an amount is further from what was meant than is usual."""
+    """Return words such as "11 % more" for an amount that is unusually far off, or else None."""
     share = amount / meant - 1
     if abs(share) <= _USUAL_SHARE_OFF:
         return None

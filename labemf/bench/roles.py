@@ -134,7 +134,7 @@ class RealClock:
             self._overslept_s += late_s
 
     def standstills_s(self) -> tuple[float, float]:
-        """For how long the computer has stood still since this was last asked.
+        """Return the seconds for which the computer has stood still since the last call.
 
         The first figure is the time that `now_s` missed, as in sleep on Linux and macOS. The second
         is the time that it counted, as on Windows.

@@ -235,7 +235,7 @@ class SimulatedBench:
         self._server.close()
 
     def serve_clock_and_operator(self) -> str:
-        """Returns a bench file with which another process can use this bench."""
+        """Serve the clock and the operator too, and return a bench file for another process."""
         text = f"{self.file_text}\n[simulation]\nport = {self._server.plug_in(_Desk(self))}\n"
         return f"{text}real_time = true\n" if self._real_time else text
 

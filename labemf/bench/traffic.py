@@ -53,7 +53,7 @@ def _line(role: str, way: str, data: bytes) -> str:
 
 
 def transcript(path: Path, role: str) -> list[tuple[bytes | None, bytes | None]]:
-    """One instrument's commands and replies, as `pymeasure.test.expected_protocol` takes them."""
+    """Return one role's commands and replies, as `pymeasure.test.expected_protocol` takes them."""
     pairs: list[tuple[bytes | None, bytes | None]] = []
     for whose, way, text in map(json.loads, path.read_text(encoding="utf-8").splitlines()):
         if whose == role and way == ">":

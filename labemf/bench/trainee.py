@@ -12,7 +12,9 @@ class Trainee:
     """A person at a simulated bench. The simulator pours what they say, and reads the displays."""
 
     person: Operator
+    """The real operator."""
     bench: Operator
+    """The simulator's operator."""
     decides: bool = False
     """Whether the person also makes the choices, and recalls amounts."""
 

@@ -18,7 +18,7 @@ class Experience:
     waits: int = 0
     """How many waits in a row have been of one character. It takes two to shorten any."""
     beliefs: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
-    """For each of `traits.TRAITS`, the probability of each kind."""
+    """The probability of each kind, for each of `traits.TRAITS`."""
     doubt: float = 0.0
     """The chance from 0 to 1, beyond the usual one, that a trait has changed since."""
     noise_mV: float | None = None
@@ -37,5 +37,5 @@ class Experience:
         return replace(self, waits=0)
 
     def forgotten(self) -> Self:
-        """Return the experience for new conditions, in which only the grounds for caution remain."""
+        """Return the experience for new conditions, where only the grounds for caution remain."""
         return type(self)(wander_mV=self.wander_mV, hold_s=self.hold_s)

@@ -27,21 +27,30 @@ _Y = -1  # the row of the readings, below those of the shapes
 
 @dataclass(frozen=True, eq=False)
 class Fits:
-    """`answers` and `variances` have a row for each entry of `evidence`, flattened.
+    """The fit of every candidate to one window."""
 
-    Their columns are the drift at each time `AHEAD`, the level, and what is left to relax.
-    """
-
-    evidence: Array  # relative likelihoods, in the shape of `candidates.PRIOR`
+    evidence: Array
+    """The relative likelihood of each candidate, in the shape of `candidates.PRIOR`."""
     answers: Array
+    """A row for each entry of `evidence`, flattened.
+
+    The columns are the drift at each time `AHEAD`, the level, and what is left to relax.
+    """
     variances: Array
-    noise: float  # of one average, wander included
-    wander: float  # what this window shows, beyond the least that any cell has
-    misfit: float  # variance about a flexible curve over the expected variance
+    """The variance of each of the `answers`."""
+    noise: float
+    """The standard deviation of one average, with the wander in it."""
+    wander: float
+    """The wander that this window shows, beyond the least that any cell has."""
+    misfit: float
+    """The variance about a flexible curve, over the variance that was expected."""
 
 
 def fit(t: Array, y: Array, variance: Array, now: float, known_wander: float = 0.0) -> Fits:
-    """`known_wander` is allowed for even if these readings show less."""
+    """Fit every candidate to the averages `y`, which have that `variance`, at the minutes `t`.
+
+    `known_wander` is allowed for even if these readings show less.
+    """
     n, terms, line = len(t), candidates.TERMS, candidates.LINE
     values, slopes = candidates.shapes(np.concatenate([t, now + AHEAD]), t[0], now)
     rows = np.vstack([values[:, :n], y - y[-1]])

@@ -36,7 +36,7 @@ class Expected:
         return own and (self.also is None or self.also.allows(low_mV, high_mV, u_mV))
 
     def surprise(self, E_mV: float) -> tuple[float, "Expected"]:
-        """By how many standard uncertainties that misses, and which expectation it misses most."""
+        """Return the largest miss of that potential in standard uncertainties, and what it misses."""
         both = [self, self.also] if self.also else [self]
         worst = max(both, key=lambda one: abs(E_mV - one.E_mV) / one.u_mV)
         return abs(E_mV - worst.E_mV) / worst.u_mV, worst
@@ -59,7 +59,10 @@ def u_for_a_step_mV(u_mV: float, relaxation_mV: float | None, limit_mV_per_min: 
 
 
 class Heading:
-    """Make one for each wait. Any one of the `expected` potentials will do."""
+    """Follows one wait, to tell early that it cannot end at any of the `expected` potentials.
+
+    `before_mV` is the potential of the point before.
+    """
 
     def __init__(
         self, expected: Sequence[Expected], before_mV: float, resolution_mV: float
@@ -72,7 +75,7 @@ class Heading:
         """Whether it has for some time been heading where nothing expected lies."""
 
     def add(self, time_s: float, E_mV: float, off_C: float = 0.0) -> None:
-        """`off_C` is how far the cell still is from its temperature."""
+        """Take in a reading. `off_C` is how far the cell still is from its temperature, in °C."""
         if self._first_s is None:
             self._first_s = time_s
         now_s, self._off_C = time_s - self._first_s, off_C
@@ -93,7 +96,7 @@ class Heading:
         return any(one.allows(E_mV, E_mV, u_mV) for one in self._expected)
 
     def can_get_there(self) -> bool:
-        """Going by the level and the drift of the latest readings."""
+        """Return whether the latest level and drift can still lead to an expected potential."""
         time_s, E_mV = np.array(self._readings).T
         waited_s, step_mV = time_s[-1], abs(E_mV[-1] - self._before_mV)
         slack_mV = _OVERSHOOT * step_mV * math.exp(-waited_s / _OVERSHOOT_FADES_S)

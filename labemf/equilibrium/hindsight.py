@@ -69,7 +69,7 @@ def judge_steps(
 
 
 def verdicts_of(time_s: Array, E_mV: Array, criterion: Criterion | None) -> list[Verdict]:
-    """Enough of them to draw, up to the first that accepts or else the last."""
+    """Return enough verdicts to draw, up to the first that accepts or else the last."""
     watch, stride = DriftWatch(criterion), len(time_s) // _MOST_KEPT + 1
     kept, verdict = [], Verdict(State.STARTING, 0.0, watch.criterion.drift_mV_per_min)
     for index, reading in enumerate(zip(map(float, time_s), map(float, E_mV), strict=True)):

@@ -37,7 +37,10 @@ class Learner:
         """The longest pause of this wait."""
 
     def forecast(self, fits: Fits, age_s: float, noise_mV: float, u_rounding_mV: float) -> Forecast:
-        """Unless the experience is trusted, the risk is at least that of the wait judged alone."""
+        """Forecast with the experience.
+
+        Unless that is trusted, the risk is at least that of the wait judged alone.
+        """
         prior, usual_mV = self._traits.prior, self._experience.noise_mV
         self._latest = fits
         self._noisier = usual_mV is not None and noise_mV > _NOISIER * usual_mV + u_rounding_mV

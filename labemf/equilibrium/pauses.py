@@ -13,7 +13,7 @@ _FEWEST_BLOCKS = 5
 
 
 class Pauses:
-    """Make one for each wait."""
+    """Follows one wait, to find how long its potential has stood still before moving on."""
 
     def __init__(self, limit_mV_per_min: float) -> None:
         self._limit = limit_mV_per_min
@@ -22,7 +22,7 @@ class Pauses:
         """The longest time from coming to rest until it was seen to move on."""
 
     def note(self, latest: Window, noise_mV: float, resolution_mV: float) -> None:
-        """`latest` is the last `STRETCH_S` of the wait. The noise is that of one reading."""
+        """Take in the last `STRETCH_S` of the wait. `noise_mV` is that of one reading."""
         if (n := len(latest.time_s)) < _FEWEST_BLOCKS:
             return
         minutes = (latest.time_s - latest.time_s.sum() / n) / 60

@@ -35,7 +35,7 @@ def find_steps(time_s: Array, E_mV: Array) -> list[int]:
 
 
 def binned(time_s: Array, E_mV: Array, width_s: float) -> tuple[NDArray[np.intp], Array]:
-    """For each stretch of that width with readings: the index of its first, and their median."""
+    """Return the index of the first reading, and the median, of each bin that has readings."""
     bins = np.floor((time_s - time_s[0]) / width_s + 1e-6)
     firsts = np.flatnonzero(np.diff(bins, prepend=-1))
     counts = np.diff(firsts, append=len(bins))

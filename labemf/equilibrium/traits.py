@@ -90,7 +90,7 @@ class TraitPrior:
         return min(float(support @ known / (support @ unknown)) for support, known, unknown in each)
 
     def updated(self, evidence: Array) -> Beliefs:
-        """By Bayes' rule, which holds however soon the wait was ended."""
+        """Return the beliefs after this wait, by Bayes' rule, which holds however soon it ended."""
         beliefs = {}
         each = zip(TRAITS.items(), self._kinds, self._supports(evidence), strict=True)
         for (name, trait), kinds, support in each:

@@ -38,11 +38,11 @@ _BLOCKS_TO_AVERAGE, _U_UNSEEN_SCATTER_MV = 3, 0.03  # the second is assumed wher
 
 
 class DriftWatch:
-    """Make one for each wait, and give it the readings from the addition onward.
+    """Judges one wait. Give it the readings from the addition onward.
 
     `resolution_mV` is the meter's step, which is otherwise inferred. With `before_mV` and
     `expected_step_mV`, a potential that ignores the addition is a fault. With `experience`, the
-    drift rule builds on earlier waits; without it, the wait is judged alone.
+    drift rule builds on earlier waits. Without it, the wait is judged alone.
     """
 
     def __init__(

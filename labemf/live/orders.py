@@ -127,7 +127,7 @@ class Inbox:
         self._seen: set[str] = set()
 
     def new(self) -> list[tuple[Path, Order]]:
-        """Those that have come since the last call, oldest first. May raise `OSError`."""
+        """Return the orders that are new since the last call, oldest first. May raise `OSError`."""
         if not self._folder.is_dir():
             self._folder.mkdir()
             self._folder.chmod(stat.S_IMODE(self._folder.parent.stat().st_mode))
@@ -144,7 +144,7 @@ class Inbox:
         return found
 
     def claim(self, path: Path) -> bool:
-        """False if the order has been withdrawn."""
+        """Take an order for this run. Returns False if it has been withdrawn."""
         try:
             path.rename(path.with_suffix(_CLAIMED))
         except OSError:
@@ -153,7 +153,7 @@ class Inbox:
         return True
 
     def reply(self, path: Path, reply: Reply) -> None:
-        """To an order that was claimed."""
+        """Write the reply to an order that was claimed."""
         with suppress(OSError):
             replace_file(path.with_suffix(_REPLY), json.dumps(asdict(reply)))
             path.with_suffix(_CLAIMED).unlink()

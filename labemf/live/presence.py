@@ -23,7 +23,7 @@ class Presence:
         self._file: BinaryIO | None = None
 
     def renew(self) -> None:
-        """It does nothing unless the lock's file is new, or has gone from the folder."""
+        """Take the lock, or take it again if its file has gone from the folder."""
         path = _lock_path(self._folder, self._process)
         if self._file and path.exists():
             return
@@ -61,7 +61,7 @@ def is_alive(folder: Path, process: str) -> bool:
 
 
 def live_folders() -> list[Path]:
-    """Of this user's runs on this computer. Those that have died are forgotten."""
+    """Return the folders of this user's live runs on this computer, and forget those that died."""
     found = []
     for entry in sorted(_register().glob("*")):
         with suppress(OSError):

@@ -31,7 +31,7 @@ _NO_REASON = "no reason was given"
 
 
 def order_from(word: str, value: str = "", reason: str = "", sure: bool = False) -> Order:
-    """Refuses one that no run could take."""
+    """Make an order of what was typed, or refuse one that no run could take."""
     if word not in WORDS:
         raise InputError(f"{word!r} is no order. {suggestion(word, WORDS)}")
     if word in _NEEDS_A_VALUE and not value.strip():
@@ -44,7 +44,7 @@ def order_from(word: str, value: str = "", reason: str = "", sure: bool = False)
 
 
 def addressed(order: Order, seen: RunStatus, decided: float | None = None) -> Order:
-    """For the process, step and prompt of that status.
+    """Return the order, bound to the process, the step and the prompt of that status.
 
     `decided` is the Unix time at which the sender made up their mind. A step or a prompt that has
     come up since cannot be the one that they meant.

@@ -60,9 +60,10 @@ class Draft:
         self.steps.append(Thermostat(temperature_C))
 
     def stock(self, salt: str, molality: float, key: str) -> Stock:
-        """With the protocol's neutral solute in it, unless the series goes without.
+        """Return the stock of that salt, or raise an `InputError` that blames the protocol's `key`.
 
-        At zero molality it holds no salt. `key` is to blame if it cannot be.
+        It holds the neutral solute too, unless the series goes without. At zero molality it holds
+        no salt.
         """
         self._check_solubility(salt, molality, key)
         return self._holding({salt: molality} if molality else {}, self._usual_neutral)

@@ -56,7 +56,7 @@ class Timing(NamedTuple):
 def stints_of(
     steps: Sequence[Step], salt: str, rule: Equilibrium, equipment: Equipment, first: int = 0
 ) -> list[Stint]:
-    """Of each step from the `first` on, for a cell that senses that salt."""
+    """Return the time that each step from `first` on takes, in a cell that senses that salt."""
     cell, found = _Cell(salt, rule, equipment), []
     for step in steps[:first]:
         cell.undergo(step)
@@ -87,7 +87,7 @@ def laid_out(
     start_s: float | None,
     is_attended: bool = True,
 ) -> Iterator[Timing]:
-    """For each: how long it waits for the operator, when it then begins, and when it ends.
+    """Yield for each stint how long it waits for the operator, and when it begins and ends.
 
     The times count from `start_s`, which is by the clock. Without that, or without `hours`, the
     operator always comes at once. If the start `is_attended`, a visit that falls there does not

@@ -16,7 +16,10 @@ _LEFT_BY_DESIGN = TRACE / 2  # so that doses which are a little off still leave 
 def rinses_needed(
     old: Mapping[str, float] | None, new: Contents, residual_mL: float, rinse_mL: float
 ) -> int:
-    """So that the `old` molalities, or unknown ones, change the `new` filling by only a trace."""
+    """Return how many rinses leave only a trace of the `old` molalities in the `new` filling.
+
+    `old` is None if it is not known what the cell holds.
+    """
     if old is None:
         return _OF_UNKNOWN_CONTENTS
     wanted = new.molality
@@ -55,9 +58,10 @@ def contents_of(doses: Sequence[Add]) -> Contents:
 
 
 def needs_of_filling(steps: Sequence[Step], start: int) -> tuple[dict[int, float], float]:
-    """From that step until the next filling: the mL by doser, and the mL that go to waste.
+    """Return the mL by doser, and the mL of waste, from that step until the next filling.
 
-    The first has a second filling in reserve, to cover the electrodes if the run should stop.
+    The dosers' part has a second filling in reserve, to cover the electrodes if the run should
+    stop.
     """
     own = [steps[start], *takewhile(lambda s: not begins_filling(s), steps[start + 1 :])]
     by_doser: dict[int, float] = {}
@@ -94,7 +98,7 @@ def _is_overdrawn(holds_mL: float | None, used_mL: float, more_mL: float) -> boo
 
 
 def with_restocking(steps: Sequence[Step], equipment: Equipment) -> list[Step]:
-    """With a visit before each filling that a reservoir or the waste bottle would not last for."""
+    """Return the steps with a visit before each filling that a bottle would not last for."""
     restocked: list[Step] = []
     drawn_mL: dict[int, float] = {}
     wasted_mL = 0.0

@@ -23,7 +23,7 @@ _ANY_MOLALITY = 1.0  # for a search that goes by a stock's solutes alone
 
 
 class MixingDraft(Draft):
-    """It is asked for solutions as if they stood on the shelf, and mixes those that it can.
+    """A draft that is asked for solutions as if they stood on the shelf, and mixes those it can.
 
     `strongest` has, by salt, the molality that would serve the whole protocol.
     """

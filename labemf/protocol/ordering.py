@@ -19,10 +19,12 @@ _MOST_STRETCHES_TRIED = 200_000  # which keeps the search to a few seconds
 
 
 class Cost(NamedTuple):
-    """Both are means over cells that are up to 15 % quicker and slower. Less is better."""
+    """What an order of work costs, as a mean over cells up to 15 % quicker and slower."""
 
     partings: float
+    """How often a night parts points that count on one E0."""
     time_s: float
+    """The seconds until the run ends."""
 
     def beats(self, other: "Cost") -> bool:
         """Whether it parts less, or as much and ends enough sooner to be worth a change."""
@@ -31,9 +33,10 @@ class Cost(NamedTuple):
 
 @dataclass(frozen=True)
 class Stretch:
-    """From one arrival of the operator, or the start of a series, to the next."""
+    """The work from one arrival of the operator, or from the start of a series, to the next."""
 
     stint: Stint
+    """The time that it takes."""
     would_part: bool
     """Whether a night before it would part points that count on one E0."""
 
@@ -43,7 +46,7 @@ class Part:
     """One series, or a titration at one ionic strength."""
 
     ways: list[list[list[Stretch]]]
-    """As written or with its references first, and then by temperature."""
+    """Its stretches, first by way (as written, or references first) and then by temperature."""
     is_fixed: bool
     """Whether it stays where it is, and nothing is moved past it."""
 
@@ -53,7 +56,7 @@ Order = list[tuple[int, int]]
 
 
 def parted_at(steps: Sequence[Step]) -> dict[int, Measure]:
-    """By each step between two points that count on one E0, the later of those points.
+    """Return, by each step between two points that count on one E0, the later of those points.
 
     They are of one half-curve, of two that share a reference, or of a series that has none.
     """
@@ -83,7 +86,7 @@ def _with_references(steps: Sequence[Step]) -> set[tuple[int, str]]:
 def stretches_by_group(
     steps: Sequence[Step], stints: Sequence[Stint], pace: float
 ) -> list[list[Stretch]]:
-    """For each series of a plan in turn, with all that leads up to its first point."""
+    """Return the stretches of each series in turn, with all that leads up to its first point."""
     last_of = {step.group: index for index, step in enumerate(steps) if isinstance(step, Measure)}
     ends, parted = set(last_of.values()), parted_at(steps)
     found: list[list[Stretch]] = [[]]
@@ -99,7 +102,7 @@ def stretches_by_group(
 
 
 def cost_of(stretches: Sequence[Stretch], hours: Hours, start_s: float) -> Cost:
-    """Of doing these in turn, from that time by the clock."""
+    """Return the cost of doing these stretches in turn, from that time by the clock."""
     stints, partings, time_s = [one.stint for one in stretches], 0, 0.0
     for pace in _PACES:
         times = list(laid_out(stints, pace, hours, start_s))
@@ -111,9 +114,10 @@ def cost_of(stretches: Sequence[Stretch], hours: Hours, start_s: float) -> Cost:
 
 
 def best_order(parts: Sequence[Part], hours: Hours, start_s: float) -> Order:
-    """Found by moving one part at a time for as long as that helps, so a better one may exist.
+    """Return the order found by moving one part at a time, for as long as that helps.
 
-    Titrations begin with their references, and give that up only if it parts fewer of them.
+    A better one may exist. Titrations begin with their references, and give that up only if it
+    parts fewer of them.
     """
 
     def stretches_in(order: Order) -> list[Stretch]:

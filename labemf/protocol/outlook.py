@@ -104,7 +104,7 @@ def timetable(
 
 
 def recipes(protocol: Protocol, plan: Plan) -> list[Recipe]:
-    """Enough of each stock for the run, for priming and for a reserve, with a tenth to spare."""
+    """Return a recipe for each stock: enough to run, prime and keep a reserve, and a tenth more."""
     needed: dict[str, tuple[Stock, float]] = {}
     in_reserve_mL = reserves_mL(plan.steps)
     if protocol.repeat_failed:

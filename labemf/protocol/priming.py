@@ -12,7 +12,10 @@ Loads = Mapping[int | None, Stock]
 def with_priming(
     steps: Sequence[Step], then: Sequence[Add] = (), loaded: Loads | None = None
 ) -> list[Step]:
-    """With a doser primed wherever its stock changes, and at the end for the additions `then`."""
+    """Return the steps with a doser primed wherever its stock changes.
+
+    The dosers are also left ready for the additions `then`. `loaded` is what they hold at first.
+    """
     primed: list[Step] = []
     holds = dict(loaded or {})
     for number, step in enumerate([*steps, *then]):
@@ -30,7 +33,7 @@ def loads_after(steps: Sequence[Step]) -> Loads:
 
 
 def counting_on_loads(steps: Sequence[Step]) -> list[Add]:
-    """For each doser that these steps use without priming it, the first addition."""
+    """Return the first addition of each doser that these steps use without priming it."""
     first: dict[int | None, Add | Prime] = {}
     for step in steps:
         if isinstance(step, Prime) or (isinstance(step, Add) and _is_dosed(step)):

@@ -38,9 +38,10 @@ class Waste:
 def reservoirs(
     steps: Sequence[Step], equipment: Equipment, repeats: bool = False
 ) -> list[Reservoir]:
-    """By doser. Each has a filling in reserve, which covers the electrodes if the run stops.
+    """Return what each motor doser needs, in the order of the dosers.
 
-    If the run `repeats` what fails, one whose size is not given has enough for one repeat too.
+    Each has a filling in reserve, which covers the electrodes if the run stops. If the run
+    `repeats` what fails, a reservoir whose size is not given has enough for one repeat too.
     """
     most_mL: dict[tuple[int, str], float] = {}
     dosed_mL: dict[tuple[int, str], float] = {}
@@ -73,7 +74,7 @@ def reservoirs(
 
 
 def reserves_mL(steps: Sequence[Step]) -> dict[str, float]:
-    """By the name of a stock, the most of it that the dosers put into one filling."""
+    """Return the most mL of each stock that the dosers put into one filling, by its name."""
     found: dict[str, float] = {}
     for step in steps:
         if isinstance(step, Add) and step.purpose == "fill":
@@ -82,7 +83,7 @@ def reserves_mL(steps: Sequence[Step]) -> dict[str, float]:
 
 
 def for_a_repeat_mL(steps: Sequence[Step]) -> dict[str, float]:
-    """By the name of a stock, the most that any one filling takes, from rinse to last point."""
+    """Return the most mL of each stock that one filling takes, from rinse to last point."""
     most_mL: dict[str, float] = {}
     own_mL: dict[str, float] = {}
     for step in steps:
@@ -98,7 +99,7 @@ def for_a_repeat_mL(steps: Sequence[Step]) -> dict[str, float]:
 def waste(
     steps: Sequence[Step], equipment: Equipment | None = None, repeats: bool = False
 ) -> Waste:
-    """With what is in the cell at the end. A bottle whose size is not given has room to spare."""
+    """Return the waste of these steps. A bottle whose size is not given has room to spare."""
     by_hand_mL = in_cell_mL = in_bottle_mL = fullest_mL = 0.0
     for step in steps:
         if isinstance(step, Restock):

@@ -23,7 +23,10 @@ _SOLUBLE_ONLY_WITH = {"OH": "H Li Na K Rb Cs NH4 Tl Ba", "HPO4": "H Li Na K Rb C
 
 
 def check_solution(cell: Cell, molality: Mapping[str, float]) -> None:
-    """Of a solution that the cell is to hold. Pure stocks are checked when they are made."""
+    """Refuse a solution that would precipitate or ruin an electrode.
+
+    Pure stocks are checked for their solubility when they are made.
+    """
     present = {salt: m for salt, m in molality.items() if m}
     if not present:
         return

@@ -8,6 +8,20 @@ from pydantic import Field, model_validator
 from labemf.files.toml import ONE_OR_MANY, Section
 from labemf.protocol.values import Positive, Positives, SaltName
 
+_WithNeutral = Annotated[
+    bool,
+    Field(
+        title="With the neutral solute",
+        description="Whether its solutions hold the protocol's neutral solute too.",
+    ),
+]
+_StockMolality = Annotated[
+    Positive | None,
+    Field(
+        description="The stock that is added to go up. By default it is twice the highest molality."
+    ),
+]
+
 
 class Calibration(Section):
     """The cell's salt alone at several molalities, for E0 and the slope."""
@@ -18,16 +32,8 @@ class Calibration(Section):
     molality: Annotated[Positives, Field(min_length=3)] = Field(
         description="Three or more molalities, which are measured in this order."
     )
-    stock_molality: Positive | None = Field(
-        None,
-        description="The stock that is added to go up. By default it is twice the highest "
-        "molality.",
-    )
-    with_neutral: bool = Field(
-        True,
-        title="With the neutral solute",
-        description="Whether its solutions hold the protocol's neutral solute too.",
-    )
+    stock_molality: _StockMolality = None
+    with_neutral: _WithNeutral = True
 
 
 class Selectivity(Section):
@@ -38,16 +44,8 @@ class Selectivity(Section):
     )
     salt: SaltName = Field(description="A salt that shares one ion with the cell's salt.")
     molality: Positives = Field(description="Its molalities, which are measured in this order.")
-    stock_molality: Positive | None = Field(
-        None,
-        description="The stock that is added to go up. By default it is twice the highest "
-        "molality.",
-    )
-    with_neutral: bool = Field(
-        True,
-        title="With the neutral solute",
-        description="Whether its solutions hold the protocol's neutral solute too.",
-    )
+    stock_molality: _StockMolality = None
+    with_neutral: _WithNeutral = True
 
 
 class Log(Section):
@@ -55,11 +53,7 @@ class Log(Section):
 
     kind: Literal["log"] = Field(description="One solution, which is read until it has settled.")
     molality: Positive = Field(description="The molality of the cell's salt.")
-    with_neutral: bool = Field(
-        True,
-        title="With the neutral solute",
-        description="Whether its solutions hold the protocol's neutral solute too.",
-    )
+    with_neutral: _WithNeutral = True
 
 
 class MixedSolvent(Section):
@@ -150,11 +144,7 @@ class Titration(Section):
         description="Whether the pure salt comes first, so that a night may follow either "
         "half-curve.",
     )
-    with_neutral: bool = Field(
-        True,
-        title="With the neutral solute",
-        description="Whether its solutions hold the protocol's neutral solute too.",
-    )
+    with_neutral: _WithNeutral = True
 
 
 class Ratio(Section):
@@ -173,11 +163,7 @@ class Ratio(Section):
     ionic_strength: Annotated[Positives, Field(min_length=3)] = Field(
         description="Three or more ionic strengths, rising."
     )
-    with_neutral: bool = Field(
-        True,
-        title="With the neutral solute",
-        description="Whether its solutions hold the protocol's neutral solute too.",
-    )
+    with_neutral: _WithNeutral = True
 
     @model_validator(mode="after")
     def _rises(self) -> Self:

@@ -18,7 +18,7 @@ _NAMING = {"salt", "molality", "others"}
 
 
 def index_of(document: Document, nominal: Mapping[str, float]) -> int | None:
-    """Of the entry for the stock that is made for these molalities."""
+    """Return the index of the [[stock]] that is made for these molalities, or None."""
     for index in range(document.count(("stock",))):
         if is_same_stock(_nominal(document.get(("stock", index))), nominal):
             return index
@@ -26,7 +26,10 @@ def index_of(document: Document, nominal: Mapping[str, float]) -> int | None:
 
 
 def place_of(document: Document, nominal: Mapping[str, float], part: str) -> Place | None:
-    """Of the grams of a solute or of `WATER`, or of one of `SIZES`. None without an entry."""
+    """Return where the file keeps a part of that stock, or None if the stock has no entry.
+
+    `part` is a solute or `WATER` for its grams, or one of `SIZES`.
+    """
     if (index := index_of(document, nominal)) is None:
         return None
     if part in SIZES:

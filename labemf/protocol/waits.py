@@ -36,17 +36,17 @@ class Disturbance:
     step_mV: float = 0.0
     """A step in potential, made just now, that would leave the electrodes as far behind."""
     off_C: float = 0.0
-    """From the bath's temperature."""
+    """How far the cell is from the bath's temperature, in °C."""
 
     def after(self, seconds: float, electrodes: Electrodes) -> "Disturbance":
-        """What is left of it."""
+        """Return what is left of it after that many seconds."""
         return Disturbance(
             self.step_mV * math.exp(-seconds / (60 * electrodes.slow_tau_min)),
             self.off_C * math.exp(-seconds / _WARMING_S),
         )
 
     def plus(self, step_mV: float, share: float, bath_C: float) -> "Disturbance":
-        """After a pour at room temperature, which is that `share` of the cell's contents."""
+        """Return it after a pour at room temperature, which is that `share` of the contents."""
         off_C = (1 - share) * self.off_C + share * (ROOM_C - bath_C)
         return Disturbance(self.step_mV + step_mV, off_C)
 
@@ -56,10 +56,13 @@ class Seen:
     """A point that followed an addition, and what its wait tells of the cell."""
 
     wait_s: float
+    """How long the point was waited for, in seconds."""
     disturbance: Disturbance
+    """What the addition did to the cell."""
     rule: Mapping[str, Any]
     """The settings by which it was accepted."""
     points_before: int
+    """How many points the rule had learnt from by then."""
 
 
 def least_wait_s(rule: Equilibrium) -> float:

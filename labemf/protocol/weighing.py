@@ -21,16 +21,18 @@ _U_BUOYANCY = 0.0006
 
 @dataclass(frozen=True)
 class Bottle:
-    """What a `[[stock]]` really holds, in mol/kg by solute."""
+    """What a `[[stock]]` really holds."""
 
     entry: MeasuredStock
+    """Its table in the protocol."""
     molality: dict[str, float]
+    """The real molality of each solute, in mol/kg."""
     u_relative: float
-    """The standard uncertainty of its least certain molality, or 0 if none is stated."""
+    """The relative standard uncertainty of its least certain molality, or 0 if none is stated."""
 
 
 def bottles(protocol: Protocol, name: str = "protocol") -> list[Bottle]:
-    """One for each `[[stock]]`, in order. `name` stands for the file in error messages."""
+    """Return a bottle for each `[[stock]]`, in order. `name` stands for the file in errors."""
     return [_bottle(protocol, index, name) for index in range(len(protocol.stock))]
 
 
@@ -48,7 +50,7 @@ def solid_of(solute: str, protocol: Protocol) -> str:
 
 
 def g_per_mol(solid: str) -> float:
-    """Of a salt or a neutral solute, with any water of crystallisation."""
+    """Return the molar mass of a salt or a neutral solute, with any water of crystallisation."""
     if "H2O" in solid:
         return thermo.parse_salt(solid).weighed_mass_g_per_mol
     return thermo.molar_mass_g_per_mol(solid)

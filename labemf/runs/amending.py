@@ -31,9 +31,10 @@ def correct(
     *,
     warn: Callable[[str], object] = lambda _: None,
 ) -> float:
-    """As `correct_amount`, but an amount is always in mL. Returns the old value, in mL or mV.
+    """Correct a step as `correct_amount` does, but with an amount always in mL.
 
-    `warn` is told if the amount had been typed or weighed in grams.
+    Returns the old value, in mL or mV. `warn` is told if the amount had been typed or weighed in
+    grams.
     """
     done = give(folder, Order("correct in mL", repr(float(value)), reason, int(step), True)).details
     if done["unit"] == "g":

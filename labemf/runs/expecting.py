@@ -28,7 +28,7 @@ class Expecting:
 
 
 def expectation(run: JournalReadings, now: Reading, before: int) -> Expectation | None:
-    """Of the solution of `now`, from all that was read before that step."""
+    """Return what the solution of `now` should read, from all that was read before that step."""
     basis, measured = _basis(run, before), run.progress.measured.values()
     surprises = [one.number for one in measured if one.record.state is State.UNEXPECTED]
     surprises += [-step for step in run.baselines]

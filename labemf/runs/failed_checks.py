@@ -16,7 +16,7 @@ class FailedChecks:
         self._told: set[str] = set()
 
     def notify(self, checks: Sequence[Check]) -> None:
-        """Of those that have newly failed."""
+        """Send a notice of those checks that have newly failed."""
         with self._lock:
             new = [c for c in checks if c.verdict == "failed" and c.name not in self._told]
             self._told.update(check.name for check in new)

@@ -69,7 +69,7 @@ def foresee(planned: Planned) -> Foreseen:
 
 
 def foreseen_budgets(planned: Planned) -> dict[tuple[str, str], dict[str, float]]:
-    """Each source's part of each α, θ and ψ, by that kind and by which one it is."""
+    """Return each source's part of each α, θ and ψ, by that kind and by which one it is."""
     results = analysis.analyse(_planned_readings(planned))
     found = {("alpha", str(place)): line.budget for place, line in enumerate(results.harned)}
     for condition in results.fits:

@@ -42,7 +42,7 @@ class Interruption:
 
 
 class Interruptions:
-    """Give it each of a journal's records in turn."""
+    """Finds a run's interruptions. Give it each of the journal's records in turn."""
 
     def __init__(self, simulated: bool) -> None:
         self.found: list[Interruption] = []
@@ -55,7 +55,10 @@ class Interruptions:
         self._stood_s, self._connected = 0.0, False  # lost since the run last did anything
 
     def note(self, record: events.Record, utc: datetime, was_complete: bool) -> None:
-        """`utc` is when the record was written. A run that `was_complete` ended in good order."""
+        """Take in a record that was written at `utc`.
+
+        A run that `was_complete` ended in good order.
+        """
         lost_s = self._lost_before_s(record, utc)
         self.lost_s, self._stood_s = self.lost_s + lost_s, self._stood_s + lost_s
         match record:

@@ -66,7 +66,7 @@ class LiveStatus:
         self.changes += 1
 
     def warn(self, text: str) -> None:
-        """Of something that is not in the journal."""
+        """Add a warning that is not in the journal to the status."""
         self._warnings.append(text)
 
     def question_of(self, prompt_id: str) -> Question | None:
@@ -80,17 +80,20 @@ class LiveStatus:
         )
 
     def note_answer(self) -> None:
-        """One has come from another process."""
+        """Note that an answer has come from another process."""
         self._answered = time.time()
 
     def standing(self) -> Standing:
-        """Much quicker than a `snapshot`. Call both from one thread only."""
+        """Return the state and the prompt, much quicker than `snapshot`.
+
+        Call both from one thread only.
+        """
         if prompt := self._prompt():
             return Standing("waiting", prompt)
         return Standing("paused" if self._run.controls.paused else "running", None)
 
     def snapshot(self) -> RunStatus:
-        """Call it from one thread only."""
+        """Return the run's whole status. Call this from one thread only."""
         state, prompt = self.standing()
         run, turn, (step, plan) = self._run, self.turn, self._place
         status = RunStatus(

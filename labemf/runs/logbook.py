@@ -25,21 +25,25 @@ class Entry:
     time_s: float
     step: int
     what: str
+    """What was done or happened, in a few words."""
     value: float | None = None
-    """As it now stands, in `unit`."""
+    """The amount or the potential as it now stands, in `unit`, if the line has one."""
     unit: str = ""
+    """The unit of `value`: "mL", "g" or "mV"."""
     source: str = ""
     """Whether the value was typed, weighed, counted or read by the meter."""
     remark: str = ""
+    """Whatever else is to be said, in whole sentences."""
     is_suspect: bool = False
     """Whether the remark is a cause to look at the value again."""
     is_correctable: bool = False
+    """Whether the operator can correct the value."""
     point: int | None = None
-    """Its number, if the entry is a point."""
+    """The point's number from 1, if the entry is a point."""
 
     @property
     def value_text(self) -> str:
-        """With its unit, or empty."""
+        """The value with its unit, or an empty text."""
         if self.value is None:
             return ""
         return f"{self.value:{'.3f' if self.unit == 'mV' else 'g'}} {self.unit}"
@@ -50,14 +54,15 @@ class Logbook:
     """The `entries` are the oldest first. `status` is from just before they were read."""
 
     folder: Path
+    """The run's folder."""
     status: RunStatus
     entries: list[Entry]
     next_point: str | None
-    """In words. None if no point is left to measure."""
+    """The next point in words, or None if no point is left to measure."""
 
 
 def read_logbook(folder: str | Path) -> Logbook:
-    """Of a run that is live or not."""
+    """Return the logbook of a run, whether it is live or not."""
     seen = status(folder)
     with Journal.open(Path(folder)) as journal:
         records, progress = journal.records(), Progress(journal.header.plan)
@@ -92,7 +97,7 @@ def _amounts(progress: Progress, corrections: dict[int, list[events.Corrected]])
 def entry_for_amount(
     progress: Progress, step: int, corrections: Sequence[events.Corrected] = ()
 ) -> Entry:
-    """Of all that went in at a step, counted from 0, even if it went in in parts."""
+    """Return the line for all that went in at a step, counted from 0, even if in parts."""
     pours = progress.pours_at(step)
     last = pours[-1]
     planned, (amount, unit) = progress.plan.steps[last.step], amount_at(progress, last.step)

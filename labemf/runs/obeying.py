@@ -20,7 +20,7 @@ _PASSED = "the {} that this was for has passed, so nothing was done. See labemf 
 
 
 class Obeying:
-    """Each method raises `InputError` if the order does not apply."""
+    """Carries out orders in a live run. An order that does not apply raises `InputError`."""
 
     def __init__(self, run: Run, live: LiveStatus) -> None:
         self._run, self._live, self._readings = run, live, JournalReadings(run.journal)
@@ -32,7 +32,7 @@ class Obeying:
         return is_foreign or is_speed or order.word in ("stop", "pause", "continue")
 
     def at_once(self, order: Order) -> Reply:
-        """Of an urgent order."""
+        """Carry out an urgent order, on any thread."""
         buttons = self._run.controls
         if order.process != self._live.process:
             raise InputError(_PASSED.format("start of the run"))
@@ -47,7 +47,7 @@ class Obeying:
         return Reply(True, "The run is paused." if buttons.paused else "The run goes on.")
 
     def in_turn(self, order: Order) -> Reply:
-        """Of any other order, on the run's own thread."""
+        """Carry out an order that is not urgent, on the run's own thread."""
         run = self._run
         if order.word in OF_A_STEP and order.turn != self._live.turn:
             raise InputError(_PASSED.format("step"))

@@ -30,7 +30,7 @@ _PROBE_OFFSET = "probe_offset_C"
 
 @dataclass(frozen=True)
 class Amendment:
-    """`text` says what the `records` do, and `details` says it to a program."""
+    """The `records` for an order. `text` says what they do, and `details` says it to a program."""
 
     records: list[events.Record]
     text: str
@@ -38,7 +38,10 @@ class Amendment:
 
 
 def amendment_for(order: Order, run: JournalReadings, time_s: float) -> Amendment:
-    """Raises `InputError` if the order does not apply. The message goes after the run's folder."""
+    """Return the records for an order, or raise `InputError` if it does not apply.
+
+    The error's message goes after the run's folder.
+    """
     run.catch_up()
     progress, reason = run.progress, order.reason
     record: events.Record

@@ -31,11 +31,16 @@ class Wish:
     """A protocol's text, and all else that its plan depends on. `name` stands for its file."""
 
     text: str
+    """The text of the protocol, which may be half typed."""
     name: str
     bench: Path | Simulation
+    """The path of a bench file, or the settings of a simulated bench."""
     hours: str | None = None
+    """The operator's hours as they were typed, or None for the bench's."""
     start: str | None = None
+    """The day and time of the start as they were typed, or None for the default."""
     pace: float = 1.0
+    """How many times as long as usual the cell is expected to wait."""
 
 
 @dataclass(frozen=True)
@@ -43,11 +48,15 @@ class Outline:
     """What can be said at once of a protocol that has a plan."""
 
     planned: Planned
+    """The protocol, with its plan."""
     steps: list[Appointment]
+    """When each step is likely to begin and to end."""
     visits: list[int]
-    """The index of the first step of each."""
+    """The index of the first step of each visit of the operator, from 0."""
     recipes: list[Recipe]
+    """The recipe of each stock that must be made."""
     chart: charts.Chart
+    """A chart of the solutions that are planned."""
     refusal: InputError | None
     """Why the bench cannot run it. The plan is then for one motor burette."""
     clock_error: InputError | None
@@ -61,7 +70,7 @@ class Outline:
 
 @dataclass(frozen=True)
 class NoPlan:
-    """Why a protocol has none. The `recipes` outlast an error in a `[[stock]]`."""
+    """Why a protocol has no plan. The `recipes` outlast an `error` in a `[[stock]]`."""
 
     error: InputError
     recipes: list[Recipe]
@@ -69,7 +78,10 @@ class NoPlan:
 
 @on_trial()
 def outline(wish: Wish) -> Outline | NoPlan:
-    """Quick enough for each keystroke."""
+    """Plan the protocol, or say why that cannot be done.
+
+    This is quick enough for each keystroke.
+    """
     try:
         return _outline(wish)
     except InputError as error:
@@ -80,7 +92,10 @@ def outline(wish: Wish) -> Outline | NoPlan:
 
 @on_trial()
 def full_preview(wish: Wish) -> Preview:
-    """With the expected uncertainties and a search for a better order, which may take seconds."""
+    """Return the preview with its uncertainties and a search for a better order.
+
+    This may take seconds.
+    """
     return preview(_outline(wish).planned)
 
 
@@ -94,7 +109,7 @@ def rewritten(wish: Wish, rewrite: Callable[[Planned], Planned]) -> tuple[Outlin
 def precedent_for(
     planned: Planned, bench: Path | Simulation, like: Path | None, library: str | None
 ) -> pacing.Precedent | None:
-    """Of the run in the folder `like`. Failing that, a real bench goes by the library."""
+    """Return the pace of the run in the folder `like` or, for a real bench, of the library's."""
     if like:
         if found := pacing.precedent(readings(like), planned):
             return found

@@ -16,12 +16,13 @@ class Precedent:
 
     source: str
     points: int
+    """How many points the pace rests on."""
     pace: float
     """How many times as long as usual they waited, beyond what the rule lays down."""
 
 
 def precedent(readings: Sequence[Reading], planned: Planned) -> Precedent | None:
-    """None unless some followed an addition, by the kind of rule that the protocol has."""
+    """Return the pace of these readings, or None if none of them tells of the protocol's rule."""
     rule = planned.protocol.equilibrium
     points = [point for point in _seen(readings) if tells_of(point, rule)]
     if not points:
@@ -31,7 +32,7 @@ def precedent(readings: Sequence[Reading], planned: Planned) -> Precedent | None
 
 
 def latest_precedent(library: Library, planned: Planned) -> Precedent | None:
-    """From the library's latest run with the same salt that has one. Rehearsals do not count."""
+    """Return the pace of the library's latest real run with the same salt that shows one."""
     salt = planned.protocol.cell.salt
     started = {
         run["id"]: run["provenance"].get("started_utc")

@@ -153,7 +153,7 @@ def simulated_bench(
     real_time: bool = False,
     parameters: Sequence[thermo.Parameter] = (),
 ) -> SimulatedBench:
-    """With the scanner, the balance and the interfering ions that the protocol speaks of."""
+    """Return a simulated bench with the scanner, balance and foreign ions of the protocol."""
     cell = protocol.cell
     if cell.by_weight and simulation.balance == "none":
         simulation = replace(simulation, balance="mt-sics")

@@ -42,7 +42,7 @@ class RunResult(Results):
     truths: list[events.Truth]
     """The simulator's values for each point. It is empty for a real run."""
     interruptions: list[Interruption] = field(default_factory=list)
-    """Its stops, pauses and faults, and the computer's sleeps."""
+    """The run's stops, pauses, faults and long waits, and the computer's sleeps."""
     changes: list[events.Replanned | events.Adjusted] = field(default_factory=list)
     """The changes that were made to its plan and its settings."""
     visits: int = 0

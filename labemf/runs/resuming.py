@@ -29,13 +29,21 @@ class Glance:
     """How far a run has got."""
 
     folder: Path
+    """The run's folder."""
     title: str
+    """The protocol's title, or else the folder's name."""
     started: datetime
+    """When the run began, in UTC."""
     simulated: bool
+    """Whether the instruments are simulated."""
     complete: bool
+    """Whether every step is done."""
     points_done: int
+    """How many points have been measured."""
     points: int
+    """How many points the plan has in all."""
     state: State = "stopped"
+    """What the run is doing, as in `RunStatus`."""
     is_rehearsal: bool = False
     """Whether it brings its own simulated bench, and so has no bench file."""
 

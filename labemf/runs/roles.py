@@ -24,6 +24,7 @@ class RunBench:
 
     text: str
     is_rehearsal: bool
+    """Whether the run brings its own simulated bench."""
     path: Path | None
     """The path of its file. It is None for a rehearsal, and if the journal does not say."""
 

@@ -14,7 +14,7 @@ from labemf.thermo.mixture import Mixture
 def setup_of(
     protocol: Protocol, steps: Sequence[Step], parameters: Sequence[thermo.Parameter]
 ) -> Setup:
-    """With those of the user's `parameters` that bear on the solutions of these steps."""
+    """Return the protocol's set-up, with those `parameters` that bear on these steps' solutions."""
     solutes = {s for step in steps if isinstance(step, Measure) for s in step.molality}
     species = Mixture.of(dict.fromkeys(solutes, 0.0)).species
     return Setup(

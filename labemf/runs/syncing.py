@@ -17,7 +17,7 @@ def sync(folder: str | Path, library: Library) -> RunResult:
 
 
 def sync_if_there(folder: str | Path, library: Library) -> bool:
-    """As `sync`, but only if the library has the run already. Returns whether it has."""
+    """Sync a run only if the library has it already, and return whether it has."""
     result = analyse(folder)
     if is_there := library.has(result.id):
         store(result, result.points, library)

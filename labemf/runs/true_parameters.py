@@ -37,7 +37,7 @@ def nominal_model(parameters: Sequence[thermo.Parameter]) -> thermo.Model:
 def true_parameters(
     solutes: Iterable[str], simulation: Simulation, parameters: Sequence[thermo.Parameter] = ()
 ) -> dict[str, float]:
-    """By key, the values at 25 °C that replace `nominal_model`'s in any mixture of these."""
+    """Return by key the values at 25 °C that replace `nominal_model`'s for these solutes."""
     shipped, flaws = nominal_model(parameters), simulation.spelled_out()
     species = Mixture.of(dict.fromkeys(solutes, 0.0)).species
     values = _mixing(shipped, [ion for ion in species if ion in CHARGES], flaws)

@@ -49,7 +49,10 @@ def watch_meter(
     controls: Controls,
     show: Callable[[events.Sample | BenchFault, Verdict | None], None],
 ) -> None:
-    """Until stopped. Without a bench file's text, it is a simulated cell of 0.1 mol/kg NaCl."""
+    """Tell `show` each reading with its verdict, or each fault, until stopped.
+
+    Without a bench file's text, it reads a simulated cell of 0.1 mol/kg NaCl.
+    """
     with _opened(text, controls) as bench:
         if not bench.voltmeter:
             raise InputError("This bench's voltmeter is read by eye. Choose a driver for it.")
@@ -81,7 +84,10 @@ class MeterLog:
         molality: Mapping[str, float],
         note: str,
     ) -> None:
-        """If the file cannot be written, the point is kept and goes in with the next."""
+        """Add a point.
+
+        If the file cannot be written, the point is kept and goes in with the next.
+        """
         keys = ("E_mV", "u_E_mV", "drift_mV_per_min", "settled")
         self.points.append(
             {"molality": molality}
@@ -98,7 +104,7 @@ class MeterLog:
         self._rewrite(points)
 
     def delete(self, index: int) -> None:
-        """Of a point, counted from 0. The file goes with its last point."""
+        """Delete a point, counted from 0. The file goes with its last point."""
         self._rewrite([*self.points[:index], *self.points[index + 1 :]])
 
     def _rewrite(self, points: list[dict[str, Any]]) -> None:
@@ -116,7 +122,7 @@ class MeterLog:
 
 
 def typed_solution(salt: str, molality: str) -> dict[str, float]:
-    """In mol/kg by salt. Without its molality, a potential could not be used for anything."""
+    """Return the typed solution in mol/kg by salt, or refuse one without a good molality."""
     if not molality.strip():
         raise InputError("The molality is blank. Type that of the solution in the cell.")
     if not 0 < (value := typed_number(molality)) < math.inf:

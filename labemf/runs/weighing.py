@@ -19,7 +19,10 @@ from labemf.runs.starting import Planned
 
 
 def with_grams(planned: Planned, weighed: Sequence[str]) -> Planned:
-    """Each of `weighed` has a stock's number and its grams, in its recipe's order: "2=23.4+400"."""
+    """Return the plan with these grams written into its protocol.
+
+    Each of `weighed` has a stock's number and its grams in its recipe's order, as in "2=23.4+400".
+    """
     if not weighed:
         return planned
     document = Document(planned.text, planned.name)

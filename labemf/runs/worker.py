@@ -33,7 +33,7 @@ class _Elsewhere:
 
 
 def main() -> int:
-    """Returns the exit status that `labemf run` would have."""
+    """Carry out the job, and return the exit status that `labemf run` would have."""
     try:
         job = Job.from_text(sys.stdin.buffer.read())
         declare_from(job.declared_species)

@@ -99,7 +99,7 @@ class NeslabRte(Bath):
     fine = False
 
     def execute(self, command: str) -> None:
-        """It has frames, not lines."""
+        """Do nothing, since this bath has frames and no lines."""
 
     def receive(self, data: bytes) -> None:
         """Gather the bytes into frames, and answer each whole one."""

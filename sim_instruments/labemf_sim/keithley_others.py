@@ -53,7 +53,10 @@ class Keithley6514(ScpiInstrument):
 
 
 class Keithley2700(ScpiInstrument):
-    """Over RS-232 a command runs on CR. `elements` are those of a reading after a reset."""
+    """A Keithley 2700 multimeter.
+
+    Over RS-232 a command runs on CR. `elements` are those of a reading after a reset.
+    """
 
     command_ends = b"\r"
     identity, first_channel = "KEITHLEY INSTRUMENTS INC.,MODEL 2700,0000000,B09  /A02  ", 101
@@ -92,7 +95,7 @@ class Keithley2700(ScpiInstrument):
 
 
 class Keithley2000(Keithley2700):
-    """Its channels are 1 to 10, and its readings are bare numbers after a reset."""
+    """A Keithley 2000, whose channels are 1 to 10 and whose readings are bare after a reset."""
 
     identity, first_channel = "KEITHLEY INSTRUMENTS INC.,MODEL 2000,0000000,A19  /A02  ", 1
 
@@ -101,7 +104,10 @@ class Keithley2000(Keithley2700):
 
 
 class Keithley617(Instrument):
-    """It speaks when addressed to talk. On a plain port, a lone X or U0X stands for that."""
+    """A Keithley 617, which speaks when it is addressed to talk.
+
+    On a plain port, a lone X or U0X stands for that.
+    """
 
     command_ends = b"\n"
     zero_checks = 0

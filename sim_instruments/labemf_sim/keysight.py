@@ -18,7 +18,10 @@ _INPUT_MEGOHM, _CELL_MEGOHM = 10.0, 1.0
 
 
 class Keysight34401A(ScpiInstrument):
-    """Until INP:IMP:AUTO ON, its input of 10 MΩ loads a cell that is taken to have 1 MΩ."""
+    """A Keysight 34401A.
+
+    Until INP:IMP:AUTO ON, its input of 10 MΩ loads a cell that is taken to have 1 MΩ.
+    """
 
     no_error = '+0,"No error"'
 

@@ -26,7 +26,10 @@ class Phase:
 
 
 class NE1000(Instrument):
-    """Its settings outlast a power cut. Withdrawing takes no time and leaves the cell alone."""
+    """An NE-1000 pump, whose settings outlast a power cut.
+
+    Withdrawing takes no time, and leaves the cell alone.
+    """
 
     reply_ends = "\x03"
 

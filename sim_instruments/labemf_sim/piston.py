@@ -8,11 +8,11 @@ _NO_FURTHER_STROKE_S = 300
 
 
 class Piston:
-    """`deliver` is told the volume of each addition when it ends or is stopped.
+    """The piston of a simulated doser, which tells `deliver` the mL of each addition as it ends.
 
-    An addition that is larger than `in_cylinder_mL` includes the refills that it needs. One that
-    is asked for in strokes is still one addition: a stroke that empties the cylinder ends it only
-    if nothing follows.
+    An addition that is larger than `in_cylinder_mL` includes the refills that it needs. One that is
+    asked for in strokes is still one addition: a stroke that empties the cylinder ends it only if
+    nothing follows.
     """
 
     def __init__(

@@ -21,9 +21,10 @@ _LONGEST_READ_MS = 3000
 
 
 class Prologix(Instrument):
-    """`bus` has the instruments by GPIB address. A reply waits until its instrument may talk.
+    """A Prologix adapter, whose `bus` has the instruments by GPIB address.
 
-    Each reply takes `reply_ms` of the adapter's reading time, though no real time.
+    A reply waits until its instrument may talk. Each reply takes `reply_ms` of the adapter's
+    reading time, though no real time.
     """
 
     def __init__(self, bus: Mapping[int, Instrument]) -> None:

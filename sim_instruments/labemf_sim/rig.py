@@ -221,7 +221,10 @@ class Rig:
             self._on_addition(self.deliver_from(index, self._in_dosers[index], volume_mL))
 
     def deliver_from(self, index: int, label: Liquid, volume_mL: float) -> float:
-        """As that doser does, with its errors, but unknown to the ledger. Returns the true mL."""
+        """Pour as that doser does, with its errors, and return the true mL.
+
+        `on_addition` is not told.
+        """
         if not (plumbing := self._plumbing):
             return self._pour(label, volume_mL)
         calibration = Random(f"{self._seed} doser {index}").gauss(1, plumbing.doser_error)

@@ -28,7 +28,7 @@ class Solution:
 
     @property
     def molality(self) -> dict[str, float]:
-        """By solute, in mol/kg."""
+        """The molality of each solute, in mol/kg."""
         solvent_g = self.solvent_g
         return {salt: 1000 * moles / solvent_g for salt, moles in self._moles.items()}
 

@@ -20,7 +20,7 @@ class Thermostat:
         self._aim_C = self._settings.room_temperature_C if temperature_C is None else temperature_C
 
     def pour_in(self, share: float) -> None:
-        """That share of the cell's contents has just come in at room temperature."""
+        """Mix in a liquid at room temperature, which makes up that share of the contents."""
         self._update()
         self._cell_C += share * (self._settings.room_temperature_C - self._cell_C)
 

@@ -7,7 +7,10 @@ from labemf_sim.piston import Piston
 
 
 class Titronic(Instrument):
-    """It answers the universal's RA and the 300's GS, unless `lacks` has them."""
+    """A TITRONIC burette.
+
+    It answers the universal's RA and the 300's GS, unless `lacks` has them.
+    """
 
     command_ends = b"\n"
 
