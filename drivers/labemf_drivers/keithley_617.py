@@ -29,7 +29,8 @@ class Keithley617(Driver):
         try:
             status = self._status_word()
         except (NoReply, WrongInstrument):
-            self.send_device_clear()  # this restores the power-up state, so it never follows the set-up
+            # This restores the power-up state, so it never follows the set-up.
+            self.send_device_clear()
             status = self._status_word()
         self.write("O0X")  # its 102 V source
         if not _IN_VOLTS.match(status):

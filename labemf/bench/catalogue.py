@@ -54,7 +54,7 @@ def usual_rate_mL_per_min(driver: str) -> float | None:
 
 
 def own_keys(driver: type[drivers.Driver]) -> dict[str, Any]:
-    """Return the type of each of a driver's keyword-only arguments, which are its bench file keys."""
+    """Return a driver's keys in the bench file, with their types: its keyword-only arguments."""
     below_driver = driver.__mro__[: driver.__mro__.index(drivers.Driver)]
     return {
         argument.name: argument.annotation

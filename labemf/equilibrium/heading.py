@@ -36,7 +36,7 @@ class Expected:
         return own and (self.also is None or self.also.allows(low_mV, high_mV, u_mV))
 
     def surprise(self, E_mV: float) -> tuple[float, "Expected"]:
-        """Return the largest miss of that potential in standard uncertainties, and what it misses."""
+        """Return that potential's largest miss in standard uncertainties, and what it misses."""
         both = [self, self.also] if self.also else [self]
         worst = max(both, key=lambda one: abs(E_mV - one.E_mV) / one.u_mV)
         return abs(E_mV - worst.E_mV) / worst.u_mV, worst

@@ -32,7 +32,7 @@ class Drain:
         """How many more mL it lets through before it is blocked."""
 
     def draw(self, volume_mL: float) -> None:
-        """Take out what the drain's doser has moved, in mL, as far as that is liquid and not air."""
+        """Take out the mL that the drain's doser has moved, as far as they are not air."""
         if self._cell.volume_mL > self._found_mL:  # it has been filled since the last draining
             self._left_mL = self._random.gauss(
                 self._usually_left_mL, _OF_EACH_DRAINING * self._error_mL
