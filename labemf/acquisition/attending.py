@@ -4,12 +4,13 @@ from collections.abc import Callable
 from functools import partial
 
 from labemf.acquisition import events
+from labemf.acquisition.long_waits import noting_a_long_wait
 from labemf.acquisition.run import Run, StepWithdrawn
-from labemf.acquisition.standing import noting_a_long_wait
 from labemf.bench import BenchFault, Prompt
+from labemf.bench.roles import ROUNDING_S
 from labemf.errors import RunStopped
 
-_AFTER_FAULT_S = 10.0
+_AFTER_FAULT_S = 10.0  # without a sample, so that an open input is not asked at every beat
 
 
 class MeasureAgain(Exception):
@@ -17,12 +18,18 @@ class MeasureAgain(Exception):
 
 
 def ask(run: Run, prompt: Prompt) -> float | None:
-    """The operator's answer, once the job is done."""
+    """Prompt the operator, and return the answer once the job is done.
+
+    Sampling goes on meanwhile.
+    """
     return _answer(run, prompt, partial(_idle, run))
 
 
 def choose(run: Run, text: str, choices: dict[str, str], to_go_on: str) -> str:
-    """The key of the operator's choice. To stop is always one, and then `to_go_on` is said too."""
+    """Let the operator choose, and return the key of the choice.
+
+    To stop is always a choice too. It raises `RunStopped`, whose message ends with `to_go_on`.
+    """
     contents = run.progress.contents
     prompt = Prompt(
         "choose",
@@ -48,6 +55,7 @@ def choose(run: Run, text: str, choices: dict[str, str], to_go_on: str) -> str:
 
 
 def hold_while_paused(run: Run) -> None:
+    """Return once no pause stands. The pause is recorded, and sampling goes on during it."""
     if not run.controls.paused:
         return
     run.record(events.Paused)
@@ -77,7 +85,7 @@ def _idle(run: Run) -> None:
         raise MeasureAgain
     interval_s = run.rule.interval_s
     if run.time_s >= run.idle_sample_due_s:
-        run.idle_sample_due_s = run.time_s + interval_s - 1e-6
+        run.idle_sample_due_s = run.time_s + interval_s - ROUNDING_S
         try:
             _sample(run)
         except BenchFault as fault:

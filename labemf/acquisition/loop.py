@@ -27,7 +27,10 @@ from labemf.protocol.steps import begins_filling
 
 
 def carry_out(run: Run) -> str | None:
-    """Do the steps that are left, and leave the instruments safe. Returns why it stopped, if so."""
+    """Do the steps that are left, and leave the instruments safe.
+
+    Returns why the run stopped, or None if it is complete.
+    """
     run.log.info(
         "Start: labemf %s takes up run %s at step %d.",
         labemf.__version__,
@@ -92,9 +95,11 @@ def _see_to_exchange(run: Run) -> bool:
     progress, step = run.progress, run.progress.step_in_hand
     assert progress.exchange is not None
     is_at_start = progress.step == progress.exchange.start
+    begins_the_next = step is not None and begins_filling(step)
+    doses_are_in = not is_at_start and (begins_the_next or not in_exchange(step))
     if progress.filling_failed:
         restock_after_failure(run)
-    elif not is_at_start and (not in_exchange(step) or (step and begins_filling(step))):
+    elif doses_are_in:
         confirm_filling(run)
     elif run.cell_unseen and not is_at_start and not progress.in_flight:
         look_after_a_stop(run)

@@ -6,22 +6,25 @@ from dataclasses import dataclass
 from typing import Any
 
 from labemf.acquisition import events
+from labemf.acquisition.bench_equipment import equipment_of
 from labemf.acquisition.controls import Controls
 from labemf.acquisition.fillings import Measured
-from labemf.acquisition.forecasts import Forecast, Forecaster
 from labemf.acquisition.journal import Journal
 from labemf.acquisition.listeners import Listener, Listeners
 from labemf.acquisition.log import log_of
-from labemf.acquisition.outfit import equipment_of
 from labemf.acquisition.progress import Progress
+from labemf.acquisition.time_forecasts import Forecaster, TimeForecast
 from labemf.bench import Bench, RealClock
-from labemf.bench.roles import sleep_until
+from labemf.bench.roles import ROUNDING_S, sleep_until
 from labemf.equilibrium import Verdict
 from labemf.equilibrium.heading import Expected
 from labemf.errors import RunStopped
 from labemf.protocol import Equilibrium, Protocol, Thermostat
 
+# How long a record waits for a journal that another program holds: as a rule, and after a stop.
 _JOURNAL_PATIENCE_S, _PATIENCE_TO_STOP_S = 600.0, 2.0
+
+# The records that only the step in hand can make, and a step that was withdrawn must not.
 _OF_THE_STEP = (
     events.Prepared
     | events.Filled
@@ -43,16 +46,19 @@ class Expectation:
     """What the cell should read, with what it now holds. Any one of the `potentials` will do."""
 
     potentials: Sequence[Expected]
+    """The equilibrium potentials that would bear the journal out."""
     last_mV: float
-    """Of the latest point that it rests on."""
+    """The potential of the latest point that the expectation rests on, in mV."""
     suspects: tuple[int, ...]
     """The steps of the points that it rests on, if nothing has borne those out yet."""
 
 
 class Run:
-    """`expect` is given the bench time. Without it, the cell's response is not checked.
+    """A run in progress, with all that a step needs in order to act, wait and report.
 
-    `review` is given the group of a titration that has ended, and tells what checks it fails.
+    `expect` is given the bench time, and says what the cell should read. Without it, the cell's
+    response is not checked. `review` is given the group of a titration that has ended, and returns
+    the words for the checks that it fails, or None.
     """
 
     def __init__(
@@ -75,7 +81,7 @@ class Run:
         self.equipment = equipment_of(bench.file)
         self.bench_text = journal.header.bench_text
         self.bench_path: str | None = None
-        """Of the file that `bench_text` was read from just now, if it was."""
+        """The path of the file that `bench_text` has just been read from, if there is one."""
         self.expect, self.review = expect, review
         self.reviewed: Measured | None = None
         """The last point of the latest titration to be reviewed."""
@@ -91,18 +97,19 @@ class Run:
         self._forecaster = Forecaster(
             protocol.cell.salt, self.equipment, bench.clock, journal.header.pace
         )
-        self._forecast: Forecast | None = None
+        self._forecast: TimeForecast | None = None
         self.in_step = self._withdrawn = self.is_ending = False
         self._zero_s = bench.clock.now_s() - journal.last_time_s()
         bench.traffic.folder = journal.folder
 
     @property
     def time_s(self) -> float:
+        """The bench time since the run began, in seconds. It leaves out the time of stops."""
         return self.bench.clock.now_s() - self._zero_s
 
     @property
     def rule(self) -> Equilibrium:
-        """The protocol's [equilibrium], with any changes since."""
+        """The protocol's [equilibrium] settings, with any changes made during the run."""
         if not self.progress.adjusted:
             return self.protocol.equilibrium
         changed = self.progress.adjusted.keys() & Equilibrium.model_fields.keys()
@@ -112,7 +119,10 @@ class Run:
 
     @contextmanager
     def step(self) -> Iterator[None]:
-        """One go at the step in hand. It ends quietly if that step is withdrawn meanwhile."""
+        """Enclose one try at the step in hand.
+
+        It ends quietly if that step is withdrawn meanwhile.
+        """
         self.in_step = True
         try:
             with suppress(StepWithdrawn):
@@ -121,21 +131,22 @@ class Run:
             self.in_step = self._withdrawn = False
 
     def record(self, kind: type[events.Record], **fields: Any) -> None:
+        """Emit a record of that kind, for the present time and the step in hand."""
         self.emit(kind(self.time_s, self.progress.step, **fields))
 
     def note_fault(self, role: str, text: str) -> None:
-        """An instrument has failed."""
+        """Record that the instrument in that role has failed."""
         self._failing.add(role)
         self.record(events.Fault, text=text, role=role)
 
     def note_answer(self, role: str) -> None:
-        """An instrument has answered, which ends any fault of its."""
+        """Note that an instrument has answered, and record its recovery if it had failed."""
         if role in self._failing:
             self._failing.remove(role)
             self.record(events.Recovered, role=role)
 
     def emit(self, event: events.Event) -> None:
-        """To the journal first: nothing is shown that is not saved."""
+        """Save an event, apply it to the progress, and only then tell the listeners."""
         if self._withdrawn and isinstance(event, _OF_THE_STEP):
             raise StepWithdrawn
         if not isinstance(event, events.Status):
@@ -155,7 +166,8 @@ class Run:
         self._journal_held = not saved
         if not saved and not was_held:
             text = "Another program holds the journal. Readings are kept until it lets go."
-            self.journal.write(warning := events.Warned(event.time_s, event.step, text))
+            warning = events.Warned(event.time_s, event.step, text)
+            self.journal.write(warning)
             self.listeners.tell(warning)
         while not saved and isinstance(event, events.Record):
             patience_s = _PATIENCE_TO_STOP_S if self.controls.stopping else _JOURNAL_PATIENCE_S
@@ -165,12 +177,16 @@ class Run:
             saved = self.journal.write()
 
     def show(self, temperature_C: float | None = None, verdict: Verdict | None = None) -> None:
+        """Tell the listeners how the step in hand is going, and how long the rest will take."""
         now_s, progress = self.time_s, self.progress
         if (step := progress.step_in_hand) is None:
             return
         if progress.awaits_bath:
             step = Thermostat(progress.bath_C or 0.0)
         self._forecast = self._forecast or self._forecaster.forecast(progress, self.rule, now_s)
+        points_done = len(progress.measured)
+        if progress.step in progress.measured:  # that point is being measured again
+            points_done -= 1
         self.emit(
             events.Status(
                 time_s=now_s,
@@ -179,7 +195,7 @@ class Run:
                 text=str(step),
                 time_left_s=self._forecast.time_left_s(now_s),
                 next_visit_s=self._forecast.next_visit_s(now_s),
-                points_done=len(progress.measured) - (progress.step in progress.measured),
+                points_done=points_done,
                 points=progress.plan.points,
                 can_repeat=progress.can_repeat,
                 can_take_back=progress.can_take_back,
@@ -189,17 +205,17 @@ class Run:
         )
 
     def wait(self, seconds: float) -> None:
-        """In naps, between which the operator's orders are heeded."""
+        """Wait for that many seconds of bench time, heeding the operator's orders meanwhile."""
         sleep_until(self.bench.clock, self.bench.clock.now_s() + seconds, self._attend)
 
     def wait_for_order(self, until_s: float) -> bool:
-        """Until that bench time. Returns True at once if a pause or an order for the step comes."""
+        """Wait until that bench time. Returns True at once if a pause or an order comes."""
         clock, given = self.bench.clock, self.controls.orders_given
         while True:
             self._attend()
             if self.controls.paused or self.controls.orders_given != given:
                 return True
-            if (left_s := until_s - self.time_s) <= 1e-6:
+            if (left_s := until_s - self.time_s) <= ROUNDING_S:
                 return False
             clock.sleep(min(left_s, clock.longest_nap_s))
 
@@ -214,9 +230,11 @@ class Run:
     def notice_mishaps(self) -> None:
         """Record what has befallen the computer: a sleep, or a journal that was moved away."""
         if isinstance(clock := self.bench.clock, RealClock):
-            for seconds, counted in zip(clock.standstills_s(), (False, True), strict=True):
-                if seconds:
-                    self.record(events.Slept, seconds=seconds, in_bench_time=counted)
+            missed_s, counted_s = clock.standstills_s()
+            if missed_s:
+                self.record(events.Slept, seconds=missed_s, in_bench_time=False)
+            if counted_s:
+                self.record(events.Slept, seconds=counted_s, in_bench_time=True)
         if self.journal.restorations > self._restorations:
             self._restorations = self.journal.restorations
             text = (
@@ -227,5 +245,6 @@ class Run:
             self.bench.notify(text)
 
     def save_notes(self) -> None:
+        """Write the notes that the operator has given into the journal."""
         while self.controls.notes:
             self.record(events.Noted, text=self.controls.notes.popleft())

@@ -12,13 +12,15 @@ from labemf.bench.roles import Meter
 from labemf.bench.schema import MeterEntry
 from labemf.bench.station import Station
 
-_SURROUNDINGS_EVERY_S, _LOST_MONITOR_EVERY_S = 20.0, 600.0
+_SURROUNDINGS_EVERY_S = 20.0  # temperatures change slowly, and each query delays a sample
+_LOST_MONITOR_EVERY_S = 600.0  # each try at a silent monitor costs a whole timeout
 
 
 def samples(run: Run, voltmeter: Station[Meter]) -> Iterator[events.Sample]:
-    """Each sample is in the journal by the time it is yielded.
+    """Yield samples without end.
 
-    When an order comes between two beats, the last sample is yielded again.
+    Each is in the journal by the time it is yielded. When an order comes between two beats, the
+    last sample is yielded again.
     """
     surroundings_at_s = -math.inf
     while True:

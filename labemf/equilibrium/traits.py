@@ -68,7 +68,7 @@ _TELLING = 10.0  # a wait shows a trait if it favours one place on its axis so m
 _UNKNOWN = [trait.mixed({}, 1) @ trait.spread for trait in TRAITS.values()]
 
 
-class Outlook:
+class TraitPrior:
     """What one wait is likely to show, by the beliefs that the waits before it have left."""
 
     def __init__(self, beliefs: Beliefs, doubt: float) -> None:
@@ -90,7 +90,7 @@ class Outlook:
         return min(float(support @ known / (support @ unknown)) for support, known, unknown in each)
 
     def updated(self, evidence: Array) -> Beliefs:
-        """By Bayes' rule, which holds however soon the wait was ended."""
+        """Return the beliefs after this wait, by Bayes' rule, which holds however soon it ended."""
         beliefs = {}
         each = zip(TRAITS.items(), self._kinds, self._supports(evidence), strict=True)
         for (name, trait), kinds, support in each:

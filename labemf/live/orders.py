@@ -30,13 +30,19 @@ _Message = TypeVar("_Message", "Order", "Reply")
 
 @dataclass(frozen=True)
 class Order:
-    """`process`, `turn` and `prompt` are those of the status that the sender saw."""
+    """An order to a run.
+
+    `process`, `turn` and `prompt` are those of the status that the sender saw.
+    """
 
     word: str
+    """What is to be done, such as "pause". `telling.WORDS` has those that a person can give."""
     value: str = ""
+    """The text that goes with the word, if it takes any."""
     reason: str = ""
+    """Why the order is given, for the journal."""
     number: int = 0
-    """The step of a correction, or the point of an exclusion."""
+    """The step of a correction or the point of an exclusion, from 1."""
     sure: bool = False
     """Whether an unlikely value is meant."""
     process: str = ""
@@ -46,11 +52,14 @@ class Order:
 
 @dataclass(frozen=True)
 class Reply:
-    """`text` says what was done, or why nothing was."""
+    """What a run answers to an order."""
 
     taken: bool
+    """Whether the order was carried out."""
     text: str
+    """What was done, or why nothing was."""
     details: dict[str, Any] = field(default_factory=dict)
+    """What was done, for a program to read."""
 
 
 def send(order: Order, to: RunStatus) -> Reply:
@@ -118,7 +127,7 @@ class Inbox:
         self._seen: set[str] = set()
 
     def new(self) -> list[tuple[Path, Order]]:
-        """Those that have come since the last call, oldest first. May raise `OSError`."""
+        """Return the orders that are new since the last call, oldest first. May raise `OSError`."""
         if not self._folder.is_dir():
             self._folder.mkdir()
             self._folder.chmod(stat.S_IMODE(self._folder.parent.stat().st_mode))
@@ -135,7 +144,7 @@ class Inbox:
         return found
 
     def claim(self, path: Path) -> bool:
-        """False if the order has been withdrawn."""
+        """Take an order for this run. Returns False if it has been withdrawn."""
         try:
             path.rename(path.with_suffix(_CLAIMED))
         except OSError:
@@ -144,7 +153,7 @@ class Inbox:
         return True
 
     def reply(self, path: Path, reply: Reply) -> None:
-        """To an order that was claimed."""
+        """Write the reply to an order that was claimed."""
         with suppress(OSError):
             replace_file(path.with_suffix(_REPLY), json.dumps(asdict(reply)))
             path.with_suffix(_CLAIMED).unlink()

@@ -9,14 +9,17 @@ from labemf.protocol.equipment import Equipment
 from labemf.protocol.steps import Add, Drain, Fill, Prime, Restock, Step, begins_filling
 
 _OF_UNKNOWN_CONTENTS = 2  # rinses
-_MOST_RINSES = 8
+_MOST_RINSES = 8  # each dilutes at least fivefold as a rule, so more would gain nothing
 _LEFT_BY_DESIGN = TRACE / 2  # so that doses which are a little off still leave only a trace
 
 
 def rinses_needed(
     old: Mapping[str, float] | None, new: Contents, residual_mL: float, rinse_mL: float
 ) -> int:
-    """So that the `old` molalities, or unknown ones, change the `new` filling by only a trace."""
+    """Return how many rinses leave only a trace of the `old` molalities in the `new` filling.
+
+    `old` is None if it is not known what the cell holds.
+    """
     if old is None:
         return _OF_UNKNOWN_CONTENTS
     wanted = new.molality
@@ -55,9 +58,10 @@ def contents_of(doses: Sequence[Add]) -> Contents:
 
 
 def needs_of_filling(steps: Sequence[Step], start: int) -> tuple[dict[int, float], float]:
-    """From that step until the next filling: the mL by doser, and the mL that go to waste.
+    """Return the mL by doser, and the mL of waste, from that step until the next filling.
 
-    The first has a second filling in reserve, to cover the electrodes if the run should stop.
+    The dosers' part has a second filling in reserve, to cover the electrodes if the run should
+    stop.
     """
     own = [steps[start], *takewhile(lambda s: not begins_filling(s), steps[start + 1 :])]
     by_doser: dict[int, float] = {}
@@ -80,15 +84,21 @@ def runs_short(
 ) -> bool:
     """Whether a reservoir or the waste bottle that is in use would not last."""
     by_doser, to_waste_mL = needs
-    limits = [
-        (drawn_mL.get(n, 0), mL, equipment.dosers[n].reservoir_mL) for n, mL in by_doser.items()
-    ]
-    limits.append((wasted_mL, to_waste_mL, equipment.drain.waste_mL if equipment.drain else None))
-    return any(holds and used and used + more > holds for used, more, holds in limits)
+    for index, more_mL in by_doser.items():
+        if _is_overdrawn(equipment.dosers[index].reservoir_mL, drawn_mL.get(index, 0), more_mL):
+            return True
+    bottle_mL = equipment.drain.waste_mL if equipment.drain else None
+    return _is_overdrawn(bottle_mL, wasted_mL, to_waste_mL)
+
+
+def _is_overdrawn(holds_mL: float | None, used_mL: float, more_mL: float) -> bool:
+    if not holds_mL or not used_mL:  # its size is not known, or a visit would gain nothing
+        return False
+    return used_mL + more_mL > holds_mL
 
 
 def with_restocking(steps: Sequence[Step], equipment: Equipment) -> list[Step]:
-    """With a visit before each filling that a reservoir or the waste bottle would not last for."""
+    """Return the steps with a visit before each filling that a bottle would not last for."""
     restocked: list[Step] = []
     drawn_mL: dict[int, float] = {}
     wasted_mL = 0.0

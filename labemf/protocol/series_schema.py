@@ -8,55 +8,57 @@ from pydantic import Field, model_validator
 from labemf.files.toml import ONE_OR_MANY, Section
 from labemf.protocol.values import Positive, Positives, SaltName
 
+_WithNeutral = Annotated[
+    bool,
+    Field(
+        title="With the neutral solute",
+        description="Whether its solutions hold the protocol's neutral solute too.",
+    ),
+]
+_StockMolality = Annotated[
+    Positive | None,
+    Field(
+        description="The stock that is added to go up. By default it is twice the highest molality."
+    ),
+]
+
 
 class Calibration(Section):
+    """The cell's salt alone at several molalities, for E0 and the slope."""
+
     kind: Literal["calibration"] = Field(
         description="The cell's salt alone at several molalities, which gives E0 and the slope."
     )
     molality: Annotated[Positives, Field(min_length=3)] = Field(
         description="Three or more molalities, which are measured in this order."
     )
-    stock_molality: Positive | None = Field(
-        None,
-        description="The stock that is added to go up. By default it is twice the highest "
-        "molality.",
-    )
-    with_neutral: bool = Field(
-        True,
-        title="With the neutral solute",
-        description="Whether its solutions hold the protocol's neutral solute too.",
-    )
+    stock_molality: _StockMolality = None
+    with_neutral: _WithNeutral = True
 
 
 class Selectivity(Section):
+    """Another salt alone, to find how much the electrodes sense its foreign ion."""
+
     kind: Literal["selectivity"] = Field(
         description="Another salt alone, which tells how much the electrodes sense its foreign ion."
     )
     salt: SaltName = Field(description="A salt that shares one ion with the cell's salt.")
     molality: Positives = Field(description="Its molalities, which are measured in this order.")
-    stock_molality: Positive | None = Field(
-        None,
-        description="The stock that is added to go up. By default it is twice the highest "
-        "molality.",
-    )
-    with_neutral: bool = Field(
-        True,
-        title="With the neutral solute",
-        description="Whether its solutions hold the protocol's neutral solute too.",
-    )
+    stock_molality: _StockMolality = None
+    with_neutral: _WithNeutral = True
 
 
 class Log(Section):
+    """One solution of the cell's salt, which is read until it has settled."""
+
     kind: Literal["log"] = Field(description="One solution, which is read until it has settled.")
     molality: Positive = Field(description="The molality of the cell's salt.")
-    with_neutral: bool = Field(
-        True,
-        title="With the neutral solute",
-        description="Whether its solutions hold the protocol's neutral solute too.",
-    )
+    with_neutral: _WithNeutral = True
 
 
 class MixedSolvent(Section):
+    """Water with a co-solvent, and whatever has been measured of that mixture."""
+
     alcohol: str = Field(
         title="Co-solvent", description="The liquid that is mixed with water, such as ethanol."
     )
@@ -94,6 +96,8 @@ class MixedSolvent(Section):
 
 
 class WeighedSolid(Section):
+    """Weighed portions of the anhydrous salt, added to one filling of solvent."""
+
     kind: Literal["solid"] = Field(
         description="Weighed portions of the anhydrous salt go into one filling of solvent."
     )
@@ -106,6 +110,8 @@ class WeighedSolid(Section):
 
 
 class Titration(Section):
+    """Two salts at a constant ionic strength, with a half-curve from each pure salt."""
+
     kind: Literal["titration"] = Field(
         description="Two salts at a constant ionic strength, with a half-curve from each pure salt."
     )
@@ -138,11 +144,7 @@ class Titration(Section):
         description="Whether the pure salt comes first, so that a night may follow either "
         "half-curve.",
     )
-    with_neutral: bool = Field(
-        True,
-        title="With the neutral solute",
-        description="Whether its solutions hold the protocol's neutral solute too.",
-    )
+    with_neutral: _WithNeutral = True
 
 
 class Ratio(Section):
@@ -161,11 +163,7 @@ class Ratio(Section):
     ionic_strength: Annotated[Positives, Field(min_length=3)] = Field(
         description="Three or more ionic strengths, rising."
     )
-    with_neutral: bool = Field(
-        True,
-        title="With the neutral solute",
-        description="Whether its solutions hold the protocol's neutral solute too.",
-    )
+    with_neutral: _WithNeutral = True
 
     @model_validator(mode="after")
     def _rises(self) -> Self:

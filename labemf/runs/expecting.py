@@ -21,13 +21,14 @@ class Expecting:
         self._run = JournalReadings(journal)
 
     def __call__(self, time_s: float) -> Expectation | None:
+        """Return what the cell should read at that bench time, or None if nothing tells."""
         self._run.catch_up()
         now = self._run.in_the_cell(time_s)
         return expectation(self._run, now, before=self._run.progress.step) if now else None
 
 
 def expectation(run: JournalReadings, now: Reading, before: int) -> Expectation | None:
-    """Of the solution of `now`, from all that was read before that step."""
+    """Return what the solution of `now` should read, from all that was read before that step."""
     basis, measured = _basis(run, before), run.progress.measured.values()
     surprises = [one.number for one in measured if one.record.state is State.UNEXPECTED]
     surprises += [-step for step in run.baselines]

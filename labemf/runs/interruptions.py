@@ -23,14 +23,18 @@ _WORDS: dict[Kind, str] = {
 
 @dataclass(frozen=True)
 class Interruption:
-    """`step` counts from 1, and `time_s` is the bench time at which it began."""
+    """A time during which a run stood still or was hindered."""
 
     kind: Kind
+    """Whether it was a stop, a crash, the computer's sleep, a pause, a fault or a long wait."""
     step: int
+    """The number of the step at which it began, from 1."""
     time_s: float
+    """The bench time at which it began, in seconds."""
     length_s: float | None
-    """None while it lasts."""
+    """How many seconds it lasted, or None while it lasts."""
     cause: str = ""
+    """What is known of its cause or its effect, in whole sentences. It may be empty."""
 
     def __str__(self) -> str:
         length = "" if self.length_s is None else f" for {_length(self.length_s)}"
@@ -38,7 +42,7 @@ class Interruption:
 
 
 class Interruptions:
-    """Give it each of a journal's records in turn."""
+    """Finds a run's interruptions. Give it each of the journal's records in turn."""
 
     def __init__(self, simulated: bool) -> None:
         self.found: list[Interruption] = []
@@ -51,7 +55,10 @@ class Interruptions:
         self._stood_s, self._connected = 0.0, False  # lost since the run last did anything
 
     def note(self, record: events.Record, utc: datetime, was_complete: bool) -> None:
-        """`utc` is when the record was written. A run that `was_complete` ended in good order."""
+        """Take in a record that was written at `utc`.
+
+        A run that `was_complete` ended in good order.
+        """
         lost_s = self._lost_before_s(record, utc)
         self.lost_s, self._stood_s = self.lost_s + lost_s, self._stood_s + lost_s
         match record:

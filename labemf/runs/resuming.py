@@ -18,10 +18,10 @@ from labemf.protocol import parse_protocol
 from labemf.runs.expecting import Expecting
 from labemf.runs.rehearsal import note_truths, rebuilt_bench
 from labemf.runs.results import RunResult, analyse
-from labemf.runs.reviewing import failure_of_titration
 from labemf.runs.roles import bench_text_of, check_roles
 from labemf.runs.starting import finish
 from labemf.runs.steering import open_to_write, status
+from labemf.runs.titration_checks import failure_of_titration
 
 
 @dataclass(frozen=True)
@@ -29,19 +29,27 @@ class Glance:
     """How far a run has got."""
 
     folder: Path
+    """The run's folder."""
     title: str
+    """The protocol's title, or else the folder's name."""
     started: datetime
+    """When the run began, in UTC."""
     simulated: bool
+    """Whether the instruments are simulated."""
     complete: bool
+    """Whether every step is done."""
     points_done: int
+    """How many points have been measured."""
     points: int
+    """How many points the plan has in all."""
     state: State = "stopped"
+    """What the run is doing, as in `RunStatus`."""
     is_rehearsal: bool = False
     """Whether it brings its own simulated bench, and so has no bench file."""
 
 
 def glances(folders: Iterable[Path]) -> list[Glance]:
-    """Of those of the folders that hold a run."""
+    """Return how far each run has got. A folder that holds no run is passed over."""
     found = []
     for folder in folders:
         with suppress(InputError), Journal.open(folder) as journal:
@@ -71,9 +79,10 @@ def resume(
     listeners: Sequence[Listener] = (),
     controls: Controls | None = None,
 ) -> RunResult:
-    """`bench` replaces the run's bench file, for when an address has changed.
+    """Go on with the run in that folder, until it is complete or stops again.
 
-    In a rehearsal the operator is simulated too, unless `trainee`.
+    `bench` replaces the run's bench file, for when an address has changed. In a rehearsal the
+    operator is simulated too, unless `trainee` is true.
     """
     controls = controls or Controls()
     with ExitStack() as stack:

@@ -61,6 +61,7 @@ class Streamer:
         self._fitted_points = 0
 
     def __call__(self, event: events.Event) -> None:
+        """Take in one event, and wake the thread if it changes the results."""
         if isinstance(event, events.Record) and isinstance(event, _CHANGING_THE_RESULTS):
             self._unsettled, self._final = True, None
             self._is_final.clear()
@@ -124,8 +125,10 @@ class Streamer:
                 last = self._ending
                 final, self._wants_final = last or self._wants_final, False
                 try:
-                    if self._unsettled:
-                        self._finish() if final else self.refresh()
+                    if self._unsettled and final:
+                        self._finish()
+                    elif self._unsettled:
+                        self.refresh()
                 except InputError as error:
                     self._note_trouble(str(error))
                 except Exception as error:

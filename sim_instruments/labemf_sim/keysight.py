@@ -18,7 +18,10 @@ _INPUT_MEGOHM, _CELL_MEGOHM = 10.0, 1.0
 
 
 class Keysight34401A(ScpiInstrument):
-    """Until INP:IMP:AUTO ON, its input of 10 MΩ loads a cell that is taken to have 1 MΩ."""
+    """A Keysight 34401A.
+
+    Until INP:IMP:AUTO ON, its input of 10 MΩ loads a cell that is taken to have 1 MΩ.
+    """
 
     no_error = '+0,"No error"'
 
@@ -34,10 +37,12 @@ class Keysight34401A(ScpiInstrument):
         }
 
     def power_on(self) -> None:
+        """Go back to the defaults, and to local control."""
         super().power_on()
         self.remote = False
 
     def reply(self, text: str) -> None:
+        """Send a line, which ends with CR and LF on RS-232."""
         super().reply(text if self.on_gpib else f"{text}\r")
 
     def _go(self, remote: bool) -> None:

@@ -21,9 +21,10 @@ _LONGEST_READ_MS = 3000
 
 
 class Prologix(Instrument):
-    """`bus` has the instruments by GPIB address. A reply waits until its instrument may talk.
+    """A Prologix adapter, whose `bus` has the instruments by GPIB address.
 
-    Each reply takes `reply_ms` of the adapter's reading time, though no real time.
+    A reply waits until its instrument may talk. Each reply takes `reply_ms` of the adapter's
+    reading time, though no real time.
     """
 
     def __init__(self, bus: Mapping[int, Instrument]) -> None:
@@ -38,18 +39,21 @@ class Prologix(Instrument):
         self.power_on()
 
     def power_on(self) -> None:
+        """Go to settings such as another program might have left."""
         self.settings = dict(_AS_FOUND)
 
     def receive(self, data: bytes) -> None:
-        self._typed += data
-        while line := _LINE.match(self._typed):
-            self._typed = self._typed[line.end() :]
+        """Carry out the lines that begin with ++, and pass the others on to the bus."""
+        self.unhandled += data
+        while line := _LINE.match(self.unhandled):
+            self.unhandled = self.unhandled[line.end() :]
             if not line[1].startswith(b"++"):
                 self._pass_on(re.sub(rb"(?s)\x1b(.)|\+", rb"\1", line[1]))
             elif (reply := self.execute(line[1][2:].decode("latin-1"))) is not None:
                 self.reply(reply)
 
     def execute(self, command: str) -> str | None:
+        """Carry out one command to the adapter itself, given without its ++."""
         match command.split():
             case ["read", *_]:
                 self._read()

@@ -8,8 +8,8 @@ from pydantic import ValidationError
 
 from labemf import thermo
 from labemf.acquisition import events, replanning
+from labemf.acquisition.bench_equipment import equipment_of
 from labemf.acquisition.corrections import correctable, prompt_for
-from labemf.acquisition.outfit import equipment_of
 from labemf.acquisition.remarks import warning_in
 from labemf.bench import Bench, BenchFile, Prompt, RealClock, parse_bench
 from labemf.bench.schema import MeterEntry
@@ -30,7 +30,7 @@ _PROBE_OFFSET = "probe_offset_C"
 
 @dataclass(frozen=True)
 class Amendment:
-    """`text` says what the `records` do, and `details` says it to a program."""
+    """The `records` for an order. `text` says what they do, and `details` says it to a program."""
 
     records: list[events.Record]
     text: str
@@ -38,7 +38,10 @@ class Amendment:
 
 
 def amendment_for(order: Order, run: JournalReadings, time_s: float) -> Amendment:
-    """Raises `InputError` if the order does not apply. The message goes after the run's folder."""
+    """Return the records for an order, or raise `InputError` if it does not apply.
+
+    The error's message goes after the run's folder.
+    """
     run.catch_up()
     progress, reason = run.progress, order.reason
     record: events.Record
@@ -122,12 +125,9 @@ def _exclusion(order: Order, run: JournalReadings, time_s: float) -> Amendment:
 
 
 def _correction(order: Order, run: JournalReadings, time_s: float) -> Amendment:
-    step, known, new, per_mL = (
-        order.number - 1,
-        correctable(run.progress),
-        typed_number(order.value),
-        1.0,
-    )
+    step, new = order.number - 1, typed_number(order.value)
+    known = correctable(run.progress)
+    per_mL = 1.0
     if step not in known:
         nearest = sorted(sorted(known, key=lambda index: abs(index - step))[:_MOST_LISTED])
         listed = ", ".join("{} ({:g} {})".format(index + 1, *known[index]) for index in nearest)

@@ -13,21 +13,24 @@ from labemf.protocol.waits import Disturbance, Seen, pace_of
 
 
 @dataclass(frozen=True)
-class Forecast:
-    """As it stood when the step in hand began. All are in seconds of bench time."""
+class TimeForecast:
+    """The time that was left when the step in hand began. All fields are in seconds."""
 
     made_s: float
+    """The bench time at which the forecast was made."""
     in_hand_s: float
+    """How long the step in hand is likely to take."""
     rest_s: float
+    """How long all the steps after it are likely to take."""
     until_visit_s: float | None
-    """From the end of the step in hand."""
+    """The time from the end of the step in hand to the next visit, or None if there is none."""
 
     def time_left_s(self, now_s: float) -> float:
-        """A step that is overdue is taken to end at any moment."""
+        """Return the seconds left. A step that is overdue is taken to end at any moment."""
         return self._left_in_hand_s(now_s) + self.rest_s
 
     def next_visit_s(self, now_s: float) -> float | None:
-        """Leaving aside a prompt of the step in hand. None if there is no visit to come."""
+        """Return the seconds until the next visit after this step, or None if there is none."""
         if self.until_visit_s is None:
             return None
         return self._left_in_hand_s(now_s) + self.until_visit_s
@@ -37,7 +40,7 @@ class Forecast:
 
 
 class Forecaster:
-    """It goes by the plan's timetable, at the `pace` of earlier runs and then at the run's own."""
+    """Forecasts from the plan's timetable, first at the given `pace` and then at the run's own."""
 
     def __init__(self, salt: str, equipment: Equipment, clock: Clock, pace: float) -> None:
         self._salt, self._equipment, self._clock = salt, equipment, clock
@@ -46,22 +49,24 @@ class Forecaster:
         self._first, self._stints = 0, list[Stint]()
         self._points_seen = 0
 
-    def forecast(self, progress: Progress, rule: Equilibrium, now_s: float) -> Forecast:
-        """The time left includes the nights, if the operator's hours are known."""
+    def forecast(self, progress: Progress, rule: Equilibrium, now_s: float) -> TimeForecast:
+        """Forecast the rest of the run.
+
+        That includes the nights if the operator's hours are known.
+        """
         stints, equipment = self._stints_left(progress, rule), self._equipment
         if len(progress.measured) != self._points_seen:
             self._points_seen = len(progress.measured)
             self._pace = pace_of(_seen(progress), rule, equipment.electrodes, self._first_pace)
         is_attended = not progress.measured
         times = list(laid_out(stints, self._pace, equipment.hours, self._clock_s(), is_attended))
-        in_hand_s, total_s = times[0][2], times[-1][2]
+        in_hand_s, total_s = times[0].ends_s, times[-1].ends_s
         later = enumerate(progress.plan.steps[progress.step + 1 :], 1)
         visit = next((index for index, step in later if equipment.needs_operator(step)), None)
         until_visit_s = None
         if visit is not None:
-            waited_s, begins_s, _ = times[visit]
-            until_visit_s = begins_s - waited_s - in_hand_s
-        return Forecast(now_s, in_hand_s, total_s - in_hand_s, until_visit_s)
+            until_visit_s = times[visit].begins_s - times[visit].waited_s - in_hand_s
+        return TimeForecast(now_s, in_hand_s, total_s - in_hand_s, until_visit_s)
 
     def _stints_left(self, progress: Progress, rule: Equilibrium) -> list[Stint]:
         """They are worked out afresh only if the plan or the rule has changed."""
