@@ -1,19 +1,29 @@
 """Changes to a protocol or a bench that are not yet in its file."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import Protocol
 
 from PySide6.QtWidgets import QWidget
 
 from labemf.gui.dialogs import Question
 
-if TYPE_CHECKING:
-    from labemf.gui.files_bar import FilesBar
+
+class Edited(Protocol):
+    """A file that has been changed in the window."""
+
+    path: Path
+
+    def keep(self) -> bool:
+        """Save it, and return whether that was done."""
+
+    def revert(self) -> None:
+        """Drop the changes."""
 
 
 def ask_to_save(
     parent: QWidget,
-    bars: Sequence["FilesBar"],
+    bars: Sequence[Edited],
     then: Callable[[], object],
     before: str = "",
 ) -> None:
