@@ -1,3 +1,5 @@
+"""Lets `python -m labemf` stand for the command."""
+
 from labemf.cli import main
 
 main()
