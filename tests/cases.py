@@ -6,17 +6,10 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-import pytest
-
 from labemf import runs
 from published import DATA
 
 NUMBERS = DATA / "numbers"
-MEASUREMENTS = Path(__file__).parents[2] / "shared" / "measurements"
-METHANOL = MEASUREMENTS.with_name("cases") / "numbers" / "methanol.csv"
-needs_methanol = pytest.mark.skipif(
-    not METHANOL.exists(), reason="Han and Pan's readings may not be redistributed"
-)
 _KEPT = tempfile.TemporaryDirectory()
 
 

@@ -8,9 +8,10 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from cases import MEASUREMENTS, NUMBERS, block_of, needs_methanol, rehearsed, table
+from cases import NUMBERS, block_of, rehearsed, table
 from labemf import analysis, runs, thermo
 from labemf.acquisition import Controls, carry_out, events
+from outside import METHANOL, METHANOL_EXPECTED, needs_methanol
 from published import DATA, rows
 from rehearsing import CALIBRATION, SHORT, once, rehearsal, simulated, write
 
@@ -60,7 +61,7 @@ def test_a_permittivity_is_scaled_to_other_temperatures():
 
 @needs_methanol
 def test_a_table_of_many_solvents_gives_the_published_E0_and_transfer(labemf, tmp_path):
-    read = rows(MEASUREMENTS / "NaBr_water-methanol.csv")
+    read = rows(METHANOL)
     path = table(
         tmp_path,
         "all.csv",
@@ -68,7 +69,7 @@ def test_a_table_of_many_solvents_gives_the_published_E0_and_transfer(labemf, tm
         **{name: [row[name] for row in read] for name in ("m_NaBr", "E_mV")},
     )
     fits = labemf("analyse", path, "--json").json["fits"]
-    expected = rows(MEASUREMENTS / "NaBr_water-methanol_expected.csv")
+    expected = rows(METHANOL_EXPECTED)
     for fit, row in zip(fits, expected, strict=True):
         assert fit["parameters"]["E0"]["value"] == pytest.approx(
             float(row["E0_refitted_mV"]), abs=0.05

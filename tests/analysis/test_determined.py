@@ -6,8 +6,10 @@ import re
 import pytest
 from lxml import etree, html
 
-from cases import METHANOL, NUMBERS, block_of, copy_of, ln_gamma_in_phreeqc, needs_methanol
+from cases import NUMBERS, block_of, copy_of, ln_gamma_in_phreeqc
 from labemf import analysis, runs, thermo
+from outside import ONE_METHANOL_TABLE as METHANOL
+from outside import needs_methanol
 from published import DATA
 from rehearsing import write
 

@@ -1,7 +1,6 @@
 """From one long trace with steps in it to verdicts, and to points."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,13 +9,12 @@ from labemf import runs
 from labemf.acquisition import Journal
 from labemf.equilibrium import judge_steps
 from labemf.equilibrium.steps import find_steps
+from outside import TRACES, needs_traces
 from published import DATA
 from rehearsing import CALIBRATION, write
 
-REAL = Path(__file__).parents[3] / "shared" / "traces"
 STAIRCASE = DATA / "files" / "staircase.csv"
 LEVELS_MV = [120.3, 174.1, 232.6, 285.9]
-needs_real = pytest.mark.skipif(not REAL.exists(), reason="The real traces are not in the project")
 
 
 def staircase(path, change):
@@ -35,13 +33,13 @@ def test_each_step_has_its_verdict_and_the_first_stands_for_the_file(labemf):
     assert (found["at_s"], found["E_mV"]) == (steps[0]["at_s"], steps[0]["E_mV"])
 
 
-@needs_real
+@needs_traces
 @pytest.mark.parametrize(
     ("name", "held"),
     [("R75", [None] * 3), ("R117", [None, True, None]), ("R120", [None, None, False])],
 )
 def test_real_electrodes(labemf, name, held):
-    found = labemf("settle", REAL / "ise" / f"scise_{name}.csv", "--json").json
+    found = labemf("settle", TRACES / "ise" / f"scise_{name}.csv", "--json").json
     assert [step["start_s"] for step in found["steps"]] == [0, 270, 2080]
     assert [step["held"] for step in found["steps"]] == held
     if name == "R120":
@@ -49,10 +47,10 @@ def test_real_electrodes(labemf, name, held):
         assert "step 3 contradicts" in found["warnings"][0]
 
 
-@needs_real
+@needs_traces
 @pytest.mark.parametrize("pattern", ["l*.csv", "gitt*.csv", "cell*.csv", "entropy_soc*0C.csv"])
 def test_a_real_relaxation_is_one_step(pattern):
-    for path in REAL.glob(pattern):
+    for path in TRACES.glob(pattern):
         time_s, E_mV = np.loadtxt(path, delimiter=",", skiprows=1).T
         assert find_steps(time_s, E_mV) == [0], path.name
 

@@ -2,11 +2,11 @@
 
 import pytest
 
+from by_hand import E_mV, ln_gamma, saved
 from labemf import analysis, runs
 from labemf.errors import InputError
 from labemf.files.examples import shipped
 from labemf.runs.starting import plan_text
-from paper.by_hand import E_mV, ln_gamma, saved
 from published import DATA, rows
 from rehearsing import write
 

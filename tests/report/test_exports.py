@@ -1,16 +1,14 @@
 """ThermoML and PHREEQC, of several systems and solvents."""
 
 import math
-from pathlib import Path
 
 import pytest
 from lxml import etree
 
 from cases import rehearsed
 from labemf import runs, thermo
+from outside import THERMOML_SCHEMA, needs_thermoml_schema
 from published import DATA
-
-SCHEMA = Path(__file__).parents[3] / "shared" / "reference" / "ThermoML.xsd"
 
 
 def sets_in(path):
@@ -49,9 +47,12 @@ def test_a_mixed_solvent_is_named_with_its_share(tmp_path):
     (_, water, _), (_, mixed, values) = sets_in(path)
     assert (water, mixed) == (["H2O"], ["H2O", "ethanol"])
     assert values[1:] == [pytest.approx(318.15, abs=0.1), 0.2]
-    if not SCHEMA.exists():
-        pytest.skip("the schema may not be redistributed")
-    etree.XMLSchema(etree.parse(SCHEMA)).assertValid(etree.parse(path))
+
+
+@needs_thermoml_schema
+def test_the_thermoml_of_a_mixed_solvent_is_valid(tmp_path):
+    path = runs.export(rehearsed("ethanol"), "thermoml", tmp_path / "t.xml")
+    etree.XMLSchema(etree.parse(THERMOML_SCHEMA)).assertValid(etree.parse(path))
 
 
 def test_phreeqcs_law_of_temperature_gives_our_values(labemf, tmp_path):

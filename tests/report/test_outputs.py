@@ -1,16 +1,14 @@
 """Reports and exports, read by other people's programs."""
 
-from pathlib import Path
-
 import openpyxl
 import pytest
 from lxml import etree, html
 
 from cases import ln_gamma_in_phreeqc
 from labemf import runs
+from outside import THERMOML_SCHEMA, needs_thermoml_schema
 from rehearsing import write
 
-SCHEMA = Path(__file__).parents[2] / "shared" / "reference" / "ThermoML.xsd"
 TITLE, REASON = "<script>alert(1)</script> & ; END", "=1+1"
 
 
@@ -53,10 +51,10 @@ def test_phreeqc_gives_our_gamma_from_our_block(folder):
     assert found == pytest.approx(point.ln_gamma, abs=0.002)
 
 
-@pytest.mark.skipif(not SCHEMA.exists(), reason="the schema may not be redistributed")
+@needs_thermoml_schema
 def test_the_thermoml_is_valid(folder):
     document = etree.parse(runs.export(folder, "thermoml"))
-    etree.XMLSchema(etree.parse(SCHEMA)).assertValid(document)
+    etree.XMLSchema(etree.parse(THERMOML_SCHEMA)).assertValid(document)
     assert len(document.findall(".//{*}NumValues")) == 7  # of 8 mixtures, one is excluded
 
 

@@ -11,10 +11,10 @@ from scipy.integrate import quad
 
 from labemf import analysis, thermo
 from labemf.analysis import second_salt
+from outside import METHANOL, METHANOL_EXPECTED, needs_methanol
 from published import DATA, rows
 from rehearsing import write
 
-METHANOL = Path(__file__).parents[2] / "shared" / "measurements" / "NaBr_water-methanol.csv"
 pitzer = thermo.model("pitzer")
 
 
@@ -35,9 +35,9 @@ def readings(molality, E_mV):
     return [analysis.Reading({s: m[i] for s, m in molality.items()}, E) for i, E in enumerate(E_mV)]
 
 
-@pytest.mark.skipif(not METHANOL.exists(), reason="Han and Pan's readings may not be redistributed")
+@needs_methanol
 def test_E0_in_eight_mixtures_of_water_and_methanol(labemf, tmp_path):
-    solvents = rows(METHANOL.with_stem(f"{METHANOL.stem}_expected"))
+    solvents = rows(METHANOL_EXPECTED)
     for solvent in solvents:
         own = [r for r in rows(METHANOL) if r["weight_percent"] == solvent["weight_percent"]]
         write(
@@ -247,5 +247,5 @@ def test_darkens_integral_over_the_mole_fraction():
 
 def test_the_example_redraws_the_thesis(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    runpy.run_path(str(Path(__file__).parents[1] / "examples" / "thesis.py"))
+    runpy.run_path(str(Path(__file__).parents[2] / "examples" / "thesis.py"))
     assert "theta" in (tmp_path / "thesis" / "report.html").read_text(encoding="utf-8")

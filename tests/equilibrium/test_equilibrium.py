@@ -1,7 +1,6 @@
 """The equilibrium rule, on curves whose true drift is known in closed form."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,20 +10,9 @@ from hypothesis import strategies as st
 from labemf import runs
 from labemf.acquisition import carry_out
 from labemf.equilibrium import Criterion, DriftWatch, State, replay
+from outside import TRACES, needs_traces
 from rehearsing import SHORT, rehearsal, write
-
-TRACES = Path(__file__).parents[2] / "shared" / "traces"
-RIGHT_S = 60 * 4 * math.log(25)  # when exp(−t/4) mV has slowed to 0.01 mV/min
-
-
-def relaxing(t):
-    return 200 - 9 * np.exp(-t / 0.3) - np.exp(-t / 4)
-
-
-def trace(curve=relaxing, every_s=2.0, minutes=60, noise_mV=0.01, decimals=6, seed=0):
-    time_s = np.arange(0, 60 * minutes, every_s)
-    E_mV = curve(time_s / 60) + np.random.default_rng(seed).normal(0, noise_mV, len(time_s))
-    return list(zip(time_s.tolist(), E_mV.round(decimals).tolist(), strict=True))
+from relaxations import RIGHT_S, relaxing, trace
 
 
 def verdicts(readings, **options):
@@ -136,7 +124,7 @@ def test_settle_replays_and_draws(labemf, tmp_path):
     assert "<svg" in (tmp_path / "a.svg").read_text(encoding="utf-8")
 
 
-@pytest.mark.skipif(not TRACES.is_dir(), reason="the recordings may not be redistributed")
+@needs_traces
 @pytest.mark.parametrize(
     ("name", "minutes"),
     [

@@ -1,17 +1,16 @@
 """One fit across temperatures, or across the compositions of a solvent."""
 
 import math
-from pathlib import Path
 
 import pytest
 
+from by_hand import APHI, E_mV, R, ln_gamma, saved
 from labemf import analysis, runs, thermo
 from labemf.runs.true_chemistry import true_model
-from paper.by_hand import APHI, E_mV, R, ln_gamma, saved
+from outside import METHANOL, METHANOL_EXPECTED, needs_methanol
 from published import DATA, rows
 from rehearsing import SHORT, write
 
-METHANOL = Path(__file__).parents[3] / "shared" / "measurements" / "NaBr_water-methanol.csv"
 MOLALITIES = (0.02, 0.05, 0.1, 0.3, 0.6, 1, 2, 3, 4)
 AT_25C = 0.0765, 0.2664, 0.00127
 PER_K = 7.159e-4, 7.005e-4, -10.54e-5  # of NaCl: Silvester and Pitzer 1977, from calorimetry
@@ -125,11 +124,9 @@ def test_the_rough_cell_gives_its_enthalpy_of_mixing_within_the_uncertainty(tmp_
         assert one.mixing.u < 0.1 * R * 298.15
 
 
-@pytest.mark.skipif(not METHANOL.exists(), reason="Han and Pan's readings are not in the project")
+@needs_methanol
 def test_one_fit_over_han_and_pans_solvents_gives_their_standard_potentials(labemf, tmp_path):
-    published = {
-        r["weight_percent"]: r for r in rows(METHANOL.with_stem(f"{METHANOL.stem}_expected"))
-    }
+    published = {r["weight_percent"]: r for r in rows(METHANOL_EXPECTED)}
     readings = [
         (
             f"{r['weight_percent']} % methanol",

@@ -16,8 +16,9 @@ from labemf.acquisition.progress import Progress
 from labemf.equilibrium import Criterion, DriftWatch, Experience, replay
 from labemf.equilibrium.heading import u_for_a_step_mV
 from labemf.runs.outputs import settling
+from outside import TRACES, needs_traces
 from rehearsing import CALIBRATION, SHORT, once, write
-from test_equilibrium import RIGHT_S, TRACES, relaxing, trace
+from relaxations import RIGHT_S, relaxing, trace
 
 FAST = runs.Simulation(preset="fast", seed=1)
 
@@ -154,7 +155,7 @@ def test_other_movements_are_no_pause(curve):
     assert wait(trace(curve, minutes=30), taught(), to_the_end=True)[1].hold_s == 0
 
 
-@pytest.mark.skipif(not TRACES.is_dir(), reason="the recordings may not be redistributed")
+@needs_traces
 def test_a_real_electrode_that_pauses_is_not_accepted_once_it_is_known():
     """From 8 to 16 min after its second step it stands still, and then moves by 0.9 mV."""
     rows = np.loadtxt(TRACES / "ise" / "scise_R120.csv", delimiter=",", skiprows=1).tolist()

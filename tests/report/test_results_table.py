@@ -3,25 +3,22 @@
 import csv
 import io
 import math
-from pathlib import Path
 
 import openpyxl
 import pytest
 
 from labemf import thermo
 from labemf.report.tabular import Number, Table, as_latex
+from outside import METHANOL, METHANOL_EXPECTED, needs_methanol
 from published import DATA, rows
 
-METHANOL = Path(__file__).parents[3] / "shared" / "measurements" / "NaBr_water-methanol.csv"
 MIXTURES = DATA / "NaBr-CaNO3_2_I3.csv", "--slope", 25.465
 RT = 8.314462618 * 298.15
 
 
-@pytest.mark.skipif(not METHANOL.exists(), reason="Han and Pan's readings are not in the project")
+@needs_methanol
 def test_eight_solvents_in_one_command_give_han_and_pans_values(labemf, tmp_path):
-    published = {
-        r["weight_percent"]: r for r in rows(METHANOL.with_stem(f"{METHANOL.stem}_expected"))
-    }
+    published = {r["weight_percent"]: r for r in rows(METHANOL_EXPECTED)}
     lines = ["solvent,A_phi,m_NaBr,E_mV"]
     for row in rows(METHANOL):
         share = row["weight_percent"]
