@@ -2,14 +2,27 @@
 
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
 
+from labemf import runs
 from labemf.acquisition import Journal
+from labemf.library import Library
 from published import DATA
 
+RELEASES = sorted((DATA / "releases").iterdir())
+# Release 0.1.0 kept no history in a library, and no conditions in a parameter file.
+after_the_first = pytest.mark.parametrize(
+    "stored",
+    [path for path in RELEASES if path.name != "0.1.0"],
+    ids=lambda path: path.name,
+    indirect=True,
+)
 
-@pytest.fixture(params=sorted((DATA / "releases").iterdir()), ids=lambda path: path.name)
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.name)
 def stored(request, tmp_path):
     shutil.copytree(request.param, tmp_path, dirs_exist_ok=True)
     return json.loads((tmp_path / "expected.json").read_text(encoding="utf-8"))
@@ -47,3 +60,38 @@ def test_the_library(labemf, stored):
     assert_holds(labemf("library", "show", "--json").json, stored["show"])
     own = labemf("gamma", "NaBr=0.5", "NaNO3=0.5", "--parameters", "library:thesis", "--json")
     assert_holds(own.json["ln_gamma"], stored["ln_gamma"])
+
+
+@after_the_first
+def test_the_librarys_history(labemf, stored):
+    assert_holds(labemf("library", "history", "--json").json, stored["history"])
+
+
+@after_the_first
+def test_the_parameter_file_keeps_its_values_covariance_and_conditions(labemf, stored):
+    command = "gamma", "--parameters", "parameters.csv", "--json"
+    within = labemf(*command, "NaBr=0.5", "NaNO3=0.5").json
+    assert_holds(within["ln_gamma"], stored["from_file"])
+    # θ adds m(NO3) θ to ln γ± of NaBr, and the file gives its variance as 8.098e-5.
+    assert within["u_ln_gamma"]["NaBr"] == pytest.approx(0.5 * 8.098e-5**0.5, rel=1e-3)
+    assert not any("fitted" in warning for warning in within["warnings"])
+    beyond = " ".join(labemf(*command, "NaBr=2", "NaNO3=2", "--temperature", 45).json["warnings"])
+    assert "fitted at 25 °C" in beyond
+    assert "fitted up to I = 1 mol/kg" in beyond
+
+
+def version_in(path, query):
+    with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
+        return database.execute(query).fetchone()[0]
+
+
+def test_the_formats_that_are_written_today_are_among_those_kept(tmp_path):
+    def formats(folder):
+        return (
+            version_in(folder / "run" / "journal.sqlite", "PRAGMA user_version"),
+            version_in(folder / "library.sqlite", "SELECT version_num FROM alembic_version"),
+        )
+
+    runs.rehearse("log", tmp_path / "run")
+    assert Library(str(tmp_path / "library.sqlite")).runs() == []
+    assert formats(tmp_path) in map(formats, RELEASES)
