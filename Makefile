@@ -2,7 +2,27 @@ PYTHON ?= python3
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo gui test lint bench
+# Fast tests of each package, for `make quick`.
+QUICK := $(addprefix tests/, \
+	acquisition/test_controls.py \
+	analysis/test_ratio.py \
+	bench/test_keys.py \
+	cli/test_tables.py \
+	drivers/test_replies.py \
+	equilibrium/test_equilibrium.py::test_it_accepts_soon_after_the_right_moment_with_an_honest_uncertainty \
+	files/test_misreadings.py \
+	library/test_library.py::test_the_migrations_build_the_schema \
+	live/test_replanning.py::test_a_skipped_point_leaves_the_later_ones_as_planned \
+	protocol/test_keys.py \
+	protocol/test_planner.py \
+	report/test_exports.py::test_phreeqcs_law_of_temperature_gives_our_values \
+	runs/test_releases.py \
+	sim/test_cell.py \
+	sim/test_instruments.py \
+	thermo/test_pitzer.py \
+	gui/test_file_view.py)
+
+.PHONY: demo gui test quick lint bench
 
 demo: .venv/installed
 	$(BIN)/labemf run nacl-nano3 --sim
@@ -10,8 +30,14 @@ demo: .venv/installed
 gui: .venv/installed-gui
 	$(BIN)/labemf gui
 
+# Without cached bytecode, each process that a test starts would compile labemf anew.
+test quick: export PYTHONDONTWRITEBYTECODE :=
+
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
+
+quick: .venv/installed-dev
+	$(BIN)/pytest -q -n 2 --dist loadfile $(QUICK)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
