@@ -11,6 +11,7 @@ from types import SimpleNamespace
 from serial.urlhandler import protocol_socket
 
 from labemf import runs, thermo
+from labemf.acquisition.listeners import never_blocks
 from labemf.errors import InputError, RunStopped
 from labemf.protocol import Add
 from labemf.runs.starting import load_protocol
@@ -95,6 +96,7 @@ def faulty_run(folder, seed):
             sim.faults["doser"].rates = dict.fromkeys(FAULTS, 0.01)
         write(folder, sim.serve_clock_and_operator(), "bench.toml")
 
+        @never_blocks
         def count(event):
             faults.extend([event] * (type(event).__name__ == "Fault"))
 

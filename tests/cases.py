@@ -1,26 +1,40 @@
 """Inputs that once gave wrong numbers, and their runs, each made once for all the tests."""
 
+import hashlib
 import math
 import shutil
 import tempfile
 from functools import cache
 from pathlib import Path
 
+from filelock import FileLock
+
 from labemf import runs
 from published import DATA
 
 NUMBERS = DATA / "numbers"
-_KEPT = tempfile.TemporaryDirectory()
+_OWN_FOLDER = tempfile.TemporaryDirectory()
+_kept_in = Path(_OWN_FOLDER.name)
+
+
+def keep_runs_in(folder):
+    """Processes that name the same folder make each run once between them, and copy it."""
+    global _kept_in
+    _kept_in = folder
 
 
 @cache
 def rehearsed(name, **settings):
     """The folder of a run of one of these protocols, or of a shipped one. Do not change it."""
-    folder = Path(tempfile.mkdtemp(dir=_KEPT.name), "run")
-    protocol = NUMBERS / f"{name}.toml"
-    simulation = runs.Simulation(**{"seed": 1} | settings)
-    runs.rehearse(protocol if protocol.exists() else name, folder, simulation)
-    return folder
+    protocol, simulation = NUMBERS / f"{name}.toml", runs.Simulation(**{"seed": 1} | settings)
+    home = _kept_in / hashlib.sha256(f"{name} {simulation}".encode()).hexdigest()[:16]
+    home.mkdir(exist_ok=True)
+    with FileLock(home / "lock"):
+        if not (home / "made").exists():
+            shutil.rmtree(home / "run", ignore_errors=True)
+            runs.rehearse(protocol if protocol.exists() else name, home / "run", simulation)
+            (home / "made").touch()
+        return shutil.copytree(home / "run", Path(tempfile.mkdtemp(dir=_OWN_FOLDER.name), "run"))
 
 
 def copy_of(name, parent, **settings):

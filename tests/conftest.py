@@ -6,17 +6,33 @@ from hypothesis import settings
 from serial.urlhandler import protocol_socket
 from typer.testing import CliRunner
 
+import cases
 from labemf import thermo
 from labemf.cli.app import app
 
+pytest.register_assert_rewrite("file_keys")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _workers_share_their_rehearsals(request, tmp_path_factory):
+    """The temporary folders of pytest-xdist's workers lie in one that is new for each session."""
+    if hasattr(request.config, "workerinput"):
+        cases.keep_runs_in(tmp_path_factory.getbasetemp().parent)
 
 
 @pytest.fixture(autouse=True)
 def _sockets_close_at_once(monkeypatch):
     """pyserial sleeps for 0.3 s whenever it closes a socket."""
     monkeypatch.setattr(protocol_socket, "time", SimpleNamespace(sleep=lambda _: None))
+
+
+@pytest.fixture(autouse=True)
+def _a_run_awaits_its_last_notice_and_its_library(monkeypatch):
+    """As it ends, a run gives each a few seconds, which a busy computer may use up."""
+    monkeypatch.setattr("labemf.acquisition.endings._LAST_NOTICE_S", 60.0)
+    monkeypatch.setattr("labemf.runs.streaming._LAST_WAIT_S", 60.0)
 
 
 @pytest.fixture(autouse=True)

@@ -8,6 +8,7 @@ import labemf_sim
 from cases import NUMBERS
 from labemf import runs, thermo
 from labemf.acquisition import Controls, Journal, events
+from labemf.acquisition.listeners import never_blocks
 from labemf.protocol import Add, Contents, Fill, Prime, Stock
 from labemf.runs.starting import load_protocol
 from rehearsing import simulated, write
@@ -42,6 +43,7 @@ class Bench:
     def steps_of(self, *kinds):
         return [index for index, step in enumerate(self.steps) if isinstance(step, kinds)]
 
+    @never_blocks
     def listen(self, event):
         self.step = event.step
         if not isinstance(event, events.Status | events.Sample):

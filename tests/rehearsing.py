@@ -4,6 +4,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from labemf.acquisition import Controls
+from labemf.acquisition.listeners import never_blocks
 from labemf.bench.simulated import Simulation
 from labemf.runs.rehearsal import plan_rehearsal, simulated_bench
 from labemf.runs.starting import load_protocol, new_run
@@ -63,8 +64,10 @@ class Person:
 
 
 def once(kind, action, nth=1):
-    """A listener that acts on the nth event of a kind."""
+    """A listener that acts on the nth event of a kind. The run waits for it, however long."""
     seen = []
-    return lambda event: (
-        isinstance(event, kind) and (seen.append(event) or len(seen) == nth) and action()
+    return never_blocks(
+        lambda event: (
+            isinstance(event, kind) and (seen.append(event) or len(seen) == nth) and action()
+        )
     )

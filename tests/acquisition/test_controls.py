@@ -4,6 +4,7 @@ import pytest
 
 from labemf import runs
 from labemf.acquisition import Journal, carry_out, events
+from labemf.acquisition.listeners import never_blocks
 from labemf.bench.simulated import Simulation
 from rehearsing import CALIBRATION, once, rehearsal, write
 
@@ -12,6 +13,7 @@ def test_waiting_longer_holds_back_a_point_that_has_settled(tmp_path):
     plain = runs.rehearse(write(tmp_path, CALIBRATION), tmp_path / "a").points[0].reading
     controls = runs.Controls()
 
+    @never_blocks
     def just_before(event):
         if isinstance(event, events.Sample) and event.time_s == plain.time_s:
             controls.order("wait longer", event.step)

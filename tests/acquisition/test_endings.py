@@ -11,6 +11,7 @@ import pytest
 
 from labemf import runs
 from labemf.acquisition import Journal, carry_out, events
+from labemf.acquisition.listeners import never_blocks
 from labemf.acquisition.log import log_of
 from labemf.acquisition.signals import console_handler
 from labemf.bench import RealClock, open_bench, parse_bench
@@ -137,6 +138,13 @@ def test_a_closing_windows_console_is_held_until_the_run_has_stopped(tmp_path):
         windows.join()
 
 
+@pytest.fixture
+def patient(monkeypatch):
+    """The run waits for a listener's thread, however busy the computer is."""
+    monkeypatch.setattr("labemf.acquisition.listeners._PATIENCE_S", 120.0)
+
+
+@pytest.mark.usefixtures("patient")
 def test_a_failing_listener_becomes_one_warning_and_the_others_still_hear(tmp_path):
     def picky(event):
         assert not isinstance(event, events.Sample), "no samples"
@@ -162,22 +170,26 @@ def test_a_blocked_listener_does_not_hold_the_run_and_hears_it_all_later(tmp_pat
             caught_up.set()
 
     protocol = write(tmp_path, CALIBRATION)
-    assert runs.rehearse(protocol, tmp_path / "run", listeners=[blocked, prompt.append]).complete
+    listeners = [blocked, never_blocks(lambda event: prompt.append(event))]
+    assert runs.rehearse(protocol, tmp_path / "run", listeners=listeners).complete
     assert late == []
     released.set()
     assert caught_up.wait(60)
     assert late == prompt
 
 
+@pytest.mark.usefixtures("patient")
 def test_a_listener_stops_the_run_at_that_very_event(tmp_path):
     def interrupt():
         raise KeyboardInterrupt
 
-    listeners = [once(events.Sample, interrupt, 7)]
+    at_the_seventh = once(events.Sample, interrupt, 7)
+    listeners = [lambda event: at_the_seventh(event)]  # unmarked, so on a thread of its own
     result = runs.rehearse(write(tmp_path, CALIBRATION), tmp_path / "run", listeners=listeners)
     assert (result.samples, result.stop_reason) == (7, "Stopped by the operator.")
 
 
+@pytest.mark.usefixtures("patient")
 def test_a_listener_may_use_what_is_bound_to_the_scripts_thread(tmp_path):
     database = sqlite3.connect(":memory:")
     database.execute("CREATE TABLE points (E_mV)")

@@ -20,7 +20,7 @@ from rehearsing import once, rehearsal, simulated, write
 
 @pytest.fixture
 def served(tmp_path, request):
-    with simulated(write(tmp_path), **{"timeout_s": 0.25} | getattr(request, "param", {})) as sim:
+    with simulated(write(tmp_path), **getattr(request, "param", {})) as sim:
         sim.bench_text = sim.serve_clock_and_operator()
         write(tmp_path, sim.bench_text, "bench.toml")
         yield sim
@@ -67,7 +67,13 @@ def test_a_burette_that_lost_power_in_mid_addition_is_not_believed(tmp_path, ser
 
 
 @pytest.mark.parametrize(
-    ("role", "says"), [("bath", "LOW LEVEL"), ("voltmeter", "voltmeter (keithley-6517")]
+    ("role", "says", "served"),
+    [
+        ("bath", "LOW LEVEL", {}),
+        # Each try of a lost meter sits out the timeout. A reply that is merely late is asked again.
+        ("voltmeter", "voltmeter (keithley-6517", {"timeout_s": 0.25}),
+    ],
+    indirect=["served"],
 )
 def test_an_alarm_or_a_lost_voltmeter_stops_the_run_until_it_is_mended(
     labemf, tmp_path, served, role, says
@@ -162,7 +168,7 @@ def test_a_bench_that_is_all_by_hand_and_a_correction(labemf, tmp_path):
         f"--sim-set={role}=manual" for role in ("voltmeter", "monitor", "bath", "doser", "balance")
     ]
     before = labemf("run", write(tmp_path), "--sim", *by_hand, "--out", "run", "--json").json
-    assert before["harned"][0]["alpha"] == pytest.approx(0.071, abs=0.01)
+    assert before["harned"][0]["alpha"] == pytest.approx(0.071, abs=0.004)
     assert (
         "Steps to choose: 3 (200 mL)"
         in labemf("correct", "run", "--step=1", "--value=1", "--reason=x", status=2).stderr

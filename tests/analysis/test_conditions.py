@@ -53,7 +53,7 @@ def test_a_permittivity_is_scaled_to_other_temperatures():
     result = runs.analyse(rehearsed("ethanol"))
     assert result.fits[-1].fit.model.solvent.aphi_at(45) == pytest.approx(0.507, abs=0.002)
     at_25C, at_45C = result.points[10], result.points[22]
-    assert at_45C.reading.molality["NaCl"] == pytest.approx(1, abs=0.01)
+    assert at_45C.reading.molality["NaCl"] == pytest.approx(1, abs=0.003)
     assert result.true_ln_gamma(at_45C) < result.true_ln_gamma(at_25C)
     for point in result.points:
         assert abs(point.ln_gamma - result.true_ln_gamma(point)) < 2 * point.u_ln_gamma
@@ -221,7 +221,7 @@ def test_a_share_in_its_own_column_and_leads_swapped_in_one_solvent(tmp_path, he
     path = in_solvents(tmp_path, header, share, sign)
     mixed = analysis.analyse(analysis.read_readings(path)).fits[1]
     assert str(mixed.solvent) == "40 % methanol"
-    assert mixed.transfer_kJ_per_mol == pytest.approx(96.485 * 0.060, abs=0.005)
+    assert mixed.transfer_kJ_per_mol == pytest.approx(96.485 * 0.060, abs=0.0002)
 
 
 def test_a_share_that_may_be_by_volume_is_refused(labemf, tmp_path):

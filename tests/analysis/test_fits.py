@@ -210,7 +210,7 @@ def test_beta_is_asked_for_only_when_it_is_there(beta):
     E = 25.4 * (thermo.ln_ion_product("NaCl", molality) - 2 * (0.07 * I2 + beta * I2**2)) + noise
     result = analysis.harned(readings(molality, E), "NaCl", pitzer, analysis.Slope(25.4, 0.01))
     assert result.quadratic.needed == bool(beta)
-    assert result.quadratic.beta == pytest.approx(beta, abs=0.002)
+    assert result.quadratic.beta == pytest.approx(beta, abs=0.001)
     assert result.alpha_log10 == pytest.approx(result.alpha * 2 / 2.302585)
 
 
@@ -224,7 +224,7 @@ def test_transfer_from_water_into_methanol():
     )
     born = thermo.born_gibbs_kJ_per_mol("NaBr", thermo.Solvent("methanol", 1), (0.1, 0.2))
     per_ion = 6.02214e23 * 1.602177e-19**2 / (8 * math.pi * 8.854188e-12) * (1 / 32.66 - 1 / 78.41)
-    assert born == pytest.approx(per_ion * (1e10 + 5e9) / 1000, rel=1e-3)
+    assert born == pytest.approx(per_ion * (1e10 + 5e9) / 1000, rel=1e-5)
 
 
 def test_darkens_integral_over_the_mole_fraction():

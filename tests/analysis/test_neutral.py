@@ -40,7 +40,7 @@ def test_the_rough_cell_gives_lambda_zeta_and_the_solutes_own_gamma(tmp_path, la
         assert estimate.u < abs(true) / 3
     made = [(p.reading.molality["NaCl"], p.reading.molality["glycine"]) for p in run.points[4:]]
     wanted = [(m, n) for m in (0.3, 2) for n in (0, 0.5, 1.2)]
-    assert made == [pytest.approx(one, rel=0.003) for one in wanted]
+    assert made == [pytest.approx(one, rel=3e-4) for one in wanted]
     ratio = found.points[-1].ln_gamma_ratio["glycine"]
     assert ratio.value == pytest.approx(2 * -0.08 * 2 + 0.02 * 2**2, abs=2 * ratio.u)
 
@@ -70,9 +70,9 @@ def test_a_table_of_several_salt_molalities_gives_zeta_too(labemf, tmp_path):
     )
     result = labemf("fit", path, "--plot", "fit.png", "--json").json
     found = {name: one["value"] for name, one in result["parameters"].items() if "E0" not in name}
-    assert found == pytest.approx({"lambda": -0.1, "zeta": 0.03}, abs=2e-4)
+    assert found == pytest.approx({"lambda": -0.1, "zeta": 0.03}, abs=2e-5)
     integral = 2 * (0.03 * 3**2 / 2 - 0.1 * 3)  # of ν ∂ln γ±/∂n over the salt's molality
-    assert result["points"][-1]["ln_gamma_ratio"]["serine"] == pytest.approx(integral, abs=1e-3)
+    assert result["points"][-1]["ln_gamma_ratio"]["serine"] == pytest.approx(integral, abs=2e-5)
     assert "γ/γ°(serine)" in labemf("table", path, "--only", "points").stdout
 
 

@@ -23,7 +23,7 @@ def test_it_keeps_its_ratio_and_finds_the_truth_on_either_bench(tmp_path, layout
         true = result.truth_of(point)
         own = true.molality["NaCl"], 3 * true.molality["MgCl2"]
         assert own == pytest.approx(((1 - y) * strength, y * strength), rel=0.005)
-        assert point.ln_gamma == pytest.approx(true.ln_gamma, abs=min(0.02, 2 * point.u_ln_gamma))
+        assert point.ln_gamma == pytest.approx(true.ln_gamma, abs=min(0.01, 2 * point.u_ln_gamma))
         assert not point.assumed
     theta = result.fits[0].fit.parameters["theta"]
     assert theta.value == pytest.approx(0.07, abs=2 * theta.u)  # Harvie, Møller and Weare 1984

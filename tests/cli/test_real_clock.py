@@ -53,7 +53,7 @@ def test_closing_the_terminal_in_mid_addition_stops_the_burette(tmp_path):
         assert stopped.reason in bench.notices
         assert sum(bench.ledger) < begun.volume_mL / 2
         doser = parse_bench((tmp_path / "bench.toml").read_text(encoding="utf-8")).doser[0]
-        with serial.Serial(doser.address, timeout=5) as port:
+        with serial.Serial(doser.address, timeout=60) as port:
             port.write(b"01RS\r\n")
             assert b"READY" in port.readline()
 

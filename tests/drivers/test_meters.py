@@ -181,12 +181,12 @@ def test_a_line_meter_is_logged_on_one_character_at_a_time():
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_backlog_on_a_serial_port_is_dropped_whole():
     meter_end, port = os.openpty()
-    meter = d.LineMeter(os.ttyname(port), query="?")
+    meter = d.LineMeter(os.ttyname(port), query="?", timeout_s=60)
     backlog = b"100.0 mV\r\n" * 800
     assert os.write(meter_end, backlog) == len(backlog)
 
     def answer():
-        if select.select([meter_end], [], [], 10)[0]:
+        if select.select([meter_end], [], [], 60)[0]:
             os.write(meter_end, b"250.0 mV\r\n")
 
     (thread := threading.Thread(target=answer)).start()

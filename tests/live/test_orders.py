@@ -15,6 +15,7 @@ from lxml import html
 from at_a_terminal import until
 from labemf import runs
 from labemf.acquisition import Journal, events
+from labemf.acquisition.listeners import never_blocks
 from labemf.errors import InputError
 from labemf.library import Library
 from labemf.live import orders, telling
@@ -22,8 +23,9 @@ from published import DATA
 from rehearsing import CALIBRATION, SHORT, write
 
 
+@never_blocks
 class Live:
-    """Its clock is held to 300 times real time while a test looks, and else jumps."""
+    """Its clock is held to 20 times real time while a test looks, and else jumps."""
 
     def __init__(self, folder, controls):
         self.folder, self.controls, self.hold_at = folder, controls, None
@@ -149,7 +151,7 @@ def test_the_point_in_hand_is_skipped_and_the_run_extended_while_it_goes(tmp_pat
         assert sum(one.exception() is None for one in tries) == 1
         live.tell("extend", more)
         found = [reading.molality["NaCl"] for reading in live.finish().readings]
-    assert found == pytest.approx([0.1, 1, 2], abs=1e-3)
+    assert found == pytest.approx([0.1, 1, 2], abs=2e-4)
 
 
 def test_many_answers_at_once_are_one_and_none_reaches_the_next_prompt(tmp_path):

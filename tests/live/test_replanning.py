@@ -41,7 +41,7 @@ def test_a_skipped_point_leaves_the_later_ones_as_planned(labemf, tmp_path):
     labemf("tell", "run", "skip", "--reason", "<b>late</b>")
     assert_true(result := runs.resume(tmp_path / "run"))
     nitrate = [reading.molality["NaNO3"] for reading in result.readings[3:]]
-    assert nitrate == pytest.approx([0, 0.55, 0.725, 0.45, 0], abs=1e-3)
+    assert nitrate == pytest.approx([0, 0.55, 0.725, 0.45, 0], abs=1e-4)
     page = runs.report(tmp_path / "run").read_text(encoding="utf-8")
     assert "Changes of plan" in page and "skipped: &lt;b&gt;late" in page
 

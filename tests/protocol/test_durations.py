@@ -6,6 +6,7 @@ import pytest
 
 from labemf import runs
 from labemf.acquisition import Journal, events
+from labemf.acquisition.listeners import never_blocks
 from labemf.library import Library
 from labemf.runs.rehearsal import plan_rehearsal
 from rehearsing import CALIBRATION, DEMO, SHORT, write
@@ -31,7 +32,9 @@ def ruled(text, rule):
 def test_the_plan_and_the_first_forecast_are_near_the_run(tmp_path, text, settings, allowed):
     planned, simulation = plan_rehearsal(write(tmp_path, text), runs.Simulation(**settings))
     seen = []
-    result = runs.rehearse(planned, tmp_path / "run", simulation, listeners=[seen.append])
+    result = runs.rehearse(
+        planned, tmp_path / "run", simulation, listeners=[never_blocks(lambda e: seen.append(e))]
+    )
     first = next(event for event in seen if isinstance(event, events.Status))
     assert planned.timetable()[1] == pytest.approx(result.bench_time_s, rel=allowed)
     assert first.time_left_s == pytest.approx(planned.timetable()[1], abs=1)
@@ -81,7 +84,9 @@ def test_a_real_bench_goes_by_the_latest_real_run_in_the_library(labemf, tmp_pat
 def test_a_run_learns_that_its_cell_is_not_as_expected(tmp_path):
     planned = replace(runs.load_protocol(write(tmp_path, SPARSE)), pace=2.0)
     seen = []
-    result = runs.rehearse(planned, tmp_path / "run", listeners=[seen.append])
+    result = runs.rehearse(
+        planned, tmp_path / "run", listeners=[never_blocks(lambda e: seen.append(e))]
+    )
     shown = [event for event in seen if isinstance(event, events.Status)]
     halfway = next(status for status in shown if status.points_done == 14)
     assert shown[0].time_left_s > 1.5 * result.bench_time_s

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from labemf import runs
 from labemf.acquisition import carry_out, events
+from labemf.acquisition.listeners import never_blocks
 from labemf.files.hours import DAY_S, WEEK_S, Hours, by_the_clock, moment_s
 from labemf.protocol import Measure
 from rehearsing import SHORT, rehearsal, write
@@ -130,7 +131,7 @@ def test_a_run_waits_overnight_as_planned_and_says_what_that_did(labemf, tmp_pat
     options = [word for setting in settings for word in ("--sim-set", setting)]
     plan = labemf("plan", protocol, *options, "--json").json
     run = labemf("run", protocol, "--sim", *options, "--out", "run", "--json").json
-    assert run["bench_time_s"] == pytest.approx(plan["bench_time_s"], abs=300)
+    assert run["bench_time_s"] == pytest.approx(plan["bench_time_s"], abs=60)
     (night,) = run["interruptions"]
     hours = night["length_s"] / 3600
     assert night["kind"] == "wait" and 13 < hours < 15
@@ -149,9 +150,11 @@ def test_the_order_that_was_written_parts_nothing_and_gives_the_true_alpha(tmp_p
     planned = runs.load_protocol(write(tmp_path, ALONE + titration(1, 3)))
     better = runs.reorder(runs.within_hours(planned, OFFICE, "Mon 13:30"))
     seen = []
-    result = runs.rehearse(better, tmp_path / "run", simulation, listeners=[seen.append])
+    result = runs.rehearse(
+        better, tmp_path / "run", simulation, listeners=[never_blocks(lambda e: seen.append(e))]
+    )
     forecast = next(event for event in seen if isinstance(event, events.Status))
-    assert forecast.time_left_s == pytest.approx(result.bench_time_s, abs=600)
+    assert forecast.time_left_s == pytest.approx(result.bench_time_s, abs=150)
     (night,) = result.interruptions
     assert "do not count on the same E0" in night.cause
     (line,) = result.harned
@@ -163,4 +166,4 @@ def test_a_run_that_is_stopped_in_the_night_has_noted_the_wait(tmp_path):
         run.listeners.append(lambda event: event.time_s > 6 * 3600 and run.controls.stop())
         assert carry_out(run)
         (stood,) = (one for one in run.journal.records() if isinstance(one, events.Stood))
-    assert stood.seconds == pytest.approx(3.6 * 3600, rel=0.1)
+    assert stood.seconds == pytest.approx(3.6 * 3600, abs=60)

@@ -147,7 +147,7 @@ def test_pymeasures_34401a_through_pymeasures_prologix_adapter(sim):
 @pytest.mark.parametrize("sim", [{"doser": "ne-1000"}], indirect=True)
 def test_nesp_lib_drives_the_pump(sim, monkeypatch):
     sim.ask(Prompt("prime", "", **BRINE))
-    opened = serial.serial_for_url(address(sim, "doser"), timeout=5)
+    opened = serial.serial_for_url(address(sim, "doser"), timeout=60)
     monkeypatch.setattr(serial, "Serial", lambda **_: opened)  # it takes no URL
     with nesp_lib.Port("simulated") as port:
         pump = nesp_lib.Pump(port, model_number=1000)
