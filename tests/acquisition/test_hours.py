@@ -156,7 +156,7 @@ def test_stops_pauses_and_faults_appear_with_their_length(labemf, tmp_path):
         sim.faults["voltmeter"].rates["disconnect"] = 1
         sim._rig.clock.after(50, sim.faults["voltmeter"].rates.clear)
 
-    with rehearsal(tmp_path, CALIBRATION) as (run, sim):
+    with rehearsal(tmp_path, CALIBRATION, timeout_s=0.25) as (run, sim):
         run.listeners += [once(events.Sample, pause, 3), once(events.Sample, unplug, 80)]
         run.listeners.append(once(events.Point, run.controls.stop, 2))
         carry_out(run)

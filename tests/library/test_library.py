@@ -92,7 +92,7 @@ def test_a_library_that_is_down_stops_nothing_and_shows_no_password(labemf, tmp_
 def test_eight_runs_stream_at_once_while_the_server_restarts(tmp_path, monkeypatch):
     # Eight final analyses share one interpreter, and may outlast a single run's patience.
     monkeypatch.setattr(runs.streaming, "_LAST_WAIT_S", 300.0)
-    protocol, told = write(tmp_path), []
+    protocol, told = write(tmp_path, interval_s=30), []
     with postgres() as (url, control):
         actions = iter(["stop", "start"])
         together = threading.Barrier(8, lambda: control(next(actions)), timeout=120)
