@@ -8,9 +8,10 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from cases import MEASUREMENTS, NUMBERS, block_of, needs_methanol, rehearsed, table
+from cases import NUMBERS, block_of, rehearsed, table
 from labemf import analysis, runs, thermo
 from labemf.acquisition import Controls, carry_out, events
+from outside import METHANOL, METHANOL_EXPECTED, needs_methanol
 from published import DATA, rows
 from rehearsing import CALIBRATION, SHORT, once, rehearsal, simulated, write
 
@@ -52,7 +53,7 @@ def test_a_permittivity_is_scaled_to_other_temperatures():
     result = runs.analyse(rehearsed("ethanol"))
     assert result.fits[-1].fit.model.solvent.aphi_at(45) == pytest.approx(0.507, abs=0.002)
     at_25C, at_45C = result.points[10], result.points[22]
-    assert at_45C.reading.molality["NaCl"] == pytest.approx(1, abs=0.01)
+    assert at_45C.reading.molality["NaCl"] == pytest.approx(1, abs=0.003)
     assert result.true_ln_gamma(at_45C) < result.true_ln_gamma(at_25C)
     for point in result.points:
         assert abs(point.ln_gamma - result.true_ln_gamma(point)) < 2 * point.u_ln_gamma
@@ -60,7 +61,7 @@ def test_a_permittivity_is_scaled_to_other_temperatures():
 
 @needs_methanol
 def test_a_table_of_many_solvents_gives_the_published_E0_and_transfer(labemf, tmp_path):
-    read = rows(MEASUREMENTS / "NaBr_water-methanol.csv")
+    read = rows(METHANOL)
     path = table(
         tmp_path,
         "all.csv",
@@ -68,7 +69,7 @@ def test_a_table_of_many_solvents_gives_the_published_E0_and_transfer(labemf, tm
         **{name: [row[name] for row in read] for name in ("m_NaBr", "E_mV")},
     )
     fits = labemf("analyse", path, "--json").json["fits"]
-    expected = rows(MEASUREMENTS / "NaBr_water-methanol_expected.csv")
+    expected = rows(METHANOL_EXPECTED)
     for fit, row in zip(fits, expected, strict=True):
         assert fit["parameters"]["E0"]["value"] == pytest.approx(
             float(row["E0_refitted_mV"]), abs=0.05
@@ -220,7 +221,7 @@ def test_a_share_in_its_own_column_and_leads_swapped_in_one_solvent(tmp_path, he
     path = in_solvents(tmp_path, header, share, sign)
     mixed = analysis.analyse(analysis.read_readings(path)).fits[1]
     assert str(mixed.solvent) == "40 % methanol"
-    assert mixed.transfer_kJ_per_mol == pytest.approx(96.485 * 0.060, abs=0.005)
+    assert mixed.transfer_kJ_per_mol == pytest.approx(96.485 * 0.060, abs=0.0002)
 
 
 def test_a_share_that_may_be_by_volume_is_refused(labemf, tmp_path):

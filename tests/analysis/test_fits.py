@@ -11,10 +11,10 @@ from scipy.integrate import quad
 
 from labemf import analysis, thermo
 from labemf.analysis import second_salt
+from outside import METHANOL, METHANOL_EXPECTED, needs_methanol
 from published import DATA, rows
 from rehearsing import write
 
-METHANOL = Path(__file__).parents[2] / "shared" / "measurements" / "NaBr_water-methanol.csv"
 pitzer = thermo.model("pitzer")
 
 
@@ -35,9 +35,9 @@ def readings(molality, E_mV):
     return [analysis.Reading({s: m[i] for s, m in molality.items()}, E) for i, E in enumerate(E_mV)]
 
 
-@pytest.mark.skipif(not METHANOL.exists(), reason="Han and Pan's readings may not be redistributed")
+@needs_methanol
 def test_E0_in_eight_mixtures_of_water_and_methanol(labemf, tmp_path):
-    solvents = rows(METHANOL.with_stem(f"{METHANOL.stem}_expected"))
+    solvents = rows(METHANOL_EXPECTED)
     for solvent in solvents:
         own = [r for r in rows(METHANOL) if r["weight_percent"] == solvent["weight_percent"]]
         write(
@@ -210,7 +210,7 @@ def test_beta_is_asked_for_only_when_it_is_there(beta):
     E = 25.4 * (thermo.ln_ion_product("NaCl", molality) - 2 * (0.07 * I2 + beta * I2**2)) + noise
     result = analysis.harned(readings(molality, E), "NaCl", pitzer, analysis.Slope(25.4, 0.01))
     assert result.quadratic.needed == bool(beta)
-    assert result.quadratic.beta == pytest.approx(beta, abs=0.002)
+    assert result.quadratic.beta == pytest.approx(beta, abs=0.001)
     assert result.alpha_log10 == pytest.approx(result.alpha * 2 / 2.302585)
 
 
@@ -224,7 +224,7 @@ def test_transfer_from_water_into_methanol():
     )
     born = thermo.born_gibbs_kJ_per_mol("NaBr", thermo.Solvent("methanol", 1), (0.1, 0.2))
     per_ion = 6.02214e23 * 1.602177e-19**2 / (8 * math.pi * 8.854188e-12) * (1 / 32.66 - 1 / 78.41)
-    assert born == pytest.approx(per_ion * (1e10 + 5e9) / 1000, rel=1e-3)
+    assert born == pytest.approx(per_ion * (1e10 + 5e9) / 1000, rel=1e-5)
 
 
 def test_darkens_integral_over_the_mole_fraction():
@@ -247,5 +247,5 @@ def test_darkens_integral_over_the_mole_fraction():
 
 def test_the_example_redraws_the_thesis(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    runpy.run_path(str(Path(__file__).parents[1] / "examples" / "thesis.py"))
+    runpy.run_path(str(Path(__file__).parents[2] / "examples" / "thesis.py"))
     assert "theta" in (tmp_path / "thesis" / "report.html").read_text(encoding="utf-8")
