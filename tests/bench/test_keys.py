@@ -15,7 +15,7 @@ from pytest import approx
 from benches import CELL_MV, bench_with
 from file_keys import Effect, as_toml, each_of, keys_of
 from labemf.acquisition import carry_out
-from labemf.acquisition.outfit import equipment_of
+from labemf.acquisition.bench_equipment import equipment_of
 from labemf.bench import BenchFault, BenchFile, RealClock, open_bench, parse_bench
 from labemf.bench.catalogue import drivers_for, own_keys
 from labemf.errors import InputError
