@@ -10,7 +10,7 @@ import cases
 from labemf import thermo
 from labemf.cli.app import app
 
-pytest.register_assert_rewrite("file_keys")
+pytest.register_assert_rewrite("schema_keys")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 

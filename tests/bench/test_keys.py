@@ -13,7 +13,6 @@ import pytest
 from pytest import approx
 
 from benches import CELL_MV, bench_with
-from file_keys import Effect, as_toml, each_of, keys_of
 from labemf.acquisition import carry_out
 from labemf.acquisition.bench_equipment import equipment_of
 from labemf.bench import BenchFault, BenchFile, RealClock, open_bench, parse_bench
@@ -24,6 +23,7 @@ from labemf.runs.previewing import within_hours
 from labemf.runs.starting import plan_text
 from labemf_drivers import InstrumentError
 from rehearsing import CALIBRATION, SHORT, rehearsal, simulated
+from schema_keys import Effect, as_toml, each_of, keys_of
 
 BY_HAND = {role: {"driver": "manual"} for role in ("voltmeter", "bath", "doser")}
 # For each role a driver, and another with the name of its class.

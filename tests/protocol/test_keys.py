@@ -12,7 +12,6 @@ import pytest
 from lxml import html
 from pytest import approx
 
-from file_keys import Effect, as_toml, each_of, keys_of, with_key
 from labemf import runs, thermo
 from labemf.acquisition import Journal, carry_out, events
 from labemf.errors import InputError
@@ -22,6 +21,7 @@ from labemf.runs.foreseeing import foreseen_budgets
 from labemf.runs.rehearsal import plan_rehearsal
 from labemf.runs.starting import plan_text
 from rehearsing import Person, once, rehearsal
+from schema_keys import Effect, as_toml, each_of, keys_of, with_key
 
 
 def protocol(*series, **tables):
