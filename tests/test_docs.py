@@ -174,11 +174,11 @@ def test_the_reference_has_options_with_their_defaults(generator):
 
 
 def test_the_reference_has_nested_keys_and_those_of_drivers(generator):
-    schema_keys = generator("file_keys")
-    assert "| `drift_mV_per_min` | number > 0 | `0.01` |" in schema_keys.protocol_page()
-    assert re.search(r"`temperature_C` .* `\[25.0\]`", schema_keys.protocol_page())
-    assert "## [series.solvent]\n" in schema_keys.protocol_page()
-    assert "`diameter_mm` (number)" in schema_keys.bench_page()
+    file_keys = generator("file_keys")
+    assert "| `drift_mV_per_min` | number > 0 | `0.01` |" in file_keys.protocol_page()
+    assert re.search(r"`temperature_C` .* `\[25.0\]`", file_keys.protocol_page())
+    assert "## [series.solvent]\n" in file_keys.protocol_page()
+    assert "`diameter_mm` (number)" in file_keys.bench_page()
 
 
 def test_the_reference_joins_the_json_keys_of_a_lists_items(generator):
