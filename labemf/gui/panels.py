@@ -65,7 +65,7 @@ class Panels(QWidget):
         self._key = QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True)
         self._key.setProperty("role", "small")
         self.read_out = yielding(label("", "small"))
-        self.whole = button("Whole view", self.show_whole, "link")
+        self.whole = button("Whole view", self.show_whole, "link", "Undo the zooming")
         self.whole.hide()
         self.save = button("Save  ▾", lambda: None, "link")
         self.save.setToolTip("Save this plot. The wheel zooms it, and dragging moves it.")

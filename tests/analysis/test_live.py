@@ -80,6 +80,5 @@ def test_the_librarys_fit_is_of_other_runs_and_is_drawn_on_their_system_alone(tm
 
     other_salts = runs.analyse(rehearsed("neutral")).harned[0]
     assert drawn(result.harned[0]) == "library's fit"
-    assert (
-        drawn(other_salts) == drawn(replace(result.harned[0], temperature_C=35)) == "Pitzer model"
-    )
+    assert drawn(replace(result.harned[0], temperature_C=35)) == "Pitzer model"
+    assert drawn(other_salts) == "Harned's rule"  # neither model knows what its glycine does

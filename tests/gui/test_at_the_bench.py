@@ -163,15 +163,12 @@ def test_amber_and_a_sound_mean_that_you_are_needed_and_the_sound_can_be_switche
     assert not user.window.page("Run").buttons.sound.isChecked()
 
 
-def test_a_run_is_discarded_after_asking_and_its_points_leave_the_library(user, qtbot, tmp_path):
+def test_a_run_is_discarded_after_asking_and_its_points_leave_the_library(user, tmp_path):
     library, folder = Library(str(tmp_path / "library.sqlite")), tmp_path / "runs" / "botched"
     runs.rehearse(write(tmp_path, ONE_POINT), folder)
     run_id = runs.sync(folder, library).id
     user.go("Run")
     home = user.go("Home")
-    with qtbot.waitSignal(home.new_protocol_wanted):
-        user.click(home.new_protocol)
-    user.go("Home")
     user.until(lambda: home.runs.model().rowCount() == 1)
     click_row(home.runs, 0)
     user.click(home.discard)
