@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QDesktopServices, QTextDocument
+from PySide6.QtGui import QDesktopServices, QTextBlock, QTextCursor, QTextDocument, QTextFormat
 from PySide6.QtWidgets import QTextBrowser, QWidget
 
 from labemf.gui.widgets import button, column, row
@@ -54,13 +54,25 @@ class Manual(QWidget):
         self.text.setSource(
             QUrl.fromLocalFile(target.toLocalFile()), QTextDocument.ResourceType.MarkdownResource
         )
-        block = self.text.document().begin()
-        while heading and block.isValid():
+        document = self.text.document()
+        blocks = [document.findBlockByNumber(number) for number in range(document.blockCount())]
+        for block in blocks:
+            _set_apart(block)
+        for block in blocks:
             if block.blockFormat().headingLevel() and block.text().lower() == heading:
-                top = self.text.document().documentLayout().blockBoundingRect(block).top()
+                top = document.documentLayout().blockBoundingRect(block).top()
                 self.text.verticalScrollBar().setValue(int(top))
                 break
-            block = block.next()
+
+
+def _set_apart(block: QTextBlock) -> None:
+    """Qt leaves no room between the paragraphs of a page in Markdown."""
+    cursor, form = QTextCursor(block), block.blockFormat()
+    is_code = form.hasProperty(QTextFormat.Property.BlockCodeFence)
+    if not (cursor.currentTable() or is_code):
+        form.setTopMargin(20 if form.headingLevel() else 8)
+        form.setBottomMargin(8)
+        cursor.setBlockFormat(form)
 
 
 def _folder() -> Path:

@@ -170,8 +170,7 @@ class Summaries(QTextBrowser):
             parts.append(f"<p><b>{_shown(one.heading)}</b></p><table cellpadding=2>{rows}</table>")
         if warnings and len(summaries) > _MOST_IN_SIGHT:
             count = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
-            parts.insert(0, f'<p><a href="#warnings">▲ {count}, below</a></p>')
-            parts.append('<a name="warnings"></a>')
+            parts.insert(0, f"<p>▲ See the {count} below these results.</p>")
         parts += [f"<p>▲ {_shown(advised(warning))}</p>" for warning in warnings]
         self.setHtml("".join([*parts, *map(_as_html, tables)]))
 

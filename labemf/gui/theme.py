@@ -135,6 +135,7 @@ def dress(window: QWidget, dark: bool) -> None:
         (c.card, (role.Base, role.Button)),
         (c.muted, (role.PlaceholderText,)),
         (c.line, (role.Mid,)),
+        (c.tones["busy"][1], (role.Link,)),
         (c.tones["busy"][0], (role.Highlight,)),
     ):
         for one in roles:
