@@ -73,14 +73,16 @@ def points_of(log: Table) -> tuple[Table, Keys]:
     amounts = [] if log.hints.steps else log.holding(*AMOUNTS)
     if amounts:
         changes = np.searchsorted(time_s, by_row_s[changes_in(amounts, len(log))])
-        stays = _own_stays(log, time_s, np.unique(changes).tolist(), leaps)
+        beginnings = np.unique(changes).tolist()
+        stays = _own_stays(log, time_s, beginnings, leaps)
     else:
+        beginnings = leaps
         stays = list(pairwise([*leaps, len(time_s)]))
     given = [] if amounts else _listed_compositions(log, time_s[leaps] - time_s[0])
     criterion = Criterion(drift_mV_per_min=typed_number(log.hints.drift or _USUAL_DRIFT))
     steps = [judge_steps(time_s[a:b], E_mV[a:b], criterion, [0])[0] for a, b in stays]
     middles = np.searchsorted(by_row_s, [time_s[(a + b - 1) // 2] for a, b in stays])
-    table = _of_rows(log, middles, given)
+    table = _of_rows(log, middles, np.searchsorted(by_row_s, time_s[beginnings]), given)
     _warn_of_moving_temperatures(
         log, table, middles, np.searchsorted(by_row_s, time_s[[b - 1 for _, b in stays]])
     )
@@ -147,14 +149,29 @@ def _listed_compositions(log: Table, starts_s: Array) -> list[Column]:
     return columns
 
 
-def _of_rows(log: Table, rows: np.ndarray, given: Sequence[Column]) -> Table:
-    """Those rows, with any compositions that were `given` in place of its own."""
-    columns = [
-        replace(column, cells=filled_down(column.cells)[rows])
-        for column in log.columns
-        if not (given and column.header.quantity in AMOUNTS)
-    ]
+def _of_rows(log: Table, rows: np.ndarray, firsts: np.ndarray, given: Sequence[Column]) -> Table:
+    """Those rows, with any compositions that were `given` in place of its own.
+
+    `firsts` are the rows at which their solutions begin. What is written once holds from there on,
+    but for an exclusion or a γ±, which is of one solution alone.
+    """
+    of_one_solution = [log.headed("excluded"), *log.holding("gamma")]
+    columns = []
+    for column in log.columns:
+        if column in of_one_solution:
+            columns.append(replace(column, cells=_within_solutions(column.cells, rows, firsts)))
+        elif not (given and column.header.quantity in AMOUNTS):
+            columns.append(replace(column, cells=filled_down(column.cells)[rows]))
     return replace(log.with_columns([*columns, *given]), lines=log.lines[rows])
+
+
+def _within_solutions(cells: np.ndarray, rows: np.ndarray, firsts: np.ndarray) -> np.ndarray:
+    """The cell in each of those rows or, if that is empty, the first filled one of its solution."""
+    found = [
+        cells[row] or next(iter(own[own != ""]), "")
+        for row, own in zip(rows, np.split(cells, firsts[1:]), strict=True)
+    ]
+    return np.array(found, dtype=cells.dtype)
 
 
 def _warn_of_moving_temperatures(

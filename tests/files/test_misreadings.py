@@ -109,6 +109,20 @@ def test_a_soak_after_each_solution(labemf, file):
     assert labemf("calibrate", path, "--json").json["E0_mV"] == pytest.approx(300, abs=0.3)
 
 
+@pytest.mark.parametrize("row", [120, 230])
+def test_an_exclusion_in_a_log_is_of_its_own_step_alone(file, row):
+    rows = [(*own, "a bubble" if n == row else "") for n, own in enumerate(log_with_entries(0))]
+    readings = read_readings(file("time_s,E_mV,m_NaCl,excluded", rows))
+    assert [one.excluded for one in readings] == [None, "a bubble", None, None, None]
+
+
+def test_a_step_does_not_take_the_gamma_of_the_one_before(labemf, file):
+    rows = [(*own, GAMMA.get(own[2], "") if own[2] != 0.5 else "") for own in log_with_entries(0)]
+    assert (
+        "gamma = ''" in labemf("calibrate", file("time_s,E_mV,m_NaCl,gamma", rows), status=2).stderr
+    )
+
+
 def test_late_compositions_that_may_be_of_the_next_steps(labemf, file):
     path = file("time_s,E_mV,m_NaCl", log_with_entries(110, after=[20]))
     assert "of that step or of the next" in labemf("calibrate", path, status=2).stderr
