@@ -10,7 +10,7 @@ from labemf import thermo
 from labemf.analysis.history import elapsed_s
 from labemf.analysis.model_errors import U_EVALUATED, model_effects
 from labemf.analysis.readings import Reading, mean_temperature_C, molalities, potentials_mV
-from labemf.analysis.series import LEAST_IN_TITRATION, SAME_IONIC_STRENGTH
+from labemf.analysis.series import BETWEEN_STOCKS, LEAST_IN_TITRATION, SAME_IONIC_STRENGTH
 from labemf.analysis.slopes import HeldSlope
 from labemf.errors import InputError
 from labemf.files.uncertainties import Uncertainties
@@ -18,7 +18,6 @@ from labemf.thermo import Array
 from labemf.thermo.response import ln_interference, oriented, shown_polarity
 from labemf.thermo.species import NEUTRAL_FORMULAS
 
-_BETWEEN_STOCKS = 0.035  # relative: each of a run's two weighed stocks may be 1.5 % off
 _HALF_CURVES = 2  # of a titration
 
 
@@ -173,7 +172,7 @@ def _ionic_strength(points: Sequence[Reading], pure: Array) -> tuple[float, list
     )
     if points[0].series == "table":
         cure = "check for m_ in place of I_, or a typo"
-    elif off[worst] > _BETWEEN_STOCKS:
+    elif off[worst] > BETWEEN_STOCKS:
         cure = "check the stocks and the amounts, or exclude that point"
     else:
         return nominal, [

@@ -28,7 +28,6 @@ from labemf.thermo import Array
 _FEWEST_ROWS_OF_A_STEP = 10  # fewer in one solution are repeated readings, not a log
 _NOTABLE_S = 120.0  # a shorter stay beside a step's own is the change of solution itself
 _STEADY_C = 0.3  # three times the usual tolerance of a bath
-_USUAL_DRIFT = "0.01"  # mV/min, as it would be typed after --read drift=
 _MOST_STARTS_LISTED = 60  # in a message
 _BOUND_OVER_LIMIT = 2  # how far the drift's upper bound may exceed the limit at the end of a step
 _MOVED_ON = "it moved on after it was accepted"
@@ -79,7 +78,7 @@ def points_of(log: Table) -> tuple[Table, Keys]:
         beginnings = leaps
         stays = list(pairwise([*leaps, len(time_s)]))
     given = [] if amounts else _listed_compositions(log, time_s[leaps] - time_s[0])
-    criterion = Criterion(drift_mV_per_min=typed_number(log.hints.drift or _USUAL_DRIFT))
+    criterion = Criterion(drift_mV_per_min=log.hints.drift_mV_per_min)
     steps = [judge_steps(time_s[a:b], E_mV[a:b], criterion, [0])[0] for a, b in stays]
     middles = np.searchsorted(by_row_s, [time_s[(a + b - 1) // 2] for a, b in stays])
     table = _of_rows(log, middles, np.searchsorted(by_row_s, time_s[beginnings]), given)

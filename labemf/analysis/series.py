@@ -18,6 +18,7 @@ from labemf.thermo.constants import SAME_TEMPERATURE_C
 from labemf.thermo.species import NEUTRAL_FORMULAS
 
 SAME_IONIC_STRENGTH = 0.02  # relative; printed molalities are rounded that coarsely
+BETWEEN_STOCKS = 0.035  # relative: each of a run's two weighed stocks may be 1.5 % off
 _ONE_STRENGTH_SPREAD = 2 * SAME_IONIC_STRENGTH  # between two that are rounded in opposite ways
 LEAST_IN_TITRATION = 3  # readings: two for the line, and one to show its scatter
 

@@ -27,6 +27,7 @@ NO_COLUMN = "none"
 SKIPPED = "-"
 """In a list of compositions, it stands for a step that is to be left out."""
 
+_USUAL_DRIFT_MV_PER_MIN = 0.01
 _OF_STEPS = re.compile(r"[mcI]_(?!column$|unit$)\S+")
 
 
@@ -99,6 +100,11 @@ class Hints:
     def columns(self) -> dict[str, str]:
         """By quantity, the column that was chosen for it, or an empty text."""
         return {quantity: getattr(self, f"{key}_column") for quantity, key in KEYS.items()}
+
+    @property
+    def drift_mV_per_min(self) -> float:
+        """The limit for the steps of a log: that which was given, or else the usual one."""
+        return typed_number(self.drift) if self.drift else _USUAL_DRIFT_MV_PER_MIN
 
     def unit_for(self, quantity: str) -> str:
         """Return the unit that was given for a quantity such as "potential", or an empty text."""

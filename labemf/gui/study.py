@@ -10,7 +10,6 @@ from labemf.analysis.logs import WithoutCompositions
 from labemf.analysis.series import at_temperature
 from labemf.analysis.settling import warnings_of
 from labemf.errors import InputError
-from labemf.files.numbers import typed_number
 from labemf.library import Library
 from labemf.library.choices import Choices
 from labemf.report import log_charts, overviews, summaries, words
@@ -96,7 +95,7 @@ class Study:
 
     @classmethod
     def _of_log(cls, path: Path, hints: Hints, what_it_lacks: str) -> "Study":
-        found = analysis.settle(path, typed_number(hints.drift or "0.01"), hints)
+        found = analysis.settle(path, hints.drift_mV_per_min, hints)
         charts, steps = log_charts.of_logs(found)
         remarks = [what_it_lacks, *warnings_of(found)]
         return cls(path, path.name, charts=charts, summaries=steps, remarks=remarks)

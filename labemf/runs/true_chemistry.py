@@ -9,6 +9,7 @@ from random import Random
 from typing import Any
 
 from labemf import thermo
+from labemf.analysis.series import BETWEEN_STOCKS
 from labemf.bench.simulated import Chemistry, Liquid, Simulation
 from labemf.errors import InputError
 from labemf.protocol import Fill, Measure, Plan, Protocol, Stock, exchanges
@@ -21,7 +22,6 @@ _BORN_RADII_NM = (0.1, 0.18)
 # Synthetic: the relative fall per kelvin in water and in an alcohol, and linear in between.
 _PERMITTIVITY_FALL_PER_K = (0.0046, 0.0061)
 _DENSITY_FALL_PER_K = (0.00034, 0.0011)
-_SAME_IONIC_STRENGTH = 0.035  # relative: each of two assayed stocks may be 1.5 % off
 
 _Refill = tuple[Mapping[str, float], Mapping[str, float], bool]
 
@@ -194,11 +194,11 @@ def _same_series(planned: Sequence[_Refill], old: Liquid, new: Liquid) -> bool:
     before, after = (
         float(thermo.ionic_strength(one.molality)) if one.molality else 0.0 for one in (old, new)
     )
-    return math.isclose(before, after, rel_tol=_SAME_IONIC_STRENGTH)
+    return math.isclose(before, after, rel_tol=BETWEEN_STOCKS)
 
 
 def _alike(one: Mapping[str, float], other: Mapping[str, float]) -> bool:
-    allowed = _SAME_IONIC_STRENGTH * sum(one.values())
+    allowed = BETWEEN_STOCKS * sum(one.values())
     return all(abs(one.get(s, 0) - other.get(s, 0)) <= allowed for s in {*one, *other})
 
 
