@@ -16,6 +16,9 @@ from labemf_drivers.transports import Clearable, PortSettings, Transport, open_t
 Tap = Callable[[str, bytes], None]
 """Is told ">" and each command, "<" and each reply, or "!" and what came before a timeout."""
 
+_MOST_LATE_LOOKS = 2000  # VISA gives one byte for each, and no reply is as long
+_TOO_MANY_DIGITS = re.compile(rb"\d{40}")  # as a number, these might come out as infinity
+
 
 class Link(Adapter):
     """A PyMeasure adapter that hands over whole replies or raises, and never half a line.
@@ -77,7 +80,7 @@ class Link(Adapter):
         self._receive_until(lambda: end in self._received)
         line, _end, self._received = self._received.partition(end)
         self._tap("<", line)
-        if re.search(rb"\d{40}", line):  # as a number, it might come out as infinity
+        if _TOO_MANY_DIGITS.search(line):
             raise BadReply(line, "fewer digits")
         return line.decode("latin-1")
 
@@ -90,12 +93,17 @@ class Link(Adapter):
     def _receive_until(self, complete: Callable[[], bool]) -> None:
         timeout_s = self.settings.timeout_s
         deadline = time.monotonic() + timeout_s
-        while not complete():
-            if time.monotonic() >= deadline:
-                self._tap("!", self._received)
-                part = f", only {self._received[:40]!r}" if self._received.strip() else ""
-                raise NoReply(f"no reply within {timeout_s:g} s{part}")
+        while not complete() and time.monotonic() < deadline:
             self._received += self._receive(timeout_s)
+        # If it was this process that stalled, the reply may have come in time and be in the port.
+        for _ in range(_MOST_LATE_LOOKS):
+            if complete() or not (waiting := self._receive(0)):
+                break
+            self._received += waiting
+        if not complete():
+            self._tap("!", self._received)
+            part = f", only {self._received[:40]!r}" if self._received.strip() else ""
+            raise NoReply(f"no reply within {timeout_s:g} s{part}")
 
     def _receive(self, timeout_s: float) -> bytes:
         self._give_way()
