@@ -56,9 +56,8 @@ def choose(run: Run, text: str, choices: dict[str, str], to_go_on: str) -> str:
 
 def hold_while_paused(run: Run) -> None:
     """Return once no pause stands. The pause is recorded, and sampling goes on during it."""
-    if not run.controls.paused:
-        return
-    run.record(events.Paused)
+    if run.controls.paused and not run.progress.is_paused:
+        run.record(events.Paused)
     try:
         while run.controls.paused:
             _idle(run)
@@ -67,9 +66,11 @@ def hold_while_paused(run: Run) -> None:
         run.record(events.Continued)
         raise
     except StepWithdrawn:
-        run.record(events.Continued)
+        if run.progress.complete:  # otherwise the same pause goes on at the next step
+            run.record(events.Continued)
         raise
-    run.record(events.Continued)
+    if run.progress.is_paused:
+        run.record(events.Continued)
 
 
 def _answer(run: Run, prompt: Prompt, meanwhile: Callable[[], None]) -> float | None:

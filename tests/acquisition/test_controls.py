@@ -1,9 +1,11 @@
 """The operator's buttons, as the loop heeds them."""
 
+import math
+
 import pytest
 
 from labemf import runs
-from labemf.acquisition import Journal, carry_out, events
+from labemf.acquisition import Journal, carry_out, events, replanning
 from labemf.acquisition.listeners import never_blocks
 from labemf.bench.simulated import Simulation
 from rehearsing import CALIBRATION, once, rehearsal, write
@@ -92,3 +94,43 @@ def test_a_weight_comes_from_the_balance_unless_it_is_typed(tmp_path):
         ]
     last = result.points[-1]
     assert last.reading.molality == pytest.approx(result.truth_of(last).molality, rel=2e-3)
+
+
+def skipping_in_a_pause(run, sim, nth_sample, then_s):
+    """Pause at that sample, skip the point a minute later, and go on `then_s` after that."""
+    sleep, due = sim.sleep, {}
+
+    def pause():
+        run.controls.paused = True
+        due.update(skip=sim.now_s() + 60, go_on=sim.now_s() + 60 + then_s)
+
+    def sleep_and_steer(seconds):
+        sleep(seconds)
+        if seconds and sim.now_s() >= due.get("skip", math.inf):
+            del due["skip"]
+            run.controls.errands.append(
+                lambda: run.emit(replanning.skip_point(run.progress, run.time_s, "a test"))
+            )
+        if seconds and sim.now_s() >= due.get("go_on", math.inf):
+            run.controls.paused = False
+
+    sim.sleep = sleep_and_steer
+    run.listeners.append(once(events.Sample, pause, nth_sample))
+    assert carry_out(run) is None
+    steering = events.Paused | events.Continued | events.Replanned
+    return [type(one) for one in run.journal.records() if isinstance(one, steering)]
+
+
+@pytest.mark.parametrize("then_s", [0, 300])
+def test_a_skip_does_not_end_a_pause(tmp_path, then_s):
+    with rehearsal(tmp_path, CALIBRATION) as (run, sim):
+        told = skipping_in_a_pause(run, sim, 5, then_s)
+        assert told == [events.Paused, events.Replanned, events.Continued]
+        assert run.progress.paused_s == pytest.approx(60 + then_s, abs=20)
+
+
+def test_a_pause_ends_with_the_run_if_its_last_point_is_skipped(tmp_path):
+    text = CALIBRATION[: CALIBRATION.index("[[series]]")] + '[[series]]\nkind="log"\nmolality=0.1'
+    with rehearsal(tmp_path, text) as (run, sim):
+        told = skipping_in_a_pause(run, sim, 5, math.inf)
+    assert told == [events.Paused, events.Replanned, events.Continued]
