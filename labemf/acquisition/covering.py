@@ -8,6 +8,7 @@ from labemf.acquisition.exchange_state import Exchange
 from labemf.acquisition.immersion import steady_mV
 from labemf.acquisition.pumping import pump
 from labemf.acquisition.run import Run
+from labemf.acquisition.signals import heeding_each_ctrl_c
 from labemf.bench import BenchFault
 from labemf.errors import RunStopped
 from labemf.protocol import Add, exchanges
@@ -32,7 +33,7 @@ def cover_electrodes(run: Run) -> None:
         return
     filling = exchanges.filling_at(steps, exchange.start)
     covered = False
-    with suppress(RunStopped):
+    with suppress(RunStopped), heeding_each_ctrl_c():
         covered = _cover(run, exchange, filling)
     if not covered:
         run.bench.notify(_MAY_BE_DRY)

@@ -27,6 +27,9 @@ _CONSOLE_REASONS = {
     6: "Stopped, because the computer was shut down.",
 }
 
+# What is done with each signal that has been taken over. Handlers belong to the whole process.
+_taken: dict[signal.Signals, Callable[[signal.Signals], None]] = {}
+
 
 @contextmanager
 def signals_stop_the_command(controls: Controls, exits_after: bool) -> Iterator[None]:
@@ -79,6 +82,23 @@ def signals_stop_the_run(controls: Controls, at_a_prompt: Callable[[], bool]) ->
             signal.raise_signal(number)
 
 
+@contextmanager
+def heeding_each_ctrl_c() -> Iterator[None]:
+    """Enclose work that a further Ctrl-C may break off. Elsewhere, all but the first are ignored."""
+
+    def on_signal(number: int, _frame: object) -> None:
+        key = signal.Signals(number)
+        _taken[key](key)
+
+    with ExitStack() as stack:
+        if _may_set_handlers():
+            for number in _taken:
+                if _REASONS[number] == BY_THE_OPERATOR:
+                    before = signal.signal(number, on_signal)
+                    stack.callback(signal.signal, number, before)
+        yield
+
+
 def console_handler(controls: Controls, stopped: threading.Event) -> Callable[[int], bool]:
     """Return a handler for a closing Windows console.
 
@@ -108,14 +128,20 @@ def _handling(
 
     def give_back(number: signal.Signals) -> None:
         signal.signal(number, afterwards[number])
+        _taken.pop(number, None)
 
     with ExitStack() as stack:
-        if threading.current_thread() is threading.main_thread():  # no other may set handlers
+        if _may_set_handlers():
             for number in afterwards:
+                _taken[number] = handle
                 signal.signal(number, on_signal)
                 stack.callback(give_back, number)
         stack.enter_context(_heeding_the_console(controls))
         yield
+
+
+def _may_set_handlers() -> bool:
+    return threading.current_thread() is threading.main_thread()
 
 
 @contextmanager
