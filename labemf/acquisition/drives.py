@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 _NETWORK_SYSTEMS = ("nfs", "cifs", "smb", "afs", "9p", "ceph", "davfs", "fuse.sshfs", "fuse.gvfs")
@@ -33,8 +34,9 @@ def syncing_service(folder: Path) -> str | None:
             if place.name.lower().startswith(start):
                 return service
         for marker, service in _MARKERS.items():
-            if Path(place / marker).exists():  # which, unlike Path's, is never refused
-                return service
+            with suppress(OSError):  # the user may not look into a folder further up
+                if (place / marker).exists():
+                    return service
     return None
 
 

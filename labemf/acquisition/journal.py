@@ -87,7 +87,13 @@ class Journal:
 
         Raises `InputError` if there is none, or if it cannot be read or claimed.
         """
-        if not (folder / FILE_NAME).is_file():
+        try:
+            is_there = (folder / FILE_NAME).is_file()
+        except OSError as error:
+            raise InputError(
+                f"{folder}: cannot be looked into ({error.strerror}). Check its permissions."
+            ) from error
+        if not is_there:
             raise InputError(f"{folder}: holds no {FILE_NAME}. Give the folder of a run.")
         with ExitStack() as stack:
             try:

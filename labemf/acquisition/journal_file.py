@@ -22,7 +22,13 @@ class JournalInUse(InputError):
 
 def check_folder(folder: Path) -> list[str]:
     """Refuse a folder that holds a run already, and return any warnings about it."""
-    if (folder / FILE_NAME).exists():
+    try:
+        holds_a_run = (folder / FILE_NAME).exists()
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot hold a new run ({error.strerror}). Choose another with --out."
+        ) from error
+    if holds_a_run:
         raise InputError(
             f"{folder}: already holds a run. Go on with labemf resume, or choose another --out."
         )
