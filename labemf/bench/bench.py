@@ -121,7 +121,9 @@ def open_bench(
     `interrupt` is called while an instrument is slow to answer, and may raise to end the wait.
     """
     with ExitStack() as stack:
-        # One lock for each port: the instruments behind a Prologix adapter share theirs.
+        # One lock for each port: the instruments behind a Prologix adapter share theirs. Its empty
+        # file stays behind. If that were deleted, one labemf could still lock the old file while
+        # another locked a new one of the same name.
         for address, entry in {one.address.upper(): one for one in file.instruments}.items():
             name = hashlib.sha256(address.encode()).hexdigest()[:16]
             path = Path(tempfile.gettempdir(), f"labemf-{name}.lock")
