@@ -6,6 +6,9 @@ from labemf_drivers.driver import Driver
 from labemf_drivers.errors import BadReply, Overflow, ReportedError, WrongFunction
 from labemf_drivers.transports import PortSettings
 
+_MOST_LOOKS, _BETWEEN_LOOKS_S = 60, 0.5  # at an SBI balance that is not yet stable
+_SBI_LINE_LENGTHS = (14, 20)  # without and with the label in front
+
 
 def _in_grams(value: str, unit: str) -> float:
     if unit != "g":
@@ -49,16 +52,16 @@ class Sbi(Driver):
     @property
     def weight_g(self) -> float:
         """A stable reading in grams, which is waited for up to half a minute."""
-        for _ in range(60):
+        for _ in range(_MOST_LOOKS):
             self.adapter.flush_read_buffer()
             reply = self.ask("\x1bP")
             if re.search(r"\b(High|Low|H|L)\s*$", reply):
                 raise Overflow("it is overloaded or has no pan", "Check what stands on it.")
             plain = re.sub(r"[\[\]]", "", reply)  # brackets mark an unverified digit
             weight = re.fullmatch(r"(?:[A-Z].{5})?([+ -]) *(\d+\.\d*) *(\w*) *", plain)
-            if not weight or len(reply) not in (14, 20):
+            if not weight or len(reply) not in _SBI_LINE_LENGTHS:
                 raise BadReply(reply, "a weight")
             if weight[3]:  # the unit is blank while it is unstable
                 return _in_grams(weight[1].strip() + weight[2], weight[3])
-            self.sleep(0.5)
+            self.sleep(_BETWEEN_LOOKS_S)
         raise ReportedError("it does not settle", "Shield it from draughts and vibration.")

@@ -26,9 +26,8 @@ class Dosimat765(Doser):
         self.write("REM ON")
         self.identity = self.ask_identity("QPR", r"Prog.*")
         self._locks_keys = True
-        self.wait_until_idle(
-            self.finished
-        )  # once more, now that the replies are known to be in step
+        # Once more, now that the replies are known to be in step.
+        self.wait_until_idle(self.finished)
 
     def prepare(self, volume_mL: float) -> None:
         """Choose the mode, automatic refilling, the volume and the rate."""

@@ -14,6 +14,7 @@ from labemf_drivers.scpi import means_dc_volts
 from labemf_drivers.transports import PortSettings
 
 _RESETS_AND_READS = re.compile(r"(?i):?MEAS(URE)?(:VOLT(AGE)?(:DC)?)?\?( [^;]*)?;?")
+_OVER_RANGE = 1e6  # in either unit; meters send a huge number in place of a reading
 
 
 class PyMeasureMeter(Driver):
@@ -73,7 +74,7 @@ class PyMeasureMeter(Driver):
             raise BadReply(str(error), "a number") from error
         if not isinstance(value, float | int) or math.isnan(value):
             raise BadReply(repr(value), "a number")
-        if abs(value) > 1e6:
+        if abs(value) > _OVER_RANGE:
             raise Overflow("the input is over range, or zero check is on")
         return Measurement(round(value * (1000 if self._unit == "V" else 1), 6), raw=self._reply)
 

@@ -11,6 +11,7 @@ _MODEL = r"6(?:17|51[247]) ?"  # the 6512, 6514 and 6517A can speak its language
 _IN_VOLTS = re.compile(_MODEL + "0")
 _AS_SET_UP = re.compile(_MODEL + "00?20005")
 _READING = r"([NO])([A-Z]{3})([+-]\d\.\d{4,5}E[+-]\d\d)"  # normal or overflow, function, value
+_TO_SWITCH_S = 1  # allowed for a change of function, or of zero check
 _NEAR_ZERO_MV = 10.0  # far above the offset that it shows with zero check on
 
 
@@ -35,10 +36,10 @@ class Keithley617(Driver):
         self.write("O0X")  # its 102 V source
         if not _IN_VOLTS.match(status):
             self.write("C1XF0X")
-            self.sleep(1)
+            self.sleep(_TO_SWITCH_S)
         self.write("R2XN0XB0XQ7XG0XZ0X")  # 2 V, live readings with their prefix
         self.write("C0XT5X")  # zero check off; one reading for each X
-        self.sleep(1)
+        self.sleep(_TO_SWITCH_S)
         self._check_status()
         self.identity = self.model  # it has no command that tells one 617 from another
 

@@ -13,6 +13,8 @@ from labemf_drivers.transports import PortSettings
 _MOST_LINES = 20
 _AFTER_SET_UP_S = 1.0  # for a greeting to arrive, so that it can be dropped
 _LONGEST_PAUSE_S = 10
+_OVER_RANGE_MV = 1e6  # meters send a huge number in place of a reading
+_TWO_DECIMALS_MV = 0.01  # a meter with finer steps may print three digits after a comma
 
 
 class LineMeter(Driver):
@@ -94,10 +96,11 @@ class LineMeter(Driver):
 
     def _potential_mV(self, line: str) -> float | None:
         in_volts = self.unit == "V"
-        value = number_in(line, self._pattern, thousandths=in_volts or self.resolution_mV < 0.01)
+        has_thousandths = in_volts or self.resolution_mV < _TWO_DECIMALS_MV
+        value = number_in(line, self._pattern, has_thousandths)
         if value is None:
             return None
-        if abs(E_mV := round(value * (1000 if in_volts else 1), 6)) > 1e6:
+        if abs(E_mV := round(value * (1000 if in_volts else 1), 6)) > _OVER_RANGE_MV:
             raise Overflow("the input is over range")
         return E_mV
 

@@ -6,6 +6,7 @@ from labemf_drivers.transports import PortSettings
 
 _INTERNAL, _READ_SETPOINT, _SET_SETPOINT, _SWITCHES, _ERROR = 0x20, 0x70, 0xF0, 0x81, 0x0F
 _ON, _KEEP = 1, 2
+_FRAME_BEGINS = b"\xca\x00\x01"  # the lead byte, and the bath's address
 _PER_DEGREE = {0x10: 10, 0x11: 10, 0x20: 100, 0x21: 100}
 
 
@@ -47,10 +48,11 @@ class NeslabRte(Bath):
     def _exchange(self, command: int, data: bytes = b"") -> bytes:
         body = bytes([0, 1, command, len(data), *data])
         self.write_bytes(bytes([0xCA, *body, ~sum(body) & 0xFF]))
-        reply = self.read_bytes(5)
-        if reply[:3] == b"\xca\x00\x01":
-            reply += self.read_bytes(reply[4] + 1)
-        if len(reply) < 6 or sum(reply[1:]) & 0xFF != 0xFF or reply[3] not in (command, _ERROR):
+        reply = self.read_bytes(5)  # up to the command and the length of its data
+        if is_a_frame := reply.startswith(_FRAME_BEGINS):
+            reply += self.read_bytes(reply[4] + 1)  # the data, and the checksum
+        has_right_checksum = sum(reply[1:]) & 0xFF == 0xFF
+        if not (is_a_frame and has_right_checksum and reply[3] in (command, _ERROR)):
             raise BadReply(reply, "a frame with a right checksum")
         if reply[3] == _ERROR:
             raise ReportedError(f"it refuses command {command:02X} ({reply[5:-1].hex()})")

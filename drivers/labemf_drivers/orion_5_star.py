@@ -9,6 +9,7 @@ from labemf_drivers.transports import PortSettings
 
 _ERROR = r"\bE-3\w{3}\b"
 _HELP_TAKES_S, _AFTER_REPLY_S = 2.0, 0.5
+_FEWEST_COMMAS = 8  # in a reading
 _MOST_LINES = 100  # the rest of the help text may still come first
 
 
@@ -37,7 +38,7 @@ class Orion5Star(Driver):
         for _ in range(_MOST_LINES):  # whatever precedes the echo is stale
             if echoed and re.search(_ERROR, line):
                 raise ReportedError(f"it reports {line[:40]}")
-            if echoed and line.count(",") >= 8:
+            if echoed and line.count(",") >= _FEWEST_COMMAS:
                 self.sleep(_AFTER_REPLY_S)
                 return line
             echoed = echoed or line.endswith("GETMEAS")

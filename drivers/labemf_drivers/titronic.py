@@ -134,9 +134,8 @@ class Titronic(Doser):
             raise BadReply(reply, f"the confirmation of {of}")
 
     def _idle(self) -> bool:
-        status = self.ask_identity(
-            "RS", r"(?i)STATUS:.*|ERROR:.*"
-        )  # an addition's Y may come first
+        # The confirmation of an addition may come first.
+        status = self.ask_identity("RS", r"(?i)STATUS:.*|ERROR:.*")
         if "ERROR" in status.upper():
             raise ReportedError(f"it reports {status}", "Seat the interchangeable unit.")
         return "READY" in status.upper()

@@ -14,6 +14,8 @@ from labemf_drivers.errors import InstrumentError, LinkLost
 
 _BACKLOG_BYTES, _BACKLOG_FOLLOWS_S = 1024, 0.05  # more than 115200 baud brings in that time
 _LONGEST_DRAIN_S = 30.0
+_FIRST_PAUSE_S, _LONGEST_PAUSE_S = 5e-5, 0.01  # between two looks at a serial port
+_MOST_BYTES_AT_ONCE = 4096
 
 
 @dataclass(frozen=True)
@@ -133,11 +135,13 @@ class _Serial:
             self._port.write(data)
 
     def receive(self, timeout_s: float) -> bytes:
-        deadline, pause_s = time.monotonic() + timeout_s, 5e-5
+        deadline, pause_s = time.monotonic() + timeout_s, _FIRST_PAUSE_S
         with _USING_THE_LINK:
-            while not (data := self._port.read(4096)) and time.monotonic() < deadline:
+            while (
+                not (data := self._port.read(_MOST_BYTES_AT_ONCE)) and time.monotonic() < deadline
+            ):
                 time.sleep(pause_s)
-                pause_s = min(2 * pause_s, 0.01)
+                pause_s = min(2 * pause_s, _LONGEST_PAUSE_S)
         return data
 
     def discard(self) -> None:

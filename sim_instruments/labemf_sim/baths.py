@@ -5,6 +5,14 @@ import re
 from labemf_sim.instrument import Instrument
 from labemf_sim.thermostat import Thermostat
 
+_FIRST_SETPOINT_C = 20.0
+_HUBER_UNKNOWN = 0x7FFF
+# A Neslab's commands, and the codes in their data.
+_INTERNAL, _READ_SETPOINT, _SET_SETPOINT, _SWITCHES, _ERROR = 0x20, 0x70, 0xF0, 0x81, 0x0F
+_BAD_COMMAND, _BAD_CHECKSUM = 1, 3
+_KEEP = 2  # for a switch that is to stay as it is
+_IN_TENTHS_C, _IN_HUNDREDTHS_C = 0x11, 0x21
+
 
 class Bath(Instrument):
     """The base of a simulated bath, which drives the cell's `thermostat`.
@@ -15,11 +23,11 @@ class Bath(Instrument):
     def __init__(self, thermostat: Thermostat) -> None:
         super().__init__()
         self.thermostat, self.alarm = thermostat, False
-        self.running, self.setpoint_C = False, 20.0
+        self.running, self.setpoint_C = False, _FIRST_SETPOINT_C
 
     def power_on(self) -> None:
         """Stop, and go back to a set point of 20 °C."""
-        self.change(False, 20.0)
+        self.change(False, _FIRST_SETPOINT_C)
 
     def change(self, running: bool, setpoint_C: float) -> None:
         """Start or stop, with that set point in °C."""
@@ -34,7 +42,7 @@ class Lauda(Bath):
         """Carry out one command, and return OK, a value or an error code."""
         command = command.replace(" ", "_")
         if command.startswith("OUT_SP_00_"):
-            if not re.fullmatch(r"-?\d+(\.\d{1,2})?", value := command[10:]):
+            if not re.fullmatch(r"-?\d+(\.\d{1,2})?", value := command.removeprefix("OUT_SP_00_")):
                 return "ERR_5"
             if float(value) > 100:
                 return "ERR_6"
@@ -84,13 +92,13 @@ class Huber(Bath):
             return None
         address, value = parts.groups()
         if value != "****":
-            number = (int(value, 16) + 0x8000) % 0x10000 - 0x8000
+            number = int.from_bytes(bytes.fromhex(value), signed=True)
             running = bool(number) if address == "14" else self.running
             self.change(running, min(number / 100, 100) if address == "00" else self.setpoint_C)
         temperatures = {"00": self.setpoint_C, "01": self.thermostat.bath_C}
         values = {key: round(100 * t) for key, t in temperatures.items()}
         values |= {"05": -self.alarm, "14": self.running}
-        return f"{{S{address}{values.get(address, 0x7FFF) % 0x10000:04X}"
+        return f"{{S{address}{values.get(address, _HUBER_UNKNOWN) % 0x10000:04X}"
 
 
 class NeslabRte(Bath):
@@ -114,17 +122,18 @@ class NeslabRte(Bath):
     def _answer(self, frame: bytes) -> tuple[int, bytes]:
         command, data, scale = frame[3], frame[5:-1], 100 if self.fine else 10
         if frame[-1] != sum(frame[1:-1]) % 256 ^ 255:
-            return 0x0F, bytes([3, command])
-        if command == 0x81 and len(data) == 8:
-            self.change(self.running if data[0] == 2 else bool(data[0]), self.setpoint_C)
-            self.fine = self.fine if data[5] == 2 else bool(data[5])
+            return _ERROR, bytes([_BAD_CHECKSUM, command])
+        if command == _SWITCHES and len(data) == 8:
+            self.change(self.running if data[0] == _KEEP else bool(data[0]), self.setpoint_C)
+            self.fine = self.fine if data[5] == _KEEP else bool(data[5])
             return command, bytes([self.running and not self.alarm, 0, 0, 0, 0, self.fine, 0, 1])
-        if command == 0xF0:
+        if command == _SET_SETPOINT:
             self.change(self.running, int.from_bytes(data, signed=True) / scale)
-        elif command not in (0x20, 0x70):
-            return 0x0F, bytes([1, command])
-        value = round(scale * (self.thermostat.bath_C if command == 0x20 else self.setpoint_C))
-        return command, bytes([0x21 if self.fine else 0x11]) + value.to_bytes(2, signed=True)
+        elif command not in (_INTERNAL, _READ_SETPOINT):
+            return _ERROR, bytes([_BAD_COMMAND, command])
+        temperature_C = self.thermostat.bath_C if command == _INTERNAL else self.setpoint_C
+        unit = _IN_HUNDREDTHS_C if self.fine else _IN_TENTHS_C
+        return command, bytes([unit]) + round(scale * temperature_C).to_bytes(2, signed=True)
 
 
 class PolyScience(Bath):

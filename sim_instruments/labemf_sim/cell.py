@@ -12,6 +12,7 @@ from labemf_sim.solution import Solution
 from labemf_sim.thermostat import Thermostat
 
 _AS_GOOD_AS_FULL = 0.98  # of a filling
+_LARGEST_JUNCTION_MV = 50  # each reference electrode has its own potential, from zero to this
 _STORAGE_ACTIVITY = 0.01  # the electrodes start out from a dilute solution of their own ions
 
 
@@ -114,9 +115,10 @@ class Cell:
         solvent_g = volume_mL * true.density_g_per_mL * 1000 / (1000 + salt_g_per_kg)
         self._solution.add(true.molality, solvent_g, volume_mL)
         self.most_mL = max(self.most_mL, self.volume_mL)
-        if mixed := self._awaits_filling and self.volume_mL > _AS_GOOD_AS_FULL * self.filling_mL:
+        is_mixed_anew = self._awaits_filling and self.volume_mL > _AS_GOOD_AS_FULL * self.filling_mL
+        if is_mixed_anew:
             self._recondition_for(Liquid(self.molality, liquid.density_g_per_mL, liquid.solvent))
-        self._step_from(before_mV, rinsed=refill or mixed)
+        self._step_from(before_mV, rinsed=refill or is_mixed_anew)
         self.thermostat.pour_in(solvent_g / self._solution.solvent_g)
         return volume_mL
 
@@ -125,9 +127,8 @@ class Cell:
         electrode, _, reference = ("pair", *self._chemistry.channels)[channel].partition(" vs ")
         if reference:  # synthetic: the pair's potential split evenly, about a fixed junction
             half_mV = self.potential_mV() / 2
-            return Random(reference).uniform(0, 50) + (
-                half_mV if electrode == "cation" else -half_mV
-            )
+            junction_mV = Random(reference).uniform(0, _LARGEST_JUNCTION_MV)
+            return junction_mV + (half_mV if electrode == "cation" else -half_mV)
         return self._equilibrium_mV(self.pairs[channel]) + self.pairs[channel].deviation_mV()
 
     def _heading_for_mV(self) -> Sequence[float]:

@@ -3,6 +3,9 @@
 from labemf_sim.instrument import Instrument
 from labemf_sim.piston import Piston
 
+_ENDLESS_ML = 1e6  # in mode DOS it doses until it is stopped
+_CYLINDER_OF_50_ML, _READY = 0b11, 1 << 5  # in the first status byte
+
 
 class Dosimat765(Instrument):
     """Under REM OFF it heeds only I and REM ON. A G that begins a line starts it."""
@@ -32,14 +35,16 @@ class Dosimat765(Instrument):
 
     def _at_once(self, letter: str) -> None:
         if letter == "I":
-            self.reply(chr(3 | (not self.piston.moving) << 5) + chr(self._refused))
+            status = _CYLINDER_OF_50_ML if self.piston.moving else _CYLINDER_OF_50_ML | _READY
+            self.reply(chr(status) + chr(self._refused))
             self._refused = False
         elif not self.remote:
             return
         elif letter == "S":
             self.piston.stop()
         elif not self.piston.moving:
-            self.piston.start(self._volume_mL if self._mode == "DIS C" else 1e6, done=lambda: None)
+            volume_mL = self._volume_mL if self._mode == "DIS C" else _ENDLESS_ML
+            self.piston.start(volume_mL, done=lambda: None)
 
     def execute(self, command: str) -> str | None:
         """Carry out one line. Only a query gets a reply."""

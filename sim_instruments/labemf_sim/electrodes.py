@@ -10,6 +10,7 @@ from labemf_sim.clock import Clock
 from labemf_sim.settings import CellSettings, Spread
 
 _K_OVER_E_mV = 0.08617333262  # per kelvin
+_ZERO_C_K = 273.15
 _ONE_DISTURBANCE_S = 300  # a refill and the addition right after it relax together
 
 
@@ -65,7 +66,7 @@ class ElectrodePair:
                     K = self._selectivity(other)
                     sensed += K * activities[other] ** (z / self._charges[other])
             response += math.log(sensed) / abs(z)
-        slope_mV = self.share_of_nernst * _K_OVER_E_mV * (temperature_C + 273.15)
+        slope_mV = self.share_of_nernst * _K_OVER_E_mV * (temperature_C + _ZERO_C_K)
         return self.E0_mV + self._offset_mV + self._slope_factor * slope_mV * response
 
     def step(self, change_mV: float, rinsed: bool) -> None:

@@ -7,6 +7,8 @@ from random import Random
 from labemf_sim.instrument import Instrument
 
 KINDS = ("drop", "late", "split", "corrupt", "disconnect", "power-cycle", "overflow", "alarm")
+_SPLIT_BY_S = 0.002  # of real time, between the two parts of a reply
+_GARBLED_INTO = b"0123456789-+.E\xff "  # mostly bytes that could pass for part of a number
 
 
 class Faults:
@@ -38,17 +40,15 @@ class Faults:
             self._held = data
         elif kind == "split":
             send(data[:cut])
-            threading.Timer(0.002, send, [data[cut:]]).start()
+            threading.Timer(_SPLIT_BY_S, send, [data[cut:]]).start()
         elif kind == "corrupt":
-            send(
-                data[:cut]
-                + self._random.choice(b"0123456789-+.E\xff ").to_bytes()
-                + data[cut + 1 :]
-            )
+            wrong_byte = self._random.choice(_GARBLED_INTO).to_bytes()
+            send(data[:cut] + wrong_byte + data[cut + 1 :])
         elif kind == "disconnect":
             self._instrument.hang_up()
         elif kind == "power-cycle":
             self._instrument.power_on()
         elif kind != "drop":
             send(data)
-            self._troubles.get(kind or "", lambda: None)()
+            if kind and kind in self._troubles:
+                self._troubles[kind]()

@@ -3,6 +3,14 @@
 from labemf_sim.baths import Bath
 from labemf_sim.thermostat import Thermostat
 
+_STATE_CODES = {  # by mode, and by whether it runs
+    ("MANUAL", False): "00",
+    ("MANUAL", True): "01",
+    ("REMOTE", False): "02",
+    ("REMOTE", True): "03",
+}
+_LOWEST_C, _HIGHEST_C = -20, 100
+
 
 class Julabo(Bath):
     """An HL model. Its panel may be in °F, follow another set point, or show a warning."""
@@ -34,9 +42,9 @@ class Julabo(Bath):
                 self._refusal = "-09 COMMAND NOT ALLOWED IN CURRENT OPERATING MODE"
             case ["out_sp_00", value] if value.removeprefix("-").replace(".", "", 1).isdecimal():
                 value_C = (float(value) - 32) / 1.8 if self.fahrenheit else float(value)
-                if value_C < -20:
+                if value_C < _LOWEST_C:
                     self._refusal = "-10 VALUE TOO SMALL"
-                elif value_C > 100:
+                elif value_C > _HIGHEST_C:
                     self._refusal = "-11 VALUE TOO LARGE"
                 else:
                     self.setpoint_C = value_C
@@ -68,7 +76,8 @@ class Julabo(Bath):
     def _status(self) -> str:
         refusal, self._refusal = self._refusal, None
         mode = "REMOTE" if self.remote else "MANUAL"
-        state = f"0{2 * self.remote + self.running} {mode} {('STOP', 'START')[self.running]}"
+        code = _STATE_CODES[mode, self.running]
+        state = f"{code} {mode} {'START' if self.running else 'STOP'}"
         return "-01 LOW LEVEL ALARM" if self.alarm else refusal or self.warning or state
 
     def _shown(self, temperature_C: float) -> str:

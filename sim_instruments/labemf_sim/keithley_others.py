@@ -17,6 +17,10 @@ _DMM_VOLTS = {
     f"{_VOLT}:AVERage:TCONtrol": "REPEAT",
     f"{_VOLT}:AVERage:COUNt": "10",
 }
+_OVER_RANGE_V = 9.9e37
+_ELECTROMETER_READS_UP_TO, _MULTIMETER_READS_UP_TO = 1.05, 1.2  # times the range
+_OVERFLOW, _IN_AMPERES, _ZERO_CHECK = 1, 1 << 7, 1 << 9  # in the 6514's status word
+_ZERO_CHECK_6514_V = 1.7e-6
 
 
 class Keithley6514(ScpiInstrument):
@@ -44,11 +48,12 @@ class Keithley6514(ScpiInstrument):
         self.zero_checks += 1
 
     def _read(self, _: str) -> str:
-        volts, status = self._input_mV() / 1000, 0 if "VOLT" in self["FUNC"] else 128
+        volts = self._input_mV() / 1000
+        status = 0 if "VOLT" in self["FUNC"] else _IN_AMPERES
         if self["SYST:ZCH"] == "ON":
-            volts, status = 1.7e-6, status + 512
-        elif abs(volts) > 1.05 * float(self["VOLT:RANG"]):
-            volts, status = 9.9e37, status + 1
+            volts, status = _ZERO_CHECK_6514_V, status | _ZERO_CHECK
+        elif abs(volts) > _ELECTROMETER_READS_UP_TO * float(self["VOLT:RANG"]):
+            volts, status = _OVER_RANGE_V, status | _OVERFLOW
         return f"{round(volts, 6):+.6E},{self._clock.now_s % 1e5:+.6E},{status:+.6E}"
 
 
@@ -84,7 +89,7 @@ class Keithley2700(ScpiInstrument):
 
     def _read(self, _: str) -> str:
         volts = self._input_mV() / 1000
-        if abs(volts) > 1.2 * float(self["VOLT:RANG"]):
+        if abs(volts) > _MULTIMETER_READS_UP_TO * float(self["VOLT:RANG"]):
             return "+9.9E37"
         reading = f"{round(volts, 6):+.8E}"
         if "UNIT" in self["FORM:ELEM"]:

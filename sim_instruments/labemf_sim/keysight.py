@@ -15,6 +15,8 @@ _CONFIGURED = {
     "SAMPle:COUNt": "1",
 }
 _INPUT_MEGOHM, _CELL_MEGOHM = 10.0, 1.0
+_READS_UP_TO = 1.2  # times the range
+_OVER_RANGE_V = 9.9e37
 
 
 class Keysight34401A(ScpiInstrument):
@@ -60,5 +62,5 @@ class Keysight34401A(ScpiInstrument):
         volts = self._input_mV() / 1000 if "VOLT" in self["FUNC"] else 0.0
         if self["INP:IMP:AUTO"] == "OFF":
             volts *= _INPUT_MEGOHM / (_INPUT_MEGOHM + _CELL_MEGOHM)
-        over = abs(volts) > 1.2 * float(self["VOLT:RANG"])
-        return f"{9.9e37 if over else round(volts, 6):+.8E}"
+        over = abs(volts) > _READS_UP_TO * float(self["VOLT:RANG"])
+        return f"{_OVER_RANGE_V if over else round(volts, 6):+.8E}"

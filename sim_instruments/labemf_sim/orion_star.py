@@ -5,8 +5,10 @@ from datetime import datetime, timedelta
 
 from labemf_sim.clock import Clock
 from labemf_sim.instrument import Instrument
+from labemf_sim.text_meters import ideal_pH
 
 _SWITCHED_ON = datetime(2024, 1, 1)
+_RANGE_MV = 2000
 _IDENTITY = "A215 pH,X00000,3.04"  # of the Versa Star too, which stored rehearsals know by it
 
 
@@ -59,11 +61,11 @@ class OrionStar(Instrument):
         self._count += 1
         when = _SWITCHED_ON + timedelta(seconds=self._clock.now_s)
         E_mV = self._input_mV()
-        shown = f"{E_mV:.1f}" if abs(E_mV) <= 2000 else "---"  # the true text is not on record
+        shown = f"{E_mV:.1f}" if abs(E_mV) <= _RANGE_MV else "---"  # the true text is not on record
         unit = "C (ATC)" if self._versa else "C"
         probe = f"{self._probe_C():.1f},{unit}" if self.has_probe else "25.0,C (MAN)"
         if self.mode == "pH":
-            values = f"pH,{7 - E_mV / 59.16:.2f},pH,{shown}, mV,{probe},100.0,%"
+            values = f"pH,{ideal_pH(E_mV):.2f},pH,{shown}, mV,{probe},100.0,%"
         elif self.mode == "ISE":
             values = f"ISE, Na+, 2.7, ppm, {shown}, mV, {probe}, 59.1, mV/dec"
         else:

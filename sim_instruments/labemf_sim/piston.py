@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from labemf_sim.clock import Clock
 
-_NO_FURTHER_STROKE_S = 300
+_NO_FURTHER_STROKE_S = 300  # after this, an addition in strokes is taken to have ended
 
 
 class Piston:
@@ -58,7 +58,7 @@ class Piston:
                     self._tell()
                 done()
 
-        refills = -((self.in_cylinder_mL - volume_mL) // self.cylinder_mL)
+        refills = -((self.in_cylinder_mL - volume_mL) // self.cylinder_mL)  # rounded up
         self._clock.after(60 * volume_mL / self.rate_mL_per_min + refills * self.filling_s, finish)
 
     def fill(self, done: Callable[[], None]) -> None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 LAYOUTS = ("single", "automatic")
 MOST_DOSERS = 8
+_BEYOND_ANY_SETTING = 1e9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +48,7 @@ class Plumbing:
                 continue
             if self.layout != "automatic":
                 raise ValueError(f"{name} has no effect. Add layout=automatic, or leave it out.")
-            if not isinstance(value, str | None) and not 0 <= value < 1e9:
+            if not isinstance(value, str | None) and not 0 <= value < _BEYOND_ANY_SETTING:
                 raise ValueError(f"{name} must not be below zero")
         if self.dosers is not None and not 1 <= self.dosers <= MOST_DOSERS:
             raise ValueError(f"dosers = {self.dosers} is out of range. Give 1 to {MOST_DOSERS}.")

@@ -21,12 +21,17 @@ from labemf_sim.plumbing import Plumbing
 from labemf_sim.settings import CellSettings
 from labemf_sim.titronic import Titronic
 
-_AIR, _WEIGHTS = 0.0012, 8.0  # g/mL
+_AIR_G_PER_ML, _STEEL_G_PER_ML = 0.0012, 8.0  # a balance is adjusted with steel weights, in air
 _SAME_BY_EYE = 0.005  # relative; a balance and a counter differ by less
-_TRACE, _NOTHING_ML = 0.001, 1e-9  # the first is a share of all solutes
+_TRACE = 0.001  # of all solutes; the operator overlooks less
+_NOTHING_ML = 1e-9
 _METROHM_FILLING_S = 23.0  # at the highest rate, by the manual of the 799 Titrino
-_FLOATING_MV = 400.0
-_RESERVOIRS_G = 30_000.0
+_FLOATING_MV = 400.0  # the scatter of the readings from bare electrodes
+_OPEN_INPUT_MV = 1e9  # beyond the range of any meter
+_OVERFLOW_LASTS_S, _ALARM_LASTS_S = 20, 60
+# What stands on the balance at first: one bottle of titrant, or an automatic bench's reservoirs.
+_BOTTLE_G, _RESERVOIRS_G = 5000.0, 30_000.0
+_OTHER_JOB_S = 10.0
 _JOB_S = {
     "thermostat": 2400.0,
     "prime": 120.0,
@@ -55,7 +60,7 @@ class Rig:
         self.cell = Cell(chemistry, self.clock, settings, seed)
         self._true_liquid = chemistry.true_liquid
         self.piston = Piston(self._dose, self.clock)
-        self.on_balance_g = 5000.0  # the titrant's bottle
+        self.on_balance_g = _BOTTLE_G
         self._in_dosers: dict[int, Liquid] = {}
         self._plumbing: Plumbing | None = None
         self.drain: Drain | None = None
@@ -115,7 +120,7 @@ class Rig:
         """Return the mV at a meter's input on that channel, which may be open or floating."""
         is_open = self.clock.now_s < self._open_until_s or channel >= len(self.cell.pairs)
         if is_open:
-            return 1e9
+            return _OPEN_INPUT_MV
         if self.cell.covering_mL and self.cell.is_bare:  # assumed: the open input floats about
             return self._floating.gauss(0, _FLOATING_MV)
         return self.cell.potential_mV(channel)
@@ -139,7 +144,7 @@ class Rig:
         """
         if job == "thermostat":
             self.cell.thermostat.aim_at(amount)
-        self.clock.advance(_JOB_S.get(job, 10.0))
+        self.clock.advance(_JOB_S.get(job, _OTHER_JOB_S))
         self._handle(job, amount, unit, liquid, doser)
         per_mL = _apparent_g_per_mL(liquid) if unit == "g" else 1.0
         answers: dict[str, Callable[[], float]] = {
@@ -245,15 +250,15 @@ class Rig:
         return true_mL
 
     def _open_input(self) -> None:
-        self._open_until_s = self.clock.now_s + 20
+        self._open_until_s = self.clock.now_s + _OVERFLOW_LASTS_S
 
     def _raise_alarm(self, bath: baths.Bath) -> None:
         bath.alarm = True
-        self.clock.after(60, lambda: setattr(bath, "alarm", False))
+        self.clock.after(_ALARM_LASTS_S, lambda: setattr(bath, "alarm", False))
 
 
 def _apparent_g_per_mL(liquid: Liquid) -> float:
-    return (liquid.density_g_per_mL - _AIR) / (1 - _AIR / _WEIGHTS)
+    return (liquid.density_g_per_mL - _AIR_G_PER_ML) / (1 - _AIR_G_PER_ML / _STEEL_G_PER_ML)
 
 
 MAKERS: dict[str, Callable[[Rig], Instrument]] = {

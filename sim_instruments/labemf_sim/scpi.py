@@ -7,6 +7,7 @@ from functools import cache
 from labemf_sim.instrument import Instrument
 
 Handler = Callable[[str], str | None]
+_LONGEST_ERROR_QUEUE, _CHANNELS_ON_A_CARD = 10, 10
 
 
 class ScpiError(Exception):
@@ -69,7 +70,7 @@ class ScpiInstrument(Instrument):
 
     def queue(self, error: str) -> None:
         """Put an entry into the error queue, unless that holds ten already."""
-        if len(self.errors) < 10:
+        if len(self.errors) < _LONGEST_ERROR_QUEUE:
             self.errors.append(error)
 
     def __getitem__(self, header: str) -> str:
@@ -121,7 +122,7 @@ class Scanner:
 
     def _close(self, channels: str) -> None:
         one = re.fullmatch(r"\(@(\d+)\)", channels)
-        if not one or not 0 <= int(one[1]) - self._first < 10:
+        if not one or not 0 <= int(one[1]) - self._first < _CHANNELS_ON_A_CARD:
             raise ScpiError('-222,"Parameter data out of range"')
         self._closed = int(one[1]) - self._first
 

@@ -4,6 +4,14 @@ from collections.abc import Callable
 
 from labemf_sim.instrument import Instrument
 
+_ORION_RANGE_MV, _METROHM_RANGE_MV, _LINE_METER_RANGE_MV = 2000, 2200, 2000
+_PH_AT_ZERO_MV, _MV_PER_PH = 7, 59.16
+
+
+def ideal_pH(E_mV: float) -> float:
+    """Return the pH that a meter shows for that potential, if set for an ideal electrode."""
+    return _PH_AT_ZERO_MV - E_mV / _MV_PER_PH
+
 
 class Orion5Star(Instrument):
     """An Orion 5-Star Plus in pH mode, with a temperature probe."""
@@ -23,9 +31,9 @@ class Orion5Star(Instrument):
         if command.upper() == "HELP":  # its true text is longer
             return f"> {command}\rGETMEAS\rGETCAL\rGETLOG\rSYSTEM"
         E_mV = self._input_mV()
-        if command.upper() != "GETMEAS" or abs(E_mV) > 2000:
+        if command.upper() != "GETMEAS" or abs(E_mV) > _ORION_RANGE_MV:
             return f"> {command}\rE-3000"  # the true codes are not on record
-        values = f"{7 - E_mV / 59.16:.2f},pH,{E_mV:.1f},mV,{self._probe_C():.1f},C"
+        values = f"{ideal_pH(E_mV):.2f},pH,{E_mV:.1f},mV,{self._probe_C():.1f},C"
         return f"> {command}\r2,C00000,2.22,10,01-23-2083 07:43:45,{values},60,19670"
 
 
@@ -59,9 +67,9 @@ class Metrohm780(Instrument):
         return None
 
     def _primary(self) -> str:
-        if abs(E_mV := self._input_mV()) > 2200:
+        if abs(E_mV := self._input_mV()) > _METROHM_RANGE_MV:
             return "---"
-        return f"{E_mV:.1f}" if self.mode == "U" else f"{7 - E_mV / 59.16:.3f}"
+        return f"{E_mV:.1f}" if self.mode == "U" else f"{ideal_pH(E_mV):.3f}"
 
 
 class LineMeter(Instrument):
@@ -82,7 +90,7 @@ class LineMeter(Instrument):
             return "Logged on"
         if command != "?" or self.log_on:
             return None
-        if abs(E_mV := self._input_mV()) >= 2000:
+        if abs(E_mV := self._input_mV()) >= _LINE_METER_RANGE_MV:
             return "OVER"
         sign = "-" if E_mV < 0 else "+"
         return f"Slope -59.2 mV/dec\r\nE = {sign}{abs(E_mV):8,.2f} mV"
