@@ -65,5 +65,5 @@ def await_bath(run: Run) -> None:
 
 
 def _dosers_filled(run: Run) -> bool:
-    """Whereas a person who fills the cell is told to wait for the bath."""
+    """Whether the dosers made the filling. If a person did, that prompt said to await the bath."""
     return isinstance(run.progress.plan.steps[run.progress.fillings[-1].step], Drain)

@@ -91,7 +91,7 @@ def _next_step(run: Run) -> None:
 
 
 def _see_to_exchange(run: Run) -> bool:
-    """What comes between its steps. Returns whether there was any such thing."""
+    """Do any check that is due between the steps of an exchange. Returns whether one was."""
     progress, step = run.progress, run.progress.step_in_hand
     assert progress.exchange is not None
     is_at_start = progress.step == progress.exchange.start

@@ -121,7 +121,7 @@ def _bears_out(
 
 
 def _record_point(run: Run, step: Measure, measured_C: float | None, **found: Any) -> None:
-    """One that only the operator has vouched for counts as forced."""
+    """Record the point. If only the operator has vouched for it, it counts as forced."""
     cell_C = _cell_C(run, step, measured_C)
     if run.progress.vouched:
         by = "force" if found["settled"] else found["by"]

@@ -70,7 +70,7 @@ class Prospects:
         return True
 
     def _of_temperature(self) -> dict[str, Any] | None:
-        """Only one that has stopped moving is judged."""
+        """Return what is wrong with the temperature, if that has stopped moving and is off."""
         aim_C, tolerance_C = self.criterion.temperature_C, self.criterion.temperature_tolerance_C
         from_s = self.samples[-1].time_s - _PERSISTS_S
         recent = [sample for sample in self.samples if sample.time_s >= from_s]

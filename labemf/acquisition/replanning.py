@@ -136,7 +136,10 @@ def _end_of(progress: Progress, part_of: Callable[[Measure], Hashable]) -> int:
 
 
 def _skipping(progress: Progress, time_s: float, reason: str, until: int) -> events.Replanned:
-    """Up to a step that begins a new filling. That still finds bath and burette as it expects."""
+    """Drop the steps before `until`, where a new filling begins.
+
+    Those are kept that leave the bath, the dosers and the electrodes as the rest expects them.
+    """
     steps, first = progress.plan.steps, _first_open(progress)
     dropped = steps[first:until]
     kept: list[Step] = []

@@ -84,7 +84,7 @@ def signals_stop_the_run(controls: Controls, at_a_prompt: Callable[[], bool]) ->
 
 @contextmanager
 def heeding_each_ctrl_c() -> Iterator[None]:
-    """Enclose work that a further Ctrl-C may break off. Elsewhere, all but the first are ignored."""
+    """Enclose work that a further Ctrl-C may break off. Elsewhere only the first one counts."""
 
     def on_signal(number: int, _frame: object) -> None:
         key = signal.Signals(number)

@@ -113,9 +113,7 @@ class Prompt:
         return keys[int(answer) - 1] if answer and answer in range(1, len(keys)) else keys[-1]
 
     def doubt(self, value: float | None) -> str | None:
-        """Return the question to ask before an unlikely answer is believed, or None if it is
-        likely.
-        """
+        """Return the question to ask before an unlikely answer is believed, or else None."""
         if value is None or self._is_plausible(value):
             return None
         return f"{value:g} {self.unit} is far from {self.amount:g}. Is it right?"

@@ -9,6 +9,8 @@ from typing import Any
 from labemf.bench.prompt import Prompt
 from labemf.errors import InputError, RunStopped
 
+_TIMEOUT_S = 30
+
 
 class RemoteSimulation:
     """A `Clock` and an `Operator` that pass each call on to the simulator on that local port."""
@@ -17,7 +19,7 @@ class RemoteSimulation:
 
     def __init__(self, port: int) -> None:
         try:
-            self._socket = socket.create_connection(("127.0.0.1", port), timeout=30)
+            self._socket = socket.create_connection(("127.0.0.1", port), timeout=_TIMEOUT_S)
         except OSError as error:
             raise InputError(
                 f"No simulated bench answers on port {port}. Start labemf sim."

@@ -97,9 +97,7 @@ class Simulation(sim.CellSettings, sim.Plumbing):
 
     @property
     def start_s(self) -> float | None:
-        """The second of the week at which its clock starts, or None unless the operator keeps
-        hours.
-        """
+        """The second of the week at which its clock starts, or None without `hours`."""
         if self.hours is None:
             return None
         first_s = Hours.typed(self.hours).first_s

@@ -32,6 +32,9 @@ MOST_POINTS = 10_000  # some four months at the bench
 _NEARLY_SATURATED_PERCENT = 95  # of the solubility, so that a stock stays clear on a cool shelf
 _UNKNOWN_SOLUBILITY = 100  # mol/kg, which limits nothing
 _TITRANT_STRENGTH = 2  # times the highest molality, which it then reaches by doubling the volume
+_SURE_TO_FIT = 0.999  # of a filling that would just fit, to allow for the rounding of additions
+_COLDEST_SOLVENT_C, _WARMEST_SOLVENT_C = 15, 45  # to which a shipped mixed solvent is scaled
+_ALCOHOL_BOILS_OFF_C = 60
 
 
 def make_plan(
@@ -278,7 +281,7 @@ def _half_curve(draft: Draft, series: Titration, titrant: Stock, curve: str) -> 
         raise InputError(
             f"the half-curve {curve} needs {in_all_mL:.0f} mL of titrant on top of "
             f"{cell.start_volume_mL:g} mL, but the cell holds {cell.max_volume_mL:g} mL. "
-            f"Lower start_volume_mL to {math.floor(0.999 * fits)} or less."
+            f"Lower start_volume_mL to {math.floor(_SURE_TO_FIT * fits)} or less."
         )
     for fraction in np.linspace(0, series.last_fraction, series.points + 1)[1:]:
         volume_mL = draft.mL_to_reach(salt, float(fraction) * molality, titrant)
@@ -352,14 +355,13 @@ def _dissolve(draft: Draft, series: WeighedSolid) -> None:
         draft.stock(salt, max(series.molality), "molality")
     else:
         solvent.require_aphi()
-        if (
-            solvent.ships
-            and not 15 <= draft.temperature_C <= 45
-            and not (given.permittivity and draft.temperature_C < 60)
-        ):
+        can_be_scaled = _COLDEST_SOLVENT_C <= draft.temperature_C <= _WARMEST_SOLVENT_C
+        is_measured = given.permittivity and draft.temperature_C < _ALCOHOL_BOILS_OFF_C
+        if solvent.ships and not (can_be_scaled or is_measured):
             raise InputError(
-                f"{solvent} cannot be taken to {draft.temperature_C:g} °C. Keep to 15 to 45 °C or, "
-                "with its measured permittivity, below 60 °C, where the alcohol would boil off."
+                f"{solvent} cannot be taken to {draft.temperature_C:g} °C. Keep to "
+                f"{_COLDEST_SOLVENT_C} to {_WARMEST_SOLVENT_C} °C or, with its measured "
+                f"permittivity, below {_ALCOHOL_BOILS_OFF_C} °C, where the alcohol would boil off."
             )
         if given.solubility is None:
             draft.warnings.append(f"The check of {salt}'s solubility in {solvent} was not made.")

@@ -40,10 +40,7 @@ def check_solution(cell: Cell, molality: Mapping[str, float]) -> None:
     for salt in (pair for pair in pairs(mixture.species) if pair.formula not in present):
         limit = thermo.solubility(salt.formula)
         if limit is None:
-            allowed = _SOLUBLE_ONLY_WITH.get(salt.anion, salt.cation).split()
-            falls_out = (
-                salt.cation in _INSOLUBLE.get(salt.anion, "").split() or salt.cation not in allowed
-            )
+            falls_out = _is_insoluble_by_the_rules(salt.cation, salt.anion)
         else:
             falls_out = bool(
                 thermo.ln_ion_product(salt.formula, present)
@@ -54,3 +51,9 @@ def check_solution(cell: Cell, molality: Mapping[str, float]) -> None:
                 f"{salt.formula} is not soluble enough, and would precipitate from "
                 f"{' with '.join(present)}. Choose another salt, or lower ionic_strength."
             )
+
+
+def _is_insoluble_by_the_rules(cation: str, anion: str) -> bool:
+    if anion in _SOLUBLE_ONLY_WITH:
+        return cation not in _SOLUBLE_ONLY_WITH[anion].split()
+    return cation in _INSOLUBLE.get(anion, "").split()

@@ -124,4 +124,4 @@ def pace_of(
 
 def tells_of(point: Seen, rule: Equilibrium) -> bool:
     """Whether its wait says anything of the waits by that rule."""
-    return point.rule.get("rule") == rule.rule != "fixed-wait"
+    return rule.rule != "fixed-wait" and point.rule.get("rule") == rule.rule

@@ -71,13 +71,11 @@ class LiveStatus:
 
     def question_of(self, prompt_id: str) -> Question | None:
         """The prompt that stands, if it is that one and is still open."""
-        question, keys = self._question or (None, {})
-        stands = question is not None and question is self._run.controls.question
-        return (
-            question
-            if question and stands and not question.answered and keys["id"] == prompt_id
-            else None
-        )
+        if (published := self._question) is None:
+            return None
+        question, keys = published
+        is_open = question is self._run.controls.question and not question.answered
+        return question if is_open and keys["id"] == prompt_id else None
 
     def note_answer(self) -> None:
         """Note that an answer has come from another process."""

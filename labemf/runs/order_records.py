@@ -90,10 +90,9 @@ def _adjustment(order: Order, run: JournalReadings, time_s: float) -> events.Adj
             rule = run.protocol.equilibrium
             keys = rule.model_dump(exclude_unset=True) | adjusted | {key: new}
             keys.pop(_PROBE_OFFSET, None)
-            whole = {
-                k: int(v) if k == "max_unsettled" and v % 1 == 0 else v for k, v in keys.items()
-            }
-            Equilibrium.model_validate(whole)
+            if (count := keys.get("max_unsettled")) is not None and count % 1 == 0:
+                keys["max_unsettled"] = int(count)  # a typed number is a float
+            Equilibrium.model_validate(keys)
             old = getattr(rule, key)
     except ValidationError as error:
         raise located(error, None, "set") from error

@@ -25,7 +25,7 @@ def sync_if_there(folder: str | Path, library: Library) -> bool:
 
 
 def store(result: RunResult, points: Sequence[Reduced], library: Library) -> None:
-    """The run's entry, and some of its points."""
+    """Write the run's entry and these of its points into the library."""
     run = {
         "id": result.id,
         "title": result.title,
@@ -34,7 +34,10 @@ def store(result: RunResult, points: Sequence[Reduced], library: Library) -> Non
         "slope_mV": result.calibrations[0].slope_mV if result.calibrations else None,
         "provenance": result.provenance,
     }
-    stretches: dict[int, list[dict[str, Any]]] = {} if points else {1: []}  # by their first number
+    if not points:
+        library.store(run, [], 1)
+    # The library takes points whose numbers follow one another. Each stretch goes by its first.
+    stretches: dict[int, list[dict[str, Any]]] = {}
     first = 0
     for point in sorted(points, key=lambda point: point.reading.number):
         if point.reading.number != first + len(stretches.get(first, ())):
