@@ -4,7 +4,8 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 WAITS_TO_TRUST = 2
-_SHAKEN_DOUBT = 0.1
+"""So many waits in a row must be alike before the experience may shorten one."""
+_SHAKEN_DOUBT = 0.1  # the chance that a rinse and a new filling have changed a trait
 
 
 @dataclass(frozen=True)

@@ -18,11 +18,18 @@ AHEAD = np.array([0, 2, 4, 7, 11, 16, 25, 90.0])
 
 # The correlated noise that any cell is taken to have: its size, and its time constant.
 _LEAST_WANDER, _WANDER_MINUTES = 0.4, 0.6
+_FURTHER_WANDER_MINUTES = 1.0  # the time constant of any wander that the readings show beyond that
+_LEAST_VARIANCE = 1e-4  # added to that of each average, so that none counts as exact
+_LEAST_ANSWER_VARIANCE = 1e-12  # rounding can take a variance below zero
+_LEAST_LN_LIKELIHOOD = -600  # its exponential is still above zero in a float
 _CLEAR_MISFIT = 1.3  # a smaller one comes by chance, and shows no further wander
 _D_MEAN, _D_SIZE = np.array(list(candidates.BASELINES.values())).T
 _D_PRECISION = _D_SIZE**-2
 _IDENTITY = np.eye(candidates.TERMS.shape[1])
 _Y = -1  # the row of the readings, below those of the shapes
+
+DRIFTS, LEVEL, UNRELAXED = np.s_[: len(AHEAD)], len(AHEAD), len(AHEAD) + 1
+"""The columns of `Fits.answers`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,12 +84,12 @@ def fit(t: Array, y: Array, variance: Array, now: float, known_wander: float = 0
     twice_log += explained[:, 0, :1] - np.linalg.slogdet(precision)[1][:, None]
     per_d = (questions[line] - of_line)[:, None]
     answers = of_readings[:, None] + d[:, :, None] * per_d
-    answers[:, :, -2] += y[-1]
+    answers[:, :, LEVEL] += y[-1]
     variances = variances[:, None] + per_d**2 / d_precision[:, :, None]
     return Fits(
         evidence=_likelihoods(twice_log).reshape(candidates.PRIOR.shape),
         answers=answers.reshape(d.size, -1),
-        variances=np.maximum(variances, 1e-12).reshape(d.size, -1),
+        variances=np.maximum(variances, _LEAST_ANSWER_VARIANCE).reshape(d.size, -1),
         noise=noise,
         wander=wander,
         misfit=misfit,
@@ -90,17 +97,22 @@ def fit(t: Array, y: Array, variance: Array, now: float, known_wander: float = 0
 
 
 def _likelihoods(twice_log: Array) -> Array:
-    """The best is 1. None is zero, so that any prior can be normalised."""
-    likelihoods: Array = np.exp(np.maximum((twice_log - twice_log.max()) / 2, -600))
+    """Scale the likelihoods so that the best is 1. None is zero, so any prior can be normalised."""
+    ln_likelihoods = (twice_log - twice_log.max()) / 2
+    likelihoods: Array = np.exp(np.maximum(ln_likelihoods, _LEAST_LN_LIKELIHOOD))
     return likelihoods
 
 
 def _weighed_products(
     t: Array, rows: Array, variance: Array, known_wander: float
 ) -> tuple[Array, float, float, float]:
-    """rows · N⁻¹ · rowsᵀ, where the noise N gets as much wander as the last row shows."""
+    """Return rows · N⁻¹ · rowsᵀ, and then the noise, the wander and the misfit of `Fits`.
+
+    N is the covariance of the noise. It gets as much wander as the readings, in the last row, show.
+    """
     apart, flexible = np.abs(t[:, None] - t), len(candidates.FLEXIBLE)
-    noise = np.diag(variance + 1e-4) + _LEAST_WANDER**2 * np.exp(apart / -_WANDER_MINUTES)
+    noise = np.diag(variance + _LEAST_VARIANCE)
+    noise += _LEAST_WANDER**2 * np.exp(apart / -_WANDER_MINUTES)
     white = _whitened(rows, noise)
     # The last diagonal entry of R is the length of what the columns before it cannot follow.
     missed = dgeqrf(white[:, [*candidates.FLEXIBLE, _Y]])[0][flexible, flexible]
@@ -108,11 +120,11 @@ def _weighed_products(
     typical = float(np.sort(variance)[len(t) // 2]) + _LEAST_WANDER**2 / 2
     shown = 2 * (misfit - 1) * typical if misfit > _CLEAR_MISFIT else 0.0
     if wander := max(shown, known_wander**2):
-        white = _whitened(rows, noise + wander * np.exp(-apart))
+        white = _whitened(rows, noise + wander * np.exp(-apart / _FURTHER_WANDER_MINUTES))
     return white.T @ white, math.sqrt(typical + wander), math.sqrt(shown), misfit
 
 
 def _whitened(rows: Array, noise: Array) -> Array:
-    """A column for each row, in which that noise is independent and of unit size."""
+    """Transform each row into a column whose noise is independent and of unit size."""
     white: Array = dtrtrs(dpotrf(noise, lower=1)[0], rows.T, lower=1)[0]
     return white

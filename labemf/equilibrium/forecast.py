@@ -11,7 +11,7 @@ from scipy.special import ndtr
 
 from labemf.equilibrium.blocks import Array
 from labemf.equilibrium.candidates import PLAIN, TAUS
-from labemf.equilibrium.fits import AHEAD, Fits
+from labemf.equilibrium.fits import AHEAD, DRIFTS, LEVEL, UNRELAXED, Fits
 
 ACCEPTED_RISK = 0.025
 """A potential is settled once `Forecast.risk` is no more than this."""
@@ -50,18 +50,18 @@ def forecast(fits: Fits, prior: Array) -> Forecast:
     weight = (prior * fits.evidence).ravel()
     weight /= weight.sum()
     answers, variances = fits.answers, fits.variances
-    margins = (np.abs(answers[:, :-2]) - _CLEARLY_ABOVE) / np.sqrt(variances[:, :-2])
+    margins = (np.abs(answers[:, DRIFTS]) - _CLEARLY_ABOVE) / np.sqrt(variances[:, DRIFTS])
     mean = weight @ answers
     *drifts, level, unrelaxed = mean.tolist()
     u = np.sqrt(weight @ (variances + (answers - mean) ** 2)).tolist()
     return Forecast(
         level=level,
-        u_level=u[-2],
-        unrelaxed=math.hypot(unrelaxed, u[-1]),
+        u_level=u[LEVEL],
+        unrelaxed=math.hypot(unrelaxed, u[UNRELAXED]),
         drift=drifts[0],
         u_drift=u[0],
         final_drift=drifts[-1],
-        minutes_relaxing=_minutes_until_within(np.abs(mean[:-2])),
+        minutes_relaxing=_minutes_until_within(np.abs(mean[DRIFTS])),
         risk=float(weight @ ndtr(margins.max(axis=1))),
         noise=fits.noise,
     )

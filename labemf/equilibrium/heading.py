@@ -15,6 +15,7 @@ _SHORTEST_WINDOW_S, _SHARE_OF_WAIT, _FEWEST_READINGS = 90.0, 1 / 3, 4
 _SLOWEST_S, _SLOWEST_PER_WAIT = 900.0, 5.0  # time constants of what may be left to relax
 _OVERSHOOT, _OVERSHOOT_FADES_S = 0.15, 300.0  # of the step; at its peak, it shows no drift
 _USUALLY_LEFT_MIN = 7.0  # times the drift limit; about the most that is allowed without learning
+_COVERAGE_OF_DRIFT = 3  # standard uncertainties by which the true drift may exceed the fitted one
 _MV_PER_K = 1.0  # about the most that a pair's potential changes with temperature
 
 
@@ -108,7 +109,7 @@ class Heading:
             misses_mV = E_mV - E_mV.mean() - drift * minutes
             scatter_mV = math.sqrt(misses_mV @ misses_mV / (len(time_s) - 2))
             # A coarse display can stand still while the potential moves by one whole step.
-            u_drift = 3 * scatter_mV / math.sqrt(minutes @ minutes)
+            u_drift = _COVERAGE_OF_DRIFT * scatter_mV / math.sqrt(minutes @ minutes)
             u_drift += self._resolution_mV / float(np.ptp(minutes))
             level_mV = E_mV.mean() + drift * minutes[-1]
             ahead_mV = still_to_relax_mV(drift, waited_s)

@@ -57,7 +57,10 @@ class Learner:
         return replace(ahead, unrelaxed=math.hypot(ahead.unrelaxed, remnant))
 
     def left_to_hold_s(self, now_s: float, risk: float) -> float:
-        """A cell that pauses must stay acceptable for as long as it has paused."""
+        """Return the seconds for which the risk must yet stay low before the point is accepted.
+
+        A cell that has paused and moved on must stay acceptable for as long as it paused.
+        """
         if risk <= ACCEPTED_RISK:
             self._within_since_s = min(self._within_since_s, now_s)
         elif risk > _RISK_THAT_ENDS_A_HOLD:
@@ -66,11 +69,11 @@ class Learner:
         return max(self._hold_s - held_s, 0.0)
 
     def disturb(self) -> None:
-        """The potential has jumped, so what was fitted so far is void."""
+        """Forget what was fitted so far, since the potential has jumped."""
         self._latest, self._disagreed, self._within_since_s = None, True, math.inf
 
     def learnt(self, noise_mV: float, saw_step: bool) -> Experience:
-        """The experience with this wait added."""
+        """Return the experience with this wait added."""
         before, fits = self._experience, self._latest
         hold_s = max(_HOLD_FADES * before.hold_s, min(self.pause_s, _LONGEST_HOLD_S))
         if fits is None:

@@ -4,6 +4,10 @@ import numpy as np
 
 from labemf.equilibrium.blocks import Array, Window
 
+STEP_SQUARED_OVER_VARIANCE = 24
+"""A block from a coarse display is given half the variance of one rounding, which is step²/12."""
+
+_NO_ZERO_VARIANCE = 1e-18  # mV², so that readings without noise have a finite weight
 _MOST_AVERAGES = 30  # the cost of a fit rises steeply with their number
 _SMOOTHING_NOISE = 0.45  # of a step; with more, the mean of many readings follows the potential
 
@@ -32,7 +36,7 @@ def averages(window: Window, noise_mV: float, resolution_mV: float) -> tuple[Arr
     if n <= _MOST_AVERAGES:
         return window.time_s, E_mV, variance
     starts = np.arange(_MOST_AVERAGES) * n // _MOST_AVERAGES
-    weight = 1 / np.maximum(variance, 1e-18)
+    weight = 1 / np.maximum(variance, _NO_ZERO_VARIANCE)
     sums = np.add.reduceat(np.array([window.time_s, E_mV, np.ones(n)]) * weight, starts, axis=1)
     return sums[0] / sums[2], sums[1] / sums[2], 1 / sums[2]
 
@@ -46,7 +50,7 @@ def _unrounded(E_mV: Array, step_mV: float) -> tuple[Array, Array]:
     change = np.abs(np.diff(E_mV)) / step_mV
     shown_mV = E_mV[1:][change < _STILL]
     if not len(shown_mV):
-        return E_mV, np.full(len(E_mV), step_mV**2 / 24)
+        return E_mV, np.full(len(E_mV), step_mV**2 / STEP_SQUARED_OVER_VARIANCE)
     off_edge = (E_mV - shown_mV[-1]) / step_mV % 1 - 0.5
     stay = np.cumsum(np.append(False, change > _MOVED))
     repeats = np.maximum(1, np.bincount(stay)[stay] / _BLOCKS_PER_LOOK)

@@ -40,5 +40,5 @@ class Pauses:
             self.longest_s, self._still_since_s = max(self.longest_s, paused_s), math.inf
 
     def excuse(self) -> None:
-        """Whatever movement follows has an outside cause, such as a knock or the temperature."""
+        """Forget that the potential stood still, since a knock or the temperature is moving it."""
         self._still_since_s = math.inf

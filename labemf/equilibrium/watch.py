@@ -14,7 +14,7 @@ from labemf.equilibrium.fits import fit
 from labemf.equilibrium.forecast import ACCEPTED_RISK, Forecast, forecast
 from labemf.equilibrium.guards import OVERFLOW_MV, Gaps, Temperatures
 from labemf.equilibrium.learner import Learner
-from labemf.equilibrium.noise import averages, is_coarse
+from labemf.equilibrium.noise import STEP_SQUARED_OVER_VARIANCE, averages, is_coarse
 from labemf.equilibrium.pauses import STRETCH_S, Pauses
 from labemf.equilibrium.verdict import State, Verdict
 
@@ -34,6 +34,10 @@ _FORGOTTEN_AT_FIRST, _FORGOTTEN_PER_MISFIT, _MOST_FORGOTTEN = 0.05, 0.1, 0.5
 # Fitting is the costly part, so it is done less often while the end is far off.
 _FITS_IN_TIME_LEFT, _LONGEST_BETWEEN_FITS_S = 4, 60
 
+# Being sure takes up to a third longer than getting there. All of that is still to come while the
+# logarithm of the risk is so far above the accepted one. This serves the time that is shown.
+_WAIT_OVER_TIME_TO_BE_SURE, _LN_RISK_OF_FULL_DOUBT = 3, 3
+_LEAST_RISK_RATIO = 1e-9  # so that a risk of zero has a logarithm
 _BLOCKS_TO_AVERAGE, _U_UNSEEN_SCATTER_MV = 3, 0.03  # the second is assumed where there are fewer
 
 
@@ -226,7 +230,11 @@ class DriftWatch:
     @property
     def _u_rounding_mV(self) -> float:
         step_mV = self._cleaner.resolution_mV
-        return step_mV / math.sqrt(24) if is_coarse(self._cleaner.noise_mV, step_mV) else 0.0
+        return (
+            step_mV / math.sqrt(STEP_SQUARED_OVER_VARIANCE)
+            if is_coarse(self._cleaner.noise_mV, step_mV)
+            else 0.0
+        )
 
     def _why_not(self, ahead: Forecast) -> State:
         if abs(ahead.drift) < 1 + 2 * ahead.u_drift:  # it may be within the limit, for all we know
@@ -244,9 +252,10 @@ class DriftWatch:
             return max(60 * self.criterion.wait_min - now_s, 0.0)
         if math.isinf(ahead.minutes_relaxing):
             return None
-        # Being sure takes about a third longer than getting there.
-        doubt = min(1, max(0, math.log(ahead.risk / ACCEPTED_RISK + 1e-9) / 3))
-        return max(60 * ahead.minutes_relaxing, doubt * age_s / 3) + hold_s
+        ln_risk = math.log(ahead.risk / ACCEPTED_RISK + _LEAST_RISK_RATIO)
+        doubt = min(1, max(0, ln_risk / _LN_RISK_OF_FULL_DOUBT))
+        until_sure_s = doubt * age_s / _WAIT_OVER_TIME_TO_BE_SURE
+        return max(60 * ahead.minutes_relaxing, until_sure_s) + hold_s
 
 
 def _until_next_fit_s(left_s: float | None) -> float:
