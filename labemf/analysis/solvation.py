@@ -13,9 +13,10 @@ from labemf.analysis.conditions import Condition
 
 @dataclass(frozen=True)
 class Hydration:
-    """N in E0(solvent) − E0(water) = −N (RT/F) ln w, with w the mass fraction of water.
+    """N in E0(solvent) − E0(water) = −N S ln w, with w the mass fraction of water.
 
-    It follows Feakins and French, as Uspenskaya et al. 2011 give it in their equation 21.
+    S is Nernst's slope, which is RT/F for a 1-1 salt. The equation is that of Feakins and French,
+    as Uspenskaya et al. 2011 give it in their equation 21.
     """
 
     salt: str

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from labemf import thermo
@@ -51,8 +51,8 @@ _COMPARED = (
     "each series."
 )
 _HYDRATION = (
-    "E0(solvent) − E0(water) = −N (RT/F) ln w, with w the mass fraction of water. RMS is by how "
-    "much the mixtures miss that line, which is in the uncertainty."
+    "E0(solvent) − E0(water) = −N S ln w, with S Nernst's slope and w the mass fraction of water. "
+    "RMS is by how much the mixtures miss that line, which is in the uncertainty."
 )
 _NEUTRALS = (
     " γ/γ° is a neutral solute's activity coefficient over that at the same molality without salt. "
@@ -130,7 +130,9 @@ def paper_tables(results: Results, joint: Study | None = None) -> PaperTables:
         keys["joint"] = joint.fitted.as_json()
         keys["enthalpies"] = [one.as_json() for one in joint.enthalpies]
     with_rows = {
-        name: Table(t.title + mark, t.rows, t.note) for name, t in tables.items() if t.rows
+        name: replace(table, title=table.title + mark, simulated=results.simulated)
+        for name, table in tables.items()
+        if table.rows
     }
     return PaperTables(with_rows, keys, warnings)
 

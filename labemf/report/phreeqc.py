@@ -7,8 +7,10 @@ from labemf import analysis, thermo
 from labemf.analysis import Fitted, Results
 from labemf.errors import InputError
 from labemf.report import words
+from labemf.thermo.constants import REFERENCE_C
 from labemf.thermo.declarations import declared_in
 from labemf.thermo.mixture import Mixture, pairs
+from labemf.thermo.models.pitzer import exponents
 from labemf.thermo.species import CHARGES
 
 # What PHREEQC's pitzer.dat lacks: the element that stands for the ion, and its atomic weight.
@@ -100,6 +102,10 @@ def _block(model: thermo.Model, species: tuple[str, ...]) -> list[str]:
     lines = ["PITZER", "-MacInnes false", "-use_etheta true"]
     for option, parameter in _OF_PURE_SALTS.items():
         lines += [option, *(line(parameter, (s.cation, s.anion), s.formula) for s in salts)]
+    lines.append("-ALPHAS")
+    for salt in salts:
+        alpha1, alpha2 = exponents(model.parameters, salt, REFERENCE_C)
+        lines.append(f"  {_name(salt.cation)} {_name(salt.anion)} {alpha1:.9g} {alpha2:.9g}")
     lines += ["-THETA", *(line("theta", pair) for pair in alike)]
     lines += ["-PSI", *(line("psi", trio) for trio in trios)]
     if neutrals:

@@ -4,7 +4,7 @@ import math
 import re
 import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from labemf.report.spreadsheets import csv_of, xlsx_of
 from labemf.report.words import Columns, aligned, decimals_for
@@ -66,11 +66,14 @@ Cell = Number | str | None
 
 @dataclass(frozen=True)
 class Table:
-    """`note` defines its columns, and says what was assumed."""
+    """A table for a paper. Each row has its cells by header."""
 
     title: str
     rows: list[dict[str, Cell]]
     note: str
+    """It defines the columns, and says what was assumed."""
+    simulated: bool = False
+    """Whether it rests on simulated readings, which its title then says."""
 
     @property
     def headers(self) -> list[str]:
@@ -110,10 +113,18 @@ def of_gamma(ln_gamma: float | None, u: float | None) -> Number | None:
 def written(tables: Sequence[Table], form: str, warnings: Sequence[str]) -> bytes:
     """`form` is text, latex, xlsx, or csv, which holds the first table alone."""
     if form == "csv":
-        return csv_of(tables[0].apart())
+        return as_csv(tables[0])
     if form == "xlsx":
         return as_xlsx(tables, warnings)
     return (as_latex(tables) if form == "latex" else as_text(tables)).encode()
+
+
+def as_csv(table: Table) -> bytes:
+    """Write a table as CSV. That has no title, so each row carries any mark of simulated data."""
+    if table.simulated:
+        rows = [row | {"Remark": row.get("Remark", "simulated")} for row in table.rows]
+        table = replace(table, rows=rows)
+    return csv_of(table.apart())
 
 
 def as_text(tables: Sequence[Table]) -> str:

@@ -25,7 +25,7 @@ from labemf.thermo.models.etheta import etheta
 from labemf.thermo.models.ranges import Validity
 from labemf.thermo.parameters import Parameter, Parameters, parameter_key, published
 from labemf.thermo.solvents import Solvent
-from labemf.thermo.species import CHARGES, species_cache
+from labemf.thermo.species import CHARGES, Salt, species_cache
 
 B = 1.2  # (kg/mol)^½
 # The usual exponents of the β1 and β2 terms, in (kg/mol)^½, for a salt that states none.
@@ -112,6 +112,16 @@ ETHETA_BY_MODEL = {Pitzer.name: True, PitzerKim.name: False}
 """Whether each form of Pitzer's model has Eθ."""
 
 
+def exponents(parameters: Parameters, salt: Salt, temperature_C: float) -> tuple[float, float]:
+    """Return the salt's α1 and α2 in (kg/mol)^½: its own, or else the usual ones."""
+    alpha1, alpha2 = (parameters.find(name, salt.formula) for name in ("alpha1", "alpha2"))
+    usual_alpha1 = _ALPHA1_OF_HIGH_CHARGES if min(salt.z_cation, salt.z_anion) > 1 else ALPHA1
+    return (
+        alpha1.at(temperature_C) if alpha1 else usual_alpha1,
+        alpha2.at(temperature_C) if alpha2 else ALPHA2,
+    )
+
+
 def _depends_on_etheta(parameter: Parameter) -> bool:
     """As do θ and ψ of ions that have one sign but unequal charges."""
     charges = {CHARGES.get(ion, 0) for ion in parameter.species}
@@ -156,10 +166,9 @@ def _lay_out(
             ions,
             value("Cphi", name, default=0) / (2 * math.sqrt(salt.z_cation * salt.z_anion)),
         )
-        alpha1 = _ALPHA1_OF_HIGH_CHARGES if min(salt.z_cation, salt.z_anion) > 1 else ALPHA1
-        for order, alpha in ((1, alpha1), (2, ALPHA2)):
+        for order, alpha in enumerate(exponents(parameters, salt, temperature_C), 1):
             if beta := value(f"beta{order}", name, default=0):
-                put(by_alpha[value(f"alpha{order}", name, default=alpha)], ions, 2 * beta)
+                put(by_alpha[alpha], ions, 2 * beta)
     for pair in combinations(species, 2):
         zi, zj = z[pair[0]], z[pair[1]]
         if zi * zj > 0:
