@@ -44,7 +44,12 @@ _MOST_MV = 5000.0  # no cell gives more, so the unit must be wrong
 _LEAST_GAMMA = 1e-9  # γ± must be above zero to have a logarithm
 _LEAST_IN_ISOTHERM = 3  # rows; fewer at one temperature are more likely a slip of the pen
 _TEXTS = ("series", "curve", "state", "solvent", "excluded", "point_id", "run_id")
-_MARKS = ("settled", "forced", "simulated", "temperature_measured")
+_MARKS = {  # each with what a row counts as if it does not say
+    "settled": "settled",
+    "forced": "not forced",
+    "simulated": "measured",
+    "temperature_measured": "having no measured temperature",
+}
 _NUMBERS = (
     *("u_E_mV", "u_relaxation_mV", "drift_mV_per_min", "wait_s", "elapsed_s", "aim_C"),
     *("density_g_per_mL", "permittivity", "A_phi", "given_at_C", "cosolvent_g_per_mol"),
@@ -192,7 +197,7 @@ def _further_columns(table: Table) -> dict[str, list[Any]]:
             table.take(column, name)
     for name in _MARKS:
         if column := table.headed(name):
-            columns[name] = [_mark(text) for text in column.cells.tolist()]
+            columns[name] = _marks(table, column, _MARKS[name])
             table.take(column, name)
     for name in (*_NUMBERS, *(_OF_EXPORTS if exported else ())):
         if column := table.headed(name):
@@ -256,6 +261,19 @@ def _times_s(table: Table) -> list[float | None]:
 def _unguarded(text: str) -> str:
     """Without the apostrophe that keeps a spreadsheet from running it."""
     return text[1:] if text[:1] == "'" and text[1:].lstrip()[:1] in tuple("=+-@") else text
+
+
+def _marks(table: Table, column: Column, otherwise: str) -> list[bool | None]:
+    """Read a column of yes and no. Any other word gets a warning, and counts as an empty cell."""
+    texts = column.cells.tolist()
+    marks = [_mark(text) for text in texts]
+    if strange := [row for row, text in enumerate(texts) if text and marks[row] is None]:
+        first = strange[0]
+        table.warn(
+            f"{column.name} = {texts[first][:60]!r} in line {table.lines[first]} is not "
+            f"understood, so each such row counts as {otherwise}. Write yes or no."
+        )
+    return marks
 
 
 def _mark(text: str) -> bool | None:
