@@ -11,6 +11,7 @@ from labemf.analysis.error_model import u_E0_carried_mV
 from labemf.analysis.history import History, elapsed_s
 from labemf.analysis.readings import Reading, Reduced
 from labemf.analysis.setups import HalfCell, channel
+from labemf.equilibrium.guards import ROUNDING_C
 
 _HEALTHY_SHARE = (0.97, 1.02)  # of Nernst's slope; good electrodes have 0.98 to 1.00
 _OVERLAP_MV, _E0_MV, _CLOSURE_MV = 0.2, 0.5, 0.5  # nothing smaller is ever called a fault
@@ -18,7 +19,6 @@ _COVERAGE = 3.0  # standard uncertainties, so that a campaign of many checks sel
 _NEAR_THE_MEETING = 3  # points of each half-curve, through which a line is drawn
 _LEAST_PH_MARGIN = 3.5  # pH − pM, below which a glass electrode senses H⁺ as well
 _HAVE_MET = 0.99  # the share of the upper half-curve's first molality that the lower must reach
-_ROUNDING_C = 1e-9  # so that a temperature at the very limit passes
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ def _temperature(readings: Sequence[Reading]) -> Check:
     if not measured:
         return Check("temperature", "not made", "No temperature was measured.")
     off_C = max(abs(reading.temperature_C - reading.aim_C) for reading in measured)
-    within = off_C <= readings[0].setup.temperature_tolerance_C + _ROUNDING_C
+    within = off_C <= readings[0].setup.temperature_tolerance_C + ROUNDING_C
     if within and len(measured) < len(readings):
         missing = len(readings) - len(measured)
         detail = f"It was not measured at {missing} of {len(readings)} points."

@@ -60,7 +60,7 @@ class Settling:
 
 def settle(
     path: Path,
-    drift_mV_per_min: float = 0.01,
+    drift_mV_per_min: float = Criterion.drift_mV_per_min,
     hints: Hints | None = None,
     on_progress: OnProgress | None = None,
 ) -> list[Settling]:

@@ -18,8 +18,9 @@ from labemf.thermo import Array
 
 MOST_ROWS = 20_000_000
 _WANTED = ("time", "date", "potential")
-OVERFLOW_MV = 1e6
-"""A potential of this size or more is a meter's code for over range, and no reading."""
+# A potential of this size or more is a meter's code for over range. The equilibrium rule, which
+# this package may not import, has the same limit. A test holds the two together.
+_OVERFLOW_MV = 1e6
 _LEAP_MV = 1.0  # more than noise moves an electrode from one reading to the next
 _OFTEN_SHARED = 1 / 4  # of the rows; if more share a time, several electrodes may be interleaved
 _OVER_RANGE_MV = 9.9e40  # as a Keithley reports it
@@ -76,7 +77,7 @@ def logged_mV(table: Table, column: Column, time_s: Array) -> Array:
         raise InputError(f"{table.name}: its column of potentials is empty. Check the export.")
     if missing:
         table.warn(f"{missing} of {len(E_mV)} readings are missing.")
-    if len(over := np.flatnonzero(np.abs(E_mV) >= OVERFLOW_MV)):
+    if len(over := np.flatnonzero(np.abs(E_mV) >= _OVERFLOW_MV)):
         table.warn(f"{len(over)} readings are over range, from line {table.lines[over[0]]}.")
     for start, end in _dead_stretches(E_mV):
         table.warn(
@@ -106,14 +107,13 @@ def _dead_stretches(E_mV: Array) -> list[tuple[int, int]]:
     lasting = np.flatnonzero(lengths >= _FEWEST_DEAD)
     if not len(lasting):
         return []
-    is_lively = (
-        np.diff(np.flatnonzero(lengths > 1), prepend=-1, append=len(lengths)).max() > _LIVELY
-    )
+    repeated = np.flatnonzero(lengths > 1)
+    is_lively = np.diff(repeated, prepend=-1, append=len(lengths)).max() > _LIVELY
     return [
         (start, start + length)
         for start, length in zip(starts[lasting].tolist(), lengths[lasting].tolist(), strict=True)
         if changes_mV[start - 1] > _LEAP_MV
-        and abs(E_mV[start]) < OVERFLOW_MV
+        and abs(E_mV[start]) < _OVERFLOW_MV
         and (is_lively or _NO_READING.fullmatch(f"{abs(E_mV[start]):g}"))
     ]
 

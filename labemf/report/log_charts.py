@@ -6,7 +6,7 @@ import numpy as np
 
 from labemf.analysis import Settling
 from labemf.analysis.settling import labels_of
-from labemf.files.trace import OVERFLOW_MV
+from labemf.equilibrium.guards import OVERFLOW_MV
 from labemf.report import words
 from labemf.report.charts import Chart, Line, PointSet
 

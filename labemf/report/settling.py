@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from labemf.equilibrium import Step, Verdict
-from labemf.files.trace import OVERFLOW_MV
+from labemf.equilibrium.guards import OVERFLOW_MV
 from labemf.report.colours import BLUE, GREEN, GREY, ORANGE
 from labemf.report.figures import two_panels
 from labemf.thermo import Array

@@ -3,6 +3,8 @@
 import pytest
 
 from labemf import analysis
+from labemf.equilibrium.guards import OVERFLOW_MV
+from labemf.files.trace import read_traces
 from published import DATA
 
 
@@ -23,3 +25,10 @@ def test_a_mark_that_is_not_understood_gets_a_warning(tmp_path, mark, outcome):
     (warning,) = analysis.read_readings(path)[0].account.warnings
     assert f"{mark} = 'FALSO' in line 3 " in warning
     assert outcome in warning
+
+
+def test_the_reader_calls_over_range_just_what_the_rule_leaves_out(tmp_path):
+    path = tmp_path / "log.csv"
+    path.write_text(f"time_s,E_mV\n0,1\n1,{OVERFLOW_MV - 1}\n2,{OVERFLOW_MV}\n", encoding="utf-8")
+    (warning,) = read_traces(path)[0].account.warnings
+    assert "1 readings are over range, from line 4" in warning
