@@ -41,7 +41,7 @@ _SHARE = re.compile(rf"[%=]|^{_WATER.pattern}$", re.IGNORECASE)  # needs no othe
 _SHARE_HEADER = re.compile(r"%|per.?cent|fraction|^[wx]$|^[wx]_")
 _BY_MASS_HEADER = re.compile(r"weight|mass|wt|^w(?![a-z])")
 _MOST_MV = 5000.0  # no cell gives more, so the unit must be wrong
-_LEAST_GAMMA = 1e-9  # γ± must be above zero to have a logarithm
+LEAST_GAMMA = 1e-9  # γ± must be above zero to have a logarithm
 _LEAST_IN_ISOTHERM = 3  # rows; fewer at one temperature are more likely a slip of the pen
 _TEXTS = ("series", "curve", "state", "solvent", "excluded", "point_id", "run_id")
 _MARKS = {  # each with what a row counts as if it does not say
@@ -98,7 +98,7 @@ def read_readings(
         columns["E_mV"] = [None] * len(table) if tabulated else _potentials(table).tolist()
     if gammas := table.find("gamma"):
         of_all = "point_id" not in columns
-        columns["gamma"] = _known(table.numbers(gammas, at_least=_LEAST_GAMMA, gaps=not of_all))
+        columns["gamma"] = _known(table.numbers(gammas, at_least=LEAST_GAMMA, gaps=not of_all))
         table.take(gammas, "γ±")
     rows = [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
     readings = _without_absent_solutes(_readings(table, rows, salt))

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from labemf import thermo
 from labemf.analysis import Reading, Settings, read_parameters, read_readings
 from labemf.analysis.readings import IN_LIBRARY
+from labemf.analysis.tables import LEAST_GAMMA
 from labemf.errors import InputError
 from labemf.files.numbers import typed_number
 from labemf.files.typed import names_in, numbers_by_name, solvent_named
@@ -24,7 +25,10 @@ def _asked(title: str, tip: str, example: str = "", default: Any = "") -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Choices:
-    """What is left empty follows the readings. Each field's metadata has its title and its tip."""
+    """The fields of the form, as typed. One that is left empty follows the readings.
+
+    Each field's metadata has its title, its tip and an example.
+    """
 
     calibration: str = _asked(
         "Calibration",
@@ -94,11 +98,14 @@ class Choices:
 
     @property
     def temperature_C(self) -> float | None:
-        """None if it is left to the readings."""
+        """The temperature that was typed, in °C, or None if it is left to the readings."""
         return self._number("temperature")
 
     def settings(self, library: Library) -> Settings:
-        """It also declares the `species`, and so comes before any table is read."""
+        """Turn the fields into settings. Call this before reading any table.
+
+        It also declares the `species`, which a table may name.
+        """
         declare_from(self.species)
         per_ln = 1 / math.log(10) if self.slope_unit == PER_DECADE else 1.0
         slope, u_slope = self._number("slope"), self._number("u_slope", least=0)
@@ -113,7 +120,7 @@ class Choices:
             slope_mV=slope and slope * per_ln,
             u_slope_mV=u_slope and u_slope * per_ln,
             calibration_range=self._range(),
-            gamma_pure=self._number("gamma_pure", least=1e-9),
+            gamma_pure=self._number("gamma_pure", least=LEAST_GAMMA),
             selectivity=numbers_by_name(_parts(self.selectivity), "NO3=0.001"),
             correct_drift=self.correct_drift,
             free=names_in(self.free.replace(";", ",").strip() or None),
@@ -123,7 +130,7 @@ class Choices:
         )
 
     def calibrating(self, library: Library) -> list[Reading]:
-        """The readings of the chosen calibration, if there is one."""
+        """Return the readings of the chosen calibration, or none if none is chosen."""
         source = self.calibration.strip()
         if source.startswith(IN_LIBRARY):
             return library.selection(source.removeprefix(IN_LIBRARY), None, self.temperature_C)
@@ -147,7 +154,7 @@ class Choices:
 
 
 def parameters_from(source: str, model: thermo.Model, library: Library) -> list[thermo.Parameter]:
-    """From a file, or from a set in the library. An empty source gives none."""
+    """Read parameters from a file, or from a set in the library. An empty source gives none."""
     if source.startswith(IN_LIBRARY):
         return library.parameters(source.removeprefix(IN_LIBRARY), model.name)
     return read_parameters(Path(source), model) if source else []

@@ -7,7 +7,8 @@ from labemf.analysis import Reading, Settings, Slope
 from labemf.analysis.campaign import Campaign
 from labemf.errors import InputError
 from labemf.library.history import Change
-from labemf.library.store import Library, Row, entry_id
+from labemf.library.queries import Row
+from labemf.library.store import Library, entry_id
 
 _CALIBRATION = "calibration"  # the key, in an entry's provenance, of the one that gave its slope
 
@@ -88,7 +89,10 @@ def _of_a_known_table(table: Sequence[Reading], entry: Row, citation: str) -> st
 
 
 def withdraw(library: Library, name: str, reason: str, undo: bool = False) -> list[str]:
-    """Tables lose the slope of a withdrawn calibration. Returns the ids of all that changed."""
+    """Withdraw an entry, or take it in again. Return the ids of all entries that changed.
+
+    Tables lose the slope of a withdrawn calibration, and get it back with `undo`.
+    """
     entry = library.entry(name)["id"]
     library.withdraw(entry, Change("taken in again" if undo else "withdrawn", reason), undo)
     if undo:
@@ -114,7 +118,10 @@ def correct(
     exclude: Collection[int] = (),
     include: Collection[int] = (),
 ) -> list[str]:
-    """A table's citation or slope, or which points count. Returns the ids of all that changed."""
+    """Change a table's citation or slope, or which of its points count.
+
+    Returns the ids of all entries that changed, which include those that took its slope.
+    """
     entry = table_entry(library, name)
     readings, told = library.readings(entry["id"]), []
     if strange := sorted(n for n in (*exclude, *include) if not 1 <= n <= len(readings)):
@@ -151,7 +158,10 @@ def correct(
 
 
 def replace_table(library: Library, name: str, table: Sequence[Reading], reason: str) -> list[str]:
-    """The old one is withdrawn. Returns the new id, and those of the tables that take its slope."""
+    """Withdraw a table, and add another with its citation, slope and selectivity.
+
+    Returns the new id, and then those of the tables that take its slope.
+    """
     old = table_entry(library, name)
     if entry_id(table) == old["id"]:
         raise InputError(f"{table[0].source_file}: has the same readings as entry {name}.")
@@ -164,9 +174,8 @@ def replace_table(library: Library, name: str, table: Sequence[Reading], reason:
                 "whose slope cannot hold for it. Give --slope."
             )
         table = _with_slope(table, slope)
-        provenance |= {
-            key: old["provenance"][key] for key in {_CALIBRATION} & old["provenance"].keys()
-        }
+        if _CALIBRATION in old["provenance"]:
+            provenance[_CALIBRATION] = old["provenance"][_CALIBRATION]
     selectivity = table[0].setup.selectivity or old_first.setup.selectivity
     table = [replace(r, setup=replace(r.setup, selectivity=selectivity)) for r in table]
     new = library.add(table, old["title"], provenance)
@@ -175,7 +184,7 @@ def replace_table(library: Library, name: str, table: Sequence[Reading], reason:
 
 
 def resting_on(library: Library, entry: str) -> list[str]:
-    """Words for the tables and the parameter sets that still rest on that entry."""
+    """Name the tables and the parameter sets that still rest on that entry."""
     tables = [f"entry {one['id'][:8]}" for one in _borrowers(library, entry)]
     sets = [
         f"library:{one['name']}@{one['version']}"
@@ -186,7 +195,7 @@ def resting_on(library: Library, entry: str) -> list[str]:
 
 
 def table_entry(library: Library, name: str) -> Row:
-    """Refuses a run, and a table that is withdrawn."""
+    """Return a table's entry. Raises InputError for a run, and for a withdrawn table."""
     entry = library.entry(name)
     if "protocol" in entry["provenance"]:
         raise InputError(
@@ -199,10 +208,12 @@ def table_entry(library: Library, name: str) -> Row:
 
 
 def _borrowers(library: Library, calibration: str) -> list[Row]:
+    """Return the entries that took their slope from that calibration."""
     return [one for one in library.runs() if one["provenance"].get(_CALIBRATION) == calibration]
 
 
 def _lend_slope_again(library: Library, old: str, new: str, reason: str) -> list[str]:
+    """Give the tables that took the slope of `old` that of `new`, and return their ids."""
     changed = []
     for entry in _borrowers(library, old):
         table = _with_slope(library.readings(entry["id"]), None)
@@ -224,7 +235,10 @@ def _lend_slope_again(library: Library, old: str, new: str, reason: str) -> list
 def _with_a_slope(
     table: Sequence[Reading], campaign: Campaign
 ) -> tuple[list[Reading], str | None, list[str]]:
-    """Also the source that lent it, and warnings."""
+    """Give a table the slope of another table's calibration, if it needs one.
+
+    Returns its readings, the source of that calibration or None, and warnings.
+    """
     slopes: dict[str, Slope | None] = {}
     lender, warnings = None, list[str]()
     for series in (one for one in campaign.series if one.first.source == table[0].source):

@@ -1,11 +1,15 @@
 """Reaching the database, and bringing its schema up to date."""
 
 import threading
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import filelock
 import platformdirs
 import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql, sqlite
 
 from labemf.errors import InputError
 
@@ -16,8 +20,51 @@ _CONNECT_S = 3  # a server that is down must not hold up a command
 _LOCK_WAIT_S = 30  # for another process to finish its migration
 
 
+class LibraryDown(InputError):
+    """The database cannot be reached just now."""
+
+
+class Database:
+    """The database at an address, as `engine_for` takes it. It is reached when it is first used."""
+
+    def __init__(self, address: str | None) -> None:
+        self._engine, self._migrated = engine_for(address), False
+
+    @contextmanager
+    def transaction(self) -> Iterator[sa.Connection]:
+        """Give a connection whose changes are made all together, or not at all.
+
+        Raises LibraryDown if the database fails. Its message never holds the password.
+        """
+        try:
+            if not self._migrated:
+                migrate(self._engine)
+                self._migrated = True
+            with self._engine.begin() as connection:
+                yield connection
+        except (sa.exc.DBAPIError, OSError) as error:
+            url, cause = self._engine.url, str(getattr(error, "orig", error)).partition("\n")[0]
+            for secret in filter(None, (url.password, url.query.get("password"))):
+                cause = cause.replace(str(secret), "***")
+            place = f"{url.host}/{url.database}" if url.host else url.database
+            raise LibraryDown(
+                f"The library at {place} cannot be used ({cause}). Check it."
+            ) from None
+
+    def upsert(self, table: sa.Table, given: Collection[str]) -> Any:
+        """Return a statement that inserts a row, or updates its `given` columns if it is there."""
+        dialect = sqlite if self._engine.dialect.name == "sqlite" else postgresql
+        insert = dialect.insert(table)
+        updated = {
+            column.name: insert.excluded[column.name]
+            for column in table.c
+            if column.name in given and not column.primary_key
+        }
+        return insert.on_conflict_do_update(index_elements=list(table.primary_key), set_=updated)
+
+
 def engine_for(address: str | None) -> sa.Engine:
-    """From a URL, a path to an SQLite file, or None for the one in the user's data folder."""
+    """Make an engine from a URL, an SQLite file's path, or None for the user's own library."""
     if not address:
         address = str(platformdirs.user_data_path("labemf") / "library.sqlite")
     try:
@@ -41,7 +88,7 @@ def engine_for(address: str | None) -> sa.Engine:
 
 
 def migrate(engine: sa.Engine) -> None:
-    """Safe when several benches meet a new or an old database at once."""
+    """Bring the schema up to date. Several benches may safely do so at once."""
     if engine.dialect.name == "sqlite":
         path = Path(engine.url.database or "")
         path.parent.mkdir(parents=True, exist_ok=True)

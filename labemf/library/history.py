@@ -21,7 +21,10 @@ class Change:
 def keep_in_history(
     connection: sa.Connection, run_id: str, change: Change, with_points: bool = True
 ) -> None:
-    """Within the transaction that changes it. Of an entry that is new there is nothing to keep."""
+    """Copy an entry into the history, within the transaction that is about to change it.
+
+    An entry that is new has nothing to keep.
+    """
     runs, points = schema.runs, schema.points
     entry = connection.execute(sa.select(runs).where(runs.c.id == run_id)).mappings().first()
     if entry is None:

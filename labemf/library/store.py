@@ -1,14 +1,11 @@
 """Putting runs, published tables and parameter sets into the library, and getting them out."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
 import sqlalchemy as sa
-from sqlalchemy.dialects import postgresql, sqlite
 
 from labemf import thermo
 from labemf.analysis import Fitted, Reading, Reduced, analyse
@@ -17,25 +14,15 @@ from labemf.analysis.series import at_temperature
 from labemf.analysis.tables import digest
 from labemf.errors import InputError
 from labemf.library import schema
-from labemf.library.database import engine_for, migrate
+from labemf.library.database import Database
+from labemf.library.database import LibraryDown as LibraryDown
 from labemf.library.history import Change, keep_in_history
+from labemf.library.queries import IN_USE, Clause, entries_with, matching, points_with, system_of
+from labemf.library.queries import Row as Row
 from labemf.library.stored_readings import readings_of
 from labemf.thermo.constants import SAME_TEMPERATURE_C
 from labemf.thermo.declarations import DECLARED_KEY, declarations_of, declare_from
 from labemf.thermo.species import dissolve
-
-Row = dict[str, Any]
-_IN_USE = schema.runs.c.withdrawn.is_(None)
-_COLUMNS_OF_A_PART = 7  # as `Library.runs` selects them, and `_summed` takes them
-
-
-class LibraryDown(InputError):
-    """The database cannot be reached just now."""
-
-
-def system_of(solutes: Iterable[str]) -> str:
-    """Name the system of these solutes: their standard names, sorted, with spaces between."""
-    return " ".join(sorted(dissolve(solute)[0] for solute in solutes))
 
 
 def entry_id(readings: Sequence[Reading]) -> str:
@@ -54,7 +41,7 @@ class Library:
     """
 
     def __init__(self, address: str | None = None) -> None:
-        self._engine, self._migrated = engine_for(address), False
+        self._database = Database(address)
 
     def store(
         self,
@@ -80,12 +67,12 @@ class Library:
             }
             for number, point in enumerate(points, start=first_number)
         ]
-        with self._transaction() as connection:
+        with self._database.transaction() as connection:
             if change:
                 keep_in_history(connection, run["id"], change)
-            connection.execute(self._upsert(schema.runs, run), dict(run))
+            connection.execute(self._database.upsert(schema.runs, run), dict(run))
             if rows:
-                connection.execute(self._upsert(schema.points, rows[0]), rows)
+                connection.execute(self._database.upsert(schema.points, rows[0]), rows)
 
     def add(
         self,
@@ -125,7 +112,7 @@ class Library:
         """Return the row of a run or a table, withdrawn or not. Its id may be cut short."""
         runs = schema.runs
         query = sa.select(runs).where(runs.c.id.startswith(run_id, autoescape=True))
-        with self._transaction() as connection:
+        with self._database.transaction() as connection:
             found = [dict(row) for row in connection.execute(query).mappings()] if run_id else []
         if len(found) != 1:
             count = f"{len(found)} runs" if found else "no points of a run"
@@ -135,8 +122,8 @@ class Library:
     def has(self, run_id: str) -> bool:
         """Tell whether an entry of that whole id is there, and is not withdrawn."""
         runs = schema.runs
-        query = sa.select(runs.c.id).where(runs.c.id == run_id, runs.c.withdrawn.is_(None))
-        with self._transaction() as connection:
+        query = sa.select(runs.c.id).where(runs.c.id == run_id, IN_USE)
+        with self._database.transaction() as connection:
             return connection.execute(query).first() is not None
 
     def withdraw(self, run_id: str, change: Change, undo: bool = False) -> None:
@@ -147,7 +134,7 @@ class Library:
         entry, runs = self.entry(run_id), schema.runs
         if undo == (entry["withdrawn"] is None):
             raise InputError(f"Entry {run_id} is {'not' if undo else 'already'} withdrawn.")
-        with self._transaction() as connection:
+        with self._database.transaction() as connection:
             keep_in_history(connection, entry["id"], change, with_points=False)
             own = runs.update().where(runs.c.id == entry["id"])
             connection.execute(own.values(withdrawn=None if undo else change.reason))
@@ -157,7 +144,7 @@ class Library:
         query = sa.select(schema.history).order_by(schema.history.c.number)
         if run_id:
             query = query.where(schema.history.c.run_id == self.entry(run_id)["id"])
-        with self._transaction() as connection:
+        with self._database.transaction() as connection:
             return [dict(row) for row in connection.execute(query).mappings()]
 
     def runs(
@@ -173,25 +160,8 @@ class Library:
         lowest and highest, or are None.
         """
         self._recall_species(salts)
-        p, where = schema.points.c, _matching(salts, solvent, temperature_C)
-        ranges = [
-            f(column)
-            for column in (p.temperature_C, p.ionic_strength)
-            for f in (sa.func.min, sa.func.max)
-        ]
-        parts = sa.select(p.run_id, p.system, p.solvent, sa.func.count(), *ranges).where(*where)
-        entries = sa.select(schema.runs).where(_IN_USE).order_by(schema.runs.c.title)
-        if where:  # the others may be thousands, each with its protocol
-            entries = entries.where(schema.runs.c.id.in_(sa.select(p.run_id).where(*where)))
-        by_run = defaultdict(list)
-        with self._transaction() as connection:
-            for run_id, *part in connection.execute(parts.group_by(p.run_id, p.system, p.solvent)):
-                by_run[run_id].append(part)
-            rows = [dict(row) for row in connection.execute(entries).mappings()]
-        found = [row | _summed(by_run[row["id"]]) for row in rows if not where or by_run[row["id"]]]
-        return sorted(
-            found, key=lambda row: (row["title"], row["systems"], row["ionic_strength"] or [])
-        )
+        with self._database.transaction() as connection:
+            return entries_with(connection, matching(salts, solvent, temperature_C))
 
     def points(
         self,
@@ -202,7 +172,7 @@ class Library:
     ) -> list[Row]:
         """Return the points of exactly these salts, or of any. A run's id may be cut short."""
         self._recall_species(salts)
-        where = _matching(salts, solvent, temperature_C)
+        where = matching(salts, solvent, temperature_C)
         if run_id:
             where.append(schema.runs.c.id.startswith(run_id, autoescape=True))
         return self._points(where)
@@ -212,20 +182,14 @@ class Library:
         p = schema.points.c
         for solute in (solute for solute in solutes if not _ships(solute)):
             has_it = (" " + p.system + " ").contains(f" {solute} ", autoescape=True)
-            query = sa.select(p.data).join(schema.runs).where(_IN_USE, has_it, p.run_id != but_for)
-            with self._transaction() as connection:
+            query = sa.select(p.data).join(schema.runs).where(IN_USE, has_it, p.run_id != but_for)
+            with self._database.transaction() as connection:
                 point = connection.scalar(query.limit(1))
             declare_from(point and point.get(DECLARED_KEY))
 
-    def _points(self, where: Sequence[Any]) -> list[Row]:
-        p, r = schema.points.c, schema.runs.c
-        query = sa.select(p.run_id, p.number, r.salt, r.simulated, r.slope_mV, p.data).join(
-            schema.runs
-        )
-        query = query.where(_IN_USE, *where).order_by(p.run_id, p.number)
-        with self._transaction() as connection:
-            rows = map(dict, connection.execute(query).mappings())
-            return [row | row.pop("data") for row in rows]
+    def _points(self, where: Sequence[Clause]) -> list[Row]:
+        with self._database.transaction() as connection:
+            return points_with(connection, where)
 
     def readings(self, run_id: str) -> list[Reading]:
         """Return all the readings of a run or table, for the analysis. Its id may be cut short."""
@@ -309,7 +273,7 @@ class Library:
     def save_parameters(self, name: str, fit: thermo.Fit, points: Sequence[Row]) -> int:
         """Store a result of `thermo.fit` as `save_fit` does, with the points that it came from."""
         sets = schema.parameter_sets
-        with self._transaction() as connection:
+        with self._database.transaction() as connection:
             last = connection.scalar(
                 sa.select(sa.func.max(sets.c.version)).where(sets.c.name == name)
             )
@@ -327,7 +291,7 @@ class Library:
     def parameter_sets(self) -> list[Row]:
         """Return every version of every parameter set, by name and then by version."""
         sets = schema.parameter_sets
-        with self._transaction() as connection:
+        with self._database.transaction() as connection:
             query = sa.select(sets).order_by(sets.c.name, sets.c.version)
             return [dict(row) for row in connection.execute(query).mappings()]
 
@@ -348,37 +312,9 @@ class Library:
     def _as_readings(self, points: Sequence[Row]) -> list[Reading]:
         runs = schema.runs
         query = sa.select(runs).where(runs.c.id.in_({point["run_id"] for point in points}))
-        with self._transaction() as connection:
+        with self._database.transaction() as connection:
             entries = {row["id"]: dict(row) for row in connection.execute(query).mappings()}
         return readings_of(points, entries)
-
-    def _upsert(self, table: sa.Table, given: Collection[str]) -> Any:
-        insert: Any = (
-            sqlite.insert if self._engine.dialect.name == "sqlite" else postgresql.insert
-        )(table)
-        others = {
-            c.name: insert.excluded[c.name]
-            for c in table.c
-            if c.name in given and not c.primary_key
-        }
-        return insert.on_conflict_do_update(index_elements=list(table.primary_key), set_=others)
-
-    @contextmanager
-    def _transaction(self) -> Iterator[sa.Connection]:
-        try:
-            if not self._migrated:
-                migrate(self._engine)
-                self._migrated = True
-            with self._engine.begin() as connection:
-                yield connection
-        except (sa.exc.DBAPIError, OSError) as error:
-            url, cause = self._engine.url, str(getattr(error, "orig", error)).partition("\n")[0]
-            for secret in filter(None, (url.password, url.query.get("password"))):
-                cause = cause.replace(str(secret), "***")
-            place = f"{url.host}/{url.database}" if url.host else url.database
-            raise LibraryDown(
-                f"The library at {place} cannot be used ({cause}). Check it."
-            ) from None
 
 
 def _ships(solute: str) -> bool:
@@ -387,37 +323,3 @@ def _ships(solute: str) -> bool:
     except thermo.ThermoError:
         return False
     return declarations_of([solute]) is None
-
-
-def _summed(parts: Sequence[Sequence[Any]]) -> Row:
-    """Each part has a system, a solvent, a count, and the ends of two ranges."""
-    systems, solvents, counts, coldest, warmest, weakest, strongest = (
-        [part[column] for part in parts] for column in range(_COLUMNS_OF_A_PART)
-    )
-
-    def span(lows: Sequence[float | None], highs: Sequence[float | None]) -> list[float] | None:
-        known = [value for value in (*lows, *highs) if value is not None]
-        return [min(known), max(known)] if known else None
-
-    return {
-        "points": sum(counts),
-        "systems": sorted(set(systems)),
-        "solvents": sorted(set(solvents)),
-        "temperature_C": span(coldest, warmest),
-        "ionic_strength": span(weakest, strongest),
-    }
-
-
-def _matching(salts: Sequence[str], solvent: str | None, temperature_C: float | None) -> list[Any]:
-    p, where = schema.points.c, []
-    if salts:
-        where.append(p.system == system_of(salts))
-    if solvent:
-        where.append(p.solvent == str(thermo.Solvent.by_name_alone(solvent)))
-    if temperature_C is not None:
-        where.append(
-            p.temperature_C.between(
-                temperature_C - SAME_TEMPERATURE_C, temperature_C + SAME_TEMPERATURE_C
-            )
-        )
-    return where

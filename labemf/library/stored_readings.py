@@ -13,7 +13,7 @@ Row = Mapping[str, Any]
 
 
 def readings_of(points: Sequence[Row], entries: Mapping[str, Row]) -> list[Reading]:
-    """`entries` has the row of each point's run or table, by its id."""
+    """Turn stored points into readings. `entries` has each point's run or table, by its id."""
     protocols = {
         key: tomllib.loads(entry["provenance"].get("protocol", ""))
         for key, entry in entries.items()
@@ -28,7 +28,10 @@ def readings_of(points: Sequence[Row], entries: Mapping[str, Row]) -> list[Readi
 
 
 def _setup(entry: Row, protocol: Row) -> Setup:
-    """A run's slope follows from its own calibration, but a table's was typed."""
+    """Rebuild a setup that release 0.1.0 did not store.
+
+    A run's slope follows from its own calibration, but a table's was typed.
+    """
     cell, typed_mV = protocol.get("cell", {}), None if protocol else entry["slope_mV"]
     return Setup(
         salt=entry["salt"],
@@ -42,7 +45,7 @@ def _setup(entry: Row, protocol: Row) -> Setup:
 
 
 def _left_out(point: Row, protocol: Row) -> dict[str, Any]:
-    """The temperature that was aimed at, and the properties of a mixed solvent."""
+    """Return what release 0.1.0 did not store: the aimed temperature and solvent's properties."""
     keys = {"aim_C": (point.get("rule") or {}).get("temperature_C")}
     for series in _listed(protocol.get("series", [])):
         given = series.get("solvent")

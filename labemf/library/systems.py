@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from labemf.analysis.series import Series, split
-from labemf.library.store import Library, Row
+from labemf.library.queries import Row
+from labemf.library.store import Library
 
 
 @dataclass(frozen=True)
 class System:
-    """Simulated and real readings of the same solutes are two systems."""
+    """Some solutes. Their simulated and their real readings count as two systems."""
 
     solutes: tuple[str, ...]
     simulated: bool
@@ -18,12 +19,12 @@ class System:
         return " + ".join(self.solutes) + (" (simulated)" if self.simulated else "")
 
     def series(self, library: Library) -> list[Series]:
-        """In every solvent and at every temperature, with their calibrations."""
+        """Return its series in every solvent and at every temperature, calibrations included."""
         return split(library.readings_of_system(self.solutes, None, None, simulated=self.simulated))
 
 
 def systems_in(entries: Sequence[Row]) -> list[System]:
-    """Of those that `Library.runs` gives: the real ones first, and among them the mixtures."""
+    """List the systems in entries from `Library.runs`: real before simulated, mixtures first."""
     found = {
         System(tuple(system.split()), entry["simulated"])
         for entry in entries
