@@ -23,7 +23,10 @@ _SOLVENTS_FOR = {"W2": 2, "U2": 2, "Z": 3}
 
 
 def derivatives(keys: dict[str, str], datasets: Sequence[thermo.Dataset]) -> dict[str, str]:
-    """By label: a line for a parameter that was measured at two temperatures, else a parabola."""
+    """Choose the derivatives by temperature to fit, and return their keys by label.
+
+    A parameter that was measured at two temperatures gets a line, and at more a parabola.
+    """
     found = {}
     for label, key in keys.items():
         bearing = [one for one in datasets if key in keys_of(name_of(key), [one])]
@@ -40,7 +43,7 @@ def derivatives(keys: dict[str, str], datasets: Sequence[thermo.Dataset]) -> dic
 
 
 def distinct_C(temperatures_C: Sequence[float]) -> list[float]:
-    """In rising order. Those that are no further apart than a bath strays count as the first."""
+    """Sort the temperatures. Those no further apart than a bath strays count as one."""
     ordered = np.sort(temperatures_C)
     return [float(t) for t in ordered[np.diff(ordered, prepend=-np.inf) > SAME_TEMPERATURE_C]]
 

@@ -17,17 +17,23 @@ MIXING_RULE = "mixing-rule:pitzer"
 
 @dataclass(frozen=True)
 class Predicted:
-    """Of the salt that is sensed. α is of the straight line through the titration's solutions."""
+    """What one model predicts for the sensed salt in a titration.
+
+    α is that of the straight line through the titration's own solutions.
+    """
 
     model: str
     alpha: float
     ln_gamma_trace: float
     rms_ln_gamma: float
-    """Of measured less predicted, each counted from its own pure salt."""
+    """The RMS of measured less predicted ln γ±, each counted from its own pure salt."""
 
 
 def predictions(line: Harned) -> list[Predicted]:
-    """By every model that knows both salts, and by the mixing rule. The closest comes first."""
+    """Predict a titration by each model that knows both salts, the closest first.
+
+    The mixing rule is among them.
+    """
     points = [p for p in line.points if p.reading.used and p.ln_gamma is not None]
     molality = molalities([point.reading for point in points])
     I2 = thermo.ionic_strength({line.second_salt: molality[line.second_salt]})
@@ -47,7 +53,7 @@ def predictions(line: Harned) -> list[Predicted]:
 
 
 def trace_of_second_salt(line: Harned, model: thermo.Model) -> tuple[float, float] | None:
-    """Its ln γ± in the pure first salt, and the uncertainty: ln γ° − α₂₁ I, by Gibbs–Duhem."""
+    """Return the second salt's trace ln γ±, which is ln γ° − α₂₁ I, and its uncertainty."""
     if line.alpha_second_salt is None:
         return None
     pure, _ = _pure_and_trace(model, line, line.second_salt, line.salt)

@@ -160,7 +160,7 @@ def _references(points: Sequence[Reading], pure: np.ndarray, salt: str) -> tuple
 
 
 def _ionic_strength(points: Sequence[Reading], pure: Array) -> tuple[float, list[str]]:
-    """That of the pure salt, which the mixtures must share; and a warning if they barely do."""
+    """Return the pure salt's ionic strength, and a warning if the mixtures barely share it."""
     each = thermo.ionic_strength(molalities(points))
     nominal = float(np.average(each, weights=pure))
     off = np.where([point.used for point in points], np.abs(each / nominal - 1), 0.0)
@@ -185,7 +185,7 @@ def _ionic_strength(points: Sequence[Reading], pure: Array) -> tuple[float, list
 def _less_drift(
     against_reference: Array, points: Sequence[Reading], pure: np.ndarray
 ) -> tuple[Array, str]:
-    """The same matrix, but also taking off the steady drift that the pure readings show."""
+    """Return the matrix that also takes off the pure readings' steady drift, and a remark."""
     seconds = elapsed_s(points)
     if seconds is None or len(set(seconds[pure])) < 2:
         return against_reference, (

@@ -87,9 +87,10 @@ class Campaign:
         return found
 
     def calibration_for(self, series: Series) -> Series | None:
-        """At its temperature: its source's latest before it, or else the first after it.
+        """Return the calibration whose slope a series takes, or None.
 
-        A table with none of its own takes that of another table.
+        It is its source's latest at that temperature before it, or else the first after it. A table
+        with none of its own takes that of another table.
         """
         return next(iter(self._calibrations_around(series)), None)
 
@@ -115,7 +116,7 @@ class Campaign:
         return slope, warnings
 
     def _calibrations_around(self, series: Series) -> list[Series]:
-        """The one that it goes by, and then any others that could as well hold for it."""
+        """Return the calibration that a series takes, and then any that could as well hold."""
         first = series.first
         if series in self.calibrations:
             return [series]
@@ -137,7 +138,10 @@ class Campaign:
 
 
 def with_their_slopes(chosen: Sequence[Reading], whole: Sequence[Reading]) -> list[Reading]:
-    """Some of the `whole` readings. Each whose calibration is not among them is given its slope."""
+    """Return the `chosen` readings, each with its slope if its calibration was not chosen.
+
+    `whole` has all the readings of their sources.
+    """
     ids = {reading.id for reading in chosen}
     slopes: dict[str, Slope | None] = {}
     for source in dict.fromkeys(r.source for r in whole if r.id not in ids):

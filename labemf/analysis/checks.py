@@ -59,7 +59,7 @@ def of_slope(share: float) -> Check:
 
 
 def of_linearity(linear_range: tuple[float, float] | None, measured: Sequence[float]) -> Check:
-    """The range is None if the molalities were too few, or too close, to show a bend."""
+    """Check that a calibration keeps to its linear range, which is None if no bend could show."""
     if linear_range is None:
         return Check("linear range", "not made", "It needs three molalities, well apart.")
     low, high = linear_range
@@ -72,7 +72,7 @@ def of_linearity(linear_range: tuple[float, float] | None, measured: Sequence[fl
 
 
 def of_titration(points: Sequence[Reduced], second_salt: str, ionic_strength: float) -> list[Check]:
-    """Whether the half-curves meet, and whether the pure salt stayed where it was."""
+    """Check that the half-curves meet, and that the pure salt stayed where it was."""
     used = [point for point in points if point.reading.used and point.residual_mV is not None]
     mixtures = [point for point in used if point.reading.molality.get(second_salt)]
     pure = [point.reading for point in used if not point.reading.molality.get(second_salt)]
@@ -95,7 +95,7 @@ def of_readings(readings: Sequence[Reading]) -> list[Check]:
 
 
 def of_closure(readings: Sequence[Reading], channels: Sequence[str]) -> list[Check]:
-    """Each electrode against one reference: their difference must be the pair's potential."""
+    """Check that the two electrodes, each against one reference, differ by the pair's potential."""
     kinds = {channel(text): number for number, text in enumerate(channels, 1)}
     used = [reading for reading in readings if reading.used and reading.channels_mV]
     checks = []

@@ -29,7 +29,10 @@ Shifts = dict[tuple[str, Hashable], Array]
 def composition_shifts(
     readings: Sequence[Reading], salt: str, ln_gamma_per_ln_I: Array, sizes: Uncertainties
 ) -> Shifts:
-    """Of a table's readings, only each salt's assay and the electrodes' selectivity are known."""
+    """Work out how each error of composition moves each reading's ln a.
+
+    Of a table's readings, only each salt's assay and the electrodes' selectivity can be assessed.
+    """
     molality, source = molalities(readings), readings[0].source
     mixture, sensed = Mixture.of(molality), thermo.parse_salt(salt)
     own_ions = ((sensed.cation, sensed.nu_cation), (sensed.anion, sensed.nu_anion))

@@ -131,7 +131,7 @@ def _is_pure(reading: Reading) -> bool:
 
 
 def condition_of(reading: Reading, conditions: Sequence[Condition]) -> Condition | None:
-    """The fit of the cell's own pair at its temperature and in its solvent, if there is one."""
+    """Return the fit of the cell's own pair at the reading's temperature and in its solvent."""
     alike = (
         one
         for one in conditions
@@ -145,7 +145,10 @@ def condition_of(reading: Reading, conditions: Sequence[Condition]) -> Condition
 def fit_conditions(
     campaign: Campaign, kinds: Sequence[Kind] = FITTED_KINDS
 ) -> tuple[list[Condition], list[str]]:
-    """Wherever more than a calibration was measured, or a fit is asked for. Also warnings."""
+    """Fit each temperature, solvent and pair of electrodes. Return the fits, and warnings.
+
+    A calibration alone is fitted only if the user or the protocol asks for that.
+    """
     found, failures = [], []
     campaigns = {0: campaign} | {
         n: _on_pair(campaign, n) for n in _further_pairs(campaign.readings)
@@ -208,7 +211,10 @@ def _on_pair(campaign: Campaign, pair: int) -> Campaign:
 
 
 def _with_transfer(one: Condition, found: Sequence[Condition]) -> tuple[Condition, str]:
-    """E0 is carried from water to the solvent, within one source if that can be. Also a warning."""
+    """Return the fit with its energy of transfer from water, and a warning or an empty text.
+
+    Both E0 come from one source if they can.
+    """
     in_water = (
         other
         for other in found
@@ -252,7 +258,7 @@ def _with_transfer(one: Condition, found: Sequence[Condition]) -> tuple[Conditio
 
 
 def _E0_of(condition: Condition, reading: Reading) -> tuple[float, Array] | None:
-    """That of its series, and its derivative by each potential. None unless it was determined."""
+    """Return the E0 of the reading's series and its derivative by each potential, if determined."""
     linearised, row = condition.fit.linearised, _row_of(condition, reading)
     assert linearised
     for column, (name, estimate) in enumerate(condition.fit.parameters.items()):
@@ -262,7 +268,7 @@ def _E0_of(condition: Condition, reading: Reading) -> tuple[float, Array] | None
 
 
 def _slope_of(condition: Condition, reading: Reading) -> tuple[float, float]:
-    """That of its source, with its sign, and its relative uncertainty."""
+    """Return the slope of the reading's source, with its sign, and its relative uncertainty."""
     datasets, parameters = condition.fitted.datasets, condition.fit.parameters
     index = bisect(list(accumulate(map(len, datasets))), _row_of(condition, reading))
     dataset, held = datasets[index], condition.fitted.slopes[index]

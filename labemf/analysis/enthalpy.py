@@ -49,10 +49,10 @@ class Enthalpy:
 
 
 def enthalpies(fitted: Fitted) -> tuple[list[Enthalpy], list[str]]:
-    """For the solutions that were fitted, and why any has none.
+    """Return the enthalpies of the fitted solutions, and the reason why any has none.
 
     A straight line has the right slope only midway between its two temperatures. Where a parameter
-    is one, the solutions of the lowest temperature are therefore given at that middle.
+    is such a line, the solutions of the lowest temperature are therefore given at that middle.
     """
     found, warnings, all_series = [], [], split(fitted.readings)
     for series in all_series:
@@ -82,7 +82,7 @@ def _is_alike(one: Series, other: Series) -> bool:
 
 
 def _fitted_keys(fitted: Fitted, series: Series) -> list[str]:
-    """Of the parameters that bear on it and were fitted as functions of temperature."""
+    """Return the keys that bear on the series and were fitted as functions of temperature."""
     species = fitted.fit.model.activities(molalities(series.readings)).molality_species
     present = [name for name, m in species.items() if m.any()]
     keys = {one.key for one in fitted.fit.fitted if one.bears_on(present)}
@@ -120,7 +120,7 @@ def _of_series(
 
 
 def _solvent_at(alike: Sequence[Series], temperature_C: float) -> tuple[thermo.Solvent, float]:
-    """With Aφ on a smooth curve through the values that were given, and the slope of that curve."""
+    """Return the solvent with Aφ from a smooth curve through the given values, and dAφ/dT."""
     solvents = [one.first.solvent for one in alike if one.first.solvent.has_measured_aphi]
     given = {solvent.given_at_C: solvent.aphi_at(solvent.given_at_C) for solvent in solvents}
     if (count := len(distinct_C(list(given)))) < 2:

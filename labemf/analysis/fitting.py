@@ -283,7 +283,10 @@ def _asked(settings: Settings, series: Sequence[Series]) -> list[str] | None:
 def _members(
     campaign: Campaign, series: Sequence[Series], names: Sequence[str], chosen: bool
 ) -> tuple[list[Member], list[str]]:
-    """A calibration gives the slope, unless the γ± that it assumed is itself being fitted."""
+    """Group the series that share a slope, and decide whether each slope is held or fitted.
+
+    A calibration gives the slope, unless the γ± that it assumed is itself being fitted.
+    """
     of_salts = [n for n in names if name_of(n) not in (*CELL_NAMES, *MIXING_NAMES)]
     members, warnings = [], []
     for name, own in by_cell(series).items():
@@ -310,7 +313,7 @@ def _members(
 def _keys(
     model: thermo.Model, datasets: Sequence[thermo.Dataset], names: Sequence[str], strict: bool
 ) -> dict[str, str]:
-    """By label. Unless `strict`, a name that has no effect here is passed over."""
+    """Return the model's keys by label. Unless `strict`, names without effect are passed over."""
     of_model = [name for name in names if not is_of_cell(name)]
     if not strict:
         of_model = [name for name in of_model if "(" in name or keys_of(name, datasets)]
@@ -320,7 +323,11 @@ def _keys(
 def _determined(
     model: thermo.Model, pool: Pool, wanted: dict[str, str], weighted: bool, E0_is_free: bool
 ) -> dict[str, str]:
-    """A single salt is judged by its readings' noise, since its slope is held by convention."""
+    """Keep those of the `wanted` parameters that the data can fix.
+
+    Only Pitzer's parameters have limits to be judged by. A single salt is judged by its readings'
+    noise, since its slope is held by convention.
+    """
     judged = [key for key in wanted.values() if name_of(key) in SCALES]
     if not judged or not isinstance(model, thermo.Pitzer):
         return wanted

@@ -69,7 +69,7 @@ def candidates(model: thermo.Model, series: Sequence[Series]) -> list[str]:
 
 
 def _of_one_system(model: thermo.Model, series: Sequence[Series]) -> list[str]:
-    """A calibration tells none: it assumed the model."""
+    """Return the names that one system's series could tell. A calibration tells none."""
     mixed, of_pure_salt = has_mixtures(series), list(model.starts)
     unknown_gamma = any(
         one.kind in (Kind.SINGLE_SALT, Kind.MIXTURES) and not one.varies_only_a_neutral
@@ -86,7 +86,7 @@ def _of_one_system(model: thermo.Model, series: Sequence[Series]) -> list[str]:
 
 
 def in_order_of_need(model: thermo.Model, keys: Sequence[str]) -> list[str]:
-    """Where the data can fix only some, those come first that nobody has published."""
+    """Sort the keys so that those without a published value come first."""
     order = [*OF_MIXING, *OF_PURE_SALT]
 
     def rank(key: str) -> tuple[bool, int]:

@@ -26,7 +26,11 @@ class History:
 
     @classmethod
     def of(cls, readings: Sequence[Reading]) -> "History":
-        """Without times, the rows are taken as evenly spaced, and refills are told from leaps."""
+        """Work out the history of a series from its readings.
+
+        Without times, the rows are taken as evenly spaced. Without fillings, refills are told from
+        leaps in the composition.
+        """
         progress, seconds = _progress(readings), elapsed_s(readings)
         curves = np.array([reading.curve for reading in readings])
         if seconds is None:
@@ -48,13 +52,13 @@ class History:
 
 
 def elapsed_s(readings: Sequence[Reading]) -> Array | None:
-    """When each was read, stops included, if the source says so of all."""
+    """Return when each reading was taken, stops included, or None unless all of them say."""
     seconds = [r.time_s if r.elapsed_s is None else r.elapsed_s for r in readings]
     return None if None in seconds else np.array(seconds, dtype=float)
 
 
 def hours_apart(one: Reading, other: Reading) -> float:
-    """Two sources have no clock in common, and are taken as a day apart."""
+    """Return the hours between two readings. Two sources are taken as a day apart."""
     if one.source != other.source:
         return _HOURS_BETWEEN_SOURCES
     seconds = elapsed_s([one, other])
@@ -72,7 +76,10 @@ def _progress(readings: Sequence[Reading]) -> Array:
 
 
 def _likely_order(progress: Array, curves: np.ndarray) -> np.ndarray:
-    """The table's own if it shows half-curves. One that is sorted or shuffled shows no order."""
+    """Return the rows in the order in which they were most likely read.
+
+    That is the table's own if it shows half-curves. A sorted or shuffled table shows no order.
+    """
     steps = np.diff(progress)
     turns = int((steps[:-1] * steps[1:] < 0).sum())
     turns_as_half_curves_do = 0 < turns <= len(progress) / _ROWS_PER_TURN
@@ -83,7 +90,7 @@ def _likely_order(progress: Array, curves: np.ndarray) -> np.ndarray:
 
 
 def _leaps(steps: Array) -> np.ndarray:
-    """Adding one stock moves a composition one way, and by steps of a like size."""
+    """Mark the steps that must be refills: additions go one way, by steps of a like size."""
     leaps: np.ndarray = np.abs(steps) > _LEAP * np.median(np.abs(steps))
     for turn in np.flatnonzero(steps[:-1] * steps[1:] < 0):
         if not leaps[turn : turn + 2].any():

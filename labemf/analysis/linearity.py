@@ -19,7 +19,7 @@ _SAME_LN_A = 1e-9  # readings this close are repeats, and give no slope
 def inspect(
     molality: Array, ln_activity: Array, E_mV: Array
 ) -> tuple[tuple[float, float] | None, list[str]]:
-    """The linear range of molality, if a bend could show, and a warning for each fault."""
+    """Return the linear range of molality, or None if no bend could show, and warnings."""
     order = np.argsort(molality, kind="stable")
     m, x, E = molality[order], ln_activity[order], E_mV[order]
     low, high, warnings = 0, len(m), []

@@ -14,7 +14,7 @@ _PROMPT_S = 120.0  # an entry so soon after its step began needs no remark
 
 
 def filled_down(cells: np.ndarray) -> np.ndarray:
-    """With each empty cell as the one above it."""
+    """Fill each empty cell with the one above it."""
     return np.asarray(cells[np.maximum.accumulate(np.where(cells == "", 0, np.arange(len(cells))))])
 
 

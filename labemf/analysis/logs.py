@@ -59,7 +59,7 @@ def is_a_log(table: Table) -> bool:
 
 
 def points_of(log: Table) -> tuple[Table, Keys]:
-    """A row for each step, with its composition; and what the equilibrium rule found of each."""
+    """Return a table with a row for each step, and what the equilibrium rule found of each."""
     by_row_s = seconds(log)
     by_row_mV = logged_mV(log, potential_column(log), by_row_s)
     if not (np.diff(by_row_s) >= 0).all():
@@ -122,7 +122,7 @@ def _own_stays(
 
 
 def _listed_compositions(log: Table, starts_s: Array) -> list[Column]:
-    """A column for each list that the user gave. One value holds for every step."""
+    """Make a column of each list of compositions. A single value holds for every step."""
     count = len(starts_s)
     minutes = ", ".join(f"{start_s / 60:.1f}" for start_s in starts_s[:_MOST_STARTS_LISTED])
     found = f"{count} step{'s' if count > 1 else ''}, from {minutes} min"
@@ -176,7 +176,7 @@ def _within_solutions(cells: np.ndarray, rows: np.ndarray, firsts: np.ndarray) -
 def _warn_of_moving_temperatures(
     log: Table, points: Table, middles: np.ndarray, lasts: np.ndarray
 ) -> None:
-    """In the second half of each step, which is where its point comes from."""
+    """Warn if the temperature moves in the second half of a step, where its point comes from."""
     halves = (log.of_rows(slice(a, b + 1)) for a, b in zip(middles, lasts, strict=True))
     moving = [n for n, half in enumerate(halves, 1) if moved_C(half) > _STEADY_C]
     if moving:

@@ -221,7 +221,10 @@ def _assess(member: Member, slope: HeldSlope, calibrations: Collection[Series]) 
 
 
 def _carries_E0(before: Series, after: Series) -> bool:
-    """λ shows only as a step in E between solutions with and without the neutral solute."""
+    """Tell whether a series keeps the E0 of the one before, as a neutral solute comes or goes.
+
+    The step in E between the two is what shows that solute's λ.
+    """
     return before.neutrals.keys() != after.neutrals.keys()
 
 

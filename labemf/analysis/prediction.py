@@ -38,12 +38,15 @@ _FEWEST_TO_BEAR_OUT = 3  # readings; with fewer, E0 and the slope can hide a wro
 
 @dataclass(frozen=True)
 class Prediction:
-    """There are two potentials until the readings have shown which way the leads are."""
+    """The potential that a solution should give, and its standard uncertainty.
+
+    There are two potentials until the readings have shown which way round the leads are.
+    """
 
     potentials_mV: list[float]
     u_mV: float
     last_mV: float
-    """Of the latest reading that it rests on."""
+    """The potential of the latest reading that it rests on."""
     unconfirmed: list[int]
     """The numbers of the readings that it rests on, if they are too few to check one another."""
 
@@ -51,9 +54,10 @@ class Prediction:
 def predict(
     earlier: Sequence[Reading], now: Reading, surprises: Collection[int] = ()
 ) -> Prediction | None:
-    """Of `now`, whose own potential is ignored. None if no earlier reading bears on it.
+    """Predict the potential of `now`, or return None if no earlier reading bears on it.
 
-    `surprises` has the numbers of readings that were not as predicted, and were kept all the same.
+    The potential that `now` has is ignored. `surprises` has the numbers of readings that were not
+    as predicted, and were kept all the same.
     """
     alike = [
         reading
@@ -133,7 +137,7 @@ def _own_mV(reading: Reading) -> float:
 
 
 def _roughly(basis: Sequence[Reading], now: Reading) -> Prediction | None:
-    """From the molalities alone, for a salt that the electrodes or the model are not made for."""
+    """Predict from the molalities alone, for a salt that the electrodes or the model lack."""
     if not basis:
         return None
     last, molality = basis[-1], molalities([basis[-1], now])

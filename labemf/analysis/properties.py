@@ -70,7 +70,7 @@ class Described:
 
 
 def describe(results: Results) -> tuple[list[Described], list[str]]:
-    """Every point in its order, and why any series has no properties."""
+    """Give each point the properties of its solution. Also return why any series has none."""
     points = {point.reading.id: point for point in results.points}
     found, warnings = {key: Described(point) for key, point in points.items()}, []
     for series in split(results.readings):
@@ -87,7 +87,7 @@ def with_uncertainties(
     molality: dict[str, Array],
     properties: Callable[[thermo.Model], dict[str, Array]],
 ) -> list[dict[str, Modelled]]:
-    """For each solution, those of its `properties` that are finite."""
+    """Return each solution's finite `properties`, with the uncertainties from the fit."""
     species, values = Mixture.of(molality).species, properties(model)
     fitted = [p for p in model.parameters.values() if p.covariance and p.bears_on(species)]
     u: dict[str, Array] = {}
@@ -122,7 +122,7 @@ def _of_series(series: Series, model: thermo.Model, points: dict[str, Reduced]) 
 def _properties(
     model: thermo.Model, salt: str, molality: dict[str, Array], temperature_C: float
 ) -> dict[str, Array]:
-    """By the keys in `OF_THE_SOLUTION`, and ln γ± by salt or its ratio by neutral solute."""
+    """Return the properties in `OF_THE_SOLUTION`, each salt's ln γ± and each solute's ratio."""
     solution = model.activities(molality, temperature_C)
     found = dict(solution.ln_gamma)
     for name in molality.keys() & NEUTRAL_FORMULAS.keys():
@@ -150,7 +150,10 @@ def _properties(
 def _salting_is_known(
     model: thermo.Model, neutral: str, salt: str, molality: dict[str, Array]
 ) -> np.ndarray:
-    """By solution. A fit puts the sensed salt's whole λ on its cation; others need both ions'."""
+    """Tell for each solution whether the neutral solute's λ is known with all its salts.
+
+    A fit puts the sensed salt's whole λ on its cation. Any other salt needs those of both its ions.
+    """
 
     def has_lambda(*ions: str) -> bool:
         return all(model.parameters.find("lambda", neutral, ion) for ion in ions)

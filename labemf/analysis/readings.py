@@ -256,7 +256,10 @@ def mean_temperature_C(readings: Sequence[Reading]) -> float:
 
 
 def in_their_solvent(model: thermo.Model, readings: Sequence[Reading]) -> thermo.Model:
-    """Readings that name no solvent, or the model's own, leave the model as it is."""
+    """Put the model into the readings' solvent. Raises InputError if they have several.
+
+    Readings that name no solvent, or the model's own, leave the model as it is.
+    """
     solvents = {str(reading.solvent): reading.solvent for reading in readings}
     if len(solvents) > 1:
         first, second, *_ = solvents
@@ -270,7 +273,7 @@ def in_their_solvent(model: thermo.Model, readings: Sequence[Reading]) -> thermo
 
 
 def identified(readings: Sequence[Reading]) -> tuple[list[Reading], list[str]]:
-    """Each with an identity, and none twice. Also returns a warning if any came twice."""
+    """Give each reading an identity, and drop repeats. Also return a warning if there were any."""
     found: dict[str, Reading] = {}
     for place, given in enumerate(readings, 1):
         reading = given if given.number else replace(given, number=place)

@@ -16,7 +16,7 @@ from labemf.files.uncertainties import Uncertainties
 from labemf.thermo.declarations import DECLARED_KEY, declare_from
 
 NESTED_KEYS = ("rule", "channels_mV", "shifted", "preparation", "setup")
-"""Those whose values are JSON objects. In a spreadsheet, each is one cell of JSON text."""
+"""The keys whose values are JSON objects. In a spreadsheet, each is one cell of JSON text."""
 
 _SETTLED = "settled"
 
@@ -24,7 +24,10 @@ _SETTLED = "settled"
 def reading_from(
     keys: Mapping[str, Any], source: str, number: int, source_file: str, setup: Setup
 ) -> Reading:
-    """The other arguments stand in for an identity and a setup that the keys lack."""
+    """Rebuild a reading from its keys.
+
+    The other arguments stand in for an identity and a setup that the keys lack.
+    """
     declare_from(keys.get(DECLARED_KEY))
     own_source, _, own_number = (keys.get("point_id") or "").rpartition(":")
     if own_source and own_number.isdecimal():

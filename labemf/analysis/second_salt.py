@@ -40,7 +40,7 @@ def u_by_gibbs_duhem(
     model: thermo.Model,
     sizes: Uncertainties,
 ) -> float:
-    """Of that α₂₁. A pure salt's φ is taken to be as uncertain as its ln γ±."""
+    """Return the uncertainty of that α₂₁. A pure salt's φ is as uncertain as its ln γ±."""
     k1, k2 = map(ions_per_ionic_strength, salts)
     return math.hypot(k1 * u_alpha, 2 / ionic_strength * _u_pure_ratio(salts, model, sizes)) / k2
 
@@ -109,7 +109,7 @@ def ions_per_ionic_strength(salt: str) -> float:
 
 
 def _maxwell_matrices(strength: Array) -> tuple[Array, Array]:
-    """They take the α₁₂ to d(Iα)/dI, and to the mean of α from zero up to each I."""
+    """Return the matrices that take the α₁₂ to d(Iα)/dI, and to the mean of α up to each I."""
     each = np.eye(len(strength))
     to_derivative = strength[:, None] * np.gradient(each, strength, axis=0) + each
     between = (each + np.vstack([each[:1], each[:-1]])) / 2

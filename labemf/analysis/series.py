@@ -78,7 +78,7 @@ class Series:
 
 
 def split(readings: Sequence[Reading]) -> list[Series]:
-    """Where a source does not number its series, they are told from the compositions."""
+    """Sort readings into series. Where a source does not number them, compositions decide."""
     alike: dict[Hashable, list[Reading]] = defaultdict(list)
     for r in readings:
         alike[r.source, r.salt, r.group, r.aim_C, str(r.solvent)].append(r)
@@ -92,7 +92,7 @@ def split(readings: Sequence[Reading]) -> list[Series]:
 
 
 def at_temperature(readings: list[Reading], temperature_C: float | None) -> list[Reading]:
-    """Those of one source that aimed at that temperature, or all of them if none is given."""
+    """Keep one source's readings that aimed at that temperature, or all if none is given."""
     if temperature_C is None or not readings:
         return readings
     if chosen := [r for r in readings if abs(r.aim_C - temperature_C) <= SAME_TEMPERATURE_C]:
@@ -105,12 +105,12 @@ def at_temperature(readings: list[Reading], temperature_C: float | None) -> list
 
 
 def salts_in(molality: dict[str, Array]) -> list[str]:
-    """Those that are there at all, without the neutral solutes."""
+    """Return the salts that are present at all, without the neutral solutes."""
     return [name for name, m in molality.items() if m.any() and name not in NEUTRAL_FORMULAS]
 
 
 def _stretches(readings: list[Reading]) -> list[list[Reading]]:
-    """Where a run's kind of series or its neutral solute changes, or its half-curves start over."""
+    """Split where the kind of series or the neutral solute changes, or the half-curves restart."""
     stretches = [[readings[0]]]
     for before, reading in pairwise(readings):
         starts_over = reading.curve != before.curve and reading.curve == stretches[-1][0].curve
@@ -127,7 +127,7 @@ def _neutrals(reading: Reading) -> dict[str, float]:
 
 
 def _by_ionic_strength(readings: list[Reading]) -> list[list[Reading]]:
-    """Titrations with a salt or a neutral solute, and the pure salt between. Others stay whole."""
+    """Split off each titration, and the pure salt between them. Other designs stay whole."""
     molality = molalities(readings)
     strength = thermo.ionic_strength(molality)
     others = [molality[salt] for salt in salts_in(molality) if salt != readings[0].salt]

@@ -74,7 +74,7 @@ def settle(
 
 
 def warnings_of(found: Sequence[Settling]) -> list[str]:
-    """Of all the traces in one file. Where there are several, it says which comes first."""
+    """Gather the warnings of all the traces in one file, and say which stands for the file."""
     if len(found) == 1:
         return found[0].warnings
     first, names = found[0], [repr(label) for label in labels_of(found)]
@@ -89,7 +89,7 @@ def warnings_of(found: Sequence[Settling]) -> list[str]:
 
 
 def labels_of(found: Sequence[Settling]) -> list[str]:
-    """What tells the traces of one file apart."""
+    """Return a name for each trace of one file that tells it from the others."""
     if len({one.trace.table for one in found}) == 1:
         return [one.name for one in found]
     return [f"{one.name} in table {one.trace.table}" for one in found]

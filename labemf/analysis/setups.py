@@ -35,7 +35,7 @@ Channel = FurtherPair | HalfCell
 
 
 def channel(text: str) -> Channel:
-    """From "pair", "cation vs NAME" or "anion vs NAME"."""
+    """Read a channel's description: "pair", "cation vs NAME" or "anion vs NAME"."""
     electrode, _, reference = text.partition(" vs ")
     if not reference:
         return FurtherPair()

@@ -35,7 +35,7 @@ class HeldSlope:
 
 
 def held_slope(slope: Slope | None, readings: Sequence[Reading], salt: str) -> HeldSlope:
-    """The one given, or the readings' own, or else Nernst's. Its sign is still to be checked."""
+    """Take the given slope, or the readings' own, or else Nernst's. Its sign is not checked."""
     first = readings[0]
     slope, stated = slope or first.setup.slope, first.setup.sizes.slope
     nernst_mV = thermo.nernst_slope_mV(salt, mean_temperature_C(readings))

@@ -41,7 +41,7 @@ class Hydration:
 
 
 def hydration_numbers(conditions: Sequence[Condition]) -> list[Hydration]:
-    """One for each co-solvent, temperature and pair of electrodes that has a transfer."""
+    """Return N for each co-solvent, temperature and pair of electrodes that has a transfer."""
     alike: dict[tuple[str, str, float, int], list[Condition]] = defaultdict(list)
     for one in conditions:
         if one.transfer_kJ_per_mol is not None and one.solvent.mass_fraction < 1:

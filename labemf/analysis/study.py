@@ -95,7 +95,7 @@ def study(readings: Sequence[Reading], settings: Settings | None = None) -> Stud
 
 
 def _one_by_one(settings: Settings) -> Settings:
-    """For the fit of a single temperature and solvent, which can tell nothing of the others."""
+    """Return the settings for a single temperature and solvent, without what spans several."""
     free = settings.free and [name for name in settings.free if not is_derivative(name)]
     if "solvent" in settings.across:
         free = free and [name for name in free if name_of(name) not in OF_CO_SOLVENT]

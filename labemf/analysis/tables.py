@@ -159,7 +159,7 @@ def _readings(table: Table, rows: Sequence[Row], salt: str | None) -> list[Readi
 
 
 def _without_absent_solutes(readings: list[Reading]) -> list[Reading]:
-    """A table of several series has a column for every solute of any of them."""
+    """Drop the solutes that a series lacks, though its table has a column for them."""
     if len(series := split(readings)) < 2:
         return readings
     present: dict[str, set[str]] = {}
@@ -188,7 +188,7 @@ def _molalities(table: Table, salt: str | None, solvents: set[str]) -> list[dict
 
 
 def _further_columns(table: Table) -> dict[str, list[Any]]:
-    """Those that a table may have besides, as an export has them all."""
+    """Read the optional columns, such as marks and the solvent. An export has them all."""
     columns: dict[str, list[Any]] = {}
     exported = table.headed("point_id") is not None
     for name in _TEXTS:
@@ -222,7 +222,7 @@ def _further_columns(table: Table) -> dict[str, list[Any]]:
 
 
 def _spelt_alike(names: list[str | None]) -> list[str | None]:
-    """Of two that differ only in their capitals, as DMF and dmf do, the first counts."""
+    """Spell names that differ only in their capitals, as DMF and dmf do, as the first does."""
     first: dict[str, str] = {}
     return [name and first.setdefault(name.casefold(), name) for name in names]
 
@@ -250,7 +250,7 @@ def _with_their_shares(table: Table, names: list[str | None]) -> list[str | None
 
 
 def _times_s(table: Table) -> list[float | None]:
-    """Only a column of numbers that keeps rising says when the readings were taken."""
+    """Return when each row was read, if a column of times keeps rising, and else Nones."""
     with suppress(InputError):
         column = table.find("time")
         if column and (np.diff(table.with_columns(table.columns).numbers(column)) > 0).all():
@@ -259,7 +259,7 @@ def _times_s(table: Table) -> list[float | None]:
 
 
 def _unguarded(text: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from running it."""
+    """Take off the apostrophe that keeps a spreadsheet from running a text as a formula."""
     return text[1:] if text[:1] == "'" and text[1:].lstrip()[:1] in tuple("=+-@") else text
 
 
@@ -295,7 +295,10 @@ def _nested(table: Table, column: Column, row: int) -> Any:
 
 
 def _temperatures(table: Table, given_C: float | None) -> dict[str, list[Any]]:
-    """Each row aimed at the mean of the temperatures near its own, unless the table says."""
+    """Return each row's temperature, the one that it aimed at, and whether it was measured.
+
+    Unless the table says, a row aimed at the mean of the temperatures near its own.
+    """
     stated, aims = temperatures_C(table), table.headed("aim_C")
     own = np.full(len(table), np.nan) if stated is None else stated
     known = own[~np.isnan(own)]

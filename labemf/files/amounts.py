@@ -52,7 +52,10 @@ def molalities_in(
 
 
 def _with_units(table: Table, columns: Sequence[Column]) -> list[Column]:
-    """A unit that the user gave is for the columns that need one, or else for all without one."""
+    """Give each column its unit. Raises InputError for one whose unit stays unknown.
+
+    A unit that the user gave is for the columns that need one, or else for all that state none.
+    """
     columns = [_with_unit_of_its_values(column) for column in columns]
     chosen = table.called(table.hints.m_column) if table.hints.m_column else []
     numbers = {column.number for column in chosen}
@@ -77,7 +80,7 @@ def _with_units(table: Table, columns: Sequence[Column]) -> list[Column]:
 
 
 def _with_unit_of_its_values(column: Column) -> Column:
-    """A unit after each value counts for more than one which a symbol such as c suggests."""
+    """Take the unit after the values, as in 4 mM, unless the header states one itself."""
     header = column.header
     units = [unit for unit in column.units_after if unit in FACTORS["molality"]]
     if not units or (header.unit and header.states_unit):
@@ -86,6 +89,7 @@ def _with_unit_of_its_values(column: Column) -> Column:
 
 
 def _as_told(table: Table, column: Column) -> Column:
+    """Give the column the unit of --read m_unit. Raises InputError if it states another."""
     header, told = column.header, table.hints.m_unit.lower()
     unit = told.removeprefix("log-")
     is_stated = header.unit and (header.states_unit or column.units_after)
@@ -109,7 +113,7 @@ def _directness(column: Column) -> int:
 
 
 def _solute(table: Table, column: Column, unnamed: str | None) -> tuple[str, float]:
-    """Its standard name, and how many of the column's units a mol/kg of it makes."""
+    """Return the solute's standard name, and the column's value at 1 mol/kg of it."""
     header, place = column.header, f"{table.name}, column {column.name}"
     typed = header.solute or (unnamed if header.quantity in AMOUNTS else header.text)
     if not typed:
@@ -123,7 +127,7 @@ def _solute(table: Table, column: Column, unnamed: str | None) -> tuple[str, flo
 
 
 def _amounts(table: Table, column: Column, name: str) -> Array:
-    """In mol/kg, or in mol/L."""
+    """Read a column in mol/kg or, if it is per litre, in mol/L. Logarithms are undone."""
     header = column.header
     unit = shown_unit(header.unit or "mol/kg")
     table.take(column, name, f"{header.scale} of {unit}" if header.scale else unit)
@@ -139,6 +143,7 @@ def _amounts(table: Table, column: Column, name: str) -> Array:
 def _from_molarities(
     table: Table, amounts: dict[str, Array], per_litre: dict[str, Column], in_water: bool
 ) -> dict[str, Array]:
+    """Convert the solutes that are `per_litre` to mol/kg, with a warning that says how."""
     names = listed(list(per_litre))
     cure = "Convert it to mol/kg with its measured density"
     if not in_water:
@@ -166,7 +171,7 @@ def _from_molarities(
 
 
 def _molality(amounts: dict[str, float], per_litre: Sequence[str]) -> dict[str, float]:
-    """m = c × the litres that hold a kilogram of water, which depend on m in turn."""
+    """Solve m = c × the litres that hold a kilogram of water, which depend on m in turn."""
     molality, litres = dict(amounts), 1.0
     for _ in range(_MOST_ROUNDS):
         molality |= {name: amounts[name] * litres for name in per_litre}

@@ -30,7 +30,7 @@ class Body:
         self.blocks: list[np.ndarray] = []
         self.count = 0
         self.trouble: InputError | None = None
-        """The first reason why it cannot be read, which matters only if it is wanted."""
+        """The first reason why the table cannot be read. It is raised only if that is used."""
         self.remarks: list[int] = []
         """The lines of words among its data."""
         self.left_out: list[int] = []
@@ -40,8 +40,9 @@ class Body:
         self.apart: list[int] = []
         """The lines that follow an empty one."""
         self.rows: list[Line] = []
-        """The latest, which are not yet in a block."""
+        """The latest rows, which are not yet in a block."""
         self.last: list[str] = []
+        """The cells of the last row that went into a block."""
         known = [n for n, one in enumerate(heading.headers) if one.quantity in (*FACTORS, "date")]
         self.is_of_measurements = not FACTORS.keys().isdisjoint(sought.quantities)
         self._needed = known or list(range(self.width))
@@ -52,7 +53,7 @@ class Body:
         self._named_width = max((n for n, name in enumerate(heading.names, 1) if name), default=0)
 
     def is_data(self, row: list[str]) -> bool:
-        """False for a row that may be a remark, a summary, a footer or another header."""
+        """Tell whether a row is plainly data, and not a remark, summary, footer or header."""
         if not self.is_of_measurements:
             return row[: self.width] not in (self.heading.names, self.heading.units)
         needed = [row[place] for place in self._needed if place < len(row)]
@@ -61,7 +62,7 @@ class Body:
         return not is_wordy(needed[0])
 
     def add(self, line: int, row: list[str]) -> None:
-        """A row of data, which may be too short or too long."""
+        """Take in a row of data. One that is too short or too long is noted as `trouble`."""
         if len(row) < self._least_width or self._spills_over(row):
             self._refuse(line, row)
         elif any(map(is_value, row[self.width :])):
@@ -69,7 +70,11 @@ class Body:
         self.rows.append((line, (row + [""] * self.width)[: self.width]))
 
     def pass_over(self, odd: Sequence[Line], at_end: bool) -> None:
-        """Rows that were not plainly data. One that looks like a slip is kept, to be refused."""
+        """Sort the rows that were not plainly data into remarks and lines that are left out.
+
+        A row that looks like mistyped data is kept, so that reading it names the slip. `at_end`
+        says that no data follow.
+        """
         for line, row in odd:
             needed = [row[place] for place in self._needed if place < len(row)]
             has_words, has_digits = any(map(is_wordy, row)), any(map(str.isdigit, "".join(row)))
@@ -98,7 +103,10 @@ class Body:
         self.rows.clear()
 
     def _spills_over(self, row: list[str]) -> bool:
-        """A number right beside the last header's may be part of it, or have been pushed there."""
+        """Tell whether a number stands just beyond the last header.
+
+        It may be the decimals of the value before it, or a value that was pushed there.
+        """
         if self.delimiter == "," and self.width > self._named_width > 1:
             return "".join(row[self._named_width : self._named_width + 1]).isdigit()
         return bool(self.delimiter) and any(map(is_value, row[self.width : self.width + 1]))
@@ -131,7 +139,10 @@ def read_bodies(
     most_rows: int,
     on_line: Callable[[int], None],
 ) -> list[Body]:
-    """The table under that heading, and each that follows it. A workbook has no `delimiter`."""
+    """Read the table under that heading, and each table that follows it.
+
+    `delimiter` is empty for a workbook. `on_line` is told the line number now and then.
+    """
     body = Body(name, heading, sought, delimiter)
     bodies = [body]
     odd: list[Line] = []
@@ -196,7 +207,7 @@ def _plain_rows(rows: Iterator[Line], body: Body) -> Line | None:
 def _further_heading(
     odd: Sequence[Line], row: list[str], body: Body, sought: Sought
 ) -> Heading | None:
-    """If the odd rows end in a header, and this row is its first of data."""
+    """Return the heading of a new table, if the `odd` rows end in one and `row` begins its data."""
     latest = [cells for _, cells in odd[-_ROWS_OF_A_HEADING:]]
     if not has_values(row) or (has_values(latest[-1]) and latest[-1] != body.heading.names):
         return None

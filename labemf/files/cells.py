@@ -25,42 +25,42 @@ _SUMMARY = re.compile(
 
 
 def is_number(cell: str) -> bool:
-    """Digits alone, with their sign, marks and exponent."""
+    """Tell whether a cell is a bare number: digits, with any sign, separators and exponent."""
     return len(cell) <= _LONGEST_VALUE and bool(_PLAIN_NUMBER.fullmatch(cell.strip()))
 
 
 def is_value(cell: str) -> bool:
-    """A number, with or without a short unit, or a date or a time."""
+    """Tell whether a cell is a number with or without a short unit, or a date or a time."""
     cell = " ".join(cell[: _LONGEST_VALUE + 1].split())
     patterns = (_VALUE, STAMP, COMPACT) if 0 < len(cell) <= _LONGEST_VALUE else ()
     return any(pattern.fullmatch(cell) for pattern in patterns)
 
 
 def is_wordy(cell: str) -> bool:
-    """Whether it has a word in it, and so is more than a number that was mistyped."""
+    """Tell whether a cell has a word in it, and so is more than a mistyped number."""
     return bool(_WORD.search(cell)) and not is_value(cell) and cell.lower() not in MISSING
 
 
 def has_letters(row: Sequence[str]) -> bool:
-    """Other than those within values. A header must have some."""
+    """Tell whether a row has letters outside its values, as a header must."""
     return any(_LETTER.search(cell) and not is_value(cell) for cell in row)
 
 
 def count_of_numbers(row: Sequence[str]) -> int:
-    """Whatever parts them, since the row may have been split at the wrong delimiter."""
+    """Count the numbers in a row, even if it was split at the wrong delimiter."""
     return sum(is_number(part) for cell in row for part in re.split(r"[,;|\s]+", cell[:1000]))
 
 
 def is_comment(row: Sequence[str]) -> bool:
-    """It begins with #, but not as a spreadsheet's errors and a numbered sample do."""
+    """Tell whether a row begins with #, other than as #N/A, #DIV/0! or a sample's #12 does."""
     return bool(row and _COMMENT.match(row[0]))
 
 
 def has_values(row: Sequence[str]) -> bool:
-    """A comment has none."""
+    """Tell whether any cell of a row is a value. Those in a comment do not count."""
     return not is_comment(row) and any(map(is_value, row))
 
 
 def is_summary(row: Sequence[str]) -> bool:
-    """Whether its first filled cell is a word such as Mean or StdDev."""
+    """Tell whether a row's first filled cell is a word such as Mean or StdDev."""
     return bool(_SUMMARY.fullmatch(next((cell for cell in row if cell), "")))

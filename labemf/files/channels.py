@@ -15,7 +15,10 @@ _MOST_CHANNELS, _FEWEST_ROWS, _ROWS_TO_JUDGE_BY = 64, 3, 1000
 
 
 def by_channel(table: Table) -> list[Table]:
-    """A table for each channel, in the order in which they first come. Most have just one."""
+    """Split a table into one for each channel, in the order in which the channels first come.
+
+    Most tables have no channels, and come back whole.
+    """
     if table.headed("point_id") or not (column := _channels(table)):
         return [table]
     labels, firsts, counts = np.unique(column.cells, return_index=True, return_counts=True)
@@ -35,7 +38,7 @@ def by_channel(table: Table) -> list[Table]:
 
 
 def _channels(table: Table) -> Column | None:
-    """The column that is named so, or whose words take turns from row to row."""
+    """Find the column that is named like Channel, or whose words take turns from row to row."""
     named = (column for column in table.columns if _CHANNEL.fullmatch(column.header.text))
     in_turns = (column for column in table.columns if _takes_turns(column))
     return next(named, None) or next(in_turns, None)

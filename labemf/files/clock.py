@@ -56,7 +56,10 @@ def _across_a_change_of_clock(table: Table, time_s: Array, usual_s: float) -> Ar
 
 
 def _refuse_a_restart(table: Table, time_s: Array, usual_s: float) -> None:
-    """Sorting would weave two logs into one, or put the later first. A ring buffer is let pass."""
+    """Raise InputError if the time starts over, since sorting would weave two logs into one.
+
+    A meter's ring buffer is let pass. Its end joins up with its beginning.
+    """
     breaks = np.flatnonzero(np.diff(time_s) < 0) + 1
     for row in breaks if len(breaks) < _FEW_BREAKS * len(time_s) else ():
         before, after = time_s[max(0, row - _STRAY_ROWS - 1) : row], time_s[row:][: _STRAY_ROWS + 1]

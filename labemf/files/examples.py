@@ -6,14 +6,14 @@ from labemf.errors import InputError, suggestion
 
 
 def shipped(folder: str = "") -> dict[str, Path]:
-    """The example protocols that ship with labemf, or those in its folder `benches`, by name."""
+    """Return the example protocols by name or, for the `folder` "benches", the bench files."""
     package = Path(__file__).parents[1]
     examples = next(p for p in (package / "protocols", package.parent / "protocols") if p.is_dir())
     return {path.stem: path for path in sorted((examples / folder).glob("*.toml"))}
 
 
 def shipped_or_own(name: str | Path, folder: str = "") -> Path:
-    """The user's file of that name, or else the example."""
+    """Return the user's file of that name or else the example. Raises InputError for neither."""
     if Path(name).is_file():
         return Path(name)
     if str(name) not in (examples := shipped(folder)):

@@ -110,7 +110,7 @@ class Header:
 
     @property
     def is_of_something_else(self) -> bool:
-        """Whether it plainly is no potential: a label, another quantity, or in another unit."""
+        """Whether it is plainly no potential, but a label or another quantity."""
         words = f"{self.text} {self.quantity}"
         return self.is_a_label or self.text == "T" or bool(_OTHER_QUANTITY.search(words))
 
@@ -169,7 +169,8 @@ def understand(text: str, unit_below: str = "") -> Header:
         if m.unit in FACTORS.get(m.quantity, ()) and (not m.solute or _is_solute(m.solute))
     ]
     if meanings:
-        return next(iter(fitting or [m for m in meanings if _is_solute(m.solute)] or meanings))
+        of_a_solute = [meaning for meaning in meanings if _is_solute(meaning.solute)]
+        return (fitting or of_a_solute or meanings)[0]
     for name, unit in readings[:-1] if not _DERIVED.search(plain) else ():
         for quantity in ("potential", "time", "molality", "temperature"):
             if unit in FACTORS[quantity] and _is_plainly_a_unit(unit, plain, unit_below):
@@ -181,7 +182,7 @@ def understand(text: str, unit_below: str = "") -> Header:
 
 
 def _is_plainly_a_unit(unit: str, plain: str, unit_below: str) -> bool:
-    """A single letter at the end of a header, other than V, may as well be part of its name."""
+    """Tell whether the end of a header is a unit. A single letter may be part of the name."""
     if len(unit) > 1 or unit == "v":
         return True
     is_set_off = unit == unit_of(unit_below) or re.search(r"[(\[/]|(?i:time|temp)", plain)
@@ -189,13 +190,13 @@ def _is_plainly_a_unit(unit: str, plain: str, unit_below: str) -> bool:
 
 
 def _is_concentration(plain: str) -> bool:
-    """As [NaCl] is."""
+    """Tell whether a header begins with a solute in square brackets, as [NaCl] does."""
     found = re.match(r"\[([^\]]+)\]", plain)
     return bool(found and _is_solute(found[1]))
 
 
 def _of_logarithm(text: str, plain: str, unit_below: str) -> Header | None:
-    """Of an amount, as in log c(NaCl), lg(m/mol·kg⁻¹) or pC."""
+    """Understand the logarithm of an amount, such as log c(NaCl) or pC. None for any other."""
     if not (found := _LOGARITHM.fullmatch("-log c" if plain == "pC" else plain)):
         return None
     inner = understand(found[3] or found[4], unit_below)
@@ -210,6 +211,7 @@ def _of_logarithm(text: str, plain: str, unit_below: str) -> Header | None:
 
 
 def _meaning(text: str, name: str, unit: str) -> Header | None:
+    """Understand a header that has been split into a name and a unit, or else return None."""
     lower = name.lower().replace("_", " ")
     if not name:  # a lone V may be a volume
         is_plain = len(unit) > 1 or unit in ("v", "s")

@@ -34,7 +34,10 @@ class Sought:
     maker: Maker
 
     def header(self, text: str, number: int, unit_below: str = "") -> Header:
-        """Of the column with that number, from 1. The user's choice counts above all else."""
+        """Understand the header of the column with that number, from 1.
+
+        The user's choice counts first, then the maker's meaning, and then the words themselves.
+        """
         header = understand(text, unit_below)
         if meaning := self.maker.meaning_of(text):
             header = replace(understand(meaning, unit_below), text=text, by_maker=True)
@@ -42,7 +45,7 @@ class Sought:
         return replace(header, quantity=chosen, named=True) if chosen else header
 
     def count(self, headers: Sequence[Header]) -> int:
-        """How many different things that are wanted they name."""
+        """Count how many of the wanted quantities these headers name."""
         named = {header.quantity for header in headers}.intersection(self.quantities)
         if "molality" in self.quantities and any(header.text in CHARGES for header in headers):
             named.add("molality")
@@ -74,19 +77,25 @@ class Heading:
     index: int
     """The place of `names` among the rows that were looked at."""
     data_index: int
-    """That of the first row of data."""
+    """The place of the first row of data among those same rows."""
     merit: Merit
 
 
 def best_heading(rows: Sequence[Row], sought: Sought) -> Heading | None:
-    """Of equally good ones, the first. None if no row of words has anything below it."""
+    """Find the likeliest header among these rows. Of equally good ones, the first counts.
+
+    Returns None if no row of words has anything below it.
+    """
     valued = [has_values(row[:MOST_COLUMNS]) for row in rows]
     found = (_heading_at(index, rows, valued, sought) for index in range(len(rows) - 1))
     return max(filter(None, found), key=lambda heading: heading.merit, default=None)
 
 
 def numbered_heading(rows: Sequence[Row], sought: Sought) -> Heading | None:
-    """For rows of values that have no header, whose columns the user has chosen by number."""
+    """Make a blank heading for a file without one, whose columns the user chose by number.
+
+    The data are the longest run of rows with values. Returns None if there is no such row.
+    """
     valued = [has_values(row) and len(row) > 1 for row in rows]
     runs = [_run(rows, valued, index) if own else 0 for index, own in enumerate(valued)]
     if not any(runs):
@@ -101,6 +110,7 @@ def numbered_heading(rows: Sequence[Row], sought: Sought) -> Heading | None:
 def _heading_at(
     index: int, rows: Sequence[Row], valued: Sequence[bool], sought: Sought
 ) -> Heading | None:
+    """Judge the row at `index` as a header, or return None if it cannot be one."""
     names = rows[index][: MOST_COLUMNS + 1]
     if not has_letters(names):
         return None
@@ -136,7 +146,7 @@ def _heading_at(
 
 
 def _headers(names: Row, units: Row, between: Sequence[Row], sought: Sought) -> list[Header]:
-    """A header such as "m" may have its salt in the row below."""
+    """Understand each name in a header row. One such as "m" may have its salt in the row below."""
     headers = []
     for place, (name, unit) in enumerate(zip_longest(names, units[: len(names)], fillvalue="")):
         header = sought.header(name, place + 1, unit)
@@ -154,7 +164,7 @@ def _is_of_units(row: Row) -> bool:
 
 
 def _contradicts(row: Row, headers: Sequence[Header], sought: Sought) -> bool:
-    """Whether a row of words beneath them is the true header, and they are only a title."""
+    """Tell whether a row of words is the true header, and the `headers` above only a title."""
     if is_comment(row):
         return False
     own = [sought.header(cell, number) for number, cell in enumerate(row[:MOST_COLUMNS], 1)]
@@ -173,6 +183,6 @@ def _is_as_wide(row: Row, names: Row) -> bool:
 
 
 def _run(rows: Sequence[Row], valued: Sequence[bool], start: int) -> int:
-    """How many rows from there on have values, and are as wide as the first."""
+    """Count the rows from `start` on that have values, and are as wide as the first."""
     places = range(start, min(start + _LONG_RUN, len(rows)))
     return len(list(takewhile(lambda n: valued[n] and len(rows[n]) == len(rows[start]), places)))

@@ -117,6 +117,6 @@ class Hints:
 
 
 def either(key: str) -> str:
-    """The cure for an ambiguity."""
+    """Name the option that settles an ambiguity, as in "--read decimal=point or comma"."""
     *others, last = CHOICES[key]
     return f"--read {key}={', '.join(others)} or {last}"

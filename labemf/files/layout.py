@@ -60,7 +60,10 @@ def read_table(
     hints: Hints | None = None,
     on_progress: OnProgress | None = None,
 ) -> Table:
-    """The one table in the file that has the `wanted` quantities. It refuses to choose."""
+    """Read the file's one table that has the `wanted` quantities.
+
+    Raises InputError if there are several, and the hints do not choose.
+    """
     first, *others = tables = read_tables(path, wanted, most_rows, hints, on_progress)
     if others:
         places = listed([f"{table.number} ({table.place})" for table in tables])
@@ -77,7 +80,7 @@ def read_tables(
     hints: Hints | None = None,
     on_progress: OnProgress | None = None,
 ) -> list[Table]:
-    """Each table that names the `wanted` quantities best, unless the hints choose among them."""
+    """Read each table that names the `wanted` quantities best, or those that the hints choose."""
     sought, text = Sought(wanted, hints or Hints(), NO_MAKER), ""
     data = read_bytes(path, MOST_TABLE_BYTES)
     if sheets.is_workbook(data):
@@ -168,7 +171,7 @@ def _layout(delimiter: str, rows: Rows, sought: Sought) -> _Layout:
 
 
 def _checked_heading(path: Path, layout: _Layout) -> tuple[Heading, list[Line]]:
-    """Also the rows above it, of which the first must not be data that lack a header."""
+    """Return the heading and the rows above it. Raises InputError if data lack a header."""
     heading = layout.heading
     above = layout.filled[: heading.index if heading else None]
     for line, row in above:
@@ -190,7 +193,10 @@ def _checked_heading(path: Path, layout: _Layout) -> tuple[Heading, list[Line]]:
 
 
 def _with_unnamed_column(heading: Heading, delimiter: str, first_row: list[str]) -> Heading:
-    """A lone header over two columns is the first's. A comma may as well be a decimal sign."""
+    """Add a nameless second column, where one header stands over two values.
+
+    It is not added if the comma between those values may be a decimal sign.
+    """
     if delimiter == "," and first_row[1].isdigit():
         return heading
     unnamed = replace(heading.headers[0], text="", quantity="", unit="", solute="")
@@ -200,7 +206,7 @@ def _with_unnamed_column(heading: Heading, delimiter: str, first_row: list[str])
 
 
 def _wanted(bodies: list[Body], sought: Sought) -> list[Body]:
-    """Those that name most of what is wanted."""
+    """Keep the tables that name most of what is wanted, and of those the ones with enough rows."""
 
     def merit(body: Body) -> tuple[bool, int, bool]:
         count = min(sought.count(body.heading.headers), ENOUGH)
@@ -231,7 +237,7 @@ def _chosen(tables: list[Table], hints: Hints) -> list[Table]:
 def _note_the_rest(
     table: Table, above: list[Line], bodies: list[Body], chosen: list[Table]
 ) -> None:
-    """Any numbers above the first table, and each table that is not used."""
+    """Enter in the table's account any numbers above the header, and each unused table."""
     if earlier := [line for line, row in above if sum(map(is_number, row)) > 1]:
         table.passed_over.append(f"numbers above the header, from line {earlier[0]}")
     for body in (body for body in bodies if body.count):

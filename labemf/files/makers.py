@@ -9,24 +9,25 @@ _LOOKED_AT = 20_000  # characters at the start of a file
 
 @dataclass(frozen=True)
 class Maker:
-    """`sign` is a pattern that its files have near their start."""
+    """What is particular to the files of one instrument or program."""
 
     name: str
     sign: str
+    """A pattern that its files have near their start."""
     meanings: dict[str, str] = field(default_factory=dict)
-    """By the pattern of one of its headers, a plain header that means the same."""
+    """For the pattern of each of its own headers, a plain header that means the same."""
     header_for: tuple[str, str] | None = None
-    """Where it writes no header: the pattern of the line above the data, and the header."""
+    """If it writes no header: the pattern of the line above the data, and a header to put there."""
     units_apart: tuple[str, str] | None = None
-    """Where its units stand among its settings: how their line begins, and how the header does."""
+    """If its units have a line of their own: the first words of that line and of the header."""
 
     def meaning_of(self, header: str) -> str | None:
-        """None for a header that is not particular to it."""
+        """Return the plain header that means the same, or None if this one is not the maker's."""
         found = (plain for own, plain in self.meanings.items() if re.fullmatch(own, header))
         return next(found, None)
 
     def with_header(self, text: str) -> str:
-        """The file's text, with each header in its place and with its units."""
+        """Return the file's text with each header in its place, and joined to its unit."""
         if self.units_apart:
             units, header = self.units_apart
             pattern = rf"^{units}([\t,])(.*)((?:\n.*){{1,10}}?\n){header}\1(.*)"
@@ -85,6 +86,6 @@ NO_MAKER = Maker("", "")
 
 
 def maker_of(text: str) -> Maker:
-    """The first whose sign the file has, or else `NO_MAKER`."""
+    """Return the first maker whose sign the file has, or else `NO_MAKER`."""
     start = text[:_LOOKED_AT]
     return next((one for one in MAKERS if re.search(one.sign, start, re.MULTILINE)), NO_MAKER)

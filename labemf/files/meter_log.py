@@ -22,9 +22,10 @@ _COMMA_FORMAT = re.compile(r",\s*mV|VDC")  # of meters that never write a decima
 
 
 def log_rows(text: str, path: Path, table_rows: int) -> Rows | None:
-    """Each time, with the potential that follows it. None if this is no such log.
+    """Pair each time in a printout with the potential that follows it.
 
-    A time and a potential in the title of a table that has `table_rows` do not make it one.
+    Returns None if the text is no such printout. A time and a potential in the title of a table
+    with `table_rows` rows do not make it one.
     """
     rows = _rows(text, path)
     # Times before the first potential belong to the heading.

@@ -17,7 +17,7 @@ _LONGEST_NUMBER = 100  # characters with its unit; a longer cell is text
 
 
 class Ambiguous(ValueError):
-    """Its one mark may be a decimal sign, or may set off the thousands."""
+    """A number such as 1,234, whose one mark may be a decimal sign or set off the thousands."""
 
 
 def typed_number(text: str) -> float:
@@ -43,7 +43,10 @@ def number_or_none(text: str) -> float | None:
 
 
 def read_number(cell: str, decimal: str | None) -> tuple[float, str]:
-    """A cell's value, and any unit after it. `decimal` decides a 1,234 or a 1.234."""
+    """Return a cell's value and any unit after it. Raises ValueError if it is no number.
+
+    `decimal` is the sign that decides a 1,234 or a 1.234. Without it, those raise `Ambiguous`.
+    """
     sign, digits, exponent, unit = _parts(cell)
     if not exponent and _EITHER_WAY.fullmatch(digits):
         if decimal is None:
@@ -56,7 +59,7 @@ def read_number(cell: str, decimal: str | None) -> tuple[float, str]:
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
-    """Those that the cells show beyond doubt."""
+    """Return the decimal signs that the cells show beyond doubt."""
     marks = set()
     for cell in cells:
         try:
@@ -77,10 +80,10 @@ def reads_either_way(cell: str) -> bool:
 
 
 def _parts(cell: str) -> tuple[str, str, str, str]:
+    """Split a cell into its sign, its digits with their marks, its exponent and its unit."""
     if not cell.isascii():
-        cell = unicodedata.normalize("NFKC", cell.replace("²", "?").replace("³", "?")).translate(
-            _DASHES
-        )
+        cell = cell.replace("²", "?").replace("³", "?")  # which NFKC would turn into digits
+        cell = unicodedata.normalize("NFKC", cell).translate(_DASHES)
     if len(cell) > _LONGEST_NUMBER or not (found := _NUMBER.fullmatch(cell.strip())):
         raise ValueError(cell)
     return found[1], found[2], found[3] or "", found[4] or ""

@@ -99,7 +99,7 @@ def write_parameters(path: Path, parameters: Iterable[thermo.Parameter]) -> None
 
 
 def _with_derivatives(parameters: Sequence[thermo.Parameter]) -> set[str]:
-    """The keys of those whose change with temperature is given by rows of its own."""
+    """Return the keys of the parameters that have rows such as beta0_dT beside them."""
     return {parent_of(one.key) for one in parameters if is_derivative(one.key)}
 
 
@@ -157,7 +157,7 @@ def _with_etheta(model: str) -> bool | None:
 
 
 def _texts(table: Table) -> dict[str, list[str]]:
-    """By column, with numbers as Python writes them and gaps left empty."""
+    """Return each column's cells, with numbers as Python writes them and gaps left empty."""
     texts = {name: table.column(name).cells.tolist() for name in _REQUIRED}
     texts["source"] = table.texts("source")
     numeric = list(_NUMBERS)
@@ -177,7 +177,7 @@ def _column(table: Table, name: str) -> Column | None:
 
 
 def _covariances(table: Table) -> dict[str, list[float]]:
-    """By the key in each header such as `cov theta(Cl NO3)`. A gap is NaN."""
+    """Read each column such as `cov theta(Cl NO3)`, by that key. A gap is NaN."""
     covariances = {}
     for column in table.columns:
         if found := _COVARIANCE.fullmatch(unicodedata.normalize("NFKC", column.header.text)):

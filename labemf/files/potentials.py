@@ -7,7 +7,7 @@ from labemf.files.table import Column, Table
 
 
 def potential_column(table: Table) -> Column:
-    """The one that it has. Where two could be it, it asks."""
+    """Return the table's one column of potentials. Raises InputError if two could be it."""
     first, *others = electrode_columns(table)
     if others:
         raise table.rivalry("potential", first, others[0])
@@ -15,7 +15,11 @@ def potential_column(table: Table) -> Column:
 
 
 def electrode_columns(table: Table) -> list[Column]:
-    """Those with an equal claim and one unit. It warns of any other that could be meant."""
+    """Return every column that is as likely as the best to be an electrode's potential.
+
+    The table gets a warning of any other that could be meant. Raises InputError if their units
+    leave the choice open.
+    """
     found = table.candidates("potential")
     if table.hints.E_column:
         return found
@@ -41,7 +45,7 @@ def electrode_columns(table: Table) -> list[Column]:
 
 
 def _nameless(table: Table) -> list[Column]:
-    """With their unit given, the columns that are nothing else are taken for potentials."""
+    """Take the columns without a meaning for potentials, if the user gave their unit."""
     found = _unclaimed(table)
     if found and table.hints.E_unit:
         return found
@@ -55,7 +59,7 @@ def _nameless(table: Table) -> list[Column]:
 
 
 def _unclaimed(table: Table) -> list[Column]:
-    """Those of numbers whose header says nothing of what they are."""
+    """Return the columns of numbers whose headers do not say what they are."""
     return [
         column
         for column in table.columns

@@ -14,19 +14,19 @@ _ROWS_SHOWN = 30
 
 @dataclass(frozen=True)
 class Preview:
-    """Of the table that the hints choose, or else of the first."""
+    """The first rows of the table that the hints choose, or else of the file's first table."""
 
     names: list[str]
     numbers: list[int]
     """Each column's place in the file, from 1."""
     cells: list[list[str]]
-    """By column."""
+    """For each column, the text of its first cells."""
     places: list[str]
     """Where each of the file's tables stands."""
 
 
 def preview(path: Path, wanted: Collection[str], hints: Hints) -> Preview | None:
-    """Whatever its columns turn out to be. None for a file in which no table is found."""
+    """Show a file's table, whatever its columns hold. Returns None if no table is found."""
     plain = Hints(sheet=hints.sheet)
     for tried in (plain, replace(plain, E_column="1")):  # the second lets it do without a header
         try:

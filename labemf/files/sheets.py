@@ -14,7 +14,7 @@ from labemf.errors import InputError
 from labemf.files.text import MOST_TABLE_BYTES
 
 Rows = Iterator[tuple[int, list[str]]]
-"""Each with the number of its line."""
+"""Rows of cells, each after the number of its line."""
 
 DELIMITERS = ("\t", ";", ",", "|", "  ", " ")  # the last two stand for runs of spaces
 BROKEN = ["\0"]
@@ -26,7 +26,7 @@ _WORD = re.compile(r'"[^"]*"|(?:[mI] (?=[A-Z]\w*[A-Z]))?\S+(?: [(\[][^)\]]*[)\]]
 
 
 def lines_of(text: str) -> Iterator[str]:
-    """Without a second copy of a large text."""
+    """Yield the lines of a text, without making a second copy of a large one."""
     start = 0
     while start < len(text):
         end = text.find("\n", start + _CHUNK) + 1 or len(text)
@@ -43,13 +43,8 @@ def text_rows(text: str, delimiter: str, name: str) -> Rows:
         yield from enumerate((re.split(r"\s{2,}", line.strip()) for line in lines_of(text)), 1)
     elif delimiter == " ":
         for number, line in enumerate(lines_of(text), 1):
-            yield (
-                number,
-                [
-                    word.strip('"')
-                    for word in _WORD.findall(line.lstrip("#") if number == 1 else line)
-                ],
-            )
+            words = _WORD.findall(line.lstrip("#") if number == 1 else line)
+            yield number, [word.strip('"') for word in words]
     else:
         reader = csv.reader(lines_of(text), delimiter=delimiter, skipinitialspace=True, strict=True)
         while True:
@@ -73,7 +68,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def workbook_rows(data: bytes, path: Path) -> dict[str, Rows]:
-    """By the name of each visible sheet. Formulas give the value that was last worked out."""
+    """Return the rows of each visible sheet, by its name. A formula gives its last value."""
     import openpyxl
 
     def broken(error: Exception) -> InputError:

@@ -35,7 +35,7 @@ _WEIGHTS = np.random.default_rng(0).random(_LONGEST_STAMP)  # to tell shapes apa
 
 
 class NotAStamp(ValueError):
-    """Of the cell in that row."""
+    """A cell is not a time of day. `row` is its index in the column."""
 
     def __init__(self, row: int) -> None:
         self.row = row
@@ -43,13 +43,14 @@ class NotAStamp(ValueError):
 
 @dataclass(frozen=True, eq=False)
 class Stamps:
-    """A column of them, taken apart."""
+    """A column of times of day, with their dates taken apart from them."""
 
     dates: list[str | None]
-    """Each that occurs, as it was written. None stands for a cell without one."""
+    """Each date that occurs, as it was written. None stands for a cell without one."""
     date_numbers: np.ndarray
     """For each row, which of `dates` it has."""
     of_day_s: Array
+    """For each row, the seconds since midnight."""
     first_unit_s: float
     """What the first field counts: 3600 for hours, or 60 for minutes."""
 
@@ -57,7 +58,10 @@ class Stamps:
 def read_stamps(
     cells: np.ndarray, pattern: re.Pattern[str], unit_of_two_s: Callable[[re.Match[str]], float]
 ) -> Stamps:
-    """`unit_of_two_s` says what the first field of a time such as 12:30 counts."""
+    """Read a column of times by `STAMP` or `COMPACT`. Raises `NotAStamp` for any other cell.
+
+    `unit_of_two_s` gives the seconds that the first field of a time such as 12:30 counts.
+    """
     dates: dict[str | None, int] = {}
     numbers, of_day_s, unit_s = np.empty(len(cells), int), np.empty(len(cells)), 3600.0
     for rows, letters in _by_shape(cells):
@@ -76,7 +80,7 @@ def read_stamps(
 
 
 def _by_shape(cells: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Some rows of one shape, and their characters' codes. Earlier shapes come first."""
+    """Yield some rows of one shape with their characters' codes, the earliest shape first."""
     for start in range(0, len(cells), _ROWS_AT_ONCE):
         part = cells[start : start + _ROWS_AT_ONCE]
         lengths = np.strings.str_len(part)
@@ -91,7 +95,7 @@ def _by_shape(cells: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
 
 
 def _codes(cells: np.ndarray, width: int) -> np.ndarray:
-    """A row of bytes for each cell. Newer systems write a narrow space before AM and PM."""
+    """Return a row of ASCII codes for each cell. A narrow space before AM becomes a plain one."""
     try:
         plain = cells.astype(f"S{width}")
     except UnicodeEncodeError:
@@ -105,7 +109,7 @@ def _text(codes: np.ndarray) -> str:
 
 
 def _of_day_s(stamp: re.Match[str], letters: np.ndarray, unit_s: float) -> Array:
-    """NaN where minutes or seconds are over 59."""
+    """Return each cell's seconds since midnight, or NaN if minutes or seconds are over 59."""
     groups = stamp.groupdict()
 
     def number(name: str, after: int = 0) -> Array:

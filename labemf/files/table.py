@@ -16,22 +16,25 @@ from labemf.files.hints import KEYS, NO_COLUMN, Hints, either
 from labemf.files.numbers import MARKS, Ambiguous, decimal_marks, read_number, reads_either_way
 from labemf.thermo import Array
 
+_MOST_LISTED = 20  # columns in a message
 _TELLING_ROWS, _ROWS_TO_JUDGE_BY = 10_000, 200
 _MOST_CREDIBLE_MV = 20_000  # above a battery of several cells
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`number` is its place in the file, from 1. `label` is a title above a repeated header."""
+    """One column of a table, with its cells as text."""
 
     header: Header
     cells: np.ndarray  # of text
     number: int = 0
+    """Its place in the file, from 1."""
     label: str = ""
+    """A title that stands above it and tells it from others with the same header."""
 
     @property
     def name(self) -> str:
-        """What to call it, and to choose it by."""
+        """The name by which messages call it, and by which the user can choose it."""
         return " ".join(filter(None, [self.label, self.header.text])) or f"column {self.number}"
 
     @cached_property
@@ -43,7 +46,7 @@ class Column:
 
     @cached_property
     def units_after(self) -> list[str]:
-        """Those that its values have after them, as in 4 mM, each in its usual spelling."""
+        """The units that stand after its values, as in 4 mM, each in its usual spelling."""
         ends_otherwise = np.strings.rstrip(self.cells, "0123456789") == self.cells
         units = set()
         for cell in np.unique(self.cells[ends_otherwise]).tolist():
@@ -54,11 +57,12 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """It keeps track of what is taken from it, for its `account`."""
+    """One table of a file. It keeps track of what is taken from it, for its `account`."""
 
     name: str
     columns: list[Column]
     lines: np.ndarray
+    """For each row, the number of its line in the file."""
     hints: Hints = field(default_factory=Hints)
     title: str = ""
     """The words above its header."""
@@ -66,13 +70,13 @@ class Table:
     """Which of its file's tables it is."""
     is_beside_others: bool = False
     channel: str = ""
-    """What its rows have in common, where they alternate with those of other electrodes."""
+    """The channel of its rows, if they were parted from those of other electrodes."""
     trouble: InputError | None = None
-    """Why it cannot be read."""
+    """The reason why it cannot be read, if there is one."""
     passed_over: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     taken: dict[str, tuple[Column, str]] = field(default_factory=dict)
-    """By what it was taken for, each column with its unit."""
+    """Each column that has been used and its unit, by what it was used for."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -87,12 +91,12 @@ class Table:
         return f"lines {self.lines[0]} to {self.lines[-1]}"
 
     def of_rows(self, rows: slice | np.ndarray) -> "Table":
-        """With some of its rows, and an account of its own from here on."""
+        """Return a table of some of its rows, with its own copy of the account."""
         columns = [replace(column, cells=column.cells[rows]) for column in self.columns]
         return replace(self.with_columns(columns), lines=self.lines[rows])
 
     def with_columns(self, columns: list[Column]) -> "Table":
-        """With those in place of its own, and an account of its own from here on."""
+        """Return a table of those columns, with its own copy of the account."""
         return replace(
             self,
             columns=columns,
@@ -102,7 +106,7 @@ class Table:
         )
 
     def warn(self, text: str) -> None:
-        """For its account."""
+        """Add a warning to its account, after the file's name. A repeated one counts once."""
         if (warning := f"{self.name}: {text}") not in self.warnings:
             self.warnings.append(warning)
 
@@ -117,7 +121,7 @@ class Table:
         return [one for one in self.columns if one.number not in used and one.has_numbers]
 
     def account(self) -> Account:
-        """Of what has been taken so far."""
+        """Say what has been taken from the table so far, and what has not."""
         unused = [repr(column.name) for column in self.unused]
         return Account(
             file=self.name,
@@ -128,29 +132,29 @@ class Table:
         )
 
     def holding(self, *quantities: str) -> list[Column]:
-        """Every column whose header speaks of one of these."""
+        """Return every column whose header names one of these quantities."""
         return [column for column in self.columns if column.header.quantity in quantities]
 
     def headed(self, name: str) -> Column | None:
-        """The column with just that header, capitals and spaces for underscores aside."""
+        """Find the column with that header, ignoring capitals and taking spaces as underscores."""
         plain = name.lower()
         found = (c for c in self.columns if c.header.text.lower().replace(" ", "_") == plain)
         return next(found, None)
 
     def called(self, name: str) -> list[Column]:
-        """Those that a user means by a header or, failing that, by a number or a title."""
+        """Return the columns that a user means by a header or else by a number or a title."""
         by_header = [c for c in self.columns if name in (c.header.text, c.name)]
         by_number = [c for c in self.columns if name in (str(c.number), f"column {c.number}")]
         by_title = [c for c in self.holding("potential") if name == c.label]
         return by_header or by_number or by_title
 
     def texts(self, name: str) -> list[str]:
-        """Empty ones if there is no such column."""
+        """Return the cells of that column, or empty ones if there is no such column."""
         column = self.find(name) or self.headed(name)
         return column.cells.tolist() if column else [""] * len(self)
 
     def candidates(self, quantity: str) -> list[Column]:
-        """The columns with the best claim to be it: those chosen, or else those best named."""
+        """Return the columns most likely to hold a quantity: those chosen, or those best named."""
         if (chosen := self.hints.columns.get(quantity)) == NO_COLUMN:
             return []
         if chosen and not self.called(chosen):
@@ -163,13 +167,13 @@ class Table:
         return [c for c in found if c.header.unit in FACTORS.get(quantity, ())] or found
 
     def find(self, quantity: str) -> Column | None:
-        """The one column that holds it. Where two could, it asks."""
+        """Return the column that holds a quantity, or None. Raises InputError if two could."""
         if len(found := self.candidates(quantity)) > 1:
             raise self.rivalry(quantity, *found[:2])
         return found[0] if found else None
 
     def rivalry(self, quantity: str, first: Column, second: Column) -> InputError:
-        """The question which of the two holds it."""
+        """Make the error that asks which of two columns holds the quantity."""
         cure = "Rename one."
         if key := KEYS.get(quantity):
             way = "NAME" if first.name != second.name else f"{first.number} or {second.number}"
@@ -179,7 +183,7 @@ class Table:
         )
 
     def column(self, quantity: str) -> Column:
-        """As `find`, for one that must be there."""
+        """Return the column that holds a quantity. Raises InputError unless there is just one."""
         if column := self.find(quantity):
             return column
         key = KEYS.get(quantity)
@@ -192,7 +196,11 @@ class Table:
     def numbers(
         self, column: Column, quantity: str = "", *, at_least: float = -math.inf, gaps: bool = False
     ) -> Array:
-        """In mV, s or mol/kg for those quantities. With `gaps`, a missing reading is NaN."""
+        """Read a column as numbers. Potentials come in mV, times in s and molalities in mol/kg.
+
+        `quantity` is by default that of its header. With `gaps`, a missing reading is NaN. Any
+        other bad cell raises InputError.
+        """
         quantity = quantity or column.header.quantity
         decimal, unit = self._decimal(column, quantity), column.header.unit
         if (values := _all_at_once(column.cells, decimal)) is not None:
@@ -213,7 +221,7 @@ class Table:
     def refusal(
         self, column: Column, row: int, cause: str, cure: str = "Correct it or delete the row"
     ) -> InputError:
-        """Of one cell."""
+        """Make the error for one cell, which names its line, its column and its text."""
         cell = f"{column.name} = {column.cells[row][:60]!r}"
         return InputError(f"{self.name}, line {self.lines[row]}: {cell} {cause}. {cure}.")
 
@@ -268,7 +276,7 @@ class Table:
         )
 
     def _decimal(self, column: Column, quantity: str) -> str | None:
-        """The sign that the user names, or the column shows, or else the rest of the file."""
+        """Return the decimal sign that the user names, or that the column or the file shows."""
         if self.hints.decimal:
             return MARKS[self.hints.decimal]
         cells = [cell for cell in _telling(column) if cell]
@@ -283,7 +291,7 @@ class Table:
         return self._by_size(column, cells) if quantity == "potential" else None
 
     def _by_size(self, column: Column, cells: Sequence[str]) -> str | None:
-        """A mark cannot set off the thousands of a potential if that would make it incredible."""
+        """Return the mark as a decimal sign if, as thousands, it would give an absurd potential."""
         doubtful = [cell for cell in cells if reads_either_way(cell)]
         marks = {mark for cell in doubtful for mark in ".," if mark in cell}
         unit = column.header.unit or self.hints.E_unit.lower()
@@ -300,19 +308,19 @@ class Table:
 
     @property
     def listed(self) -> str:
-        """The names of its first columns."""
-        return ", ".join(column.name for column in self.columns[:20])
+        """The names of its first columns, joined for a message."""
+        return ", ".join(column.name for column in self.columns[:_MOST_LISTED])
 
 
 def _are_alike(unit: str, other: str, quantity: str) -> bool:
-    """Whether a factor is all that it takes to turn one into the other."""
+    """Tell whether a factor is all that it takes to turn one unit into the other."""
     if quantity == "temperature":
         return unit == other
     return (unit in PER_LITRE) == (other in PER_LITRE)
 
 
 def _all_at_once(cells: np.ndarray, decimal: str | None) -> Array | None:
-    """None unless each cell is empty or a plain number with that decimal sign."""
+    """Read a column quickly, or return None unless each cell is empty or a plain number."""
     foreign = ("_", ".") if decimal == "," else ("_",)
     if decimal is None or any((np.strings.find(cells, sign) >= 0).any() for sign in foreign):
         return None

@@ -16,6 +16,7 @@ from labemf.thermo.constants import HIGHEST_C, LOWEST_C, ZERO_C
 ISOTHERM_SPAN_C = 1.0
 """Rows of a table that agree within this are at one temperature."""
 
+_WITHOUT_STRAYS = (2, 98)  # percentiles
 _IN_TITLE = re.compile(
     r"(?:\btemp\w*\W{1,6}|\bT ?[=:] ?)(\d{1,3}(?:[.,]\d+)?)|(\d\d?(?:[.,]\d+)?) ?(?:°|deg\.? ?)C\b",
     re.IGNORECASE,
@@ -23,7 +24,7 @@ _IN_TITLE = re.compile(
 
 
 def temperatures_C(table: Table) -> Array | None:
-    """With NaN for a gap. None if no column is named as the temperature."""
+    """Read each row's temperature in °C, with NaN for a gap. None if no column has them."""
     if (column := _column(table)) is None:
         return None
     values, unit = _in_celsius(table, column)
@@ -32,7 +33,7 @@ def temperatures_C(table: Table) -> Array | None:
 
 
 def warn_of_other_temperatures(table: Table, taken_C: float) -> None:
-    """For a table that has no column of them: its title, or a column in °C, may tell another."""
+    """Warn if the title or an unused column states another temperature than the one taken."""
     if table.hints.T_column == NO_COLUMN:
         return
     for column in table.holding("temperature"):
@@ -54,12 +55,12 @@ def warn_of_other_temperatures(table: Table, taken_C: float) -> None:
 
 
 def moved_C(table: Table) -> float:
-    """How far a log's temperature ranges, a few stray readings aside. 0 if it has none."""
+    """Return the range of a log's temperatures, without a few strays. It is 0 if it has none."""
     with suppress(InputError):
         if column := _column(table):
             values = _in_celsius(table, column)[0]
             if (known := values[np.isfinite(values)]).size:
-                return float(np.ptp(np.percentile(known, [2, 98])))
+                return float(np.ptp(np.percentile(known, _WITHOUT_STRAYS)))
     return 0.0
 
 
@@ -68,7 +69,10 @@ def _differs(one_C: float, other_C: float) -> bool:
 
 
 def _column(table: Table) -> Column | None:
-    """A bare T or t is the temperature if its values could be one, and do not just keep rising."""
+    """Find the column of temperatures.
+
+    A bare T or t counts if its values could be temperatures, and do not just keep rising.
+    """
     if table.hints.T_column or any(one.header.named for one in table.candidates("temperature")):
         return table.find("temperature")
     for column in table.columns:
@@ -85,7 +89,10 @@ def _column(table: Table) -> Column | None:
 
 
 def _in_celsius(table: Table, column: Column) -> tuple[Array, str]:
-    """And the unit that it is in. Without one, values that no liquid water has are in kelvin."""
+    """Return a column in °C, and the unit that it was in.
+
+    Without a unit, values that no liquid water has in °C are taken as kelvin.
+    """
     unit = column.header.unit or next(iter(column.units_after), "")
     unit = "°f" if unit == "f" else unit
     column = replace(column, header=replace(column.header, unit=unit))

@@ -61,7 +61,10 @@ def decoded(data: bytes, path: Path) -> str:
 
 
 def _code_page(data: bytes) -> str:
-    """Numbers, keys and formulas are ASCII, so a wrong guess can only spoil free text."""
+    """Guess the code page of a text that is not UTF-8.
+
+    Numbers, keys and formulas are ASCII, so a wrong guess can only spoil free text.
+    """
     if data.startswith(codecs.BOM_UTF8):
         return "utf-8"
     words = b" ".join(re.findall(rb"[^\s,;]*[\x80-\xff][^\s,;]*", data[:20_000]))
@@ -74,7 +77,10 @@ def _code_page(data: bytes) -> str:
 
 
 def write_bytes(path: Path, content: bytes) -> Path:
-    """Whole or not at all: a file that was there is kept until its successor is on disk."""
+    """Write a file whole or not at all, and return its path. Raises InputError on failure.
+
+    A file that was there is kept until its successor is on disk.
+    """
     unfinished = path.resolve().parent / f".{path.name}.{os.getpid()}"
     try:
         if path.exists() and not path.is_file():  # such as /dev/stdout

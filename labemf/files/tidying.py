@@ -27,7 +27,11 @@ _SUMMARY_TOLERANCE = 2e-3  # relative to the column's largest value, for its rou
 
 
 def tables_of(body: Body, sought: Sought, title: str, unended_line: int | None) -> list[Table]:
-    """`title` has the words above it. `unended_line` is the file's last, if it has no line end."""
+    """Make tables of the rows under one heading, without summaries or a cut last line.
+
+    `title` has the words above the heading. `unended_line` is the number of the file's last line,
+    if that has no line end.
+    """
     lines, heading = np.concatenate(body.lines), body.heading
     repeated = Counter(heading.names)
     columns = [
@@ -59,7 +63,7 @@ def tables_of(body: Body, sought: Sought, title: str, unended_line: int | None) 
 
 
 def _split_decimals(table: Table, delimiter: str) -> InputError | None:
-    """Between commas, the decimals of a reading may have slipped into an empty column of notes."""
+    """Return an error if a decimal comma seems to have split readings into the notes' column."""
     last = table.columns[-1]
     if delimiter != "," or table.hints.decimal or not _NOTES.fullmatch(last.header.text):
         return None
@@ -73,7 +77,7 @@ def _split_decimals(table: Table, delimiter: str) -> InputError | None:
 
 
 def _with_units_beside(columns: Sequence[Column]) -> list[Column]:
-    """A column of readings may have its unit, such as "Volt DC", in the next one."""
+    """Give a column of readings the unit, such as "Volt DC", that stands in the next one."""
     found = list(columns)
     for place, (readings, units) in enumerate(pairwise(columns)):
         if units.header.quantity not in ("unit", "units") or readings.header.unit:
@@ -91,7 +95,7 @@ def _with_units_beside(columns: Sequence[Column]) -> list[Column]:
 
 
 def _with_declared_species(table: Table, units: Sequence[str], sought: Sought) -> Table:
-    """Its other headers may name the species that it declares, and are then read again."""
+    """Declare the species that a table lists, and read its headers again with those known."""
     if not (declarations := table.headed(DECLARED_KEY)):
         return table
     texts = declarations.cells.tolist()
@@ -110,7 +114,7 @@ def _with_declared_species(table: Table, units: Sequence[str], sought: Sought) -
 
 
 def _without_cut_line(table: Table, unended_line: int | None) -> Table:
-    """A log that was copied while it was being written may end in part of a number."""
+    """Drop a last line that is cut short, as in a log copied while it was being written."""
     is_a_log = table.holding("time", "date") and len(table) > _ROWS_THAT_SHOW_A_FORM
     if not is_a_log or table.lines[-1] != unended_line:
         return table
@@ -126,9 +130,10 @@ def _without_cut_line(table: Table, unended_line: int | None) -> Table:
 
 
 def _without_summaries(table: Table, apart: Sequence[int]) -> tuple[Table, list[int]]:
-    """Last rows that are set apart and hold each column's mean, sum or deviation; and their lines.
+    """Drop last rows that are set apart and hold each column's mean, sum or deviation.
 
-    This finds those whose label is missing, or is in a language that we do not know.
+    Their line numbers are returned too. This finds the summaries whose label is missing, or is in a
+    language that we do not know.
     """
     numeric = table.holding(*FACTORS)
     for end in range(max(_FEWEST_SUMMARISED, len(table) - _MOST_SUMMARY_ROWS), len(table)):
@@ -153,7 +158,7 @@ def _sums_up(columns: Sequence[Column], row: int) -> bool:
 
 
 def _side_by_side(table: Table, sought: Sought) -> list[Table]:
-    """Where its first wanted column comes again, and each part has enough, those are tables."""
+    """Split a table wherever its first wanted column comes again, if each part is a table."""
     meanings = [(one.header.quantity, one.header.solute) for one in table.columns]
     lead = next((own for own in meanings if own[0] in sought.quantities), None)
     starts = [place for place, own in enumerate(meanings) if own == lead]
@@ -170,6 +175,9 @@ def _side_by_side(table: Table, sought: Sought) -> list[Table]:
 
 
 def _count(columns: Sequence[Column], sought: Sought) -> int:
-    """As the file has them, since a choice by number marks only one part's column."""
+    """Count the wanted quantities in one part, by the user's choices or by the headers alone.
+
+    A column that was chosen by number marks only one of the parts.
+    """
     headers = [column.header for column in columns]
     return max(sought.count(headers), sought.count([understand(one.text) for one in headers]))

@@ -22,14 +22,17 @@ _FEWEST_HHMMSS = 3  # rows; it takes two intervals to see which reading of them 
 
 
 def time_column(table: Table) -> Column | None:
-    """A bare T is the time only if nothing else is, it keeps changing, and its unit is given."""
+    """Find the column of times or dates, or return None.
+
+    A bare T counts only if no other column does, its values keep changing, and its unit is given.
+    """
     named_T = (c for c in table.columns if c.header.text == "T" and table.hints.time_unit)
     bare = (c for c in named_T if 2 * np.count_nonzero(c.cells[1:] != c.cells[:-1]) > len(table))
     return table.find("time") or table.find("date") or next(bare, None)
 
 
 def seconds(table: Table) -> Array:
-    """For each row of a log, in the order of the file."""
+    """Return the time of each row of a log in seconds, in the order of the file."""
     column = time_column(table) or table.column("time")
     if len(table) > _ROWS_AT_ONE_TIME and (column.cells == column.cells[0]).all():
         raise InputError(
@@ -75,7 +78,7 @@ def _from_stamps(table: Table, column: Column, stamps: Stamps) -> Array:
 
 
 def _without_marks(table: Table, column: Column) -> Array | None:
-    """Of times such as 20260702133100 or 133100, which would pass for seconds. None for others."""
+    """Read times such as 20260702133100 or 133100, which could pass for seconds. Else None."""
     cells = column.cells
     if cells[0].endswith(".0e0"):  # as a workbook's numbers are spelt
         cells = np.strings.replace(cells, ".0e0", "")
@@ -101,7 +104,7 @@ def _without_marks(table: Table, column: Column) -> Array | None:
 
 
 def _first_unit_s(table: Table, column: Column, stamp: re.Match[str]) -> float:
-    """Of a time with two fields, such as 12:30."""
+    """Return the seconds that the 12 counts in a time such as 12:30."""
     unit = table.hints.time_unit or column.header.unit
     if unit.startswith("h"):
         return 3600.0
@@ -114,7 +117,7 @@ def _first_unit_s(table: Table, column: Column, stamp: re.Match[str]) -> float:
 
 
 def _unwound(table: Table, time_s: Array, turn_s: float) -> Array:
-    """A clock begins again at midnight, and one of minutes and seconds on the hour."""
+    """Let the times run on where the clock begins again, which it does every `turn_s`."""
     if time_s.max() >= turn_s:
         return time_s
     unwound = np.unwrap(time_s, period=turn_s)
@@ -130,7 +133,11 @@ def _unwound(table: Table, time_s: Array, turn_s: float) -> Array:
 
 
 def _dated(table: Table, dates: list[str], numbers: np.ndarray, time_s: Array) -> Array:
-    """Where the dates can be read in two ways, only one of them may leave no day without data."""
+    """Add each row's day to its time of day.
+
+    Where the dates can be read in two ways, the one that leaves no day without readings counts. If
+    that does not decide, it raises InputError.
+    """
     if len(dates) == 1:
         return time_s
     readings: set[tuple[int, ...]] = set()
@@ -139,9 +146,8 @@ def _dated(table: Table, dates: list[str], numbers: np.ndarray, time_s: Array) -
             days = np.array([_day(text, order) for text in dates])
             readings.add(tuple((days - days.min()).tolist()))
     unbroken = [days for days in readings if np.diff(sorted(days)).max() <= 1]
-    if len(likely := unbroken or list(readings)) != 1 or (
-        not unbroken and _may_be_ymd(table, dates)
-    ):
+    likely = unbroken or list(readings)
+    if len(likely) != 1 or (not unbroken and _may_be_ymd(table, dates)):
         raise InputError(
             f"{table.name}: it is not clear how to read dates such as {dates[0]}. "
             f"Say so with {either('dates')}."

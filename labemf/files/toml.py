@@ -50,7 +50,7 @@ def parse_toml(text: str, schema: type[_Schema], name: str) -> _Schema:
 
 
 def located(error: ValidationError, table: Any, name: str) -> SettingError:
-    """The first thing that is wrong, in one line."""
+    """Turn pydantic's first complaint into one line that names the place, cause and cure."""
     first = error.errors()[0]
     place, path = [name], []
     for part in first["loc"]:  # it also holds names of types, which the file does not have

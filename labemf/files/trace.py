@@ -95,10 +95,10 @@ def logged_mV(table: Table, column: Column, time_s: Array) -> Array:
 
 
 def _dead_stretches(E_mV: Array) -> list[tuple[int, int]]:
-    """Where the readings leap to one value and keep to it, as no electrode does.
+    """Find the first and the end row of each stretch that leaps to one value and keeps it.
 
-    A coarse meter does so too. So the value must be one that meters show when they have none, or
-    this meter must have been lively elsewhere.
+    No electrode does that, but a coarse meter does. So the value must be one that meters show when
+    they have no reading, or this meter's readings must have varied elsewhere.
     """
     with np.errstate(invalid="ignore"):
         changes_mV = np.abs(np.diff(E_mV))
@@ -119,7 +119,7 @@ def _dead_stretches(E_mV: Array) -> list[tuple[int, int]]:
 
 
 def in_order(time_s: Array, E_mV: Array) -> tuple[Array, Array]:
-    """Sorted by time, with the readings that share one averaged."""
+    """Sort the readings by time, and average those that share one."""
     if (np.diff(time_s) > 0).all():
         return time_s, E_mV
     time_s, which = np.unique(time_s, return_inverse=True)

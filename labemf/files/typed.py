@@ -8,7 +8,7 @@ from labemf.files.numbers import typed_number
 
 
 def numbers_by_name(assignments: list[str], example: str) -> dict[str, float]:
-    """From texts such as the `example`, NO3=0.001."""
+    """Read texts such as NO3=0.001 into numbers by name. An error shows the `example`."""
     numbers: dict[str, float] = {}
     for assignment in assignments:
         name, _, number = assignment.rpartition("=")
@@ -21,7 +21,7 @@ def numbers_by_name(assignments: list[str], example: str) -> dict[str, float]:
 
 
 def solvent_named(typed: str | None) -> str | None:
-    """From `methanol=0.4`, or from a name such as `40 % methanol`."""
+    """Turn `methanol=0.4` into `40 % methanol`. Any other text comes back as it is."""
     from labemf import thermo  # which the terminal loads only once it is needed
 
     if typed is None or "=" not in typed:
@@ -30,7 +30,7 @@ def solvent_named(typed: str | None) -> str | None:
 
 
 def names_in(typed: list[str] | str | None) -> list[str] | None:
-    """As in `slope,theta(Cl,NO3)`: a comma within brackets belongs to its name."""
+    """Split a list such as `slope,theta(Cl,NO3)`. A comma within brackets is part of a name."""
     if typed is None:
         return None
     joined = typed if isinstance(typed, str) else ",".join(typed)

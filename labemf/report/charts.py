@@ -151,7 +151,7 @@ def of_points(points: Sequence[Reduced]) -> Chart:
 
 
 def of_plan(plan: Plan) -> Chart:
-    """The solutions that will be measured."""
+    """Chart the solutions that a plan will measure."""
     steps = [step for step in plan.steps if isinstance(step, Measure)]
     salt = next(iter(steps[0].molality))
     others = [{s: m for s, m in step.molality.items() if s != salt} for step in steps]
@@ -209,7 +209,7 @@ def _of_those(
 
 
 def _look(curve: str, salt: str) -> int | None:
-    """A half-curve looks the same in the plan and in the result."""
+    """Choose a half-curve's colour and marker, which are the same in the plan and the result."""
     if not curve.startswith("from "):
         return None
     return 0 if curve == f"from {salt}" else 1
@@ -225,5 +225,5 @@ def _line(name: str, x: Array, y: Array) -> Line:
 
 
 def _numbers(values: Sequence[object]) -> Array:
-    """With zero for what is not known."""
+    """Make an array of the values, with zero for each that is not known."""
     return np.asarray(np.nan_to_num(np.array(values, dtype=float)))

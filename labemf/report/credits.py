@@ -24,7 +24,10 @@ _DENSITIES = "Laliberté 2009, J. Chem. Eng. Data 54, 1725"
 
 
 def of_experiment(results: Results, provenance: Mapping[str, Any]) -> Summary:
-    """As far as a run's protocol names them. It says what was not stated."""
+    """Name the cell, the files that were read and whatever a run's protocol says of its setup.
+
+    Electrodes, operator and reagents that the protocol leaves out are listed as not stated.
+    """
     protocol = tomllib.loads(provenance.get("protocol", ""))
     cell, values = protocol.get("cell", {}), {}
     for salt in dict.fromkeys(reading.salt for reading in results.readings):
@@ -58,7 +61,7 @@ def of_experiment(results: Results, provenance: Mapping[str, Any]) -> Summary:
 
 
 def of_origins(results: Results) -> Summary:
-    """What each run or table holds, under the name that the rest of the report calls it by."""
+    """Say what each run or table holds, under the name that the rest of the report gives it."""
     by_name: dict[str, list[Reading]] = defaultdict(list)
     for reading in results.readings:
         by_name[reading.source_name].append(reading)
@@ -72,7 +75,7 @@ def of_origins(results: Results) -> Summary:
 
 
 def of_sources(results: Results) -> Summary:
-    """Each parameter that went in, under its source."""
+    """List each parameter that was assumed and not fitted, with its source."""
     solutions = {Mixture.of(molalities(one.readings)).species for one in split(results.readings)}
     fitted = {one.key for condition in results.fits for one in condition.fit.fitted}
     by_source: dict[str, list[str]] = defaultdict(list)

@@ -18,7 +18,7 @@ FORMATS = {
 
 
 def file_name(form: str) -> str:
-    """The usual name of an export in that format."""
+    """Return the usual name of an export in that format. Raises InputError for an unknown one."""
     if form not in FORMATS:
         raise InputError(f"--format: {form!r} is not known. {suggestion(form, FORMATS)}")
     return FORMATS[form]

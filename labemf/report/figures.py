@@ -26,7 +26,7 @@ PICTURES = (".png", ".svg", ".pdf")
 def two_panels(
     title: str, lower_share: float = 0.5, inches: tuple[float, float] = _INCHES
 ) -> tuple[Figure, Axes, Axes]:
-    """One above the other, with a common x axis."""
+    """Make a figure with one panel above another, and a common x axis."""
     figure = Figure(figsize=inches, layout="constrained")
     upper, lower = figure.subplots(2, sharex=True, height_ratios=[1, lower_share])
     upper.set_title(title, loc="left", fontsize=10, parse_math=False, wrap=True)
@@ -37,7 +37,10 @@ def two_panels(
 
 
 def drawn(chart: Chart, inches: tuple[float, float] = _INCHES) -> Figure:
-    """With its residuals beneath it, if it has any. A line takes the colour of its namesake."""
+    """Draw a chart, with any residuals beneath it.
+
+    A line that has the name of a set of points takes its colour.
+    """
     figure, above, below = two_panels(chart.title, inches=inches)
     looks = chart.looks
     colours = {name: SERIES[look % len(SERIES)] for name, look in looks.items()}

@@ -24,9 +24,10 @@ def of_fit(
     pitzer_kim: bool = False,
     ids: Sequence[str] = (),
 ) -> Chart:
-    """ln γ± with the model or, on request and if θ and ψ were fitted, Pitzer and Kim's line.
+    """Chart a fit's measured ln γ± with its model.
 
-    `ids` has those of the readings, in the order of the datasets.
+    With `pitzer_kim`, a fit of θ and ψ is charted as Pitzer and Kim's straight line. `ids` has the
+    id of each reading, in the order of the datasets.
     """
     title = f"{result.model.name}: RMS {result.rms_mV:.2g} mV"
     title = marked(title, any(dataset.simulated for dataset in datasets))
@@ -63,7 +64,10 @@ def _of_pitzer_and_kim(result: thermo.Fit, datasets: Sequence[thermo.Dataset], t
 
 
 def _curves(dataset: thermo.Dataset) -> Iterator[tuple[np.ndarray, Molalities]]:
-    """Each series. One that has its E0 from the one before is parted from that."""
+    """Yield the rows and the molalities of each curve in a dataset.
+
+    Series with and without a neutral solute are two curves, though they share an E0.
+    """
     for rows, molality in dataset.by_series().values():
         kinds = [m > 0 for name, m in molality.items() if name in NEUTRAL_FORMULAS]
         has_it = kinds[0] if kinds and not _rising_neutral(molality) else np.full(len(rows), True)
@@ -73,7 +77,7 @@ def _curves(dataset: thermo.Dataset) -> Iterator[tuple[np.ndarray, Molalities]]:
 
 
 def _rising_neutral(molality: Molalities) -> str | None:
-    """One that is at more molalities than none and one."""
+    """Return a neutral solute that is added in steps, and not just present or absent."""
     neutrals = (name for name in molality if name in NEUTRAL_FORMULAS)
     return next((n for n in neutrals if len(np.unique(molality[n].round(2))) > 2), None)
 
@@ -86,7 +90,7 @@ def _has_one_strength(molality: Molalities) -> bool:
 def _abscissa(
     datasets: Sequence[thermo.Dataset],
 ) -> tuple[Callable[[str, Molalities], Array], str]:
-    """What changes along the series, as a function of the sensed salt and the solutions."""
+    """Choose what to plot along x. Return a function of the salt and molalities, and a label."""
     curves = [molality for dataset in datasets for _, molality in _curves(dataset)]
     if neutral := next(filter(None, map(_rising_neutral, curves)), None):
         return lambda salt, m: m.get(neutral, 0 * m[salt]), f"{neutral}, mol/kg"
@@ -105,7 +109,7 @@ def _name(dataset: thermo.Dataset, molality: Molalities, with_source: bool) -> s
 
 
 def _path_through(molality: Molalities, x: Array) -> dict[str, Array]:
-    """Many solutions between those that were measured, so that the model is a curve."""
+    """Interpolate many solutions between the measured ones, so that the model is a curve."""
     order = np.argsort(x)
     places = np.linspace(0, len(x) - 1, _ALONG_A_CURVE)
     return {s: np.interp(places, np.arange(len(x)), m[order]) for s, m in molality.items()}

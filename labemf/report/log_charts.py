@@ -15,7 +15,7 @@ _OUTCOMES = {True: "accepted", False: "accepted, but it did not hold", None: "no
 
 
 def of_logs(found: Sequence[Settling]) -> tuple[list[Chart], list[words.Summary]]:
-    """A chart and a summary for each trace in a file."""
+    """Return a chart and a summary for each trace in a file."""
     labels = labels_of(found)
     return list(map(_chart, labels, found)), list(map(_summary, labels, found))
 

@@ -8,7 +8,7 @@ from labemf.thermo.species import NEUTRAL_FORMULAS
 
 
 def with_conditions(title: str, reading: Reading) -> str:
-    """With the neutral solute, the solvent and the temperature of that reading."""
+    """Add the reading's neutral solutes, its solvent and its temperature to a title."""
     neutrals = [
         f"{m:.3g} mol/kg {name}"
         for name, m in reading.molality.items()
@@ -19,7 +19,7 @@ def with_conditions(title: str, reading: Reading) -> str:
 
 
 def told_apart(titles: Sequence[str]) -> list[str]:
-    """Those that are alike get a number each."""
+    """Number the titles that are alike, as in "(1 of 2)"."""
     counts, seen, found = Counter(titles), Counter[str](), []
     for title in titles:
         seen[title] += 1

@@ -22,7 +22,7 @@ _ALONG_A_LINE = 41  # points
 
 
 def of_results(results: Results, from_library: thermo.Model | None = None) -> list[Chart]:
-    """In the order of the readings, so that the last chart is the one that is growing."""
+    """Chart each series in the order of its readings, so that a run's latest comes last."""
     drawn = [charts.of_calibration(one) for one in results.calibrations]
     for line in results.harned:
         drawn.append(charts.of_harned(line, predicting(line, results), from_library))
@@ -42,15 +42,15 @@ def of_results(results: Results, from_library: thermo.Model | None = None) -> li
 
 
 def predicting(line: Harned, results: Results) -> thermo.Model:
-    """The model that went in, with what was measured here of any neutral solute."""
+    """Return the model that went in, with the λ and ζ that were measured in these results."""
     fitted = results.model_for([point.reading for point in line.points]).parameters.with_conditions
     return results.model.with_parameters(one for one in fitted if one.name in ("lambda", "zeta"))
 
 
 def of_systems(results: Results, published: bool = False) -> list[Chart]:
-    """For each system: its titrations across ionic strengths, or any other series against √I.
+    """Chart each system: its titrations at all ionic strengths, or its other series.
 
-    With `published`, the parameters that went in are drawn too.
+    With `published`, the curves of the parameters that went in are drawn too.
     """
     found = [_of_titrations(name, own, results) for name, own in by_system(results.harned).items()]
     found += _of_other_series(results)
@@ -68,7 +68,7 @@ def of_systems(results: Results, published: bool = False) -> list[Chart]:
 
 
 def by_system(lines: Sequence[Harned]) -> dict[str, list[Harned]]:
-    """By the words that tell them apart, and in the order of their ionic strengths."""
+    """Group titrations by the name of their system, in the order of their ionic strengths."""
     systems: dict[str, list[Harned]] = defaultdict(list)
     for line in sorted(lines, key=lambda line: line.ionic_strength):
         reading = line.points[0].reading
@@ -81,7 +81,7 @@ def by_system(lines: Sequence[Harned]) -> dict[str, list[Harned]]:
 
 
 def of_alphas(results: Results) -> Chart | None:
-    """α against the ionic strength, with the fitted model's. None unless there are two."""
+    """Chart α against I, with the fitted model's. Returns None for fewer than two titrations."""
     series, lines = [], []
     for name, own in by_system(results.harned).items():
         strength = np.array([line.ionic_strength for line in own])
@@ -98,7 +98,7 @@ def of_alphas(results: Results) -> Chart | None:
 
 
 def of_half_cells(results: Results) -> list[Chart]:
-    """For each series that has them, each electrode's change against each reference."""
+    """Chart each electrode's change against each reference, for each series that read those."""
     found = []
     for series in split(results.readings):
         readings = [reading for reading in series.used if reading.channels_mV]
@@ -176,7 +176,7 @@ def _of_other_series(results: Results) -> list[Chart]:
 
 
 def _on_further_pairs(points: Sequence[Reduced], results: Results) -> dict[int, list[Reduced]]:
-    """By the number of each, the same solutions as that pair of electrodes measured them."""
+    """Return the same solutions as each further pair of electrodes measured them, by pair."""
     found = {}
     for condition in (one for one in results.fits if one.pair):
         if points[0].reading.id in {reading.id for reading in condition.readings}:
@@ -198,7 +198,7 @@ def _series(name: str, x: Array, points: Sequence[Reduced]) -> PointSet:
 def _modelled(
     line: Harned, results: Results, share: float | Array, strength: float | Array
 ) -> Array:
-    """ln γ± of its salt by the fitted model, where the second salt has that share of I."""
+    """Return the fitted model's ln γ± of the sensed salt, where the second has that share of I."""
     readings = [point.reading for point in line.points]
     factors = [
         thermo.parse_salt(salt).ionic_strength_factor for salt in (line.salt, line.second_salt)

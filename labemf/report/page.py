@@ -87,7 +87,7 @@ def write_report(
 
 
 def _alike_together(checks: Sequence[Check]) -> list[Check]:
-    """Those that could not be made come last, and take one row for each reason."""
+    """Put the checks that were not made last, and merge those that have the same reason."""
     by_reason: dict[str, list[Check]] = {}
     for check in checks:
         if check.verdict == "not made":
@@ -99,7 +99,7 @@ def _alike_together(checks: Sequence[Check]) -> list[Check]:
 
 
 def _listed(names: Sequence[str]) -> str:
-    """Those that differ in their last word alone are shortened, as in "overlap at I = 1, 3"."""
+    """Join names. Those that differ only at the end are shortened: "overlap at I = 1, 3"."""
     start = names[0].rpartition(" ")[0] + " "
     if not all(name.startswith(start) for name in names):
         start = ""
@@ -107,7 +107,7 @@ def _listed(names: Sequence[str]) -> str:
 
 
 def _to_compare(results: Results) -> list[list[Reading]]:
-    """The readings in water near 25 °C, in the groups in which the results fit them."""
+    """Group the readings in water near 25 °C as the results fit them, for comparing models."""
     readings = results.in_water_near_25C
     conditions = [condition_of(reading, results.fits) for reading in readings]
     groups = {id(condition): condition.salts for condition in conditions if condition}

@@ -79,16 +79,21 @@ class PaperTables:
     """All the tables of some results, and the same in plain JSON types."""
 
     tables: dict[str, Table]
-    """Those that have rows, by the names points, harned, models, conditions and hydration.
+    """The tables that have rows, by the names points, harned, models, conditions, hydration.
 
     A fit across temperatures or solvents adds joint and enthalpy.
     """
     keys: dict[str, Any]
+    """The same numbers unrounded, as `labemf table --json` prints them."""
     warnings: list[str]
 
 
 def paper_tables(results: Results, joint: Study | None = None) -> PaperTables:
-    """Their titles carry the mark of simulated readings. Points go by a `joint` fit, if given."""
+    """Make all the tables of some results. Simulated readings are marked in every title.
+
+    If a `joint` fit across temperatures or solvents is given, the points' properties come from
+    that.
+    """
     points, remarks = (joint.points, joint.warnings) if joint else describe(results)
     lines = sorted(results.harned, key=lambda line: (_system(line), line.ionic_strength))
     traces = [_second_trace(line, results) for line in lines]
@@ -138,7 +143,7 @@ def paper_tables(results: Results, joint: Study | None = None) -> PaperTables:
 
 
 def of_coefficients(results: Results) -> list[Table]:
-    """Those of `paper_tables` that have no row for each point, and so are quick to make."""
+    """Make the tables that have no row for each point, and so are quick to make."""
     lines = sorted(results.harned, key=lambda line: (_system(line), line.ionic_strength))
     tables = [
         _of_harned(lines, [_second_trace(line, results) for line in lines]),
@@ -149,7 +154,7 @@ def of_coefficients(results: Results) -> list[Table]:
 
 
 def of_points(points: Sequence[Described]) -> Table:
-    """A row for each. What all of them share gets no column."""
+    """Tabulate the points. What all of them share goes into the note, and gets no column."""
     readings = [one.point.reading for one in points]
     solutes = dict.fromkeys(s for reading in readings for s in reading.molality)
     apart = {
@@ -192,7 +197,7 @@ def of_points(points: Sequence[Described]) -> Table:
 
 
 def of_enthalpies(enthalpies: Sequence[Enthalpy]) -> Table:
-    """A row for each solution."""
+    """Tabulate the enthalpies, with a row for each solution."""
     rows = []
     solutes = dict.fromkeys(solute for one in enthalpies for solute in one.molality)
     for one in enthalpies:
@@ -228,7 +233,7 @@ def _modelled(own: Modelled | None, decimals: int) -> Number | None:
 
 
 def of_conditions(conditions: Sequence[Condition]) -> Table:
-    """A row for each fit, with its first E0."""
+    """Tabulate the fitted parameters, with a row for each fit. Further E0 are left out."""
     rows = []
     for one in conditions:
         row: dict[str, Cell] = {"Solvent": str(one.solvent), "t, °C": f"{one.temperature_C:g}"}
@@ -254,7 +259,7 @@ def of_conditions(conditions: Sequence[Condition]) -> Table:
 
 
 def of_compared_fits(fits: Sequence[Fitted]) -> Table:
-    """A row for each model that was fitted to the same readings."""
+    """Tabulate the models that were fitted to the same readings, with a row for each."""
     rows: list[dict[str, Cell]] = [
         {
             "Model": one.fit.model.name,
@@ -275,7 +280,7 @@ def of_compared_fits(fits: Sequence[Fitted]) -> Table:
 
 
 def of_hydration(numbers: Sequence[Hydration]) -> Table:
-    """A row for each co-solvent and temperature."""
+    """Tabulate the hydration numbers, with a row for each co-solvent and temperature."""
     rows: list[dict[str, Cell]] = [
         {
             "Salt": one.salt,
@@ -292,7 +297,7 @@ def of_hydration(numbers: Sequence[Hydration]) -> Table:
 
 
 def of_pulls(pulls: Sequence[Pull]) -> Table:
-    """A row for each series of a fit."""
+    """Tabulate how far each series pulls the parameters of a fit."""
     rows = []
     for one in pulls:
         row: dict[str, Cell] = {"Entry": one.source[:8], "Series": one.series}
@@ -314,11 +319,15 @@ def _what_all_share(apart: dict[str, list[str]]) -> str:
 
 
 def _molality(m: float | None) -> Number | None:
-    """To four figures, if it is dilute."""
-    return None if m is None else Number(m, decimals=max(4, 3 - int(f"{m:e}".partition("e")[2])))
+    """Show a molality to four decimals or, if it is dilute, to four figures."""
+    if m is None:
+        return None
+    exponent = int(f"{m:e}".partition("e")[2])
+    return Number(m, decimals=max(4, 3 - exponent))
 
 
 def _if_it_shows(u: float | None, decimals: int) -> float | None:
+    """Return an uncertainty, or None if it rounds to zero at that many decimals."""
     return u if u and u >= 10**-decimals / 2 else None
 
 
@@ -327,7 +336,7 @@ def _system(line: Harned) -> tuple[str, str, str, int]:
 
 
 def _heading(line: Harned, lines: Sequence[Harned]) -> dict[str, Cell]:
-    """What tells it from the others."""
+    """Return the first cells of a titration's row, which tell it from the other `lines`."""
     neutrals = [
         s for s in line.points[0].reading.molality if s not in (line.salt, line.second_salt)
     ]

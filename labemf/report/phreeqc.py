@@ -25,9 +25,10 @@ _OF_PURE_SALTS = {"-B0": "beta0", "-B1": "beta1", "-B2": "beta2", "-C0": "Cphi"}
 
 
 def as_phreeqc(results: Results) -> tuple[bytes, list[str]]:
-    """Every parameter of the system in water, to follow PHREEQC's pitzer.dat; and warnings.
+    """Return a block with every parameter of the system in water, and warnings.
 
-    Those that the readings determine are fitted, and the rest keep their published values.
+    The block is to follow PHREEQC's pitzer.dat. The parameters that the readings determine are
+    fitted, and the rest keep their published values.
     """
     if not (readings := results.in_water_near_25C):
         raise InputError("PHREEQC knows only water, in which nothing has settled. Export csv.")
@@ -66,7 +67,7 @@ def _origins(fitted: Fitted) -> list[str]:
 
 
 def _name(species: str) -> str:
-    """A neutral solute that PHREEQC lacks is an element of its own, as in Glycine."""
+    """Spell a species as PHREEQC does. A solute that it lacks is an element, such as Glycine."""
     if species in CHARGES:
         return f"{species}{CHARGES[species]:+d}".replace("+1", "+").replace("-1", "-")
     return {"CO2": "CO2", "NH3": "Amm"}.get(species, species.capitalize())
@@ -87,7 +88,10 @@ def _definitions(species: Sequence[str]) -> list[str]:
 
 
 def _block(model: thermo.Model, species: tuple[str, ...]) -> list[str]:
-    """Each value is for 25 °C, and is followed by any terms of PHREEQC's own law of temperature."""
+    """Return the lines of the PITZER block.
+
+    Each value is for 25 °C, and is followed by any terms of PHREEQC's own law of temperature.
+    """
 
     def line(parameter: str, of: Sequence[str], *key: str) -> str:
         found = model.parameters.find(parameter, *(key or of))

@@ -11,21 +11,21 @@ from labemf.protocol.reservoirs import Reservoir, Waste
 from labemf.report.words import duration
 
 U_SYMBOLS = {"u_alpha": "u(α)", "u_theta": "u(θ)", "u_psi": "u(ψ)"}
-"""By the key of an expected uncertainty."""
+"""The symbol of each expected uncertainty, by its key."""
 
 ONE_REFERENCE = (
     "It reads the pure salt once in a titration, so the check of E0 is not made. "
     "Set second_reference = true to keep that check."
 )
-"""What is lost where a shortened protocol skips a reference."""
+"""The warning for a shortened protocol that skips the second reading of the pure salt."""
 
 
 def step_rows(
     steps: Sequence[Step], appointments: Sequence[Appointment], start_s: float | None
 ) -> list[tuple[str, str, str, str]]:
-    """Each step's number, when it is, who does it, and what it is.
+    """Return each step's number, when it is, who does it, and what it is.
 
-    An exchange is one row, and so is an addition in doses.
+    An exchange of the cell's solution is one row, and so is an addition in several doses.
     """
     rows = []
     for own in _folded(steps):
@@ -39,7 +39,7 @@ def step_rows(
 def step_lines(
     steps: Sequence[Step], appointments: Sequence[Appointment], start_s: float | None
 ) -> list[str]:
-    """A line for each of `step_rows`."""
+    """Return `step_rows` as lines of text, aligned in columns."""
     rows = step_rows(steps, appointments, start_s)
     return [f"{number:>4}  {when:>12}  {who:3}  {text}" for number, when, who, text in rows]
 
@@ -47,7 +47,7 @@ def step_lines(
 def visit_rows(
     appointments: Sequence[Appointment], visits: Sequence[int], start_s: float | None
 ) -> list[tuple[str, str]]:
-    """When each visit is, and what for. `visits` has the index of the first step of each."""
+    """Say when each visit is, and what for. `visits` has the index of each one's first step."""
     rows = []
     for first, until in pairwise([*visits, len(appointments)]):
         own = appointments[first:until]
@@ -63,13 +63,13 @@ def visit_rows(
 
 
 def day_and_time(after_s: float, start_s: float) -> str:
-    """Of a moment so long after the start, which is on day 1."""
+    """Name the moment so long after the start, as in "Tue 14:00 (day 2)"."""
     day = 1 + int((start_s % DAY_S + after_s) // DAY_S)
     return f"{by_the_clock(start_s + after_s)} (day {day})"
 
 
 def of_hours(appointments: Sequence[Appointment], start_s: float, hours: Hours | None) -> str:
-    """When it starts and ends, and how much of that is waiting for the operator."""
+    """Say when a run starts and ends, and for how long it waits for the operator's hours."""
     end = day_and_time(appointments[-1].end_s, start_s)
     text = f"Started on {by_the_clock(start_s)}, it ends on {end}."
     if hours and (waited_s := sum(one.waited_s for one in appointments)):
@@ -78,14 +78,14 @@ def of_hours(appointments: Sequence[Appointment], start_s: float, hours: Hours |
 
 
 def of_precedent(source: str, points: int, pace: float) -> str:
-    """Which earlier points the waits go by."""
+    """Say from which earlier points the expected waits are taken."""
     return (
         f"The waits go by {points} points of {source}, which took {pace:.2f} times the usual time."
     )
 
 
 def of_parting(point: Measure, step: int, waited_s: float) -> str:
-    """A warning of a long wait at the step of that number, before that point."""
+    """Warn that the cell waits long for the operator at that step, before that point."""
     parted = f"the points of a {point.series} series"
     if point.curve:
         parted = f"points of the half-curve {point.curve} from their pure-salt reference"
@@ -96,7 +96,7 @@ def of_parting(point: Measure, step: int, waited_s: float) -> str:
 
 
 def supply_lines(reservoirs: Sequence[Reservoir], waste: Waste) -> list[str]:
-    """What must stand ready at each doser, and at the drain."""
+    """Say what must stand ready at each doser, and at the drain."""
     lines = []
     for one in reservoirs:
         line = (

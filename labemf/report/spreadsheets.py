@@ -16,7 +16,7 @@ UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")  # XML cannot hold thes
 
 
 def flat(points: Points) -> list[dict[str, Any]]:
-    """A row per point and a column per salt, in the form that labemf reads back."""
+    """Give each point a row and each salt a column, in the form that labemf reads back."""
     salts = dict.fromkeys(salt for point in points for salt in point["molality"])
     keys = dict.fromkeys(
         key
@@ -39,7 +39,7 @@ def write_points(path: Path, points: Points) -> Path:
 
 
 def as_csv(points: Points) -> bytes:
-    """A row for each point."""
+    """Return the points as CSV, with a row for each."""
     return csv_of(_with_headers(flat(points)))
 
 
@@ -48,7 +48,7 @@ def _with_headers(rows: Sequence[Mapping[str, Any]]) -> list[list[Any]]:
 
 
 def csv_of(rows: Sequence[Sequence[Any]]) -> bytes:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    """Return rows as CSV. Text that a spreadsheet would run as a formula gets an apostrophe."""
     text = io.StringIO()
     writer = csv.writer(text)
     for row in rows:
@@ -61,7 +61,7 @@ def csv_of(rows: Sequence[Sequence[Any]]) -> bytes:
 
 
 def as_xlsx(result: Mapping[str, Any]) -> bytes:
-    """A sheet for the points, and one for each kind of result."""
+    """Return a workbook with a sheet for the points, and one for each kind of result."""
 
     def plain(table: Points) -> list[dict[str, Any]]:
         return [
@@ -92,7 +92,7 @@ def as_xlsx(result: Mapping[str, Any]) -> bytes:
 
 
 def xlsx_of(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
-    """From each sheet's rows, by its name."""
+    """Return a workbook from each sheet's name and rows. No text becomes a formula."""
     import openpyxl
 
     book, file = openpyxl.Workbook(), io.BytesIO()

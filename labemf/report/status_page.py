@@ -33,7 +33,7 @@ class _Trace:
 def as_html(
     status: RunStatus, trace: Sequence[tuple[float, float]], results: Results | None
 ) -> str:
-    """`trace` has the latest samples' seconds and mV."""
+    """Return the page. `trace` has the seconds and the mV of the latest samples."""
     return _template().render(
         status=status,
         headline=status_words.HEADLINES[status.state],

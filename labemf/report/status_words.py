@@ -17,7 +17,7 @@ HEADLINES = {
 
 
 def facts(status: RunStatus) -> dict[str, str]:
-    """By label, those that are known. Times of day are this computer's."""
+    """Return what is known of the run, by label. Times of day are by this computer's clock."""
     found = {"Step": f"{status.step}: {status.text}"} if status.text else {}
     if status.paused and status.prompt:
         found["Paused"] = "Somebody has paused the run. Ask before you do what the prompt says."
@@ -37,7 +37,7 @@ def facts(status: RunStatus) -> dict[str, str]:
 
 
 def lines(status: RunStatus) -> list[str]:
-    """The headline and the facts, as plain text."""
+    """Return the headline and the facts as lines of plain text."""
     title = f"{status.title or status.folder}{' (simulated)' if status.simulated else ''}"
     found = [f"{title}: {HEADLINES[status.state].lower()}"]
     if status.stop_reason:
@@ -48,7 +48,7 @@ def lines(status: RunStatus) -> list[str]:
 
 
 def how_to_answer(status: RunStatus) -> str:
-    """The prompt that stands, with `labemf tell`."""
+    """Say how to answer the waiting prompt with `labemf tell`."""
     prompt, command = status.prompt or {}, f'labemf tell "{status.folder}" answer'
     if prompt["choices"]:
         listed = prompt["question"].rpartition("\n")[0]
@@ -61,7 +61,7 @@ def how_to_answer(status: RunStatus) -> str:
 
 
 def visit(status: RunStatus) -> str:
-    """When the operator is next needed."""
+    """Say when the operator is next needed."""
     if status.prompt:
         return "now"
     if status.next_visit_s is None:

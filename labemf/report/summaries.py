@@ -23,7 +23,7 @@ _ORIGINS = {
 
 
 def of_results(results: Results, notes: "Sequence[events.Noted]" = ()) -> list[Summary]:
-    """All of them, and then the operator's notes."""
+    """Summarise every result, and then the operator's notes."""
     found = [of_calibration(one) for one in results.calibrations]
     found += [of_harned(one, results.true_alpha(one)) for one in results.harned]
     found += [*map(of_selectivity, results.selectivities), *map(of_condition, results.fits)]
@@ -34,7 +34,7 @@ def of_results(results: Results, notes: "Sequence[events.Noted]" = ()) -> list[S
 
 
 def of_calibration(result: Calibration) -> Summary:
-    """E0, the slope and the linear range."""
+    """Summarise a calibration: E0, the slope and the linear range."""
     share = f"{100 * result.share_of_nernst:.1f} % of Nernst"
     title = with_conditions(f"Calibration in {result.salt}", result.points[0].reading)
     per_decade = plus_minus(math.log(10) * result.slope_mV, math.log(10) * result.u_slope_mV)
@@ -51,7 +51,7 @@ def of_calibration(result: Calibration) -> Summary:
 
 
 def of_harned(result: Harned, true_alpha: float | None = None) -> Summary:
-    """Each α stands with its own equation, and with the β that belongs to it."""
+    """Summarise a titration. Each α stands with its own equation, and with its own β."""
     true = "" if true_alpha is None else f" (true value {true_alpha:.4f})"
     values = {
         "line": "ln γ± = ln γ° − α I₂",
@@ -87,7 +87,7 @@ def of_harned(result: Harned, true_alpha: float | None = None) -> Summary:
 
 
 def budget_of(result: Harned) -> Summary:
-    """The largest part first, and each to one decimal more than u(α) itself."""
+    """List the parts of u(α), the largest first, each to one decimal more than u(α) itself."""
     parts = sorted(result.budget.items(), key=lambda item: -item[1])
     places = decimals_for(result.u_alpha) + 1 if result.u_alpha > 0 else 4
     values = {source: _part(u, places) for source, u in parts}
@@ -103,7 +103,7 @@ def _part(u: float, places: int) -> str:
 
 
 def of_selectivity(result: Selectivity) -> Summary:
-    """K by both methods."""
+    """Summarise a selectivity coefficient, by both methods."""
     values = {"at equal activity": plus_minus(result.K, result.u_K or 0)}
     if result.K_equal_potential is not None:
         values["at equal potential"] = number(result.K_equal_potential, ".4g")
@@ -112,7 +112,7 @@ def of_selectivity(result: Selectivity) -> Summary:
 
 
 def of_condition(condition: Condition) -> Summary:
-    """Its fit, and the energy of transfer."""
+    """Summarise the fit at one temperature and in one solvent, with its energy of transfer."""
     salts = " and ".join(condition.salts)
     heading = f"Fit of {salts} at {condition.dataset.name}, pair {condition.pair + 1}"
     summary = of_fit(heading, condition.fitted)
@@ -125,7 +125,7 @@ def of_condition(condition: Condition) -> Summary:
 
 
 def of_fit(heading: str, fitted: Fitted) -> Summary:
-    """What was fitted, and what became of the parameters that the data could not fix."""
+    """List what was fitted, and what became of the parameters that the data could not fix."""
     values = {}
     for name, estimate in fitted.fit.parameters.items():
         unit = " mV" if is_of_cell(name) else ""
@@ -140,7 +140,7 @@ def of_fit(heading: str, fitted: Fitted) -> Summary:
 
 
 def against_published(fitted: Fitted) -> Summary:
-    """Each fitted parameter beside the one that ships, and how far apart they are."""
+    """Set each fitted parameter beside the one that ships, and say how far apart they are."""
     model, values = fitted.fit.model, {}
     shipped = thermo.model(model.name, model.solvent).parameters
     for own in fitted.fit.fitted:
@@ -156,7 +156,7 @@ def against_published(fitted: Fitted) -> Summary:
 
 
 def of_error_model(results: Results) -> Summary:
-    """The size of each source of error, under the key that sets it."""
+    """List the size of each source of error, with the key that sets it."""
     assessed = [line.error_model for line in results.harned]
     assessed = assessed or [condition.fitted.error_model for condition in results.fits]
     values = {}

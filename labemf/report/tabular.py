@@ -43,7 +43,7 @@ _LONGEST_SHEET_NAME, _NOTE_WIDTH = 31, 100
 
 @dataclass(frozen=True)
 class Number:
-    """It is shown to two figures of `u`, and to no more than `decimals`."""
+    """A value that is shown to two figures of its uncertainty `u`, and to at most `decimals`."""
 
     value: float
     u: float | None = None
@@ -51,12 +51,12 @@ class Number:
 
     @property
     def places(self) -> int:
-        """The decimals that it deserves."""
+        """The number of decimals that it is shown to."""
         return min(self.decimals, decimals_for(self.u)) if self.u else self.decimals
 
     @property
     def texts(self) -> tuple[str, str]:
-        """The value, and the uncertainty or nothing. That is never rounded down to zero."""
+        """The value and its uncertainty, which is empty if unknown and never rounds to zero."""
         value = f"{round(self.value, self.places) + 0.0:.{self.places}f}"
         return value, f"{max(self.u, 10**-self.places):.{self.places}f}" if self.u else ""
 
@@ -77,16 +77,16 @@ class Table:
 
     @property
     def headers(self) -> list[str]:
-        """Of the columns that hold anything."""
+        """The headers of the columns that hold anything."""
         every = dict.fromkeys(header for row in self.rows for header in row)
         return [header for header in every if any(row.get(header) for row in self.rows)]
 
     def in_words(self) -> Columns:
-        """Each number with its uncertainty after a ±."""
+        """Return the columns as text, with each uncertainty after a ±."""
         return {header: [_joined(row.get(header)) for row in self.rows] for header in self.headers}
 
     def apart(self) -> list[list[str | float | None]]:
-        """The headers and then the rows, with a column of its own for each uncertainty."""
+        """Return the headers and then the rows, with a column of its own for each uncertainty."""
         columns: list[list[str | float | None]] = []
         for header in self.headers:
             cells = [row.get(header) for row in self.rows]
@@ -103,7 +103,7 @@ class Table:
 
 
 def of_gamma(ln_gamma: float | None, u: float | None) -> Number | None:
-    """γ± from its logarithm."""
+    """Turn ln γ± and its uncertainty into γ± for a table, or return None if it is unknown."""
     if ln_gamma is None:
         return None
     gamma = math.exp(ln_gamma)
@@ -111,7 +111,7 @@ def of_gamma(ln_gamma: float | None, u: float | None) -> Number | None:
 
 
 def written(tables: Sequence[Table], form: str, warnings: Sequence[str]) -> bytes:
-    """`form` is text, latex, xlsx, or csv, which holds the first table alone."""
+    """Return the tables in the `form` text, latex, xlsx or csv. CSV holds the first alone."""
     if form == "csv":
         return as_csv(tables[0])
     if form == "xlsx":
@@ -120,7 +120,7 @@ def written(tables: Sequence[Table], form: str, warnings: Sequence[str]) -> byte
 
 
 def as_csv(table: Table) -> bytes:
-    """Write a table as CSV. That has no title, so each row carries any mark of simulated data."""
+    """Return a table as CSV. That has no title, so each row carries any mark of simulation."""
     if table.simulated:
         rows = [row | {"Remark": row.get("Remark", "simulated")} for row in table.rows]
         table = replace(table, rows=rows)
@@ -128,7 +128,7 @@ def as_csv(table: Table) -> bytes:
 
 
 def as_text(tables: Sequence[Table]) -> str:
-    """Aligned in columns."""
+    """Return the tables as plain text, aligned in columns."""
     parts = []
     for table in tables:
         note = textwrap.fill(table.note, _NOTE_WIDTH)
@@ -137,14 +137,14 @@ def as_text(tables: Sequence[Table]) -> str:
 
 
 def as_xlsx(tables: Sequence[Table], warnings: Sequence[str]) -> bytes:
-    """A sheet for each, and one for their notes and the warnings."""
+    """Return a workbook with a sheet for each table, and one for their notes and the warnings."""
     notes = [*(f"{table.title}. {table.note}" for table in tables), *warnings]
     sheets = {table.title[:_LONGEST_SHEET_NAME]: table.apart() for table in tables}
     return xlsx_of({**sheets, "Notes": [[note] for note in notes]})
 
 
 def as_latex(tables: Sequence[Table]) -> str:
-    """For a document with the packages booktabs and longtable."""
+    """Return the tables for a LaTeX document that has the packages booktabs and longtable."""
     parts = [r"% Needs \usepackage{booktabs,longtable}."]
     for table in tables:
         lines = [" & ".join(_in_latex(row.get(h)) for h in table.headers) for row in table.rows]

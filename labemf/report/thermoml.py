@@ -47,7 +47,7 @@ class _System:
 
 
 def as_thermoml(result: Mapping[str, Any]) -> tuple[bytes, list[str]]:
-    """The γ± that were measured at equilibrium, in IUPAC ThermoML 4.0; and warnings."""
+    """Return the γ± that were measured at equilibrium in IUPAC ThermoML 4.0, and warnings."""
     sound = [
         p
         for p in result["points"]
@@ -104,7 +104,7 @@ def _known_by_name_alone(points: Sequence[Point]) -> list[str]:
 def _describe(
     data: Element, system: _System, numbers: Mapping[str, int], pressure_kPa: float
 ) -> None:
-    """What is measured and what is varied, in the order in which `_add_point` gives the values."""
+    """Declare what is measured and what is varied, in the order of `_add_point`'s values."""
 
     def name_solvent(parent: Element) -> None:
         solvent = _add(parent, "Solvent")

@@ -16,29 +16,29 @@ _BLANKS = str.maketrans("0.", "\u2007\u2008")  # spaces as wide as a digit and a
 
 @dataclass(frozen=True)
 class Column:
-    """One of a table, ready for the page."""
+    """One column of a table, ready for the page."""
 
     header: str
     values: list[str]
     uncertainties: list[str]
-    """One for each value, with its ± or empty. There are none if no value has one."""
+    """For each value, its uncertainty after a ±, or an empty text. Empty if none has one."""
     has_numbers: bool
-    """If so, its values are to be set flush right, which lines up their decimal points."""
+    """Whether it has numbers, which are set flush right to line up their decimal points."""
 
 
 def typeset(text: str) -> str:
-    """With true minus signs, and no line break between a number and its name, sign or ±."""
+    """Give numbers true minus signs, and keep each on one line with its name and its ±."""
     text = _MINUS_OF_A_NUMBER.sub("−", text)
     return _BEFORE_A_NUMBER.sub(rf"{_NO_BREAK}\1{_NO_BREAK}", text)
 
 
 def columns_of(table: Table) -> list[Column]:
-    """Those that hold anything."""
+    """Typeset the columns of a table that hold anything."""
     return [_column(header, [row.get(header) for row in table.rows]) for header in table.headers]
 
 
 def too_wide_upright(columns: Sequence[Column]) -> bool:
-    """Whether the page must be turned for them. A header may take several lines."""
+    """Tell whether the page must be turned for these columns. A header may take several lines."""
     characters = 0
     for column in columns:
         cells = zip_longest(column.values, column.uncertainties, fillvalue="")
@@ -62,6 +62,6 @@ def _column(header: str, cells: Sequence[Cell]) -> Column:
 
 
 def _padding(places: int, most_places: int) -> str:
-    """Blanks for the decimals that a number lacks."""
+    """Return blanks as wide as the decimals that a number lacks."""
     lacking = f"{0:.{most_places}f}".removeprefix(f"{0:.{places}f}")
     return lacking.translate(_BLANKS)

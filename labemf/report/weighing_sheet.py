@@ -17,12 +17,13 @@ class Line:
     part: str
     name: str
     to_weigh: str
-    """Empty once the stock is made."""
+    """The grams that the recipe asks for. It is empty once the stock is made."""
     weighed: str
+    """The grams that were really weighed, or an empty text."""
 
 
 def lines_of(recipe: Recipe) -> list[Line]:
-    """The solids, and then the liquids."""
+    """List what goes into a stock: first the solids, and then the liquids."""
     parts = [*recipe.molality, *recipe.solvents_g]
     to_weigh = {solid: f"{grams:.3f} g" for solid, grams in recipe.weigh_g.items()}
     to_weigh |= {liquid: f"{grams:.2f} g" for liquid, grams in recipe.solvents_g.items()}
@@ -39,12 +40,12 @@ def lines_of(recipe: Recipe) -> list[Line]:
 
 
 def takes_grams(recipe: Recipe) -> bool:
-    """Whether it is a solution whose molality follows from what is weighed into it."""
+    """Tell whether a stock's molality follows from the grams that are weighed into it."""
     return bool(recipe.molality and recipe.solvent_g)
 
 
 def outcome(recipe: Recipe) -> str:
-    """The real molalities of a stock that is made, and else nothing."""
+    """Say what molalities a stock really has. The text is empty until the stock is made."""
     if not recipe.made:
         return ""
     u_molality = recipe.made.u_molality or {}
@@ -56,7 +57,7 @@ def outcome(recipe: Recipe) -> str:
 
 
 def remark(recipe: Recipe) -> str:
-    """What else the chemist must know of it, if anything."""
+    """Say what else the chemist must know of a stock, or return an empty text."""
     if not recipe.solvent_g:
         return "This is enough for all portions. The run asks for the grams of each."
     if len(recipe.solvents_g) > 1:
@@ -65,7 +66,7 @@ def remark(recipe: Recipe) -> str:
 
 
 def shortfall(recipe: Recipe) -> str:
-    """A warning if less of it was made than the run needs, and else nothing."""
+    """Warn if less of a stock was made than the run needs, or return an empty text."""
     made_mL = recipe.made.volume_mL if recipe.made else None
     if made_mL is None or made_mL >= recipe.needed_mL:
         return ""
@@ -76,7 +77,7 @@ def shortfall(recipe: Recipe) -> str:
 
 
 def in_one_line(recipe: Recipe) -> str:
-    """What to weigh or, once the stock is made, what was."""
+    """Say what to weigh for a stock or, once it is made, what was weighed."""
     if not recipe.made:
         return f"{recipe.what}: {recipe.how}"
     weighed = " + ".join(f"{line.weighed} {line.name}" for line in lines_of(recipe))
@@ -85,7 +86,10 @@ def in_one_line(recipe: Recipe) -> str:
 
 
 def as_html(title: str, recipes: Sequence[Recipe], worded: Callable[[str], str] = str) -> str:
-    """A page with a blank for each mass that is not yet weighed. `worded` sets its formulas."""
+    """Return a page with a blank for each mass that is not yet weighed.
+
+    `worded` typesets the chemical formulas in a text.
+    """
     source = Path(__file__).with_name("weighing_sheet.html.jinja").read_text(encoding="utf-8")
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     return environment.from_string(source).render(

@@ -27,7 +27,7 @@ class Summary:
 
 
 def aligned(columns: Columns) -> list[str]:
-    """Plain lines, so that no cell is ever cut short to fit a window."""
+    """Lay a table out as plain lines, so that no cell is ever cut short to fit a window."""
     widths = [max(map(len, [header, *cells])) for header, cells in columns.items()]
     rows = (columns, ["-" * width for width in widths], *zip(*columns.values(), strict=True))
     return ["  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
@@ -39,7 +39,7 @@ def number(value: float | None, form: str) -> str:
 
 
 def decimals_for(u: float) -> int:
-    """Those that show two figures of an uncertainty."""
+    """Return the number of decimals that show two figures of an uncertainty."""
     return min(10, max(0, 1 - math.floor(math.log10(u))))
 
 
@@ -60,15 +60,13 @@ def state(verdict: "Verdict") -> str:
     if not verdict.time_left_s or verdict.time_left_s < 0:
         return str(verdict.state)
     left = duration(max(verdict.time_left_s, 60))
-    return (
-        f"settled, waiting {left} more"
-        if verdict.settled
-        else f"{verdict.state}, about {left} left"
-    )
+    if verdict.settled:
+        return f"settled, waiting {left} more"
+    return f"{verdict.state}, about {left} left"
 
 
 def outcome(verdict: "Verdict", held: bool | None) -> str:
-    """Of a logged wait. `held` is whether what followed bore its acceptance out."""
+    """Say how a logged wait ended. `held` is whether what followed bore its acceptance out."""
     what = f"not settled, {state(verdict)}"
     if verdict.settled:
         what = f"settled after {verdict.waited_s / 60:.1f} min"
@@ -85,7 +83,7 @@ def readings(verdict: "Verdict") -> list[str]:
 
 
 def points_table(points: Sequence["Reduced"]) -> Columns:
-    """A γ± that only gives back what went in has the word "assumed" for its uncertainty."""
+    """Tabulate points. A γ± that only gives back what went in is marked as assumed."""
     salts = dict.fromkeys(salt for point in points for salt in point.reading.molality)
     gammas, u_gammas = [], []
     for point in points:
@@ -109,7 +107,7 @@ def points_table(points: Sequence["Reduced"]) -> Columns:
 
 
 def results_table(results: "Results") -> Columns:
-    """Every point, with the simulator's γ± and the wait wherever they are known."""
+    """Tabulate every point, with the simulator's γ± and the wait wherever they are known."""
     columns, readings = points_table(results.points), results.readings
     truths = [results.true_ln_gamma(point) for point in results.points]
     if any(truth is not None for truth in truths):
@@ -152,7 +150,7 @@ def library_runs(runs: Sequence[Mapping[str, Any]]) -> Columns:
 
 
 def library_history(changes: Sequence[Mapping[str, Any]]) -> Columns:
-    """A row for each change."""
+    """Tabulate the changes that `Library.history` gives."""
     return {
         "UTC": [one["utc"][:16].replace("T", " ") for one in changes],
         "Entry": [one["run_id"][:8] for one in changes],
@@ -162,7 +160,7 @@ def library_history(changes: Sequence[Mapping[str, Any]]) -> Columns:
 
 
 def library_series(series: "Sequence[Series]", entries: Sequence[Mapping[str, Any]]) -> Columns:
-    """What they all share gets no column."""
+    """Tabulate the series of one system. What they all share gets no column."""
     titles = {entry["id"][:8]: entry["title"] for entry in entries}
     strengths = [[reading.ionic_strength for reading in one.readings] for one in series]
     apart = {
@@ -181,7 +179,7 @@ def library_series(series: "Sequence[Series]", entries: Sequence[Mapping[str, An
 
 
 def _system(systems: Sequence[str]) -> str:
-    """Those that are not part of another."""
+    """Name an entry's systems, without any that is part of another."""
     solutes = [set(system.split()) for system in systems]
     return ", ".join(
         " + ".join(sorted(own)) for own in solutes if not any(own < other for other in solutes)
@@ -193,7 +191,7 @@ def _solvents(names: Sequence[str]) -> str:
 
 
 def _span(ends: Sequence[float] | None, form: str) -> str:
-    """Ends that differ by no more than rounding count as one."""
+    """Write a range, as in "1 to 3". Ends that differ by no more than rounding count as one."""
     if ends and math.isclose(*ends, rel_tol=_ROUNDING):
         return format(sum(ends) / 2, form)
     return " to ".join(dict.fromkeys(format(end, form) for end in ends or ()))
@@ -224,7 +222,7 @@ def _marks(point: Mapping[str, Any]) -> list[str]:
 
 
 def of_parameter_set(one: Mapping[str, Any]) -> Summary:
-    """One that the library stores, with what it holds for."""
+    """Summarise a parameter set from the library, with the conditions that it holds for."""
     from labemf.thermo import Parameter
 
     parameters = [Parameter.from_json(stored) for stored in one["parameters"]]

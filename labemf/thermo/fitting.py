@@ -231,7 +231,7 @@ def _as_fitted(
 
 
 def _conditions(model: Model, datasets: Sequence[Dataset], simulated: bool) -> Conditions:
-    """Of the datasets that a parameter bears on."""
+    """Return the conditions of the datasets that a parameter bears on."""
     strengths = np.concatenate([np.atleast_1d(ionic_strength(d.molality)) for d in datasets])
     temperatures = [dataset.temperature_C for dataset in datasets]
     solvents = [own.solvent for own in models_for(model, datasets)]

@@ -36,7 +36,7 @@ _EXAMPLES = 'Write it as in "water" or "40 % methanol".'
 
 @cache
 def alcohols() -> tuple[str, ...]:
-    """Those whose properties ship with labemf."""
+    """Return the names of the alcohols whose properties ship with labemf."""
     return tuple(sorted({row["solvent"] for row in rows("solvents")} - {"water"}))
 
 
@@ -72,7 +72,7 @@ def parse_solvent(text: str) -> tuple[str | None, float]:
 
 @lru_cache(maxsize=256)
 def co_solvent_named(typed: str) -> str:
-    """Its name as results spell it, which `parse_solvent` gives back unchanged."""
+    """Return a co-solvent's name as results spell it. Raises ThermoError for a bad one."""
     try:
         name = parse_solvent(f"50 % {typed}")[0]
     except ThermoError:
@@ -86,7 +86,7 @@ def co_solvent_named(typed: str) -> str:
 
 
 def spelling_hint(name: str) -> str:
-    """For a co-solvent that does not ship: the alcohol that may have been meant, or all of them."""
+    """Suggest the alcohol that an unknown name may have meant, or else list them all."""
     spellings = {spelt: liquid for spelt, liquid in _liquids().items() if liquid != "water"}
     if near := difflib.get_close_matches(name.lower(), spellings, n=1, cutoff=_MISSPELT):
         return f"Did you mean {spellings[near[0]]}?"

@@ -308,7 +308,10 @@ def _outside(*temperatures_C: float) -> str:
 
 @lru_cache(maxsize=256)
 def _pure(name: str, column: str, temperature_C: float) -> float:
-    """Beyond the table, it goes on by the same factor per kelvin as in the table's last step."""
+    """Return a pure liquid's property from its table.
+
+    Beyond the table, it goes on by the same factor per kelvin as in the table's last step.
+    """
     t, values = _tabulated(name, column)
     if t[0] <= temperature_C <= t[-1]:
         return float(np.interp(temperature_C, t, values))

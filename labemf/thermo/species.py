@@ -17,6 +17,8 @@ HOW_TO_DECLARE = (
     "sucrose=342.30, or in a protocol's [[species]]."
 )
 
+_MISSPELT = 0.75  # difflib's ratio for one wrong letter in a formula of four
+
 # IUPAC standard atomic weights, abridged to five figures.
 _ATOMIC_WEIGHTS = {
     "H": 1.008, "Li": 6.94, "C": 12.011, "N": 14.007, "O": 15.999, "F": 18.998, "Na": 22.990,
@@ -78,7 +80,7 @@ def species_cache(maxsize: int) -> Callable[[_Function], _Function]:
 
 
 def register(new: Species) -> None:
-    """Enter it in the tables, unchecked."""
+    """Enter a declared species in the tables, without checking it."""
     DECLARED[new.name] = new
     if new.charge:
         CHARGES[new.name] = new.charge
@@ -254,6 +256,6 @@ def _by_blurred_name() -> dict[str, str]:
 
 def _hint(formula: str) -> str:
     alike = _by_blurred_name()
-    if near := difflib.get_close_matches(_blurred(formula), alike, n=1, cutoff=0.75):
+    if near := difflib.get_close_matches(_blurred(formula), alike, n=1, cutoff=_MISSPELT):
         return f"Did you mean {alike[near[0]]}?"
     return "Write its formula, cation first, as in NaCl, Ca(NO3)2 or CaCl2·2H2O."

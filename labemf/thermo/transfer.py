@@ -17,6 +17,7 @@ from labemf.thermo.species import parse_salt
 
 _BORN_KJ_NM_PER_MOL = 69.4677  # N_A e²/8πε₀
 
+_TINY = 1e-300  # mol/kg; it stands for zero in m ln m, which vanishes there
 RADII_NM = {
     **{"Li": 0.076, "Na": 0.102, "K": 0.138, "Rb": 0.152, "Cs": 0.167},
     **{"Mg": 0.072, "Ca": 0.100, "Sr": 0.118, "Ba": 0.135},
@@ -76,7 +77,7 @@ def darken_gibbs_J_per_mol(
     """
     s, m = parse_salt(salt), np.asarray(molality, dtype=float)
     ln_nu = s.nu_cation * math.log(s.nu_cation) + s.nu_anion * math.log(s.nu_anion)
-    ideal = m * (s.nu * (np.log(np.maximum(m, 1e-300)) - 1) + ln_nu)
+    ideal = m * (s.nu * (np.log(np.maximum(m, _TINY)) - 1) + ln_nu)
     integral = GAS_CONSTANT * (temperature_C + ZERO_C) * ideal
     integral = integral + model.excess_gibbs_J_per_kg({salt: m}, temperature_C)
     solvent_mol_per_kg = 1000 / model.solvent.molar_mass_g_per_mol

@@ -18,7 +18,7 @@ _MOST_NAMED = 6
 
 
 def by_fit(parameters: Iterable[Parameter]) -> dict[Conditions, list[Parameter]]:
-    """Those that were fitted together are spoken of together."""
+    """Group the fitted parameters by their conditions, so that one message serves each fit."""
     groups = defaultdict(list)
     for parameter in parameters:
         if parameter.conditions:
@@ -72,7 +72,7 @@ def without_conditions(fitted: Sequence[Parameter]) -> str:
 def condition_warnings(
     fitted: Sequence[Parameter], conditions: Conditions, solvent: Solvent, temperature_C: float
 ) -> list[str]:
-    """Of simulated readings, another temperature and another Aφ."""
+    """Warn of a fit to simulated readings, at another temperature or with another Aφ."""
     warnings = []
     if conditions.simulated:
         warnings.append(f"{_listed(fitted)}: fitted to simulated readings, not to measurements.")
@@ -102,7 +102,7 @@ def condition_warnings(
 def range_warnings(
     fitted: Sequence[Parameter], conditions: Conditions, ionic_strength: Array
 ) -> list[str]:
-    """Above the highest ionic strength that was fitted or, for θ and ψ, far below the lowest."""
+    """Warn above the highest I that was fitted or, for θ and ψ, far below the lowest."""
     warnings = []
     lowest, highest = conditions.ionic_strength
     reached = ionic_strength.max(initial=0)

@@ -15,6 +15,7 @@ import numpy as np
 from labemf.thermo.constants import Array
 
 _FIRST, _STEP, _KNOTS = -14.0, 1 / 32, 600  # I from 5e-12 to 8e4 mol/kg in water
+_SERIES_ABOVE = -0.01  # for q nearer to zero, the terms of the integrand cancel and lose digits
 _LAST = _KNOTS - 1.001  # the last position that lies within a piece
 
 
@@ -55,7 +56,7 @@ def _reduced_j(x: Array) -> Array:
     q = -np.outer(x, np.exp(-y) / y)
     square = q * q / 2
     series = -square * q / 3 * (1 + q / 4 * (1 + q / 5 * (1 + q / 6)))
-    integrand = np.where(q > -0.01, series, q + square - np.expm1(q))
+    integrand = np.where(q > _SERIES_ABOVE, series, q + square - np.expm1(q))
     weights = step * y**3
     value = integrand @ weights / x**3
     return np.array([value, (q * (integrand - square)) @ weights / x**3 - 3 * value])

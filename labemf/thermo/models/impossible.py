@@ -15,7 +15,10 @@ _CURE = "Check the molalities, and that the parameters hold for this solution."
 
 
 def gamma_warnings(names: Sequence[str], ln_gamma: Array, ionic_strength: Array) -> list[str]:
-    """`ln_gamma` has a row for each name, and a column for each composition."""
+    """Warn of each ln γ± that is not finite or not credible.
+
+    `ln_gamma` has a row for each name, and a column for each composition.
+    """
     # One product clears most calls: no square is above the sum, and a NaN fails the test.
     if np.vdot(ln_gamma, ln_gamma) <= _LARGEST_LN_GAMMA**2:
         return []
@@ -31,7 +34,7 @@ def gamma_warnings(names: Sequence[str], ln_gamma: Array, ionic_strength: Array)
 
 
 def osmotic_warnings(osmotic: Array, ionic_strength: Array) -> list[str]:
-    """A solute always lowers the activity of its solvent, so that φ is above zero."""
+    """Warn unless φ is above zero, since a solute always lowers its solvent's activity."""
     if not osmotic.size:
         return []
     worst = osmotic.argmin()  # or the first NaN

@@ -14,6 +14,8 @@ from labemf.thermo.parameters import Parameter
 from labemf.thermo.solvents import Solvent
 from labemf.thermo.species import parse_salt
 
+_TINY = 1e-100  # mol/kg; it stands for zero in a divisor
+
 
 class MixingRule(Model):
     """γ± in mixtures, from a model of the single salts. It has no Gibbs function."""
@@ -28,7 +30,7 @@ class MixingRule(Model):
         """Return γ± of each salt. φ, the water activity and single ions are left out."""
         mixture = Mixture.of(molality)
         strength, alone = mixture.ionic_strength, self._alone(mixture, temperature_C)
-        shares = mixture.charges[:, None] ** 2 * mixture.molality / np.maximum(2 * strength, 1e-100)
+        shares = mixture.charges[:, None] ** 2 * mixture.molality / np.maximum(2 * strength, _TINY)
         share, ln_gamma = dict(zip(mixture.species, shares, strict=True)), {}
         for name in mixture.solutes:
             salt, own = parse_salt(name), alone[name].ln_gamma[name]

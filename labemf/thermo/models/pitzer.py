@@ -123,7 +123,7 @@ def exponents(parameters: Parameters, salt: Salt, temperature_C: float) -> tuple
 
 
 def _depends_on_etheta(parameter: Parameter) -> bool:
-    """As do θ and ψ of ions that have one sign but unequal charges."""
+    """Tell whether it is a θ or a ψ of ions that have one sign but unequal charges."""
     charges = {CHARGES.get(ion, 0) for ion in parameter.species}
     return any(zi * zj > 0 for zi, zj in combinations(charges, 2))
 

@@ -14,6 +14,7 @@ from labemf.thermo.models.single_salt import SingleSaltModel, Values
 from labemf.thermo.species import WATER_G_PER_MOL, Salt
 
 _RHO = _ALPHA = 13.0  # the closest approach, and the exponent of the term in B
+_NO_ZERO_Y = 1e-8  # g(y) divides by y², which vanishes in the pure solvent
 OF_CO_SOLVENT = ("W2", "U2", "Z", "w12", "u12")
 """The parameters that only several compositions of the solvent can tell from the others."""
 
@@ -39,7 +40,7 @@ class PitzerSimonson(SingleSaltModel):
         x1 = f * (1 - self.solvent.mass_fraction) * molar_mass / WATER_G_PER_MOL
         x2, root = f - x1, np.sqrt(x)
         A = self.solvent.aphi_at(temperature_C) * math.sqrt(1000 / molar_mass)
-        y = np.maximum(_ALPHA * root, 1e-8)
+        y = np.maximum(_ALPHA * root, _NO_ZERO_Y)
         g = -2 * (np.expm1(-y) + y * np.exp(-y)) / y**2
         total: Array = -A * (
             2 / _RHO * np.log1p(_RHO * root) + (1 - 2 * x) * root / (1 + _RHO * root)

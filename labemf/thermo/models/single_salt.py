@@ -21,6 +21,7 @@ from labemf.thermo.species import Salt
 
 Values = Mapping[str, float]
 _TINY = 1e-40  # mol/kg; it stands for zero in a divisor
+_RELATIVE_STEP, _LEAST_STEP = 1e-12, 1e-80  # of a complex step, which may be as small as we like
 _NODES = 32  # of the Gauss–Legendre rule that integrates ln γ± from zero up to m
 
 
@@ -97,7 +98,7 @@ def from_mole_fractions(
 ) -> tuple[Array, Array]:
     """Molal ln γ of cation and anion, from G/RT per mole as a function of (xc, xa, x_solvent)."""
     cations, anions = (nu * m * solvent_g_per_mol / 1000 for nu in (salt.nu_cation, salt.nu_anion))
-    step = 1e-12 * cations + 1e-80
+    step = _RELATIVE_STEP * cations + _LEAST_STEP
 
     def derivative(c: Any, a: Any) -> Array:  # by a complex step, which does not round
         total = 1 + c + a
