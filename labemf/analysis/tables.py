@@ -201,7 +201,8 @@ def _further_columns(table: Table) -> dict[str, list[Any]]:
             table.take(column, name)
     for name in (*_NUMBERS, *(_OF_EXPORTS if exported else ())):
         if column := table.headed(name):
-            columns[name] = _known(table.numbers(column, "number", gaps=True))
+            least = 0 if name.startswith("u_") else -np.inf
+            columns[name] = _known(table.numbers(column, "number", at_least=least, gaps=True))
             table.take(column, name)
     for name in NESTED_KEYS if exported else ():
         if column := table.headed(name):

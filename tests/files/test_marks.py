@@ -4,6 +4,7 @@ import pytest
 
 from labemf import analysis
 from labemf.equilibrium.guards import OVERFLOW_MV
+from labemf.errors import InputError
 from labemf.files.trace import read_traces
 from published import DATA
 
@@ -32,3 +33,9 @@ def test_the_reader_calls_over_range_just_what_the_rule_leaves_out(tmp_path):
     path.write_text(f"time_s,E_mV\n0,1\n1,{OVERFLOW_MV - 1}\n2,{OVERFLOW_MV}\n", encoding="utf-8")
     (warning,) = read_traces(path)[0].account.warnings
     assert "1 readings are over range, from line 4" in warning
+
+
+def test_a_negative_uncertainty_is_refused(tmp_path):
+    path = with_column(tmp_path / "t.csv", "u_E_mV", ["0.5", "-0.5", "0", ""])
+    with pytest.raises(InputError, match=r"line 3: u_E_mV = '-0\.5' is too small"):
+        analysis.read_readings(path)
