@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 import typer
 
+from labemf.analysis import Reading
 from labemf.cli.app import app
 from rehearsing import simulated
 
@@ -181,17 +182,41 @@ def test_the_reference_has_nested_keys_and_those_of_drivers(generator):
     assert "`diameter_mm` (number)" in file_keys.bench_page()
 
 
-def test_the_reference_joins_the_json_keys_of_a_lists_items(generator):
-    printed = {"points": [{"E_mV": 1.5}, {"E_mV": None, "settled": True}]}
-    assert generator("json_keys").types_by_key(printed) == {
-        "points": {"list"},
-        "points[].E_mV": {"number", "null"},
-        "points[].settled": {"true or false"},
-    }
-
-
 def test_the_reference_has_fields_and_signatures(generator):
     page = generator("python_api").page(importlib.import_module("labemf_drivers"))
     assert "| `E_mV` | `float` |" in page
     assert "| `identity` | `= ''` | What the instrument calls itself" in page
     assert "def set_up(self) -> None" in page
+
+
+@pytest.fixture
+def page_of_points(generator):
+    """The page on JSON for a command that printed these points."""
+    shapes = generator("json_shapes")
+    point = shapes.Shape("Point", [Reading], {"extra": "One more."}, by_name={"molality": None})
+    result = shapes.Shape("Result", meanings={"points": "All."}, holds={"points": point})
+    return lambda *points: generator("json_keys").page_of(
+        {"show all": {"points": list(points)}}, {"show": result}
+    )
+
+
+def test_a_json_key_has_its_fields_meaning_and_the_types_of_all_items(page_of_points):
+    page = page_of_points(
+        {"excluded": "a bubble", "extra": 1, "molality": {"NaCl": 1.0}}, {"excluded": None}
+    )
+    assert "| `excluded` | text or null | The reason why it is left out, or null if" in page
+    assert "| `points` | list | All. See [Point](#point). |" in page
+    assert "NaCl" not in page
+
+
+@pytest.mark.parametrize(
+    ("point", "complaint"),
+    [
+        ({"extra": 1, "molality": {}, "new": 2}, "the key 'new' has no meaning"),
+        ({"molality": {}}, "no example prints the key 'extra'"),
+        ({"extra": {"inner": 1}, "molality": {}}, "the object under 'extra' has no shape"),
+    ],
+)
+def test_json_keys_and_their_meanings_cannot_drift_apart(page_of_points, point, complaint):
+    with pytest.raises(LookupError, match=complaint):
+        page_of_points(point)

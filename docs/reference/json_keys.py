@@ -1,146 +1,98 @@
-"""The reference of JSON keys, found by running each command on a small example."""
+"""The reference of JSON keys: those that the examples print, each with its meaning."""
 
-import contextlib
-import json
-import os
-import shlex
-import tempfile
-from collections import defaultdict
-from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
-from unittest import mock
+from collections.abc import Iterable, Mapping
 
 from commands import all_commands
-from markup import table
-from typer.testing import CliRunner
-
-from labemf.cli.app import app
-
-_FILES = {
-    "small.toml": """
-        cell = { salt = "NaCl", start_volume_mL = 200, max_volume_mL = 500 }
-        equilibrium = { interval_s = 20 }
-        series = [
-            { kind = "calibration", molality = [0.1, 0.4, 1.0] },
-            { kind = "titration", second_salt = "NaNO3", ionic_strength = 1.0, points = 3 },
-        ]""",
-    "more.toml": 'series = [{ kind = "log", molality = 0.5 }]',
-    "bench.toml": "".join(f'{role}.driver = "manual"\n' for role in ("voltmeter", "bath", "doser")),
-    "calibration.csv": "m_NaCl,E_mV\n0.1,161.3\n0.2,193.0\n0.4,226.1\n0.7,252.2\n1.0,269.6\n",
-    "foreign.csv": "m_NaNO3,E_mV\n0.4,160.0\n0.7,185.0\n1.0,200.0\n",
-    "trace.csv": "time_s,E_mV\n" + "".join(f"{10 * i},{100 + i % 3 / 100}\n" for i in range(120)),
-}
-
-# In this order, since later ones use what earlier ones made. ENTRY is the table added last.
-_EXAMPLES = """
-plan small.toml --sim-set layout=automatic
-run small.toml --sim --seed 1 --out run
-tell run extend more.toml
-resume run
-status run
-status
-analyse run
-analyse calibration.csv
-report calibration.csv --out report
-export run --format csv --out points.csv
-doctor --bench bench.toml
-settle trace.csv
-gamma NaCl=1
-calibrate calibration.csv
-harned run
-selectivity calibration.csv foreign.csv
-fit run
-table run
-library sync run
-library fit NaCl NaNO3 --simulated --name example
-library plot NaCl NaNO3 --simulated --out system.svg
-library export --out library.csv
-library add calibration.csv --citation example
-library list
-library show
-library correct ENTRY --citation other --reason example
-library withdraw ENTRY --reason example
-library withdraw ENTRY --undo --reason example
-library replace ENTRY foreign.csv --reason example
-library history
-""".strip().splitlines()
+from json_examples import Printed, run_examples
+from json_meanings import BY_COMMAND
+from json_shapes import Findings, Shape
+from markdown.extensions.toc import slugify
+from markup import literal, table
 
 _INTRODUCTION = """# JSON keys
 
-These are the keys that each command printed with `--json` when it was run on a small example.
-`points[].E_mV` is the key `E_mV` of each item in the list `points`. Keys that name a salt, a
-parameter or a source of error follow the input, and a key that is null or an empty list here may
-hold more for other input. [Python use](../python.md#from-other-programs) gives the units and the
-exit status, and the [glossary](../glossary.md) explains the terms.
-"""
+With `--json`, each command prints the object that this table names. Each object has a section
+below. [Python use](../python.md#from-other-programs) gives the exit status, and the
+[glossary](../glossary.md) explains the terms.
 
-_TYPES = {
-    bool: "true or false",
-    int: "number",
-    float: "number",
-    str: "text",
-    list: "list",
-    dict: "object",
-    type(None): "null",
-}
+A key `u_x` is the standard uncertainty of `x`, in the same unit. The types are those that the keys
+had in small examples. A key that was only null there holds a value for other input, and any key may
+be null where its meaning says so.
+"""
 
 
 def page() -> str:
-    """The Markdown of the page. Raises if a command has `--json` and no example."""
+    """The Markdown of the page. Raises if a command, a key or a meaning lacks its counterpart."""
+    printed = run_examples()
+    _require_examples(printed)
+    return page_of(printed, BY_COMMAND)
+
+
+def page_of(printed: Printed, by_command: Mapping[str, Shape]) -> str:
+    """The page for what some examples printed. Raises LookupError unless the shapes fit that."""
+    findings = Findings()
+    for line, keys in printed.items():
+        findings.take(keys, by_command[_form_of(line, by_command)])
+    shapes = _with_their_parts(by_command.values())
+    if faults := dict.fromkeys(findings.faults + findings.unprinted(shapes)):
+        cure = "Mend json_meanings.py or json_examples.py, in docs/reference."
+        raise LookupError("\n".join([*faults, cure]))
+    commands = [(f"`{form}`", _link(shape)) for form, shape in by_command.items()]
+    sections = [_section(shape, findings.types[shape]) for shape in shapes]
+    return "\n".join([_INTRODUCTION, table(["Command", "It prints"], commands), *sections])
+
+
+def _require_examples(printed: Printed) -> None:
     for name, command in all_commands().items():
         has_json = any("--json" in parameter.opts for parameter in command.params)
-        if has_json and not any(f"{line} ".startswith(f"{name} ") for line in _EXAMPLES):
-            raise LookupError(f"labemf {name} has --json. Add an example to {Path(__file__).name}.")
-    parts = [_INTRODUCTION]
-    first_with: dict[frozenset[str], str] = {}
-    for line, printed in _run_examples().items():
-        types = types_by_key(printed)
-        first = first_with.setdefault(frozenset(types), line)
-        parts.append(f"## {line}\n")
-        if first == line:
-            rows = [(f"`{key}`", ", ".join(sorted(names))) for key, names in types.items()]
-            parts.append(table(["Key", "Type"], rows))
-        else:
-            parts.append(f"The keys are those of `{first}`.\n")
-    return "\n".join(parts)
+        if has_json and not any(f"{line} ".startswith(f"{name} ") for line in printed):
+            raise LookupError(f"labemf {name} has --json. Add an example to json_examples.py.")
 
 
-def types_by_key(printed: dict[str, Any]) -> dict[str, set[str]]:
-    """Every key at any depth, with the types that its values have."""
-    types = defaultdict(set)
-    for path, value in _nested(printed, ""):
-        types[path.removeprefix(".")].add(_TYPES[type(value)])
-    return dict(types)
+def _form_of(line: str, forms: Iterable[str]) -> str:
+    """Of the forms that fit a command line, the longest. DIR stands for any one word."""
+    typed = line.split()
+
+    def fits(form: str) -> bool:
+        command, *words = form.split()
+        return command == typed[0] and all(
+            len(typed) > 1 if word == "DIR" else word in typed for word in words
+        )
+
+    if not (fitting := list(filter(fits, forms))):
+        raise LookupError(f"labemf {line}: say what it prints, in BY_COMMAND of json_meanings.py.")
+    return max(fitting, key=len)
 
 
-def _nested(value: Any, path: str) -> Iterator[tuple[str, Any]]:
-    if isinstance(value, dict):
-        for key, inner in value.items():
-            yield f"{path}.{key}", inner
-            yield from _nested(inner, f"{path}.{key}")
-    elif isinstance(value, list):
-        for item in value:
-            yield from _nested(item, f"{path}[]")
+def _with_their_parts(shapes: Iterable[Shape]) -> list[Shape]:
+    """Each shape once, followed by those that it is the first to extend or to hold."""
+    found: list[Shape] = []
+
+    def add(shape: Shape) -> None:
+        if shape not in found:
+            found.append(shape)
+            for part in shape.parts():
+                add(part)
+
+    for shape in shapes:
+        add(shape)
+    return found
 
 
-def _run_examples() -> dict[str, dict[str, Any]]:
-    """In a temporary folder with a library of its own, so that the user's is not touched."""
-    printed, entry = {}, ""
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        for name, text in _FILES.items():
-            Path(name).write_text(text, encoding="utf-8")
-        own = {"LABEMF_LIBRARY": str(Path(folder, "library.sqlite")), "XDG_STATE_HOME": folder}
-        with mock.patch.dict(os.environ, own):
-            for line in _EXAMPLES:
-                printed[line] = _run(line.replace("ENTRY", entry))
-                if line.startswith("library add"):
-                    entry = printed[line]["id"]
-    return printed
+def _section(shape: Shape, types: Mapping[str, set[str]]) -> str:
+    rows = []
+    for key in dict.fromkeys([*types, *shape.seldom]):
+        meaning = shape.meaning_of(key) or ""
+        if inner := shape.holds.get(key) or shape.by_name.get(key):
+            meaning += f" See {_link(inner)}."
+        names = sorted(types.get(key, ()), key=lambda name: (name == "null", name))
+        rows.append((f"`{key}`", " or ".join(names), meaning))
+    about = literal(shape.about)
+    if shape.extends:
+        about = f"It has the keys of {_link(shape.extends)}, and those below. {about}".strip()
+    keys = table(["Key", "Type", "Meaning"], rows)
+    return f"## {shape.title}\n\n{about}\n\n{keys}"
 
 
-def _run(line: str) -> dict[str, Any]:
-    result = CliRunner().invoke(app, [*shlex.split(line), "--json"], catch_exceptions=False)
-    if result.exit_code:
-        raise RuntimeError(f"labemf {line} failed: {result.output}")
-    return json.loads(result.stdout.splitlines()[0])
+def _link(shape: Shape) -> str:
+    return f"[{shape.title}](#{slugify(shape.title, '-')})"

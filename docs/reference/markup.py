@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterable, Sequence
 
 _CODE_SPAN = re.compile(r"(`[^`]*`)")
+_BRACKET = re.compile(r"\[(?![^]]*\]\(#)")  # unless it opens a link within the page
 
 
 def literal(text: str) -> str:
-    """Text from the code, escaped so that nothing outside backticks becomes a link or a tag."""
+    """Text from the code, escaped so that it makes no tag, and no link to another page."""
     parts = _CODE_SPAN.split(text)
-    parts[::2] = [part.replace("<", "&lt;").replace("[", r"\[") for part in parts[::2]]
+    parts[::2] = [_BRACKET.sub(r"\\[", part.replace("<", "&lt;")) for part in parts[::2]]
     return "".join(parts)
 
 

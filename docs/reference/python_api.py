@@ -35,6 +35,19 @@ def page(package: ModuleType) -> str:
     return "\n".join(parts)
 
 
+@cache
+def member_docstrings(kind: type) -> dict[str, str]:
+    """The docstring of each field and property of a class that has one, inherited ones too."""
+    found = {}
+    for definition in reversed(_definitions(kind)):
+        found |= {name: meaning for name, _, meaning in _assignments(definition.body) if meaning}
+        for member in definition.body:
+            is_property = isinstance(member, _Function) and _is_property(member)
+            if is_property and (meaning := ast.get_docstring(member)):
+                found[member.name] = meaning
+    return found
+
+
 def _described(package: ModuleType, name: str, level: int = 3) -> Iterator[str]:
     value = getattr(package, name)
     if inspect.ismodule(value):
@@ -70,6 +83,10 @@ def _of_class(definitions: Sequence[ast.ClassDef]) -> Iterator[str]:
     for name, method in methods.items():
         if name in ("__init__", "__call__") or not name.startswith("_"):
             yield from _of_function(method)
+
+
+def _is_property(node: _Function) -> bool:
+    return any(ast.unparse(decorator).endswith("property") for decorator in node.decorator_list)
 
 
 def _is_setter(node: _Function) -> bool:
