@@ -12,6 +12,10 @@ from labemf.errors import InputError, RunStopped
 from labemf.thermo import ThermoError
 
 _Result = TypeVar("_Result")
+_COLLECT_EVERY_MS = 500
+# So many new objects at once come only from importing a library, and they stay. They are frozen, as
+# looking through them takes long, but only up to a number, lest real garbage pile up.
+_THRESHOLDS_IN_AN_IMPORT, _MOST_FROZEN = 30, 500_000
 
 
 class Background(QObject):
@@ -41,7 +45,10 @@ class Background(QObject):
         then: Callable[[_Result], object],
         droppable: bool = False,
     ) -> None:
-        """A `droppable` job only looks, and is of no interest once there is a newer one."""
+        """Do `work` after all earlier jobs, and give its result to `then` on the window's thread.
+
+        A `droppable` job only looks, and is of no interest once there is a newer one.
+        """
         self._newest = number = self._newest + 1
         before = self._thread
 
@@ -64,8 +71,12 @@ class Background(QObject):
         self._thread = threading.Thread(target=job, name="labemf-window", daemon=True)
         self._thread.start()
 
+    def drop(self) -> None:
+        """Lose interest in the droppable jobs so far, whose outcome is then never told."""
+        self._newest += 1
+
     def post(self, action: Callable[[], object]) -> None:
-        """From any thread."""
+        """Have that done on the window's thread. Any thread may call this."""
         self._posted.emit(action)
 
     def _call(self, action: Callable[[], object]) -> None:
@@ -73,7 +84,7 @@ class Background(QObject):
 
 
 def explained(error: Exception) -> Exception:
-    """Errors that were foreseen explain themselves."""
+    """Return a foreseen error as it is. Any other is printed, and one is returned that says so."""
     if isinstance(error, InputError | ThermoError | RunStopped):
         return error
     traceback.print_exception(error)
@@ -87,7 +98,7 @@ class Collector(QTimer):
         super().__init__(parent)
         self.timeout.connect(self._collect)
         gc.disable()
-        self.start(500)
+        self.start(_COLLECT_EVERY_MS)
 
     def stop(self) -> None:
         """Hand the collecting of garbage back to Python."""
@@ -97,7 +108,10 @@ class Collector(QTimer):
 
     def _collect(self) -> None:
         counts, limits = gc.get_count(), gc.get_threshold()
-        if counts[0] > 30 * limits[0] and gc.get_freeze_count() < 500_000:
-            gc.freeze()  # a library has been imported, and looking through it takes long
-        elif counts[0] > limits[0]:
-            gc.collect(2 if counts[2] > limits[2] else int(counts[1] > limits[1]))
+        is_due = [count > limit for count, limit in zip(counts, limits, strict=True)]
+        has_imported = counts[0] > _THRESHOLDS_IN_AN_IMPORT * limits[0]
+        if has_imported and gc.get_freeze_count() < _MOST_FROZEN:
+            gc.freeze()
+        elif is_due[0]:
+            oldest_due = max(generation for generation, due in enumerate(is_due) if due)
+            gc.collect(oldest_due)

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from labemf.gui.loading import load
 from labemf.gui.panels import Panels, pen
 from labemf.gui.widgets import Choice, column, label, yielding
-from labemf.gui.wording import MODEL_NAMES, chemical
+from labemf.gui.wording import chemical, model_label
 from labemf.report import words
 from labemf.report.charts import LEFT_OUT, Chart, PointSet
 from labemf.report.colours import GREEN, GREY, SERIES
@@ -178,7 +178,7 @@ class ChartPlot(QWidget):
 
 def _titled(chart: Chart) -> str:
     model, colon, rest = chart.title.partition(":")
-    return chemical(MODEL_NAMES.get(model, model) + colon + rest)
+    return chemical(model_label(model) + colon + rest)
 
 
 def _colour(look: int) -> str:

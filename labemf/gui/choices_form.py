@@ -1,7 +1,7 @@
 """The choices of an analysis, as a form beside its results."""
 
 from collections.abc import Collection
-from dataclasses import fields
+from dataclasses import Field, fields
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,14 +11,14 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QPushButton, QScrollArea, QW
 
 from labemf.gui.dialogs import choose_file
 from labemf.gui.widgets import Choice, Part, button, card, column, label, row
-from labemf.gui.wording import MODEL_NAMES
+from labemf.gui.wording import model_label
 from labemf.library.choices import PER_DECADE, PER_LN, Choices
+from labemf.thermo import MODELS
 
 TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.dta *.mpt *.lvm);;All files (*)"
 """The kinds of file that a dialog offers."""
 
 _LISTS = {
-    "model": MODEL_NAMES,
     "slope_unit": {PER_LN: PER_LN, PER_DECADE: PER_DECADE},
     "across": {
         "": "each by itself",
@@ -40,28 +40,17 @@ class ChoicesForm(QScrollArea):
         super().__init__(widgetResizable=True)
         self._folder, self._told = folder, Choices()
         self.editors: dict[str, Any] = {}
-        parts: list[Part] = []
-        for field in (one for one in fields(Choices) if one.name not in without):
-            editor = self.editors[field.name] = self._editor(
-                field.name, field.default, field.metadata
-            )
-            editor.setToolTip(field.metadata["tip"])
-            editor.setAccessibleName(field.metadata["title"])
-            title = [] if field.default is False else [label(field.metadata["title"], "small")]
-            for one in title:
-                one.setContentsMargins(2, 6, 0, 0)
-            browse = [self._browser(editor)] if field.name in _FILES else []
-            parts.append(column(*title, row((editor, 1), *browse, gap=4), gap=1))
+        parts = [self._part_for(field) for field in fields(Choices) if field.name not in without]
         self.setWidget(card(column(*parts, None, gap=4), margin=10))
         self.setFixedWidth(_WIDTH)
 
     @property
     def choices(self) -> Choices:
-        """As they stand."""
+        """The choices as the form now has them."""
         return Choices(**{name: _value(editor) for name, editor in self.editors.items()})
 
     def clear(self) -> None:
-        """Back to the defaults, without telling."""
+        """Go back to the defaults, without telling `changed`."""
         self._told = Choices()
         self.counted.emit(0)
         for editor in self.editors.values():
@@ -72,11 +61,25 @@ class ChoicesForm(QScrollArea):
             else:
                 editor.clear()
 
+    def _part_for(self, field: "Field[Any]") -> Part:
+        """Make the field's editor, under its title unless it is a box to tick."""
+        editor = self.editors[field.name] = self._editor(field.name, field.default, field.metadata)
+        editor.setToolTip(field.metadata["tip"])
+        editor.setAccessibleName(field.metadata["title"])
+        browse = [self._browser(editor)] if field.name in _FILES else []
+        line = row((editor, 1), *browse, gap=4)
+        if isinstance(editor, QCheckBox):
+            return line
+        title = label(field.metadata["title"], "small")
+        title.setContentsMargins(2, 6, 0, 0)
+        return column(title, line, gap=1)
+
     def _editor(self, name: str, default: object, metadata: Any) -> Any:
-        if name in _LISTS:
+        lists = _LISTS | {"model": {model: model_label(model) for model in MODELS}}
+        if name in lists:
             box = Choice()
             box.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-            for value, words in _LISTS[name].items():
+            for value, words in lists[name].items():
                 box.addItem(words, value)
             box.activated.connect(self._tell)
             return box

@@ -13,7 +13,7 @@ from labemf.gui.chart_plot import ChartPlot
 from labemf.gui.dialogs import Question, choose_file
 from labemf.gui.tables import Summaries
 from labemf.gui.widgets import Strip, button, column, row
-from labemf.gui.wording import MODEL_NAMES
+from labemf.gui.wording import model_label
 from labemf.gui.workspace import Workspace
 from labemf.library import Library
 from labemf.report import paper_tables, summaries, tabular, words
@@ -39,10 +39,8 @@ class FitView(QWidget):
         self._settings = Settings()
         self.study: analysis.Study | None = None
         self.details, self.chart = Summaries(), ChartPlot()
-        self._fitting, self._keeping = (
-            Background(self, self._refuse),
-            Background(self, strip.complain),
-        )
+        self._fitting = Background(self, self._refuse)
+        self._keeping = Background(self, strip.complain)
         self.keep = button("Keep in a file…", self._keep_in_file, "small")
         self.store = button("Keep in the library…", self._keep_in_library, "small")
         for one in (self.keep, self.store):
@@ -53,9 +51,9 @@ class FitView(QWidget):
         self._blank()
 
     def set_readings(self, readings: Sequence[Reading], settings: Settings) -> None:
-        """What was on show goes at once, so that it cannot pass for their fit."""
+        """Take the readings to fit. What was on show goes at once, lest it pass for their fit."""
         self._readings, self._settings, self._is_stale = readings, settings, bool(readings)
-        self._fitting.do(lambda: None, lambda _: None, droppable=True)
+        self._fitting.drop()
         self._blank()
         if self.isVisible():
             self.showEvent(None)
@@ -122,7 +120,7 @@ def _keys(fitted: analysis.Fitted) -> str:
 def _fit(readings: Sequence[Reading], settings: Settings) -> _Shown:
     study = analysis.study(readings, settings)
     fitted, tables = study.fitted, []
-    name = MODEL_NAMES.get(fitted.fit.model.name, fitted.fit.model.name)
+    name = model_label(fitted.fit.model.name)
     heading = f"{name}, for {fitted.solvent_name} at {fitted.temperature_C:g} °C: {fitted.n} points"
     found = [summaries.of_fit(f"{heading}, RMS {fitted.rms_mV:.3f} mV", fitted)]
     if fitted.fit.fitted:

@@ -37,6 +37,7 @@ class TraceCard(QFrame):
     def go_live(self) -> None:
         """Show the wait in hand, in place of an earlier point's."""
         self.past = None
+        self._loading.drop()
         self.heading.setText("Readings" if self.timeline else "Choose a point")
         self._offer_views()
         self.redraw()

@@ -24,7 +24,7 @@ _SYMBOLS = {
 _PARAMETER = re.compile(rf"(?<![A-Za-z\d_/\\.'\"-])({'|'.join(_SYMBOLS)})(_dT|_d2T)?(?![\w=])")
 _DERIVATIVES = {None: "{}", "_dT": "d{}/dT", "_d2T": "d²{}/dT²"}
 
-MODEL_NAMES = {
+_MODEL_LABELS = {
     "pitzer": "Pitzer",
     "pitzer-no-etheta": "Pitzer without Eθ",
     "nrf": "NRTL-NRF",
@@ -36,7 +36,6 @@ MODEL_NAMES = {
     "enrtl": "Electrolyte NRTL",
     "pitzer-simonson": "Pitzer–Simonson",
 }
-"""By the name that the terminal takes."""
 
 SURE = "I am sure"
 ELSEWHERE = "Resume on another bench…"
@@ -109,10 +108,16 @@ def chemical(text: str) -> str:
     return re.sub(r"(·[\d.]*)H2O\b", r"\1H₂O", _FORMULA.sub(_with_subscripts, text))
 
 
+def model_label(name: str) -> str:
+    """Return what the window calls a model. One that has no label goes by its name."""
+    return _MODEL_LABELS.get(name, name)
+
+
 def advised(text: str) -> str:
     """A warning or an error whose cure names the window's fields in place of options."""
     for pattern, words in ADVICE.items():
-        text = re.sub(pattern + r"(?![a-z-])" * pattern[-1].isalpha(), words, text)
+        word_end = "(?![a-z-])" if pattern[-1].isalpha() else ""  # so that no longer word matches
+        text = re.sub(pattern + word_end, words, text)
     return text
 
 

@@ -3,10 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QCheckBox, QTabWidget, QWidget
 
 from labemf import analysis
@@ -17,7 +14,7 @@ from labemf.gui.chart_plot import ChartPlot
 from labemf.gui.choices_form import ChoicesForm, form_switch
 from labemf.gui.dialogs import choose_folder
 from labemf.gui.fit_view import FitView
-from labemf.gui.loading import load
+from labemf.gui.outputs import write_and_open, write_report
 from labemf.gui.tables import Summaries, TickTable
 from labemf.gui.widgets import Choice, Strip, button, card, column, label, row, simulated_banner
 from labemf.gui.wording import chemical
@@ -37,7 +34,8 @@ class _Shown:
     readings: list[Reading]
     settings: Settings
     results: Results
-    charts: dict[bool, list[Chart]]  # without and with the published parameters
+    charts: list[Chart]
+    charts_with_published: list[Chart]
     tables: list[tabular.Table]
 
 
@@ -87,7 +85,7 @@ class Workbench(QWidget):
         return self._shown.results if self._shown else None
 
     def set_entries(self, entries: Sequence[Row]) -> None:
-        """All that the library has now. The system that was chosen stays so."""
+        """Take all that the library has now. The system that was chosen stays so."""
         before = self._systems[self.system.currentIndex()] if self._systems else None
         self._entries, self._systems = entries, systems_in(entries)
         self.system.clear()
@@ -121,8 +119,11 @@ class Workbench(QWidget):
         self._analyse()
 
     def _tick(self) -> None:
-        ticks = dict(zip((one.first.id for one in self._series), self.series.ticks, strict=True))
-        self._left_out = {one for one in self._left_out | ticks.keys() if not ticks.get(one)}
+        for series, is_ticked in zip(self._series, self.series.ticks, strict=True):
+            if is_ticked:
+                self._left_out.discard(series.first.id)
+            else:
+                self._left_out.add(series.first.id)
         self._analyse()
 
     def _blank(self) -> None:
@@ -155,21 +156,20 @@ class Workbench(QWidget):
             self._draw()
 
     def _draw(self) -> None:
-        self.plot.show_charts(self._shown.charts[self.published.isChecked()] if self._shown else [])
+        if self._shown is None:
+            self.plot.show_charts([])
+        elif self.published.isChecked():
+            self.plot.show_charts(self._shown.charts_with_published)
+        else:
+            self.plot.show_charts(self._shown.charts)
 
     def _report(self) -> None:
-        def written(path: Path) -> None:
-            self._strip.tell(f"Wrote {path}")
-            QDesktopServices.openUrl(QUrl.fromLocalFile(path.resolve()))
-
         if not (results := self.results):
             return
-        results = replace(
-            results, title=" + ".join(self._systems[self.system.currentIndex()].solutes)
-        )
+        system = self._systems[self.system.currentIndex()]
+        titled = replace(results, title=" + ".join(system.solutes))
         if folder := choose_folder(self, "A folder for the report", self._workspace.root):
-            self._strip.tell("Writing…", "busy")
-            self._writing.do(lambda: load("report.page").write_report(results, [], folder), written)
+            write_and_open(partial(write_report, titled, folder), self._writing, self._strip)
 
 
 def _analysed(readings: list[Reading], choices: Choices, library: str | None) -> _Shown | None:
@@ -181,8 +181,13 @@ def _analysed(readings: list[Reading], choices: Choices, library: str | None) ->
         sources = {reading.source for reading in readings if str(reading.solvent) == solvent}
         readings = [reading for reading in readings if reading.source in sources] or readings
     results = analysis.analyse(readings, settings, prefer_calibration=False)
-    charts = {
-        published: overviews.of_systems(results, published)[::-1] or overviews.of_results(results)
-        for published in (False, True)
-    }
-    return _Shown(readings, settings, results, charts, paper_tables.of_coefficients(results))
+    if with_published := overviews.of_systems(results, published=True)[::-1]:
+        charts = [_without_predictions(chart) for chart in with_published]
+    else:
+        charts = with_published = overviews.of_results(results)
+    tables = paper_tables.of_coefficients(results)
+    return _Shown(readings, settings, results, charts, with_published, tables)
+
+
+def _without_predictions(chart: Chart) -> Chart:
+    return replace(chart, lines=[line for line in chart.lines if not line.predicted])
