@@ -102,19 +102,17 @@ def _rows(
     by_salt = {"ln_gamma": result.ln_gamma}
     if u := model.u_from_covariance(molality, temperature_C):
         by_salt["u_ln_gamma"] = u
-    count = len(result.ionic_strength)
-    rows: list[dict[str, Any]] = [{} for _ in range(count)]
-    for key, columns in by_salt.items():
-        each = zip(*(column.tolist() for column in columns.values()), strict=True)
-        for row, values in zip(rows, each, strict=True):
-            row[key] = dict(zip(columns, values, strict=True))
-    for key in _OF_THE_SOLUTION:
-        column = getattr(result, key)
-        for row, value in zip(
-            rows, [None] * count if column is None else column.tolist(), strict=True
-        ):
-            row[key] = value
-    return [row | {"temperature_C": temperature_C, "warnings": result.warnings} for row in rows]
+    rows = []
+    for place in range(len(result.ionic_strength)):
+        row: dict[str, Any] = {
+            key: {salt: float(column[place]) for salt, column in columns.items()}
+            for key, columns in by_salt.items()
+        }
+        for key in _OF_THE_SOLUTION:
+            column = getattr(result, key)
+            row[key] = None if column is None else float(column[place])
+        rows.append(row | {"temperature_C": temperature_C, "warnings": result.warnings})
+    return rows
 
 
 def _show(rows: list[dict[str, Any]], solutions: "Solutions", as_json: bool) -> None:

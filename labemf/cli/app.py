@@ -14,6 +14,7 @@ from labemf.cli import (
     beginning,
     benches,
     curating,
+    exit_status,
     fits,
     libraries,
     outputs,
@@ -66,10 +67,10 @@ def _refusing_bad_input(command: Callable[..., None]) -> Callable[..., None]:
             if not _is_bad_input(error):
                 raise
             print(error, file=sys.stderr)
-            raise typer.Exit(2) from error
+            raise typer.Exit(exit_status.BAD_INPUT) from error
         except RunStopped as stop:  # before the run had begun
             print(stop, file=sys.stderr)
-            raise typer.Exit(1) from stop
+            raise typer.Exit(exit_status.FAILED) from stop
 
     return guarded
 

@@ -5,10 +5,11 @@ import signal
 import sys
 import time
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from labemf.cli import exit_status
 from labemf.cli.options import (
     Json,
     ParameterFile,
@@ -19,6 +20,8 @@ from labemf.cli.options import (
     simulation_from,
 )
 from labemf.errors import InputError
+
+_NAP_S = 3600  # any length will do, since a signal ends it
 
 
 def sim(
@@ -69,7 +72,7 @@ def sim(
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
             while True:
-                time.sleep(3600)
+                time.sleep(_NAP_S)
         except KeyboardInterrupt:
             pass
 
@@ -86,26 +89,31 @@ def doctor(
     from labemf.cli import printing
     from labemf.files.text import read_text
 
-    found, reports, notices = ports(), [], []
+    found, instruments, notice = ports(), [], None
     if bench:
         with open_bench(parse_bench(read_text(bench), str(bench)), RealClock()) as connected:
-            reports = examine(connected)
-            notices = [connected.notices.try_out()] if connected.file.notify else []
-    instruments, reports = reports, reports + notices
+            instruments = examine(connected)
+            if connected.file.notify:
+                notice = connected.notices.try_out()
+    reports = [*instruments, notice] if notice else instruments
     problems = [report["problem"] for report in reports if "problem" in report]
     if json:
-        notice = notices[0] if notices else None
         printing.emit(
             {"ports": found, "instruments": instruments, "notice": notice, "warnings": problems}
         )
     else:
         print("Ports:", *(found or ["none found"]), sep="\n  ")
         for report in reports:
-            print(f"{report['role']}: {'ok' if report['ok'] else 'FAILED'}")
-            for key, value in report.items():
-                if key not in ("role", "ok", "problem") and value is not None:
-                    print(f"  {key}: {f'{value:.6g}' if isinstance(value, float) else value}")
+            _print_report(report)
     for problem in problems:
         print(problem, file=sys.stderr)
     if not all(report["ok"] for report in reports):
-        raise typer.Exit(2)
+        raise typer.Exit(exit_status.BAD_INPUT)
+
+
+def _print_report(report: dict[str, Any]) -> None:
+    print(f"{report['role']}: {'ok' if report['ok'] else 'FAILED'}")
+    for key, value in report.items():
+        if key not in ("role", "ok", "problem") and value is not None:
+            shown = f"{value:.6g}" if isinstance(value, float) else value
+            print(f"  {key}: {shown}")

@@ -10,9 +10,11 @@ from labemf.live.orders import Order, Reply, send
 from labemf.live.states import RunStatus
 from labemf.report import status_words
 
+_MOST_WARNINGS = 3  # the latest, so that they do not push the status off the screen
+
 
 def status_of(folder: Path) -> RunStatus:
-    """As `runs.status`."""
+    """Return how a run stands, as `runs.status` does, but from its own file if that is current."""
     if published := states.published(folder):
         return published
     from labemf import runs
@@ -21,7 +23,7 @@ def status_of(folder: Path) -> RunStatus:
 
 
 def give(order: Order, seen: RunStatus, decided: float | None = None) -> Reply:
-    """As `runs.steering.give`. `decided` is the Unix time at which the order was typed."""
+    """Give the run an order and return its reply. `decided` is the Unix time it was typed at."""
     if seen.is_live:
         return send(telling.addressed(order, seen, decided), seen)
     from labemf.runs import steering
@@ -30,7 +32,7 @@ def give(order: Order, seen: RunStatus, decided: float | None = None) -> Reply:
 
 
 def update_library(folder: Path, address: str | None) -> None:
-    """After an amendment. A live run does this by itself."""
+    """Send an amended run to the library, if that has it. A live run does this by itself."""
     from labemf.library import Library
     from labemf.runs.syncing import sync_if_there
 
@@ -45,7 +47,7 @@ def update_library(folder: Path, address: str | None) -> None:
 
 
 def show(found: RunStatus, as_json: bool) -> None:
-    """On standard output."""
+    """Print a status, with its prompt or the way to resume, and its latest warnings."""
     if as_json:
         print(json.dumps(found.as_json()))
         return
@@ -54,5 +56,5 @@ def show(found: RunStatus, as_json: bool) -> None:
         print(f"\n{found.prompt['text']}\n{status_words.how_to_answer(found)}")
     elif found.state in ("stopped", "crashed"):
         print(f'\nTo go on: labemf resume "{found.folder}"')
-    for warning in found.warnings[-3:]:
+    for warning in found.warnings[-_MOST_WARNINGS:]:
         print(f"Warning: {warning}", file=sys.stderr)

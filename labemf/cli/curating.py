@@ -74,10 +74,10 @@ def add(
         printing.emit(keys | {"warnings": warnings})
     else:
         printing.accounts(readings)
-    for one in [] if json else added:
-        slope_from = f", with the slope of {one.calibration[:8]}" if one.calibration else ""
-        which = f"{one.file}: " if len(added) > 1 else ""
-        print(f"{which}Added as {one.id[:8]}{slope_from}.")
+        for one in added:
+            slope_from = f", with the slope of {one.calibration[:8]}" if one.calibration else ""
+            which = f"{one.file}: " if len(added) > 1 else ""
+            print(f"{which}Added as {one.id[:8]}{slope_from}.")
     printing.warn(warnings)
 
 
@@ -170,7 +170,7 @@ def _said(reason: str) -> str:
 
 
 def _like(old: "list[Reading]", table: Path, read: list[str] | None) -> "list[Reading]":
-    """With the old one's solvent and temperature, where the table names none of its own."""
+    """Read a table, with the old one's solvent and temperature where it names none of its own."""
     from dataclasses import replace as with_fields
 
     temperatures, solvents = {r.aim_C for r in old}, {str(r.solvent) for r in old}
@@ -183,6 +183,7 @@ def _like(old: "list[Reading]", table: Path, read: list[str] | None) -> "list[Re
 
 
 def _done(what: str, changed: list[str], old: str | None, library: str | None, json: bool) -> None:
+    """Tell which entries have changed, and warn of whatever still rests on the `old` one."""
     from labemf.cli import printing
     from labemf.library import Library, curating
 

@@ -23,7 +23,8 @@ def main() -> None:
         return
     from labemf.cli.app import app
 
-    app(prog_name="labemf", obj=time.time() - time.process_time())  # when the command was given
+    given_at = time.time() - time.process_time()  # so that `tell` knows what its user had seen
+    app(prog_name="labemf", obj=given_at)
 
 
 def _showed_plain_status(arguments: list[str]) -> bool:

@@ -13,7 +13,7 @@ from labemf.files.typed import names_in
 from labemf.report import words
 
 if TYPE_CHECKING:
-    from labemf.analysis import Pull, Reading, Settings, Study
+    from labemf.analysis import Fitted, Pull, Reading, Settings, Study
 
 ModelOrAll = Annotated[str, typer.Option(help="The activity model, or 'all' to compare them.")]
 Fix = Annotated[
@@ -81,7 +81,10 @@ def fit_and_write(
     save: Path | None,
     as_json: bool,
 ) -> "Study | None":
-    """With `all_models` it prints their comparison, and returns nothing."""
+    """Fit, write any plot and parameter file, and return the fit for the caller to show.
+
+    With `all_models` it prints their comparison instead, and returns None.
+    """
     from labemf import analysis, report
 
     if all_models:
@@ -100,49 +103,52 @@ def fit_and_write(
 
 
 def show(found: "Study", as_json: bool, pulls: "Sequence[Pull] | None" = None) -> None:
-    """The points or, if they are given, the `pulls`; then the parameters and the warnings."""
-    from labemf.analysis.error_model import not_assessed
+    """Print a fit: its points or else the given `pulls`, its parameters and its warnings."""
     from labemf.cli import printing
-    from labemf.report import paper_tables, tabular
-    from labemf.thermo.temperature_terms import is_derivative
 
-    fitted, result = found.fitted, found.fitted.fit
     if as_json:
         more = {} if pulls is None else {"pulls": [asdict(pull) for pull in pulls]}
         printing.emit(found.as_json() | more)
     else:
-        tables = [
-            paper_tables.of_points(found.points) if pulls is None else paper_tables.of_pulls(pulls)
-        ]
-        if len(found.conditions) > 1:
-            tables += [
-                paper_tables.of_conditions(found.conditions),
-                paper_tables.of_hydration(found.hydration),
-            ]
-        tables.append(paper_tables.of_enthalpies(found.enthalpies))
-        if tables := [table for table in tables if table.rows]:
-            print(tabular.as_text(tables))
-        estimates = result.parameters.values()
-        printing.table(
-            {
-                "Parameter": list(result.parameters),
-                "Value": [
-                    "not determined" if one.u is None else f"{one.value:.6g}" for one in estimates
-                ],
-                "u": [words.number(one.u, ".2g") for one in estimates],
-            }
-        )
-        points = f"{result.n} {'simulated ' if fitted.simulated else ''}points"
-        misses = f"RMS {result.rms_mV:.3f} mV, {result.rms_ln_gamma:.4f} in ln γ±"
-        print(f"\n{points} in {fitted.solvent_name}, {misses}")
-        if any(map(is_derivative, result.parameters)):
-            print(paper_tables.FUNCTIONS_OF_TEMPERATURE)
-        if published := [key for key, one in fitted.kept.items() if one.origin == "published"]:
-            print(f"Kept at their published values: {', '.join(published)}")
-        if left_out := not_assessed(fitted.error_model):
-            print(f"Not assessed, and so not in u: {', '.join(left_out)}")
-        printing.accounts(fitted.readings)
+        _print_tables(found, pulls)
+        _print_parameters(found.fitted)
+        printing.accounts(found.fitted.readings)
     printing.warn(found.warnings)
+
+
+def _print_tables(found: "Study", pulls: "Sequence[Pull] | None") -> None:
+    from labemf.report import paper_tables, tabular
+
+    tables = [
+        paper_tables.of_points(found.points) if pulls is None else paper_tables.of_pulls(pulls)
+    ]
+    if len(found.conditions) > 1:
+        tables.append(paper_tables.of_conditions(found.conditions))
+        tables.append(paper_tables.of_hydration(found.hydration))
+    tables.append(paper_tables.of_enthalpies(found.enthalpies))
+    if with_rows := [table for table in tables if table.rows]:
+        print(tabular.as_text(with_rows))
+
+
+def _print_parameters(fitted: "Fitted") -> None:
+    from labemf.analysis.error_model import not_assessed
+    from labemf.cli import printing
+    from labemf.report import paper_tables
+    from labemf.thermo.temperature_terms import is_derivative
+
+    result, estimates = fitted.fit, fitted.parameters.values()
+    values = ["not determined" if one.u is None else f"{one.value:.6g}" for one in estimates]
+    uncertainties = [words.number(one.u, ".2g") for one in estimates]
+    printing.table({"Parameter": list(result.parameters), "Value": values, "u": uncertainties})
+    points = f"{result.n} {'simulated ' if fitted.simulated else ''}points"
+    misses = f"RMS {result.rms_mV:.3f} mV, {result.rms_ln_gamma:.4f} in ln γ±"
+    print(f"\n{points} in {fitted.solvent_name}, {misses}")
+    if any(map(is_derivative, result.parameters)):
+        print(paper_tables.FUNCTIONS_OF_TEMPERATURE)
+    if published := [key for key, one in fitted.kept.items() if one.origin == "published"]:
+        print(f"Kept at their published values: {', '.join(published)}")
+    if left_out := not_assessed(fitted.error_model):
+        print(f"Not assessed, and so not in u: {', '.join(left_out)}")
 
 
 def _compare(readings: list["Reading"], settings: "Settings", as_json: bool) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import typer
 
-from labemf.cli import client, keys
+from labemf.cli import client, exit_status, keys
 from labemf.cli.console import Forgiving
 from labemf.cli.keyboard import keyboard_of
 from labemf.cli.screen import Screen
@@ -22,7 +22,7 @@ _POLL_S = 0.1
 
 
 def follow_run(folder: Path, as_json: bool) -> None:
-    """Until the run ends, or Ctrl-C. As JSON, it prints a line for each new status."""
+    """Show a run until it ends, or until Ctrl-C. As JSON, each new status is a line."""
     status = client.status_of(folder)
     with suppress(KeyboardInterrupt):
         if as_json:
@@ -31,7 +31,7 @@ def follow_run(folder: Path, as_json: bool) -> None:
             with closing(_View(status)) as view:
                 status = view.until_the_end(folder)
         client.show(status, as_json)
-        raise typer.Exit(0 if status.state == "complete" else 3)
+        raise typer.Exit(0 if status.state == "complete" else exit_status.RESUMABLE)
 
 
 def _print_each(folder: Path, status: RunStatus) -> RunStatus:
@@ -89,7 +89,8 @@ class _View:
             return
         if self._asked:
             self._screen.echo("\n")
-        self._asked, self._doubted = self._status if self._status.prompt else None, None
+        self._asked = self._status if self._status.prompt else None
+        self._doubted = None
         if prompt := self._status.prompt:
             text = f"\nStep {self._status.step}: {prompt['text']}"
             self._shown = self._screen.ask(

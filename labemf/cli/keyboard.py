@@ -13,7 +13,7 @@ _PIPE_S = 0.05  # time enough to read a line that is there already
 
 
 class Keyboard(Protocol):
-    """`by_hand` tells a person's typing from a script's answers."""
+    """A source of typed lines. It is `by_hand` if a person types them, and not a script."""
 
     by_hand: bool
 
@@ -21,11 +21,11 @@ class Keyboard(Protocol):
         """Forget all that a person has typed so far. A script's answers are kept."""
 
     def line(self) -> str | None:
-        """The next one, or None if it is not whole yet. Raises `EOFError` if none can come."""
+        """Return the next line, or None until it is whole. Raises `EOFError` if none can come."""
 
 
 class PipedAnswers:
-    """From a pipe or a file. A line is read only when it is wanted."""
+    """Answers from a pipe or a file. A line is read only when it is wanted."""
 
     by_hand = False
 
@@ -35,7 +35,6 @@ class PipedAnswers:
 
     def drop_typed_ahead(self) -> None:
         """Do nothing, since a script's answers are kept."""
-        pass
 
     def line(self) -> str | None:
         """Return the next line, or None if it has not come yet. Raises EOFError at the end."""
@@ -168,5 +167,5 @@ else:
 
 
 def keyboard_of(stream: TextIO | None, echo: Callable[[str], None]) -> Keyboard:
-    """The right kind for that input. `echo` shows what is typed, where the terminal does not."""
+    """Return the keyboard for that input. `echo` shows what is typed, if the terminal does not."""
     return _at_terminal(stream, echo) if stream and stream.isatty() else PipedAnswers(stream)

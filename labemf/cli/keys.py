@@ -13,13 +13,13 @@ _REASON = " because "
 
 
 def is_order(line: str) -> bool:
-    """Whether it is meant as one, rather than as the answer to a prompt."""
+    """Tell whether a typed line is meant as an order, rather than as the answer to a prompt."""
     word = line.partition(" ")[0].lower()
     return word in ("?", *_KEYS, *telling.WORDS)
 
 
 def carry_out(line: str, folder: Path, seen: RunStatus | None = None) -> str:
-    """Returns what to show: what was done, why it was not, or the list of orders."""
+    """Give a typed order. Return what was done, why it was not, or the list of orders."""
     word, _, value = line.partition(" ")
     word = _KEYS.get(word.lower(), word.lower())
     if word not in telling.WORDS:

@@ -31,8 +31,9 @@ def finite(value: float | None) -> float | None:
 
 
 def example_names(incomplete: str) -> list[str]:
-    """For the shell's completion."""
-    own = map(str, Path(incomplete + "x").parent.glob("*.toml"))
+    """Return the examples and the TOML files that begin so, for the shell's completion."""
+    folder = Path(incomplete + "x").parent  # the x makes "protocols/" a name within that folder
+    own = map(str, folder.glob("*.toml"))
     return [name for name in (*shipped(), *own) if name.startswith(incomplete)]
 
 
@@ -147,7 +148,7 @@ Species = Annotated[
 
 
 def declare(species: list[str] | None) -> None:
-    """Those of --species, before anything that may name them is read."""
+    """Declare the species of --species. Call it before reading anything that may name them."""
     from labemf.thermo import ThermoError
     from labemf.thermo.declarations import declare_from
 
@@ -168,7 +169,7 @@ def settings_from(
     fix: list[str] | None = None,
     **as_they_are: Any,
 ) -> "Settings":
-    """From the options as they were typed."""
+    """Make the settings of an analysis from the options as they were typed."""
     from labemf import thermo
     from labemf.analysis import Settings
 
@@ -192,7 +193,7 @@ def readings_from(
     or_gamma: bool = False,
     solvent: str | None = None,
 ) -> list["Reading"]:
-    """Of tables, folders of runs and parts of the library, one after the other.
+    """Read tables, folders of runs and parts of the library, one after the other.
 
     The temperature and the `solvent` narrow a selection of the library.
     """
@@ -218,7 +219,7 @@ def readings_from(
 
 
 def progress_of(path: Path) -> Callable[[float], None]:
-    """It says on standard error when each further tenth of a long file has been read."""
+    """Return a function that says on standard error when another tenth of a file is read."""
     told = {0}
 
     def tell(share: float) -> None:
@@ -230,7 +231,7 @@ def progress_of(path: Path) -> Callable[[float], None]:
 
 
 def title_of(readings: "list[Reading]", library: str | None) -> str:
-    """The citations of those from the library, and the names of the other sources."""
+    """Join the titles of the sources: citations for the library's, and names for the others."""
     from labemf.analysis.readings import IN_LIBRARY
 
     sources = {reading.source_file: reading.source_name for reading in readings}
@@ -243,7 +244,7 @@ def title_of(readings: "list[Reading]", library: str | None) -> str:
 
 
 def expanded(sources: Iterable[Path]) -> list[Path]:
-    """With the files that each * or ? stands for, which the shells of Windows leave as typed."""
+    """Put in the files that each * or ? stands for, which the shells of Windows leave as typed."""
     found = []
     for source in sources:
         matches = [] if source.exists() else sorted(glob.glob(str(source)))  # noqa: PTH207
@@ -260,7 +261,7 @@ def _library(address: str | None) -> "Library":
 def own_parameters(
     source: str | None, model: "thermo.Model", library: str | None
 ) -> list["thermo.Parameter"]:
-    """From a file, or from a set in the library."""
+    """Read those of --parameters, from a file or from a set in the library."""
     if not source:
         return []
     from labemf.library.choices import parameters_from
@@ -271,7 +272,7 @@ def own_parameters(
 def precedent_from(
     planned: "Planned", like: Path | None, bench: str | None, library: str | None
 ) -> "Precedent | None":
-    """Of the run that was named. Failing that, a real bench goes by the library, if it can."""
+    """Return the pace of the run that --like names or, on a real bench, of the library's latest."""
     from labemf.runs import pacing, previewing
 
     if like:

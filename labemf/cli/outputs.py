@@ -67,7 +67,7 @@ def export(
 
 
 def refuse_to_overwrite(out: Path | None, sources: Sequence[Path]) -> None:
-    """Neither a table that is being read, nor a run's journal."""
+    """Refuse an --out that is a table which is being read, or a run's journal."""
     if out and out.exists():
         inputs = (source for source in options.expanded(sources) if source.exists())
         if out.name.startswith("journal.sqlite") or any(map(out.samefile, inputs)):
@@ -75,12 +75,14 @@ def refuse_to_overwrite(out: Path | None, sources: Sequence[Path]) -> None:
 
 
 def _is_one_run(sources: Sequence[Path], *changes: object) -> bool:
-    """As it was measured. A name that is nothing else is taken for a run's folder."""
-    only = sources[0]
-    is_a_run = only.is_dir() or not (
-        only.suffix or str(only).startswith("library:") or only.exists()
-    )
-    return len(sources) == 1 and is_a_run and all(change is None for change in changes)
+    """Tell whether the sources are a single run, and no option asks for `changes` to it."""
+    if len(sources) > 1 or any(change is not None for change in changes):
+        return False
+    (only,) = sources
+    if only.exists():
+        return only.is_dir()
+    # A name that can be nothing else is taken for a run's folder, so the error speaks of a run.
+    return not only.suffix and not str(only).startswith("library:")
 
 
 def _results(
@@ -104,7 +106,7 @@ def _results(
 
 
 def wrote(path: Path, as_json: bool, warnings: Sequence[str] = ()) -> None:
-    """Say so, with anything that a user of the file should know."""
+    """Say that a file was written, with anything that its user should know."""
     from labemf.cli import printing
 
     if as_json:

@@ -37,13 +37,13 @@ def summary(one: words.Summary) -> None:
 
 
 def mark(simulated: bool) -> None:
-    """Under a result that has no title to say so."""
+    """Say that a result is simulated, if it is. This is for one without a title that says so."""
     if simulated:
         print("\nSimulated, not measured.")
 
 
 def accounts(readings: "Iterable[Reading]") -> None:
-    """What was taken from each table, and what was passed over."""
+    """Print what was taken from each table, and what was passed over."""
     from labemf.analysis.readings import accounts_of
 
     if found := accounts_of(readings):
@@ -65,7 +65,7 @@ def line_fit(result: "Calibration | Harned", in_words: words.Summary, as_json: b
 
 
 def results(found: "Results", as_json: bool) -> None:
-    """Of tables or of the library's entries."""
+    """Print the results of tables or of the library's entries."""
     if as_json:
         emit(found.as_json())
     else:
@@ -74,7 +74,7 @@ def results(found: "Results", as_json: bool) -> None:
 
 
 def run_result(result: "RunResult", as_json: bool) -> None:
-    """The same of a run, and how to go on with it."""
+    """Print the results of a run, and how to go on with it if it is not complete."""
     if as_json:
         emit(result.as_json())
     else:

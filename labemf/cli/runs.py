@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from labemf.cli import exit_status
 from labemf.cli.client import show, update_library
 from labemf.cli.options import (
     BenchName,
@@ -147,7 +148,7 @@ def _detach(job: "Job", as_json: bool) -> None:
     if status.is_live:
         print(f'To watch it: labemf status "{job.folder}" --follow', file=sys.stderr)
     elif status.state != "complete":
-        raise typer.Exit(3)
+        raise typer.Exit(exit_status.RESUMABLE)
 
 
 def _drive(
@@ -179,7 +180,7 @@ def _drive(
     with forgiving_output():
         printing.run_result(result, as_json)
     if not result.complete:
-        raise typer.Exit(3)
+        raise typer.Exit(exit_status.RESUMABLE)
 
 
 def exclude(

@@ -51,13 +51,13 @@ class Screen:
         self._jobs.put(partial(self._write, keys))
 
     def ask(self, text: str, question: str, drop_keys: Callable[[], None]) -> threading.Event:
-        """The event is set once the question can be seen, and all earlier keys are dropped."""
+        """Ask a question. The event is set once it can be seen and earlier keys are dropped."""
         shown = threading.Event()
         self._jobs.put(partial(self._ask, text, question, drop_keys, shown))
         return shown
 
     def show_status(self) -> None:
-        """In place of the question."""
+        """Show the live status, in place of any question."""
         self._jobs.put(self._show_status)
 
     def close(self) -> None:

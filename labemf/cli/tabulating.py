@@ -77,7 +77,8 @@ def table(
     )
     joint = analysis.study(readings, settings) if settings.across else None
     found = paper_tables(analysis.analyse(readings, settings, prefer_calibration=False), joint)
-    only = only or ("points" if form == "csv" or not found.tables else None)
+    if not only and (form == "csv" or not found.tables):  # a CSV file holds one table
+        only = "points"
     if only and only not in found.tables:
         given = ", ".join(found.tables) or "none"
         raise InputError(f"These readings give no table {only!r}. They give: {given}.")
@@ -86,5 +87,8 @@ def table(
     if out:
         wrote(write_bytes(out, content), json, found.warnings)
         return
-    printing.emit(found.keys) if json else print(content.decode("utf-8-sig"), end="")
+    if json:
+        printing.emit(found.keys)
+    else:
+        print(content.decode("utf-8-sig"), end="")
     printing.warn(found.warnings)

@@ -39,7 +39,8 @@ class Terminal:
 
     def __init__(self, exits_after: bool = False, folder: Path | None = None) -> None:
         self.controls, self._exits_after, self._folder = Controls(), exits_after, folder
-        self._typing, self._closed = threading.Lock(), threading.Event()  # a prompt holds the first
+        self._typing = threading.Lock()  # held by a prompt, whose answer must not pass for an order
+        self._closed = threading.Event()
         self._status: events.Status | None = None
         self._logged_s = -math.inf
         self._keyboard = keyboard_of(sys.stdin, lambda keys: self._screen.echo(keys))
@@ -140,10 +141,12 @@ class Terminal:
             meanwhile()
 
     def _live_text(self) -> str:
-        paused = ["Paused. Type c and Enter to continue."] if self.controls.paused else []
-        return "\n".join(
-            [*paused, *self._status_lines(), *([keys.HINT] if self._takes_orders else [])]
-        )
+        lines = self._status_lines()
+        if self.controls.paused:
+            lines.insert(0, "Paused. Type c and Enter to continue.")
+        if self._takes_orders:
+            lines.append(keys.HINT)
+        return "\n".join(lines)
 
     def _status_lines(self) -> list[str]:
         if (status := self._status) is None:
@@ -152,8 +155,5 @@ class Terminal:
         if verdict := status.verdict:
             values += [words.state(verdict), *words.readings(verdict)]
         times = f"{duration(status.time_s)} gone, about {duration(status.time_left_s)} left"
-        return [
-            line
-            for line in (f"Step {status.step + 1}: {status.text}", ", ".join(values), times)
-            if line
-        ]
+        lines = (f"Step {status.step + 1}: {status.text}", ", ".join(values), times)
+        return [line for line in lines if line]

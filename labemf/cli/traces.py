@@ -67,7 +67,8 @@ def settle(
 
 def _print(name: str, found: "Settling") -> None:
     print(f"{name}: {words.outcome(found.verdict, found.held)}")
-    for number, step in enumerate(found.steps if len(found.steps) > 1 else [], 1):
-        span = f"{step.start_s / 60:.1f} to {step.end_s / 60:.1f} min"
-        print(f"  Step {number}, {span}: {words.outcome(step.verdict, step.held)}")
+    if len(found.steps) > 1:
+        for number, step in enumerate(found.steps, 1):
+            span = f"{step.start_s / 60:.1f} to {step.end_s / 60:.1f} min"
+            print(f"  Step {number}, {span}: {words.outcome(step.verdict, step.held)}")
     print(f"  {found.trace.account}")

@@ -31,7 +31,7 @@ _SERIES: dict[str, tuple[str, type[BaseModel]]] = {
 
 
 def ask_to_correct(parent: QWidget, book: Logbook, entry: Entry, then: Then) -> None:
-    """An amount, or a potential that was typed."""
+    """Ask for the right value of an amount, or of a potential that was typed."""
 
     def prepare(dialog: FillIn) -> Work:
         typed, reason, sure = dialog.typed("value"), dialog.typed("reason"), dialog.sure.isChecked()
@@ -52,7 +52,7 @@ def ask_to_correct(parent: QWidget, book: Logbook, entry: Entry, then: Then) -> 
 
 
 def ask_to_skip(parent: QWidget, book: Logbook, then: Then) -> None:
-    """The order is for the step at which the logbook was read, and is refused once that is over."""
+    """Ask what to skip. The order is refused once the step that the logbook showed is over."""
     what = _choice({"point": "That point", "series": "That point and the rest of its series"})
 
     def prepare(dialog: FillIn) -> Work:
@@ -68,7 +68,7 @@ def ask_to_skip(parent: QWidget, book: Logbook, then: Then) -> None:
 
 
 def ask_to_redo(parent: QWidget, book: Logbook, chosen: Entry | None, then: Then) -> None:
-    """It offers the point that is `chosen` or that follows it, and otherwise the latest."""
+    """Ask which half-curve to redo. It offers the point at or after `chosen`, or the latest."""
     points = [entry for entry in book.entries if entry.point]
     which = _choice({str(one.point): f"{one.what}: {one.value_text}" for one in points})
     later = (n for n, one in enumerate(points) if chosen and one.step >= chosen.step)
@@ -88,7 +88,7 @@ def ask_to_redo(parent: QWidget, book: Logbook, chosen: Entry | None, then: Then
 
 
 def ask_to_extend(parent: QWidget, book: Logbook, protocols: Path, then: Then) -> None:
-    """By one series that is typed in, or by those of a file, which is looked for in `protocols`."""
+    """Ask for a series to add, or for a file of them, which is looked for in `protocols`."""
     kind = _choice(
         {key: words for key, (words, _) in _SERIES.items()} | {"file": "The series of a file…"}
     )
@@ -128,7 +128,7 @@ def ask_to_extend(parent: QWidget, book: Logbook, protocols: Path, then: Then) -
 
 
 def ask_to_set(parent: QWidget, book: Logbook, then: Then) -> None:
-    """One of the limits by which a point is accepted."""
+    """Ask for a new value of one of the limits by which a point is accepted."""
     which = _choice(LIMITS)
 
     def prepare(dialog: FillIn) -> Work:

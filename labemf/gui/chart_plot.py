@@ -22,6 +22,8 @@ from labemf.thermo import Array
 _MARKS = (("o", "●"), ("s", "■"), ("t1", "▲"), ("d", "◆"))
 _WITHIN_PIXELS = 10  # of a point, for the pointer to be on it
 _MOST_WITH_BARS, _MOST_IN_KEY = 2000, 16  # more would only hide one another
+_MARGIN, _MARGIN_OF_ONE_VALUE = 0.06, 0.1  # on each side: a share of the span, or else a length
+_ROOM_FOR_RESIDUALS, _LEAST_REACH = 1.2, 1e-3  # times the largest, and so that zeros have an axis
 
 
 class ChartPanels(Panels):
@@ -35,7 +37,7 @@ class ChartPanels(Panels):
         self.chart = Chart("", "", "", [])
 
     def draw(self, chart: Chart) -> None:
-        """A chart with another title is shown whole."""
+        """Draw the chart. Any zooming is undone, unless it has the title of the one before."""
         if chart.title != self.chart.title:
             self.show_whole()
         self.chart, looks = chart, chart.looks
@@ -48,7 +50,8 @@ class ChartPanels(Panels):
         has_bars = sum(len(one.x) for one in chart.series) <= _MOST_WITH_BARS
         alike: dict[tuple[str, str], list[PointSet]] = defaultdict(list)  # each item costs a frame
         for one in chart.series:
-            colour, (symbol, sign) = _colour(looks[one.name]), _MARKS[looks[one.name] % len(_MARKS)]
+            colour = _colour(looks[one.name])
+            symbol, sign = _MARKS[looks[one.name] % len(_MARKS)]
             if one.name == LEFT_OUT:
                 colour, symbol, sign = GREY, "x", "✕"
             alike[colour, symbol].append(one)
@@ -57,9 +60,11 @@ class ChartPanels(Panels):
             x, y, u_y, off, u_off = np.hstack(
                 [(one.x, one.y, one.u_y, one.residual, one.u_residual) for one in series]
             )
-            _scatter(self.above, x, y, u_y * has_bars, *look)
+            if not has_bars:
+                u_y = u_off = np.zeros_like(x)
+            _scatter(self.above, x, y, u_y, *look)
             if chart.residual_label:
-                _scatter(self.below, x, off, u_off * has_bars, *look)
+                _scatter(self.below, x, off, u_off, *look)
         entries = [(*look, name) for name, look in key.items()]
         if len(entries) > _MOST_IN_KEY:
             entries[_MOST_IN_KEY:] = [("…", GREY, "Point at any other to see its name.")]
@@ -82,7 +87,7 @@ class ChartPanels(Panels):
             self.picked.emit(found[0].ids[found[1]])
 
     def picture_writer(self, path: Path) -> Callable[[], object]:
-        """The whole chart, as the report draws it."""
+        """Return what saves the whole chart, as the report draws it."""
         chart = self.chart
 
         def write() -> None:
@@ -92,7 +97,7 @@ class ChartPanels(Panels):
         return write
 
     def rows(self) -> Sequence[Sequence[Any]]:
-        """Its points and its lines."""
+        """Return its points and its lines as a table."""
         return self.chart.rows()
 
     def _draw_lines(self, looks: dict[str, int]) -> dict[str, tuple[str, str]]:
@@ -122,7 +127,7 @@ class ChartPanels(Panels):
         ends = [one.y + side * one.u_y for one in series for side in (-1, 1)]
         self.set_y_range(self.above, *_span([*ends, *(line.y for line in lines)]))
         reaches = (np.max(abs(one.residual) + one.u_residual, initial=0) for one in series)
-        reach = 1.2 * float(max(reaches, default=0)) + 1e-3
+        reach = _ROOM_FOR_RESIDUALS * float(max(reaches, default=0)) + _LEAST_REACH
         self.set_y_range(self.below, -reach, reach)
 
     def _point_near(self, plot: pg.PlotItem, place: QPointF) -> tuple[PointSet, int] | None:
@@ -157,7 +162,7 @@ class ChartPlot(QWidget):
         self.show_charts([])
 
     def show_charts(self, charts: Sequence[Chart], first: int | None = None) -> None:
-        """In place of those that it had. `first` says which to show."""
+        """Offer these charts in place of those that it had. `first` says which to show."""
         index = self.choice.currentIndex()
         if first is not None:
             index = first
@@ -194,5 +199,5 @@ def _scatter(plot: pg.PlotItem, x: Array, y: Array, u: Array, colour: str, symbo
 def _span(values: Sequence[Array]) -> tuple[float, float]:
     everything = np.concatenate(values)
     low, high = float(everything.min()), float(everything.max())
-    margin = 0.06 * (high - low) or 0.1
+    margin = _MARGIN * (high - low) or _MARGIN_OF_ONE_VALUE
     return low - margin, high + margin

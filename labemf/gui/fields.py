@@ -22,7 +22,10 @@ _PARAMETERS = {symbol: name for name, symbol in _SYMBOLS.items()}
 
 @dataclass(frozen=True)
 class Field:
-    """`kind` is the type of its value, or of each if it has `many`."""
+    """One key of a file, as a form shows it.
+
+    `kind` is the type of its value, or of each value if it has `many`.
+    """
 
     key: str
     label: str
@@ -37,13 +40,11 @@ class Field:
     @classmethod
     def of(cls, key: str, info: FieldInfo) -> "Field":
         """Describe the key of a schema, with the unit that its name ends in."""
-        unit = found[1] if (found := _UNIT.search(key)) else ""
-        label = info.title or key.removesuffix(f"_{unit}").replace("_", " ").capitalize()
-        unit = (
-            "mol/kg"
-            if key.endswith(_IN_MOL_PER_KG)
-            else unit.replace("_per_", "/").replace("C", "°C")
-        )
+        ending = found[1] if (found := _UNIT.search(key)) else ""
+        label = info.title or key.removesuffix(f"_{ending}").replace("_", " ").capitalize()
+        unit = ending.replace("_per_", "/").replace("C", "°C")
+        if key.endswith(_IN_MOL_PER_KG):
+            unit = "mol/kg"
         kind = _bare(info.annotation)
         many = get_origin(kind) is list
         example = info.examples[0] if info.examples else ""
@@ -73,7 +74,7 @@ class Field:
         return [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)]
 
     def value_of(self, typed: str) -> Any:
-        """What is not understood stays text, so that the file's own check refuses it."""
+        """Return the typed value. What is not understood stays text, for the file's check."""
         if not (typed := typed.strip()):
             return None
         if get_origin(self.kind) is dict:
@@ -85,12 +86,13 @@ class Field:
             return self._texts(typed) if self.many else typed
         if not self.many:
             return _number(typed)
+        # Without a decimal point anywhere, a comma between digits is a decimal comma.
         between = r"[;,\s]+" if "." in typed else r"[;\s]+|,\s+|,$"
         values = [_number(part) for part in re.split(between, typed) if part]
         return values[0] if len(values) == 1 and self.key != "channels" else values
 
     def text_of(self, value: Any) -> str:
-        """As its field shows it, with Greek letters for the parameters to fit."""
+        """Write a value as its field shows it, with Greek letters for the parameters to fit."""
         if self.key == "fit" and isinstance(value, list):
             value = [_with_name(str(one), _SYMBOLS) for one in value]
         return text_of(value)

@@ -80,7 +80,7 @@ class FilesBar(QWidget):
         return self._form.document.text != self._saved_text
 
     def open(self, path: Path) -> None:
-        """In place of what the form holds, without asking."""
+        """Put that file in place of what the form holds, without asking."""
         try:
             self._form.document = Document(read_text(path), str(path))
         except InputError as error:
@@ -165,7 +165,7 @@ class FilesBar(QWidget):
 
 
 def unsaved_files(widget: QWidget) -> list[FilesBar]:
-    """Those of any page of the widget's window."""
+    """Return the bars with unsaved changes, on any page of the widget's window."""
     return [bar for bar in widget.window().findChildren(FilesBar) if bar.unsaved]
 
 

@@ -59,7 +59,7 @@ class FillIn(QDialog):
     def add_line(
         self, key: str, caption: str, text: str = "", hint: str = "", needed: bool = True
     ) -> QLineEdit:
-        """One that is `needed` must hold something before the dialog can be confirmed."""
+        """Add a line to type in. One that is `needed` must be filled before confirming."""
         self.lines[key] = line = QLineEdit(text, placeholderText=hint)
         if needed:
             self._needed.append(line)
@@ -69,7 +69,7 @@ class FillIn(QDialog):
         return line
 
     def show_lines(self, shown: Mapping[str, bool]) -> None:
-        """By key. One that is hidden is not needed."""
+        """Show or hide lines, by their keys. One that is hidden is not needed."""
         for key, is_shown in shown.items():
             self.form.setRowVisible(self.lines[key], is_shown)
         self._enable()
@@ -80,7 +80,7 @@ class FillIn(QDialog):
         return self.lines[key].text().strip()
 
     def ask(self) -> None:
-        """Once it has its fields. It does not hold up the window."""
+        """Open the dialog, once it has its fields. It does not hold up the window."""
         fields = [
             item.widget()
             for index in range(self.form.rowCount())
@@ -97,7 +97,7 @@ class FillIn(QDialog):
         first.selectAll()
 
     def reject(self) -> None:
-        """Not while the work is under way, whose outcome must be seen."""
+        """Close it, but not while the work is under way, whose outcome must be seen."""
         if not self._is_working:
             super().reject()
 

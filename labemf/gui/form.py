@@ -23,7 +23,7 @@ from labemf.gui.widgets import Choice, Part, button, card, column, label, panel,
 
 
 class Form(QScrollArea):
-    """`lay_out` gives its parts, most of them made by `section`."""
+    """The form of one document. `lay_out` gives its parts, most of them made by `section`."""
 
     edited = Signal()
 
@@ -63,7 +63,7 @@ class Form(QScrollArea):
             self.ensureWidgetVisible(editor)
 
     def change(self, place: Place, value: Any) -> None:
-        """One that adds or takes away fields."""
+        """Change a value that adds or takes away fields, and lay the form out anew."""
         self.document.set(place, value)
         self.rebuild()
 
@@ -78,7 +78,7 @@ class Form(QScrollArea):
         beside: QWidget | None = None,
         about: str = "",
     ) -> QWidget:
-        """Fields that are neither required, `usual` nor set are shown on request.
+        """Make the card of one table. Fields that are not required, `usual` or set are hidden.
 
         `about` is the tooltip of its title.
         """
@@ -107,14 +107,16 @@ class Form(QScrollArea):
                 grid.addWidget(self._error(at), line + 1, 0, 1, 3)
             else:
                 self._hidden_labels.add(field.label)
-        remove = [button("Remove", lambda: self.change(place, None), "small")] * removable
         heading = label(title, "heading")
         heading.setToolTip(about)
-        content = column(row(heading, None, *remove), self._error(place), grid, None, gap=4)
+        top = row(heading, None)
+        if removable:
+            top.addWidget(button("Remove", lambda: self.change(place, None), "small"))
+        content = column(top, self._error(place), grid, None, gap=4)
         return card(row((content, 1), (beside, 1), gap=16) if beside else content)
 
     def show_error(self, error: Exception | None) -> bool:
-        """Returns whether it has found its place."""
+        """Show the error at its field, or none at all. Return whether it has found its place."""
         place = self._place_of(error) if isinstance(error, SettingError) else None
         for at, message in self.errors.items():
             message.setVisible(at == place)
@@ -125,7 +127,7 @@ class Form(QScrollArea):
         return place is not None
 
     def in_words(self, text: str) -> str:
-        """With the form's labels in place of the file's keys, and where to find a hidden one."""
+        """Put the form's labels in place of the file's keys, and say how to see a hidden field."""
         for field in self._fields.values():
             text = text.replace(f"'{field.key}'", f"“{field.label}”")
         text = in_form_words(text)
@@ -143,21 +145,21 @@ class Form(QScrollArea):
             path = path[:-1]
         if path in self.editors:
             return path
-        named = {
-            at: (at[:-1] == path, found[-1].start())
-            for at in self.editors
-            if (
-                found := list(
-                    re.finditer(rf"(?<![a-z] ){at[-1]}\b|\b{at[-1]}(?=[.']| to )", error.cause)
-                )
-            )
-            and (at[:-1] == path or "_" in str(at[-1]))
-        }
-        return max(
-            named,
-            key=named.__getitem__,
-            default=path if path in self.errors and error.path else None,
-        )
+        if named := self._field_named_in(error.cause, path):
+            return named
+        return path if path in self.errors and error.path else None
+
+    def _field_named_in(self, cause: str, table: Place) -> Place | None:
+        """Prefer a field of that table, and then the one that is named last, as a cure is."""
+        ranks = {}
+        for at in self.editors:
+            key, is_in_table = at[-1], at[:-1] == table
+            # In the middle of a sentence, a key such as "salt" is likely to be a plain word.
+            as_a_key = rf"(?<![a-z] ){key}\b|\b{key}(?=[.']| to )"
+            mentions = [found.start() for found in re.finditer(as_a_key, cause)]
+            if mentions and (is_in_table or "_" in str(key)):
+                ranks[at] = is_in_table, mentions[-1]
+        return max(ranks, key=lambda at: ranks[at], default=None)
 
     def _error(self, place: Place) -> QLabel:
         self.errors[place] = message = label("", "error", wrap=True)

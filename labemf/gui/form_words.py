@@ -110,12 +110,12 @@ _ADVICE = {
 
 
 def name_of(value: object) -> str:
-    """Of a driver, a rule or a kind of series. Anything else is shown as the file has it."""
+    """Return the label of a driver, a rule or a kind of series. Anything else stays as it is."""
     return _NAMES.get(str(value), str(value))
 
 
 def in_form_words(text: str) -> str:
-    """A warning or an error that speaks of the forms' fields and buttons, not of a file's keys."""
+    """Reword a warning or an error to name the forms' fields and buttons, not a file's keys."""
     for pattern, words in _ADVICE.items():
         text = re.sub(pattern, words, text)
     labels = _labels()

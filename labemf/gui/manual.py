@@ -39,7 +39,7 @@ class Manual(QWidget):
         box.setContentsMargins(10, 10, 10, 10)
 
     def show_page(self, name: str) -> None:
-        """That which goes with the window's page of that name."""
+        """Open the manual at what explains the window's page of that name."""
         self._follow(QUrl.fromLocalFile(_folder() / PAGES[name]))
         self.show()
         self.raise_()

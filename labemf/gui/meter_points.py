@@ -56,12 +56,12 @@ class MeterPoints(QFrame):
         self._enable()
 
     def begin(self, log: MeterLog) -> None:
-        """A new table."""
+        """Begin a new table, which that log keeps."""
         self.log = log
         self._fill()
 
     def add(self, verdict: Verdict, temperature_C: float | None) -> bool:
-        """Returns whether the point is kept, which it is even if its file cannot be written."""
+        """Record a point. Return whether it is kept, as it is even if its file fails."""
         if not (log := self.log):
             return False
         try:

@@ -21,6 +21,8 @@ from labemf.gui.wording import chemical
 from labemf.report.spreadsheets import csv_of
 
 _AXIS_WIDTH = 78
+_ANY_HEIGHT = 16_000  # pixels, more than any screen has
+_ROUNDING = 1e-9  # so that a spacing of 0.1 takes one decimal, not two
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
@@ -31,8 +33,9 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
         self.enableAutoSIPrefix(False)
 
     def tickStrings(self, values: list[float], _scale: float, spacing: float) -> list[str]:
-        decimals = max(0, math.ceil(-math.log10(spacing) - 1e-9))
-        decimals += any(abs(round(value, decimals) - value) > spacing / 100 for value in values)
+        decimals = max(0, math.ceil(-math.log10(spacing) - _ROUNDING))
+        if any(abs(round(value, decimals) - value) > spacing / 100 for value in values):
+            decimals += 1  # as for ticks that are 0.25 apart
         return [f"{value:z.{decimals}f}".replace("-", "−") for value in values]
 
 
@@ -90,7 +93,7 @@ class Panels(QWidget):
     def show_lower(self, shown: bool) -> None:
         """Show or hide the lower plot. The horizontal axis is labelled on the lowest."""
         self.below.setVisible(shown)
-        self.below.setMaximumHeight(16_000 if shown else 0)
+        self.below.setMaximumHeight(_ANY_HEIGHT if shown else 0)
         self.above.getAxis("bottom").setStyle(showValues=not shown)
         self.above.showLabel("bottom", not shown)
 
@@ -101,7 +104,7 @@ class Panels(QWidget):
             self._recolour()
 
     def set_key(self, entries: list[tuple[str, str, str]]) -> None:
-        """Each is a sign, its colour and its meaning."""
+        """Write the key beneath the plots. Each entry is a sign, its colour and its meaning."""
         parts = [
             f'<nobr><font color="{colour}">{sign}</font> {html.escape(chemical(text))}</nobr>'
             for sign, colour, text in entries
@@ -109,12 +112,12 @@ class Panels(QWidget):
         self._key.setText(" &nbsp; ".join(parts))
 
     def set_x_range(self, low: float, high: float) -> None:
-        """Of the whole view."""
+        """Set the horizontal range of the whole view."""
         for plot in (self.above, self.below):
             self._set_range(plot, "xRange", low, high)
 
     def set_y_range(self, plot: pg.PlotItem, low: float, high: float) -> None:
-        """Of the whole view, for `above` or `below`."""
+        """Set the vertical range of the whole view, for `above` or `below`."""
         self._set_range(plot, "yRange", low, high)
 
     def show_whole(self) -> None:
@@ -126,14 +129,15 @@ class Panels(QWidget):
 
     def describe(self, plot: pg.PlotItem, place: QPointF) -> str:
         """What is under the pointer, which is at that place in the scene."""
-        at, (x, *titles) = plot.vb.mapSceneToView(place), self._titles
-        return f"{x}: {at.x():.6g}    {titles[plot is self.below]}: {at.y():.6g}"
+        at, (x, upper, lower) = plot.vb.mapSceneToView(place), self._titles
+        y = lower if plot is self.below else upper
+        return f"{x}: {at.x():.6g}    {y}: {at.y():.6g}"
 
     def pick(self, plot: pg.PlotItem, place: QPointF) -> None:
         """The user has clicked that place in the scene."""
 
     def picture_writer(self, path: Path) -> Callable[[], object]:
-        """What writes it as it is now, off the window's thread."""
+        """Return a function that saves the plots as they are now, and that any thread may call."""
         image = self.grab().toImage()
 
         def write() -> None:
@@ -211,7 +215,7 @@ class Panels(QWidget):
 
 
 def pen(colour: str | QColor, width: float = 1, **style: object) -> QPen:
-    """As wide on a fine screen as on a coarse one."""
+    """Return a pen that is as wide on a fine screen as on a coarse one."""
     ratio = QApplication.primaryScreen().devicePixelRatio()
     return QPen(pg.mkPen(colour, width=width * ratio, **style))
 

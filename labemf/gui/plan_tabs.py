@@ -52,14 +52,14 @@ class PlanTab(QWidget):
         box.setContentsMargins(12, 10, 8, 8)
 
     def await_preview(self) -> None:
-        """Nothing stays on show that is of an earlier plan."""
+        """Clear the tab, so that nothing of an earlier plan stays on show."""
         self.summary.clear()
         self.summary.setPlaceholderText("Working out the uncertainties…")
 
     def show_preview(
         self, found: runs.Preview, precedent: Precedent | None, warnings: Sequence[str]
     ) -> None:
-        """`warnings` are the preview's, in the form's words."""
+        """Show a plan's preview. `warnings` are its own, in the form's words."""
         expected = [
             f"{plan_words.U_SYMBOLS[key]} = {u:.2g}. "
             f"Its largest part is {found.expected.limited_by[key]}."
@@ -75,7 +75,7 @@ class PlanTab(QWidget):
         )
 
     def go_by(self, like: Path | None) -> None:
-        """That run's waits, or else the usual ones."""
+        """Expect the waits of the run in that folder or, with None, the usual ones."""
         self.like = like
         self.choose_like.setText("Go by the usual waits" if like else "Go by an earlier run…")
         self.like_changed.emit()
@@ -111,7 +111,7 @@ class VisitsTab(QWidget):
         box.setContentsMargins(12, 10, 8, 8)
 
     def show_visits(self, found: Outline | None) -> None:
-        """None blanks it."""
+        """List a plan's visits, or none."""
         self.reorder.setEnabled(bool(found and found.planned.equipment.hours))
         self.summary.clear()
         self.ending.clear()

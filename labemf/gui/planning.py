@@ -16,7 +16,7 @@ _PAUSE_MS = 400
 
 
 class Planning(QObject):
-    """Only what holds for the latest wish is told."""
+    """Plans in the background, and signals only what holds for the latest wish."""
 
     outlined = Signal(object)  # an Outline or a NoPlan
     previewed, failed, precedent_failed = Signal(object), Signal(object), Signal(object)
@@ -34,7 +34,7 @@ class Planning(QObject):
         self._pause.timeout.connect(self._preview)
 
     def plan(self, wish: Wish, like: Path | None) -> None:
-        """With waits like those of the run in that folder, or of the library's latest."""
+        """Plan anew, with waits like those of the run in that folder, or the library's latest."""
         self._wish = replace(wish, pace=self.precedent.pace if self.precedent else 1.0)
         self._like = like
         self._pause.stop()

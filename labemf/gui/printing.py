@@ -11,7 +11,7 @@ from labemf.files.text import write_bytes
 
 
 def ask_to_print(parent: QWidget, html: str) -> None:
-    """On the printer that the user chooses."""
+    """Print the page on the printer that the user chooses."""
     dialog = QPrintDialog(parent)
     if dialog.exec():
         _print(html, dialog.printer())
@@ -19,7 +19,7 @@ def ask_to_print(parent: QWidget, html: str) -> None:
 
 
 def write_pdf(path: Path, html: str) -> None:
-    """On A4 pages."""
+    """Write the page to a PDF file, on A4."""
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(buffer)

@@ -64,7 +64,7 @@ class PromptCard(QFrame):
             self._ask(Prompt(**{one.name: keys[one.name] for one in fields(Prompt)}))
 
     def take_focus(self) -> None:
-        """No choice has it, so that no key chooses by accident."""
+        """Take the keyboard. No choice gets it, so that no key chooses by accident."""
         if self.asked and self.isVisible():
             typed = self.entry if self.asked.takes_number else self.done
             (self if self.asked.choices else typed).setFocus()

@@ -43,7 +43,7 @@ class QueueTab(QWidget):
 
     @property
     def keys(self) -> list[str]:
-        """Of the jobs on show."""
+        """The keys of the jobs on show, in their order."""
         return list(self._line.rows)
 
     @property
@@ -57,7 +57,7 @@ class QueueTab(QWidget):
         return self._changes > 0
 
     def add(self, job: runs.Job) -> None:
-        """At the end."""
+        """Put a job at the end of the queue."""
         self._change(lambda: self._queue.add(job))
 
     def refresh(self) -> None:

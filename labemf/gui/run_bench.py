@@ -34,7 +34,7 @@ class BenchName(QLabel):
         self._timer.timeout.connect(self._look)
 
     def show_bench(self, bench: "RunBench | None") -> None:
-        """None shows nothing."""
+        """Name that bench, or none."""
         self.bench = bench
         self._say(bench, None)
         self._look()
@@ -84,12 +84,12 @@ class Resumer:
         self._looking = Background(window, lambda _: resume(self._folder, None))
 
     def resume(self, folder: Path) -> None:
-        """At once, if the bench is as it was."""
+        """Resume that run. It asks first only if its bench file has changed."""
         self._folder = folder
         self._looking.do(partial(_changed_file, folder), partial(self._ask, folder), droppable=True)
 
     def resume_elsewhere(self, folder: Path) -> None:
-        """On a bench file that the user picks."""
+        """Resume that run on a bench file that the user picks."""
         start = self._workspace.folder("benches")
         if path := choose_file(self._window, "Resume on", start, "Benches (*.toml)"):
             self._resume(folder, path)

@@ -84,7 +84,10 @@ class RunButtons(QWidget):
         self.offer_afterwards(results=False, resume=False)
 
     def offer(self, seen: Seen | None, measuring: bool, waiting: bool) -> None:
-        """`seen` is None while the run connects or stops; it is `waiting` for a person."""
+        """Enable the buttons that apply to a live run.
+
+        `seen` is None while it connects or stops, and `waiting` means for a person.
+        """
         if seen and (not self._seen or seen.live.speed != self._seen.live.speed):
             self._show_speed(seen.live.speed)
         self._seen, screen = seen, seen.screen if seen else None
@@ -98,7 +101,7 @@ class RunButtons(QWidget):
         self.again.setEnabled(measuring or can_go_back)
 
     def offer_afterwards(self, results: bool, resume: bool, has_a_file: bool = False) -> None:
-        """A run whose bench `has_a_file` can be resumed on another."""
+        """Show the buttons of a run that is over. If its bench `has_a_file`, another will do."""
         self._rows.setCurrentIndex(0)
         self.results.setVisible(results)
         self.resume.setVisible(resume)
@@ -106,7 +109,7 @@ class RunButtons(QWidget):
 
     @property
     def _awaits_an_addition(self) -> bool:
-        """By hand, with the last point's solution in the cell unless it has been made."""
+        """Whether an addition by hand is asked for, and the last point may still be in the cell."""
         if not (seen := self._seen) or not seen.screen or not seen.live.prompt:
             return False
         return seen.screen.can_take_back and seen.live.prompt["job"] == "add"

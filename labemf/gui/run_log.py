@@ -64,7 +64,7 @@ class RunLog(QWidget):
         return None if self.table.row is None else self.entries[self.table.row]
 
     def show_run(self, folder: Path | None) -> None:
-        """None shows nothing."""
+        """Show the log of the run in that folder, or of none."""
         if folder != self._folder:
             self._folder = folder
             self._fill(None)

@@ -14,7 +14,7 @@ _AMOUNT = events.AdditionEnded | events.Filled
 
 
 class Messages(QListWidget):
-    """The newest is first. Warnings go into `strip` too."""
+    """A run's messages, the newest first. Warnings go into `strip` too."""
 
     def __init__(self, strip: Strip) -> None:
         super().__init__()
@@ -23,12 +23,12 @@ class Messages(QListWidget):
         self._warned_of: events.Record | None = None
 
     def forget(self) -> None:
-        """For another run."""
+        """Clear all, for another run."""
         self.clear()
         self._withdraw()
 
     def say(self, remark: Remark, now_s: float | None) -> None:
-        """`now_s` is the bench time of a remark that has none of its own."""
+        """Add a message. `now_s` is the bench time of one that has none of its own."""
         time_s = now_s if remark.time_s is None else remark.time_s
         at = "" if time_s is None else f"{words.duration(time_s)}  "
         self.insertItem(0, f"{SYMBOLS[remark.tone]}  {at}{chemical(advised(remark.text))}")

@@ -35,7 +35,7 @@ class RunState:
     _paused: bool = False  # by the journal; the status says so as soon as a pause is asked for
 
     def heed(self, event: events.Record | events.Sample) -> None:
-        """Of the journal."""
+        """Take in an event of the journal."""
         match event:
             case events.Sample():
                 self._sample, self._faulty = event, False
@@ -52,7 +52,7 @@ class RunState:
                 self._faulty = self._paused = False
 
     def see(self, seen: Seen) -> None:
-        """The latest status."""
+        """Take in the latest status."""
         if seen.screen and self.screen and seen.screen.step != self.screen.step:
             self._faulty = False
         self._seen, self.screen = seen, seen.screen or self.screen
@@ -65,7 +65,7 @@ class RunState:
                 self.ending = tone_of_stop(seen.live.stop_reason), "Stopped"
 
     def see_amended(self, status: RunStatus) -> None:
-        """Of a run that had ended, and whose plan may have been changed since."""
+        """Take in the status of a run that had ended, and whose plan may have changed since."""
         had_more = self._seen is not None and self._seen.live.state != "complete"
         self._seen = Seen(status, None)
         if status.state == "complete":
@@ -85,32 +85,32 @@ class RunState:
 
     @property
     def waits_for_a_person(self) -> bool:
-        """At a prompt or in a pause."""
+        """Whether the run is at a prompt or in a pause."""
         return bool(self.current and (self._paused or self.current.live.prompt))
 
     @property
     def verdict(self) -> Verdict | None:
-        """While a point is being waited for."""
+        """The equilibrium rule's verdict, while a point is being waited for."""
         screen = self.current.screen if self.current else None
         return screen.verdict if screen and not (self.waits_for_a_person or self._faulty) else None
 
     @property
     def sample(self) -> events.Sample | None:
-        """The latest, while the meter is being read."""
+        """The latest sample, while the meter is being read."""
         sample, since_s = self._sample, self.screen.time_s if self.screen else 0.0
         is_idle = self.waits_for_a_person and sample and sample.time_s >= since_s
         return sample if self.verdict or is_idle else None
 
     @property
     def temperature_C(self) -> float | None:
-        """Of the latest sample, or else of the step."""
+        """The temperature of the latest sample, or else of the step."""
         if self.sample:
             return self.sample.cell_C
         is_fresh = self.current and not (self.waits_for_a_person or self._faulty)
         return self.screen.temperature_C if self.screen and is_fresh else None
 
     def headline(self) -> tuple[Tone, str]:
-        """In a word or two."""
+        """Say in a word or two how the run stands, and in which tone."""
         live = self._seen.live if self._seen else None
         if self.ending:
             return self.ending

@@ -48,7 +48,7 @@ class Sections:
         return [own, *self.of_tables(place, [field for field in fields if field.tables])]
 
     def of_tables(self, place: Place, fields: Sequence[Field]) -> list[Part]:
-        """Those that the document has, and then buttons for more."""
+        """Lay out those of these tables that the document has, and then buttons for more."""
         parts: list[Part] = []
         adders, document = [], self._form.document
         for field in fields:

@@ -84,15 +84,15 @@ class Session:
         return not self._found.is_set()
 
     def begin(self) -> None:
-        """In a thread of its own."""
+        """Begin to follow the run, in a thread of its own."""
         threading.Thread(target=self._work, name="labemf-session", daemon=True).start()
 
     def leave(self) -> None:
-        """The run goes on."""
+        """Stop following the run, which goes on."""
         self._left.set()
 
     def tell(self, word: str, value: str, seen: runs.RunStatus | None, sure: bool) -> None:
-        """As `runs.tell`, so it blocks. An order that comes early waits for the run to start."""
+        """Give an order, and wait for its reply. One that comes early waits for the start."""
         self._found.wait()
         if self.folder:
             runs.tell(self.folder, word, value, sure=sure, seen=seen)

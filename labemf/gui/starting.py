@@ -15,7 +15,7 @@ from labemf.runs.starting import new_folder
 def job_for(
     workspace: Workspace, name: str, protocol_text: str, bench: Path | runs.Simulation
 ) -> runs.Job:
-    """As a queue takes it: its `folder` is that of all the workspace's runs."""
+    """Make a job as a queue takes it: its `folder` is that of all the workspace's runs."""
     job = runs.Job(folder=workspace.folder("runs"), protocol_text=protocol_text, name=name)
     if isinstance(bench, Path):
         return replace(job, bench=str(bench))
@@ -25,18 +25,18 @@ def job_for(
 
 
 def new_run(workspace: Workspace, speed: float, job: runs.Job) -> Path:
-    """Of a job that `job_for` has made."""
+    """Start a job that `job_for` has made."""
     return _start(workspace, speed, replace(job, folder=new_folder(job.folder, job.name)))
 
 
 def demo(workspace: Workspace, speed: float) -> Path:
-    """A simulated titration."""
+    """Start the simulated titration that Home offers."""
     text = read_text(shipped()["nacl-nano3"])
     return new_run(workspace, speed, job_for(workspace, "simulated", text, runs.Simulation()))
 
 
 def resume(workspace: Workspace, speed: float, folder: Path, bench: Path | None = None) -> Path:
-    """On that bench file, or else on its own settings. One that is live is only watched."""
+    """Resume a run on that bench file, or else on its own settings. A live one is only watched."""
     if runs.status(folder).is_live:
         return folder
     with Journal.open(folder) as journal:
@@ -46,7 +46,7 @@ def resume(workspace: Workspace, speed: float, folder: Path, bench: Path | None 
 
 
 def next_in_the_queue(workspace: Workspace, speed: float) -> Path:
-    """Or the run that another process has just started from the queue."""
+    """Start the queue's next job, or find the run that another process has just made of it."""
     queue = runs.Queue(workspace.queue_folder)
     if status := queue.start_next(workspace.library, speed):
         return Path(status.folder)
@@ -56,10 +56,8 @@ def next_in_the_queue(workspace: Workspace, speed: float) -> Path:
 
 
 def _start(workspace: Workspace, speed: float, job: runs.Job) -> Path:
-    job, queue = (
-        replace(job, library=workspace.library, speed=speed),
-        runs.Queue(workspace.queue_folder),
-    )
+    job = replace(job, library=workspace.library, speed=speed)
+    queue = runs.Queue(workspace.queue_folder)
     if queue.jobs() and queue.last_run != job.folder.resolve():
         runs.detach(job)  # what was queued behind another run must not follow this one unasked
     else:

@@ -75,7 +75,7 @@ class StockCard(QFrame):
         return line
 
     def show_grams(self, document: Document) -> None:
-        """As the protocol has them. A field that says the same in its own way is left alone."""
+        """Show the protocol's grams. A field that says the same in its own way is left alone."""
         number = _KEYS["solid_g"]
         for part, field in self.fields.items():
             place = stock_entries.place_of(document, self.recipe.nominal, part)
@@ -84,7 +84,7 @@ class StockCard(QFrame):
                 field.setText(number.text_of(value))
 
     def show_recipe(self, recipe: Recipe) -> None:
-        """Of the same stock, after a change to the protocol."""
+        """Show the same stock's recipe, after a change to the protocol."""
         self.recipe = recipe
         self.title.setText(chemical(recipe.what))
         for line in weighing_sheet.lines_of(recipe):
@@ -96,12 +96,12 @@ class StockCard(QFrame):
         self.mark(None)
 
     def say(self, text: str, is_wrong: bool = False) -> None:
-        """What its grams give."""
+        """Say what its grams give, or what is wrong with them."""
         self.outcome.setText(chemical(text))
         self.outcome.setVisible(bool(text))
         restyle(self.outcome, "role", "error" if is_wrong else "heading")
 
     def mark(self, wrong: str | None) -> None:
-        """The field of that part, and no other."""
+        """Mark the field of that part as wrong, and no other."""
         for part, field in self.fields.items():
             restyle(field, "wrong", part == wrong)

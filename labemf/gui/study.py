@@ -20,7 +20,11 @@ from labemf.runs import RunResult
 
 @dataclass(frozen=True)
 class Study:
-    """`results` is None for a file that could not be read, and for a table of γ± alone."""
+    """A run, a table or a log, with all that the window shows of it.
+
+    `results` is None for a file that could not be read, a table of γ± alone, and a log without
+    compositions.
+    """
 
     path: Path
     title: str
@@ -37,7 +41,7 @@ class Study:
 
     @classmethod
     def of_run(cls, result: RunResult, from_library: thermo.Model | None = None) -> "Study":
-        """`from_library` is drawn on the charts of the system that it was fitted to."""
+        """Lay out a run's results. `from_library` is drawn on the charts of its own system."""
         return cls(
             path=result.folder,
             title=result.title or result.folder.name,
@@ -50,7 +54,7 @@ class Study:
 
     @classmethod
     def of_folder(cls, folder: Path, choices: Choices, library: Library) -> "Study":
-        """A run, by those choices. A temperature among them narrows only what is fitted."""
+        """Analyse a run by those choices. A temperature among them narrows only what is fitted."""
         settings = choices.settings(library)
         study = cls.of_run(runs.analyse(folder, settings))
         readings = at_temperature(study.readings, choices.temperature_C)
@@ -65,7 +69,7 @@ class Study:
         excluded: Mapping[str, str | None],
         hints: Hints,
     ) -> "Study":
-        """`excluded` has reasons by the id of a reading. The file itself is never changed."""
+        """Analyse a table or a log. `excluded` has reasons by the id of a reading."""
         settings = choices.settings(library)
         try:
             own = analysis.read_readings(path, choices.temperature_C, hints=hints, or_gamma=True)
@@ -102,7 +106,7 @@ class Study:
 
     @property
     def run(self) -> RunResult | None:
-        """None for a table."""
+        """The run's results, or None for a table."""
         return self.results if isinstance(self.results, RunResult) else None
 
     @property
@@ -117,7 +121,7 @@ class Study:
 
     @property
     def warnings(self) -> list[str]:
-        """Those of its results."""
+        """The warnings of its results, or of a log that has none."""
         return self.results.warnings if self.results else self.remarks
 
     @property
@@ -126,13 +130,13 @@ class Study:
         return bool(self.results and self.results.simulated)
 
     def latest_results(self) -> Results:
-        """Those of a run are worked out again, since it may have gone on or been corrected."""
+        """Return its results. A run's are worked out again, since it may have changed."""
         if self.results and not self.run:
             return self.results
         return runs.analyse(self.path, self.settings)
 
     def as_analysed(self, readings: Sequence[Reading]) -> list[Reading]:
-        """Some of its own, with the solvent, the slope and the exclusions that were chosen."""
+        """Return some of its readings, with the solvent, slope and exclusions that were chosen."""
         analysed = {point.reading.id: point.reading for point in self.points}
         return [analysed[reading.id] for reading in readings]
 
@@ -143,6 +147,5 @@ class Study:
         )
         if not fits:
             raise InputError(skipped[0])
-        return [
-            (one, of_fit(one.fit, one.datasets, ids=[r.id for r in one.readings])) for one in fits
-        ], skipped
+        charts = [of_fit(one.fit, one.datasets, ids=[r.id for r in one.readings]) for one in fits]
+        return list(zip(fits, charts, strict=True)), skipped

@@ -17,7 +17,15 @@ if TYPE_CHECKING:
 _Index = QModelIndex | QPersistentModelIndex
 _Role, _Align = Qt.ItemDataRole, Qt.AlignmentFlag
 _TOP = QModelIndex()
-_TICK_WIDTH = 28
+_TICK_WIDTH, _PADDING = 28, 22  # pixels, beside a column's text
+_CELLS_FOR_ALIGNING = 50  # the first of a column, which tell whether it holds numbers
+_CELLS_FOR_WIDTH = 3  # the longest of a column, one of which is the widest
+_MOST_IN_SIGHT = 2  # summaries, above the warnings
+
+
+def _alignment_of(cells: list[str]) -> Qt.AlignmentFlag:
+    has_words = any(map(str.isalpha, "".join(cells[:_CELLS_FOR_ALIGNING])))
+    return (_Align.AlignLeft if has_words else _Align.AlignRight) | _Align.AlignVCenter
 
 
 class _Model(QAbstractTableModel):
@@ -32,11 +40,7 @@ class _Model(QAbstractTableModel):
     def fill(self, columns: Columns) -> None:
         self.beginResetModel()
         self.headers, self.cells = list(columns), list(columns.values())
-        numeric = (not any(map(str.isalpha, "".join(cells[:50]))) for cells in self.cells)
-        self.aligned = [
-            (_Align.AlignRight if right else _Align.AlignLeft) | _Align.AlignVCenter
-            for right in numeric
-        ]
+        self.aligned = [_alignment_of(cells) for cells in self.cells]
         self.endResetModel()
 
     def rowCount(self, parent: _Index = _TOP) -> int:
@@ -94,8 +98,8 @@ class Table(QTableView):
         self.ensurePolished()
         width = self.fontMetrics().horizontalAdvance  # Qt's own fitting asks for every cell
         for index, (header, cells) in enumerate(columns.items()):
-            texts = [*header.split(", "), *sorted(cells, key=len)[-3:]]
-            self.setColumnWidth(index, max(map(width, texts)) + 22)
+            texts = [*header.split(", "), *sorted(cells, key=len)[-_CELLS_FOR_WIDTH:]]
+            self.setColumnWidth(index, max(map(width, texts)) + _PADDING)
         if row is not None and keep_row:
             self.selectRow(row)
         self._filling = False
@@ -116,7 +120,7 @@ class TickTable(Table):
 
     @property
     def ticks(self) -> list[bool]:
-        """For each row."""
+        """Whether each row is ticked."""
         return list(self._model.ticks or [])
 
     def fill_ticked(self, columns: Columns, ticks: Sequence[bool]) -> None:
@@ -143,9 +147,6 @@ def _shown(text: str) -> str:
     return html.escape(chemical(text))
 
 
-_MOST_IN_SIGHT = 2  # summaries, above the warnings
-
-
 class Summaries(QTextBrowser):
     """Results in words, with their warnings and any tables."""
 
@@ -169,7 +170,7 @@ class Summaries(QTextBrowser):
             )
             parts.append(f"<p><b>{_shown(one.heading)}</b></p><table cellpadding=2>{rows}</table>")
         if warnings and len(summaries) > _MOST_IN_SIGHT:
-            count = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
+            count = "1 warning" if len(warnings) == 1 else f"{len(warnings)} warnings"
             parts.insert(0, f"<p>▲ See the {count} below these results.</p>")
         parts += [f"<p>▲ {_shown(advised(warning))}</p>" for warning in warnings]
         self.setHtml("".join([*parts, *map(_as_html, tables)]))

@@ -61,7 +61,8 @@ class Envelope:
 
     def joined(self, time_s: Array) -> NDArray[np.bool_]:
         """For each time of its `curve`, whether a line leads on to the next."""
-        return np.logical_not(np.diff(np.searchsorted(self._gaps_s, time_s), append=-1))
+        gaps_before = np.searchsorted(self._gaps_s, time_s)
+        return np.logical_not(np.diff(gaps_before, append=-1))  # none leads on from the last
 
     def _halve(self) -> None:
         pairs = self._rows.reshape(-1, 2, 3)
@@ -97,7 +98,10 @@ class Timeline:
 
     @classmethod
     def of_samples(cls, journal: Journal) -> tuple[Self, int]:
-        """All but the last one, and how many that is. The rest are for whoever follows on."""
+        """Return the timeline of all samples but the last, and how many that is.
+
+        The rest are for whoever follows the run from there.
+        """
         timeline, earlier = cls(), max(0, journal.sample_count() - _LATEST)
         for time_s, E_mV, bath_C, probe_C in journal.traces(earlier):
             timeline.whole.add(time_s, E_mV)

@@ -24,6 +24,11 @@ _SMALLEST_SPAN_MV, _SMALLEST_SPAN_C, _SHORTEST_MIN = 0.12, 0.1, 5.0
 _BATH, _PROBE = GREY, SERIES[2]
 # A thick line is slow to draw, and more so one that jumps between a thermometer's last digits.
 _MOST_THICK_MV, _MOST_THICK_C = 1000, 150
+_BEFORE_THE_START, _TO_THE_END = 0.03, 1.04  # the time axis, as shares of the trace's length
+_HALF_SPAN = 0.7  # times the range of the values, on each side of their middle
+# The drift's axis reaches to some limits, or beyond the latest drift, and has a margin on top.
+_LEAST_LIMITS, _BEYOND_THE_LATEST, _WITH_MARGIN = 4, 1.3, 1.16
+_FAR_OFF = 9  # times that reach; what lies further out is drawn there, still out of sight
 _KEY = [("■", f"#46{BLUE[1:]}", "fitted window"), ("|", GREY, "addition"), ("●", GREEN, "accepted")]
 _DRIFT_KEY = [("■", GREY, "drift ± 2u"), ("■", f"#6e{GREEN[1:]}", "limit")]
 
@@ -63,7 +68,7 @@ class TracePlot(Panels):
             f"Time, {unit}", "E, mV", "Temp., °C" if with_temperature else "Drift, mV/min"
         )
         end = max(float(x(time_s[-1])) if len(time_s) else 0, 60 * _SHORTEST_MIN / unit_s)
-        self.set_x_range(-0.03 * end, 1.04 * end)
+        self.set_x_range(-_BEFORE_THE_START * end, _TO_THE_END * end)
         in_view_mV = E_mV[len(E_mV) // 2 :] if view == "Close up" and not whole else E_mV
         low, high = _range(in_view_mV, _SMALLEST_SPAN_MV)
         self.set_y_range(self.above, low, high)
@@ -112,14 +117,14 @@ class TracePlot(Panels):
         self._show_key(_DRIFT_KEY)
         at_s, drift, doubt = np.reshape(timeline.drifts, (-1, 3)).T
         limit = timeline.limit_mV_per_min
-        reach = max(4 * limit, 1.3 * (abs(drift[-1]) + doubt[-1]) if len(drift) else 0)
-        self.set_y_range(self.below, -1.16 * reach, 1.16 * reach)
+        latest = abs(drift[-1]) + doubt[-1] if len(drift) else 0
+        reach = max(_LEAST_LIMITS * limit, _BEYOND_THE_LATEST * latest)
+        far = _FAR_OFF * reach
+        self.set_y_range(self.below, -_WITH_MARGIN * reach, _WITH_MARGIN * reach)
         self._limit.setRegion((-limit, limit))
-        self._drift.setData(x(at_s), drift.clip(-9 * reach, 9 * reach))
+        self._drift.setData(x(at_s), drift.clip(-far, far))
         edges = np.concatenate([drift + doubt, (drift - doubt)[::-1]])
-        self._doubt.setData(
-            x(np.concatenate([at_s, at_s[::-1]])), edges.clip(-9 * reach, 9 * reach)
-        )
+        self._doubt.setData(x(np.concatenate([at_s, at_s[::-1]])), edges.clip(-far, far))
 
 
 def _band(orientation: str, colour: object) -> pg.LinearRegionItem:
@@ -134,5 +139,5 @@ def _pen_for(values: Array, colour: str, most_thick: int) -> object:
 
 def _range(values: Array, smallest_span: float) -> tuple[float, float]:
     low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
-    half = max(0.7 * (high - low), smallest_span / 2)
+    half = max(_HALF_SPAN * (high - low), smallest_span / 2)
     return (low + high) / 2 - half, (low + high) / 2 + half

@@ -125,7 +125,10 @@ class Strip(QLabel):
         self.setText(f"{SYMBOLS[tone]}  {advised(text)}" if text else "")
         restyle(self, "tone", tone)
         self.setVisible(bool(text))
-        self._fading.start() if tone == "good" and not self._stays else self._fading.stop()
+        if tone == "good" and not self._stays:
+            self._fading.start()
+        else:
+            self._fading.stop()
 
     def mouseDoubleClickEvent(self, _: QMouseEvent) -> None:
         """Put the message away."""

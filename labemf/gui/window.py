@@ -25,7 +25,10 @@ if TYPE_CHECKING:
     from labemf.gui.lookout import Sight
     from labemf.runs import Job
 
-_FRAME, _LOOK_EVERY_MS = QSize(0, 40), 500
+_FRAME, _LARGEST = QSize(0, 40), QSize(1500, 900)  # room for the title bar, and its size at first
+_LOOK_EVERY_MS = 500  # at the live runs and the queue
+_TRY_CLOSING_EVERY_MS = 50
+_SWITCH_THREADS_S = 0.0005  # at Python's own 5 ms, each call into Qt may wait for a busy thread
 _PAGES = ("Home", "Bench", "Protocol", "Meter", "Run", "Results", "Library")
 
 
@@ -34,7 +37,7 @@ class Window(QWidget):
 
     def __init__(self, workspace: Workspace, dark: bool | None = None) -> None:
         super().__init__()
-        sys.setswitchinterval(0.0005)  # or each call into Qt may wait 5 ms for a busy thread
+        sys.setswitchinterval(_SWITCH_THREADS_S)
         QApplication.setStyle("Fusion")
         self._workspace, self._collector = workspace, Collector(self)
         self._pages: dict[str, Any] = {}
@@ -65,7 +68,7 @@ class Window(QWidget):
         self._stack.setContentsMargins(14, 12, 14, 12)
         self.setLayout(row(rail, (self._stack, 1), gap=0))
         self.setWindowTitle("labemf")
-        self.resize((self.screen().availableSize() - _FRAME).boundedTo(QSize(1500, 900)))
+        self.resize((self.screen().availableSize() - _FRAME).boundedTo(_LARGEST))
         self._dress()
         self._resumer = Resumer(self, workspace, partial(self._follow, "resume"))
         self._loading = Background(self, self.page("Home").strip.complain)
@@ -110,7 +113,7 @@ class Window(QWidget):
         return page
 
     def prepare_pages(self) -> None:
-        """Ahead of a run, since making one takes a tenth of a second."""
+        """Make all pages ahead of a run, since each takes a tenth of a second."""
         for name in _PAGES:
             self._loading.do(partial(_loaded, name), self.page)
 
@@ -124,12 +127,12 @@ class Window(QWidget):
         self._loading.do(partial(_loaded, "Protocol"), lambda name: self.go(name).files.new.click())
 
     def leave_and_close(self) -> None:
-        """Any run goes on, and so does the queue."""
+        """Close the window. Any run goes on, and so does the queue."""
         self._awaits_the_stop = False
         self._close()
 
     def stop_and_close(self) -> None:
-        """Once the run has ended. The window stays if the run does not take the order."""
+        """Stop the run, and close once it has ended. The window stays if the run will not stop."""
         self._awaits_the_stop = True
         if self._following:
             self.go("Run").buttons.stop.click()
@@ -146,7 +149,7 @@ class Window(QWidget):
 
     def _close_when_ready(self) -> None:
         if self._closing and not self.close():
-            QTimer.singleShot(50, self, self._close_when_ready)
+            QTimer.singleShot(_TRY_CLOSING_EVERY_MS, self, self._close_when_ready)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         """Ask about any run or unsaved file first, and close once no work is left in hand."""
@@ -186,15 +189,15 @@ class Window(QWidget):
             QTimer.singleShot(0, self, self._close)
 
     def start(self, job: "Job") -> None:
-        """A new run, of a job that `starting.job_for` has made."""
+        """Start and follow a new run, of a job that `starting.job_for` has made."""
         self._follow("new_run", job)
 
     def resume(self, folder: Path) -> None:
-        """The rest of the run in that folder."""
+        """Resume and follow the run in that folder."""
         self._resumer.resume(folder)
 
     def watch(self, folder: Path) -> None:
-        """A run that is live. One that was followed until now goes on."""
+        """Follow a run that is live. One that was followed until now goes on."""
         if not self._following or self.page("Run").folder not in (None, folder.resolve()):
             self._attach(lambda: folder)
         self.go("Run")
@@ -283,6 +286,7 @@ class Window(QWidget):
             watcher.stop()
 
     def _parts(self, name: str) -> list[Any]:
+        """The attribute of that name, from each page so far that has one."""
         return [getattr(page, name) for page in self._pages.values() if hasattr(page, name)]
 
     def _show_help(self) -> None:
@@ -303,5 +307,6 @@ def _page_class(name: str) -> Any:
 
 
 def _loaded(name: str) -> str:
+    """Import a page's module, and pass its name on to whatever then makes the page."""
     _page_class(name)
     return name

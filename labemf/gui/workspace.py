@@ -39,7 +39,7 @@ class Workspace:
             write_bytes(self._memory, json.dumps(memory, indent=1).encode())
 
     def recent(self, kind: Kind) -> list[Path]:
-        """The latest first, and then any others in its folder."""
+        """Return the files or runs of that kind: the latest first, then others in its folder."""
         own = (self.root / kind).glob("*/" if kind == "runs" else "*.toml")
         paths = [*map(Path, self._recalled().get(kind, [])), *sorted(own, reverse=kind == "runs")]
         return [path for path in dict.fromkeys(paths) if path.exists()]
@@ -51,11 +51,7 @@ class Workspace:
     def preference(self, key: str, default: Any) -> Any:
         """What the user last chose, or the default if that is unknown or of another type."""
         value = self._preferences().get(key)
-        return (
-            value
-            if value is not None and (default is None or type(value) is type(default))
-            else default
-        )
+        return value if type(value) is type(default) else default
 
     def prefer(self, key: str, value: Any) -> None:
         """Remember a choice, if the workspace can be written to."""

@@ -231,21 +231,18 @@ class BenchPage(QWidget):
         values = [
             form.format(report[key]) for key, form in _VALUES.items() if report.get(key) is not None
         ]
-        lines = [
-            ", ".join(values)
-            or (
-                "You do this by hand"
-                if report.get("driver") == MANUAL
-                else "On standby" * report["ok"]
-            ),
-            self.form.in_words(report.get("problem", "")) or report.get("identity"),
-        ]
-        tone: Tone = "bad" if not report["ok"] else "attention" if "problem" in report else "good"
-        self.reports[role].tell("\n".join(filter(None, lines)), tone)
+        if report.get("driver") == MANUAL:
+            values = ["You do this by hand"]
+        elif report["ok"] and not values:
+            values = ["On standby"]
+        remark = self.form.in_words(report.get("problem", "")) or report.get("identity")
+        tone: Tone = "attention" if "problem" in report else "good"
+        text = "\n".join(filter(None, [", ".join(values), remark]))
+        self.reports[role].tell(text, tone if report["ok"] else "bad")
 
 
 def _own_field(key: str, kind: Any) -> Field:
-    """Of a key that belongs to one driver."""
+    """Make the field of a key that belongs to one driver."""
     title, description = DRIVER_KEYS.get(key, (None, "A setting of this driver."))
     about = Key(None, title=title, description=description)
     return Field.of(key, FieldInfo.from_annotated_attribute(kind, about))

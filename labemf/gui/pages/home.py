@@ -188,7 +188,8 @@ class HomePage(QWidget):
         for index, one in enumerate(listed):
             if chosen and one.folder == chosen.folder:
                 self.runs.selectRow(index)
-        for last in listed[:1]:
+        if listed:
+            last = listed[0]
             kind = "simulated run" if last.simulated else "run"
             how = "has crashed" if last.state == "crashed" else "has stopped"
             at = f"{last.points_done} of {last.points} points"

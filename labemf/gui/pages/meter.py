@@ -22,7 +22,8 @@ from labemf.gui.widgets import Strip, button, column, label, row, simulated_bann
 from labemf.gui.workspace import Workspace
 from labemf.runs.watching import MeterLog, watch_meter
 
-_SIMULATED_SPEED = 60
+_SIMULATED_SPEED = 60  # times faster than life
+_DRAW_EVERY_MS = 100
 
 
 class MeterPage(QWidget):
@@ -45,7 +46,7 @@ class MeterPage(QWidget):
         self.points.deleted.connect(self._unmark)
         self.watcher = Watcher(self, self.strip.complain)
         self.watcher.switched.connect(self._switched)
-        self._drawing = QTimer(self, singleShot=True, interval=100)
+        self._drawing = QTimer(self, singleShot=True, interval=_DRAW_EVERY_MS)
         self._drawing.timeout.connect(self.trace.redraw)
         self.setLayout(
             column(
@@ -81,7 +82,8 @@ class MeterPage(QWidget):
         except InputError as error:
             self.strip.complain(error)
             return
-        name = f"{'simulated-' * simulated}meter-{datetime.now():%Y%m%d-%H%M%S}.csv"
+        kind = "simulated-meter" if simulated else "meter"
+        name = f"{kind}-{datetime.now():%Y%m%d-%H%M%S}.csv"
         self.points.begin(MeterLog(self._workspace.folder("runs") / name, simulated))
         self.trace.timeline = self._timeline = Timeline()
         self.banner.setVisible(simulated)

@@ -44,7 +44,7 @@ class ProtocolPage(QWidget):
         self._workspace, self.queue = workspace, QueueTab(workspace.queue_folder)
         self.planned: Planned | None = None
         self._running = self._is_refused = False
-        self._rewriting = "", ""  # the protocol's text before and after the latest
+        self._rewriting = "", ""  # the protocol's text before and after Shorten or Reorder
         self.form = Form(lambda: Sections(self.form, _USUAL).of("General", (), Protocol))
         self.strip, self.trouble = Strip(), Strip(stays=True)
         self.files = FilesBar("Protocol", "protocols", workspace, self.form, self.strip)
@@ -111,12 +111,12 @@ class ProtocolPage(QWidget):
         self.planned, text = None, self.form.document.text
         self._show_queue()
         self.plan.await_preview()
-        self.undo.setVisible(self._rewriting[0] != text == self._rewriting[1])
+        before, after = self._rewriting
+        self.undo.setVisible(text == after and after != before)
         if self.strip.property("tone") in ("busy", "quiet"):  # which tell of a rewriting
             self.strip.tell("")
-        hours, start = (
-            one.text().strip() or None for one in (self.visits.hours, self.visits.start)
-        )
+        hours = self.visits.hours.text().strip() or None
+        start = self.visits.start.text().strip() or None
         wish = Wish(text, self.files.path.name, self.bench.bench, hours, start)
         self._planning.plan(wish, self.plan.like)
 
@@ -125,11 +125,12 @@ class ProtocolPage(QWidget):
         if isinstance(found, NoPlan):
             self._show_no_plan(found)
             return
-        self.planned, self._is_refused = (planned := found.planned), found.refusal is not None
+        self.planned = planned = found.planned
+        self._is_refused = found.refusal is not None
         self.form.show_error(None)
         self.headline.setText(found.size)
         visits = len(found.visits)
-        self.presence.setText(f"It needs {visits} visit{'s' * (visits != 1)} from you.")
+        self.presence.setText(f"It needs {visits} {'visit' if visits == 1 else 'visits'} from you.")
         if found.refusal:
             self.presence.setText("That is with one motor burette, not with the chosen bench.")
             cause = self.form.in_words(str(found.refusal))
@@ -160,7 +161,7 @@ class ProtocolPage(QWidget):
         self.plan.show_preview(found, self._planning.precedent, warnings)
 
     def _warn(self, warnings: Sequence[str]) -> None:
-        """The last has the cure of any before it that tell of nights."""
+        """Show only the last warning, which has the cure for any about nights before it."""
         if not self._is_refused:
             text = chemical(self.form.in_words(warnings[-1])) if warnings else ""
             if len(warnings) > 1:

@@ -123,7 +123,7 @@ class RunPage(QWidget):
         return self.state.screen
 
     def follow(self, find: Callable[[], Path]) -> None:
-        """The run whose folder `find` returns. Any that was on show goes on unwatched."""
+        """Follow the run whose folder `find` returns. Any that was on show goes on unwatched."""
         self.leave()
         self.session = Session(find, self._workspace.library)
         self.running = True
@@ -218,10 +218,10 @@ class RunPage(QWidget):
             if wish.word != "set":  # a question was left open
                 self.strip.tell("The run has ended, so nothing was done.", "bad")
             return
-        self.state.stopping |= wish.word == "stop"
-        (self._stopping if wish.word == "stop" else self._ordering).do(
-            lambda: session.tell(wish.word, wish.value, wish.seen, wish.sure), lambda _: None
-        )
+        sender = self._ordering
+        if wish.word == "stop":
+            self.state.stopping, sender = True, self._stopping
+        sender.do(lambda: session.tell(wish.word, wish.value, wish.seen, wish.sure), lambda _: None)
         self._refresh()
 
     def _refused(self, error: Exception) -> None:
