@@ -24,6 +24,7 @@ from labemf.thermo.temperature_terms import (
 )
 
 
+@species_cache(maxsize=4096)
 def parameter_key(name: str, *species: str) -> str:
     """The one spelling of a parameter: `beta0(NaCl)`, `psi(Cl,NO3,Na)`."""
     return f"{name}({','.join(sorted(dissolve(one)[0] for one in species))})"
@@ -159,8 +160,19 @@ class Parameters(Mapping[str, Parameter]):
 
     def __init__(self, parameters: Iterable[Parameter]) -> None:
         self._by_key = {parameter.key: parameter for parameter in parameters}
-        with_derivatives = {parent_of(key) for key in self._by_key if is_derivative(key)}
-        for key in with_derivatives & self._by_key.keys():
+        self._derivatives = set(filter(is_derivative, self._by_key))
+        self._apply_derivatives()
+
+    def extended(self, added: Iterable[Parameter]) -> "Parameters":
+        """Return a set with these parameters too, in place of any with the same key."""
+        both = Parameters(added)  # a fit makes thousands, so ours are not looked through again
+        both._by_key = self._by_key | both._by_key
+        both._derivatives |= self._derivatives
+        both._apply_derivatives()
+        return both
+
+    def _apply_derivatives(self) -> None:
+        for key in set(map(parent_of, self._derivatives)) & self._by_key.keys():
             own = (self._by_key.get(derivative_of(key, ending)) for ending in (FIRST, SECOND))
             terms = terms_of_parabola(*(one.value if one else 0.0 for one in own))
             self._by_key[key] = replace(self._by_key[key], temperature_terms=terms)
@@ -186,8 +198,8 @@ class Parameters(Mapping[str, Parameter]):
     @cached_property
     def fitted_without_conditions(self) -> tuple[Parameter, ...]:
         """The parameters that release 0.1.0 fitted, which the data may not have fixed."""
-        bare = (parameter for parameter in self._by_key.values() if not parameter.conditions)
-        return tuple([one for one in bare if one.source.startswith("fitted to ")])
+        fitted = [one for one in self._by_key.values() if one.source.startswith("fitted to ")]
+        return tuple(one for one in fitted if not one.conditions)
 
     @cached_property
     def with_conditions(self) -> tuple[Parameter, ...]:

@@ -262,7 +262,7 @@ class Model(ABC):
     def with_parameters(self, added: Iterable[Parameter]) -> Self:
         """Return a model with these parameters too, in place of any with the same key."""
         changed = copy.copy(self)
-        changed.parameters = Parameters([*self.parameters.values(), *added])
+        changed.parameters = self.parameters.extended(added)
         return changed
 
     def in_solvent(self, solvent: Solvent) -> Self:
