@@ -106,6 +106,13 @@ def plot_system(results: Results, path: Path) -> None:
     save(drawn(charts[0]), path)
 
 
+def fix_layout(figure: Figure) -> None:
+    """Arrange a finished figure once and for all. Otherwise each `save` draws it twice."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+
+
 def save(figure: Figure, path: Path) -> None:
     """Write a figure as PNG, SVG or PDF, as the path's ending says. Any other raises InputError."""
     if path.suffix.lower() not in PICTURES:

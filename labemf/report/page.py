@@ -15,7 +15,7 @@ from labemf.analysis.conditions import condition_of
 from labemf.files.text import make_folder, write_bytes
 from labemf.report import charts, credits, overviews, summaries
 from labemf.report.charts import Chart
-from labemf.report.figures import drawn, save
+from labemf.report.figures import drawn, fix_layout, save
 from labemf.report.paper_tables import of_compared_fits, paper_tables
 from labemf.report.settling import settling_curves
 from labemf.report.typesetting import columns_of, too_wide_upright, typeset
@@ -35,6 +35,7 @@ def write_report(
     figures = make_folder(make_folder(folder) / "figures")
 
     def embedded(name: str, figure: Figure) -> str:
+        fix_layout(figure)
         for suffix in ("svg", "pdf"):
             save(figure, figures / f"{name}.{suffix}")
         svg = (figures / f"{name}.svg").read_bytes()
