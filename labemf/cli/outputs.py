@@ -34,10 +34,12 @@ def report(
     from labemf.report import write_report
 
     if _is_one_run(sources, slope, u_slope, temperature, solvent):
-        wrote(runs.report(sources[0], correct_drift=correct_drift, out=out), json)
+        warnings: list[str] = []
+        path = runs.report(sources[0], correct_drift=correct_drift, out=out, warn=warnings.append)
+        wrote(path, json, warnings)
         return
     found = _results(sources, slope, u_slope, temperature, solvent, read, library, correct_drift)
-    wrote(write_report(found, [], out or Path("report")), json)
+    wrote(write_report(found, [], out or Path("report")), json, found.warnings)
 
 
 def export(

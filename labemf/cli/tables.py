@@ -115,7 +115,8 @@ def selectivity(
         result = analysis.selectivity(line, other, settings.model_for(other))
     except InputError as error:
         raise InputError(f"{table}: {error}") from error
-    warnings = warnings_of_reading([*own, *other]) + result.warnings
+    warnings = [f"{calibration}: {warning}" for warning in line.warnings]  # K rests on that line
+    warnings += warnings_of_reading(other) + result.warnings
     if json:
         printing.emit(
             result.as_json() | {"read": read_as_json([*own, *other]), "warnings": warnings}

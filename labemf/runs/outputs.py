@@ -29,14 +29,17 @@ def report(
     correct_drift: bool = False,
     out: Path | None = None,
     settings: Settings | None = None,
+    warn: Callable[[str], object] = lambda _: None,
 ) -> Path:
     """Write report.html with its figures, and return its path.
 
-    By default it goes into the run's folder.
+    By default it goes into the run's folder. `warn` is told each warning that the report holds.
     """
     from labemf.report.page import write_report
 
     result = analyse(folder, settings, correct_drift=correct_drift)
+    for warning in result.warnings:
+        warn(warning)
     return write_report(result, _relaxations(Path(folder)), out or Path(folder))
 
 

@@ -92,3 +92,16 @@ def test_a_bad_table_gets_one_message(labemf, tmp_path, command, content, says):
     (message,) = labemf(command, "t.csv", status=2).stderr.splitlines()
     assert message.startswith("t.csv")
     assert says in message
+
+
+def test_a_selectivity_carries_the_doubts_about_its_calibration(labemf):
+    own, other = DATA / "calibration_NaNO3.csv", DATA / "selectivity_NO3_electrode_in_NaBr.csv"
+    doubts = labemf("calibrate", own, "--json").json["warnings"]
+    told = labemf("selectivity", own, other, "--json").json["warnings"]
+    assert doubts
+    assert told[: len(doubts)] == [f"{own}: {doubt}" for doubt in doubts]
+
+
+def test_a_report_tells_its_warnings(labemf):
+    told = labemf("report", DATA / "calibration_NaBr.csv", "--json").json["warnings"]
+    assert any("There is a step of -5.5 mV" in warning for warning in told)
