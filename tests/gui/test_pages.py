@@ -7,7 +7,6 @@ import pytest
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QPushButton
 
-from labemf import runs
 from labemf.acquisition import events
 from labemf.files.examples import shipped
 from labemf.gui.pages import meter
@@ -146,7 +145,7 @@ def test_the_meter_records_points_that_calibrate_can_read(user, labemf, monkeypa
 
 
 def test_a_run_is_looked_at_afterwards(user, labemf, tmp_path, monkeypatch):
-    runs.rehearse(write(tmp_path), tmp_path / "run")
+    labemf("run", write(tmp_path), "--sim", "--out", "run")
     monkeypatch.setattr(QDesktopServices, "openUrl", (opened := []).append)
     page = user.go("Results")
     user.will_pick(tmp_path / "run")

@@ -34,6 +34,7 @@ from labemf.gui.wording import chemical
 from labemf.gui.workspace import Workspace
 from labemf.library import Library
 from labemf.runs.resuming import Glance, glances
+from labemf.runs.syncing import sync_if_there
 
 _MOST_LISTED = 20
 _NOTHING = Path()  # in place of what is open, until something is
@@ -219,7 +220,7 @@ class ResultsPage(QWidget):
     def _amended(self, folder: Path) -> None:
         def sync() -> None:
             if not runs.status(folder).is_live:  # a live run tells the library itself
-                runs.sync(folder, Library(self._workspace.library))
+                sync_if_there(folder, Library(self._workspace.library))
 
         self._load()
         self._work.do(sync, lambda _: None)
