@@ -13,6 +13,7 @@ from labemf import runs
 from published import DATA
 
 NUMBERS = DATA / "numbers"
+AS_USPENSKAYA_ASSUMES = {"E0_mV": 300, "share_of_nernst": 1}
 _OWN_FOLDER = tempfile.TemporaryDirectory()
 _kept_in = Path(_OWN_FOLDER.name)
 

@@ -1,7 +1,10 @@
+import gc
 import json
+from functools import cache
 from types import SimpleNamespace
 
 import pytest
+import typer.testing
 from hypothesis import settings
 from serial.urlhandler import protocol_socket
 from typer.testing import CliRunner
@@ -9,10 +12,15 @@ from typer.testing import CliRunner
 import cases
 from labemf import thermo
 from labemf.cli.app import app
+from labemf.cli.entry import OBJECTS_BETWEEN_COLLECTIONS
 
 pytest.register_assert_rewrite("schema_keys")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+# Else the runner builds every command anew for each call, which takes longer than most commands.
+typer.testing._get_command = cache(typer.main.get_command)
+gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
 
 
 @pytest.fixture(scope="session", autouse=True)

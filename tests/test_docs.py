@@ -20,6 +20,7 @@ PAGES = {
     path.name: path
     for path in (ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md")))
 }
+COMMAND = typer.main.get_command(app)
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -77,7 +78,7 @@ def test_the_examples_run_in_order(page, labemf, tmp_path, capsys):
 def test_commands_that_are_named_exist_with_their_options(page):
     text, makefile = text_of(page), (ROOT / "Makefile").read_text(encoding="utf-8")
     for line in re.findall(r"(?:`|^)labemf ((?:--|[a-z])[^`\n]*)(?=`|$)", text, re.MULTILINE):
-        command, words = typer.main.get_command(app), line.split()
+        command, words = COMMAND, line.split()
         if f"`labemf {line}`" not in text and not any(line in b[2] for b in BLOCK.findall(text)):
             continue  # a sentence that begins with the name
         while hasattr(command, "commands") and words and words[0].isalpha():

@@ -10,14 +10,14 @@ from labemf.cli.console import forgiving_output, spell_out_what_cannot_be_printe
 
 # Loading numpy, scipy and SQLAlchemy makes a million objects that stay. At Python's own threshold
 # of 700, searching them for garbage takes a tenth of a short rehearsal.
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main() -> None:
     """Carry out the command line."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are tiny; its threads spin
     if sys.argv[1:2] != ["gui"]:  # where fewer, longer collections would be seen as stutter
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     spell_out_what_cannot_be_printed()
     if _showed_plain_status(sys.argv[1:]):
         return

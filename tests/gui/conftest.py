@@ -2,6 +2,7 @@ import gc
 import os
 import signal
 import sqlite3
+import sys
 import threading
 import traceback
 from contextlib import suppress
@@ -24,6 +25,8 @@ from labemf.gui.window import Window
 from labemf.gui.workspace import Workspace
 from labemf.runs import live_status, rehearsal
 from labemf_drivers.link import Link
+
+_GUI_FOLDER = str(Path(window_module.__file__).parent)
 
 
 class User:
@@ -123,10 +126,8 @@ def user(qtbot, tmp_path, monkeypatch, _runs_end_with_the_test):
 
         def watched(*arguments, **options):
             if threading.current_thread() is threading.main_thread():
-                frames = traceback.extract_stack()
-                trespasses.extend(
-                    f for f in frames if "labemf/gui" in f.filename.replace("\\", "/")
-                )
+                callers = (frame.f_code for frame, _ in traceback.walk_stack(sys._getframe()))
+                trespasses.extend(c for c in callers if c.co_filename.startswith(_GUI_FOLDER))
             return real(*arguments, **options)
 
         monkeypatch.setattr(owner, name, watched)
@@ -136,6 +137,8 @@ def user(qtbot, tmp_path, monkeypatch, _runs_end_with_the_test):
     monkeypatch.setattr(run, "_TICK_MS", 60)
     monkeypatch.setattr(prompt, "_DEAF_MS", 0)
     monkeypatch.setattr(window_module, "_LOOK_EVERY_MS", 100)
+    gc.collect()
+    gc.freeze()  # so that the collection after the test need not search all that came before it
     yield (user := User(qtbot, tmp_path, monkeypatch))
     for window in user.windows:
         window.leave_and_close()

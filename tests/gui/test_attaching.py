@@ -74,7 +74,7 @@ def test_a_run_from_elsewhere_is_watched_and_steered_from_both_sides(
     user.click(results.exclude)
     user.answer("a bubble")
     user.until(lambda: results.exclude.text() == "Take it in again")
-    user.until(lambda: run.study.points[0].reading.excluded == "a bubble")
+    user.until(lambda: [one.reading.excluded for one in run.study.points] == ["a bubble"])
 
     user.go("Run")
     user.click(run.buttons.pause)

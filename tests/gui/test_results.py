@@ -9,8 +9,8 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
+from cases import AS_USPENSKAYA_ASSUMES, copy_of
 from labemf import runs
-from labemf.files.examples import shipped
 from published import DATA
 from rehearsing import write
 
@@ -20,11 +20,6 @@ def opened(user, path):
     page.open(path)
     user.until(lambda: page.study and page.study.path == path)
     return page
-
-
-def rehearsed(user, tmp_path, name):
-    runs.rehearse(shipped()[name], tmp_path / name)
-    return opened(user, tmp_path / name)
 
 
 def choose(user, page, **typed):
@@ -42,7 +37,7 @@ def place_of(panels, x, y):
 
 
 def test_temperatures_and_solvents_are_told_apart(user, tmp_path):
-    page = rehearsed(user, tmp_path, "uspenskaya")
+    page = opened(user, copy_of("uspenskaya", tmp_path, **AS_USPENSKAYA_ASSUMES))
     (chart,) = page.study.charts
     names = {f"{s}, {t} °C" for s in ("water", "20 % ethanol") for t in (15, 25, 45)}
     assert names <= {one.name for one in chart.series}
@@ -52,7 +47,7 @@ def test_temperatures_and_solvents_are_told_apart(user, tmp_path):
 
 
 def test_a_neutral_solute_is_in_the_titles_and_in_the_model(user, tmp_path):
-    study = rehearsed(user, tmp_path, "kumar-rani").study
+    study = opened(user, copy_of("kumar-rani", tmp_path)).study
     for titles in ([one.title for one in study.charts], [one.heading for one in study.summaries]):
         assert len(set(titles)) == len(titles)
     chart = next(one for one in study.charts if "I = 3" in one.title)
@@ -64,7 +59,7 @@ def test_a_neutral_solute_is_in_the_titles_and_in_the_model(user, tmp_path):
 
 
 def test_each_second_salt_has_a_smooth_curve_and_each_electrode_a_plot(user, tmp_path):
-    page = rehearsed(user, tmp_path, "haghtalab")
+    page = opened(user, copy_of("haghtalab", tmp_path))
     assert sum(one.title.startswith("Each electrode") for one in page.study.charts) == 4
     page.tabs.setCurrentWidget(page.models)
     user.until(lambda: page.models.fits)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from cases import rehearsed
+from cases import AS_USPENSKAYA_ASSUMES, rehearsed
 from labemf import analysis, runs, thermo
 from labemf.analysis import checks
 from published import rows
@@ -52,7 +52,7 @@ def test_kumar_rani(labemf):
 
 
 def test_uspenskaya(labemf):
-    result = checked("uspenskaya", 0.1, E0_mV=300, share_of_nernst=1)  # as the paper assumes
+    result = checked("uspenskaya", 0.1, **AS_USPENSKAYA_ASSUMES)
     at_25C = [condition for condition in result.fits if condition.temperature_C == 25]
     assert (len(result.fits), len(at_25C)) == (12, 4)
     for condition in at_25C:
