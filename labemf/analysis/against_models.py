@@ -23,8 +23,11 @@ class Predicted:
     """
 
     model: str
+    """The model's name."""
     alpha: float
+    """Harned's coefficient α, in kg/mol."""
     ln_gamma_trace: float
+    """ln γ± of a trace of the sensed salt in the second salt."""
     rms_ln_gamma: float
     """The RMS of measured less predicted ln γ±, each counted from its own pure salt."""
 

@@ -39,7 +39,7 @@ class Condition:
     solvent: thermo.Solvent
     """The solvent of its readings."""
     pair: int
-    """The pair of electrodes: 0 for the cell's own, or else a further scanner channel."""
+    """The pair of electrodes: 0 for the cell's own, or its place from 1 in `Setup.channels`."""
     fitted: Fitted
     """The fit, with what went into it."""
     transfer_kJ_per_mol: float | None = None

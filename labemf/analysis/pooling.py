@@ -16,6 +16,7 @@ from labemf.analysis.model_errors import U_EVALUATED, mixing_keys, model_effects
 from labemf.analysis.readings import Reading, molalities, potentials_mV
 from labemf.analysis.series import Series
 from labemf.analysis.slopes import HeldSlope
+from labemf.files.ids import short_id
 from labemf.thermo import Array, Effect, ReadingErrors
 from labemf.thermo.cell_equations import oriented_slope_mV
 
@@ -46,7 +47,7 @@ def by_cell(series: Sequence[Series]) -> dict[str, list[Series]]:
         cells[one.first.source, one.first.salt, one.first.aim_C, str(one.first.solvent)].append(one)
     named: dict[str, list[Series]] = {}
     for (source, _, aim_C, solvent), own in cells.items():
-        name = own[0].first.source_name or source[:8] or "readings"
+        name = own[0].first.source_name or short_id(source) or "readings"
         if any(other == source and at_C != aim_C for other, _, at_C, _ in cells):
             name += f" {aim_C:g} °C"
         if any(other == source and liquid != solvent for other, _, _, liquid in cells):

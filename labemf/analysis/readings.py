@@ -81,7 +81,7 @@ class Reading:
     filling: int | None = None
     """Which filling of the cell it was read in."""
     pair: int = 0
-    """Which pair of electrodes gave `E_mV`: 0 for the cell's own, or else a scanner channel."""
+    """Which pair gave `E_mV`: 0 for the cell's own, or its place from 1 in `setup.channels`."""
     elapsed_s: float | None = None
     """The seconds since its run began, stops included."""
     temperature_measured: bool = False

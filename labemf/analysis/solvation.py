@@ -26,7 +26,7 @@ class Hydration:
     temperature_C: float
     """The temperature that was aimed at, in °C."""
     pair: int
-    """The pair of electrodes: 0 for the cell's own, or else a further scanner channel."""
+    """The pair of electrodes: 0 for the cell's own, or its place from 1 in `Setup.channels`."""
     number: float
     """The hydration number N, which has no unit."""
     u_number: float

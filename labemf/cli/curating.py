@@ -8,6 +8,7 @@ import typer
 from labemf.cli import options
 from labemf.cli.options import Json, LibraryUrl
 from labemf.errors import InputError
+from labemf.files.ids import short_id
 
 if TYPE_CHECKING:
     from labemf.analysis import Reading
@@ -75,9 +76,11 @@ def add(
     else:
         printing.accounts(readings)
         for one in added:
-            slope_from = f", with the slope of {one.calibration[:8]}" if one.calibration else ""
+            slope_from = (
+                f", with the slope of {short_id(one.calibration)}" if one.calibration else ""
+            )
             which = f"{one.file}: " if len(added) > 1 else ""
-            print(f"{which}Added as {one.id[:8]}{slope_from}.")
+            print(f"{which}Added as {short_id(one.id)}{slope_from}.")
     printing.warn(warnings)
 
 
@@ -188,14 +191,14 @@ def _done(what: str, changed: list[str], old: str | None, library: str | None, j
     from labemf.library import Library, curating
 
     resting = curating.resting_on(Library(library), old) if old else []
-    renewed = {f"entry {new[:8]}" for new in changed}
+    renewed = {f"entry {short_id(new)}" for new in changed}
     resting = [one for one in resting if one not in renewed]
     warnings = [f"These still rest on it as it was: {', '.join(resting)}."] if resting else []
     if json:
         printing.emit({"id": changed[0], "changed": changed, "warnings": warnings})
     else:
-        print(f"{what} {changed[0][:8]}.")
+        print(f"{what} {short_id(changed[0])}.")
         for borrower in changed[1:]:
             fate = "no longer has its slope" if what == _WITHDREW else "has taken its slope anew"
-            print(f"Entry {borrower[:8]} {fate}.")
+            print(f"Entry {short_id(borrower)} {fate}.")
     printing.warn(warnings)

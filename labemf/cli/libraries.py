@@ -8,6 +8,7 @@ import typer
 from labemf.cli import fits, options
 from labemf.cli.options import Json, LibraryUrl
 from labemf.errors import InputError
+from labemf.files.ids import short_id
 from labemf.files.typed import names_in, solvent_named
 from labemf.report import words
 
@@ -202,7 +203,7 @@ def _of_system(
 ) -> "list[Reading]":
     from labemf.analysis.readings import IN_LIBRARY
 
-    left_out = {IN_LIBRARY + store.entry(entry)["id"][:8] for entry in without or []}
+    left_out = {IN_LIBRARY + short_id(store.entry(entry)["id"]) for entry in without or []}
     readings = store.readings_of_system(salts, solvent, temperature_C, simulated=simulated)
     readings = [reading for reading in readings if reading.source_file not in left_out]
     if not any(reading.used for reading in readings):

@@ -5,7 +5,6 @@ import math
 import os
 import sys
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,6 +12,7 @@ import typer
 
 from labemf.errors import InputError
 from labemf.files.examples import shipped
+from labemf.files.ids import short_id
 from labemf.files.typed import numbers_by_name, solvent_named
 
 if TYPE_CHECKING:
@@ -237,7 +237,7 @@ def title_of(readings: "list[Reading]", library: str | None) -> str:
     sources = {reading.source_file: reading.source_name for reading in readings}
     if any(source.startswith(IN_LIBRARY) for source in sources):
         titles = {
-            IN_LIBRARY + entry["id"][:8]: entry["title"] for entry in _library(library).runs()
+            IN_LIBRARY + short_id(entry["id"]): entry["title"] for entry in _library(library).runs()
         }
         sources = {source: titles.get(source) or name for source, name in sources.items()}
     return "; ".join(dict.fromkeys(sources.values()))
@@ -255,7 +255,11 @@ def expanded(sources: Iterable[Path]) -> list[Path]:
 def _library(address: str | None) -> "Library":
     from labemf.library import Library
 
-    return Library(address or os.environ.get("LABEMF_LIBRARY"))
+    return Library(_address(address))
+
+
+def _address(of_library: str | None) -> str | None:
+    return of_library or os.environ.get("LABEMF_LIBRARY")
 
 
 def own_parameters(
@@ -273,19 +277,11 @@ def precedent_from(
     planned: "Planned", like: Path | None, bench: str | None, library: str | None
 ) -> "Precedent | None":
     """Return the pace of the run that --like names or, on a real bench, of the library's latest."""
-    from labemf.runs import pacing, previewing
+    from labemf.runs import pacing
 
     if like:
-        if found := pacing.precedent(readings_from([like], library=library), planned):
-            return found
-        raise InputError(
-            f"{like}: has no waits that tell of the rule {planned.protocol.equilibrium.rule!r}. "
-            "Name a run that used it, or leave out --like."
-        )
-    if bench and not previewing.bench_file(bench).simulation:
-        with suppress(InputError):  # a library that is down must not keep a run from starting
-            return pacing.latest_precedent(_library(library), planned)
-    return None
+        return pacing.required_precedent(readings_from([like], library=library), planned, like)
+    return pacing.usual_precedent(planned, bench, _address(library)) if bench else None
 
 
 def simulation_from(seed: int | None, assignments: list[str] | None) -> "Simulation":

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from labemf import runs
 from labemf.analysis import Results
+from labemf.files.ids import short_id
 from labemf.gui.background import Background
 from labemf.gui.dialogs import Question, choose_file
 from labemf.gui.loading import load
@@ -106,4 +107,4 @@ def _add_table(study: Study, library: str | None, citation: str) -> str:
     added, warnings = add_tables(Library(library), tables, citation)
     if study.settings.gamma_pure:
         warnings.append("The library goes by the model's γ± of the pure salt, not yours.")
-    return " ".join([f"It is in the library as {added[-1].id[:8]}.", *warnings])
+    return " ".join([f"It is in the library as {short_id(added[-1].id)}.", *warnings])

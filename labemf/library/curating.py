@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from labemf.analysis import Reading, Settings, Slope
 from labemf.analysis.campaign import Campaign
 from labemf.errors import InputError
+from labemf.files.ids import short_id
 from labemf.library.history import Change
 from labemf.library.queries import Row
 from labemf.library.store import Library, entry_id
@@ -52,7 +53,7 @@ def add_tables(
     for entry, table in zip(ids, tables, strict=True):
         if entry in curated:
             warnings.append(
-                f"{table[0].source_file} is entry {entry[:8]}, which has been corrected or "
+                f"{table[0].source_file} is entry {short_id(entry)}, which has been corrected or "
                 "withdrawn. It stays as it is. See labemf library history."
             )
             added.append(Added(entry, table[0].source_file, None, None))
@@ -83,7 +84,7 @@ def _with_exclusions_of(stored: Sequence[Reading], table: Sequence[Reading]) -> 
 def _of_a_known_table(table: Sequence[Reading], entry: Row, citation: str) -> str:
     was = "" if entry["title"] == citation else f" Its citation was {entry['title']!r}."
     return (
-        f"{table[0].source_file} was there already, as entry {entry['id'][:8]}. It keeps its "
+        f"{table[0].source_file} was there already, as entry {short_id(entry['id'])}. It keeps its "
         f"slope, unless it is given another, and any points that were excluded.{was}"
     )
 
@@ -97,7 +98,10 @@ def withdraw(library: Library, name: str, reason: str, undo: bool = False) -> li
     library.withdraw(entry, Change("taken in again" if undo else "withdrawn", reason), undo)
     if undo:
         return [entry, *_lend_slope_again(library, entry, entry, reason)]
-    borrowers, dropped = _borrowers(library, entry), Change(f"slope of {entry[:8]} dropped", reason)
+    borrowers, dropped = (
+        _borrowers(library, entry),
+        Change(f"slope of {short_id(entry)} dropped", reason),
+    )
     for one in borrowers:
         table = _with_slope(library.readings(one["id"]), None)
         library.add(table, one["title"], one["provenance"], dropped, one["id"])
@@ -179,13 +183,13 @@ def replace_table(library: Library, name: str, table: Sequence[Reading], reason:
     selectivity = table[0].setup.selectivity or old_first.setup.selectivity
     table = [replace(r, setup=replace(r.setup, selectivity=selectivity)) for r in table]
     new = library.add(table, old["title"], provenance)
-    library.withdraw(old["id"], Change(f"replaced by {new[:8]}", reason))
+    library.withdraw(old["id"], Change(f"replaced by {short_id(new)}", reason))
     return [new, *_lend_slope_again(library, old["id"], new, reason)]
 
 
 def resting_on(library: Library, entry: str) -> list[str]:
     """Name the tables and the parameter sets that still rest on that entry."""
-    tables = [f"entry {one['id'][:8]}" for one in _borrowers(library, entry)]
+    tables = [f"entry {short_id(one['id'])}" for one in _borrowers(library, entry)]
     sets = [
         f"library:{one['name']}@{one['version']}"
         for one in library.parameter_sets()
@@ -223,7 +227,9 @@ def _lend_slope_again(library: Library, old: str, new: str, reason: str) -> list
             key: value for key, value in entry["provenance"].items() if key != _CALIBRATION
         }
         words = (
-            f"slope taken anew from {new[:8]}" if lender else f"slope dropped: {new[:8]} gives none"
+            f"slope taken anew from {short_id(new)}"
+            if lender
+            else f"slope dropped: {short_id(new)} gives none"
         )
         provenance |= {_CALIBRATION: new} if lender else {}
         changed.append(

@@ -8,6 +8,7 @@ from labemf import thermo
 from labemf.analysis import Reading, Setup, Slope
 from labemf.analysis.readings import IN_LIBRARY
 from labemf.analysis.rows import reading_from
+from labemf.files.ids import short_id
 
 Row = Mapping[str, Any]
 
@@ -23,7 +24,9 @@ def readings_of(points: Sequence[Row], entries: Mapping[str, Row]) -> list[Readi
     for point in points:
         key = point["run_id"]
         keys = point if "setup" in point else {**point, **_left_out(point, protocols[key])}
-        readings.append(reading_from(keys, key, point["number"], IN_LIBRARY + key[:8], setups[key]))
+        readings.append(
+            reading_from(keys, key, point["number"], IN_LIBRARY + short_id(key), setups[key])
+        )
     return readings
 
 

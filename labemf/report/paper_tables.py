@@ -12,6 +12,7 @@ from labemf.analysis.influence import Pull
 from labemf.analysis.properties import Described, describe
 from labemf.analysis.readings import read_as_json
 from labemf.analysis.solvation import Hydration, hydration_numbers
+from labemf.files.ids import short_id
 from labemf.report.tabular import Cell, Number, Table, of_gamma
 from labemf.report.words import plus_minus
 from labemf.thermo.keys import CELL_NAMES, is_of_cell
@@ -300,7 +301,7 @@ def of_pulls(pulls: Sequence[Pull]) -> Table:
     """Tabulate how far each series pulls the parameters of a fit."""
     rows = []
     for one in pulls:
-        row: dict[str, Cell] = {"Entry": one.source[:8], "Series": one.series}
+        row: dict[str, Cell] = {"Entry": short_id(one.source), "Series": one.series}
         row["n"] = Number(one.points, decimals=0)
         for name, shift in one.shifts.items():
             row[f"Δ{name}"] = "fixes it alone" if shift is None else Number(shift)

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from labemf.files.ids import short_id
+
 if TYPE_CHECKING:
     from labemf import thermo
     from labemf.acquisition import events
@@ -137,7 +139,7 @@ def fits_table(fits: Sequence["thermo.Fit"]) -> Columns:
 def library_runs(runs: Sequence[Mapping[str, Any]]) -> Columns:
     """Tabulate the entries that `Library.runs` gives."""
     return {
-        "Run": [run["id"][:8] for run in runs],
+        "Run": [short_id(run["id"]) for run in runs],
         "Salt": [run["salt"] for run in runs],
         "System": [_system(run["systems"]) for run in runs],
         "I, mol/kg": [_span(run["ionic_strength"], ".3g") for run in runs],
@@ -153,7 +155,7 @@ def library_history(changes: Sequence[Mapping[str, Any]]) -> Columns:
     """Tabulate the changes that `Library.history` gives."""
     return {
         "UTC": [one["utc"][:16].replace("T", " ") for one in changes],
-        "Entry": [one["run_id"][:8] for one in changes],
+        "Entry": [short_id(one["run_id"]) for one in changes],
         "Change": [one["change"] for one in changes],
         "Reason": [one["reason"] for one in changes],
     }
@@ -161,7 +163,7 @@ def library_history(changes: Sequence[Mapping[str, Any]]) -> Columns:
 
 def library_series(series: "Sequence[Series]", entries: Sequence[Mapping[str, Any]]) -> Columns:
     """Tabulate the series of one system. What they all share gets no column."""
-    titles = {entry["id"][:8]: entry["title"] for entry in entries}
+    titles = {short_id(entry["id"]): entry["title"] for entry in entries}
     strengths = [[reading.ionic_strength for reading in one.readings] for one in series]
     apart = {
         "Sensed": [one.first.salt for one in series],
@@ -200,7 +202,7 @@ def _span(ends: Sequence[float] | None, form: str) -> str:
 def library_points(points: Sequence[Mapping[str, Any]]) -> Columns:
     """Tabulate the points that `Library.points` gives."""
     return {
-        "Run": [p["run_id"][:8] for p in points],
+        "Run": [short_id(p["run_id"]) for p in points],
         "#": [str(p["number"]) for p in points],
         "mol/kg": [" + ".join(f"{m:.4f} {s}" for s, m in p["molality"].items()) for p in points],
         "°C": [f"{p['temperature_C']:.1f}" for p in points],

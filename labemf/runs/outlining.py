@@ -4,20 +4,18 @@ Each call forgets the species that the protocol declares, so make one at a time.
 """
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from labemf.bench.simulated import Simulation
 from labemf.errors import InputError, SettingError
 from labemf.files.editing import Document
-from labemf.library import Library
 from labemf.protocol.outlook import Appointment, Recipe, recipes
 from labemf.report import charts
 from labemf.report.words import duration
 from labemf.runs import pacing
 from labemf.runs.journal_readings import readings
-from labemf.runs.previewing import Preview, bench_file, plan_on_bench, preview, within_hours
+from labemf.runs.previewing import Preview, plan_on_bench, preview, within_hours
 from labemf.runs.rehearsal import plan_rehearsal
 from labemf.runs.starting import Planned, plan_text
 from labemf.thermo import ThermoError
@@ -111,13 +109,8 @@ def precedent_for(
 ) -> pacing.Precedent | None:
     """Return the pace of the run in the folder `like` or, for a real bench, of the library's."""
     if like:
-        if found := pacing.precedent(readings(like), planned):
-            return found
-        raise InputError(f"{like}: has no waits that tell of this rule. Choose a run that used it.")
-    with suppress(InputError):  # a library that is down must not stand in the way of a plan
-        if isinstance(bench, Path) and not bench_file(bench).simulation:
-            return pacing.latest_precedent(Library(library), planned)
-    return None
+        return pacing.required_precedent(readings(like), planned, like)
+    return pacing.usual_precedent(planned, bench, library) if isinstance(bench, Path) else None
 
 
 def _outline(wish: Wish) -> Outline:

@@ -1,12 +1,16 @@
 """How quick a cell has been in an earlier run."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
+from pathlib import Path
 
 from labemf.analysis import Preparation, Reading
+from labemf.errors import InputError
 from labemf.library import Library
 from labemf.protocol.waits import Disturbance, Seen, pace_of, tells_of
+from labemf.runs.previewing import bench_file
 from labemf.runs.starting import Planned
 
 
@@ -15,6 +19,7 @@ class Precedent:
     """What the earlier points of a `source` show."""
 
     source: str
+    """The name of the run that they are from."""
     points: int
     """How many points the pace rests on."""
     pace: float
@@ -29,6 +34,24 @@ def precedent(readings: Sequence[Reading], planned: Planned) -> Precedent | None
         return None
     pace = pace_of(points, rule, planned.equipment.electrodes)
     return Precedent(readings[0].source_name, len(points), pace)
+
+
+def required_precedent(readings: Sequence[Reading], planned: Planned, source: Path) -> Precedent:
+    """As `precedent`, for a `source` that the user named. Raises InputError if it shows no pace."""
+    if found := precedent(readings, planned):
+        return found
+    raise InputError(
+        f"{source}: has no waits that tell of the rule {planned.protocol.equilibrium.rule!r}. "
+        "Choose a run that used it, or none."
+    )
+
+
+def usual_precedent(planned: Planned, bench: str | Path, library: str | None) -> Precedent | None:
+    """Return the pace to go by if none was named: on a real bench, the library's latest."""
+    with suppress(InputError):  # a library that is down must not stand in the way of a run
+        if not bench_file(bench).simulation:
+            return latest_precedent(Library(library), planned)
+    return None
 
 
 def latest_precedent(library: Library, planned: Planned) -> Precedent | None:

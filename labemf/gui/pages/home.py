@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Signal, SignalInstance
 from PySide6.QtWidgets import QPushButton, QWidget
 
+from labemf.files.ids import short_id
 from labemf.gui.background import Background
 from labemf.gui.dialogs import Question
 from labemf.gui.loading import load
@@ -241,7 +242,9 @@ class HomePage(QWidget):
     def _discarded(self, done: "Discarded") -> None:
         points = "The library had none of its points."
         if done.withdrawn:
-            points = f"Its points are withdrawn from the library, as entry {done.withdrawn[:8]}."
+            points = (
+                f"Its points are withdrawn from the library, as entry {short_id(done.withdrawn)}."
+            )
         self.strip.tell(f"The run is now in {done.folder}. {points}")
         self._look()
 

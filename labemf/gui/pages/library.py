@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QButtonGroup, QStackedWidget, QWidget
 
 from labemf.analysis import read_readings
+from labemf.files.ids import short_id
 from labemf.gui.background import Background
 from labemf.gui.choices_form import TABLES
 from labemf.gui.dialogs import Question, choose_file, choose_files
@@ -126,7 +127,7 @@ class LibraryPage(QWidget):
         def add(citation: str) -> str:
             tables = [read_readings(path) for path in paths]
             added, warnings = add_tables(self._library(), tables, citation)
-            names = ", ".join(f"{Path(one.file).name} as {one.id[:8]}" for one in added)
+            names = ", ".join(f"{Path(one.file).name} as {short_id(one.id)}" for one in added)
             return " ".join([f"Added {names}.", *warnings])
 
         if paths := choose_files(self, "Add tables", self._workspace.root, TABLES):
@@ -135,7 +136,7 @@ class LibraryPage(QWidget):
     def _withdraw(self) -> None:
         if self.runs.row is not None:
             entry = self._runs[self.runs.row]
-            question = f"Why is “{entry['title']}”, entry {entry['id'][:8]}, to be withdrawn?"
+            question = f"Why is “{entry['title']}”, entry {short_id(entry['id'])}, to be withdrawn?"
             self._change(partial(self._set_withdrawn, entry["id"], False), question, "Withdraw")
 
     def _take_in(self) -> None:
@@ -143,14 +144,16 @@ class LibraryPage(QWidget):
         if entry is None or any(run["id"] == entry for run in self._runs):
             self.strip.tell("Choose a line of an entry that is withdrawn.", "quiet")
             return
-        question = f"Why is entry {entry[:8]} to be taken in again?"
+        question = f"Why is entry {short_id(entry)} to be taken in again?"
         self._change(partial(self._set_withdrawn, entry, True), question, "Take it in")
 
     def _set_withdrawn(self, entry: str, undo: bool, reason: str) -> str:
         _, *others = curating.withdraw(self._library(), entry, reason, undo)
-        text = f"Entry {entry[:8]} is {'taken in again' if undo else 'withdrawn'}."
+        text = f"Entry {short_id(entry)} is {'taken in again' if undo else 'withdrawn'}."
         if others:
-            text += f" The slope of {', '.join(one[:8] for one in others)} has changed with it."
+            text += (
+                f" The slope of {', '.join(short_id(one) for one in others)} has changed with it."
+            )
         return text
 
     def _choose(self, index: int) -> None:
