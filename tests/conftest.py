@@ -1,5 +1,6 @@
 import gc
 import json
+import os
 from functools import cache
 from types import SimpleNamespace
 
@@ -21,6 +22,12 @@ settings.load_profile("seeded")
 # Else the runner builds every command anew for each call, which takes longer than most commands.
 typer.testing._get_command = cache(typer.main.get_command)
 gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, since a test of the real clock leaves its core idle."""
+    return (os.cpu_count() or 1) + 1
 
 
 @pytest.fixture(scope="session", autouse=True)

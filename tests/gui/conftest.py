@@ -17,7 +17,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QPushButton
 
 from at_a_terminal import until
 from labemf import runs, thermo
-from labemf.gui import prompt
+from labemf.gui import background, prompt
 from labemf.gui import window as window_module
 from labemf.gui.dialogs import Question
 from labemf.gui.pages import run
@@ -26,6 +26,7 @@ from labemf.gui.workspace import Workspace
 from labemf.runs import live_status, rehearsal
 from labemf_drivers.link import Link
 
+_PYTHONS_THRESHOLD = 700  # of garbage collection, which `labemf gui` leaves as it is
 _GUI_FOLDER = str(Path(window_module.__file__).parent)
 
 
@@ -117,7 +118,21 @@ def _runs_end_with_the_test(tmp_path, _own_list_of_live_runs):
 
 
 @pytest.fixture
-def user(qtbot, tmp_path, monkeypatch, _runs_end_with_the_test):
+def _own_garbage(monkeypatch):
+    """Collect the test's widgets on this thread, without searching all that came before them."""
+    thresholds, unfreeze = gc.get_threshold(), gc.unfreeze
+    gc.set_threshold(_PYTHONS_THRESHOLD)
+    gc.freeze()
+    monkeypatch.setattr(background, "_MOST_FROZEN", 0)
+    monkeypatch.setattr(gc, "unfreeze", lambda: None)  # which a window calls as it closes
+    yield
+    gc.collect()
+    unfreeze()
+    gc.set_threshold(*thresholds)
+
+
+@pytest.fixture
+def user(qtbot, tmp_path, monkeypatch, _runs_end_with_the_test, _own_garbage):
     """Fails any test in which the window's thread reaches an instrument, a database or a model."""
     trespasses = []
 
@@ -137,8 +152,6 @@ def user(qtbot, tmp_path, monkeypatch, _runs_end_with_the_test):
     monkeypatch.setattr(run, "_TICK_MS", 60)
     monkeypatch.setattr(prompt, "_DEAF_MS", 0)
     monkeypatch.setattr(window_module, "_LOOK_EVERY_MS", 100)
-    gc.collect()
-    gc.freeze()  # so that the collection after the test need not search all that came before it
     yield (user := User(qtbot, tmp_path, monkeypatch))
     for window in user.windows:
         window.leave_and_close()
@@ -146,7 +159,6 @@ def user(qtbot, tmp_path, monkeypatch, _runs_end_with_the_test):
         window.deleteLater()
     user.until(lambda: all(one.name != "labemf-session" for one in threading.enumerate()))
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-    gc.collect()
     assert not trespasses
 
 
