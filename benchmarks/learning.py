@@ -1,8 +1,8 @@
 """The equilibrium rule with and without learning, over series of waits.
 
-Usage: PYTHONPATH=tests learning.py [runs] [cells] [shapes] [PROTOCOL.toml ...]. Each protocol is
-run beside nacl-nano3. Learning was tuned on the simulated cells and on five of the families, with
-seeds from 100 up.
+Usage: PYTHONPATH=tests learning.py [runs] [cells] [shapes] [PROTOCOL.toml ...]. Each protocol, or
+else whole-system, is run beside nacl-nano3. Learning was tuned on the simulated cells and on five
+of the families, with seeds from 100 up.
 """
 
 import math
@@ -15,6 +15,7 @@ import numpy as np
 
 from labemf.acquisition import carry_out, events
 from labemf.equilibrium import Criterion, DriftWatch, Experience
+from labemf.files.examples import shipped
 from labemf_sim import CellSettings
 from labemf_sim.clock import Clock
 from labemf_sim.electrodes import ElectrodePair
@@ -239,7 +240,8 @@ def runs():
     """A protocol that is given may be long, so it gets one seed."""
     heading("Whole runs", *COLUMNS, "Ideal, min")
     protocols = [("nacl-nano3", DEMO, SEEDS_OF_RUNS)]
-    protocols += [(path.stem, path.read_text("utf-8"), SEEDS_OF_RUNS[:1]) for path in PROTOCOLS]
+    paths = PROTOCOLS or [shipped()["whole-system"]]
+    protocols += [(path.stem, path.read_text("utf-8"), SEEDS_OF_RUNS[:1]) for path in paths]
     for name, text, seeds in protocols:
         for preset in ("fast", "default"):
             alone, learning = (

@@ -16,20 +16,6 @@ from labemf import thermo
 
 DEMO = (Path(__file__).parents[1] / "protocols" / "nacl-nano3.toml").read_text(encoding="utf-8")
 SYSTEMS = [("NaCl", "NaNO3", 1, 20), ("KCl", "CaCl2", 2, 5), ("NaBr", "Ca(NO3)2", 3, 5)]
-CAMPAIGN = """
-title = "NaBr with NaNO3 at eight ionic strengths"
-cell = { salt = "NaBr", start_volume_mL = 200, max_volume_mL = 500 }
-
-[[series]]
-kind = "calibration"
-molality = [0.1, 0.3, 1, 2, 4, 6]
-
-[[series]]
-kind = "titration"
-second_salt = "NaNO3"
-ionic_strength = [0.3, 0.5, 1, 2, 3, 4, 5, 6]
-points = 10
-"""
 
 
 def timed(*arguments):
@@ -63,13 +49,11 @@ def speed(name, protocol, out, *options):
 
 
 def speeds(folder):
-    protocol = folder / "campaign.toml"
-    protocol.write_text(CAMPAIGN, encoding="utf-8")
     print("| Rehearsal | Bench hours | Samples | Seconds | Processor seconds | ÷ real time |")
     print("|---|---|---|---|---|---|")
     speed("`nacl-nano3`", "nacl-nano3", folder / "demo")
     speed("The same, `preset=rough`", "nacl-nano3", folder / "rough", "--sim-set", "preset=rough")
-    speed("A campaign of eight ionic strengths", protocol, folder / "campaign")
+    speed("`whole-system`", "whole-system", folder / "campaign")
 
 
 def start_up(folder):
