@@ -1,7 +1,8 @@
-"""The compositions that someone typed into a log, and which of its rows each one is for."""
+"""What someone typed into a log, such as compositions, and which of its rows each is for."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,6 +12,29 @@ from labemf.files.table import Column, Table
 from labemf.thermo import Array
 
 _PROMPT_S = 120.0  # an entry so soon after its step began needs no remark
+_BEFORE_AN_ADDITION_S = 120.0  # an entry so soon before a leap may have been typed for it
+
+
+@dataclass(frozen=True, eq=False)
+class StepRows:
+    """Where a log's steps are. Rows count from 0."""
+
+    time_s: Array
+    """The time of every row."""
+    firsts: np.ndarray
+    """The row at which each step begins."""
+    middles: np.ndarray
+    """The row in the middle of each step's plateau."""
+    are_typed: bool
+    """Whether a column of compositions tells them apart, and not the potential alone."""
+
+    def at(self, time_s: float) -> int:
+        """Return the step, from 0, that is going on at that time."""
+        return max(0, int(np.searchsorted(self.time_s[self.firsts], time_s, "right")) - 1)
+
+    def has_a_middle_in(self, start: int, end: int) -> bool:
+        """Tell whether the middle of any step is among the rows from `start` up to `end`."""
+        return bool(((start <= self.middles) & (self.middles < end)).any())
 
 
 def filled_down(cells: np.ndarray) -> np.ndarray:
@@ -43,6 +67,50 @@ def with_entries_at_starts(log: Table, time_s: Array, leaps: np.ndarray) -> Tabl
     if (time_s[entries] - time_s[starts]).max() > _PROMPT_S:
         log.warn("each composition was taken for the step in which it stands, from its start.")
     return log.with_columns([_moved(column, entries, starts) for column in log.columns])
+
+
+def entry_of_each_step(log: Table, column: Column, steps: StepRows) -> np.ndarray:
+    """Return each step's cell of a column whose entries hold for their own step alone.
+
+    Equal cells in consecutive rows are one entry. Raises InputError if one could be of two steps.
+    """
+    cells = column.cells
+    found = cells[steps.middles]
+    bounds = [0, *(np.flatnonzero(cells[1:] != cells[:-1]) + 1).tolist(), len(cells)]
+    entries = [(start, end) for start, end in pairwise(bounds) if cells[start]]
+    # The ends of a long entry may overlap the neighbouring steps by accident.
+    slack_s = 0.0 if steps.are_typed else _BEFORE_AN_ADDITION_S
+    for start, end in entries:
+        from_s, to_s = steps.time_s[start] + slack_s, steps.time_s[end - 1] - slack_s
+        if from_s <= to_s:
+            reached = found[steps.at(from_s) : steps.at(to_s) + 1]
+            reached[reached == ""] = cells[start]
+    if not steps.are_typed:
+        rows = [start for start, end in entries if not steps.has_a_middle_in(start, end)]
+        for row, step in zip(rows, _meant_steps(log, column, rows, steps), strict=True):
+            found[step] = found[step] or cells[row]
+    return np.asarray(found)
+
+
+def _meant_steps(log: Table, column: Column, rows: Sequence[int], steps: StepRows) -> np.ndarray:
+    """An entry just before a leap may close its step or open the next, unless each has one."""
+    standing_in = np.array([steps.at(steps.time_s[row]) for row in rows], dtype=int)
+    next_begins_s = np.append(steps.time_s[steps.firsts[1:]], np.inf)[standing_in]
+    is_late = next_begins_s - steps.time_s[rows] <= _BEFORE_AN_ADDITION_S
+    in_order = np.arange(len(steps.firsts))
+    if len(rows) == len(in_order):
+        may_be_meant = (standing_in == in_order) | (standing_in + is_late == in_order)
+        if may_be_meant.all():
+            return in_order
+    if is_late.any():
+        first = int(np.argmax(is_late))
+        step = standing_in[first] + 1
+        raise InputError(
+            f"{log.name}, line {log.lines[rows[first]]}: this entry in {column.name} stands just "
+            f"before the potential leaps, so it may be of step {step} or of step {step + 1}. "
+            "Move it to the middle of its step."
+        )
+    return standing_in
 
 
 def _are_noted_afterwards(

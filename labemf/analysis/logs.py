@@ -8,7 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from labemf.analysis.log_entries import changes_in, filled_down, with_entries_at_starts
+from labemf.analysis.log_entries import (
+    StepRows,
+    changes_in,
+    entry_of_each_step,
+    filled_down,
+    with_entries_at_starts,
+)
 from labemf.equilibrium import Criterion, State, Step, Verdict, judge_steps
 from labemf.equilibrium.steps import find_steps
 from labemf.errors import InputError
@@ -81,7 +87,9 @@ def points_of(log: Table) -> tuple[Table, Keys]:
     criterion = Criterion(drift_mV_per_min=log.hints.drift_mV_per_min)
     steps = [judge_steps(time_s[a:b], E_mV[a:b], criterion, [0])[0] for a, b in stays]
     middles = np.searchsorted(by_row_s, [time_s[(a + b - 1) // 2] for a, b in stays])
-    table = _of_rows(log, middles, np.searchsorted(by_row_s, time_s[beginnings]), given)
+    firsts = np.searchsorted(by_row_s, time_s[beginnings])
+    steps_in_log = StepRows(by_row_s, firsts, middles, are_typed=bool(amounts))
+    table = _of_rows(log, steps_in_log, given)
     _warn_of_moving_temperatures(
         log, table, middles, np.searchsorted(by_row_s, time_s[[b - 1 for _, b in stays]])
     )
@@ -148,29 +156,20 @@ def _listed_compositions(log: Table, starts_s: Array) -> list[Column]:
     return columns
 
 
-def _of_rows(log: Table, rows: np.ndarray, firsts: np.ndarray, given: Sequence[Column]) -> Table:
-    """Those rows, with any compositions that were `given` in place of its own.
+def _of_rows(log: Table, steps: StepRows, given: Sequence[Column]) -> Table:
+    """The middle row of each step, with any compositions that were `given` in place of its own.
 
-    `firsts` are the rows at which their solutions begin. What is written once holds from there on,
-    but for an exclusion or a γ±, which is of one solution alone.
+    What is written once holds from there on, but for an exclusion or a γ±, which is of one
+    solution alone.
     """
     of_one_solution = [log.headed("excluded"), *log.holding("gamma")]
     columns = []
     for column in log.columns:
         if column in of_one_solution:
-            columns.append(replace(column, cells=_within_solutions(column.cells, rows, firsts)))
+            columns.append(replace(column, cells=entry_of_each_step(log, column, steps)))
         elif not (given and column.header.quantity in AMOUNTS):
-            columns.append(replace(column, cells=filled_down(column.cells)[rows]))
-    return replace(log.with_columns([*columns, *given]), lines=log.lines[rows])
-
-
-def _within_solutions(cells: np.ndarray, rows: np.ndarray, firsts: np.ndarray) -> np.ndarray:
-    """The cell in each of those rows or, if that is empty, the first filled one of its solution."""
-    found = [
-        cells[row] or next(iter(own[own != ""]), "")
-        for row, own in zip(rows, np.split(cells, firsts[1:]), strict=True)
-    ]
-    return np.array(found, dtype=cells.dtype)
+            columns.append(replace(column, cells=filled_down(column.cells)[steps.middles]))
+    return replace(log.with_columns([*columns, *given]), lines=log.lines[steps.middles])
 
 
 def _warn_of_moving_temperatures(

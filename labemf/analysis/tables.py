@@ -97,8 +97,10 @@ def read_readings(
     if not of_steps:
         columns["E_mV"] = [None] * len(table) if tabulated else _potentials(table).tolist()
     if gammas := table.find("gamma"):
-        of_all = "point_id" not in columns
-        columns["gamma"] = _known(table.numbers(gammas, at_least=LEAST_GAMMA, gaps=not of_all))
+        columns["gamma"] = _known(table.numbers(gammas, at_least=LEAST_GAMMA, gaps=True))
+        if "point_id" not in columns and None in columns["gamma"]:
+            line = table.lines[columns["gamma"].index(None)]
+            raise _without_gamma(f"{table.name}, line {line}", bool(of_steps), bool(tabulated))
         table.take(gammas, "γ±")
     rows = [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
     readings = _without_absent_solutes(_readings(table, rows, salt))
@@ -122,6 +124,13 @@ def read_dataset(
     if len({(one.first.aim_C, str(one.first.solvent)) for one in series}) > 1:
         raise InputError(f"{path}: mixes solvents or temperatures. Split it, or use analysis.fit.")
     return dataset_of(path.stem, series, None)
+
+
+def _without_gamma(place: str, is_of_a_log: bool, is_tabulated: bool) -> InputError:
+    """The error for a missing γ±. Some from a table and some from a model would not agree."""
+    what = "step" if is_of_a_log else "row"
+    otherwise = "delete the row" if is_tabulated else "delete the column to take the model's"
+    return InputError(f"{place}: this {what} has no γ±. Give one for every {what}, or {otherwise}.")
 
 
 def _potentials(table: Table) -> Array:

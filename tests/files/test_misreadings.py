@@ -118,9 +118,45 @@ def test_an_exclusion_in_a_log_is_of_its_own_step_alone(file, row):
 
 def test_a_step_does_not_take_the_gamma_of_the_one_before(labemf, file):
     rows = [(*own, GAMMA.get(own[2], "") if own[2] != 0.5 else "") for own in log_with_entries(0)]
-    assert (
-        "gamma = ''" in labemf("calibrate", file("time_s,E_mV,m_NaCl,gamma", rows), status=2).stderr
-    )
+    said = labemf("calibrate", file("time_s,E_mV,m_NaCl,gamma", rows), status=2).stderr
+    assert "this step has no γ±. Give one for every step" in said
+
+
+LISTED = ("--read", "m_NaCl=" + ",".join(map(str, E_MV)))
+
+
+def log_with_notes(file, header, notes):
+    """Its steps have 120 rows each, and no compositions. `notes` are by row."""
+    rows = [(*own[:2], notes.get(n, "")) for n, own in enumerate(log_with_entries(0))]
+    return file(f"time_s,E_mV,{header}", rows)
+
+
+@pytest.mark.parametrize("rows", [[240], [300], range(238, 358), range(245, 365)])
+def test_an_exclusion_goes_to_a_listed_step(labemf, file, rows):
+    path = log_with_notes(file, "excluded", dict.fromkeys(rows, "a bubble"))
+    points = labemf("calibrate", path, *LISTED, "--json").json["points"]
+    assert [one["excluded"] for one in points] == [None, None, "a bubble", None, None]
+
+
+def test_an_exclusion_that_goes_on_for_minutes_in_two_steps_is_of_both(labemf, file):
+    path = log_with_notes(file, "excluded", dict.fromkeys(range(200, 350), "a bubble"))
+    points = labemf("calibrate", path, *LISTED, "--json").json["points"]
+    assert [bool(one["excluded"]) for one in points] == [False, True, True, False, False]
+
+
+@pytest.mark.parametrize("row", [230, 239])
+def test_an_exclusion_just_before_a_leap_could_be_of_either_step(labemf, file, row):
+    path = log_with_notes(file, "excluded", {row: "a bubble"})
+    said = labemf("calibrate", path, *LISTED, status=2).stderr
+    assert f"line {row + 2}: " in said
+    assert "of step 2 or of step 3" in said
+
+
+@pytest.mark.parametrize("rows", [(0, 119, 239, 359, 479), (119, 239, 359, 479, 599)])
+def test_a_gamma_for_each_listed_step_may_stand_at_its_start_or_its_end(labemf, file, rows):
+    path = log_with_notes(file, "gamma", dict(zip(rows, GAMMA.values(), strict=True)))
+    found = labemf("calibrate", path, *LISTED, "--json").json
+    assert [one["gamma"] for one in found["points"]] == list(GAMMA.values())
 
 
 def test_late_compositions_that_may_be_of_the_next_steps(labemf, file):
