@@ -6,6 +6,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from labemf.analysis import Fitted, Results
 from labemf.errors import InputError
@@ -69,16 +70,33 @@ def drawn(chart: Chart, inches: tuple[float, float] = _INCHES) -> Figure:
     below.axhline(0, color=GREY, linewidth=0.8)
     below.set(xlabel=chart.x_label, ylabel=chart.residual_label)
     above.set_ylabel(chart.y_label)
-    if len(chart.series) > _MOST_IN_PLOT:
-        figure.legend(frameon=False, loc="outside right upper", fontsize="small")
-    else:
-        above.legend(frameon=False, fontsize="small")
+    _add_legend(figure, above, len(chart.series))
     if not chart.residual_label:
         below.remove()
         above.set_subplotspec(figure.add_gridspec()[0])
         above.set_xlabel(chart.x_label)
         above.tick_params(labelbottom=True)
     return figure
+
+
+def _add_legend(figure: Figure, axes: Axes, series: int) -> None:
+    """Put it within the axes if it covers nothing there, and else outside them."""
+    if series > _MOST_IN_PLOT:
+        figure.legend(frameon=False, loc="outside right upper", fontsize="small")
+        return
+    legend = axes.legend(frameon=False, fontsize="small")
+    if _covers_data(legend.get_window_extent(), axes):
+        legend.remove()
+        figure.legend(frameon=False, loc="outside lower center", ncols=2, fontsize="small")
+
+
+def _covers_data(box: Bbox, axes: Axes) -> bool:
+    for line in axes.get_lines():
+        path = line.get_transform().transform_path(line.get_path())
+        is_joined = line.get_linestyle() != "None"
+        if box.count_contains(path.vertices) or (is_joined and path.intersects_bbox(box, False)):
+            return True
+    return False
 
 
 def plot_fit(fitted: Fitted, path: Path) -> None:
