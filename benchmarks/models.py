@@ -130,9 +130,7 @@ def errors(path):
                 results = [(model.activities({salt: m}), y) for m, y in table]
             except thermo.ThermoError:
                 continue
-            misses = [
-                r.ln_gamma[salt] - y for r, y in results if "range" not in " ".join(r.warnings)
-            ]
+            misses = [r.ln_gamma[salt] - y for r, y in results if r.in_range]
             if misses:
                 rms[salt] = np.sqrt(np.mean(np.square(misses)))
         worst, median = max(rms, key=rms.get), np.median(list(rms.values()))

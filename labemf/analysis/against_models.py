@@ -30,12 +30,14 @@ class Predicted:
     """ln γ± of a trace of the sensed salt in the second salt."""
     rms_ln_gamma: float
     """The RMS of measured less predicted ln γ±, each counted from its own pure salt."""
+    in_range: bool = True
+    """Whether the titration is within the range of the model and of its parameters."""
 
 
 def predictions(line: Harned) -> list[Predicted]:
     """Predict a titration by each model that knows both salts, the closest first.
 
-    The mixing rule is among them.
+    The mixing rule is among them. Those that are used beyond their range come last.
     """
     points = [p for p in line.points if p.reading.used and p.ln_gamma is not None]
     molality = molalities([point.reading for point in points])
@@ -46,13 +48,15 @@ def predictions(line: Harned) -> list[Predicted]:
     for name in (*thermo.MODELS, MIXING_RULE):
         with suppress(thermo.ThermoError):
             model = thermo.model(name, line.solvent)
-            own = model.activities(molality, line.temperature_C).ln_gamma[line.salt]
+            solutions = model.activities(molality, line.temperature_C)
+            own = solutions.ln_gamma[line.salt]
             pure, trace = _pure_and_trace(model, line, line.salt, line.second_salt)
             misses = (measured - measured_pure) - (own - pure)
             if np.isfinite([*misses, trace]).all():
                 alpha = -float(np.polyfit(I2, own, 1)[0])
-                found.append(Predicted(name, alpha, trace, math.sqrt(np.mean(misses**2))))
-    return sorted(found, key=lambda one: one.rms_ln_gamma)
+                rms = math.sqrt(np.mean(misses**2))
+                found.append(Predicted(name, alpha, trace, rms, solutions.in_range))
+    return sorted(found, key=lambda one: (not one.in_range, one.rms_ln_gamma))
 
 
 def trace_of_second_salt(line: Harned, model: thermo.Model) -> tuple[float, float] | None:

@@ -14,6 +14,7 @@ from labemf.analysis.history import hours_apart
 from labemf.analysis.readings import Reading, molalities
 from labemf.errors import InputError
 from labemf.thermo import Array
+from labemf.thermo.constants import SAME_TEMPERATURE_C
 from labemf.thermo.species import CHARGES, NEUTRAL_FORMULAS
 
 
@@ -56,7 +57,8 @@ def selectivity(
 ) -> Selectivity:
     """Find K from readings in another pure salt that shares one ion with the calibration's.
 
-    Each ion's γ is taken as γ±. Raises InputError for any other readings.
+    Each ion's γ is taken as γ±. Raises InputError for any other readings, and for those at another
+    temperature or in another solvent than the calibration.
     """
     readings = [reading for reading in readings if reading.used]
     present = {
@@ -66,6 +68,7 @@ def selectivity(
     }
     if len(present) != 1 or not all(m.all() for m in present.values()):
         raise InputError("selectivity needs settled readings in one pure salt. Give those alone.")
+    _require_conditions_of(calibration, readings)
     ((name, m),) = present.items()
     own, other = thermo.parse_salt(calibration.salt), thermo.parse_salt(name)
     ions = [((s.cation, s.nu_cation), (s.anion, s.nu_anion)) for s in (own, other)]
@@ -115,3 +118,16 @@ def selectivity(
         simulated=calibration.simulated or any(reading.simulated for reading in readings),
         temperature_C=readings[0].aim_C,
     )
+
+
+def _require_conditions_of(calibration: Calibration, readings: Sequence[Reading]) -> None:
+    """K rests on the calibration's E0 and slope, which hold for its conditions alone."""
+    own = calibration.points[0].reading
+    for reading in readings:
+        is_as_warm = abs(reading.aim_C - own.aim_C) <= SAME_TEMPERATURE_C
+        if not is_as_warm or str(reading.solvent) != str(own.solvent):
+            raise InputError(
+                f"reading {reading.number} is in {reading.solvent} at {reading.aim_C:g} °C, but "
+                f"the calibration is in {own.solvent} at {own.aim_C:g} °C. Give one that was made "
+                "under the same conditions."
+            )

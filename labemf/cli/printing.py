@@ -56,7 +56,8 @@ def line_fit(result: "Calibration | Harned", in_words: words.Summary, as_json: b
         emit(result.as_json())
     else:
         residuals = [words.number(point.residual_mV, "+.2f") for point in result.points]
-        table(words.points_table(result.points) | {"residual, mV": residuals})
+        remarks = [point.reading.remark for point in result.points]
+        table(words.points_table(result.points) | {"residual, mV": residuals, "": remarks})
         summary(in_words)
         _checks(result.checks)
         accounts(point.reading for point in result.points)

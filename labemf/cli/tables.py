@@ -110,7 +110,8 @@ def selectivity(
     options.declare(species)
     settings = options.settings_from(model)
     own, other = (options.readings_from([p], temperature, None, read) for p in (calibration, table))
-    line = analysis.calibrations(own, settings)[-1]
+    latest_first = analysis.calibrations(own, settings)[::-1]
+    line = min(latest_first, key=lambda one: abs(one.points[0].reading.aim_C - other[0].aim_C))
     try:
         result = analysis.selectivity(line, other, settings.model_for(other))
     except InputError as error:

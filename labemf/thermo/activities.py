@@ -36,3 +36,8 @@ class Activities:
     """The ionic strength, in mol/kg."""
     warnings: list[str]
     """A sentence for each range that was left, and for any result that no real solution has."""
+
+    @property
+    def in_range(self) -> bool:
+        """Whether every solution is within the ranges of the model and of its parameters."""
+        return not any(" range" in warning for warning in self.warnings)

@@ -105,3 +105,46 @@ def test_a_selectivity_carries_the_doubts_about_its_calibration(labemf):
 def test_a_report_tells_its_warnings(labemf):
     told = labemf("report", DATA / "calibration_NaBr.csv", "--json").json["warnings"]
     assert any("There is a step of -5.5 mV" in warning for warning in told)
+
+
+def test_models_beyond_their_range_are_marked_and_come_last(labemf):
+    tables = DATA / "calibration_NaBr.csv", DATA / "NaBr-NaNO3_I3.csv"
+    predicted = labemf("table", *tables, "--json").json["harned"][0]["predicted"]
+    in_range = {one["model"]: one["in_range"] for one in predicted}
+    assert (in_range["pitzer"], in_range["debye-huckel-limiting"]) == (True, False)
+    assert list(in_range.values()) == sorted(in_range.values(), reverse=True)
+    lines = labemf("table", *tables, "--only", "models").stdout.splitlines()
+    assert any("limiting" in line and line.endswith("beyond its range") for line in lines)
+
+
+def with_column(source, folder, header, cell_of):
+    lines = source.read_text(encoding="utf-8").splitlines()
+    rows = [f"{line},{cell_of(number)}" for number, line in enumerate(lines[1:], 1)]
+    (path := folder / source.name).write_text("\n".join([f"{lines[0]},{header}", *rows]), "utf-8")
+    return path
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "named"), [("T_C", 35, "35 °C"), ("solvent", "20 % ethanol", "ethanol")]
+)
+def test_a_selectivity_needs_a_calibration_under_its_conditions(
+    labemf, tmp_path, header, cell, named
+):
+    other = DATA / "selectivity_NO3_electrode_in_NaBr.csv"
+    other = with_column(other, tmp_path, header, lambda _: cell)
+    said = labemf("selectivity", DATA / "calibration_NaNO3.csv", other, status=2).stderr
+    assert named in said
+    assert "the calibration is in water at 25 °C" in said
+
+
+@pytest.mark.parametrize(
+    ("command", "table"), [("calibrate", "calibration_NaBr.csv"), ("harned", "NaBr-NaNO3_I3.csv")]
+)
+@pytest.mark.parametrize(
+    ("header", "cell", "remark"),
+    [("excluded", "a bubble", "excluded: a bubble"), ("settled", "no", "not settled")],
+)
+def test_a_row_that_was_not_fitted_says_so(labemf, tmp_path, command, table, header, cell, remark):
+    path = with_column(DATA / table, tmp_path, header, lambda row: cell if row == 4 else "")
+    marked = [line for line in labemf(command, path).stdout.splitlines() if line.endswith(remark)]
+    assert [line.split()[0] for line in marked] == ["4"]

@@ -151,3 +151,10 @@ def test_aphi_of_a_mixed_solvent():  # 40 % methanol, Han & Pan 1993
     assert thermo.Solvent("methanol", 0.4).aphi_at(25) == pytest.approx(0.55207, rel=0.1)
     with pytest.raises(thermo.ThermoError, match="no parameters for NaCl in 40 % methanol"):
         thermo.model("pitzer", thermo.Solvent("methanol", 0.4)).activities({"NaCl": 1})
+
+
+@pytest.mark.parametrize("name", thermo.MODELS)
+def test_every_model_tells_when_it_is_beyond_its_range(name):
+    model = thermo.model(name)
+    assert model.activities({"NaCl": 0.001}).in_range
+    assert not model.activities({"NaCl": 15}).in_range
