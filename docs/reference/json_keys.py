@@ -16,8 +16,8 @@ below. [Python use](../python.md#from-other-programs) gives the exit status, and
 [glossary](../glossary.md) explains the terms.
 
 A key `u_x` is the standard uncertainty of `x`, in the same unit. The types are those that the keys
-had in small examples. A key that was only null there holds a value for other input, and any key may
-be null where its meaning says so.
+had in small examples. A key without a value there has one for other input, and any key may be null
+where its meaning says so.
 """
 
 
@@ -86,7 +86,8 @@ def _section(shape: Shape, types: Mapping[str, set[str]]) -> str:
         if inner := shape.holds.get(key) or shape.by_name.get(key):
             meaning += f" See {_link(inner)}."
         names = sorted(types.get(key, ()), key=lambda name: (name == "null", name))
-        rows.append((f"`{key}`", " or ".join(names), meaning))
+        kind = " or ".join(names) if set(names) - {"null"} else "no value in the examples"
+        rows.append((f"`{key}`", kind, meaning))
     about = literal(shape.about)
     if shape.extends:
         about = f"It has the keys of {_link(shape.extends)}, and those below. {about}".strip()

@@ -28,7 +28,7 @@ MODELS: dict[str, type[Model]] = {
         PitzerSimonson,
     )
 }
-"""The classes of the models, by name. Another package may enter a `Model` of its own."""
+"""The classes of the models, by name. A script may add its own, for `model` to find."""
 
 
 def model(name: str = "pitzer", solvent: Solvent = WATER) -> Model:
