@@ -39,7 +39,7 @@ class Fitted:
     readings: list[Reading]
     """The readings that were fitted, in the order of the residuals."""
     kept: dict[str, Kept]
-    """By key, the parameters that bear on the fit and were not fitted."""
+    """By key, the parameters of mixing and of the sensed salt that were not fitted."""
     refused: list[str]
     """The keys in `kept` that would have been fitted if the data could fix them."""
     slopes: list[HeldSlope]

@@ -12,6 +12,7 @@ from labemf.analysis.model_errors import (
     OF_PURE_SALT,
     SCALES,
     holds_in_its_solvent,
+    is_given,
     u_not_fitted,
 )
 from labemf.analysis.pooling import related
@@ -24,6 +25,7 @@ from labemf.thermo.parameters import parameter_key
 
 _ORIGINS = {
     "published": "kept at its published value",
+    "given": "kept at the value that was given",
     "water": "kept at water's value",
     "unknown": "taken as zero",
 }
@@ -36,8 +38,8 @@ class Kept:
 
     value: float
     """Its value at the fit's temperature, in the parameter's own unit."""
-    origin: Literal["published", "water", "unknown"]
-    """Whether that value is the model's, is water's in another solvent, or is zero for unknown."""
+    origin: Literal["published", "given", "water", "unknown"]
+    """Whether that value ships, is the user's, is water's in another solvent, or is unknown."""
 
     def __str__(self) -> str:
         return _ORIGINS[self.origin]
@@ -127,8 +129,12 @@ def kept(
         parameter = model.parameters.get(key)
         if parameter is None:
             found[key] = Kept(0.0, "unknown")
+            continue
+        value = parameter.at(stated_at_C(datasets, free))
+        if is_given(model, parameter):
+            found[key] = Kept(value, "given")
+        elif holds_in_its_solvent(model, parameter):
+            found[key] = Kept(value, "published")
         else:
-            value = parameter.at(stated_at_C(datasets, free))
-            own = holds_in_its_solvent(model, parameter)
-            found[key] = Kept(value, "published" if own else "water")
+            found[key] = Kept(value, "water")
     return found

@@ -17,6 +17,7 @@ from labemf.thermo.datasets import keys_in
 from labemf.thermo.keys import name_of
 from labemf.thermo.mixture import Mixture, pairs
 from labemf.thermo.parameters import parameter_key
+from labemf.thermo.solvents import WATER
 from labemf.thermo.species import species_cache
 
 REFERENCE, NOT_FITTED, SOLVENT = "reference γ±", "parameters not fitted", "solvent's Aφ"
@@ -78,6 +79,12 @@ def holds_in_its_solvent(model: thermo.Model, parameter: thermo.Parameter | None
     if parameter is None:
         return False
     return model.solvent.is_water or parameter != _shipped(model.name).get(parameter.key)
+
+
+def is_given(model: thermo.Model, parameter: thermo.Parameter) -> bool:
+    """Whether a parameter of the model is the user's own, and not one that ships."""
+    shipped = _shipped(model.name), _shipped(model.name, model.solvent)
+    return all(parameter != one.get(parameter.key) for one in shipped)
 
 
 def knows_salt(model: thermo.Model, salt: str) -> bool:
@@ -170,5 +177,5 @@ def _with_one(species: tuple[str, ...], key: str | None) -> thermo.Pitzer:
 
 
 @lru_cache(maxsize=32)
-def _shipped(model: str) -> thermo.Parameters:
-    return thermo.model(model).parameters
+def _shipped(model: str, solvent: thermo.Solvent = WATER) -> thermo.Parameters:
+    return thermo.model(model, solvent).parameters

@@ -75,6 +75,7 @@ def reduce_campaign(campaign: Campaign, fits: list[Condition], failures: list[st
         fits=fits,
         checks=made,
         warnings=list(dict.fromkeys(warnings)),
+        settings=campaign.settings,
     )
 
 

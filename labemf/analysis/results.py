@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from labemf import thermo
@@ -15,6 +15,7 @@ from labemf.analysis.pooling import by_cell, dataset_of
 from labemf.analysis.readings import Reading, Reduced, in_their_solvent, read_as_json
 from labemf.analysis.selectivity import Selectivity
 from labemf.analysis.series import split
+from labemf.analysis.settings import Settings
 from labemf.errors import InputError
 from labemf.thermo.constants import REFERENCE_C, SAME_TEMPERATURE_C
 
@@ -45,6 +46,8 @@ class Results:
     """The verdicts on whether the cell behaved."""
     warnings: list[str]
     """A sentence for each reason to doubt a result, and for each series that gave none."""
+    settings: Settings = field(default_factory=Settings, kw_only=True)
+    """The choices with which the readings were analysed."""
 
     @property
     def readings(self) -> list[Reading]:

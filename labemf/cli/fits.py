@@ -145,8 +145,9 @@ def _print_parameters(fitted: "Fitted") -> None:
     print(f"\n{points} in {fitted.solvent_name}, {misses}")
     if any(map(is_derivative, result.parameters)):
         print(paper_tables.FUNCTIONS_OF_TEMPERATURE)
-    if published := [key for key, one in fitted.kept.items() if one.origin == "published"]:
-        print(f"Kept at their published values: {', '.join(published)}")
+    for origin in ("published", "given"):
+        if keys := [key for key, one in fitted.kept.items() if one.origin == origin]:
+            print(f"Kept at their {origin} values: {', '.join(keys)}")
     if left_out := not_assessed(fitted.error_model):
         print(f"Not assessed, and so not in u: {', '.join(left_out)}")
 

@@ -86,8 +86,11 @@ SensedSalt = Annotated[
     typer.Option(help="The salt that the electrodes sense. Default: the first column's."),
 ]
 ParameterFile = Annotated[
-    str | None,
-    typer.Option("--parameters", help="To add or override: a CSV file, or library:NAME."),
+    list[str] | None,
+    typer.Option(
+        "--parameters",
+        help="To add or override: a CSV file, or library:NAME. Of several, the later overrides.",
+    ),
 ]
 LibraryUrl = Annotated[
     str | None,
@@ -160,7 +163,7 @@ def declare(species: list[str] | None) -> None:
 
 def settings_from(
     model: str = "pitzer",
-    parameters: str | None = None,
+    parameters: list[str] | None = None,
     *,
     library: str | None = None,
     solvent: str | None = None,
@@ -263,14 +266,15 @@ def _address(of_library: str | None) -> str | None:
 
 
 def own_parameters(
-    source: str | None, model: "thermo.Model", library: str | None
+    sources: list[str] | None, model: "thermo.Model", library: str | None
 ) -> list["thermo.Parameter"]:
-    """Read those of --parameters, from a file or from a set in the library."""
-    if not source:
+    """Read those of --parameters, from files or from sets in the library."""
+    if not sources:
         return []
     from labemf.library.choices import parameters_from
 
-    return parameters_from(source, model, _library(library))
+    each = (parameters_from(source, model, _library(library)) for source in sources)
+    return list({one.key: one for parameters in each for one in parameters}.values())
 
 
 def precedent_from(

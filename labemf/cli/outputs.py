@@ -23,6 +23,7 @@ def report(
     correct_drift: CorrectDrift = False,
     slope: options.Slope = None,
     u_slope: options.USlope = None,
+    parameters: options.ParameterFile = None,
     temperature: options.TableTemperature = None,
     solvent: options.SolventName = None,
     read: options.Read = None,
@@ -33,12 +34,14 @@ def report(
     from labemf import runs
     from labemf.report import write_report
 
-    if _is_one_run(sources, slope, u_slope, temperature, solvent):
+    if _is_one_run(sources, slope, u_slope, parameters, temperature, solvent):
         warnings: list[str] = []
         path = runs.report(sources[0], correct_drift=correct_drift, out=out, warn=warnings.append)
         wrote(path, json, warnings)
         return
-    found = _results(sources, slope, u_slope, temperature, solvent, read, library, correct_drift)
+    found = _results(
+        sources, slope, u_slope, parameters, temperature, solvent, read, library, correct_drift
+    )
     wrote(write_report(found, [], out or Path("report")), json, found.warnings)
 
 
@@ -48,6 +51,7 @@ def export(
     out: Annotated[Path | None, typer.Option(help="Default: in the run's folder, or here.")] = None,
     slope: options.Slope = None,
     u_slope: options.USlope = None,
+    parameters: options.ParameterFile = None,
     temperature: options.TableTemperature = None,
     solvent: options.SolventName = None,
     read: options.Read = None,
@@ -59,12 +63,12 @@ def export(
     from labemf.report import exports
 
     warnings: list[str] = []
-    if _is_one_run(sources, slope, u_slope, temperature, solvent):
+    if _is_one_run(sources, slope, u_slope, parameters, temperature, solvent):
         wrote(runs.export(sources[0], form, out, warn=warnings.append), json, warnings)
         return
     path = out or Path(exports.file_name(form))
     refuse_to_overwrite(path, sources)
-    found = _results(sources, slope, u_slope, temperature, solvent, read, library)
+    found = _results(sources, slope, u_slope, parameters, temperature, solvent, read, library)
     wrote(path, json, exports.write_export(found, form, path))
 
 
@@ -91,6 +95,7 @@ def _results(
     sources: Sequence[Path],
     slope: float | None,
     u_slope: float | None,
+    parameters: list[str] | None,
     temperature: float | None,
     solvent: str | None,
     read: list[str] | None,
@@ -100,7 +105,12 @@ def _results(
     from labemf import analysis
 
     settings = options.settings_from(
-        solvent=solvent, slope_mV=slope, u_slope_mV=u_slope, correct_drift=correct_drift
+        parameters=parameters,
+        library=library,
+        solvent=solvent,
+        slope_mV=slope,
+        u_slope_mV=u_slope,
+        correct_drift=correct_drift,
     )
     readings = options.readings_from(sources, temperature, None, read, library, solvent=solvent)
     found = analysis.analyse(readings, settings)

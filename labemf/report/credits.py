@@ -12,6 +12,7 @@ from labemf.analysis.readings import accounts_of, molalities
 from labemf.analysis.series import salts_in, split
 from labemf.report.words import Summary
 from labemf.thermo.mixture import Mixture
+from labemf.thermo.temperature_terms import parent_of
 
 _NOT_STATED = "not stated"
 _OF_THE_METHOD = {
@@ -80,8 +81,8 @@ def of_sources(results: Results) -> Summary:
     fitted = {one.key for condition in results.fits for one in condition.fit.fitted}
     by_source: dict[str, list[str]] = defaultdict(list)
     for parameter in results.model.parameters.values():
-        is_read = parameter.name in results.model.names and any(map(parameter.bears_on, solutions))
-        if is_read and parameter.key not in fitted:
+        is_read = parent_of(parameter.name) in results.model.names
+        if is_read and any(map(parameter.bears_on, solutions)) and parameter.key not in fitted:
             by_source[parameter.source or "given by the user"].append(
                 f"{parameter.key} = {parameter.value:.5g}"
             )

@@ -9,6 +9,7 @@ import numpy as np
 
 from labemf import thermo
 from labemf.analysis import Harned, Reduced, Results
+from labemf.analysis.model_errors import is_given
 from labemf.analysis.readings import molalities
 from labemf.analysis.series import Kind, salts_in, split
 from labemf.analysis.setups import HalfCell, channel
@@ -17,7 +18,7 @@ from labemf.report.charts import Chart, Line, PointSet, marked
 from labemf.report.naming import told_apart, with_conditions
 from labemf.thermo import Array
 
-_PUBLISHED = "published parameters"
+_PUBLISHED, _GIVEN = "published parameters", "given parameters"
 _ALONG_A_LINE = 41  # points
 
 
@@ -56,12 +57,12 @@ def of_systems(results: Results, published: bool = False) -> list[Chart]:
     found += _of_other_series(results)
     if not published:
         return found
-    unfitted = of_systems(replace(results, fits=[]))
+    unfitted, model = of_systems(replace(results, fits=[])), results.model
+    name = _GIVEN if any(is_given(model, one) for one in model.parameters.values()) else _PUBLISHED
     return [
         replace(
             chart,
-            lines=chart.lines
-            + [replace(one, name=_PUBLISHED, predicted=True) for one in other.lines],
+            lines=chart.lines + [replace(one, name=name, predicted=True) for one in other.lines],
         )
         for chart, other in zip(found, unfitted, strict=True)
     ]

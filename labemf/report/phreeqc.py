@@ -5,6 +5,7 @@ from itertools import combinations
 
 from labemf import analysis, thermo
 from labemf.analysis import Fitted, Results
+from labemf.analysis.model_errors import is_given
 from labemf.errors import InputError
 from labemf.report import words
 from labemf.thermo.constants import REFERENCE_C
@@ -28,7 +29,7 @@ def as_phreeqc(results: Results) -> tuple[bytes, list[str]]:
     """Return a block with every parameter of the system in water, and warnings.
 
     The block is to follow PHREEQC's pitzer.dat. The parameters that the readings determine are
-    fitted, and the rest keep their published values.
+    fitted, and the rest keep their published values, or those that the user gave.
     """
     if not (readings := results.in_water_near_25C):
         raise InputError("PHREEQC knows only water, in which nothing has settled. Export csv.")
@@ -38,30 +39,45 @@ def as_phreeqc(results: Results) -> tuple[bytes, list[str]]:
             "has only the charge and the molar mass. Export csv, or write the parameters with "
             "labemf fit --save."
         )
-    fitted = analysis.to_keep(readings)
+    fitted = analysis.to_keep(readings, _for_pitzer(results.settings))
     warnings = fitted.warnings
     if not fitted.fit.fitted:
-        warnings.append("These readings fix no parameter, so the block has published values alone.")
+        warnings.append("These readings fix no parameter, so the block has no fitted value.")
     temperature_C = fitted.temperature_C
+    solutes = dict.fromkeys(solute for one in fitted.datasets for solute in one.molality)
+    species = Mixture.of(dict.fromkeys(solutes, 0.0)).species
     notes = [
         f"Fitted at {temperature_C:.1f} C. A value without further terms is taken as constant.",
         results.title,
-        *_origins(fitted),
+        *_origins(fitted, species),
         *warnings,
     ]
-    solutes = dict.fromkeys(solute for one in fitted.datasets for solute in one.molality)
-    species = Mixture.of(dict.fromkeys(solutes, 0.0)).species
     lines = [f"# {' '.join(note.replace(';', ',').split())}" for note in notes]
     lines += _definitions(species) + _block(fitted.fit.model, species)
     return "\n".join([*lines, ""]).encode("utf-8"), warnings
 
 
-def _origins(fitted: Fitted) -> list[str]:
+def _for_pitzer(settings: analysis.Settings) -> analysis.Settings:
+    """Return those of the user's choices that bear on the block, and that the readings lack."""
+    if settings.model != thermo.Pitzer.name:  # its parameters mean other things
+        return analysis.Settings(correct_drift=settings.correct_drift)
+    return analysis.Settings(
+        parameters=settings.parameters, fixed=settings.fixed, correct_drift=settings.correct_drift
+    )
+
+
+def _origins(fitted: Fitted, species: Sequence[str]) -> list[str]:
     notes = ["Simulated, not measured."] if fitted.simulated else []
     temperature_C = fitted.temperature_C
     notes += [
         f"Fitted: {one.key} = {words.plus_minus(one.at(temperature_C), one.u or 0)}"
         for one in fitted.fit.fitted
+    ]
+    model, fitted_keys = fitted.fit.model, {one.key for one in fitted.fit.fitted}
+    notes += [
+        f"Given: {one.key} = {one.value:.6g} ({one.source or 'no source'})"
+        for one in model.parameters.values()
+        if one.key not in fitted_keys and one.bears_on(species) and is_given(model, one)
     ]
     return [*notes, "The rest are published values, or zero where there is none."]
 
