@@ -391,7 +391,7 @@ def _of_predictions(lines: Sequence[Harned], predicted: Sequence[Sequence[Predic
                 "α, kg/mol": Number(one.alpha),
                 "Trace γ±": of_gamma(one.ln_gamma_trace, None),
                 "RMS": Number(one.rms_ln_gamma),
-                "Remark": None if one.in_range else "beyond its range",
+                "Used": None if one.in_range else "beyond its range",
             }
             for one in own
         ]
