@@ -20,6 +20,7 @@ from labemf.analysis.series import Kind, Series
 from labemf.analysis.settings import Settings
 from labemf.errors import InputError
 from labemf.files.account import numbered
+from labemf.thermo.response import assumed_polarity
 
 _OF_NEUTRALS = ("lambda", "zeta")
 
@@ -180,7 +181,12 @@ class _Found:
             settings.gamma_pure,
             correct_drift=settings.correct_drift,
         )
-        return replace(result, warnings=self.campaign.warnings + warnings + result.warnings)
+        warnings += result.warnings
+        calibration = None if series.first.setup.slope else self.campaign.calibration_for(series)
+        if slope and calibration and calibration.first.source == series.first.source:
+            # The same run's calibration has shown which way round the leads are.
+            warnings = [one for one in warnings if one != assumed_polarity(slope.mV)]
+        return replace(result, warnings=self.campaign.warnings + warnings)
 
     def _take_selectivity(self, series: Series) -> None:
         calibration = self.campaign.calibration_for(series)

@@ -57,12 +57,17 @@ def shown_polarity(
 def oriented(slope_mV: float, shown: int | None) -> tuple[float, list[str]]:
     """The slope with the sign that the readings show, or else with its own, and warnings."""
     if shown is None:
-        trend = "rise" if slope_mV > 0 else "fall"
-        return slope_mV, [
-            "The readings do not show which way round the leads are, so E is taken to "
-            f"{trend} with activity. If it does not, give the slope with the other sign."
-        ]
+        return slope_mV, [assumed_polarity(slope_mV)]
     if shown < 0:
         return -abs(slope_mV), [SWAPPED]
     reversed_sign = ["E rises with activity, so the slope's sign was reversed."]
     return abs(slope_mV), reversed_sign if slope_mV < 0 else []
+
+
+def assumed_polarity(slope_mV: float) -> str:
+    """The warning for readings that cannot confirm the sign of that slope."""
+    trend = "rise" if slope_mV > 0 else "fall"
+    return (
+        "The readings do not show which way round the leads are, so E is taken to "
+        f"{trend} with activity. If it does not, give the slope with the other sign."
+    )
