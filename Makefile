@@ -50,11 +50,16 @@ lint: .venv/installed-dev
 docs: .venv/installed-dev
 	$(BIN)/mkdocs build --strict
 
+BENCHMARKS := titration automatic durations equilibrium learning models honesty studies fits witness \
+	endurance real_clock steering journal library files
+
+# One that fails does not keep the others from running.
+bench: export PYTHONPATH := tests
 bench: .venv/installed-dev
-	set -e; for name in titration automatic durations equilibrium learning models honesty studies fits witness endurance real_clock steering journal library files; do \
-		PYTHONPATH=tests $(BIN)/python benchmarks/$$name.py; done
-	PYTHONPATH=tests xvfb-run -a $(BIN)/python benchmarks/window.py
-	xvfb-run -a $(BIN)/python benchmarks/plots.py
+	failed=; \
+	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || failed="$$failed $$name"; done; \
+	for name in window plots; do xvfb-run -a $(BIN)/python benchmarks/$$name.py || failed="$$failed $$name"; done; \
+	test -z "$$failed" || { echo "Failed:$$failed"; exit 1; }
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -13,7 +13,7 @@ import numpy as np
 
 import made_up
 from labemf import analysis, runs
-from labemf.acquisition import events
+from labemf.acquisition import events, never_blocks
 from labemf.library import Library
 
 POINTS_PER_TITRATION = 22
@@ -55,6 +55,7 @@ def live_costs(folder):
     (folder / "long.toml").write_text(LONG_RUN, encoding="utf-8")
     streamer, costs = runs.Streamer(folder / "run", Library(str(folder / "library.sqlite"))), []
 
+    @never_blocks  # the journal must be closed on the thread that opened it
     def after_each_point(event):
         if isinstance(event, events.Point):
             costs.append(seconds_of(streamer.refresh))

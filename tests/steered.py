@@ -82,7 +82,8 @@ def judged(folder, sim):
     assert set(done.values()) <= {1}
     assert set((folder / "taken").read_text(encoding="utf-8").split()) <= done.keys()
     pours = [pour for filling in progress.fillings for pour in filling.pours[1:]]
-    assert abs(sum(sim.ledger) - sum(pour.amount for pour in pours)) < 0.5
+    poured_mL = [pour.amount for pour in pours]
+    assert abs(sum(sim.ledger) - sum(poured_mL)) < 0.5, (sim.ledger, poured_mL)
     for one in progress.measured.values():  # a doubled addition would show here
         for salt, planned in one.step.molality.items():
             assert abs(one.point.molality[salt] - planned) < 0.003

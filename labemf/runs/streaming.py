@@ -113,7 +113,7 @@ class Streamer:
                 self._compare(result, point)
 
     def close(self) -> None:
-        """Let go of the journal. This is for a script that calls `refresh` itself."""
+        """Let go of the journal. A script that calls `refresh` does this on the same thread."""
         self._opened.close()
 
     def _work(self) -> None:
