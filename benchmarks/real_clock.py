@@ -29,13 +29,31 @@ ENDINGS = {
 }
 
 
+def counted_mL(bench):
+    return sum(ended.delivered_mL for ended in bench.records(events.AdditionEnded))
+
+
+def attend(bench, run, until):
+    """Confirm each prompt. If it asks how much went in, as it does of a counter at 0, tell it."""
+
+    def asks_how_much():
+        return run.screen.endswith("Then type the real value in mL: ")
+
+    while not (until() or run.ended):
+        run.confirm_until(lambda: until() or asks_how_much())
+        if asks_how_much():
+            run.type(f"{max(0, sum(bench.ledger) - counted_mL(bench)):.2f}\n")
+            run.until(lambda: not asks_how_much())
+            print("The operator was asked how much had gone in.", flush=True)
+
+
 def end_once(bench, random):
     """Returns the kind of ending, whether it hit an addition, and seconds until the exit."""
     connections, stops = len(bench.records(events.Connected)), len(bench.records(events.Stopped))
     run = bench.go_on()
     run.until(lambda: run.ended or len(bench.records(events.Connected)) > connections)
     at = time.monotonic() + random.uniform(0, LATEST_ENDING_S)
-    run.confirm_until(lambda: time.monotonic() > at)
+    attend(bench, run, until=lambda: time.monotonic() > at)
     dosing = isinstance(bench.records()[-1], events.AdditionBegun)
     kind, began = random.choice(list(ENDINGS)), time.monotonic()
     ENDINGS[kind](run)
@@ -48,8 +66,9 @@ def end_once(bench, random):
     assert not (trouble := bench.records(events.Warned | events.Fault)), f"{kind}: {trouble}"
     assert sum(notice in reasons for notice in bench.notices) == len(reasons), f"{kind}: no notice"
     if dosing:  # the ledger has an addition only once the piston stands
-        counted_mL = sum(ended.delivered_mL for ended in bench.records(events.AdditionEnded))
-        assert counted_mL <= sum(bench.ledger) + SAME_VOLUME_ML, f"{kind}: it is still dosing"
+        assert counted_mL(bench) <= sum(bench.ledger) + SAME_VOLUME_ML, (
+            f"{kind}: it is still dosing"
+        )
     return kind, dosing, took_s
 
 
@@ -60,10 +79,10 @@ def one(seed):
         try:
             while len(endings) < ENDINGS_PER_RUN and (ending := end_once(bench, random)):
                 endings.append(ending)
-            assert bench.go_on().finish() == 0
+            attend(bench, run := bench.go_on(), until=lambda: False)
+            assert run.status() == 0
             result = runs.analyse(bench.folder / "run")
-            counted_mL = sum(ended.delivered_mL for ended in bench.records(events.AdditionEnded))
-            assert abs(counted_mL - sum(bench.ledger)) < SAME_VOLUME_ML, bench.ledger
+            assert abs(counted_mL(bench) - sum(bench.ledger)) < SAME_VOLUME_ML, bench.ledger
             molalities = [round(point.reading.molality["NaCl"], 2) for point in result.points]
             assert molalities == [0.1, 0.2, 0.3], molalities
         except AssertionError as error:

@@ -11,6 +11,8 @@ from labemf.protocol import Equilibrium, Equipment, Plan
 from labemf.protocol.durations import Stint, laid_out, stints_of
 from labemf.protocol.waits import Disturbance, Seen, pace_of
 
+_POINTS_FOR_THE_PACE = 200  # the latest, about two days' worth; older ones would only cost time
+
 
 @dataclass(frozen=True)
 class TimeForecast:
@@ -85,7 +87,7 @@ class Forecaster:
 
 
 def _seen(progress: Progress) -> Iterator[Seen]:
-    for before, now in pairwise(progress.measured.values()):
+    for before, now in pairwise(list(progress.measured.values())[-_POINTS_FOR_THE_PACE:]):
         if now.filling is before.filling and now.record.by != "force":
             poured_mL = [pour.amount_in("mL") for pour in now.filling.pours[: now.pours]]
             share = sum(poured_mL[before.pours :]) / sum(poured_mL)
