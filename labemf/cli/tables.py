@@ -116,8 +116,9 @@ def selectivity(
         result = analysis.selectivity(line, other, settings.model_for(other))
     except InputError as error:
         raise InputError(f"{table}: {error}") from error
-    warnings = [f"{calibration}: {warning}" for warning in line.warnings]  # K rests on that line
-    warnings += warnings_of_reading(other) + result.warnings
+    of_reading = warnings_of_reading([*own, *other])  # these name their file already
+    of_line = [f"{calibration}: {one}" for one in line.warnings if one not in of_reading]
+    warnings = of_reading + of_line + result.warnings
     if json:
         printing.emit(
             result.as_json() | {"read": read_as_json([*own, *other]), "warnings": warnings}

@@ -148,3 +148,10 @@ def test_a_row_that_was_not_fitted_says_so(labemf, tmp_path, command, table, hea
     path = with_column(DATA / table, tmp_path, header, lambda row: cell if row == 4 else "")
     marked = [line for line in labemf(command, path).stdout.splitlines() if line.endswith(remark)]
     assert [line.split()[0] for line in marked] == ["4"]
+
+
+def test_a_selectivity_names_a_file_once_in_each_warning(labemf, tmp_path):
+    own = with_column(DATA / "calibration_NaNO3.csv", tmp_path, "settled", lambda _: "FALSO")
+    other = DATA / "selectivity_NO3_electrode_in_NaBr.csv"
+    told = labemf("selectivity", own, other, "--json").json["warnings"]
+    assert [one.count(own.name) for one in told if "FALSO" in one] == [1]
