@@ -253,7 +253,8 @@ TABULATED_TITRATION = Shape(
         "ln_gamma_trace_second_salt": "The second salt's ln γ± at zero molality in the first, by "
         "Gibbs–Duhem. It is null if `alpha_second_salt` is.",
         "u_ln_gamma_trace_second_salt": "The standard uncertainty of that value.",
-        "predicted": "What each model that knows both salts predicts, the closest first.",
+        "predicted": "What each model that knows both salts predicts, the closest first. "
+        "Those that are used beyond their range come last.",
     },
     holds={"predicted": PREDICTION},
     extends=TITRATION,

@@ -49,7 +49,7 @@ _CONDITIONS = (
 )
 _COMPARED = (
     "Each is fitted to the points in water, at the temperature nearest to 25 °C, with an E0 for "
-    "each series."
+    "each series. Parameters that were given or fixed for this analysis are not used here."
 )
 _HYDRATION = (
     "E0(solvent) − E0(water) = −N S ln w, with S Nernst's slope and w the mass fraction of water. "
